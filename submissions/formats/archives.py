@@ -1,0 +1,140 @@
+"""The files in a folder or a ZIP, without the litter that desktops leave."""
+
+import calendar
+import shutil
+import tempfile
+import zipfile
+import zlib
+from collections.abc import Sequence
+from pathlib import Path, PurePosixPath
+
+from submissions.formats import limits
+from submissions.formats.findings import Location, Refusal
+from submissions.formats.runs import File, Source
+from submissions.formats.text import natural
+
+MB = 1_000_000
+
+
+def is_litter(name: str) -> bool:
+    parts = PurePosixPath(name).parts
+    return not parts or any(
+        (part.startswith((".", "~$")) and part != "..") or part.lower() in ("__macosx", "thumbs.db", "desktop.ini")
+        for part in parts
+    )
+
+
+def zip_names(path: Path) -> list[str]:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return archive.namelist()
+    except (zipfile.BadZipFile, OSError, NotImplementedError, ValueError):
+        return []
+
+
+def is_archive(source: Source) -> bool:
+    """Workbooks and Word files are ZIPs too, but hold no files of the user's."""
+    with source.path.open("rb") as file:
+        zipped = file.read(4) == b"PK\x03\x04"
+    names = set(zip_names(source.path)) if zipped else set()
+    if names & {"[Content_Types].xml", "mimetype"}:
+        return False
+    return bool(names) or source.name.lower().endswith(".zip")
+
+
+def check_expansion(archive: zipfile.ZipFile, at: Location) -> None:
+    limits.enforce("ZIP_ENTRIES", len(archive.infolist()), at)
+    limits.enforce("ZIP_MB", sum(entry.file_size for entry in archive.infolist()) / MB, at)
+
+
+def unpack(source: Source, folder: Path) -> list[Source]:
+    """Entries are written under numbers, so no name in the archive can lead out of the folder."""
+    folder.mkdir(parents=True, exist_ok=True)
+    files = []
+    try:
+        with zipfile.ZipFile(source.path) as archive:
+            check_expansion(archive, source.location)
+            for number, entry in enumerate(archive.infolist()):
+                name = entry.filename.replace("\\", "/")
+                if name.endswith("/") or is_litter(name):
+                    continue
+                if entry.flag_bits & 1:
+                    raise Refusal(
+                        "zip.password", "The ZIP needs a password.", source.location, "Zip the files without one."
+                    )
+                with archive.open(entry) as packed, (folder / str(number)).open("wb") as unpacked:
+                    shutil.copyfileobj(packed, unpacked)
+                files.append(Source(folder / str(number), relative_name(name), modified=_time_of(entry)))
+    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, UnicodeDecodeError) as error:
+        raise Refusal(
+            "zip.unreadable",
+            f"The ZIP is damaged, cut off or packed in an unusual way ({error}).",
+            source.location,
+            "Zip the files again with ordinary compression.",
+        ) from error
+    return sorted(files, key=lambda file: natural(file.name))
+
+
+def _time_of(entry: zipfile.ZipInfo) -> float | None:
+    year, month, day, *_ = entry.date_time
+    return calendar.timegm(entry.date_time) if year > 1980 and 1 <= month <= 12 and day else None
+
+
+def relative_name(name: str) -> str:
+    parts = name.replace("\\", "/").split("/")
+    return "/".join(part for part in parts if part.strip(".") and not part.endswith(":")) or "file"
+
+
+def files_in(path: Path, scratch: Path) -> list[Source]:
+    """Every file of a folder (in depth) or a ZIP, or else the one file named."""
+    if not path.exists():
+        raise Refusal("input.missing", "There is no such file or folder.", Location(str(path)), "Check the path.")
+    if path.is_file():
+        return unpack(Source.of(path), scratch) if is_archive(Source.of(path)) else [Source.of(path)]
+    inside = (file for file in path.rglob("*") if file.is_file())
+    found = (Source(file, file.relative_to(path).as_posix(), modified=file.stat().st_mtime) for file in inside)
+    return sorted((file for file in found if not is_litter(file.name)), key=lambda file: natural(file.name))
+
+
+def gather(given: File | Sequence[File], scratch: Path) -> list[Source]:
+    """The files of any mix of folders, ZIPs and single files."""
+    found = []
+    for each in as_list(given):
+        found += [each] if isinstance(each, Source) else files_in(Path(each), Path(tempfile.mkdtemp(dir=scratch)))
+    return found
+
+
+def as_list(given: File | Sequence[File]) -> list[File]:
+    return [given] if isinstance(given, Path | str | Source) else list(given)
+
+
+def read_bytes(source: Source, size: int = -1) -> bytes:
+    try:
+        with source.path.open("rb") as file:
+            data = file.read(size)
+    except OSError as error:
+        raise Refusal(
+            "input.missing", f"The file cannot be opened ({error.strerror}).", source.location, "Check the path."
+        ) from error
+    if not data:
+        raise Refusal("input.empty", "The file is empty.", source.location, "Save or copy it again.")
+    return data
+
+
+def zip_entry(name: str) -> zipfile.ZipInfo:
+    """With a fixed time, so that equal content gives equal bytes."""
+    entry = zipfile.ZipInfo(name)
+    entry.compress_type = (
+        zipfile.ZIP_STORED if name.endswith((".pdf", ".zip", ".xlsx", ".docx")) else zipfile.ZIP_DEFLATED
+    )
+    entry.external_attr = 0o644 << 16
+    return entry
+
+
+def write_zip(path: Path, files: list[Path], root: Path) -> None:
+    with zipfile.ZipFile(path, "w") as archive:
+        for file in sorted(files):
+            entry = zip_entry(file.relative_to(root).as_posix())
+            entry.file_size = file.stat().st_size
+            with file.open("rb") as content, archive.open(entry, "w") as packed:
+                shutil.copyfileobj(content, packed)

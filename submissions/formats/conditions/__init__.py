@@ -1,0 +1,1 @@
+"""Conditions written as SAS WHERE clauses. They are parsed, never run as code."""

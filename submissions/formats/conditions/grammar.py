@@ -1,0 +1,104 @@
+"""From a condition's text to its tree."""
+
+from functools import cache
+
+from lark import Lark, Token, Tree, UnexpectedInput
+
+from submissions.formats import limits
+from submissions.formats.findings import NOWHERE, Refusal
+
+GRAMMAR = r"""
+?start: either
+?either: both (_OR both)*
+?both: negation (_AND negation)*
+?negation: test | NOT negation -> negated
+?test: sum
+     | sum (COMPARE sum)+ -> compare
+     | sum [NOT] _IN "(" member (","? member)* ")" -> among
+     | sum _NOTIN "(" member (","? member)* ")" -> not_among
+     | sum [NOT] _BETWEEN sum _AND sum -> between
+     | sum [NOT] _CONTAINS sum -> contains
+     | sum [NOT] _LIKE TEXT -> like
+     | sum _IS [NOT] _MISSING -> is_missing
+?member: literal | signed | signed ":" signed -> span
+?signed: number | MINUS number -> negative
+?sum: product ((PLUS | MINUS) product)*
+?product: factor (TIMES factor)*
+?factor: literal | number | MINUS factor -> negative
+       | NAME -> variable
+       | NAME "(" sum ("," sum)* ")" -> call
+       | "(" either ")"
+?literal: TEXT -> text | MOMENT -> moment | "." -> nothing
+number: NUMBER
+
+_OR.2: /or\b|\||!(?!=)/i
+_AND.2: /and\b|&/i
+NOT.2: /not\b|[\^~¬](?!=)/i
+_IN.2: /in\b/i
+_NOTIN.2: /notin\b/i
+_BETWEEN.2: /between\b/i
+_CONTAINS.2: /contains\b|\?/i
+_LIKE.2: /like\b/i
+_IS.2: /is\b/i
+_MISSING.2: /(missing|null)\b/i
+COMPARE.2: /([\^~¬!]=|<>|<=|>=|==?|<|>|(eq|ne|lt|le|gt|ge)\b):?/i
+MOMENT.3: /('[^']*'|"[^"]*")(dt|d|t)\b/i
+TEXT: /'([^']|'')*'|"([^"]|"")*"/
+NUMBER.1: /(\d+\.?\d*|\.\d+)(e[+-]?\d+)?/i
+NAME: /[a-z_][a-z0-9_]*(\.[a-z_][a-z0-9_]*){0,2}/i
+PLUS: "+"
+MINUS: "-"
+TIMES: /[*\/]/
+%ignore /\s+/
+%ignore /\/\*.*?\*\//s
+"""
+
+
+@cache
+def _parser() -> Lark:
+    return Lark(GRAMMAR, parser="lalr", maybe_placeholders=True)
+
+
+def straighten(text: str) -> str:
+    """Word and Excel curl the quotes that people type; those inside a quoted value are its own."""
+    straight, closers = [], ""
+    for char in text:
+        if not closers and char in "\"“”„'‘’":
+            closers = char if char in "\"'" else "'‘’" if char in "‘’" else '"“”'
+            char = closers[0]
+        elif char in closers:
+            char, closers = closers[0], ""
+        straight.append(char)
+    return "".join(straight)
+
+
+def parse(condition: str) -> Tree[Token]:
+    text = straighten(condition).strip().removesuffix(";")
+    if text[:6].lower() == "where ":
+        text = text[6:]
+    try:
+        tree = _parser().parse(text)
+    except UnexpectedInput as error:
+        at_end = getattr(getattr(error, "token", None), "type", "") == "$END"
+        rest = text[error.pos_in_stream or 0 :]
+        fault = "ends too early" if at_end else f"cannot be read from “{rest[:30]}” on"
+        if rest[:1] in ("'", '"') and rest.count(rest[0]) % 2:
+            fault = "has a quote that is not closed"
+        raise Refusal(
+            "condition.syntax",
+            f"The condition {fault}: {condition.strip()[:200]}",
+            remedy='Write it as a SAS WHERE clause, such as AESER="Y" and AESEV in ("MODERATE", "SEVERE").',
+        ) from error
+    limits.enforce("CONDITION_DEPTH", _depth(tree), NOWHERE)
+    return tree
+
+
+def _depth(tree: Tree[Token]) -> int:
+    level, depth = [tree], 0
+    while level:
+        level, depth = [child for node in level for child in node.children if isinstance(child, Tree)], depth + 1
+    return depth
+
+
+def variables_in(condition: str) -> list[str]:
+    return list(dict.fromkeys(str(node.children[0]).upper() for node in parse(condition).find_data("variable")))

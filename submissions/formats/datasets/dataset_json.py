@@ -1,0 +1,108 @@
+"""CDISC Dataset-JSON 1.0 and 1.1: one document, one row a line (NDJSON), or that compressed (dsjc)."""
+
+import json
+import zlib
+from typing import Any
+
+import pandas as pd
+
+from submissions.formats import limits
+from submissions.formats.archives import MB, read_bytes
+from submissions.formats.datasets.model import Dataset, Type, Variable, from_iso, type_of_format
+from submissions.formats.findings import Findings, Location, Refusal
+from submissions.formats.runs import Source
+from submissions.formats.text import decode
+
+NUMBERS = ("integer", "float", "double", "decimal")
+
+
+def is_compressed(head: bytes) -> bool:
+    return head[:2] in (b"\x1f\x8b", b"\x78\x01", b"\x78\x5e", b"\x78\x9c", b"\x78\xda")
+
+
+def read_dataset_json(source: Source, findings: Findings, encoding: str) -> Dataset:
+    data = read_bytes(source)
+    if is_compressed(data):
+        data = _inflate(data, source)
+    head, rows = _parse(decode(data, source.location, findings, encoding), source)
+    columns = head["columns"]
+    if head.get("records") not in (None, len(rows), str(len(rows))):
+        raise _broken(source, f"it states {head['records']} records and holds {len(rows)}")
+    for number, row in enumerate(rows, 1):
+        if not isinstance(row, list) or len(row) != len(columns):
+            raise _broken(source, f"record {number} does not have {len(columns)} values", number)
+    values = zip(*rows, strict=True) if rows else [() for _ in columns]
+    variables = [
+        _variable(column, pd.Series(cells, dtype=object), source)
+        for column, cells in zip(columns, values, strict=True)
+        if column["name"] != "ITEMGROUPDATASEQ"
+    ]
+    return Dataset.of(variables, source.name, label=str(head.get("label") or ""))
+
+
+def _inflate(data: bytes, source: Source) -> bytes:
+    inflater = zlib.decompressobj(wbits=47)  # gzip or zlib, whichever the header says
+    try:
+        inflated = inflater.decompress(data, limits.limit("ZIP_MB") * MB + 1)
+    except zlib.error as error:
+        raise _broken(source, str(error)) from error
+    limits.enforce("ZIP_MB", len(inflated) / MB, source.location)
+    if not inflater.eof:
+        raise _broken(source, "the compressed data ends early")
+    return inflated
+
+
+def _parse(text: str, source: Source) -> tuple[dict[str, Any], list[Any]]:
+    text = text.strip()
+    try:
+        head, end = json.JSONDecoder().raw_decode(text)
+    except (ValueError, RecursionError) as error:
+        raise _broken(source, str(error)) from error
+    lines = []
+    for line in filter(str.strip, text[end:].split("\n")):
+        try:
+            lines.append(json.loads(line))
+        except (ValueError, RecursionError) as error:
+            raise _broken(source, f"record {len(lines) + 1} is not whole", len(lines) + 1) from error
+    try:
+        if old := head.get("clinicalData") or head.get("referenceData"):
+            [group] = old["itemGroupData"].values()
+            head = group | {"columns": group["items"], "rows": group["itemData"]}
+        if all(isinstance(column["name"], str) for column in head["columns"]):
+            return head, [*(head.get("rows") or []), *lines]
+    except (AttributeError, KeyError, TypeError, ValueError):
+        pass
+    raise Refusal(
+        "data.not-a-dataset",
+        "This JSON file is not Dataset-JSON: it has no list of named columns.",
+        source.location,
+        "Export the dataset as Dataset-JSON 1.0 or 1.1.",
+    )
+
+
+def _variable(column: dict[str, Any], cells: pd.Series, source: Source) -> Variable:
+    name, label = column["name"], str(column.get("label") or "")
+    declared = column.get("dataType") or column.get("type")
+    if declared in NUMBERS:
+        kind, values = type_of_format(str(column.get("displayFormat"))), pd.to_numeric(cells, errors="coerce")
+    elif declared in ("date", "datetime", "time") and column.get("targetDataType"):
+        kind = Type(declared)
+        numbers = cells.map(lambda cell: isinstance(cell, int | float)).astype(bool)
+        values = from_iso(cells.mask(numbers), kind).fillna(pd.to_numeric(cells.where(numbers)))
+    else:
+        return Variable(name, label, Type.TEXT, cells)
+    lost = cells[values.isna() & cells.notna()]
+    lost = lost[~lost.astype("str").str.strip().isin(["", "."])]
+    if len(lost):
+        raise Refusal(
+            "data.wrong-type",
+            f"{lost.iloc[0]!r} is not a {kind}, though the column is declared as one.",
+            Location(source.name, row=int(lost.index[0]) + 1, variable=name),
+            "Correct the value or the column's dataType.",
+        )
+    return Variable(name, label, kind, values)
+
+
+def _broken(source: Source, why: str, row: int | None = None) -> Refusal:
+    at = Location(source.name, row=row)
+    return Refusal("data.broken", f"The Dataset-JSON is cut off or damaged: {why}.", at, "Export or copy it again.")

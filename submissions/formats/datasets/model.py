@@ -1,0 +1,144 @@
+"""A dataset as SAS holds one: text, where blank is missing, and numbers, some of which are dates."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from enum import StrEnum
+
+import numpy as np
+import pandas as pd
+
+from submissions.formats.findings import Location, Refusal
+from submissions.formats.text import did_you_mean, number_text, tidy
+
+EPOCH = datetime(1960, 1, 1)
+DAY = 86_400
+
+
+class Type(StrEnum):
+    TEXT = "text"
+    NUMBER = "number"
+    DATE = "date"  # days since 1960
+    DATETIME = "datetime"  # seconds since 1960
+    TIME = "time"  # seconds since midnight
+
+
+FORMATS = [
+    (Type.DATETIME, r"DATETIME|DATEAMPM|MDYAMPM|(E|B|IS)8601D[TZN]|NLDATM|DTDATE"),
+    (Type.TIME, r"TIME|TOD|HHMM|(E|B|IS)8601T[MZ]"),
+    (Type.DATE, r"DATE|(E|B|IS)8601DA|YYMMDD|MMDDYY|DDMMYY|WORDDAT|WEEKDAT|MONYY|NLDATE|JULIAN"),
+]
+
+
+def type_of_format(sas_format: str | None) -> Type:
+    return next((kind for kind, names in FORMATS if re.match(names, (sas_format or "").upper())), Type.NUMBER)
+
+
+@dataclass(frozen=True)
+class Variable:
+    name: str
+    label: str
+    type: Type
+    values: pd.Series
+
+    @property
+    def missing(self) -> pd.Series:
+        return self.values.str.strip() == "" if self.type == Type.TEXT else self.values.isna()
+
+    def coded(self) -> tuple[np.ndarray, list[str]]:
+        """Each record's index into the list of distinct values as printed."""
+        codes, distinct = pd.factorize(self.values, use_na_sentinel=False)
+        return codes, [shown(value, self.type) for value in distinct.tolist()]
+
+    def text(self) -> pd.Series:
+        if self.type == Type.TEXT:
+            return self.values
+        codes, distinct = self.coded()
+        return pd.Series(np.array(distinct, dtype=object)[codes], index=self.values.index, dtype="str")
+
+
+def shown(value: str | float, kind: Type) -> str:
+    if isinstance(value, str):
+        return value
+    if kind == Type.NUMBER or not np.isfinite(value):
+        return number_text(value)
+    if kind == Type.TIME:
+        minutes, seconds = divmod(round(abs(value)), 60)
+        return f"{'-' if value < 0 else ''}{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+    try:
+        if kind == Type.DATE:
+            return (EPOCH + timedelta(days=value // 1)).date().isoformat()
+        return (EPOCH + timedelta(seconds=round(value))).isoformat(" ")
+    except OverflowError:
+        return number_text(value)
+
+
+@dataclass
+class Dataset:
+    """Names are upper case. The frame's index is the record number less one."""
+
+    name: str
+    file: str
+    frame: pd.DataFrame
+    types: dict[str, Type]
+    labels: dict[str, str] = field(default_factory=dict)
+    label: str = ""
+
+    @classmethod
+    def of(cls, variables: Iterable[Variable], file: str, name: str = "", label: str = "") -> "Dataset":
+        columns: dict[str, pd.Series] = {}
+        types, labels = {}, {}
+        for variable in variables:
+            key = tidy(variable.name).upper()
+            if key in columns:
+                raise Refusal(
+                    "data.variable-twice", f"Two variables are named {key}.", Location(file), "Rename one of them."
+                )
+            values = variable.values.reset_index(drop=True)
+            if variable.type == Type.TEXT:
+                columns[key] = values.astype("str").fillna("").str.rstrip()
+            else:
+                columns[key] = values.astype("float64")
+            types[key], labels[key] = variable.type, tidy(variable.label or "")
+        return cls(name, file, pd.DataFrame(columns), types, labels, label)
+
+    def __len__(self) -> int:
+        return len(self.frame)
+
+    def has(self, name: str) -> bool:
+        return name.upper().removeprefix(f"{self.name}.") in self.types
+
+    def variable(self, name: str) -> Variable:
+        key = name.upper().removeprefix(f"{self.name}.")
+        if key not in self.types:
+            raise no_such_variable(self.name, key, self.types)
+        return Variable(key, self.labels.get(key, ""), self.types[key], self.frame[key])
+
+    def at(self, variable: str = "") -> Location:
+        return Location(self.file, variable=variable)
+
+
+def no_such_variable(dataset: str, name: str, names: Iterable[str]) -> Refusal:
+    return Refusal(
+        "spec.unknown-variable",
+        f"{dataset} has no variable {name}.",
+        remedy=did_you_mean(name, names, "Choose one of its variables."),
+    )
+
+
+def from_iso(values: pd.Series, kind: Type) -> pd.Series:
+    """ISO 8601 text as SAS numbers; missing where it is not a whole date or time."""
+    text = values.astype("str").fillna("").str.strip()
+    if kind == Type.TIME:
+        whole = text.where(text.str.count(":") != 1, text + ":00")
+        return pd.to_timedelta(whole.where(whole.str.count(":") == 2), errors="coerce").dt.total_seconds()
+    # The clock time is kept as written: a zone must not move a record to another day.
+    text = text.str.replace(r"(:\d\d(?:\.\d+)?)\s?(?:Z|UTC|[+-]\d\d:?\d\d)$", r"\1", regex=True)
+    complete = text.where(text.str.match(r"\d{4}-\d\d-\d\d([T ][\d:.]+)?$"))
+    return from_moments(pd.to_datetime(complete, format="ISO8601", errors="coerce"), kind)
+
+
+def from_moments(moments: pd.Series, kind: Type) -> pd.Series:
+    seconds = (moments.dt.tz_localize(None).dt.as_unit("ms") - EPOCH).dt.total_seconds()
+    return seconds // DAY if kind == Type.DATE else seconds

@@ -1,0 +1,72 @@
+"""The one way in for datasets. A file's content decides its format; its name only breaks ties."""
+
+import re
+from pathlib import PurePosixPath
+
+from submissions.formats.archives import read_bytes
+from submissions.formats.datasets.csv_dataset import read_csv
+from submissions.formats.datasets.dataset_json import is_compressed, read_dataset_json
+from submissions.formats.datasets.model import Dataset
+from submissions.formats.datasets.parquet import read_parquet
+from submissions.formats.datasets.sas import read_sas7bdat, read_xport
+from submissions.formats.findings import Findings, Refusal
+from submissions.formats.runs import Source
+from submissions.formats.text import marked_encoding
+
+# In order of preference: what FDA receives comes first, and what has no types comes last.
+READERS = {
+    "XPT": read_xport,
+    "Dataset-JSON": read_dataset_json,
+    "sas7bdat": read_sas7bdat,
+    "Parquet": read_parquet,
+    "CSV": read_csv,
+}
+SUFFIXES = (".xpt", ".xport", ".v5xpt", ".v8xpt", ".sas7bdat", ".json", ".ndjson", ".dsjc", ".parquet", ".csv", ".tsv")
+SAS7BDAT_MAGIC = bytes.fromhex("c2ea8160b31411cfbd92080009c7318c181f1011")
+
+
+def format_of(source: Source) -> str:
+    """The name of the file's dataset format, or nothing."""
+    with source.path.open("rb") as file:
+        head = file.read(4096)
+    name = source.name.lower()
+    text = head.decode(marked_encoding(head) or "latin-1", errors="ignore").lstrip()
+    if head.startswith(b"HEADER RECORD*******LIB"):
+        return "XPT"
+    if head[12:32] == SAS7BDAT_MAGIC:
+        return "sas7bdat"
+    if head.startswith(b"PAR1"):
+        return "Parquet"
+    if text.startswith("{") and ('"datasetJSON' in text or name.endswith(SUFFIXES)):
+        return "Dataset-JSON"
+    if is_compressed(head) and name.endswith((*SUFFIXES, "json.gz")):
+        return "Dataset-JSON"
+    tabular = re.match(r'.*\bUSUBJID"?[,;\t|]', text, re.I) and name.endswith((*SUFFIXES, ".txt"))
+    return "CSV" if tabular or name.endswith((".csv", ".tsv")) else ""
+
+
+def is_dataset(source: Source) -> bool:
+    """True also of a broken file that is named like a dataset, so that it gets its error."""
+    return bool(format_of(source)) or source.name.lower().endswith(SUFFIXES)
+
+
+def dataset_name(source: Source) -> str:
+    stem = PurePosixPath(source.name).name.split(".")[0]
+    stem = re.sub(r"(\s*\(\d+\)|[\s-]+copy)+$", "", stem, flags=re.I)
+    return (source.dataset or re.sub(r"\W+", "_", stem).strip("_") or "DATA").upper()
+
+
+def read_dataset(source: Source, findings: Findings, encoding: str = "") -> Dataset:
+    head = read_bytes(source, 80)
+    reader = READERS.get(format_of(source))
+    if reader is None:
+        cport = head.startswith(b"**COMPRESSED**")
+        raise Refusal(
+            "data.not-a-dataset",
+            "This was written by PROC CPORT, which only SAS can read." if cport else "This is not a dataset.",
+            source.location,
+            "Export it as XPT (with the XPORT engine), sas7bdat, Dataset-JSON, Parquet or CSV.",
+        )
+    dataset = reader(source, findings, encoding)
+    dataset.name = dataset_name(source)
+    return dataset

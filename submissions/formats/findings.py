@@ -1,0 +1,143 @@
+"""What a run has to tell its user."""
+
+import json
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, replace
+from enum import StrEnum
+from typing import Any
+
+NAMED_IN_MESSAGE = 8
+
+
+class Severity(StrEnum):
+    ERROR = "error"
+    WARNING = "warning"
+    NOTE = "note"
+
+
+@dataclass(frozen=True)
+class Location:
+    file: str = ""
+    sheet: str = ""
+    cell: str = ""
+    row: int | None = None
+    variable: str = ""
+    page: int | None = None
+
+    def __str__(self) -> str:
+        places = [f"{name} {value}" for name, value in self.as_dict().items() if name != "file"]
+        return ", ".join([self.file, *places] if self.file else places)
+
+    def as_dict(self) -> dict[str, Any]:
+        return {name: value for name, value in asdict(self).items() if value}
+
+
+NOWHERE = Location()
+
+
+@dataclass(frozen=True)
+class Finding:
+    """`items` holds every subject, site or cell concerned; the message names the first few."""
+
+    code: str
+    severity: Severity
+    message: str
+    location: Location = NOWHERE
+    remedy: str = ""
+    items: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        place = f"{self.location}: " if str(self.location) else ""
+        return f"{place}{self.message} {self.remedy}".strip()
+
+    def as_dict(self) -> dict[str, Any]:
+        return asdict(self) | {"location": self.location.as_dict(), "items": list(self.items)}
+
+    @classmethod
+    def from_dict(cls, saved: dict[str, Any]) -> "Finding":
+        return cls(
+            saved["code"],
+            Severity(saved["severity"]),
+            saved["message"],
+            Location(**saved["location"]),
+            saved["remedy"],
+            tuple(saved["items"]),
+        )
+
+
+class Refusal(Exception):
+    """An input cannot be used. `others` holds what the run had found before it stopped."""
+
+    def __init__(self, code: str, message: str, location: Location = NOWHERE, remedy: str = ""):
+        self.finding = Finding(code, Severity.ERROR, message, location, remedy)
+        self.others: list[Finding] = []
+        super().__init__(str(self.finding))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        found = self.finding
+        return type(self), (found.code, found.message, found.location, found.remedy)
+
+
+class Findings:
+    """Collects a run's findings. Those that differ only in their items become one."""
+
+    def __init__(self) -> None:
+        self._items: dict[Finding, dict[str, None]] = {}
+
+    def add(self, finding: Finding) -> None:
+        self._items.setdefault(replace(finding, items=()), {}).update(dict.fromkeys(finding.items))
+
+    def error(
+        self, code: str, message: str, at: Location = NOWHERE, remedy: str = "", items: Iterable[str] = ()
+    ) -> None:
+        self.add(Finding(code, Severity.ERROR, message, at, remedy, tuple(items)))
+
+    def warning(
+        self, code: str, message: str, at: Location = NOWHERE, remedy: str = "", items: Iterable[str] = ()
+    ) -> None:
+        self.add(Finding(code, Severity.WARNING, message, at, remedy, tuple(items)))
+
+    def note(
+        self, code: str, message: str, at: Location = NOWHERE, remedy: str = "", items: Iterable[str] = ()
+    ) -> None:
+        self.add(Finding(code, Severity.NOTE, message, at, remedy, tuple(items)))
+
+    @contextmanager
+    def carry_on(self) -> Iterator[None]:
+        """Record a refusal as an error, so that one bad input does not hide the others."""
+        try:
+            yield
+        except Refusal as refusal:
+            self.add(refusal.finding)
+
+    @contextmanager
+    def kept_on_refusal(self) -> Iterator[None]:
+        try:
+            yield
+        except Refusal as refusal:
+            refusal.others = [found for found in self.all() if found != refusal.finding]
+            raise
+
+    def all(self) -> list[Finding]:
+        """Errors first, then warnings, then notes."""
+        whole = [
+            replace(found, message=f"{found.message}: {listed(items)}.", items=tuple(items)) if items else found
+            for found, items in self._items.items()
+        ]
+        return sorted(whole, key=lambda found: list(Severity).index(found.severity))
+
+
+def listed(values: Iterable[str], most: int = NAMED_IN_MESSAGE) -> str:
+    names = list(values)
+    separator = "; " if any("," in name for name in names[:most]) else ", "
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return separator.join(names[:most]) + more
+
+
+def counted(number: int, noun: str, plural: str = "") -> str:
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def findings_json(findings: Iterable[Finding]) -> bytes:
+    return json.dumps([finding.as_dict() for finding in findings], indent=2).encode()

@@ -1,0 +1,139 @@
+"""Measuring, wrapping and showing text: Arial where it has the letters, embedded glyphs for the rest."""
+
+import re
+import unicodedata
+from itertools import groupby
+
+import pikepdf
+from pikepdf import Dictionary, Name
+from reportlab.pdfbase.pdfmetrics import getFont
+
+from submissions.formats.findings import Findings
+from submissions.formats.pdf.faces import Face, embed, face_for
+
+SIZE = 9
+STANDARD = {
+    char: code
+    for code in range(32, 256)
+    if (char := bytes([code]).decode("cp1252", "ignore")) and char not in "\x7f\xa0\xad"
+}
+# Helvetica's widths are Arial's.
+WIDTHS: dict[bool, list[int]] = {False: getFont("Helvetica").widths, True: getFont("Helvetica-Bold").widths}
+# With these escaped, nothing in a user's text can look like an operator to the read-back.
+ESCAPES = {ord(char): f"\\{code:03o}" for char, code in STANDARD.items() if code > 126 or char in "()\\<"}
+INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u202a-\u202e\u2060\ufe0f\ufeff]")
+SPACING = re.compile(r"[^\S\n]|[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+SHAPED = re.compile("[\u0590-\u08ff\u0900-\u0dff\u0f00-\u109f\u1780-\u17ff]")
+BREAKS = re.compile(r"[^-/_,;.\\]*[-/_,;.\\]+|.+")
+
+
+class Fonts:
+    def __init__(self) -> None:
+        self._widths = {bold: {char: WIDTHS[bold][code] for char, code in STANDARD.items()} for bold in WIDTHS}
+        self._glyphs: list[tuple[str, Face]] = []
+        self._codes: dict[tuple[str, bool], int] = {}
+        self._lacking: set[str] = set()
+
+    def printable(self, text: str, bold: bool = False) -> str:
+        """The text as it will stand on the page. A character in no font is spelled out, as [U+3042]."""
+        if text.isascii() and text.isprintable():
+            return text
+        text = unicodedata.normalize("NFC", text).replace("\r\n", "\n").replace("\r", "\n")
+        text = SPACING.sub(" ", INVISIBLE.sub("", text))
+        return "".join(c if c == "\n" or self._has(c, bold) else f"[U+{ord(c):04X}]" for c in text)
+
+    def _has(self, char: str, bold: bool) -> bool:
+        if char not in self._widths[bold] and char not in self._lacking:
+            if face := face_for(char, bold):
+                self._glyphs.append((char, face))
+                self._codes[char, bold] = len(self._glyphs)
+                self._widths[bold][char] = face.width(char)
+            else:
+                self._lacking.add(char)
+        return char in self._widths[bold]
+
+    def width(self, line: str, bold: bool = False, size: float = SIZE) -> float:
+        return sum(map(self._widths[bold].__getitem__, line)) * size / 1000
+
+    def wrap(self, text: str, room: float, bold: bool = False, size: float = SIZE) -> list[str]:
+        """Printable lines no wider than `room`. A word too long breaks at punctuation, else anywhere."""
+        lines = []
+        for paragraph in self.printable(text, bold).split("\n"):
+            if self.width(paragraph, bold, size) <= room:
+                lines.append(paragraph)
+                continue
+            line, used = "", 0.0
+            for word in paragraph.split():
+                for n, piece in enumerate(self._pieces(word, room, bold, size)):
+                    joined = f" {piece}" if line and n == 0 else piece
+                    width = self.width(joined, bold, size)
+                    if line and used + width > room:
+                        lines.append(line)
+                        line, used = piece, self.width(piece, bold, size)
+                    else:
+                        line, used = line + joined, used + width
+            lines.append(line)
+        return lines
+
+    def _pieces(self, word: str, room: float, bold: bool, size: float) -> list[str]:
+        if self.width(word, bold, size) <= room:
+            return [word]
+        parts = BREAKS.findall(word)
+        return [piece for part in parts for piece in ([part] if self.width(part, bold, size) <= room else part)]
+
+    def show(self, line: str, bold: bool = False, size: float = SIZE) -> str:
+        """Operators that show a printable line, where Arial of this weight and size is the current font."""
+        if line.isascii():
+            return f"({line.translate(ESCAPES)})Tj" if line else ""
+        runs = []
+        for standard, chars in groupby(line, STANDARD.__contains__):
+            if standard:
+                runs.append(f"({''.join(chars).translate(ESCAPES)})Tj")
+            else:
+                codes = "".join(f"{self._codes[char, bold]:04x}" for char in chars)
+                runs.append(f"/Embedded {size} Tf<{codes}>Tj{choose(bold, size)}")
+        return " ".join(runs)
+
+    def at(self, x: float, y: float, line: str, bold: bool = False, size: float = SIZE) -> str:
+        return f"BT{choose(bold, size)}{x:.2f} {y:.2f} Td{self.show(line, bold, size)} ET\n"
+
+    def resources(self, pdf: pikepdf.Pdf) -> pikepdf.Object:
+        fonts = Dictionary(Regular=arial(pdf, False), Bold=arial(pdf, True))
+        if self._glyphs:
+            fonts.Embedded = embed(pdf, self._glyphs)
+        return pdf.make_indirect(Dictionary(Font=fonts))
+
+    def report(self, findings: Findings) -> None:
+        if self._lacking:
+            findings.error(
+                "pdf.no-font",
+                "No font on this machine has these characters, so their codes are printed in their place",
+                remedy="Install a font for the script, such as Noto Sans CJK, or name one in MODULE5_FONTS.",
+                items=(
+                    f"{char.encode(errors='replace').decode()} (U+{ord(char):04X})" for char in sorted(self._lacking)
+                ),
+            )
+        if any(SHAPED.match(char) for char, _ in self._glyphs):
+            findings.error(
+                "pdf.script-not-shaped",
+                "Text in a right-to-left or joining script is printed letter by letter, from the left.",
+                remedy="Supply a translation or transliteration of those values.",
+            )
+
+
+def choose(bold: bool = False, size: float = SIZE) -> str:
+    return f"/{'Bold' if bold else 'Regular'} {size} Tf "
+
+
+def arial(pdf: pikepdf.Pdf, bold: bool) -> pikepdf.Object:
+    """Arial is one of FDA's standard fonts, which need not be embedded."""
+    name = Name("/Arial-BoldMT" if bold else "/ArialMT")
+    descriptor = Dictionary(
+        Type=Name.FontDescriptor, FontName=name, Flags=32, FontBBox=[-665, -376, 2000, 1040], ItalicAngle=0,
+        Ascent=905, Descent=-212, CapHeight=716, StemV=140 if bold else 80, FontWeight=700 if bold else 400,
+    )  # fmt: skip
+    font = Dictionary(
+        Type=Name.Font, Subtype=Name.TrueType, BaseFont=name, Encoding=Name.WinAnsiEncoding,
+        FirstChar=32, LastChar=255, Widths=list(WIDTHS[bold][32:]), FontDescriptor=pdf.make_indirect(descriptor),
+    )  # fmt: skip
+    return pdf.make_indirect(font)

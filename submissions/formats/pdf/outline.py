@@ -1,0 +1,76 @@
+"""Bookmarks: writing them, and reading them with a second parser."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import pikepdf
+import pypdf
+from pikepdf import Dictionary, Name
+
+
+@dataclass
+class Bookmark:
+    title: str
+    page: int  # from 0; negative for one that leads nowhere
+    children: list["Bookmark"] = field(default_factory=list)
+    is_open: bool = field(default=False, compare=False)
+    top: float | None = field(default=None, compare=False)  # how far up the page, if not its head
+
+    def moved(self, pages: int) -> "Bookmark":
+        children = [child.moved(pages) for child in self.children]
+        return Bookmark(self.title, self.page + pages, children, self.is_open, self.top)
+
+
+def walk(bookmarks: Sequence[Bookmark], level: int = 0) -> Iterator[tuple[int, Bookmark]]:
+    for bookmark in bookmarks:
+        yield level, bookmark
+        yield from walk(bookmark.children, level + 1)
+
+
+def destination(page: pikepdf.Object, top: float | None = None) -> pikepdf.Array:
+    """The head of the page, at whatever zoom the reader has chosen."""
+    if top is None:
+        box = [float(edge) for edge in pikepdf.Page(page).cropbox]
+        turn = int(page.get("/Rotate", 0)) % 360
+        left, top = {90: (box[0], box[1]), 180: (box[2], box[1]), 270: (box[2], box[3])}.get(turn, (box[0], box[3]))
+        return pikepdf.Array([page, Name.XYZ, left, top, None])
+    return pikepdf.Array([page, Name.XYZ, None, top, None])
+
+
+def write_outline(pdf: pikepdf.Pdf, bookmarks: Sequence[Bookmark]) -> None:
+    """Replace the file's bookmarks. pikepdf's own outline class looks each page up anew, which is slow."""
+    pages = [page.obj for page in pdf.pages]
+
+    def attach(parent: pikepdf.Object, children: Sequence[Bookmark]) -> int:
+        visible, previous = len(children), None
+        for child in children:
+            item = Dictionary(Title=child.title, Parent=parent, Dest=destination(pages[child.page], child.top))
+            current = pdf.make_indirect(item)
+            if below := attach(current, child.children):
+                current.Count = below if child.is_open else -below
+                visible += below * child.is_open
+            if previous is None:
+                parent.First = current
+            else:
+                previous.Next, current.Prev = current, previous
+            parent.Last = previous = current
+        return visible
+
+    pdf.Root.Outlines = pdf.make_indirect(Dictionary(Type=Name.Outlines))
+    pdf.Root.Outlines.Count = attach(pdf.Root.Outlines, bookmarks)
+
+
+def read_outline(reader: pypdf.PdfReader) -> list[Bookmark]:
+    def convert(items: list[Any]) -> list[Bookmark]:
+        bookmarks: list[Bookmark] = []
+        for item in items:
+            if not isinstance(item, list):
+                page = reader.get_destination_page_number(item)
+                top = float(item.top) if isinstance(item.top, int | float) else None
+                bookmarks.append(Bookmark(str(item.title or ""), -1 if page is None else page, top=top))
+            elif bookmarks:
+                bookmarks[-1].children += convert(item)
+        return bookmarks
+
+    return convert(reader.outline)

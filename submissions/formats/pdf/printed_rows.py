@@ -1,0 +1,75 @@
+"""Reading table rows back out of a finished PDF, to compare with what should be there.
+
+A row is its cells' text without spaces, with a tab after each cell, so wrapping makes no difference.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+
+import numpy as np
+import pikepdf
+
+from submissions.formats.pdf.grid import Grid
+
+TABLE = re.compile(r"/Rows<</Tag (\d+)/Panel (\d+)(?:/Keys (\d+))?>>BDC (.*?\n)EMC", re.S)
+SHOWN = re.compile(r"(?<=\()[^)]*|[\t\n]")
+OCTAL = re.compile(r"\\([0-7]{3})")
+Rows = dict[tuple[int, int], list[str]]  # by tag and panel
+
+
+def printed_rows(pages: Iterable[pikepdf.Page]) -> Rows:
+    rows: Rows = defaultdict(list)
+    letters: dict[str, str] = {}
+    for page in pages:
+        content = page.obj.Contents
+        operators = (content[0] if isinstance(content, pikepdf.Array) else content).read_bytes().decode("latin-1")
+        for tag, panel, keys, body in TABLE.findall(operators):
+            if "<" in body:
+                letters = letters or _letters(page)
+                body = re.sub(r"<([0-9a-f]*)>", lambda run: _spelled(run[1], letters), body)  # noqa: B023
+            text = "".join(SHOWN.findall(body)).replace(" ", "")
+            lines = OCTAL.sub(lambda code: bytes([int(code[1], 8)]).decode("cp1252"), text).split("\n")[:-1]
+            found = rows[int(tag), int(panel)]
+            if keys and found:  # the rest of a row that began on the page before
+                halves = zip(found[-1].split("\t"), lines[0].split("\t"), strict=True)
+                found[-1] = "\t".join(first + rest * (n >= int(keys)) for n, (first, rest) in enumerate(halves))
+            else:
+                found += lines
+    return rows
+
+
+def _letters(page: pikepdf.Page) -> dict[str, str]:
+    table = page.obj.Resources.Font.Embedded.ToUnicode.read_bytes().decode()
+    return {code: bytes.fromhex(text).decode("utf-16-be") for code, text in re.findall(r"<(\w{4})> <(\w+)>", table)}
+
+
+def _spelled(codes: str, letters: dict[str, str]) -> str:
+    return f"({''.join(letters[codes[n : n + 4]] for n in range(0, len(codes), 4))})"
+
+
+class ExpectedRows:
+    """What a grid's rows must read as. It starts from the values, not from the wrapped lines."""
+
+    def __init__(self, grid: Grid):
+        self._panels = [
+            [
+                (
+                    column.codes,
+                    np.array([squeezed(grid.fonts.printable(v)) + "\t" for v in column.values], dtype=object),
+                )
+                for column in panel.columns
+            ]
+            for panel in grid.panels
+        ]
+
+    def of(self, rows: np.ndarray) -> list[list[str]]:
+        """The rows of each panel."""
+        return [
+            list(map("".join, zip(*(texts[codes[rows]].tolist() for codes, texts in panel), strict=True)))
+            for panel in self._panels
+        ]
+
+
+def squeezed(text: str) -> str:
+    return "".join(text.split())

@@ -1,0 +1,48 @@
+"""A PDF of one or a few plain tables, with every row read back."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pikepdf
+
+from submissions.formats.pdf.bundle import Bundle, Entry
+from submissions.formats.pdf.finish import failed_read_back
+from submissions.formats.pdf.grid import Column, Grid
+from submissions.formats.pdf.printed_rows import ExpectedRows, Rows, printed_rows
+from submissions.formats.pdf.tables import Block, Footnote, Heading, draw_section
+
+
+@dataclass(frozen=True)
+class ReportTable:
+    title: str
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    numeric: Sequence[int] = ()  # positions of the columns that are aligned right
+    footnotes: Sequence[str] = ()
+    if_empty: str = "No data."
+
+
+def write_report(tables: Sequence[ReportTable], bundle: Bundle, corner: Sequence[str], path: Path) -> None:
+    entries = []
+    expected: Rows = {}
+    for tag, table in enumerate(tables):
+        columns = [
+            Column.of(heading, [row[n] for row in table.rows], n in table.numeric)
+            for n, heading in enumerate(table.headings)
+        ]
+        grid, rows = Grid(columns, bundle.paper.room, bundle.fonts), np.arange(len(table.rows))
+        block = Block(grid, rows, tag, if_empty=table.if_empty)
+        notes = [Footnote(text) for text in table.footnotes]
+        entries.append(
+            Entry(
+                table.title, draw_section(Heading(corner, [], table.title), [block], bundle.paper, bundle.fonts, notes)
+            )
+        )
+        expected |= {(tag, panel): texts for panel, texts in enumerate(ExpectedRows(grid).of(rows)) if texts}
+    bundle.write(entries, path)
+    with pikepdf.open(path) as pdf:
+        printed = printed_rows(pdf.pages)
+    if printed != expected:
+        raise failed_read_back(path, "its rows differ from those written")

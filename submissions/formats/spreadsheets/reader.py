@@ -1,0 +1,151 @@
+"""The one way in for spreadsheets: every cell as the text that its author saw."""
+
+import io
+import re
+import warnings
+import zipfile
+from dataclasses import dataclass, field
+from datetime import date, datetime, time
+from typing import Any
+
+import openpyxl
+import xlrd
+
+from submissions.formats import limits
+from submissions.formats.archives import check_expansion, read_bytes
+from submissions.formats.delimited import read_delimited, rows_of
+from submissions.formats.findings import Findings, Location, Refusal
+from submissions.formats.runs import Source
+from submissions.formats.text import number_text
+
+SUFFIXES = (".xlsx", ".xlsm", ".xls", ".csv", ".tsv")
+OLE = bytes.fromhex("d0cf11e0a1b11ae1")
+Area = tuple[int, int, int, int]  # first row, row after the last, first column, column after the last
+
+
+@dataclass
+class Sheet:
+    file: str
+    name: str
+    rows: list[list[str]]
+    # Cells that hold a copy of their merged area's first cell, and where that cell is.
+    merged: dict[tuple[int, int], tuple[int, int]] = field(default_factory=dict)
+    hidden: bool = False
+
+    def __post_init__(self) -> None:
+        width = max(map(len, self.rows), default=0)
+        self.rows = [row + [""] * (width - len(row)) for row in self.rows]
+
+    def merge(self, areas: list[Area]) -> "Sheet":
+        for top, bottom, left, right in areas:
+            for row in range(top, min(bottom, len(self.rows))):
+                for column in range(left, min(right, len(self.rows[row]))):
+                    if (row, column) != (top, left):
+                        self.rows[row][column] = self.rows[top][left]
+                        self.merged[row, column] = (top, left)
+        return self
+
+    def at(self, row: int, column: int) -> Location:
+        return Location(self.file, self.name, f"{openpyxl.utils.get_column_letter(column + 1)}{row + 1}")
+
+
+def read_sheets(source: Source, findings: Findings) -> list[Sheet]:
+    data = read_bytes(source)
+    if data.startswith(OLE) and "EncryptedPackage".encode("utf-16-le") in data:
+        raise Refusal("sheet.password", "The workbook needs a password.", source.location, "Save a copy without one.")
+    if not data.startswith((b"PK", OLE)):
+        return [_csv(source, findings)]
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # openpyxl warns of styles and validations that it drops
+            return _xls(data, source) if data.startswith(OLE) else _xlsx(data, source, findings)
+    except Refusal:
+        raise
+    except Exception as error:  # neither library has one class for a damaged file
+        raise Refusal(
+            "sheet.unreadable",
+            f"This is not a workbook, or it is damaged, cut off or protected ({error}).",
+            source.location,
+            "Open it in Excel and save it again as .xlsx.",
+        ) from error
+
+
+def _csv(source: Source, findings: Findings) -> Sheet:
+    rows = [[_cell_text(cell) for cell in row] for row in rows_of(*read_delimited(source, findings))]
+    limits.enforce("SHEET_CELLS", len(rows) * max(map(len, rows), default=0), source.location)
+    # Undo the apostrophe or ="..." that keeps a spreadsheet from taking text for a formula or number.
+    guarded = re.compile(r"^'([=+\-@].*)$|^=\"([^\"]*)\"$", re.S)
+    return Sheet(source.name, "", [[guarded.sub(r"\1\2", cell) for cell in row] for row in rows])
+
+
+def _xlsx(data: bytes, source: Source, findings: Findings) -> list[Sheet]:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        check_expansion(archive, source.location)
+        unpacked = sum(entry.file_size for entry in archive.infolist() if entry.filename.endswith(".xml"))
+        limits.enforce("SHEET_CELLS", unpacked / 50, source.location)  # a cell takes about 50 bytes
+    values = openpyxl.load_workbook(io.BytesIO(data), data_only=True)
+    formulas = openpyxl.load_workbook(io.BytesIO(data))
+    sheets = []
+    for page in values.worksheets:
+        # Walking a sheet's rows would also visit the million empty ones that formatting can leave.
+        filled = {at: cell for at, cell in page._cells.items() if cell.value is not None}
+        areas = [(a.min_row - 1, a.max_row, a.min_col - 1, a.max_col) for a in page.merged_cells.ranges]
+        height, width = (max((at[axis] for at in filled), default=0) for axis in (0, 1))
+        limits.enforce("SHEET_CELLS", height * width, source.location)
+        rows = [[""] * width for _ in range(height)]
+        for (row, column), cell in filled.items():
+            rows[row - 1][column - 1] = _cell_text(cell.value, cell.number_format)
+        for at, cell in formulas[page.title]._cells.items():
+            if cell.data_type == "f" and at not in filled and page.cell(*at).data_type == "n":
+                findings.warning(
+                    "sheet.formula-without-value",
+                    "Formulas with no saved result are read as blank",
+                    Location(source.name, page.title),
+                    "Open the workbook in Excel and save it again.",
+                    [cell.coordinate],
+                )
+        sheets.append(Sheet(source.name, page.title, rows, hidden=page.sheet_state != "visible").merge(areas))
+    return sheets
+
+
+def _xls(data: bytes, source: Source) -> list[Sheet]:
+    book = xlrd.open_workbook(file_contents=data, formatting_info=True, logfile=io.StringIO())
+
+    def text(cell: Any) -> str:
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            return _cell_text(xlrd.xldate_as_datetime(cell.value, book.datemode))
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return str(xlrd.error_text_from_code[cell.value])
+        value = bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
+        return _cell_text(value, book.format_map[book.xf_list[cell.xf_index].format_key].format_str)
+
+    return [
+        Sheet(
+            source.name, page.name, [list(map(text, row)) for row in page.get_rows()], hidden=bool(page.visibility)
+        ).merge(page.merged_cells)
+        for page in book.sheets()
+    ]
+
+
+def _cell_text(value: Any, number_format: str = "") -> str:
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, int | float):
+        return _number(value, number_format)
+    if isinstance(value, datetime):
+        return value.date().isoformat() if value.time() == time() else value.isoformat(" ")
+    if isinstance(value, date | time):
+        return value.isoformat()
+    text = str(value).replace("_x000D_", "").replace("\r\n", "\n").replace("\r", "\n")
+    return text.replace("\u00a0", " ").replace("\u200b", "").strip()
+
+
+def _number(value: float, number_format: str) -> str:
+    text = number_text(value)
+    mask = number_format.replace("\\", "")
+    if text.isdigit() and re.fullmatch(r"0+(-0+)*", mask):  # site 102 shown as 0102, a ZIP code as 02139-4307
+        digits = iter(text.zfill(mask.count("0")))
+        return "".join(next(digits) if mark == "0" else mark for mark in mask) + "".join(digits)
+    if currency := re.search("[€£¥]", number_format):  # or the amount would pass for dollars
+        return currency[0] + text
+    return text
