@@ -1,0 +1,1 @@
+"""The BIMO package: clinsite.xpt and subject listings by site."""

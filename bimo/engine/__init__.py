@@ -1,0 +1,1 @@
+"""Files and options in, files and findings out. Nothing here imports Django or Celery."""

@@ -1,0 +1,1 @@
+"""The site-level dataset."""

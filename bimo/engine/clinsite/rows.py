@@ -1,0 +1,121 @@
+"""Putting a study's clinsite rows together: one for each site, arm, cohort and endpoint."""
+
+from collections import Counter
+from typing import Any
+
+import pandas as pd
+
+from bimo.engine.clinsite.counts import Tally
+from bimo.engine.fdf.sites import SITE_VARIABLES, Site
+from bimo.engine.rules import COUNTS
+from bimo.engine.study import Study
+from submissions.formats.findings import Location
+from submissions.formats.text import natural
+
+GROUP = ["SITEID", "ARM", "COHORT"]
+Group = tuple[str, str, str]
+Row = dict[str, Any]
+ENDPOINT_VARIABLES = (
+    "ENDPOINT",
+    "ENDPTYPE",
+    "TRTEFFR1",
+    "TRTEFFR2",
+    "TRTEFFS",
+    "CENSOR1",
+    "CENSOR2",
+    "SITEEFFE",
+    "SITEEFFS",
+)
+ADMINISTRATIVE = ("TITLE", "SPONCNT", "SPONSOR", "IND", "UNDERIND")
+
+
+def groups_of(study: Study, subjects: Any) -> list[Group]:
+    return list(study.subjects.iloc[subjects][GROUP].itertuples(index=False, name=None))
+
+
+def site_rows(study: Study, tallies: dict[str, Tally], sites: dict[str, Site], screen_failures: str) -> list[Row]:
+    """A row for each site, arm and cohort, with all but the endpoint filled in."""
+    groups = _groups(study, screen_failures)
+    rows = [{"STUDYID": study.id, **dict(zip(GROUP, group, strict=True))} for group in groups]
+    for variable in dict.fromkeys(each.meaning for each in study.layout.variables):
+        if variable in ("STUDYID", *GROUP, *ENDPOINT_VARIABLES):
+            continue
+        for row, value in zip(rows, _column(study, variable, groups, tallies, sites), strict=True):
+            row[variable] = value
+    _report_blanks(study, rows)
+    return rows
+
+
+def _groups(study: Study, screen_failures: str) -> list[Group]:
+    subjects = study.subjects
+    in_population = subjects["SAFPOP"] | (subjects["EFFPOP"] & ("EFFPOP" in study.layout))
+    if (astray := in_population & ~subjects["has_arm"]).any():
+        study.findings.error(
+            "clinsite.no-arm",
+            "Subjects in the safety or efficacy population have no treatment arm, "
+            "and are counted in a row of their own",
+            Location(variable="ARM"),
+            "Correct their arm or their population flags, or give ARM a Programming Note.",
+            subjects["USUBJID"][astray],
+        )
+    groups = set(groups_of(study, subjects.index[subjects["has_arm"] | in_population]))
+    unenrolled = [site for site in study.sites if site not in {group[0] for group in groups}]
+    if unenrolled:
+        fate = {"label": "one row with ARM “Screen Failure”", "blank": "one row with a blank ARM", "drop": "no row"}
+        message = f"Sites with screen failures only have {fate[screen_failures]}"
+        study.findings.note("clinsite.screen-failures-only", message, items=unenrolled)
+    if screen_failures != "drop":
+        groups |= {(site, "Screen Failure" if screen_failures == "label" else "", "") for site in unenrolled}
+    return sorted(groups, key=lambda group: [natural(part) for part in group])
+
+
+def _column(
+    study: Study, variable: str, groups: list[Group], tallies: dict[str, Tally], sites: dict[str, Site]
+) -> list[Any]:
+    rule = study.rule(variable)
+    if variable in tallies:
+        members = groups_of(study, tallies[variable].subjects)
+        if variable == "SCREEN":
+            by_site = Counter(site for site, _, _ in members)
+            return [by_site[site] for site, _, _ in groups]
+        by_group = Counter(members)
+        return [by_group[group] for group in groups]
+    if variable in COUNTS or (rule and rule.note.dataset and not rule.note.variable):
+        return [rule.note.constant if rule else None] * len(groups)
+    from_fdf = (
+        [sites[site].value(variable, study.layout) for site, _, _ in groups] if variable in SITE_VARIABLES else []
+    )
+    if variable in SITE_VARIABLES and (rule is None or "fdf" in rule.text.lower().replace(".", " ").split()):
+        return from_fdf
+    if rule and rule.note.variable and rule.note.dataset != "TS" and variable not in ("TITLE", "SPONSOR"):
+        given = _by_site(study, variable, groups)
+    else:
+        given = [study.constant(variable)] * len(groups)
+    # The FDF can say that one site is not under the IND that holds for the study.
+    return [own or value for own, value in zip(from_fdf, given, strict=True)] if variable == "UNDERIND" else given
+
+
+def _by_site(study: Study, variable: str, groups: list[Group]) -> list[Any]:
+    values = pd.DataFrame({"site": study.subjects["SITEID"], "value": study.by_subject(variable)}).drop_duplicates()
+    values = values[values["value"] != ""]
+    if len(twice := values["site"][values["site"].duplicated()]):
+        message = f"{variable} has more than one value, of which the first is used, at sites"
+        study.findings.error(
+            "clinsite.several-values", message, Location(variable=variable), "Correct the data.", twice
+        )
+    first = dict(values.drop_duplicates("site").itertuples(index=False, name=None))
+    return [first.get(site, "") for site, _, _ in groups]
+
+
+def _report_blanks(study: Study, rows: list[Row]) -> None:
+    def is_blank(variable: str) -> bool:
+        return variable in study.layout and any(not row[variable] for row in rows)
+
+    blank = [study.layout.name_of(variable) for variable in ADMINISTRATIVE if is_blank(variable)]
+    if is_blank("NDA") and is_blank("BLA"):
+        blank.append("NDA or BLA")
+    if blank:
+        remedy = "Enter them in the study's details, or in the spec."
+        study.findings.warning(
+            "clinsite.details-missing", "These are not given, and are left missing", remedy=remedy, items=blank
+        )

@@ -1,0 +1,1 @@
+"""The financial disclosure (FDF) workbook: investigators, addresses and amounts."""

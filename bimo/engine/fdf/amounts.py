@@ -1,0 +1,83 @@
+"""Disclosed amounts as people write them. Each is a range, since `<25k` and a blank are not numbers."""
+
+import math
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from submissions.formats.text import plain
+
+THRESHOLD = 25_000
+CENT = 0.01
+NOTHING = re.compile(
+    r"none|no|nil|zero|nothing(todisclose)?|no(ne)?(disclos|financialinterest|interest).*|nonetodisclose"
+)
+UNKNOWN = re.compile(r"|unknown|unk|na|not(available|obtained|known|reported|applicable)|pending|tbd|missing")
+BELOW = r"<|less than|under|below"
+AT_MOST = r"<=|=<|≤|up to|at most"
+ABOVE = r">=|=>|≥|>|more than|greater than|over|above|at least|exceeds"
+AMOUNT = re.compile(
+    rf"(?:(?P<most>{AT_MOST})|(?P<below>{BELOW})|(?P<above>{ABOVE}))?\s*(?P<digits>\d[\d.,' ]*?)"
+    r"\s*(?P<scale>k|m|thousand|million)?\s*(?P<plus>\+|or more)?"
+)
+SCALES = {None: 1, "k": 1e3, "thousand": 1e3, "m": 1e6, "million": 1e6}
+
+
+@dataclass(frozen=True)
+class Amount:
+    low: float = 0
+    high: float = math.inf
+    masked: bool = False
+
+    @property
+    def exact(self) -> float | None:
+        return self.low if self.low == self.high else None
+
+    @property
+    def category(self) -> str:
+        if self.low >= THRESHOLD:
+            return ">= $25,000"
+        if self.high < THRESHOLD:
+            return "< $25,000"
+        return "masked" if self.masked else "unknown"
+
+    def __str__(self) -> str:
+        if self.exact is None:
+            return self.category
+        return f"${self.exact:,.2f}".removesuffix(".00") if self.exact else "None"
+
+
+def total(amounts: Iterable[Amount]) -> Amount:
+    each = list(amounts) or [Amount()]
+    return Amount(round(sum(a.low for a in each), 2), round(sum(a.high for a in each), 2), any(a.masked for a in each))
+
+
+def parse_amount(text: str) -> Amount | None:
+    """None for what cannot be read as US dollars."""
+    words = plain(text)
+    if NOTHING.fullmatch(words):
+        return Amount(0, 0)
+    if UNKNOWN.fullmatch(words) or words in ("masked", "redacted"):
+        return Amount(masked=words in ("masked", "redacted"))
+    bare = " ".join(re.sub(r"us\s?\$|usd|\$|(us )?dollars?", " ", text.lower()).split())
+    if len(ends := re.split(r"\s*(?:-|–|\bto\b)\s*", bare)) == 2:
+        low, high = (AMOUNT.fullmatch(end) for end in ends)
+        if low and high and (first := _figure(low, high["scale"])) is not None and (last := _figure(high)) is not None:
+            first = first if first <= last else _figure(low) or 0  # 10-20k, but also 500-20k
+            return Amount(first, last) if first <= last else None
+    found = AMOUNT.fullmatch(bare)
+    figure = _figure(found) if found else None
+    if found is None or figure is None:
+        return None
+    if found["below"] or found["most"]:
+        return Amount(0, max(figure - CENT, 0) if found["below"] else figure)
+    return Amount(figure, math.inf if found["above"] or found["plus"] else figure)
+
+
+def _figure(found: re.Match[str], scale: str | None = None) -> float | None:
+    """The last mark is the decimal one, unless exactly three digits follow it: money has no thousandths."""
+    digits = found["digits"].strip()
+    parts = re.fullmatch(r"(\d+|[1-9]\d{0,2}(?:([.,' ])\d{2,3})*?[.,' ]\d{3})(?:[.,](\d{1,2}|\d{4,}))?", digits)
+    if parts is None:
+        return None
+    return float(f"{re.sub(r'[^0-9]', '', parts[1])}.{parts[3] or 0}") * SCALES[found["scale"] or scale]

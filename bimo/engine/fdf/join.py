@@ -1,0 +1,82 @@
+"""Joining the FDF's sites to the study's."""
+
+from bimo.engine.fdf import places
+from bimo.engine.fdf.sites import CORRECT_IT, Site, interpret
+from bimo.engine.fdf.workbook import SiteEntry
+from bimo.engine.identifiers import match_ids
+from bimo.engine.records import SUBJECTS
+from bimo.engine.study import Study
+from submissions.formats.findings import Findings, Location
+
+
+def match_entries(
+    entries: list[SiteEntry], site_ids: list[str], at: Location, findings: Findings
+) -> dict[str, SiteEntry]:
+    """Each of the data's sites that the FDF has."""
+    matches = match_ids((entry.id.text for entry in entries), site_ids)
+    matched = {}
+    for entry in entries:
+        written = entry.id.text
+        if written not in matches:
+            message = f"Site {written} is in the FDF but has no subject in the data, so it is not in clinsite."
+            findings.warning(
+                "fdf.site-not-in-data",
+                message,
+                entry.id.at,
+                "If it screened subjects, write its number as the data does.",
+            )
+            continue
+        matched[matches[written]] = entry
+        if matches[written] != written:
+            message = "Site numbers are matched despite leading zeros or letter case"
+            findings.note("fdf.site-matched", message, at, items=[f"{written} as {matches[written]}"])
+    if missing := [site for site in site_ids if site not in matched]:
+        message = "Sites in the data but not in the FDF have no investigator or address"
+        findings.error("fdf.site-missing", message, at, "Add them to the FDF.", missing)
+    return matched
+
+
+def study_sites(study: Study, entries: dict[str, SiteEntry]) -> dict[str, Site]:
+    findings, countries = study.findings, site_values(study, "COUNTRY")
+    sites = {}
+    for site_id in study.sites:
+        site = sites[site_id] = interpret(entries[site_id], site_id, findings) if site_id in entries else Site(site_id)
+        in_data = places.country_code(countries.get(site_id, ""))
+        if site.country and in_data and site.country != in_data:
+            message = f"Site {site_id} is in {site.country} by the FDF, which is used, and in {in_data} by the data."
+            findings.warning("fdf.country-differs", message, entries[site_id].cells["Country"].at, CORRECT_IT)
+        site.country = site.country or in_data
+        site.state = places.state_name(site.state, site.country)
+        if site.country in places.GENC_ONLY and not study.layout.uses_genc:
+            message = "ISO 3166 has no code for the country, so GENC's is used, at sites"
+            findings.warning(
+                "fdf.country-not-iso", message, remedy="Explain it in the reviewer's guide.", items=[site_id]
+            )
+        if site_id in entries:
+            _check_complete(site, entries[site_id], findings)
+    return sites
+
+
+def _check_complete(site: Site, entry: SiteEntry, findings: Findings) -> None:
+    if site.country == "USA" and site.postal.isdigit() and len(site.postal) in (3, 4):
+        site.postal = site.postal.zfill(5)
+        message = f"Site {site.id}'s ZIP code has lost its leading zeros, and is written {site.postal}."
+        findings.note("fdf.zip-padded", message, entry.cells["Postal Code"].at)
+    needed = {"street": site.street, "city": site.city, "country": site.country}
+    if site.principal:
+        needed |= {"phone": site.principal.phone, "email": site.principal.email}
+    if lacking := [name for name, value in needed.items() if not value]:
+        at = Location(entry.id.at.file, entry.id.at.sheet)
+        findings.warning(
+            "fdf.incomplete", "Contact details are missing", at, CORRECT_IT, [f"site {site.id} ({', '.join(lacking)})"]
+        )
+
+
+def site_values(study: Study, variable: str) -> dict[str, str]:
+    """Each site's most common value of a subject-level variable, such as COUNTRY."""
+    subjects = study.data[SUBJECTS]
+    if not subjects.has(variable):
+        return {}
+    values = subjects.variable(variable).text()
+    known = values[values != ""].groupby(study.subjects["SITEID"])
+    return {str(site): own.mode().iloc[0] for site, own in known}

@@ -1,0 +1,50 @@
+"""Country codes and the names of states."""
+
+from functools import cache
+
+import pycountry
+
+from submissions.formats.text import nearest, plain, to_ascii
+
+# Names in common use that ISO 3166 does not list.
+EVERYDAY = {
+    "GBR": ["UK", "Great Britain", "England", "Scotland", "Wales", "Northern Ireland"],
+    "USA": ["America"], "RUS": ["Russia"], "KOR": ["Korea", "Republic of Korea", "Korea, South"], "TUR": ["Turkey"],
+    "NLD": ["Holland", "The Netherlands", "Nederland"], "CIV": ["Ivory Coast"], "DEU": ["Deutschland"],
+    "ESP": ["España"], "BRA": ["Brasil"], "ITA": ["Italia"], "ARE": ["UAE"], "CHN": ["PRC", "Mainland China"],
+    "MKD": ["Macedonia"], "COD": ["Democratic Republic of the Congo", "DRC"], "XKS": ["Kosovo", "XK", "XKX", "XKS"],
+}  # fmt: skip
+GENC_ONLY = {"XKS"}
+# Where two letters are the usual way to write a state or province.
+ABBREVIATING = {"USA": "US", "CAN": "CA", "AUS": "AU", "BRA": "BR"}
+
+
+@cache
+def _countries() -> dict[str, str]:
+    names = {
+        getattr(country, field): country.alpha_3
+        for country in pycountry.countries
+        for field in ("alpha_2", "alpha_3", "name", "official_name", "common_name")
+        if field in country._fields
+    }
+    return names | {name: code for code, everyday in EVERYDAY.items() for name in everyday}
+
+
+@cache
+def _codes() -> dict[str, str]:
+    return {plain(to_ascii(name)): code for name, code in _countries().items()}
+
+
+def country_code(text: str) -> str:
+    return _codes().get(plain(to_ascii(text)), "")
+
+
+def nearest_countries(text: str) -> list[str]:
+    return nearest(text, (name for name in _countries() if len(name) > 3), cutoff=70)
+
+
+def state_name(text: str, country: str) -> str:
+    if country not in ABBREVIATING or len(plain(text)) > 3:
+        return text
+    state = pycountry.subdivisions.get(code=f"{ABBREVIATING[country]}-{plain(text).upper()}")
+    return state.name if state else text

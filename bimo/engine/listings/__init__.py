@@ -1,0 +1,1 @@
+"""Subject listings by site."""

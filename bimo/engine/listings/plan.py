@@ -1,0 +1,104 @@
+"""The list of tables: the spec's Listings sheet, filled in from the defaults, or else the defaults."""
+
+import re
+from dataclasses import dataclass, field
+
+from bimo.engine.listings.defaults import EVERYONE, Default, default_listings, topics
+from bimo.engine.spec import SpecRow
+from bimo.engine.study import Study
+from submissions.formats.findings import Findings, Refusal
+from submissions.formats.text import natural, tidy
+
+SITE_SUFFIX = re.compile(r"[\s,:–-]*\(?\bsite:?\s*(#+|x{3,})\)?$", re.I)
+
+
+@dataclass(frozen=True)
+class Planned:
+    row: SpecRow
+    checks: list[str] = field(default_factory=list)
+    is_default: bool = True
+
+    @property
+    def number(self) -> str:
+        return self.row["Number"]
+
+    @property
+    def caption(self) -> str:
+        return f"Listing {self.number}: {self.row['Title']}"
+
+
+def listing_number(text: str) -> str:
+    """`A1`, `a_1` and `Listing a.1` are all a.1. Nothing if it is no topic's number."""
+    found = re.fullmatch(r"(?:(?:listing|table)\s*)?([a-j])((?:[._\s-]?\d+)(?:[._-]\d+)*)?\.?", tidy(text).lower())
+    return ".".join([found[1], *(str(int(n)) for n in re.findall(r"\d+", found[2] or "1"))]) if found else ""
+
+
+def numbered_rows(rows: list[SpecRow], findings: Findings) -> list[SpecRow]:
+    numbered: dict[str, SpecRow] = {}
+    for row in rows:
+        with findings.carry_on():
+            number = listing_number(row["Number"])
+            if not number or number in numbered:
+                fault = "is used twice" if number else "does not start with a topic's letter, a to j"
+                message = f"The listing number “{row['Number']}” {fault}, so this listing is left out."
+                raise Refusal("spec.listing-number", message, row.at("Number"), "Number listings as a.1, f.1, f.2.")
+            title = SITE_SUFFIX.sub("", tidy(row["Title"]))
+            numbered[number] = SpecRow(row.cells | {"Number": number, "Title": title}, row.places)
+    return [numbered[number] for number in sorted(numbered, key=natural)]
+
+
+def plan_listings(study: Study) -> list[Planned]:
+    defaults = default_listings(study)
+    rows = numbered_rows(study.spec["Listings"], study.findings)
+    if not rows:
+        return [Planned(default.row, default.checks) for default in defaults]
+    if absent := [
+        f"{letter} ({name})" for letter, name in topics().items() if not any(row["Number"][0] == letter for row in rows)
+    ]:
+        message = "The list of tables has no listing for the topics"
+        study.findings.warning(
+            "listing.topic-absent", message, remedy="Add one, or explain why in the reviewer's guide.", items=absent
+        )
+    free, planned = list(defaults), {}
+    # Rows that name their dataset choose first, so that a bare title cannot take their default.
+    for row in sorted(rows, key=lambda row: not row["Dataset"]):
+        default = _default_for(row, free)
+        if default:
+            free.remove(default)
+            rivals = [
+                other for other in rows if other is not row and not other["Dataset"] and _default_for(other, [default])
+            ]
+            if not row["Dataset"] and default.row["Dataset"] and rivals and default.topic in "hij":
+                message = (
+                    f"Listing {row['Number']} names no dataset, so it shows all of {default.row['Dataset']}, "
+                    "whatever its title says."
+                )
+                study.findings.warning(
+                    "listing.dataset-assumed", message, row.at("Title"), "Give it a Dataset and a Where."
+                )
+        planned[row["Number"]] = _filled(row, default)
+    return [planned[row["Number"]] for row in rows]
+
+
+def _default_for(row: SpecRow, defaults: list[Default]) -> Default | None:
+    dataset = row["Dataset"].upper().split(".")[-1]
+    fitting = [
+        default
+        for default in defaults
+        if default.topic == row["Number"][0]
+        and (
+            re.search(default.keywords, row["Title"], re.I) if row["Title"] else default.row["Number"] == row["Number"]
+        )
+    ]
+    same = [default for default in fitting if dataset and default.row["Dataset"] == dataset]
+    return next(iter(same or fitting), None)
+
+
+def _filled(row: SpecRow, default: Default | None) -> Planned:
+    cells = {"Title": topics()[row["Number"][0]].capitalize(), "Population": EVERYONE}
+    if default and not row["Dataset"]:
+        cells |= default.row.cells
+    elif default and row["Dataset"].upper().split(".")[-1] == default.row["Dataset"]:
+        cells |= {column: default.row[column] for column in ("Title", "Columns", "Sort")}
+    filled = row.filled(cells)
+    return Planned(filled, default.checks if default else [], bool(default and filled["Where"] == default.row["Where"]))

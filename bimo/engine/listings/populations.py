@@ -1,0 +1,46 @@
+"""Which subjects a listing's Population takes in."""
+
+import re
+
+import numpy as np
+
+from bimo.engine.records import SUBJECTS
+from bimo.engine.study import Study
+from submissions.formats.conditions.selection import select
+from submissions.formats.findings import Location
+from submissions.formats.text import plain
+
+# Each name, and the flags that can define it, best first.
+POPULATIONS = {
+    "|enrolled|screened|consented": [],
+    "safety|saf|(as)?treated": ["TREATED"],
+    "itt|intent(ion)?totreat(itt)?": ["ITTFL", "RANDOMIZED"],
+    "randomi[sz]ed": ["RANDOMIZED"],
+    "mitt|modifiedintent(ion)?totreat": ["MITTFL"],
+    "fas|full": ["FASFL"],
+    "efficacy|eff": ["EFFFL", "FASFL", "ITTFL"],
+    "pp|perprotocol": ["PPROTFL", "PPSFL", "PPFL"],
+}
+
+
+def population(study: Study, text: str, at: Location) -> np.ndarray | None:
+    """A flag for each subject, or None for everyone."""
+    subjects = study.data[SUBJECTS]
+    if re.search(r"[=<>]", text):
+        return select(subjects, text).mask
+    if re.fullmatch(r"\w+FL", text, re.I):
+        return select(subjects, f'{text}="Y"').mask
+    name = plain(re.sub(r"\b(all|population|analysis|set|subjects|patients|participants)\b", "", text, flags=re.I))
+    flags = next((flags for names, flags in POPULATIONS.items() if re.fullmatch(names, name)), None)
+    if flags == []:
+        return None
+    for flag in flags or []:
+        if subjects.has(flag) and not subjects.variable(flag).missing.all():
+            return select(subjects, f'{flag}="Y"').mask
+    study.findings.warning(
+        "listing.population-unknown",
+        f"No flag in the data defines the population “{text}”, so it is printed as a label and leaves nobody out.",
+        at,
+        'Write a flag or a condition, such as PKFL="Y", as the population or in Where.',
+    )
+    return None

@@ -1,0 +1,29 @@
+"""What a BIMO build is given."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date as Date
+from typing import Any
+
+from submissions.formats.runs import File
+
+
+@dataclass(frozen=True)
+class StudyInput:
+    data: File | Sequence[File]  # a folder, a ZIP, or dataset files
+    spec: File | Sequence[File] = ()  # of several workbooks, a later one's sheet replaces an earlier one's
+    fdf: File | None = None
+    name: str = ""  # stands in for STUDYID where the data has none
+    details: dict[str, str] = field(default_factory=dict)  # constants such as IND, beneath the spec's
+    fdf_columns: dict[str, str] = field(default_factory=dict)  # FDF field: its heading in the workbook
+    corrections: list[dict[str, Any]] = field(default_factory=list)  # made to the FDF in the browser
+
+
+@dataclass(frozen=True)
+class Options:
+    layout: File = "v3"  # v3, v2, v1, or a layout file
+    only: str = ""  # clinsite or listings
+    screen_failures: str = "label"  # a site with nothing else gets ARM "Screen Failure", a blank ARM, or no row
+    paper: str = "letter"
+    encoding: str = ""
+    date: Date = field(default_factory=Date.today)

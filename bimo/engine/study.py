@@ -1,0 +1,147 @@
+"""One study as the build sees it: its rules, and each subject's site, arm and cohort."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from bimo.engine.identifiers import match_ids
+from bimo.engine.layouts import Layout, meaning_of
+from bimo.engine.notes import Note, parse_note
+from bimo.engine.records import SUBJECTS, Records, StudyData
+from bimo.engine.rules import COUNTS, Rule, blamed_on, default_rule, selected
+from bimo.engine.spec import Spec, SpecRow
+from submissions.formats.findings import Location, Refusal
+from submissions.formats.text import natural, plain, tidy
+
+UNKNOWN_SITE = "Unknown"
+NOT_AN_ARM = re.compile(r"|scr(ee)?n(ing)?fail(ure|ed)?s?|not(assi?gn(ed)?|randomi[sz]ed)|unassigned")
+
+
+class Study:
+    def __init__(self, data: StudyData, spec: Spec, layout: Layout, name: str, details: dict[str, str]):
+        self.data, self.spec, self.layout, self.findings = data, spec, layout, data.findings
+        self._details = details
+        self._rows = {meaning_of(row["Variable Name"]): row for row in spec["Clinsite"]}
+        self._rules: dict[str, Rule | None] = {}
+        self.id = self.constant("STUDYID") or self._stand_in(name)
+        self.title, self.sponsor = self.constant("TITLE"), self.constant("SPONSOR")
+        arms = self.by_subject("ARM")
+        self.subjects = pd.DataFrame(
+            {
+                "USUBJID": data.subjects.frame["USUBJID"],
+                "SITEID": self._sites(),
+                "ARM": arms,
+                "COHORT": self.by_subject("COHORT") if "COHORT" in layout else "",
+                "has_arm": arms.map({arm: not NOT_AN_ARM.fullmatch(plain(arm)) for arm in arms.unique()}).astype(bool),
+            }
+        )
+        data.add_to_subjects("SITEID", "Site", self.subjects["SITEID"])
+        self.sites: list[str] = sorted(self.subjects["SITEID"].unique(), key=natural)
+
+    def rule(self, variable: str) -> Rule | None:
+        """The spec's note; else the study's details; else the default that its data allows."""
+        if variable not in self._rules:
+            row = self._rows.get(variable, SpecRow({}))
+            rule = default_rule(variable, self.data)
+            text = row["Programming Note"] or self._details.get(variable, "")
+            if text and not (rule and tidy(text) == rule.text):
+                # A variable of the team's own layout counts records if its note names a dataset alone.
+                counts = variable in COUNTS or bool(
+                    re.match(r"(\w+\.)?\w+\s+(when|where)\s", text, re.I) and "." not in text.split()[0]
+                )
+                note = parse_note(text, self.data, counts) if row["Programming Note"] else Note(constant=text)
+                rule = Rule(variable, text, note, is_default=False)
+            at = row.at("Programming Note")
+            self._rules[variable] = rule and replace(
+                rule, unique_by=row["Unique By"], at=at, unique_by_at=row.at("Unique By")
+            )
+        return self._rules[variable]
+
+    def constant(self, variable: str) -> str:
+        """A value that holds for the whole study."""
+        rule = self.rule(variable)
+        if rule is None:
+            return ""
+        if rule.note.constant is not None:
+            return tidy(rule.note.constant)
+        with blamed_on(rule.at, self.findings):
+            values = self._values(rule, self.data[rule.note.dataset])
+            found = values[values != ""].value_counts().index.tolist()
+            if len(found) > 1:
+                message = f"{variable} takes one value for a study. The first is used of"
+                at = rule.at if rule.at.file else self.data[rule.note.dataset].dataset.at(rule.note.variable)
+                self.findings.error("clinsite.several-values", message, at, "Give the value in the spec.", found)
+            return tidy(found[0]) if found else ""
+        return ""
+
+    def _values(self, rule: Rule, records: Records) -> pd.Series:
+        note = rule.note
+        if not note.variable:
+            remedy = f"Write it as {note.dataset}.VARIABLE."
+            raise Refusal("spec.note", f"{rule.variable} takes a value, and the note names no variable.", remedy=remedy)
+        # Teams write TSPARMCD="Title", which in the data is upper case.
+        where = re.sub(
+            r"(?i)\bTSPARMCD\s*(?:=|eq\b|in\b)\s*(\([^)]*\)|\S+)",
+            lambda test: f"upcase(TSPARMCD) in ({test[1].strip('()').upper()})",
+            note.where,
+        )
+        values = records.variable(note.variable).text()
+        for more in sorted((name for name in records.dataset.types if re.fullmatch(r"TSVAL\d+", name)), key=natural):
+            if note.variable == "TSVAL":  # SDTM splits a long text between words
+                values = values + " " + records.variable(more).text()
+        return values[selected(records, where, rule.at, rule.variable, rule.is_default)].str.strip()
+
+    def by_subject(self, variable: str) -> pd.Series:
+        """A value for each subject; blank where there is none."""
+        rule = self.rule(variable)
+        blank = pd.Series("", index=self.data.subjects.frame.index, dtype="str")
+        if rule is None or rule.note.constant is not None:
+            return blank + (rule.note.constant or "" if rule else "")
+        with blamed_on(rule.at, self.findings):
+            records = self.data[rule.note.dataset]
+            values = self._values(rule, records)
+            pairs = pd.DataFrame({"subject": records.subject[values.index], "value": values}).drop_duplicates()
+            pairs = pairs[(pairs["subject"] >= 0) & (pairs["value"] != "")]
+            if len(twice := pairs["subject"][pairs["subject"].duplicated()]):
+                message = f"{variable} has more than one value, of which the first is used, for"
+                ids = self.data.subjects.frame["USUBJID"].iloc[twice]
+                self.findings.error(
+                    "clinsite.several-values", message, records.dataset.at(rule.note.variable), "Correct the data.", ids
+                )
+            return pairs.drop_duplicates("subject").set_index("subject")["value"].reindex(blank.index).fillna("")
+        return blank
+
+    def _stand_in(self, name: str) -> str:
+        message = f"The data gives no STUDYID, so the study's name, {name}, is used."
+        self.findings.warning("clinsite.no-studyid", message, remedy="Give STUDYID in the spec.")
+        return name
+
+    def _sites(self) -> pd.Series:
+        sites = self.by_subject("SITEID")
+        if (sites == "").all():
+            at = self.data.subject_level[0].at("SITEID")
+            raise Refusal(
+                "data.no-sites", "No subject has a site.", at, "Add SITEID, or name its variable in the spec."
+            )
+        if "DM" in self.data and self.data["DM"].dataset.has("SITEID"):  # screen failures are often in DM alone
+            in_dm = self.data[SUBJECTS].variable("DM.SITEID").text().str.strip()
+            spelled = match_ids(in_dm.unique(), sites.unique())
+            if changed := [f"{theirs} as {ours}" for theirs, ours in sorted(spelled.items()) if theirs != ours]:
+                self.findings.note(
+                    "data.site-matched",
+                    "DM's sites are matched by number",
+                    self.data["DM"].dataset.at("SITEID"),
+                    items=changed,
+                )
+            sites = sites.where(sites != "", in_dm.replace(spelled))
+        if (sites == "").any():
+            message = f"Subjects with no site stand under the site “{UNKNOWN_SITE}”"
+            ids = self.data.subjects.frame["USUBJID"][sites == ""]
+            self.findings.error("data.no-site", message, Location(variable="SITEID"), "Give each a SITEID.", ids)
+        return sites.where(sites != "", UNKNOWN_SITE)
+
+    def of_subjects(self, column: str, records: Records, otherwise: str | bool) -> np.ndarray:
+        """A column of `subjects` for each record; `otherwise` for a record whose subject is unknown."""
+        return np.asarray(np.where(records.subject >= 0, self.subjects[column].to_numpy()[records.subject], otherwise))
