@@ -1,0 +1,3 @@
+from submissions.cli.main import main
+
+main(prog_name="module5")

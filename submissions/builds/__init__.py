@@ -1,0 +1,1 @@
+"""Starting builds, running them on a worker, and their pages."""

@@ -1,0 +1,56 @@
+"""The process in which one build runs, so that it can be stopped at once and cannot bring its worker down.
+
+It reads job.json in the folder given, prints its progress, and leaves result.json there.
+"""
+
+import json
+import os
+import sys
+import tempfile
+import traceback
+from collections import defaultdict
+from pathlib import Path
+from typing import Any
+
+from submissions.formats.findings import Finding, Refusal
+from submissions.formats.processes import kill_tree, when_parent_ends
+from submissions.formats.runs import Job, Result, Source, StudyFiles, failure
+from submissions.kinds import kind_module
+
+
+def run(folder: Path) -> dict[str, Any]:
+    order = json.loads((folder / "job.json").read_text())
+    studies = []
+    for study in order["inputs"]:
+        files = defaultdict(list)
+        for file in study["files"]:
+            files[file["taken_for"]].append(Source(Path(file["path"]), file["name"], file["dataset"], file["modified"]))
+        studies.append(StudyFiles(study["details"], files))
+    job = Job(studies, order["options"], order["date"], folder / "out", Path(order["cache"]))
+    try:
+        result: Result = kind_module(order["kind"], "job").run(job, _report)
+    except Refusal as refusal:
+        return _refused([refusal.finding, *refusal.others])
+    except Exception as error:
+        # The message may quote the study's data, so the log gets the place only.
+        print(type(error).__name__, *traceback.format_tb(error.__traceback__), file=sys.stderr)
+        return _refused([failure(error)])
+    outputs = [
+        {"path": each.path.relative_to(job.out).as_posix(), "title": each.title, "use": each.use}
+        for each in result.outputs
+    ]
+    return {"built": True, "outputs": outputs, "findings": [finding.as_dict() for finding in result.findings]}
+
+
+def _refused(findings: list[Finding]) -> dict[str, Any]:
+    return {"built": False, "outputs": [], "findings": [finding.as_dict() for finding in findings]}
+
+
+def _report(stage: str, done: float) -> None:
+    print(json.dumps([stage, done]), flush=True)
+
+
+if __name__ == "__main__":
+    when_parent_ends(lambda: kill_tree(os.getpid()))
+    tempfile.tempdir = sys.argv[1]  # the worker removes it, however this process ends
+    Path(sys.argv[1], "result.json").write_text(json.dumps(run(Path(sys.argv[1]))))

@@ -1,0 +1,76 @@
+"""Starting and cancelling builds. The database is the truth; the broker only wakes a worker."""
+
+import logging
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Max
+from django.utils import timezone
+
+from submissions import audit
+from submissions.builds.celery import app
+from submissions.builds.inputs import changing, fingerprint, frozen_inputs, options_of, unmet_needs
+from submissions.formats.findings import Refusal
+from submissions.models import Build, Deliverable
+from submissions.registry import kinds
+
+log = logging.getLogger(__name__)
+TASK = "module5.build"
+
+
+def name_of(build: Build) -> str:
+    return f"{kinds()[build.deliverable.kind].title}, {'trial' if build.is_trial else 'build'} {build.number}"
+
+
+def start(deliverable: Deliverable, user: Any, trial: dict[str, Any] | None = None) -> Build:
+    """`trial` holds the options that make this a trial run."""
+    studies = list(deliverable.studies.all())
+    with changing(*studies):
+        deliverable.refresh_from_db()
+        if unmet := unmet_needs(deliverable):
+            raise Refusal(
+                "build.not-ready", f"This cannot be built yet. It needs: {unmet[0].label}.", remedy="Upload that first."
+            )
+        inputs, options = frozen_inputs(deliverable), options_of(deliverable) | (trial or {})
+        mark = fingerprint(inputs, options)
+        if same := deliverable.builds.filter(status__in=Build.ACTIVE, fingerprint=mark).first():
+            return same  # a double click
+        build = deliverable.builds.create(
+            number=(deliverable.builds.aggregate(last=Max("number"))["last"] or 0) + 1,
+            inputs=inputs,
+            options=options,
+            fingerprint=mark,
+            is_trial=bool(trial),
+            started_by=user,
+        )
+        if not trial:
+            Deliverable.objects.filter(pk=deliverable.pk).update(latest=build)
+        audit.record(user, studies, "Started a build", name_of(build))
+        # Sent before the commit, the task could find no row.
+        transaction.on_commit(lambda: send(build.pk))
+    return build
+
+
+def retry(build: Build, user: Any) -> Build:
+    """A new build, on the files as they are now: the usual remedy is to upload a corrected one."""
+    form = kinds()[build.deliverable.kind].trial_form
+    trial = {name: build.options[name] for name in form.base_fields} if build.is_trial and form else None
+    return start(build.deliverable, user, trial)
+
+
+def send(build_id: int) -> None:
+    try:
+        with app.connection_for_write() as connection:
+            connection.ensure_connection(max_retries=0)
+            app.send_task(TASK, [build_id], connection=connection, retry=False, ignore_result=True)
+    except Exception as error:  # each transport has its own errors, and none of them loses the build
+        log.warning("Build %s waits for the broker, and will be sent again: %s", build_id, error)
+
+
+def cancel(build: Build, user: Any) -> None:
+    """The worker sees the new status within a second, and stops the build's processes."""
+    with transaction.atomic():
+        if Build.objects.filter(pk=build.pk, status__in=Build.ACTIVE).update(
+            status=Build.Status.CANCELLED, ended=timezone.now()
+        ):
+            audit.record(user, build.deliverable.studies.all(), "Cancelled a build", name_of(build))

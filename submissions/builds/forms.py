@@ -1,0 +1,23 @@
+"""Options that several kinds have."""
+
+from django import forms
+
+ENCODINGS = {
+    "": "Windows-1252 (Western)",
+    "windows-1250": "Windows-1250 (Central European)",
+    "windows-1251": "Windows-1251 (Cyrillic)",
+    "windows-1253": "Windows-1253 (Greek)",
+    "cp932": "Shift JIS (Japanese)",
+    "euc-jp": "EUC-JP (Japanese)",
+    "gb18030": "GB 18030 (Chinese)",
+    "big5": "Big5 (Chinese)",
+    "euc-kr": "EUC-KR (Korean)",
+}
+
+
+def paper_field() -> forms.Field:
+    return forms.ChoiceField(choices={"letter": "US Letter", "a4": "A4"}, initial="letter")
+
+
+def encoding_field() -> forms.Field:
+    return forms.ChoiceField(label="Text that is not UTF-8 is", choices=ENCODINGS, required=False)

@@ -1,0 +1,70 @@
+"""What a deliverable's next build would be given, and noticing when that changes."""
+
+import hashlib
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from django.db import transaction
+
+from submissions.models import Deliverable, StoredFile, Study
+from submissions.registry import Need, kinds
+
+
+def current_files(study: Study, *taken_for: str) -> list[StoredFile]:
+    files = study.files.filter(state=StoredFile.State.CURRENT)
+    return list(files.filter(taken_for__in=taken_for) if taken_for else files)
+
+
+def frozen_inputs(deliverable: Deliverable) -> list[dict[str, Any]]:
+    kind = kinds()[deliverable.kind]
+    return [
+        {
+            "details": kind.details(study),
+            "files": [
+                {
+                    name: getattr(file, name)
+                    for name in ("id", "name", "folder", "version", "sha256", "taken_for", "dataset")
+                }
+                | {"modified": file.modified and file.modified.timestamp()}
+                for file in current_files(study, *(use.key for use in kind.uses))
+            ],
+        }
+        for study in deliverable.studies.order_by("id")
+    ]
+
+
+def options_of(deliverable: Deliverable) -> dict[str, Any]:
+    fields = kinds()[deliverable.kind].options_form().fields
+    return {
+        name: deliverable.options.get(name, "" if field.initial is None else field.initial)
+        for name, field in fields.items()
+    }
+
+
+def fingerprint(inputs: list[dict[str, Any]], options: dict[str, Any]) -> str:
+    """By content, so that putting an earlier file back makes its build up to date again."""
+    content = [
+        (study["details"], sorted((f["name"], f["sha256"], f["taken_for"], f["dataset"]) for f in study["files"]))
+        for study in inputs
+    ]
+    return hashlib.sha256(json.dumps([content, options], sort_keys=True).encode()).hexdigest()
+
+
+def unmet_needs(deliverable: Deliverable) -> list[Need]:
+    needs = (
+        need for study in deliverable.studies.all() for need in kinds()[deliverable.kind].needs(current_files(study))
+    )
+    return [need for need in needs if need.is_required and not need.is_met]
+
+
+@contextmanager
+def changing(*studies: Study) -> Iterator[None]:
+    """Every change to a build's inputs goes in here: one at a time, and "out of date" follows at once."""
+    with transaction.atomic():
+        list(Study.objects.select_for_update().filter(pk__in=[study.pk for study in studies]).order_by("id"))
+        yield
+        for deliverable in Deliverable.objects.filter(studies__in=studies, kind__in=kinds()).distinct():
+            now = fingerprint(frozen_inputs(deliverable), options_of(deliverable))
+            Deliverable.objects.filter(pk=deliverable.pk).update(fingerprint=now)

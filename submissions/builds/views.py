@@ -1,0 +1,132 @@
+from typing import Any
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_POST
+
+from submissions import audit
+from submissions.builds import control
+from submissions.builds.inputs import changing, current_files, options_of
+from submissions.downloads import stored_download, zip_download
+from submissions.formats.findings import Refusal, findings_json
+from submissions.formats.runs import Use
+from submissions.formats.text import slug
+from submissions.models import Build, Deliverable, Output
+from submissions.permissions import Can, allowed
+from submissions.registry import kinds
+
+BUILDS_PER_PAGE = 20
+
+
+def about(deliverable: Deliverable) -> dict[str, Any]:
+    """What the frame of a deliverable's or a build's page shows."""
+    studies = list(deliverable.studies.all())
+    study = None if deliverable.pool_name else studies[0]
+    return {"deliverable": deliverable, "kind": kinds()[deliverable.kind], "studies": studies, "study": study}
+
+
+@allowed(Can.READ, to_change=Can.PROGRAM)
+def deliverable_page(request: HttpRequest, deliverable: Deliverable) -> HttpResponse:
+    context = about(deliverable)
+    kind, before = context["kind"], options_of(deliverable)
+    form = kind.options_form(request.POST if request.method == "POST" else None, initial=before)
+    if form.is_valid():
+        with changing(*context["studies"]):
+            Deliverable.objects.filter(pk=deliverable.pk).update(options=form.cleaned_data)
+            changes = [
+                (str(form[name].label), old, new) for name, old, new in audit.differences(before, form.cleaned_data)
+            ]
+            audit.record(request.user, context["studies"], "Changed options", kind.title, changes)
+        messages.success(request, "Options saved. They apply from the next build.")
+        return redirect(deliverable)
+    builds = deliverable.builds.select_related("started_by").defer("inputs")
+    needs = [(study, kind.needs(current_files(study))) for study in context["studies"]]
+    context |= {
+        "form": form,
+        "trial_form": kind.trial_form() if kind.trial_form else None,
+        "needs": needs,
+        "is_ready": all(need.is_met for _, own in needs for need in own if need.is_required),
+        "builds": Paginator(builds, BUILDS_PER_PAGE).get_page(request.GET.get("page")),
+    }
+    return render(request, "builds/deliverable.html", context)
+
+
+@require_POST
+@allowed(Can.PROGRAM)
+def start(request: HttpRequest, deliverable: Deliverable) -> HttpResponse:
+    trial, form_class = None, kinds()[deliverable.kind].trial_form
+    if "trial" in request.POST and form_class:
+        form = form_class(request.POST)
+        if not form.is_valid():
+            messages.error(request, " ".join(str(error) for errors in form.errors.values() for error in errors))
+            return redirect(deliverable)
+        trial = form.cleaned_data
+    try:
+        return redirect(control.start(deliverable, request.user, trial))
+    except Refusal as refusal:
+        messages.error(request, str(refusal))
+        return redirect(deliverable)
+
+
+@require_POST
+@allowed(Can.PROGRAM)
+def retry(request: HttpRequest, build: Build) -> HttpResponse:
+    try:
+        return redirect(control.retry(build, request.user))
+    except Refusal as refusal:
+        messages.error(request, str(refusal))
+        return redirect(build)
+
+
+@require_POST
+@allowed(Can.PROGRAM)
+def cancel(request: HttpRequest, build: Build) -> HttpResponse:
+    control.cancel(build, request.user)
+    return redirect(build)
+
+
+@allowed(Can.READ)
+def build_page(request: HttpRequest, build: Build) -> HttpResponse:
+    context = about(build.deliverable) | {"build": build}
+    if request.headers.get("HX-Request"):
+        return (
+            render(request, "builds/progress.html", context)
+            if build.is_active
+            else HttpResponse(headers={"HX-Refresh": "true"})
+        )
+    outputs = list(build.outputs.exclude(use=Use.PAGE))
+    context |= {
+        "outputs": sorted(outputs, key=lambda output: list(Use).index(Use(output.use))),
+        "previewed": next((output for output in outputs if output.is_pdf and output.use == Use.MAIN), None),
+        "findings": [finding.plain for finding in build.findings.all()],
+        "files": [file for study in build.inputs for file in study["files"]],
+        "is_out_of_date": not build.is_trial and build.fingerprint != build.deliverable.fingerprint,
+    }
+    if build.status == Build.Status.BUILT:
+        context |= context["kind"].panel_context(build)
+    return render(request, "builds/build.html", context)
+
+
+@allowed(Can.READ)
+def download_output(request: HttpRequest, output: Output) -> Any:
+    build = output.build
+    audit.record(
+        request.user, build.deliverable.studies.all(), "Downloaded", f"{output.path} of {control.name_of(build)}"
+    )
+    return stored_download(output.sha256, output.name)
+
+
+@allowed(Can.READ)
+def download_all(request: HttpRequest, build: Build) -> Any:
+    if build.status != Build.Status.BUILT:
+        raise Http404
+    deliverable, studies = build.deliverable, list(build.deliverable.studies.all())
+    audit.record(request.user, studies, "Downloaded", f"All files of {control.name_of(build)}")
+    outputs = build.outputs.exclude(use=Use.PAGE).exclude(path__endswith=".zip")
+    return zip_download(
+        {output.path: output.sha256 for output in outputs},
+        f"{slug(deliverable.pool_name or studies[0].name)}-{deliverable.kind}-{build.number}.zip",
+        {"findings.json": findings_json(finding.plain for finding in build.findings.all())},
+    )

@@ -1,0 +1,1 @@
+"""The `module5` command."""

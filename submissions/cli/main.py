@@ -1,0 +1,35 @@
+"""The `module5` command. Subcommands import what they need when they run, so that --help is quick."""
+
+from pathlib import Path
+
+import click
+
+from submissions.cli import service
+from submissions.kinds import kind_module, kind_names
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(package_name="module5")
+def main() -> None:
+    """Build and check the deliverables of an FDA submission's Module 5."""
+
+
+@main.command()
+@click.argument("folder", metavar="DIR", type=click.Path(file_okay=False, path_type=Path))
+@click.option("--sites", default=12, type=click.IntRange(1, 9000), show_default=True)
+@click.option("--subjects", type=click.IntRange(1), help="Subjects screened in all.  [default: 15 a site]")
+@click.option("--seed", default=5, type=click.IntRange(0), show_default=True)
+def example(folder: Path, sites: int, subjects: int | None, seed: int) -> None:
+    """Write a synthetic study's input files."""
+    from submissions.example.files import write_example
+
+    if subjects is not None and subjects < sites:
+        raise click.BadParameter(
+            "Each site needs a subject: give at least as many as --sites.", param_hint="--subjects"
+        )
+    write_example(folder, sites, subjects, seed)
+    click.echo(f"Wrote the synthetic study to {folder}.")
+
+
+for command in [*service.COMMANDS, *(kind_module(name, "cli").command for name in kind_names())]:
+    main.add_command(command)

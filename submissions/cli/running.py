@@ -1,0 +1,93 @@
+"""What the file commands share: progress, findings.json, the summary and the exit status."""
+
+import logging
+import os
+import sys
+import tempfile
+import traceback
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NoReturn
+
+import click
+from rich.console import Console
+from rich.markup import escape
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
+
+from submissions.formats import runs
+from submissions.formats.findings import Finding, Refusal, Severity, counted, findings_json
+from submissions.formats.runs import Result, Use
+
+BUILT, BUILT_WITH_ERRORS, REFUSED = 0, 1, 2
+FINDINGS_SHOWN = 15
+COLOURS = {Severity.ERROR: "red", Severity.WARNING: "yellow"}
+
+PATH: Any = click.Path(path_type=Path)  # that it exists is the engine's to say, in findings.json
+out_option = click.option(
+    "--out",
+    required=True,
+    metavar="DIR",
+    type=click.Path(file_okay=False, path_type=Path),
+    help="Where the outputs go.",
+)
+paper_option = click.option("--paper", type=click.Choice(["letter", "a4"]), default="letter", show_default=True)
+date_option = click.option(
+    "--date", type=click.DateTime(["%Y-%m-%d"]), help="The date that outputs carry.  [default: today]"
+)
+
+
+def run_and_exit(out: Path, build: Callable[[Path, runs.Progress], Result]) -> NoReturn:
+    """Build in a folder of its own, so that a refusal leaves no deliverable behind."""
+    logging.getLogger("pypdf").setLevel(logging.ERROR)
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+        scratch = tempfile.TemporaryDirectory(prefix=".building-", dir=out)
+    except OSError as error:
+        raise click.BadParameter(f"{out} cannot be written to: {error.strerror}.", param_hint="--out") from error
+    try:
+        with scratch:
+            result = _with_progress(build, Path(scratch.name))
+            result.outputs = [_moved(each, Path(scratch.name), out) for each in result.outputs if each.use != Use.PAGE]
+        status = BUILT_WITH_ERRORS if result.has_errors else BUILT
+    except Refusal as refusal:
+        result, status = Result([], [refusal.finding, *refusal.others]), REFUSED
+    except Exception as error:
+        result, status = Result([], [runs.failure(error)]), REFUSED
+        if result.findings[0].code == "build.fault":
+            traceback.print_exc()
+    (out / "findings.json").write_bytes(findings_json(result.findings))
+    for output in result.outputs[:20]:
+        click.echo(f"Wrote {output.path}")
+    if len(result.outputs) > 20:
+        click.echo(f"Wrote {counted(len(result.outputs) - 20, 'more file')}")
+    summarise(result.findings, out / "findings.json", "Refused, and nothing was built" if status == REFUSED else "Done")
+    sys.exit(status)
+
+
+def _with_progress(build: Callable[[Path, runs.Progress], Result], folder: Path) -> Result:
+    console = Console(stderr=True)
+    columns = BarColumn(), TaskProgressColumn(), TextColumn("{task.description}")
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("Starting", total=1)
+        return build(folder, lambda stage, done: bar.update(task, description=escape(stage), completed=done))
+
+
+def _moved(output: runs.Output, scratch: Path, out: Path) -> runs.Output:
+    target = out / output.path.relative_to(scratch)
+    target.parent.mkdir(parents=True, exist_ok=True)
+    os.replace(output.path, target)
+    return replace(output, path=target)
+
+
+def summarise(findings: list[Finding], saved: Path | None, outcome: str) -> None:
+    serious = [finding for finding in findings if finding.severity != Severity.NOTE or not saved]
+    for finding in serious[: FINDINGS_SHOWN if saved else None]:
+        text = "".join(char if char.isprintable() else " " for char in str(finding))
+        click.echo(
+            f"{click.style(finding.severity, COLOURS.get(finding.severity))} [{finding.code}] {text}", err=bool(saved)
+        )
+    counts = Counter(finding.severity for finding in findings)
+    where = f" All are in {saved}." if saved and findings else ""
+    click.echo(f"{outcome}: {', '.join(counted(counts[severity], severity) for severity in Severity)}.{where}")

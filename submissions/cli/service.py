@@ -1,0 +1,100 @@
+"""The commands that run the web application. Only these start Django."""
+
+import os
+import signal
+import subprocess
+import sys
+import threading
+
+import click
+
+from submissions.formats import limits
+from submissions.formats.processes import kill_tree, when_parent_ends
+
+WORKER_STOP_SECONDS = 10
+
+
+def start_django() -> None:
+    import django
+
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "submissions.settings")
+    django.setup()
+
+
+def migrate() -> None:
+    from django.core.management import call_command
+
+    from submissions.models import Study
+    from submissions.studies.creation import add_missing_deliverables
+
+    call_command("migrate", verbosity=0, interactive=False)
+    for study in Study.objects.all():  # a new release may bring a new kind
+        add_missing_deliverables(study)
+
+
+@click.command()
+@click.option("--demo", is_flag=True, help="Load a synthetic study, if there is no study yet.")
+@click.option("--port", default=8000, type=click.IntRange(0, 65535), show_default=True)
+@click.option("--host", default="127.0.0.1", show_default=True, help="Change this only behind an HTTPS proxy.")
+@click.option("--no-worker", is_flag=True, help="Leave the builds to `module5 worker`.")
+def serve(demo: bool, port: int, host: str, no_worker: bool) -> None:
+    """Run the web server and a worker, until Ctrl-C."""
+    start_django()
+    import tempfile
+
+    import waitress
+    from django.conf import settings
+    from django.db import connection
+
+    from submissions.accounts.first import first_account_path
+    from submissions.studies.demo import load_demo
+    from submissions.wsgi import application
+
+    tempfile.tempdir = str(settings.SCRATCH)  # waitress spools uploads there
+    try:
+        server = waitress.create_server(
+            application, host=host, port=port, threads=8, ident="module5", channel_timeout=1800,
+            max_request_body_size=(limits.limit("UPLOAD_MB") + 1) * 1_000_000, clear_untrusted_proxy_headers=False,
+        )  # fmt: skip
+    except OSError as error:
+        raise click.ClickException(
+            f"Port {port} cannot be used ({error.strerror}). Choose another with --port."
+        ) from error
+    migrate()
+    if demo:
+        load_demo()
+    address, welcome = f"http://127.0.0.1:{server.effective_port}", first_account_path()
+    connection.close()
+    command = [sys.executable, "-P", "-m", "submissions", "worker", "--with-parent"]
+    own_worker = None if no_worker else subprocess.Popen(command, stdin=subprocess.PIPE, start_new_session=True)
+    for number in signal.SIGINT, signal.SIGTERM:
+        signal.signal(number, signal.default_int_handler)
+    try:
+        click.echo(f"Module5 is running at {address}/ and keeps its data in {settings.HOME}. Ctrl-C stops it.")
+        if welcome:
+            click.echo(f"Create the first account with this one-time link:\n\n    {address}{welcome}\n")
+        server.run()
+    finally:
+        if own_worker:
+            try:
+                own_worker.communicate(timeout=WORKER_STOP_SECONDS)  # closing its input asks it to stop
+            except (subprocess.TimeoutExpired, KeyboardInterrupt):
+                kill_tree(own_worker.pid)
+
+
+@click.command()
+@click.option("--with-parent", is_flag=True, hidden=True)
+def worker(with_parent: bool) -> None:
+    """Run a worker alone."""
+    start_django()
+    from submissions.builds.celery import app
+    from submissions.builds.recovery import keep_recovering
+    from submissions.builds.worker import stopping
+
+    if with_parent:
+        when_parent_ends(lambda: signal.raise_signal(signal.SIGTERM))
+    threading.Thread(target=keep_recovering, args=(stopping,), daemon=True).start()
+    app.Worker(quiet=True, without_mingle=True, without_gossip=True, without_heartbeat=True, loglevel="WARNING").start()
+
+
+COMMANDS = [serve, worker]

@@ -1,0 +1,39 @@
+"""Sending files to the browser."""
+
+import io
+import shutil
+import tempfile
+import zipfile
+from collections.abc import Mapping
+
+from django.conf import settings
+from django.http import FileResponse
+
+from submissions import store
+from submissions.formats.archives import zip_entry
+
+MANIFEST = "SHA256SUMS.txt"
+
+
+def stored_download(sha256: str, name: str) -> FileResponse:
+    return FileResponse(store.open_stored(sha256), as_attachment=True, filename=name)
+
+
+def made_download(content: bytes, name: str) -> FileResponse:
+    return FileResponse(io.BytesIO(content), as_attachment=True, filename=name)
+
+
+def zip_download(hashes: Mapping[str, str], name: str, extras: Mapping[str, bytes] | None = None) -> FileResponse:
+    """Stored files by path, with a manifest that `sha256sum -c` reads."""
+    file = tempfile.TemporaryFile(dir=settings.SCRATCH)  # noqa: SIM115 - the response closes it
+    listed = dict(hashes)
+    with zipfile.ZipFile(file, "w") as archive:
+        for path, sha256 in hashes.items():
+            with store.open_stored(sha256) as stored, archive.open(zip_entry(path), "w", force_zip64=True) as entry:
+                shutil.copyfileobj(stored, entry)
+        for path, content in (extras or {}).items():
+            archive.writestr(zip_entry(path), content)
+            listed[path] = store.sha256_of(io.BytesIO(content))
+        archive.writestr(zip_entry(MANIFEST), "".join(f"{sha256}  {path}\n" for path, sha256 in listed.items()))
+    file.seek(0)
+    return FileResponse(file, as_attachment=True, filename=name)

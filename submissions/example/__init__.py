@@ -1,0 +1,1 @@
+"""A seeded, synthetic study: for the demo, the tests and the benchmarks."""

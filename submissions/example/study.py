@@ -1,0 +1,124 @@
+"""Who took part in the synthetic study, and how it went for them. Every name in it is made up."""
+
+import random
+from dataclasses import dataclass, field
+
+STUDYID = "EXM-301"
+TITLE = "A Randomized, Double-Blind, Placebo-Controlled Study of Examplatide in Adults with Type 2 Diabetes"
+SPONSOR = "Example Therapeutics, Inc."
+ARMS = {"Placebo": -0.1, "Examplatide 5 mg": -0.8, "Examplatide 10 mg": -1.2}  # and the effect on HbA1c
+VISITS = {"Screening": -14, "Baseline": 0, "Week 4": 28, "Week 12": 84, "Week 24": 168}  # and days from first dose
+LAST_DAY = 168
+FIRST_CONSENT = 23_400  # in January 2024, as a SAS date
+COUNTRIES = ["USA", "USA", "DEU", "USA", "BRA", "POL", "CAN", "ESP"]
+CRITERIA = {
+    "INCL02": "HbA1c from 7.0% to 10.5% at screening",
+    "INCL04": "Stable dose of metformin for at least 90 days",
+    "EXCL03": "History of pancreatitis",
+    "EXCL07": "Estimated glomerular filtration rate below 45 mL/min/1.73 m2",
+}
+REASONS = ["ADVERSE EVENT", "WITHDRAWAL BY SUBJECT", "LOST TO FOLLOW-UP", "PHYSICIAN DECISION", "LACK OF EFFICACY"]
+
+
+@dataclass(frozen=True)
+class ExampleSite:
+    id: str
+    country: str
+    vigilance: float  # how readily it reports events, so that some sites stand out
+
+
+@dataclass
+class Subject:
+    site: ExampleSite
+    number: str
+    age: int
+    sex: str
+    consent: int
+    failed: str = ""  # the criterion not met
+    arm: str = ""
+    received: str = ""
+    cohort: str = ""
+    days_treated: int = 0
+    treatment_reason: str = ""
+    study_reason: str = ""
+
+    @property
+    def id(self) -> str:
+        return f"{STUDYID}-{self.site.id}-{self.number}"
+
+    @property
+    def start(self) -> int:
+        return self.consent - VISITS["Screening"]
+
+    @property
+    def end(self) -> int:
+        return (
+            self.consent + 7 if self.failed else self.start + (self.days_treated + 3 if self.study_reason else LAST_DAY)
+        )
+
+    @property
+    def died(self) -> bool:
+        return self.study_reason == "DEATH"
+
+    @property
+    def visits(self) -> dict[str, int]:
+        return {visit: day for visit, day in VISITS.items() if self.received and self.start + day <= self.end}
+
+
+@dataclass
+class ExampleStudy:
+    seed: int
+    sites: list[ExampleSite]
+    subjects: list[Subject] = field(default_factory=list)
+
+    @property
+    def treated(self) -> list[Subject]:
+        return [subject for subject in self.subjects if subject.received]
+
+    def chance(self, topic: str) -> random.Random:
+        """One stream for each topic, so that a change to one leaves the others as they were."""
+        return random.Random(f"{self.seed} {topic}")
+
+
+def invent_study(sites: int, subjects: int, seed: int) -> ExampleStudy:
+    chance = random.Random(seed)
+    study = ExampleStudy(
+        seed,
+        [
+            ExampleSite(f"{101 + n:04}", COUNTRIES[n % len(COUNTRIES)], chance.lognormvariate(0, 0.35))
+            for n in range(sites)
+        ],
+    )
+    enrolling = study.sites[:-1] if sites > 3 else study.sites  # the last site has one screen failure and nobody else
+    sizes = [chance.lognormvariate(0, 0.55) for _ in enrolling]
+    seen = dict.fromkeys(study.sites, 0)
+    for site in sorted(study.sites + chance.choices(enrolling, sizes, k=subjects - sites), key=lambda site: site.id):
+        seen[site] += 1
+        subject = Subject(
+            site,
+            f"{seen[site]:03}",
+            round(chance.triangular(30, 80, 59)),
+            chance.choice("FM"),
+            FIRST_CONSENT + chance.randrange(300),
+        )
+        if site not in enrolling or (seen[site] > 1 and chance.random() < 0.18):
+            subject.failed = chance.choice(list(CRITERIA))
+        else:
+            _take_part(subject, chance)
+        study.subjects.append(subject)
+    return study
+
+
+def _take_part(subject: Subject, chance: random.Random) -> None:
+    subject.arm = chance.choice(list(ARMS))
+    subject.cohort = chance.choices(["Metformin", "Metformin and insulin"], [3, 1])[0]
+    if subject.number != "001" and chance.random() < 0.03:
+        subject.study_reason = "WITHDRAWAL BY SUBJECT"
+        return
+    subject.received = subject.arm if chance.random() > 0.02 else chance.choice(list(ARMS))
+    subject.days_treated = LAST_DAY
+    if chance.random() < 0.2:
+        subject.days_treated = chance.randrange(7, LAST_DAY - 7)
+        subject.treatment_reason = "DEATH" if chance.random() < 0.08 else chance.choice(REASONS)
+        if subject.treatment_reason in ("DEATH", "LOST TO FOLLOW-UP") or chance.random() < 0.6:
+            subject.study_reason = subject.treatment_reason

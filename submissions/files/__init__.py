@@ -1,0 +1,1 @@
+"""Uploads, and what each file is taken for."""

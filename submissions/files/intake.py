@@ -1,0 +1,173 @@
+"""Taking files into a study."""
+
+import re
+import tempfile
+import uuid
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from datetime import UTC, datetime
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from django.conf import settings
+from django.core.exceptions import PermissionDenied
+from django.db.models import Max, Q
+
+from submissions import audit, store
+from submissions.builds.inputs import changing
+from submissions.files.recognition import DATASET, Probe
+from submissions.formats.archives import is_archive, is_litter, relative_name, unpack
+from submissions.formats.datasets.reader import dataset_name
+from submissions.formats.findings import Findings, Refusal
+from submissions.formats.runs import Source
+from submissions.formats.spreadsheets import reader as spreadsheets
+from submissions.models import StoredFile, Study
+from submissions.permissions import Can, abilities
+from submissions.registry import file_uses
+
+State = StoredFile.State
+LONGEST_NAME = 255
+
+
+@dataclass
+class Receipt:
+    stored: list[StoredFile] = field(default_factory=list)
+    unchanged: list[StoredFile] = field(default_factory=list)
+    refused: list[str] = field(default_factory=list)
+
+
+def take_in(
+    study: Study, user: Any, sources: Iterable[Source], batch: str = "", taken_for: str = "", pending: bool = False
+) -> Receipt:
+    """Store each file, or a ZIP's files. One that is refused does not hold up the others."""
+    receipt, ready = Receipt(), []
+    batch = batch or uuid.uuid4().hex
+    able = abilities(user, [study]) if user else set(Can)
+    with tempfile.TemporaryDirectory(dir=settings.SCRATCH) as scratch:
+        for source in _unpacked(sources, Path(scratch), receipt):
+            file = _inspect(study, source, taken_for)
+            if owner_of(file) in able:
+                file.sha256, file.batch, file.uploaded_by = store.put(source.path), batch, user
+                ready.append(file)
+            else:
+                receipt.refused.append(f"{source.name}: This kind of file is for {owner_of(file).who} to upload.")
+    with changing(study):
+        for file in ready:
+            _add_version(file, pending, receipt)
+    return receipt
+
+
+def owner_of(file: StoredFile) -> Can:
+    use = file_uses().get(file.taken_for)
+    return use.owner if use else Can.UPLOAD
+
+
+def _unpacked(sources: Iterable[Source], scratch: Path, receipt: Receipt) -> Iterator[Source]:
+    for number, source in enumerate(sources):
+        try:
+            inside = unpack(source, scratch / str(number)) if is_archive(source) else [source]
+        except Refusal as refusal:
+            receipt.refused.append(str(refusal))
+            continue
+        if not inside:
+            receipt.refused.append(f"{source.name}: The ZIP holds no files. Zip the folder's content again.")
+        for file in inside:
+            name = relative_name(re.sub(r"[\x00-\x1f\x7f\ud800-\udfff]", " ", file.name))[-LONGEST_NAME:]
+            if not is_litter(name):
+                yield replace(file, name=name)
+
+
+def _inspect(study: Study, source: Source, taken_for: str) -> StoredFile:
+    path = PurePosixPath(source.name)
+    file = StoredFile(study=study, name=path.name, folder="/".join(path.parts[:-1]), size=source.path.stat().st_size)
+    file.modified = datetime.fromtimestamp(source.modified, UTC) if source.modified else None
+    probe = Probe(Source(source.path, path.name), file.folder)
+    earlier = study.files.filter(name=path.name, state=State.CURRENT, is_corrected=True).first()
+    if earlier and not taken_for:
+        file.taken_for, file.dataset, file.is_corrected = earlier.taken_for, earlier.dataset, True
+    else:
+        file.taken_for = taken_for or next((use.key for use in file_uses().values() if use.fits(probe)), "")
+    _describe(file, probe)
+    return file
+
+
+def _describe(file: StoredFile, probe: Probe) -> None:
+    file.dataset = (file.dataset or dataset_name(probe.source))[:100] if file.taken_for == DATASET.key else ""
+    file.summary, file.rows, file.columns, file.problem = "", None, None, ""
+    try:
+        if use := file_uses().get(file.taken_for):
+            found = use.describe(probe)
+            file.summary, file.rows, file.columns = found.summary.replace("\x00", ""), found.rows, found.columns
+        elif probe.suffix in spreadsheets.SUFFIXES and not probe.sheets:
+            spreadsheets.read_sheets(probe.source, Findings())  # to say why it was not recognised
+    except Refusal as refusal:
+        file.problem = str(refusal).replace("\x00", "")
+
+
+def _add_version(file: StoredFile, pending: bool, receipt: Receipt) -> None:
+    files, path = file.study.files, f"{file.folder}/{file.name}"
+    # Two files of one name in one upload are two files, not two versions.
+    twin = files.filter(name=file.name, state=State.CURRENT, batch=file.batch).exclude(sha256=file.sha256).first()
+    if file.folder and (twin or files.filter(name=path, state=State.CURRENT).exists()):
+        file.name = path
+    elif twin:
+        file.name = f"{len(receipt.stored) + 1}/{file.name}"
+    current = files.filter(name=file.name, state=State.CURRENT).first()
+    if current and (current.sha256, current.taken_for) == (file.sha256, file.taken_for):
+        files.filter(pk=current.pk).update(batch=file.batch)
+        receipt.unchanged.append(current)
+        return
+    file.version = (files.filter(name=file.name).aggregate(last=Max("version"))["last"] or 0) + 1
+    file.state = State.PENDING
+    file.save()
+    changes = [("SHA-256", current and current.sha256, file.sha256), ("Taken for", "", label_of(file.taken_for))]
+    audit.record(file.uploaded_by, file.study, "Uploaded", f"{file.name}, version {file.version}", changes)
+    if not pending:
+        _make_current(file)
+    receipt.stored.append(file)
+
+
+def _make_current(file: StoredFile) -> None:
+    rivals = Q(name=file.name)
+    if (use := file_uses().get(file.taken_for)) and use.is_single:
+        rivals |= Q(taken_for=file.taken_for)
+    file.study.files.filter(rivals, state=State.CURRENT).exclude(pk=file.pk).update(state=State.REPLACED)
+    file.state = State.CURRENT
+    file.save()
+
+
+def label_of(taken_for: str) -> str:
+    return file_uses()[taken_for].label if taken_for in file_uses() else "Not used"
+
+
+def _require_owner(file: StoredFile, user: Any) -> None:
+    if owner_of(file) not in abilities(user, [file.study]):
+        raise PermissionDenied(f"This kind of file is for {owner_of(file).who} to change.")
+
+
+def correct(file: StoredFile, user: Any, taken_for: str, dataset: str) -> None:
+    before = {"Taken for": label_of(file.taken_for), "Dataset": file.dataset}
+    _require_owner(file, user)
+    file.taken_for, file.dataset, file.is_corrected = taken_for, dataset.upper(), True
+    _require_owner(file, user)
+    _describe(file, Probe(file.source, file.folder))
+    with changing(file.study):
+        _make_current(file)
+        after = {"Taken for": label_of(file.taken_for), "Dataset": file.dataset}
+        audit.record(user, file.study, "Corrected a file", file.name, audit.differences(before, after))
+
+
+def use_version(file: StoredFile, user: Any) -> None:
+    _require_owner(file, user)
+    with changing(file.study):
+        _make_current(file)
+        audit.record(user, file.study, "Put a file in use", f"{file.name}, version {file.version}")
+
+
+def remove(file: StoredFile, user: Any) -> None:
+    """The file stays stored: earlier builds rest on it."""
+    _require_owner(file, user)
+    with changing(file.study):
+        file.state = State.REMOVED
+        file.save()
+        audit.record(user, file.study, "Removed a file", f"{file.name}, version {file.version}")

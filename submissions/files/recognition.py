@@ -1,0 +1,72 @@
+"""Telling what a file is for."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import PurePosixPath
+
+from submissions.formats.datasets.reader import format_of, is_dataset, read_dataset
+from submissions.formats.findings import Findings, Refusal
+from submissions.formats.runs import Source
+from submissions.formats.spreadsheets import reader as spreadsheets
+from submissions.permissions import Can
+
+LARGEST_SHEET = 20_000_000  # bytes; a larger CSV is data
+
+
+@dataclass(frozen=True)
+class Description:
+    summary: str = ""
+    rows: int | None = None
+    columns: int | None = None
+
+
+class Probe:
+    """A file under inspection. What one use reads of it is kept for the next."""
+
+    def __init__(self, source: Source, folder: str = ""):
+        self.source = source
+        self.path = f"{folder}/{PurePosixPath(source.name).name}".lower()
+        self.suffix = PurePosixPath(self.path).suffix
+
+    @cached_property
+    def head(self) -> bytes:
+        with self.source.path.open("rb") as file:
+            return file.read(8192)
+
+    @property
+    def is_pdf(self) -> bool:
+        return b"%PDF-" in self.head[:1024]
+
+    @cached_property
+    def sheets(self) -> list[spreadsheets.Sheet]:
+        """Nothing, unless it is a spreadsheet that can be read."""
+        is_sheet = self.suffix in spreadsheets.SUFFIXES or self.head.startswith((b"PK", spreadsheets.OLE))
+        if not is_sheet or self.source.path.stat().st_size > LARGEST_SHEET or b"USUBJID" in self.head[:300]:
+            return []
+        try:
+            return spreadsheets.read_sheets(self.source, Findings())
+        except Refusal:
+            return []
+
+
+@dataclass(frozen=True)
+class FileUse:
+    key: str
+    label: str
+    fits: Callable[[Probe], bool]
+    describe: Callable[[Probe], Description] = lambda probe: Description()  # raises Refusal for a broken file
+    order: int = 50  # the lowest that fits wins
+    is_single: bool = False  # a new one replaces the old, whatever its name
+    owner: Can = Can.PROGRAM
+    review_route: str = ""  # a page that shows how the file was read
+
+
+def _describe_dataset(probe: Probe) -> Description:
+    dataset = read_dataset(probe.source, Findings())
+    return Description(
+        ", ".join(filter(None, [format_of(probe.source), dataset.label])), len(dataset), len(dataset.types)
+    )
+
+
+DATASET = FileUse("dataset", "Dataset", lambda probe: is_dataset(probe.source), _describe_dataset, order=40)

@@ -1,0 +1,111 @@
+import math
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_POST
+
+from submissions import audit
+from submissions.downloads import stored_download
+from submissions.files import intake
+from submissions.formats.findings import counted
+from submissions.formats.runs import Source
+from submissions.models import StoredFile, Study
+from submissions.permissions import Can, allowed
+from submissions.registry import file_uses
+
+FILES_PER_PAGE = 100
+
+
+class CorrectionForm(forms.Form):
+    taken_for = forms.ChoiceField(
+        required=False,
+        choices=lambda: [
+            *sorted(((k, use.label) for k, use in file_uses().items()), key=lambda c: c[1].lower()),
+            ("", "Not used"),
+        ],
+    )
+    dataset = forms.RegexField(
+        r"^\w+$", max_length=32, required=False, label="Dataset name", help_text="For a dataset only, such as ADSL.",
+        error_messages={"invalid": "Use letters, digits and underscores."},
+    )  # fmt: skip
+
+
+def uploaded_sources(request: HttpRequest) -> list[Source]:
+    """The upload page also sends each file's folder and time, which a plain form cannot."""
+    files: list[Any] = request.FILES.getlist("files")
+    paths, times = request.POST.getlist("paths"), request.POST.getlist("times")
+    if not len(files) == len(paths) == len(times):
+        paths, times = [file.name for file in files], [""] * len(files)
+    return [
+        Source(
+            Path(file.temporary_file_path()),
+            path,
+            modified=int(time) / 1000 if time.isdecimal() and len(time) < 14 else None,
+        )
+        for file, path, time in zip(files, paths, times, strict=True)
+    ]
+
+
+@require_POST
+@allowed(Can.UPLOAD)
+def upload(request: HttpRequest, study: Study) -> HttpResponse:
+    sources = uploaded_sources(request)
+    receipt = intake.take_in(study, request.user, sources, request.POST.get("batch", "")[:64])
+    for refusal in receipt.refused if sources else ["Choose at least one file."]:
+        messages.error(request, refusal)
+    stored, unchanged = (
+        len(files) + _number(request, key)
+        for key, files in [("stored", receipt.stored), ("unchanged", receipt.unchanged)]
+    )
+    if not request.POST.get("more") and (stored or unchanged):
+        same = f" {counted(unchanged, 'file was', 'files were')} already here, unchanged." if unchanged else ""
+        messages.success(request, f"Stored {counted(stored, 'file')}.{same}")
+    if request.headers.get("Accept") == "application/json":
+        return JsonResponse({"stored": stored, "unchanged": unchanged})
+    return redirect(study)
+
+
+def _number(request: HttpRequest, key: str) -> int:
+    text = request.POST.get(key, "")
+    return int(text) if text.isdecimal() and len(text) < 9 else 0
+
+
+def file_list(request: HttpRequest, files: list[StoredFile]) -> dict[str, Any]:
+    """Files with a problem or no use come first, since they need someone."""
+    order = {key: n for n, key in enumerate(dict.fromkeys(["", "dataset", *file_uses()]))}
+    wanted = request.GET.get("q", "").strip().lower()
+    shown = [file for file in files if wanted in f"{file.name} {intake.label_of(file.taken_for)}".lower()]
+    shown.sort(key=lambda file: (not file.problem, order.get(file.taken_for, math.inf), file.name.lower()))
+    return {"files": Paginator(shown, FILES_PER_PAGE).get_page(request.GET.get("page")), "file_count": len(files)}
+
+
+@allowed(Can.READ, to_change=Can.UPLOAD)
+def file_page(request: HttpRequest, file: StoredFile) -> HttpResponse:
+    form = CorrectionForm(request.POST or None, initial={"taken_for": file.taken_for, "dataset": file.dataset})
+    action = request.POST.get("action")
+    if action == "remove":
+        intake.remove(file, request.user)
+        messages.success(request, f"Removed {file.name}. Earlier builds keep it.")
+    elif action == "use":
+        intake.use_version(file, request.user)
+        messages.success(request, f"Version {file.version} of {file.name} is in use.")
+    elif form.is_valid():
+        intake.correct(file, request.user, **form.cleaned_data)
+        messages.success(request, f"{file.name} is now taken for: {intake.label_of(file.taken_for)}.")
+    else:
+        context = {"study": file.study, "file": file, "form": form, "use": file_uses().get(file.taken_for)}
+        versions = file.study.files.filter(name=file.name).select_related("uploaded_by").order_by("-version")
+        may_change = request.can.get(intake.owner_of(file).name.lower())  # type: ignore[attr-defined]
+        return render(request, "files/file.html", context | {"versions": versions, "may_change": may_change})
+    return redirect(file.study)
+
+
+@allowed(Can.READ)
+def download(request: HttpRequest, file: StoredFile) -> Any:
+    audit.record(request.user, file.study, "Downloaded", f"{file.name}, version {file.version}")
+    return stored_download(file.sha256, PurePosixPath(file.name).name)

@@ -1,0 +1,18 @@
+"""Finding the kinds of deliverable. Each is a package named in the entry point group `module5.kinds`.
+
+Its modules: `cli` (a `command`), `job` (a `run`), `example` (a `write`), `kind` (a `KIND`) and `urls`.
+"""
+
+from functools import cache
+from importlib import import_module
+from importlib.metadata import entry_points
+from types import ModuleType
+
+
+@cache
+def kind_names() -> list[str]:
+    return [point.value for point in sorted(entry_points(group="module5.kinds"), key=lambda point: point.name)]
+
+
+def kind_module(kind: str, module: str) -> ModuleType:
+    return import_module(f"{kind}.{module}")

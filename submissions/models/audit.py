@@ -1,0 +1,16 @@
+from django.conf import settings
+from django.db import models
+
+from submissions.models.studies import Study
+
+
+class AuditEntry(models.Model):
+    time = models.DateTimeField(auto_now_add=True)
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+    study = models.ForeignKey(Study, models.PROTECT, null=True, related_name="audit")
+    action = models.CharField(max_length=60)
+    subject = models.TextField(blank=True)
+    changes = models.JSONField(default=list)  # of [what, old value, new value]
+
+    class Meta:
+        ordering = ["-id"]

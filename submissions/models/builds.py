@@ -1,0 +1,121 @@
+from pathlib import Path, PurePosixPath
+
+from django.conf import settings
+from django.db import models
+from django.urls import reverse
+
+from submissions import store
+from submissions.formats import findings
+from submissions.models.studies import Study
+
+
+class Deliverable(models.Model):
+    """One kind of deliverable for one study or, pooled, for several."""
+
+    kind = models.CharField(max_length=30)
+    studies = models.ManyToManyField(Study, related_name="deliverables")
+    pool_name = models.CharField(max_length=120, blank=True)
+    options = models.JSONField(default=dict)
+    fingerprint = models.CharField(max_length=64, blank=True)  # of what a build would be given now
+    latest = models.ForeignKey("Build", models.SET_NULL, null=True, related_name="+")
+    latest_built = models.ForeignKey("Build", models.SET_NULL, null=True, related_name="+")
+
+    class Meta:
+        ordering = ["id"]
+
+    def get_absolute_url(self) -> str:
+        return reverse("deliverable", args=[self.pk])
+
+    @property
+    def is_out_of_date(self) -> bool:
+        return self.latest_built is not None and self.latest_built.fingerprint != self.fingerprint
+
+
+class Build(models.Model):
+    class Status(models.TextChoices):
+        QUEUED = "queued"
+        RUNNING = "running"
+        BUILT = "built"
+        FAILED = "failed"
+        CANCELLED = "cancelled"
+
+    ACTIVE = (Status.QUEUED, Status.RUNNING)
+
+    deliverable = models.ForeignKey(Deliverable, models.PROTECT, related_name="builds")
+    number = models.PositiveIntegerField()
+    inputs = models.JSONField()  # each study's details and files, frozen when the build was started
+    options = models.JSONField()
+    fingerprint = models.CharField(max_length=64)
+    is_trial = models.BooleanField(default=False)
+    status = models.CharField(max_length=10, choices=Status, default=Status.QUEUED, db_index=True)
+    stage = models.TextField(blank=True)
+    percent = models.PositiveSmallIntegerField(default=0)
+    attempt = models.PositiveSmallIntegerField(default=0)
+    spared = models.PositiveSmallIntegerField(default=0)  # attempts ended by an orderly stop, which do not count
+    heard = models.DateTimeField(auto_now_add=True)  # when it was last sent, or its worker last reported
+    errors = models.PositiveIntegerField(default=0)
+    warnings = models.PositiveIntegerField(default=0)
+    started_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    created = models.DateTimeField(auto_now_add=True)
+    began = models.DateTimeField(null=True)
+    ended = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["-id"]
+        constraints = [models.UniqueConstraint("deliverable", "number", name="one_build_number")]
+
+    def get_absolute_url(self) -> str:
+        return reverse("build", args=[self.pk])
+
+    @property
+    def is_active(self) -> bool:
+        return self.status in self.ACTIVE
+
+    @property
+    def seconds(self) -> float | None:
+        return (self.ended - self.began).total_seconds() if self.began and self.ended else None
+
+
+class Output(models.Model):
+    build = models.ForeignKey(Build, models.PROTECT, related_name="outputs")
+    path = models.TextField()
+    title = models.TextField()
+    use = models.CharField(max_length=10)
+    sha256 = models.CharField(max_length=64)
+    size = models.BigIntegerField()
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [models.UniqueConstraint("build", "path", name="one_output")]
+
+    def get_absolute_url(self) -> str:
+        return reverse("output", args=[self.pk])
+
+    @property
+    def name(self) -> str:
+        return PurePosixPath(self.path).name
+
+    @property
+    def is_pdf(self) -> bool:
+        return self.path.endswith(".pdf")
+
+    @property
+    def local_path(self) -> Path:
+        return store.local_path(self.sha256)
+
+
+class Finding(models.Model):
+    build = models.ForeignKey(Build, models.PROTECT, related_name="findings")
+    code = models.CharField(max_length=60)
+    severity = models.CharField(max_length=10)
+    message = models.TextField()
+    location = models.JSONField()
+    remedy = models.TextField(blank=True)
+    items = models.JSONField(default=list)
+
+    class Meta:
+        ordering = ["id"]
+
+    @property
+    def plain(self) -> findings.Finding:
+        return findings.Finding.from_dict(vars(self))

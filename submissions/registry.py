@@ -1,0 +1,47 @@
+"""What a kind of deliverable tells the web application about itself."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any
+
+from django import forms
+
+from submissions.files.recognition import DATASET, FileUse
+from submissions.kinds import kind_module, kind_names
+from submissions.models import Build, StoredFile, Study
+
+
+@dataclass(frozen=True)
+class Need:
+    label: str
+    is_met: bool
+    is_required: bool = False
+
+
+@dataclass(frozen=True)
+class Kind:
+    key: str
+    title: str
+    summary: str
+    uses: Sequence[FileUse]  # the files that it builds from
+    needs: Callable[[Sequence[StoredFile]], list[Need]]
+    options_form: type[forms.Form]
+    pages: Sequence[tuple[str, str]] = ()  # label and route name of its pages about a study
+    panel: str = ""  # a template for a finished build's page
+    panel_context: Callable[[Build], dict[str, Any]] = field(default=lambda build: {})
+    details: Callable[[Study], dict[str, Any]] = field(default=lambda study: {})  # frozen into a build with the files
+    trial_form: type[forms.Form] | None = None
+    can_pool: bool = False
+
+
+@cache
+def kinds() -> dict[str, Kind]:
+    return {name: kind_module(name, "kind").KIND for name in kind_names()}
+
+
+@cache
+def file_uses() -> dict[str, FileUse]:
+    """In the order in which they are tried on an upload."""
+    uses = {use.key: use for kind in kinds().values() for use in [DATASET, *kind.uses]}
+    return dict(sorted(uses.items(), key=lambda item: item[1].order))

@@ -1,0 +1,1 @@
+"""The dashboard and a study's pages."""

@@ -1,0 +1,33 @@
+"""A new study, with its deliverables and its first member."""
+
+from typing import Any
+
+from django.db import transaction
+
+from submissions import audit
+from submissions.models import Deliverable, Membership, Study
+from submissions.registry import kinds
+
+
+@transaction.atomic
+def create_study(study: Study, user: Any) -> Study:
+    study.save()
+    add_missing_deliverables(study)
+    audit.record(user, study, "Created the study", study.name)
+    if user:
+        give_all_roles(study, user)
+    return study
+
+
+def add_missing_deliverables(study: Study) -> None:
+    present = set(study.deliverables.filter(pool_name="").values_list("kind", flat=True))
+    for key in kinds():
+        if key not in present:
+            Deliverable.objects.create(kind=key).studies.add(study)
+
+
+def give_all_roles(study: Study, user: Any) -> None:
+    Membership.objects.create(study=study, user=user, **dict.fromkeys(Membership.ROLES, True))
+    audit.record(
+        user, study, "Added a member", user.get_username(), [("Roles", "", "Regulatory lead, Programmer, Reviewer")]
+    )

@@ -1,0 +1,24 @@
+"""The synthetic study that a new installation starts with."""
+
+import tempfile
+from pathlib import Path
+
+from django.conf import settings
+from django.contrib.auth.models import User
+
+from submissions.example.files import write_example
+from submissions.example.study import STUDYID
+from submissions.files.intake import take_in
+from submissions.formats.archives import files_in
+from submissions.models import Study
+from submissions.studies.creation import create_study
+
+
+def load_demo() -> None:
+    """Only into an installation with no study. The first account becomes its member."""
+    if Study.objects.exists():
+        return
+    with tempfile.TemporaryDirectory(dir=settings.SCRATCH) as scratch:
+        write_example(Path(scratch))
+        study = create_study(Study(name=f"{STUDYID} (synthetic)"), User.objects.order_by("id").first())
+        take_in(study, None, files_in(Path(scratch), Path(scratch)))

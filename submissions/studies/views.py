@@ -1,0 +1,65 @@
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+
+from submissions import audit
+from submissions.builds.inputs import changing, current_files
+from submissions.files.views import file_list
+from submissions.models import Study
+from submissions.permissions import Can, allowed, visible_deliverables
+from submissions.registry import kinds
+from submissions.studies.creation import create_study
+from submissions.studies.dashboard import with_builds
+
+
+class StudyForm(forms.ModelForm):
+    class Meta:
+        model = Study
+        fields = Study.DETAILS
+
+
+def new_study(request: HttpRequest) -> HttpResponse:
+    form = StudyForm(request.POST or None)
+    if form.is_valid():
+        return redirect(create_study(form.save(commit=False), request.user))
+    return render(request, "studies/new.html", {"form": form})
+
+
+@allowed(Can.READ, to_change=Can.LEAD)
+def details(request: HttpRequest, study: Study) -> HttpResponse:
+    # The form writes into its instance, and the page's heading must keep the saved name.
+    form = StudyForm(request.POST or None, instance=Study.objects.get(pk=study.pk))
+    if form.is_valid():
+        with changing(study):
+            form.save()
+            changes = [
+                (str(form[name].label), form.initial[name], form.cleaned_data[name]) for name in form.changed_data
+            ]
+            audit.record(request.user, study, "Changed the details", study.name, changes)
+        messages.success(request, "Details saved.")
+        return redirect(study)
+    return render(request, "studies/details.html", {"study": study, "form": form})
+
+
+@allowed(Can.READ)
+def study_page(request: HttpRequest, study: Study) -> HttpResponse:
+    files = current_files(study)
+    deliverables = list(with_builds(visible_deliverables(request.user).filter(studies=study, kind__in=kinds())))
+    cards = []
+    for deliverable in deliverables:
+        if not deliverable.pool_name:
+            needs = kinds()[deliverable.kind].needs(files)
+            is_ready = all(need.is_met for need in needs if need.is_required)
+            cards.append(
+                {"deliverable": deliverable, "kind": kinds()[deliverable.kind], "needs": needs, "is_ready": is_ready}
+            )
+    context: dict[str, Any] = {
+        "study": study,
+        "cards": cards,
+        "pools": [deliverable for deliverable in deliverables if deliverable.pool_name],
+        "is_busy": any(deliverable.latest and deliverable.latest.is_active for deliverable in deliverables),
+    }
+    return render(request, "studies/study.html", context | file_list(request, files))

@@ -1,0 +1,45 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from submissions.example.files import write_example
+from tests.installation import Installation
+
+settings.register_profile(
+    "quick", derandomize=True, deadline=None, max_examples=60, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("quick")
+
+ROOT = Path(__file__).parent.parent
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("CI"):
+        report.outcome = "failed"
+    return report
+
+
+@pytest.fixture(scope="session")
+def reference():
+    folder = Path(os.environ.get("MODULE5_REFERENCE_DATA", ROOT.parent / "shared" / "data"))
+    if not folder.is_dir():
+        pytest.skip("the reference data is absent: set MODULE5_REFERENCE_DATA")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def example(tmp_path_factory):
+    """The synthetic study's folder. Tests copy it before they change it."""
+    folder = tmp_path_factory.mktemp("example")
+    write_example(folder, sites=5, subjects=60)
+    return folder
+
+
+@pytest.fixture
+def installation(tmp_path):
+    with Installation(tmp_path / "home") as running:
+        yield running

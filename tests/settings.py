@@ -1,0 +1,19 @@
+"""The product's settings, in a home folder that lasts as long as the test run."""
+
+import atexit
+import os
+import shutil
+import tempfile
+
+for name in [
+    name
+    for name in os.environ
+    if name.startswith("MODULE5_") and not name.startswith(("MODULE5_TEST", "MODULE5_REFERENCE", "MODULE5_SOFFICE"))
+]:
+    del os.environ[name]  # a developer's own installation is no place for tests
+os.environ["MODULE5_HOME"] = tempfile.mkdtemp(prefix="module5-tests-")
+atexit.register(shutil.rmtree, os.environ["MODULE5_HOME"], ignore_errors=True)
+
+from submissions.settings import *  # noqa: E402, F403
+
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]

@@ -1,0 +1,35 @@
+import os
+import site
+import subprocess
+import sys
+import urllib.request
+import venv
+from pathlib import Path
+
+from tests.conftest import ROOT
+from tests.installation import Installation
+
+
+def test_the_wheel_serves_its_pages_and_builds_outside_the_checkout(tmp_path):
+    subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
+    venv.create(tmp_path / "venv", symlinks=os.name != "nt")
+    python = tmp_path / "venv/bin/python"
+    subprocess.run(
+        [sys.executable, "-m", "pip", "--python", python, "install", "-q", "--no-deps", *tmp_path.glob("*.whl")],
+        check=True,
+    )
+    # The dependencies are borrowed; a path file does not bring along the checkout's editable install.
+    [packages] = (tmp_path / "venv").glob("lib/*/site-packages")
+    (packages / "borrowed.pth").write_text("\n".join(site.getsitepackages()))
+    where = subprocess.run(
+        [python, "-c", "import submissions; print(submissions.__file__)"], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert Path(where.stdout).is_relative_to(packages)
+
+    with Installation(tmp_path / "home", [tmp_path / "venv/bin/module5"]) as installed:
+        installed.serve("--demo")
+        assert b"Create the first account" in urllib.request.urlopen(installed.welcome).read()
+        for name in "module5/site.css", "django_htmx/htmx-2.min.js":
+            assert urllib.request.urlopen(f"{installed.url}/static/{name}").status == 200
+        assert installed.start("example", "study", "--sites", "2").wait() == 0
+        assert installed.start("bimo", "study/data", "--fdf", "study/fdf.xlsx", "--out", "out").wait() == 0

@@ -1,0 +1,59 @@
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.urls import reverse
+
+from submissions.builds.worker import run_build
+from submissions.models import Build, Study
+from submissions.studies.creation import create_study
+from tests.installation import PASSWORD
+
+
+@pytest.fixture(autouse=True)
+def _database(db):
+    pass
+
+
+@pytest.fixture
+def user(django_user_model, client):
+    user = django_user_model.objects.create_user("dana", password=PASSWORD)
+    client.force_login(user)
+    return user
+
+
+@pytest.fixture
+def study(user):
+    return create_study(Study(name="Study 1"), user)
+
+
+@pytest.fixture
+def upload(client, study):
+    """Takes paths, or pairs of name and content."""
+
+    def send(*files, to=study):
+        pairs = [file if isinstance(file, tuple) else (file.name, file.read_bytes()) for file in files]
+        return client.post(
+            reverse("upload", args=[to.pk]), {"files": [SimpleUploadedFile(*pair) for pair in pairs]}, follow=True
+        )
+
+    return send
+
+
+@pytest.fixture
+def loaded(study, upload, example):
+    upload(*(example / "data").rglob("ad[sadet][levft]*.xpt"), example / "data/sdtm/dm.xpt", example / "fdf.xlsx")
+    return study
+
+
+@pytest.fixture
+def press_build(client, study):
+    """Presses Build, and does the worker's part unless told to leave it queued."""
+
+    def press(kind="bimo", run=True, deliverable=None, **fields):
+        deliverable = deliverable or study.deliverables.get(kind=kind, pool_name="")
+        client.post(reverse("start-build", args=[deliverable.pk]), fields)
+        build = deliverable.builds.first()
+        if run:
+            run_build(build.pk)
+        return Build.objects.get(pk=build.pk)
+
+    return press

@@ -1,0 +1,72 @@
+import io
+import zipfile
+
+from django.urls import reverse
+
+ADSL = b"USUBJID,SITEID,TRT01P,SAFFL\nA,1,Active,Y\n"
+
+
+def zipped(files):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return buffer.getvalue()
+
+
+def current(study):
+    return {file.name: file for file in study.files.filter(state="current")}
+
+
+def test_the_page_says_what_each_file_was_taken_for(study, upload, example):
+    page = upload(example / "data/sdtm/dm.xpt", example / "fdf.xlsx", ("notes.bin", b"\x00\x01")).text
+    dm = current(study)["dm.xpt"]
+    assert (dm.taken_for, dm.dataset, dm.rows, dm.columns) == ("dataset", "DM", 60, 15)
+    assert "Financial disclosure (FDF)" in page and "5 sites" in page and "Not used" in page
+
+
+def test_a_zip_is_unpacked_without_its_litter_and_keeps_files_of_one_name_apart(study, upload):
+    upload(
+        (
+            "all.zip",
+            zipped(
+                {
+                    "a/adsl.csv": ADSL,
+                    "b/adsl.csv": ADSL + b"B,1,Active,Y\n",
+                    "__MACOSX/._a": b"x",
+                    "~$fdf.xlsx": b"x",
+                    "../../dm.csv": ADSL,
+                }
+            ),
+        )
+    )
+    assert set(current(study)) == {"adsl.csv", "b/adsl.csv", "dm.csv"}
+
+
+def test_a_broken_file_is_explained_and_the_others_are_kept(study, upload, example):
+    cut = (example / "data/sdtm/dm.xpt").read_bytes()[:5001]
+    page = upload(("dm.xpt", cut), ("all.zip", b"PK\x03\x04 cut"), ("adsl.csv", ADSL)).text
+    assert "dm.xpt: The file is cut off" in page and "all.zip: The ZIP is damaged" in page
+    assert current(study)["adsl.csv"].rows == 1
+
+
+def test_the_same_name_is_a_new_version_and_the_same_content_is_not(study, upload):
+    for content in ADSL, ADSL, ADSL + b"B,1,Active,Y\n":
+        upload(("adsl.csv", content))
+    assert list(study.files.values_list("version", "state", "rows")) == [(1, "replaced", 1), (2, "current", 2)]
+
+
+def test_a_correction_holds_for_later_versions(client, study, upload):
+    upload(("subjects.csv", ADSL))
+    client.post(current(study)["subjects.csv"].get_absolute_url(), {"taken_for": "dataset", "dataset": "adsl"})
+    upload(("subjects.csv", ADSL + b"B,1,Active,Y\n"))
+    assert (current(study)["subjects.csv"].version, current(study)["subjects.csv"].dataset) == (2, "ADSL")
+
+
+def test_a_removed_file_can_be_put_back_and_downloads_as_it_came(client, study, upload):
+    upload(("adsl.csv", ADSL))
+    file = current(study)["adsl.csv"]
+    client.post(file.get_absolute_url(), {"action": "remove"})
+    assert not current(study)
+    client.post(file.get_absolute_url(), {"action": "use"})
+    assert current(study) and client.get(reverse("file-download", args=[file.pk])).getvalue() == ADSL
