@@ -1,15 +1,13 @@
-"""The synthetic study's financial disclosure workbook. Every name and address is made up."""
+"""The synthetic study's FDF and spec. Every name and address is made up."""
 
 from pathlib import Path
 
+from bimo.engine.fdf.template import HEADINGS
+from bimo.engine.spec import SHEETS
 from submissions.example.study import ExampleStudy
 from submissions.formats.spreadsheets.writer import Cell, write_workbook
 from submissions.formats.text import slug
 
-HEADINGS = [
-    "Site", "Institution", "Role", "Last Name", "First Name", "Middle Initial", "Amount", "Phone", "Fax", "Email",
-    "Street", "City", "State", "Postal Code", "Country",
-]  # fmt: skip
 # Country: its name, dialling code, places (street, city, state, postal code), surnames and given names.
 COUNTRIES = {
     "USA": ("United States", "+1 617",
@@ -26,10 +24,30 @@ COUNTRIES = {
     "Lucía Andrés Marta"),
 }  # fmt: skip
 AMOUNTS: list[Cell] = [*["None"] * 7, 1500, 4200, "$12,000", "$30,000"]
+WEEK_24 = 'PARAMCD="HBA1C" and AVISIT="Week 24"'
+SPEC: dict[str, list[list[Cell]]] = {
+    "Clinsite": [["SPONCNT", "1", ""], ["IND", "999001", ""], ["UNDERIND", "Y", ""], ["NDA", "999002", ""]],
+    "Endpoints": [
+        ["Change in HbA1c at Week 24", "Continuous", "ADEFF", WEEK_24, "CHG", "mean", "", ""],
+        ["HbA1c below 7% at Week 24", "Binary", "ADEFF", WEEK_24, "AVAL", "proportion", "AVAL < 7", ""],
+        ["Time to rescue therapy", "Time to event", "ADTTE", "", "", "", "", "CNSR"],
+    ],
+    "Entities": [
+        [
+            "Example Clinical Research",
+            "Monitoring, data management",
+            "Site monitoring",
+            "trials@example.org",
+            "Raleigh, NC",
+        ],
+        ["Example Central Laboratory", "HbA1c and safety tests", "None", "lab@example.org", "Indianapolis, IN"],
+    ],
+}
 
 
 def write(study: ExampleStudy, folder: Path) -> None:
-    write_workbook(folder / "fdf.xlsx", {"FDF": [HEADINGS, *_investigators(study)]})
+    write_workbook(folder / "fdf.xlsx", {"FDF": [HEADINGS[:-1], *_investigators(study)]})
+    write_workbook(folder / "bimo-spec.xlsx", {sheet: [SHEETS[sheet], *rows] for sheet, rows in SPEC.items()})
 
 
 def _investigators(study: ExampleStudy) -> list[list[Cell]]:

@@ -47,6 +47,9 @@ class Layout:
     def __contains__(self, meaning: str) -> bool:
         return any(variable.meaning == meaning for variable in self.variables)
 
+    def is_number(self, meaning: str) -> bool:
+        return any(each.meaning == meaning and each.type != Type.TEXT for each in self.variables)
+
     def name_of(self, meaning: str) -> str:
         return next((variable.name for variable in self.variables if variable.meaning == meaning), meaning)
 

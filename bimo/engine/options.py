@@ -24,6 +24,7 @@ class Options:
     layout: File = "v3"  # v3, v2, v1, or a layout file
     only: str = ""  # clinsite or listings
     screen_failures: str = "label"  # a site with nothing else gets ARM "Screen Failure", a blank ARM, or no row
+    guide: File | None = None  # the finished reviewer's guide, a PDF
     paper: str = "letter"
     encoding: str = ""
     date: Date = field(default_factory=Date.today)

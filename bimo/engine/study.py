@@ -40,6 +40,11 @@ class Study:
         data.add_to_subjects("SITEID", "Site", self.subjects["SITEID"])
         self.sites: list[str] = sorted(self.subjects["SITEID"].unique(), key=natural)
 
+    @property
+    def corner(self) -> list[str]:
+        """What stands at the top left of every page."""
+        return [self.sponsor, f"Protocol: {self.id}"]
+
     def rule(self, variable: str) -> Rule | None:
         """The spec's note; else the study's details; else the default that its data allows."""
         if variable not in self._rules:
@@ -47,17 +52,26 @@ class Study:
             rule = default_rule(variable, self.data)
             text = row["Programming Note"] or self._details.get(variable, "")
             if text and not (rule and tidy(text) == rule.text):
-                # A variable of the team's own layout counts records if its note names a dataset alone.
-                counts = variable in COUNTS or bool(
-                    re.match(r"(\w+\.)?\w+\s+(when|where)\s", text, re.I) and "." not in text.split()[0]
-                )
-                note = parse_note(text, self.data, counts) if row["Programming Note"] else Note(constant=text)
+                note = self._note(variable, row) if row["Programming Note"] else Note(constant=text)
                 rule = Rule(variable, text, note, is_default=False)
-            at = row.at("Programming Note")
             self._rules[variable] = rule and replace(
-                rule, unique_by=row["Unique By"], at=at, unique_by_at=row.at("Unique By")
+                rule, unique_by=row["Unique By"], at=row.at("Programming Note"), unique_by_at=row.at("Unique By")
             )
         return self._rules[variable]
+
+    def _note(self, variable: str, row: SpecRow) -> Note:
+        text = row["Programming Note"]
+        is_number = self.layout.is_number(variable) and variable not in ("SITEEFFE", "TRTEFFS", "FINLDISC")
+        # A numeric variable of the team's own layout counts records if its note is `DATASET when ...`.
+        note = parse_note(
+            text, self.data, variable in COUNTS or (is_number and bool(re.match(r"\w+\s+when\s", text, re.I)))
+        )
+        if is_number and note.constant and not re.fullmatch(r"-?[\d,]+(\.\d+)?", note.constant):
+            remedy = 'Name the records, as in ADAE when AESER="Y".' if variable in COUNTS else "Give digits only."
+            message = f"{variable} is left missing: “{text}” is neither a number nor a dataset with a condition."
+            self.findings.error("spec.note", message, row.at("Programming Note"), remedy)
+            return Note(constant="")
+        return Note(constant=note.constant.replace(",", "")) if is_number and note.constant else note
 
     def constant(self, variable: str) -> str:
         """A value that holds for the whole study."""

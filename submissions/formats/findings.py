@@ -125,7 +125,11 @@ class Findings:
             replace(found, message=f"{found.message}: {listed(items)}.", items=tuple(items)) if items else found
             for found, items in self._items.items()
         ]
-        return sorted(whole, key=lambda found: list(Severity).index(found.severity))
+        return by_severity(whole)
+
+
+def by_severity(findings: Iterable[Finding]) -> list[Finding]:
+    return sorted(findings, key=lambda found: list(Severity).index(found.severity))
 
 
 def listed(values: Iterable[str], most: int = NAMED_IN_MESSAGE) -> str:

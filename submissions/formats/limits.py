@@ -9,6 +9,7 @@ DEFAULTS = {
     "ZIP_MB": (50_000, "MB unpacked from one archive"),
     "ZIP_ENTRIES": (50_000, "files in one archive"),
     "SHEET_CELLS": (5_000_000, "cells in one workbook"),
+    "PDF_PAGES": (200_000, "pages in one PDF"),
     "CONDITION_DEPTH": (50, "levels of nesting in a condition"),
     "BUILD_MINUTES": (240, "minutes for one build"),
 }

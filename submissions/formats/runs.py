@@ -71,10 +71,13 @@ class StudyFiles:
     """One study's share of a build, as the web application froze it."""
 
     details: dict[str, Any]
-    files: dict[str, list[Source]]  # by what each was taken for
+    files: list[tuple[str, Source]]  # each with what it was taken for, oldest first
+
+    def all(self, *taken_for: str) -> list[Source]:
+        return [source for use, source in self.files if use in taken_for]
 
     def one(self, taken_for: str) -> Source | None:
-        return next(reversed(self.files.get(taken_for, [])), None)
+        return next(reversed(self.all(taken_for)), None)
 
 
 @dataclass(frozen=True)

@@ -91,8 +91,13 @@ def _tally(study: Study, rule: Rule, earlier: dict[str, Tally]) -> Tally:
     mask = selected(records, rule.note.where, rule.at, variable, rule.is_default) & (records.subject >= 0)
     if variable not in OF_ALL_SUBJECTS:
         if "SAFPOP" not in earlier:
-            message = f"{variable} counts safety subjects, and SAFPOP does not say who they are, so it is left missing."
-            raise Refusal("clinsite.no-safety-population", message, remedy="Give SAFPOP its records in the spec.")
+            message = "Counts of safety subjects are left missing, since SAFPOP does not say who they are."
+            raise Refusal(
+                "clinsite.no-safety-population",
+                message,
+                records.study.subject_level[0].at(),
+                "Give SAFPOP its records in the spec.",
+            )
         safe = study.of_subjects("SAFPOP", records, False)
         if (mask & ~safe).any() and variable not in ("DISCSTUD", "DISCTRT"):
             message = (

@@ -13,6 +13,7 @@ from submissions.formats.findings import Location
 from submissions.formats.text import natural
 
 GROUP = ["SITEID", "ARM", "COHORT"]
+SCREEN_FAILURE = "Screen Failure"
 Group = tuple[str, str, str]
 Row = dict[str, Any]
 ENDPOINT_VARIABLES = (
@@ -33,10 +34,17 @@ def groups_of(study: Study, subjects: Any) -> list[Group]:
     return list(study.subjects.iloc[subjects][GROUP].itertuples(index=False, name=None))
 
 
-def site_rows(study: Study, tallies: dict[str, Tally], sites: dict[str, Site], screen_failures: str) -> list[Row]:
+def site_rows(study: Study, tallies: dict[str, Tally], sites: dict[str, Site]) -> list[Row]:
     """A row for each site, arm and cohort, with all but the endpoint filled in."""
-    groups = _groups(study, screen_failures)
-    rows = [{"STUDYID": study.id, **dict(zip(GROUP, group, strict=True))} for group in groups]
+    enrolled = _enrolled_groups(study)
+    unenrolled = set(study.sites) - {site for site, _, _ in enrolled}
+    groups = sorted(
+        enrolled | {(site, SCREEN_FAILURE, "") for site in unenrolled}, key=lambda g: [natural(part) for part in g]
+    )
+    rows: list[Row] = [
+        {"STUDYID": study.id, "is_enrolled": group in enrolled, **dict(zip(GROUP, group, strict=True))}
+        for group in groups
+    ]
     for variable in dict.fromkeys(each.meaning for each in study.layout.variables):
         if variable in ("STUDYID", *GROUP, *ENDPOINT_VARIABLES):
             continue
@@ -46,7 +54,7 @@ def site_rows(study: Study, tallies: dict[str, Tally], sites: dict[str, Site], s
     return rows
 
 
-def _groups(study: Study, screen_failures: str) -> list[Group]:
+def _enrolled_groups(study: Study) -> set[Group]:
     subjects = study.subjects
     in_population = subjects["SAFPOP"] | (subjects["EFFPOP"] & ("EFFPOP" in study.layout))
     if (astray := in_population & ~subjects["has_arm"]).any():
@@ -58,15 +66,23 @@ def _groups(study: Study, screen_failures: str) -> list[Group]:
             "Correct their arm or their population flags, or give ARM a Programming Note.",
             subjects["USUBJID"][astray],
         )
-    groups = set(groups_of(study, subjects.index[subjects["has_arm"] | in_population]))
-    unenrolled = [site for site in study.sites if site not in {group[0] for group in groups}]
-    if unenrolled:
-        fate = {"label": "one row with ARM “Screen Failure”", "blank": "one row with a blank ARM", "drop": "no row"}
-        message = f"Sites with screen failures only have {fate[screen_failures]}"
-        study.findings.note("clinsite.screen-failures-only", message, items=unenrolled)
-    if screen_failures != "drop":
-        groups |= {(site, "Screen Failure" if screen_failures == "label" else "", "") for site in unenrolled}
-    return sorted(groups, key=lambda group: [natural(part) for part in group])
+    return set(groups_of(study, subjects.index[subjects["has_arm"] | in_population]))
+
+
+def screen_failure_rows(rows: list[Row], choice: str, study: Study) -> list[Row]:
+    """The rows, with those of sites that have screen failures only as the option says."""
+    if unenrolled := [row["SITEID"] for row in rows if not row["is_enrolled"]]:
+        fate = {"label": f"one row with ARM “{SCREEN_FAILURE}”", "blank": "one row with a blank ARM", "drop": "no row"}
+        study.findings.note(
+            "clinsite.screen-failures-only", f"Sites with screen failures only have {fate[choice]}", items=unenrolled
+        )
+    kept = [row for row in rows if row["is_enrolled"] or choice != "drop"]
+    return [row if row["is_enrolled"] or choice == "label" else row | {"ARM": ""} for row in kept]
+
+
+def comes_from_fdf(variable: str, study: Study) -> bool:
+    rule = study.rule(variable)
+    return variable in SITE_VARIABLES and (rule is None or "fdf" in rule.text.lower().replace(".", " ").split())
 
 
 def _column(
@@ -85,7 +101,7 @@ def _column(
     from_fdf = (
         [sites[site].value(variable, study.layout) for site, _, _ in groups] if variable in SITE_VARIABLES else []
     )
-    if variable in SITE_VARIABLES and (rule is None or "fdf" in rule.text.lower().replace(".", " ").split()):
+    if comes_from_fdf(variable, study):
         return from_fdf
     if rule and rule.note.variable and rule.note.dataset != "TS" and variable not in ("TITLE", "SPONSOR"):
         given = _by_site(study, variable, groups)

@@ -7,6 +7,7 @@ from bimo.engine.identifiers import match_ids
 from bimo.engine.records import SUBJECTS
 from bimo.engine.study import Study
 from submissions.formats.findings import Findings, Location
+from submissions.formats.runs import Source
 
 
 def match_entries(
@@ -30,10 +31,18 @@ def match_entries(
         if matches[written] != written:
             message = "Site numbers are matched despite leading zeros or letter case"
             findings.note("fdf.site-matched", message, at, items=[f"{written} as {matches[written]}"])
-    if missing := [site for site in site_ids if site not in matched]:
-        message = "Sites in the data but not in the FDF have no investigator or address"
-        findings.error("fdf.site-missing", message, at, "Add them to the FDF.", missing)
     return matched
+
+
+def report_missing(sites: list[str], fdf: Source | None, findings: Findings) -> None:
+    if sites and fdf:
+        message = "Sites in the data but not in the FDF have no investigator or address"
+        findings.error("fdf.site-missing", message, fdf.location, "Add them to the FDF, or on the FDF page.", sites)
+    elif sites:
+        message = "There is no FDF, so investigators, addresses and disclosures are missing."
+        findings.warning(
+            "fdf.absent", message, remedy="Upload the financial disclosure workbook, or give it with --fdf."
+        )
 
 
 def study_sites(study: Study, entries: dict[str, SiteEntry]) -> dict[str, Site]:

@@ -7,7 +7,6 @@ from bimo.engine.fdf import places
 from bimo.engine.fdf.amounts import Amount, parse_amount, total
 from bimo.engine.fdf.workbook import NAME_FIELDS, SUB, Cell, Cells, SiteEntry, is_principal
 from bimo.engine.layouts import Layout
-from submissions.formats.datasets.model import Type
 from submissions.formats.findings import Findings
 from submissions.formats.text import plain
 
@@ -77,8 +76,7 @@ class Site:
 
     def value(self, variable: str, layout: Layout) -> str | float | None:
         if variable == "FINLDISC":
-            is_number = any(each.meaning == variable and each.type != Type.TEXT for each in layout.variables)
-            return self.disclosure.exact if is_number else self.disclosure.category
+            return self.disclosure.exact if layout.is_number(variable) else self.disclosure.category
         if variable in FROM_PRINCIPAL:
             return str(getattr(self.principal, FROM_PRINCIPAL[variable], ""))
         return str(getattr(self, FROM_SITE[variable])) if variable in FROM_SITE else ""

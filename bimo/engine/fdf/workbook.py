@@ -153,9 +153,10 @@ def _sites(rows: list[Row], findings: Findings) -> list[SiteEntry]:
         assert site is not None
         if named or (person["Amount"].text and not row.continues("Amount")):
             site.people.append(person)
+        # The principal investigator's row has the last word on the address.
+        leads = person is next(filter(is_principal, site.people), None)
         for name in SITE_FIELDS:
-            # The principal investigator's row has the last word on the address.
-            if name not in site.cells or (row[name] and (not site.cells[name].text or is_principal(person))):
+            if name not in site.cells or (row[name] and (not site.cells[name].text or leads)):
                 site.cells[name] = Cell(tidy(row[name].replace("\n", ", ").replace(",,", ",")), row.at(name))
     return list(sites.values())
 

@@ -20,7 +20,6 @@ def write_listings(
     study: Study, plan: list[Planned], sites: dict[str, Site], paper: Paper, folder: Path, progress: Progress
 ) -> list[Output]:
     fonts = Fonts()
-    corner = [study.sponsor, f"Protocol: {study.id}"]
     bundle = Bundle(
         [f"{study.id}: Subject-Level Data Line Listings by Clinical Site", study.sponsor, study.title],
         paper,
@@ -36,7 +35,7 @@ def write_listings(
     entries = {}
     for done, site in enumerate(site_ids):
         progress(f"Drawing site {site}", 0.3 + 0.2 * done / len(site_ids))
-        entries[site] = SitePages(site, named.get(site, ""), corner, bundle).by_listing(listings)
+        entries[site] = SitePages(site, named.get(site, ""), study.corner, bundle).by_listing(listings)
     path = folder / "listings-by-site.pdf"
     bundle.write(list(entries.values()), path, part_of(progress, 0.5, 0.9))
     progress("Reading every row back", 0.9)

@@ -1,0 +1,137 @@
+"""Each endpoint's results by site and arm."""
+
+import math
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from bimo.engine.clinsite.endpoints import Endpoint
+from bimo.engine.clinsite.rows import GROUP, Group, Row, groups_of
+from bimo.engine.study import Study
+from submissions.formats.text import did_you_mean
+
+POPULATIONS = {"1": "SAFPOP", "2": "EFFPOP"}  # by the suffix of TRTEFFR and CENSOR
+OF_A_SUBJECT, OF_THE_PROPORTION = "sqrt(p(1-p))", "sqrt(p(1-p)/n)"
+FIRST_EDITION_TYPES = {"Binary": "Discrete", "Time to event": "Time-to-Event"}
+
+
+@dataclass(frozen=True)
+class Summary:
+    count: int = 0
+    result: float | None = None
+    deviation: float | None = None
+    censored: int | None = None
+
+
+def results_of(endpoint: Endpoint, study: Study, population: str) -> pd.DataFrame:
+    """The results that count in the population: they are also what its trace shows."""
+    results = endpoint.results
+    if results is None:
+        return pd.DataFrame({"subject": [], "value": [], "is_doubled": []})
+    members = study.subjects[population].to_numpy()[results["subject"]]
+    return results[members & (results["value"].notna() | results["is_doubled"])]
+
+
+def proportion_formula(study: Study) -> str:
+    rule = study.rule("TRTEFFS")
+    written = re.sub(r"[\s*]", "", rule.text.lower()) if rule else ""
+    if rule and written not in (OF_A_SUBJECT, OF_THE_PROPORTION):
+        message = (
+            "The note is not one of the two formulas for a proportion's deviation, so the layout's default is used."
+        )
+        study.findings.warning("spec.note-unused", message, rule.at, f"Write {OF_A_SUBJECT} or {OF_THE_PROPORTION}.")
+    elif rule:
+        return written
+    return OF_A_SUBJECT if "SITEEFFE" in study.layout else OF_THE_PROPORTION
+
+
+def control_arm(study: Study) -> str:
+    arms = sorted(study.subjects["ARM"][study.subjects["has_arm"]].unique())
+    rule, given = study.rule("SITEEFFE"), study.constant("SITEEFFE")
+    likely = [arm for arm in arms if re.search("placebo|control|vehicle|sham", arm, re.I)]
+    if given in arms:
+        return given
+    if rule:
+        remedy = did_you_mean(given, arms, f"The arms are: {', '.join(arms)}.")
+        study.findings.error(
+            "clinsite.control-arm", f"The control arm, “{given}”, is not an arm of the study.", rule.at, remedy
+        )
+    elif len(likely) == 1:
+        study.findings.note("clinsite.control-arm", f"Site effects take {likely[0]} as the control arm.")
+        return str(likely[0])
+    else:
+        remedy = "Give the control arm as SITEEFFE's Programming Note."
+        study.findings.warning(
+            "clinsite.control-arm", "The control arm is not evident, so site effects are left missing.", remedy=remedy
+        )
+    return ""
+
+
+def with_endpoints(rows: list[Row], endpoints: list[Endpoint], study: Study) -> list[Row]:
+    if not endpoints:
+        return rows
+    formula = proportion_formula(study) if "TRTEFFS" in study.layout else OF_THE_PROPORTION
+    control = control_arm(study) if "SITEEFFE" in study.layout else ""
+    summaries = [
+        {suffix: _summaries(each, study, name, formula) for suffix, name in POPULATIONS.items()} for each in endpoints
+    ]
+    whole = []
+    for row in rows:
+        if not row["is_enrolled"]:
+            whole.append(row)
+            continue
+        site, arm, cohort = (row[key] for key in GROUP)
+        for endpoint, by_suffix in zip(endpoints, summaries, strict=True):
+            kind = endpoint.row["Type"]
+            own: Row = {
+                "ENDPOINT": endpoint.name,
+                "ENDPTYPE": FIRST_EDITION_TYPES.get(kind, kind) if "SITEEFFE" in study.layout else kind,
+            }
+            for suffix, groups in by_suffix.items():
+                summary = groups.get((site, arm, cohort), Summary())
+                own |= {f"TRTEFFR{suffix}": summary.result, f"CENSOR{suffix}": summary.censored}
+            safety = by_suffix["1"].get((site, arm, cohort), Summary())
+            effect = (
+                _site_effect(safety, by_suffix["1"].get((site, control, cohort), Summary()))
+                if control not in ("", arm)
+                else {}
+            )
+            whole.append(row | own | {"TRTEFFS": safety.deviation} | effect)
+    return whole
+
+
+def _summaries(endpoint: Endpoint, study: Study, population: str, formula: str) -> dict[Group, Summary]:
+    results = results_of(endpoint, study, population)
+    values: dict[Group, list[float]] = {}
+    for group, value in zip(
+        groups_of(study, results["subject"]), results["value"].mask(results["is_doubled"].astype(bool)), strict=True
+    ):
+        values.setdefault(group, []).append(value)
+    return {
+        group: _summary(np.array(own), endpoint.statistic, formula)
+        for group, own in values.items()
+        if not np.isnan(own).any()
+    }
+
+
+def _summary(values: np.ndarray, statistic: str, formula: str) -> Summary:
+    count, total = len(values), math.fsum(values)
+    if statistic == "events":
+        return Summary(count, total, None, count - int(total))
+    if statistic in ("mean", "median"):
+        centre = total / count if statistic == "mean" else float(np.median(values))
+        return Summary(count, centre, float(values.std(ddof=1)) if count > 1 else None)
+    share = total / count
+    deviation = math.sqrt(share * (1 - share) / (count if formula == OF_THE_PROPORTION else 1))
+    return Summary(count, share if statistic == "proportion" else total, deviation)
+
+
+def _site_effect(active: Summary, control: Summary) -> Row:
+    if active.result is None or control.result is None:
+        return {}
+    freedom, pooled = active.count + control.count - 2, None
+    if freedom > 0 and active.censored is None:
+        pooled = math.sqrt(sum((each.count - 1) * (each.deviation or 0) ** 2 for each in (active, control)) / freedom)
+    return {"SITEEFFE": active.result - control.result, "SITEEFFS": pooled}

@@ -1,0 +1,187 @@
+"""Primary endpoints: each subject's one result, as a row of the Endpoints sheet defines it."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from bimo.engine.clinsite.counts import describe
+from bimo.engine.records import Records
+from bimo.engine.rules import blamed_on, selected
+from bimo.engine.spec import SpecRow
+from bimo.engine.study import Study
+from submissions.formats.conditions.grammar import variables_in
+from submissions.formats.datasets.model import Type
+from submissions.formats.findings import Refusal, counted
+from submissions.formats.text import plain, tidy
+
+# Each type's statistics; the first is its default.
+TYPES = {
+    "Continuous": ["mean", "median"],
+    "Binary": ["proportion", "number"],
+    "Discrete": ["proportion", "number", "mean", "median"],
+    "Time to event": ["events"],
+    "Other": ["mean", "median", "proportion", "number"],
+}
+SPELLINGS = {
+    "tte": "timetoevent",
+    "categorical": "discrete",
+    "average": "mean",
+    "count": "number",
+    "n": "number",
+    "numberofevents": "events",
+}
+
+
+@dataclass
+class Endpoint:
+    row: SpecRow  # with its defaults filled in
+    records: Records | None = None
+    # By record: subject, and value (1 or 0 for a responder or an event). None where the row has a mistake.
+    results: pd.DataFrame | None = None
+
+    @property
+    def name(self) -> str:
+        return tidy(self.row["Endpoint"])
+
+    @property
+    def statistic(self) -> str:
+        return self.row["Statistic"]
+
+    @property
+    def wording(self) -> str:
+        row = self.row
+        what = {
+            "events": f"Number of subjects with an event, where those with {row['Censor']} are censored",
+            "proportion": f"Proportion of subjects with {row['Responder']}",
+            "number": f"Number of subjects with {row['Responder']}",
+        }.get(self.statistic, f"{self.statistic.capitalize()} of {row['Value']}")
+        where = f" when {row['Where']}" if row["Where"] else ""
+        return (
+            f"{what}, from each subject's one record in {row['Dataset']}{where}"
+            if self.results is not None
+            else "Not derived"
+        )
+
+    def details(self, rows: np.ndarray) -> pd.Series:
+        assert self.records is not None
+        conditions = filter(None, (self.row[column] for column in ("Responder", "Censor")))
+        names = [self.row["Value"].upper(), *(name for condition in conditions for name in variables_in(condition))]
+        return describe(self.records, rows, list(filter(None, names)))
+
+
+def read_endpoints(study: Study) -> list[Endpoint]:
+    if not study.spec["Endpoints"]:
+        message = "No primary endpoint is defined, so the efficacy variables are left missing."
+        study.findings.warning("clinsite.no-endpoint", message, remedy="Add one on the spec's Endpoints sheet.")
+    endpoints: dict[str, Endpoint] = {}
+    for row in study.spec["Endpoints"]:
+        endpoint = Endpoint(row)
+        if not endpoint.name or endpoint.name in endpoints:
+            message = "Each endpoint needs a name of its own, so this row is left out."
+            study.findings.error("endpoint.name", message, row.at("Endpoint"), "Give it one.")
+        else:
+            endpoints[endpoint.name] = derive(endpoint, study)
+    return list(endpoints.values())
+
+
+def derive(endpoint: Endpoint, study: Study) -> Endpoint:
+    row, column = endpoint.row, "Type"
+    try:
+        kind = _choice(row["Type"], list(TYPES), "type")
+        endpoint.row = row = SpecRow(row.cells | {"Type": kind}, row.places)
+        column = "Statistic"
+        usual = "proportion" if kind == "Other" and row["Responder"] else TYPES[kind][0]
+        written = "events" if kind == "Time to event" and plain(row[column]) in ("number", "count") else row[column]
+        statistic = _choice(written or usual, TYPES[kind], "statistic")
+        column = "Dataset"
+        records = study.data[_given(row, column)]
+        column = "Where"
+        rows = np.flatnonzero(selected(records, row["Where"], row.at(column), endpoint.name) & (records.subject >= 0))
+        column = {"events": "Censor", "proportion": "Responder", "number": "Responder"}.get(statistic, "Value")
+        default = {"Censor": "CNSR", "Value": "AVAL"}.get(column, "")
+        if not row[column] and default and records.has(default):
+            study.findings.note("endpoint.default", f"{endpoint.name} takes {default} as its {column}.", row.at(column))
+            row = row.filled({column: default})
+        values = _values(records, row, column, endpoint.name)
+        if column == "Responder" and row["Value"]:  # a subject with no result is no non-responder
+            column = "Value"
+            values = values.mask(records.variable(row[column]).missing)
+    except Refusal:
+        with blamed_on(row.at(column), study.findings):
+            raise
+        return endpoint
+    results = pd.DataFrame({"subject": records.subject[rows], "value": values.iloc[rows]})
+    results["is_doubled"] = results["subject"].duplicated(keep=False)
+    endpoint = Endpoint(SpecRow(row.cells | {"Statistic": statistic}, row.places), records, results)
+    _check(endpoint, results, study)
+    return endpoint
+
+
+def _given(row: SpecRow, column: str) -> str:
+    if not row[column]:
+        raise Refusal("endpoint.incomplete", f"The endpoint needs a {column}.", remedy="Fill in the cell.")
+    return row[column]
+
+
+def _choice(text: str, choices: list[str], what: str) -> str:
+    key = SPELLINGS.get(plain(text), plain(text))
+    if found := next((choice for choice in choices if plain(choice) == key), None):
+        return found
+    raise Refusal(
+        f"endpoint.{what}",
+        f"“{text}” is not a {what} for this endpoint.",
+        remedy=f"Write one of: {', '.join(choices)}.",
+    )
+
+
+def _values(records: Records, row: SpecRow, column: str, name: str) -> pd.Series:
+    text = _given(row, column)
+    if re.fullmatch(r"[\w.]+", text):
+        variable = records.variable(text)
+        if variable.type == Type.TEXT and column == "Value":
+            raise Refusal(
+                "endpoint.value",
+                f"{variable.name} is text, which has no mean or median.",
+                remedy="Name a numeric variable.",
+            )
+        if column == "Value":
+            return variable.values
+        holds = variable.values == "Y" if variable.type == Type.TEXT else variable.values != 0
+        holds = holds.astype("float64").mask(variable.values.isna())
+    elif column == "Value":
+        raise Refusal("endpoint.value", f"“{text}” is not a variable's name.", remedy="Name one variable, such as CHG.")
+    else:
+        holds = pd.Series(selected(records, text, row.at(column), name), dtype="float64")
+        if column == "Responder" and not row["Value"]:
+            _warn_of_missing(records, row, holds, name)
+    return 1 - holds if column == "Censor" else holds
+
+
+def _warn_of_missing(records: Records, row: SpecRow, holds: pd.Series, name: str) -> None:
+    """In SAS a missing number is less than any other, so CHG <= -1 makes a responder of it."""
+    chosen = selected(records, row["Where"], row.at("Where"), name) & (holds == 1).to_numpy()
+    for variable in map(records.variable, variables_in(row["Responder"])):
+        if variable.type != Type.TEXT and (lacking := chosen & variable.missing.to_numpy()).any():
+            message = f"By SAS's rules, subjects with no {variable.name} count as responders for {name}"
+            remedy = f"To leave them out, give {variable.name} as the Value."
+            records.study.findings.warning(
+                "endpoint.missing-responds", message, row.at("Responder"), remedy, records.ids[lacking]
+            )
+
+
+def _check(endpoint: Endpoint, results: pd.DataFrame, study: Study) -> None:
+    ids = study.subjects["USUBJID"]
+    if results["is_doubled"].any():
+        study.findings.error(
+            "endpoint.several-records",
+            f"{endpoint.name} is left missing where a subject has more than one record",
+            endpoint.row.at("Where"),
+            'Narrow the condition to one record for each subject, as with ANL01FL="Y".',
+            ids.iloc[results["subject"][results["is_doubled"]]],
+        )
+    lacking = study.subjects["SAFPOP"] & ~ids.index.isin(results["subject"][results["value"].notna()])
+    if lacking.any():
+        message = f"{endpoint.name} leaves out {counted(int(lacking.sum()), 'safety subject')} with no result"
+        study.findings.note("endpoint.no-result", message, endpoint.row.at("Where"), items=ids[lacking])

@@ -1,0 +1,90 @@
+"""How each variable was derived, in words, for define.xml, the trace and the reviewer's guide."""
+
+from dataclasses import dataclass
+
+from bimo.engine.clinsite.counts import OF_ALL_SUBJECTS, Tally
+from bimo.engine.clinsite.efficacy import control_arm, proportion_formula
+from bimo.engine.clinsite.endpoints import Endpoint
+from bimo.engine.clinsite.rows import ENDPOINT_VARIABLES, comes_from_fdf
+from bimo.engine.records import SUBJECTS
+from bimo.engine.rules import SUBJECT_COUNTS
+from bimo.engine.study import Study
+
+FROM_FDF = {
+    "FINLDISC": "The sum of the amounts in the financial disclosure workbook over the site's investigator and "
+    "sub-investigators.",
+    "COUNTRY": "The code of the site's country in the financial disclosure workbook, "
+    "else of COUNTRY in the subject data.",
+}
+
+
+@dataclass(frozen=True)
+class Method:
+    origin: str  # as Define-XML names them
+    text: str
+
+
+def method_of(variable: str, study: Study, tallies: dict[str, Tally], endpoints: list[Endpoint]) -> Method:
+    rule = study.rule(variable)
+    if variable in tallies:
+        return Method("Derived", _count(tallies[variable], study))
+    if variable in ENDPOINT_VARIABLES:
+        return _efficacy(variable, study, endpoints)
+    if comes_from_fdf(variable, study):
+        text = FROM_FDF.get(
+            variable, "From the financial disclosure workbook, for the site and its principal investigator."
+        )
+        return Method("Derived" if variable in FROM_FDF else "Assigned", text)
+    if rule and rule.note.variable:
+        where = f" when {rule.note.where}" if rule.note.where else ""
+        return Method("Predecessor", f"{rule.note.dataset}.{rule.note.variable}{where}")
+    if rule and rule.note.constant:
+        return Method("Assigned", "Given by the sponsor.")
+    return Method("Assigned", "Left missing: it was not given, or the data has no source for it.")
+
+
+def _count(tally: Tally, study: Study) -> str:
+    variable, note = tally.rule.variable, tally.rule.note
+    dataset = " or ".join(each.name for each in study.data.subject_level) if note.dataset == SUBJECTS else note.dataset
+    source = f"{dataset} when {note.where}" if note.where else dataset
+    if variable == "SCREEN":
+        return (
+            f"Number of the site's subjects, screen failures included, in {source}. "
+            "It repeats on each of the site's rows."
+        )
+    who = "subjects" if variable in OF_ALL_SUBJECTS else "safety-population subjects"
+    if variable in SUBJECT_COUNTS:
+        return f"Number of {who} with a record in {source}."
+    once = f" Records of one subject that agree in {tally.rule.unique_by} count once." if tally.rule.unique_by else ""
+    return f"Number of records of {who} in {source}.{once}"
+
+
+def _efficacy(variable: str, study: Study, endpoints: list[Endpoint]) -> Method:
+    if not endpoints:
+        return Method("Assigned", "Left missing: no primary endpoint was defined.")
+    if variable in ("ENDPOINT", "ENDPTYPE"):
+        return Method("Assigned", "Given by the sponsor.")
+    population = "efficacy" if variable.endswith("2") else "safety"
+    if variable.startswith("TRTEFFR"):
+        each = " ".join(f"{endpoint.name}: {endpoint.wording}." for endpoint in endpoints)
+        return Method("Derived", f"Over {population}-population subjects with a result. {each}")
+    if variable.startswith("CENSOR"):
+        each = "".join(
+            f" {e.name}: {e.row['Censor']} in {e.row['Dataset']}." for e in endpoints if e.statistic == "events"
+        )
+        return Method(
+            "Derived", f"Number of {population}-population subjects censored, for a time-to-event endpoint only.{each}"
+        )
+    if variable == "TRTEFFS":
+        return Method(
+            "Derived",
+            f"Over the subjects of TRTEFFR: their standard deviation, or {proportion_formula(study)} for responders.",
+        )
+    if variable == "SITEEFFE":
+        return Method(
+            "Derived", f"TRTEFFR less that of the site's control arm ({control_arm(study) or 'none is named'})."
+        )
+    return Method(
+        "Derived",
+        "The root of the arm's and the control arm's TRTEFFS squared, each weighted by its subjects less one.",
+    )

@@ -1,0 +1,38 @@
+"""One study's share of clinsite, with all that explains it."""
+
+from dataclasses import dataclass
+
+from bimo.engine.clinsite.counts import Tally
+from bimo.engine.clinsite.efficacy import with_endpoints
+from bimo.engine.clinsite.endpoints import Endpoint, read_endpoints
+from bimo.engine.clinsite.methods import Method, method_of
+from bimo.engine.clinsite.rows import Row, screen_failure_rows, site_rows
+from bimo.engine.fdf.sites import Site
+from bimo.engine.study import Study
+
+
+@dataclass(frozen=True)
+class Section:
+    study: Study
+    sites: dict[str, Site]
+    tallies: dict[str, Tally]
+    endpoints: list[Endpoint]
+    arm_rows: list[Row]  # one for each site, arm and cohort, whatever the options: these can be added up
+    rows: list[Row]
+    methods: dict[str, Method]
+
+    def total(self, variable: str, site: str | None = None) -> int | None:
+        """A count over a site's arms, or the whole study's; None where it is missing."""
+        rows = [row for row in self.arm_rows if site in (None, row["SITEID"])]
+        if variable == "SCREEN":
+            rows = list({row["SITEID"]: row for row in rows}.values())
+        values = [row.get(variable) for row in rows]
+        return None if any(value in (None, "") for value in values) else int(sum(float(str(value)) for value in values))
+
+
+def derive_section(study: Study, tallies: dict[str, Tally], sites: dict[str, Site], screen_failures: str) -> Section:
+    endpoints = read_endpoints(study) if "ENDPOINT" in study.layout else []
+    arm_rows = site_rows(study, tallies, sites)
+    rows = with_endpoints(screen_failure_rows(arm_rows, screen_failures, study), endpoints, study)
+    methods = {each.meaning: method_of(each.meaning, study, tallies, endpoints) for each in study.layout.variables}
+    return Section(study, sites, tallies, endpoints, arm_rows, rows, methods)
