@@ -1,8 +1,30 @@
 from django import forms
 
+from bimo.job import OWN_LAYOUT
 from submissions.builds.forms import encoding_field, paper_field
 
 
 class OptionsForm(forms.Form):
+    only = forms.ChoiceField(
+        label="Build",
+        required=False,
+        choices={"": "The whole package", "clinsite": "clinsite and summaries only", "listings": "Listings only"},
+    )
+    layout = forms.ChoiceField(
+        label="clinsite layout",
+        initial="v3",
+        choices={
+            "v3": "v3 (2022), 41 variables",
+            "v2": "v2 (2020), 39 variables",
+            "v1": "v1 (2018), 39 variables",
+            OWN_LAYOUT: "The uploaded layout file",
+        },
+        help_text="v3 has not been checked against FDA's text. Compare it with Appendix 3 of the guide.",
+    )
+    screen_failures = forms.ChoiceField(
+        label="A site with screen failures only has",
+        initial="label",
+        choices={"label": "One row, ARM “Screen Failure”", "blank": "One row, ARM blank", "drop": "No row"},
+    )
     paper = paper_field()
     encoding = encoding_field()

@@ -4,9 +4,27 @@ from datetime import date
 
 from bimo.engine.build import build_bimo
 from bimo.engine.options import Options, StudyInput
-from submissions.formats.runs import Job, Progress, Result
+from submissions.formats.findings import Refusal
+from submissions.formats.runs import Job, Progress, Result, Source
+
+OWN_LAYOUT = "file"
 
 
 def run(job: Job, progress: Progress) -> Result:
-    studies = [StudyInput(study.files["dataset"], fdf=study.one("fdf"), **study.details) for study in job.studies]
-    return build_bimo(studies, job.out, Options(date=date.fromisoformat(job.date), **job.options), progress)
+    def first(taken_for: str) -> Source | None:
+        return next(filter(None, (study.one(taken_for) for study in job.studies)), None)
+
+    options = job.options | {"date": date.fromisoformat(job.date), "guide": first("bimo-guide")}
+    if options["layout"] == OWN_LAYOUT:
+        options["layout"] = first("bimo-layout")
+        if options["layout"] is None:
+            raise Refusal(
+                "layout.absent",
+                "The options ask for the study's own layout, and it has none.",
+                remedy="Upload a layout file, or choose an edition.",
+            )
+    studies = [
+        StudyInput(study.all("dataset"), study.all("bimo-spec", "bimo-tables"), study.one("fdf"), **study.details)
+        for study in job.studies
+    ]
+    return build_bimo(studies, job.out, Options(**options), progress)

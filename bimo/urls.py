@@ -1,3 +1,17 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from bimo.views import clinsite, fdf, site, spec
+
+urlpatterns = [
+    path("studies/<int:study>/fdf/", fdf.fdf_page, name="bimo-fdf"),
+    path("studies/<int:study>/fdf/template/", fdf.template, name="bimo-fdf-template"),
+    path("studies/<int:study>/fdf/site/", site.site_page, name="bimo-site"),
+    path("studies/<int:study>/spec/", spec.sheet_page, name="bimo-spec"),
+    path("studies/<int:study>/spec/row/", spec.row_page, name="bimo-spec-row"),
+    path("studies/<int:study>/spec/download/", spec.download, name="bimo-spec-download"),
+    path("builds/<int:build>/clinsite/", clinsite.table_page, name="bimo-table"),
+    path("builds/<int:build>/clinsite/<int:row>/<str:name>/", clinsite.trace_page, name="bimo-trace"),
+    path("builds/<int:build>/sites/", clinsite.sites_page, name="bimo-sites"),
+    path("builds/<int:build>/compare/", clinsite.compare_page, name="bimo-compare"),
+    path("builds/<int:build>/define/", clinsite.define_page, name="bimo-define"),
+]

@@ -6,7 +6,7 @@ from functools import wraps
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
-from django.db.models import Model, QuerySet
+from django.db.models import Model, Q, QuerySet
 from django.http import Http404, HttpRequest
 from django.shortcuts import get_object_or_404
 
@@ -85,6 +85,11 @@ def allowed(can: Can, to_change: Can | None = None) -> Callable[[Callable[..., A
 
 def visible_studies(user: Any) -> QuerySet[Study]:
     return Study.objects.filter(memberships__user=user)
+
+
+def studies_where(user: Any, can: Can) -> QuerySet[Study]:
+    has_role = Q(*((role, True) for role in can.value), _connector=Q.OR)
+    return Study.objects.filter(memberships__in=Membership.objects.filter(has_role, user=user))
 
 
 def visible_deliverables(user: Any) -> QuerySet[Deliverable]:

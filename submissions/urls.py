@@ -6,7 +6,7 @@ from submissions.builds import previews
 from submissions.builds import views as builds
 from submissions.files import views as files
 from submissions.kinds import kind_names
-from submissions.studies import dashboard
+from submissions.studies import dashboard, pools
 from submissions.studies import views as studies
 
 urlpatterns = [
@@ -14,6 +14,7 @@ urlpatterns = [
     path("sign-in/", LoginView.as_view(template_name="accounts/sign_in.html"), name="sign-in"),
     path("sign-out/", LogoutView.as_view(), name="sign-out"),
     path("welcome/<str:token>/", first.first_account, name="first-account"),
+    path("pools/new/", pools.new_pool, name="new-pool"),
     path("studies/new/", studies.new_study, name="new-study"),
     path("studies/<int:study>/", studies.study_page, name="study"),
     path("studies/<int:study>/details/", studies.details, name="study-details"),

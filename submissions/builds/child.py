@@ -8,7 +8,6 @@ import os
 import sys
 import tempfile
 import traceback
-from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
@@ -20,12 +19,7 @@ from submissions.kinds import kind_module
 
 def run(folder: Path) -> dict[str, Any]:
     order = json.loads((folder / "job.json").read_text())
-    studies = []
-    for study in order["inputs"]:
-        files = defaultdict(list)
-        for file in study["files"]:
-            files[file["taken_for"]].append(Source(Path(file["path"]), file["name"], file["dataset"], file["modified"]))
-        studies.append(StudyFiles(study["details"], files))
+    studies = [StudyFiles(study["details"], list(map(_file, study["files"]))) for study in order["inputs"]]
     job = Job(studies, order["options"], order["date"], folder / "out", Path(order["cache"]))
     try:
         result: Result = kind_module(order["kind"], "job").run(job, _report)
@@ -40,6 +34,10 @@ def run(folder: Path) -> dict[str, Any]:
         for each in result.outputs
     ]
     return {"built": True, "outputs": outputs, "findings": [finding.as_dict() for finding in result.findings]}
+
+
+def _file(frozen: dict[str, Any]) -> tuple[str, Source]:
+    return frozen["taken_for"], Source(Path(frozen["path"]), frozen["name"], frozen["dataset"], frozen["modified"])
 
 
 def _refused(findings: list[Finding]) -> dict[str, Any]:

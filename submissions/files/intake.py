@@ -81,7 +81,7 @@ def _inspect(study: Study, source: Source, taken_for: str) -> StoredFile:
     path = PurePosixPath(source.name)
     file = StoredFile(study=study, name=path.name, folder="/".join(path.parts[:-1]), size=source.path.stat().st_size)
     file.modified = datetime.fromtimestamp(source.modified, UTC) if source.modified else None
-    probe = Probe(Source(source.path, path.name), file.folder)
+    probe = Probe(Source(source.path, path.name), file.folder, study.settings)
     earlier = study.files.filter(name=path.name, state=State.CURRENT, is_corrected=True).first()
     if earlier and not taken_for:
         file.taken_for, file.dataset, file.is_corrected = earlier.taken_for, earlier.dataset, True
@@ -150,11 +150,24 @@ def correct(file: StoredFile, user: Any, taken_for: str, dataset: str) -> None:
     _require_owner(file, user)
     file.taken_for, file.dataset, file.is_corrected = taken_for, dataset.upper(), True
     _require_owner(file, user)
-    _describe(file, Probe(file.source, file.folder))
+    _describe(file, Probe(file.source, file.folder, file.study.settings))
     with changing(file.study):
         _make_current(file)
         after = {"Taken for": label_of(file.taken_for), "Dataset": file.dataset}
         audit.record(user, file.study, "Corrected a file", file.name, audit.differences(before, after))
+
+
+def describe_again(file: StoredFile) -> None:
+    """After a change to the settings by which it is read."""
+    _describe(file, Probe(file.source, file.folder, file.study.settings))
+    file.save(update_fields=["summary", "rows", "columns", "problem"])
+
+
+def save_edited(study: Study, user: Any, taken_for: str, name: str, content: bytes) -> None:
+    """Store what a form has made of a workbook, as that workbook's next version."""
+    with tempfile.TemporaryDirectory(dir=settings.SCRATCH) as scratch:
+        Path(scratch, name).write_bytes(content)
+        take_in(study, user, [Source.of(Path(scratch, name))], taken_for=taken_for)
 
 
 def use_version(file: StoredFile, user: Any) -> None:

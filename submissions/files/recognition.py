@@ -4,9 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import PurePosixPath
+from typing import Any
 
 from submissions.formats.datasets.reader import format_of, is_dataset, read_dataset
-from submissions.formats.findings import Findings, Refusal
+from submissions.formats.findings import Findings, Refusal, counted
+from submissions.formats.pdf.opening import open_pdf
 from submissions.formats.runs import Source
 from submissions.formats.spreadsheets import reader as spreadsheets
 from submissions.permissions import Can
@@ -24,8 +26,8 @@ class Description:
 class Probe:
     """A file under inspection. What one use reads of it is kept for the next."""
 
-    def __init__(self, source: Source, folder: str = ""):
-        self.source = source
+    def __init__(self, source: Source, folder: str, settings: dict[str, Any]):
+        self.source, self.settings = source, settings
         self.path = f"{folder}/{PurePosixPath(source.name).name}".lower()
         self.suffix = PurePosixPath(self.path).suffix
 
@@ -60,6 +62,11 @@ class FileUse:
     is_single: bool = False  # a new one replaces the old, whatever its name
     owner: Can = Can.PROGRAM
     review_route: str = ""  # a page that shows how the file was read
+
+
+def describe_pdf(probe: Probe) -> Description:
+    with open_pdf(probe.source) as pdf:
+        return Description(f"PDF, {counted(len(pdf.pages), 'page')}")
 
 
 def _describe_dataset(probe: Probe) -> Description:

@@ -22,6 +22,7 @@ class Study(models.Model):
     nda = models.CharField("NDA number", max_length=6, blank=True, validators=DIGITS)
     bla = models.CharField("BLA number", max_length=6, blank=True, validators=DIGITS)
     supplement = models.CharField("Supplement number", max_length=4, blank=True, validators=DIGITS)
+    settings = models.JSONField(default=dict)  # what the kinds remember, such as the FDF's column mapping
     created = models.DateTimeField(auto_now_add=True)
 
     DETAILS = ("name", "title", "sponsor", "sponsor_count", "under_ind", "ind", "nda", "bla", "supplement")

@@ -34,7 +34,7 @@ def details(request: HttpRequest, study: Study) -> HttpResponse:
     form = StudyForm(request.POST or None, instance=Study.objects.get(pk=study.pk))
     if form.is_valid():
         with changing(study):
-            form.save()
+            form.instance.save(update_fields=Study.DETAILS)
             changes = [
                 (str(form[name].label), form.initial[name], form.cleaned_data[name]) for name in form.changed_data
             ]

@@ -85,3 +85,7 @@ document.querySelectorAll("form[data-upload]").forEach((form) => {
     upload(form, await droppedFiles(event.dataTransfer));
   });
 });
+
+document.querySelectorAll("input[data-submit]").forEach((input) => {
+  input.addEventListener("change", () => input.form.requestSubmit());
+});

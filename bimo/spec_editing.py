@@ -1,0 +1,92 @@
+"""Editing the spec in forms. Each change stores a new version of the workbook, so there is one spec."""
+
+import hashlib
+import json
+from typing import Any
+
+from bimo import uses
+from bimo.engine.clinsite.counts import count_all
+from bimo.engine.clinsite.endpoints import Endpoint, derive
+from bimo.engine.effective_spec import clinsite_sheet
+from bimo.engine.layouts import meaning_of
+from bimo.engine.listings.listing import prepare
+from bimo.engine.listings.plan import Planned, numbered_rows, plan_listings
+from bimo.engine.listings.subject_facts import add_subject_facts
+from bimo.engine.spec import SHEETS, Spec, SpecRow
+from bimo.engine.spec_workbook import spec_sheets
+from bimo.engine.study import Study as EngineStudy
+from submissions import audit
+from submissions.files.intake import save_edited
+from submissions.formats.findings import Finding, Location
+from submissions.formats.pdf.fonts import Fonts
+from submissions.formats.pdf.paper import Paper
+from submissions.formats.spreadsheets.writer import workbook_bytes
+from submissions.models import Study
+
+FORM = "This form"
+
+
+def digest(row: SpecRow, sheet: str) -> str:
+    """A row is known by its content, so that an edit cannot land on a row that someone else has changed."""
+    return hashlib.sha256(json.dumps([row[column] for column in SHEETS[sheet]]).encode()).hexdigest()[:16]
+
+
+def with_populations(study: EngineStudy) -> EngineStudy:
+    if "SAFPOP" not in study.subjects:
+        add_subject_facts(study, "SAFPOP" in count_all(study))
+    return study
+
+
+def shown_rows(study: EngineStudy, sheet: str) -> list[SpecRow]:
+    """The sheet with its defaults filled in."""
+    if sheet == "Clinsite":
+        return clinsite_sheet(study)
+    if sheet == "Listings":
+        return [planned.row for planned in plan_listings(with_populations(study))]
+    return study.spec[sheet]
+
+
+def edited(study: EngineStudy, sheet: str, old: SpecRow | None, new: SpecRow | None) -> Spec:
+    """The spec with `new` in the place of `old`. Either may be absent."""
+    if sheet == "Clinsite":  # the other variables stay with their defaults
+        name = meaning_of((old or new or SpecRow({}))["Variable Name"])
+        rows = [row for row in study.spec[sheet] if meaning_of(row["Variable Name"]) != name] + ([new] if new else [])
+    else:
+        rows = list(shown_rows(study, sheet))
+        position = rows.index(old) if old else len(rows)
+        rows[position : position + 1] = [new] if new else []
+    return study.spec | {sheet: rows}
+
+
+def from_form(cells: dict[str, str], sheet: str) -> SpecRow:
+    return SpecRow(
+        {column: cells.get(column, "") for column in SHEETS[sheet]},
+        {column: Location(FORM, variable=column) for column in SHEETS[sheet]},
+    )
+
+
+def try_row(study: EngineStudy, sheet: str, row: SpecRow) -> list[Finding]:
+    """What a build would say of the row. `study` has the spec that holds it."""
+    with_populations(study)
+    if sheet == "Clinsite":
+        rule = study.rule(variable := meaning_of(row["Variable Name"]))
+        if rule and rule.note.variable:
+            study.constant(variable) if rule.note.dataset == "TS" else study.by_subject(variable)
+    elif sheet == "Endpoints":
+        derive(Endpoint(row), study)
+    elif sheet == "Listings":
+        numbered_rows(study.spec[sheet], study.findings)
+        prepare(Planned(row, is_default=False), study, study.sites[:1], Paper().room, Fonts())
+    return [finding for finding in study.findings.all() if finding.location.file == FORM]
+
+
+def save_spec(study: Study, user: Any, spec: Spec, sheet: str, old: SpecRow | None, new: SpecRow | None) -> None:
+    save_edited(study, user, uses.SPEC.key, "bimo-spec.xlsx", workbook_bytes(spec_sheets(spec)))
+    subject = f"{sheet}: {(new or old or SpecRow({}))[SHEETS[sheet][0]]}"
+    audit.record(
+        user,
+        study,
+        "Edited the BIMO spec",
+        subject,
+        audit.differences(old.cells if old else {}, new.cells if new else {}),
+    )

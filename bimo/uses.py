@@ -1,0 +1,78 @@
+"""The files that the BIMO package is built from, and how each is recognised."""
+
+import re
+
+from bimo.engine.fdf.workbook import find_fdf_tables, read_fdf
+from bimo.engine.layouts import HEADINGS as LAYOUT_HEADINGS
+from bimo.engine.layouts import read_layout
+from bimo.engine.listings.plan import listing_number
+from bimo.engine.spec_workbook import find_spec_tables, read_spec
+from submissions.files.recognition import Description, FileUse, Probe, describe_pdf
+from submissions.formats.findings import Findings, counted
+from submissions.formats.spreadsheets.tables import find_table
+from submissions.permissions import Can
+
+FDF_COLUMNS = "fdf_columns"  # in the study's settings
+
+
+def _is_fdf(probe: Probe) -> bool:
+    return bool(find_fdf_tables(probe.sheets, probe.settings.get(FDF_COLUMNS, {})))
+
+
+def _describe_fdf(probe: Probe) -> Description:
+    chosen = probe.settings.get(FDF_COLUMNS, {})
+    sites = read_fdf(probe.source, Findings(), chosen)
+    columns = max((len(table.columns) for table in find_fdf_tables(probe.sheets, chosen)), default=None)
+    return Description(counted(len(sites), "site"), sum(len(site.people) for site in sites), columns)
+
+
+def _is_spec(probe: Probe) -> bool:
+    return bool(set(find_spec_tables(probe.sheets)) - {"Listings", "Footnotes"})
+
+
+def _is_list_of_tables(probe: Probe) -> bool:
+    table = find_spec_tables(probe.sheets).get("Listings")
+    numbers = [listing_number(row["Number"]) for row in table or ()]
+    return sum(map(bool, numbers)) > len(numbers) / 2
+
+
+def _describe_spec(probe: Probe) -> Description:
+    sheets = {name: len(rows) for name, rows in read_spec([probe.source], Findings()).items() if rows}
+    return Description(", ".join(sheets), sum(sheets.values()))
+
+
+def _is_layout(probe: Probe) -> bool:
+    table = find_table(probe.sheets, LAYOUT_HEADINGS, ["Variable Name", "Variable Label", "Type"])
+    return table is not None and "SAFPOP" in (row["Variable Name"].upper() for row in table)
+
+
+def _describe_layout(probe: Probe) -> Description:
+    return Description("Used when the layout option says so", len(read_layout(probe.source, Findings()).variables))
+
+
+def _is_guide(probe: Probe) -> bool:
+    return probe.is_pdf and bool(re.search(r"bdrg|bimo.*guide", probe.source.name.lower()))
+
+
+FDF = FileUse(
+    "fdf",
+    "Financial disclosure (FDF)",
+    _is_fdf,
+    _describe_fdf,
+    20,
+    is_single=True,
+    owner=Can.LEAD,
+    review_route="bimo-fdf",
+)
+SPEC = FileUse("bimo-spec", "BIMO spec", _is_spec, _describe_spec, 10, is_single=True, review_route="bimo-spec")
+LIST_OF_TABLES = FileUse(
+    "bimo-tables",
+    "BIMO list of tables",
+    _is_list_of_tables,
+    _describe_spec,
+    11,
+    is_single=True,
+    review_route="bimo-spec",
+)
+LAYOUT = FileUse("bimo-layout", "clinsite layout", _is_layout, _describe_layout, 12, is_single=True)
+GUIDE = FileUse("bimo-guide", "BIMO reviewer's guide", _is_guide, describe_pdf, 13, is_single=True, owner=Can.UPLOAD)

@@ -1,0 +1,189 @@
+"""The regulatory lead's page: upload an FDF, see how it is read, accept it."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+
+from bimo import uses
+from bimo.engine.fdf.corrections import apply_corrections, changes
+from bimo.engine.fdf.join import match_entries, report_missing, site_values, study_sites
+from bimo.engine.fdf.sites import interpret
+from bimo.engine.fdf.template import template_sheets
+from bimo.engine.fdf.workbook import HEADINGS, Cell, SiteEntry, find_fdf_tables, read_fdf
+from bimo.engine.spec import empty_spec
+from bimo.workspace import current_spec, engine_study, frozen_details
+from submissions import audit
+from submissions.builds.inputs import changing
+from submissions.downloads import made_download
+from submissions.files import intake
+from submissions.files.views import uploaded_sources
+from submissions.formats.findings import Findings, Refusal
+from submissions.formats.spreadsheets.reader import read_sheets
+from submissions.formats.spreadsheets.tables import match_headings
+from submissions.formats.spreadsheets.writer import workbook_bytes
+from submissions.formats.text import tidy
+from submissions.models import StoredFile, Study
+from submissions.pages import kind_page
+from submissions.permissions import Can, allowed
+
+State = StoredFile.State
+SHOWN = ["Role", "Last Name", "First Name", "Middle Name", "Amount", "Phone", "Email"]
+SHOWN_ONCE = ["Street", "City", "State", "Postal Code", "Country"]
+
+
+class MappingForm(forms.Form):
+    def __init__(self, file: StoredFile, data: Any = None):
+        sheets = read_sheets(file.source, Findings())
+        tables = find_fdf_tables(sheets, file.study.settings.get(uses.FDF_COLUMNS, {}))
+        if tables:
+            table = max(tables, key=lambda each: (not each.sheet.hidden, len(each.columns)))
+            headings, columns = table.headings, table.columns
+        else:  # the first of the fullest rows is taken for the headings
+            rows = [[tidy(cell) for cell in row] for sheet in sheets for row in sheet.rows[:20]]
+            headings = max(rows, key=lambda row: len(set(row) - {""}), default=[])
+            columns = match_headings(headings, HEADINGS)
+        super().__init__(data, initial={name: headings[column] for name, column in columns.items()})
+        choices = {"": "Not in the file"} | {heading: heading for heading in headings if heading}
+        for name in HEADINGS:
+            self.fields[name] = forms.ChoiceField(label=name, choices=choices, required=False)
+        self.unmapped = [heading for n, heading in enumerate(headings) if heading and n not in columns.values()]
+        for name, field in self.fields.items():
+            field.widget.attrs["id"] = f"column-{name.replace(' ', '-')}"
+
+    def clean(self) -> dict[str, Any]:
+        chosen = list(filter(None, self.cleaned_data.values()))
+        if twice := [heading for heading in chosen if chosen.count(heading) > 1]:
+            raise forms.ValidationError(f"“{twice[0]}” is chosen for two fields. Choose it for one.")
+        return self.cleaned_data
+
+
+def fdf_files(study: Study) -> tuple[StoredFile | None, StoredFile | None]:
+    """The FDF to show, which is one that waits to be accepted if there is any, and the one before it."""
+    files = study.files.filter(taken_for=uses.FDF.key).order_by("-id")
+    current, newest = files.filter(state=State.CURRENT).first(), files.first()
+    if newest and newest.state == State.PENDING:
+        return newest, current
+    return current, files.filter(state=State.REPLACED, pk__lt=current.pk).first() if current else None
+
+
+def read_entries(file: StoredFile | None, findings: Findings, study_id: str = "") -> list[SiteEntry]:
+    with findings.carry_on():
+        return read_fdf(file.source, findings, file.study.settings.get(uses.FDF_COLUMNS, {}), study_id) if file else []
+    return []
+
+
+@allowed(Can.READ, to_change=Can.LEAD)
+def fdf_page(request: HttpRequest, study: Study) -> HttpResponse:
+    file, earlier = fdf_files(study)
+    try:
+        mapping = MappingForm(file, request.POST if "map" in request.POST else None) if file else None
+    except Refusal:
+        mapping = None  # reading its rows says why
+    if request.method == "POST" and not (mapping and mapping.errors):
+        _act(request, study, file, mapping)
+        return redirect("bimo-fdf", study.pk)
+    findings = Findings()
+    context: dict[str, Any] = {
+        "file": file,
+        "earlier": earlier,
+        "mapping": mapping,
+        "headings": ["Site", *SHOWN, *SHOWN_ONCE],
+    }
+    context |= {
+        "changes": changes(read_entries(earlier, Findings()), read_entries(file, Findings())) if earlier else []
+    }
+    context |= {"rows": _table(_checked_sites(study, file, findings), findings)}
+    shown = [finding for finding in findings.all() if finding.code.startswith(("fdf.", "sheet.", "input.", "text."))]
+    return kind_page(
+        request,
+        "bimo",
+        study,
+        "bimo/fdf.html",
+        context | {"findings": [each for each in shown if file or each.code != "fdf.absent"]},
+    )
+
+
+def _act(request: HttpRequest, study: Study, file: StoredFile | None, mapping: MappingForm | None) -> None:
+    if request.FILES:
+        receipt = intake.take_in(
+            study, request.user, uploaded_sources(request)[:1], taken_for=uses.FDF.key, pending=True
+        )
+        for refusal in receipt.refused:
+            messages.error(request, refusal)
+        if receipt.unchanged:
+            messages.info(request, "That is the FDF already in use.")
+    elif file is None or request.POST.get("file") != str(file.pk):
+        messages.error(request, "Nothing was changed. Choose a file, or look at the one that has just been uploaded.")
+    elif mapping and mapping.is_valid():
+        with changing(study):
+            study.refresh_from_db()
+            changed = {name: mapping.cleaned_data[name] for name in mapping.changed_data}
+            # What was mapped before stays, unless its column has been given to another field.
+            kept = {
+                name: heading
+                for name, heading in study.settings.get(uses.FDF_COLUMNS, {}).items()
+                if not heading or heading not in changed.values()
+            }
+            study.settings[uses.FDF_COLUMNS] = kept | changed
+            study.save(update_fields=["settings"])
+            audit.record(
+                request.user,
+                study,
+                "Mapped the FDF's columns",
+                file.name,
+                audit.differences(mapping.initial, mapping.cleaned_data),
+            )
+        intake.describe_again(StoredFile.objects.get(pk=file.pk))
+        messages.success(request, "The mapping is saved, and will be used for later uploads too.")
+    elif "accept" in request.POST:
+        intake.use_version(file, request.user)
+        messages.success(request, f"{file.name} is accepted. It applies from the next build.")
+    elif "discard" in request.POST:
+        intake.remove(file, request.user)
+
+
+def _checked_sites(study: Study, file: StoredFile | None, findings: Findings) -> list[tuple[str, SiteEntry]]:
+    """Each site with its number in the data, if it has one there."""
+    try:
+        with engine_study(study, current_spec(study, Findings()), findings) as loaded:
+            entries = read_entries(file, findings, loaded.id)
+            matched = match_entries(entries, loaded.sites, file.source.location, findings) if file else {}
+            strangers = [("", entry) for entry in entries if not any(entry is each for each in matched.values())]
+            apply_corrections(matched, frozen_details(study)["corrections"], loaded.sites, findings)
+            report_missing(
+                [site for site in loaded.sites if site not in matched], file.source if file else None, findings
+            )
+            study_sites(loaded, matched)
+            return [(site, matched.get(site) or SiteEntry(Cell(site))) for site in loaded.sites] + strangers
+    except Refusal:
+        findings.note("fdf.no-data", "The study has no subjects yet, so the sites are not compared with its data.")
+        entries = read_entries(file, findings)
+        for entry in entries:
+            interpret(entry, entry.id.text, findings)
+        return [("", entry) for entry in entries]
+
+
+def _table(sites: list[tuple[str, SiteEntry]], findings: Findings) -> list[dict[str, Any]]:
+    problems = {finding.location: finding for finding in reversed(findings.all()) if finding.location.cell}
+    rows = []
+    for number, entry in sites:
+        for position, person in enumerate(entry.people or [entry.cells]):
+            once = [Cell() if position else cell for cell in [entry.id, *(entry.cells[name] for name in SHOWN_ONCE)]]
+            cells = [once[0], *(person[name] for name in SHOWN), *once[1:]]
+            rows.append(
+                {"site": "" if position else number, "cells": [(cell, problems.get(cell.at)) for cell in cells]}
+            )
+    return rows
+
+
+@allowed(Can.READ)
+def template(request: HttpRequest, study: Study) -> Any:
+    try:
+        with engine_study(study, empty_spec(), Findings()) as loaded:
+            countries = dict.fromkeys(loaded.sites, "") | site_values(loaded, "COUNTRY")
+    except Refusal:
+        countries = {}
+    return made_download(workbook_bytes(template_sheets(countries)), "fdf-template.xlsx")

@@ -1,0 +1,63 @@
+"""A study's current files as the engine sees them, for the pages that answer while people type."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import lru_cache
+from typing import Any
+
+from bimo import uses
+from bimo.engine import study as engine
+from bimo.engine.layouts import Layout, read_layout
+from bimo.engine.records import StudyData
+from bimo.engine.spec import Spec
+from bimo.engine.spec_workbook import read_spec
+from bimo.job import OWN_LAYOUT
+from submissions.builds.inputs import current_files, options_of
+from submissions.formats.datasets.library import Library
+from submissions.formats.findings import Findings
+from submissions.formats.runs import Source
+from submissions.models import Study
+
+DETAILS = {
+    "TITLE": "title", "SPONSOR": "sponsor", "SPONCNT": "sponsor_count", "UNDERIND": "under_ind",
+    "IND": "ind", "NDA": "nda", "BLA": "bla", "SUPPNUM": "supplement",
+}  # fmt: skip
+
+
+def frozen_details(study: Study) -> dict[str, Any]:
+    """The arguments of a StudyInput that are not files."""
+    return {
+        "name": study.name,
+        "details": {variable: getattr(study, field) for variable, field in DETAILS.items()},
+        "fdf_columns": study.settings.get(uses.FDF_COLUMNS, {}),
+        "corrections": [
+            each | {"site": site.number} for site in study.sites.order_by("number") for each in site.corrections
+        ],
+    }
+
+
+def current_spec(study: Study, findings: Findings) -> Spec:
+    return read_spec([file.source for file in current_files(study, uses.SPEC.key, uses.LIST_OF_TABLES.key)], findings)
+
+
+def _layout(study: Study, choice: str) -> Layout:
+    own = current_files(study, uses.LAYOUT.key) if choice == OWN_LAYOUT else []
+    return read_layout(own[0].source if own else choice.replace(OWN_LAYOUT, "v3"), Findings())
+
+
+@lru_cache(maxsize=2)
+def _library(sources: tuple[Source, ...], encoding: str) -> tuple[Library, threading.RLock]:
+    return Library(sources, Findings(), encoding), threading.RLock()
+
+
+@contextmanager
+def engine_study(study: Study, spec: Spec, findings: Findings) -> Iterator[engine.Study]:
+    """Raises Refusal until the study has subjects. Datasets stay in memory between requests."""
+    options = options_of(study.deliverables.get(kind="bimo", pool_name=""))
+    library, lock = _library(tuple(file.source for file in current_files(study, "dataset")), options["encoding"])
+    with lock:
+        library.findings = findings
+        yield engine.Study(
+            StudyData(library), spec, _layout(study, options["layout"]), study.name, frozen_details(study)["details"]
+        )

@@ -1,0 +1,45 @@
+"""A deliverable that spans several studies."""
+
+from typing import Any
+
+from django import forms
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+
+from submissions import audit
+from submissions.builds.inputs import changing
+from submissions.models import Deliverable
+from submissions.permissions import Can, studies_where
+from submissions.registry import kinds
+
+
+class PoolForm(forms.Form):
+    name = forms.CharField(max_length=120, help_text="Such as the application's name.")
+    kind = forms.ChoiceField(
+        label="Deliverable", choices=lambda: {key: kind.title for key, kind in kinds().items() if kind.can_pool}
+    )
+
+    def __init__(self, user: Any, data: Any):
+        super().__init__(data)
+        self.fields["studies"] = forms.ModelMultipleChoiceField(
+            studies_where(user, Can.PROGRAM),
+            widget=forms.CheckboxSelectMultiple,
+            help_text="Those in which you are a programmer. Only members of all of them will see the pool.",
+        )
+
+    def clean_studies(self) -> Any:
+        if len(self.cleaned_data["studies"]) < 2:
+            raise forms.ValidationError("Choose at least two studies.")
+        return self.cleaned_data["studies"]
+
+
+def new_pool(request: HttpRequest) -> HttpResponse:
+    form = PoolForm(request.user, request.POST or None)
+    if not form.is_valid():
+        return render(request, "studies/pool.html", {"form": form})
+    studies = list(form.cleaned_data["studies"])
+    with changing(*studies):
+        pool = Deliverable.objects.create(kind=form.cleaned_data["kind"], pool_name=form.cleaned_data["name"])
+        pool.studies.set(studies)
+        audit.record(request.user, studies, "Pooled the study", pool.pool_name)
+    return redirect(pool)

@@ -1,0 +1,65 @@
+from playwright.sync_api import expect
+
+from tests.browser import steps
+from tests.helpers import read_xpt, write_csv, write_xlsx
+
+HEADINGS = ["Centre ref", "Role", "Investigator", "Paid", "Address", "Country"]
+
+
+def messy(path, amount):
+    rows = [
+        [101, "PI", "Halvorsen, Ari Stiel", "25.000,00", "1 Main St, Boston, MA 02139", "United States"],
+        [None, "Sub-I", "Ng, Bo", "None"],
+        [102, "PI", "Müller, Jo", amount, "Weg 2, 50674 Köln", "Germny"],
+    ]
+    return write_xlsx(path, ["A4:A5"], Notes=[["Draft"]], Sites=[["Disclosures"], [], HEADINGS, *rows])
+
+
+def test_a_messy_fdf_from_upload_to_clinsite(page, installation, tmp_path):
+    steps.create_account(page, installation.serve().welcome)
+    steps.create_study(page, "Messy")
+    steps.upload(
+        page,
+        [
+            write_csv(
+                tmp_path / "adsl.csv",
+                [["USUBJID", "SITEID", "TRT01P", "SAFFL"], ["A", "0101", "X", "Y"], ["B", "0102", "X", "Y"]],
+            )
+        ],
+    )
+    steps.open_tab(page, "BIMO package", "Financial disclosure")
+    page.locator("input[type=file]").set_input_files(messy(tmp_path / "v1.xlsx", "unknown"))
+    page.get_by_label("Site", exact=True).select_option("Centre ref")
+    page.get_by_label("Amount", exact=True).select_option("Paid")
+    page.get_by_role("button", name="Save the mapping").click()
+    expect(page.locator("td.error")).to_have_text("Germny (F6)")
+    page.get_by_role("button", name="Accept").click()
+
+    page.get_by_label("Correct site 0102").click()
+    page.get_by_label("Country").fill("Germany")
+    page.get_by_role("button", name="Save the site").click()
+    page.get_by_label("Correct site 0101").click()
+    page.get_by_label("First Name").first.fill("Ari Stiel")
+    page.get_by_label("Middle Name").first.fill("")
+    page.get_by_role("button", name="Save the site").click()
+
+    page.wait_for_load_state()
+    page.locator("input[type=file]").set_input_files(messy(tmp_path / "v2.xlsx", "<25k"))
+    expect(page.get_by_text("1 change since v1.xlsx")).to_be_visible()
+    page.get_by_role("button", name="Accept").click()
+
+    steps.open_tab(page, "Spec")
+    page.get_by_label("Edit DEATH").click()
+    page.get_by_label("Dataset").select_option("ADSL")
+    page.get_by_label("Condition").fill('SITEID="0102"')
+    expect(page.get_by_text("1 record of 2, in 1 subject")).to_be_visible()
+    page.get_by_role("button", name="Save").click()
+
+    steps.build(page, "BIMO package")
+    clinsite = read_xpt(steps.download(page, "clinsite.xpt", tmp_path))
+    assert clinsite[
+        ["SITEID", "LASTNAME", "FRSTNAME", "FINLDISC", "CITY", "STATE", "POSTAL", "COUNTRY", "DEATH"]
+    ].values.tolist() == [
+        ["0101", "Halvorsen", "Ari Stiel", ">= $25,000", "Boston", "Massachusetts", "02139", "USA", 0],
+        ["0102", "Muller", "Jo", "< $25,000", "Koln", "", "50674", "DEU", 1],
+    ]
