@@ -6,13 +6,13 @@ from typing import Any
 
 import click
 
-from submissions.cli.running import PATH, date_option, out_option, paper_option, run_and_exit
+from submissions.cli.running import PATH, date_option, max_mb_option, out_option, paper_option, run_and_exit
 from submissions.formats.findings import Refusal, counted
 from submissions.formats.runs import Progress, Result
 
 
 @click.command("bimo")
-@click.argument("data", nargs=-1, required=True, type=PATH)
+@click.argument("data", nargs=-1, type=PATH)
 @click.option("--spec", multiple=True, type=PATH, metavar="FILE", help="The spec workbook, or a list of tables.")
 @click.option("--fdf", multiple=True, type=PATH, metavar="FILE", help="The financial disclosure workbook.")
 @click.option("--layout", default="v3", show_default=True, metavar="v3|v2|v1|FILE", help="clinsite's variables.")
@@ -24,6 +24,26 @@ from submissions.formats.runs import Progress, Result
     show_default=True,
     help="The row of a site with screen failures only: ARM is Screen Failure, ARM is blank, or there is none.",
 )
+@click.option("--sites", default="", metavar="ID,ID", help="A trial run: listings for these sites only.")
+@click.option(
+    "--option",
+    type=click.Choice(["a", "b"], case_sensitive=False),
+    default="a",
+    show_default=True,
+    help="a: site, then listing. b: site, then subject.",
+)
+@click.option(
+    "--listing-files",
+    multiple=True,
+    type=PATH,
+    metavar="DIR",
+    help="Bundle these PDFs in place of drawing listings. DATA may then be left out.",
+)
+@click.option(
+    "--file-pattern", metavar="TEXT", help="Their names, such as '*_{site}_{listing}.pdf'.  [default: detected]"
+)
+@click.option("--per-site", is_flag=True, help="Also write one PDF for each site.")
+@max_mb_option
 @click.option("--guide", type=PATH, metavar="FILE", help="The finished reviewer's guide, as PDF.")
 @click.option("--encoding", default="", help="Of datasets that are not UTF-8.  [default: Windows-1252]")
 @paper_option
@@ -33,6 +53,8 @@ def command(
     data: tuple[Path, ...],
     spec: tuple[Path, ...],
     fdf: tuple[Path, ...],
+    listing_files: tuple[Path, ...],
+    sites: str,
     date: datetime | None,
     out: Path,
     **chosen: Any,
@@ -44,17 +66,26 @@ def command(
     from bimo.engine.build import build_bimo
     from bimo.engine.options import Options, StudyInput
 
+    if not data and not listing_files:
+        raise click.UsageError("Give DATA: a study's folder or ZIP.")
+
     def build(folder: Path, progress: Progress) -> Result:
-        given = zip(data, _paired("--spec", spec, data), _paired("--fdf", fdf, data), strict=True)
-        studies = [StudyInput(own, own_spec or (), own_fdf) for own, own_spec, own_fdf in given]
-        options = {name: value for name, value in chosen.items() if value is not None}
+        count = len(data or listing_files)
+        given = {"DATA": data, "--spec": spec, "--fdf": fdf, "--listing-files": listing_files}
+        paired = zip(*(_paired(name, files, count) for name, files in given.items()), strict=True)
+        studies = [
+            StudyInput(own or (), own_spec or (), own_fdf, files or ()) for own, own_spec, own_fdf, files in paired
+        ]
+        options = {name: value for name, value in chosen.items() if value is not None} | {
+            "sites": sites.replace(",", " ").split()
+        }
         return build_bimo(studies, folder, Options(date=(date or datetime.now()).date(), **options), progress)
 
     run_and_exit(out, build)
 
 
-def _paired(option: str, files: tuple[Path, ...], data: tuple[Path, ...]) -> list[Path | None]:
-    if files and len(files) != len(data):
-        message = f"{option} is given {counted(len(files), 'time')} for {counted(len(data), 'study', 'studies')}."
+def _paired(option: str, files: tuple[Path, ...], count: int) -> list[Path | None]:
+    if files and len(files) != count:
+        message = f"{option} is given {counted(len(files), 'time')} for {counted(count, 'study', 'studies')}."
         raise Refusal("input.unpaired", message, remedy="Give it once for each study, in the same order.")
-    return list(files) or [None] * len(data)
+    return list(files) or [None] * count

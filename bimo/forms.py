@@ -1,7 +1,7 @@
 from django import forms
 
 from bimo.job import OWN_LAYOUT
-from submissions.builds.forms import encoding_field, paper_field
+from submissions.builds.forms import encoding_field, max_mb_field, paper_field
 
 
 class OptionsForm(forms.Form):
@@ -26,5 +26,27 @@ class OptionsForm(forms.Form):
         initial="label",
         choices={"label": "One row, ARM “Screen Failure”", "blank": "One row, ARM blank", "drop": "No row"},
     )
+    option = forms.ChoiceField(
+        label="Listings",
+        initial="a",
+        choices={"a": "Option A: by site, then listing", "b": "Option B: by site, then subject"},
+    )
+    ready_made = forms.BooleanField(label="Bundle ready-made listings, if uploaded", required=False, initial=True)
+    file_pattern = forms.CharField(
+        label="Their file names",
+        required=False,
+        max_length=200,
+        help_text="Such as *_{site}_{listing}.pdf. If blank, it is detected.",
+    )
+    per_site = forms.BooleanField(label="Also one PDF for each site", required=False, initial=False)
+    max_mb = max_mb_field()
     paper = paper_field()
     encoding = encoding_field()
+
+
+class TrialForm(forms.Form):
+    sites = forms.CharField(
+        required=False,
+        max_length=500,
+        help_text="Listings for a few sites, to look at before the full build. If blank, the first three.",
+    )

@@ -8,6 +8,7 @@ from submissions.formats.findings import Refusal
 from submissions.formats.runs import Job, Progress, Result, Source
 
 OWN_LAYOUT = "file"
+TRIAL_SITES = 3
 
 
 def run(job: Job, progress: Progress) -> Result:
@@ -23,8 +24,17 @@ def run(job: Job, progress: Progress) -> Result:
                 "The options ask for the study's own layout, and it has none.",
                 remedy="Upload a layout file, or choose an edition.",
             )
+    if "sites" in options:
+        options |= {"sites": options["sites"].replace(",", " ").split(), "first_sites": TRIAL_SITES, "only": "listings"}
+    ready_made = ["bimo-listing"] if options.pop("ready_made") else []
     studies = [
-        StudyInput(study.all("dataset"), study.all("bimo-spec", "bimo-tables"), study.one("fdf"), **study.details)
+        StudyInput(
+            study.all("dataset"),
+            study.all("bimo-spec", "bimo-tables"),
+            study.one("fdf"),
+            study.all(*ready_made),
+            **study.details,
+        )
         for study in job.studies
     ]
     return build_bimo(studies, job.out, Options(**options), progress)

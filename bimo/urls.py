@@ -1,6 +1,6 @@
 from django.urls import path
 
-from bimo.views import clinsite, fdf, site, spec
+from bimo.views import clinsite, fdf, listings, site, spec
 
 urlpatterns = [
     path("studies/<int:study>/fdf/", fdf.fdf_page, name="bimo-fdf"),
@@ -13,5 +13,6 @@ urlpatterns = [
     path("builds/<int:build>/clinsite/<int:row>/<str:name>/", clinsite.trace_page, name="bimo-trace"),
     path("builds/<int:build>/sites/", clinsite.sites_page, name="bimo-sites"),
     path("builds/<int:build>/compare/", clinsite.compare_page, name="bimo-compare"),
+    path("builds/<int:build>/listings/", listings.grid_page, name="bimo-grid"),
     path("builds/<int:build>/define/", clinsite.define_page, name="bimo-define"),
 ]

@@ -5,6 +5,7 @@ import re
 from bimo.engine.fdf.workbook import find_fdf_tables, read_fdf
 from bimo.engine.layouts import HEADINGS as LAYOUT_HEADINGS
 from bimo.engine.layouts import read_layout
+from bimo.engine.listings.file_names import is_listing_name
 from bimo.engine.listings.plan import listing_number
 from bimo.engine.spec_workbook import find_spec_tables, read_spec
 from submissions.files.recognition import Description, FileUse, Probe, describe_pdf
@@ -54,6 +55,15 @@ def _is_guide(probe: Probe) -> bool:
     return probe.is_pdf and bool(re.search(r"bdrg|bimo.*guide", probe.source.name.lower()))
 
 
+def _is_listing(probe: Probe) -> bool:
+    return probe.suffix == ".rpt" or (probe.is_pdf and is_listing_name(probe.path))
+
+
+def _describe_listing(probe: Probe) -> Description:
+    return Description("The title of the PDF of the same name") if probe.suffix == ".rpt" else describe_pdf(probe)
+
+
+LISTING = FileUse("bimo-listing", "Ready-made BIMO listing", _is_listing, _describe_listing, 14)
 FDF = FileUse(
     "fdf",
     "Financial disclosure (FDF)",

@@ -15,16 +15,18 @@ from bimo.engine.data_checks import check_data
 from bimo.engine.effective_spec import clinsite_sheet
 from bimo.engine.guide import FINISHED, write_draft_guide
 from bimo.engine.layouts import read_layout
+from bimo.engine.listings.binding import PACKAGE, Place
 from bimo.engine.listings.build import write_listings
 from bimo.engine.listings.plan import plan_listings
+from bimo.engine.listings.ready_made import Expected, bundle_ready_made
 from bimo.engine.listings.subject_facts import add_subject_facts
-from bimo.engine.loading import load_sites, load_study
+from bimo.engine.loading import load_sites, load_spec, load_study, name_of
 from bimo.engine.options import Options, StudyInput
 from bimo.engine.spec import SpecRow
 from bimo.engine.spec_workbook import spec_sheets
 from bimo.engine.study import Study
 from bimo.engine.summaries import write_summaries
-from submissions.formats.archives import write_zip
+from submissions.formats.archives import gather, write_zip
 from submissions.formats.findings import Finding, Findings, Refusal, by_severity
 from submissions.formats.pdf.opening import copy_pdf
 from submissions.formats.pdf.paper import Paper
@@ -32,8 +34,6 @@ from submissions.formats.runs import File, Output, Progress, Result, Source, Use
 from submissions.formats.spreadsheets.writer import write_workbook
 from submissions.formats.text import slug
 from submissions.formats.xport import write_xport
-
-PACKAGE = "m5/datasets/bimo"
 
 
 def build_bimo(
@@ -74,50 +74,70 @@ class _Run:
         return by_severity([*self.findings.all(), *own])
 
     def add_study(self, given: StudyInput, scratch: Path, progress: Progress) -> None:
-        options, findings, paper = self.options, Findings(), Paper(self.options.paper)
-        self.study_findings.append((given.name or f"Study {len(self.study_findings) + 1}", findings))
+        findings = Findings()
+        self.study_findings.append((name_of(given), findings))
         progress("Reading the data", 0)
-        study = load_study(given, self.layout, options.encoding, scratch, findings)
+        ready_made = gather(given.listing_files, scratch) if given.listing_files else None
+        if ready_made is not None and not given.data:
+            expected = Expected(name_of(given), [], [], load_spec(given, findings)["Listings"])
+            self.outputs += bundle_ready_made(
+                ready_made, expected, self.options, self._place(expected.study), findings, progress
+            )
+            return
+        study = load_study(given, self.layout, self.options.encoding, scratch, findings)
         self.study_findings[-1] = (study.id, findings)
-        name = self._folder_name(study)
-        folder, start = self.out / PACKAGE / name, len(self.outputs)
-        tallies, sites = count_all(study), load_sites(study, given)
-        add_subject_facts(study, "SAFPOP" in tallies)
-        used = study.spec | {"Clinsite": clinsite_sheet(study)}
+        outputs = self._study_outputs(study, given, ready_made, progress)
+        self.outputs += [
+            replace(each, title=f"{study.id}: {each.title}") if self.is_pooled else each for each in outputs
+        ]
+
+    def _study_outputs(
+        self, study: Study, given: StudyInput, ready_made: list[Source] | None, progress: Progress
+    ) -> list[Output]:
+        options, place, outputs, used = self.options, self._place(study.id), [], dict(study.spec)
+        if options.only != "listings" or ready_made is None:
+            tallies, sites = count_all(study), load_sites(study, given)
+            add_subject_facts(study, "SAFPOP" in tallies)
+            used["Clinsite"] = clinsite_sheet(study)
         if options.only != "listings":
             progress("Deriving clinsite", 0.1)
             self.sections.append(section := derive_section(study, tallies, sites, options.screen_failures))
-            self.outputs += write_summaries(section, paper, folder)
+            outputs += write_summaries(section, Paper(options.paper), place.folder)
             used["Endpoints"] = [endpoint.row for endpoint in section.endpoints]
-        if options.only != "clinsite":
+        if options.only != "clinsite" and ready_made is not None:
+            expected = Expected(study.id, [study.sponsor, study.title], study.sites, study.spec["Listings"])
+            outputs += bundle_ready_made(
+                ready_made, expected, options, place, study.findings, part_of(progress, 0.15, 1)
+            )
+        elif options.only != "clinsite":
             progress("Choosing the listings", 0.15)
             plan = plan_listings(study)
-            self.outputs += write_listings(study, plan, sites, paper, folder, part_of(progress, 0.25, 1))
+            outputs += write_listings(study, plan, sites, tallies, options, place, part_of(progress, 0.3, 1))
             used["Listings"] = [planned.row for planned in plan]
+        if "SAFPOP" in study.subjects:
+            check_data(study)
         self.listings.append(used["Listings"])
-        check_data(study)
-        path = self.out / (f"bimo-spec-{name}.xlsx" if self.is_pooled else "bimo-spec.xlsx")
-        write_workbook(path, spec_sheets(used))
-        self.outputs.append(Output(path, "The spec as used, with its defaults", Use.WORKING))
-        if self.is_pooled:
-            self.outputs[start:] = [replace(each, title=f"{study.id}: {each.title}") for each in self.outputs[start:]]
+        write_workbook(path := self.out / f"bimo-spec{place.suffix}.xlsx", spec_sheets(used))
+        return [*outputs, Output(path, "The spec as used, with its defaults", Use.WORKING)]
 
-    def _folder_name(self, study: Study) -> str:
-        if study.id in self.folders:
-            message = f"Two of the studies are both {study.id}, so their rows could not be told apart."
+    def _place(self, study: str) -> Place:
+        if study in self.folders:
+            message = f"Two of the studies are both {study}, so their rows could not be told apart."
             raise Refusal(
                 "clinsite.same-study", message, remedy="Leave one out, or give it its own STUDYID in its spec."
             )
-        name = slug(study.id)
-        self.folders[study.id] = (
+        name = slug(study)
+        self.folders[study] = (
             f"{name}-{len(self.folders) + 1}" if name in [*self.folders.values(), "site-level"] else name
         )
-        return self.folders[study.id]
+        return Place(self.out, self.folders[study], self.is_pooled)
 
     def finish(self, progress: Progress) -> None:
         if self.sections:
             progress("Writing clinsite and define.xml", 0)
             self._write_site_level()
+        if self.options.is_trial:
+            return  # nothing that could pass for the package
         progress("Packing", 0.8)
         write_zip(
             self.out / "bimo-package.zip",

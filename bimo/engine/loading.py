@@ -10,6 +10,7 @@ from bimo.engine.fdf.workbook import read_fdf
 from bimo.engine.layouts import Layout
 from bimo.engine.options import StudyInput
 from bimo.engine.records import StudyData
+from bimo.engine.spec import Spec
 from bimo.engine.spec_workbook import read_spec
 from bimo.engine.study import Study
 from submissions.formats.archives import as_list, gather
@@ -19,11 +20,19 @@ from submissions.formats.findings import Findings
 from submissions.formats.runs import Source
 
 
+def load_spec(given: StudyInput, findings: Findings) -> Spec:
+    return read_spec([Source.of(each) for each in as_list(given.spec)], findings)
+
+
+def name_of(given: StudyInput) -> str:
+    folder = given.data or given.listing_files
+    return given.name or (Path(folder).resolve().stem if isinstance(folder, Path | str) else "Study")
+
+
 def load_study(given: StudyInput, layout: Layout, encoding: str, scratch: Path, findings: Findings) -> Study:
-    spec = read_spec([Source.of(each) for each in as_list(given.spec)], findings)
+    spec = load_spec(given, findings)
     library = Library(filter(is_dataset, gather(given.data, scratch)), findings, encoding)
-    name = given.name or (Path(given.data).resolve().stem if isinstance(given.data, Path | str) else "Study")
-    study = Study(StudyData(library), spec, layout, name, given.details)
+    study = Study(StudyData(library), spec, layout, name_of(given), given.details)
     check_clinsite_sheet(study)
     return study
 

@@ -13,6 +13,7 @@ class StudyInput:
     data: File | Sequence[File]  # a folder, a ZIP, or dataset files
     spec: File | Sequence[File] = ()  # of several workbooks, a later one's sheet replaces an earlier one's
     fdf: File | None = None
+    listing_files: File | Sequence[File] = ()  # ready-made listings, to bundle in place of drawing any
     name: str = ""  # stands in for STUDYID where the data has none
     details: dict[str, str] = field(default_factory=dict)  # constants such as IND, beneath the spec's
     fdf_columns: dict[str, str] = field(default_factory=dict)  # FDF field: its heading in the workbook
@@ -24,7 +25,17 @@ class Options:
     layout: File = "v3"  # v3, v2, v1, or a layout file
     only: str = ""  # clinsite or listings
     screen_failures: str = "label"  # a site with nothing else gets ARM "Screen Failure", a blank ARM, or no row
+    option: str = "a"  # a: site, then listing; b: site, then subject
+    sites: Sequence[str] = ()  # for a trial run
+    first_sites: int = 0  # for a trial run, where no sites are named
+    max_mb: float = 500
+    per_site: bool = False
+    file_pattern: str = ""  # of ready-made listings, such as *_{site}_{listing}.pdf
     guide: File | None = None  # the finished reviewer's guide, a PDF
     paper: str = "letter"
     encoding: str = ""
     date: Date = field(default_factory=Date.today)
+
+    @property
+    def is_trial(self) -> bool:
+        return bool(self.sites or self.first_sites)

@@ -9,6 +9,7 @@ from django.shortcuts import get_object_or_404, render
 from bimo.clinsite_table import ClinsiteTable, cell_text, differences
 from bimo.engine.clinsite.define import as_html
 from bimo.engine.clinsite.trace import KEYS, TABLE
+from bimo.engine.listings.qc import GRID_FOLDER
 from bimo.plots import enrolment_plot, funnel_plot
 from bimo.site_signals import efficacy_funnels, rate_funnels, site_totals
 from submissions.builds.views import about
@@ -22,7 +23,10 @@ DEFINE_POLICY = "sandbox; default-src 'none'; style-src 'unsafe-inline'; img-src
 
 
 def panel(build: Build) -> dict[str, Any]:
-    return {"has_clinsite": build.outputs.filter(path=TABLE).exists()}
+    return {
+        "has_clinsite": build.outputs.filter(path=TABLE).exists(),
+        "has_listings": build.outputs.filter(path__startswith=GRID_FOLDER).exists(),
+    }
 
 
 def _table(build: Build) -> ClinsiteTable:

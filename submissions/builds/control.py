@@ -40,10 +40,10 @@ def start(deliverable: Deliverable, user: Any, trial: dict[str, Any] | None = No
             inputs=inputs,
             options=options,
             fingerprint=mark,
-            is_trial=bool(trial),
+            is_trial=trial is not None,
             started_by=user,
         )
-        if not trial:
+        if trial is None:
             Deliverable.objects.filter(pk=deliverable.pk).update(latest=build)
         audit.record(user, studies, "Started a build", name_of(build))
         # Sent before the commit, the task could find no row.

@@ -21,3 +21,7 @@ def paper_field() -> forms.Field:
 
 def encoding_field() -> forms.Field:
     return forms.ChoiceField(label="Text that is not UTF-8 is", choices=ENCODINGS, required=False)
+
+
+def max_mb_field() -> forms.Field:
+    return forms.FloatField(label="Split into volumes past (MB)", min_value=0.01, max_value=100_000, initial=500.0)

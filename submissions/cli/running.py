@@ -1,6 +1,5 @@
 """What the file commands share: progress, findings.json, the summary and the exit status."""
 
-import logging
 import os
 import sys
 import tempfile
@@ -33,6 +32,13 @@ out_option = click.option(
     help="Where the outputs go.",
 )
 paper_option = click.option("--paper", type=click.Choice(["letter", "a4"]), default="letter", show_default=True)
+max_mb_option = click.option(
+    "--max-mb",
+    type=click.FloatRange(0, min_open=True),
+    default=500,
+    show_default=True,
+    help="A larger PDF is split into volumes.",
+)
 date_option = click.option(
     "--date", type=click.DateTime(["%Y-%m-%d"]), help="The date that outputs carry.  [default: today]"
 )
@@ -40,7 +46,6 @@ date_option = click.option(
 
 def run_and_exit(out: Path, build: Callable[[Path, runs.Progress], Result]) -> NoReturn:
     """Build in a folder of its own, so that a refusal leaves no deliverable behind."""
-    logging.getLogger("pypdf").setLevel(logging.ERROR)
     try:
         out.mkdir(parents=True, exist_ok=True)
         scratch = tempfile.TemporaryDirectory(prefix=".building-", dir=out)

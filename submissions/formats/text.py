@@ -4,10 +4,10 @@ import codecs
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any
 
 from anyascii import anyascii
-from natsort import natsort_keygen, ns
 from rapidfuzz import fuzz, process
 
 from submissions.formats.findings import Findings, Location, Refusal
@@ -19,7 +19,7 @@ MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
-_natural = natsort_keygen(alg=ns.IGNORECASE)
+DIGITS = re.compile(r"([0-9]{1,30})")
 
 
 def marked_encoding(data: bytes) -> str:
@@ -87,9 +87,10 @@ def slug(text: str, otherwise: str = "study") -> str:
     return re.sub(r"[^a-z0-9]+", "-", to_ascii(text).lower())[:48].strip("-") or otherwise
 
 
+@lru_cache(maxsize=200_000)  # each listing sorts the same subjects
 def natural(text: str) -> tuple[Any, str]:
     """A sort key that puts 2 before 10."""
-    return _natural(text), text
+    return tuple(int(part) if n % 2 else part for n, part in enumerate(DIGITS.split(text.casefold()))), text
 
 
 def nearest(word: str, choices: Iterable[str], most: int = 3, cutoff: int = 50) -> list[str]:

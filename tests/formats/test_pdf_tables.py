@@ -9,12 +9,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from submissions.formats.findings import Findings, Refusal
-from submissions.formats.pdf import finish
 from submissions.formats.pdf.bundle import Bundle, Entry
 from submissions.formats.pdf.faces import face_for
 from submissions.formats.pdf.fonts import Fonts
 from submissions.formats.pdf.outline import Bookmark
 from submissions.formats.pdf.paper import DrawnPage, Paper
+from submissions.formats.pdf.read_back import read_back
 from submissions.formats.pdf.report import ReportTable, write_report
 from tests.helpers import bookmarks, page_texts
 
@@ -119,5 +119,5 @@ def test_contents_links_numbers_and_bookmarks_agree(tmp_path_factory, shapes):
 def test_the_read_back_sees_a_wrong_bookmark_and_withdraws_the_file(tmp_path):
     report(tmp_path / "a.pdf", ["Name"], [["A"]])
     with pytest.raises(Refusal, match="bookmarks differ"):
-        finish.read_back(tmp_path / "a.pdf", 1, [Bookmark("Another", 0)])
+        read_back(tmp_path / "a.pdf", 1, [Bookmark("Another", 0)])
     assert not (tmp_path / "a.pdf").exists()

@@ -1,47 +1,56 @@
 """A study's listings, from its data to the checked PDF."""
 
-from pathlib import Path
-
+from bimo.engine.clinsite.counts import Tally
 from bimo.engine.fdf.join import site_values
 from bimo.engine.fdf.sites import Site
+from bimo.engine.listings.binding import Place, bind, chosen_sites, listings_bundle
+from bimo.engine.listings.footnotes import read_footnotes
 from bimo.engine.listings.listing import prepare
 from bimo.engine.listings.pages import SitePages
 from bimo.engine.listings.plan import Planned
+from bimo.engine.listings.qc import check_listings
 from bimo.engine.listings.read_back import ReadBack
+from bimo.engine.options import Options
 from bimo.engine.study import UNKNOWN_SITE, Study
-from submissions.formats.pdf.bundle import Bundle
-from submissions.formats.pdf.finish import failed_read_back
-from submissions.formats.pdf.fonts import Fonts
-from submissions.formats.pdf.paper import Paper
-from submissions.formats.runs import Output, Progress, Use, part_of
+from submissions.formats.runs import Output, Progress, part_of
 
 
 def write_listings(
-    study: Study, plan: list[Planned], sites: dict[str, Site], paper: Paper, folder: Path, progress: Progress
+    study: Study,
+    plan: list[Planned],
+    sites: dict[str, Site],
+    tallies: dict[str, Tally],
+    options: Options,
+    place: Place,
+    progress: Progress,
 ) -> list[Output]:
-    fonts = Fonts()
-    bundle = Bundle(
-        [f"{study.id}: Subject-Level Data Line Listings by Clinical Site", study.sponsor, study.title],
-        paper,
-        fonts,
-        f"{study.id} listings by site",
-    )
+    chosen = chosen_sites(study.sites, options, study.findings, place.is_pooled)
+    if not chosen or not plan:
+        return []
+    bundle = listings_bundle(study.id, [study.sponsor, study.title], options, study.findings)
     listings = []
     for done, planned in enumerate(plan):
-        progress(f"Laying out listing {planned.number}", 0.3 * done / len(plan))
-        listings.append(prepare(planned, study, [*study.sites, UNKNOWN_SITE], paper.room, fonts))
-    site_ids = list(dict.fromkeys([*study.sites, *(site for listing in listings for site in listing.rows_by_site)]))
+        progress(f"Laying out listing {planned.number}", 0.2 * done / len(plan))
+        listings.append(
+            prepare(
+                planned, study, chosen if options.is_trial else [*chosen, UNKNOWN_SITE], bundle.paper.room, bundle.fonts
+            )
+        )
+    chosen = list(dict.fromkeys([*chosen, *(site for listing in listings for site in listing.rows_by_site)]))
     named = site_values(study, "INVNAM") | {site.id: site.principal.name for site in sites.values() if site.principal}
-    entries = {}
-    for done, site in enumerate(site_ids):
-        progress(f"Drawing site {site}", 0.3 + 0.2 * done / len(site_ids))
-        entries[site] = SitePages(site, named.get(site, ""), study.corner, bundle).by_listing(listings)
-    path = folder / "listings-by-site.pdf"
-    bundle.write(list(entries.values()), path, part_of(progress, 0.5, 0.9))
-    progress("Reading every row back", 0.9)
-    read_back = ReadBack(listings)
-    read_back.read(path, {site: entry.span for site, entry in entries.items()})
-    if not all(printed.is_faithful for printed in read_back.printed.values()):
-        raise failed_read_back(path, "its rows differ from the data")
-    fonts.report(study.findings)
-    return [Output(path, "Listings by site", Use.MAIN)]
+    subjects = study.subjects.groupby("SITEID")["USUBJID"].agg(list)
+    notes, entries = read_footnotes(study, [planned.number for planned in plan]), {}
+    for done, site in enumerate(chosen):
+        progress(f"Drawing site {site}", 0.2 + 0.25 * done / len(chosen))
+        pages = SitePages(site, named.get(site, ""), study.corner, bundle, notes)
+        entries[site] = (
+            pages.by_subject(listings, subjects.get(site, [])) if options.option == "b" else pages.by_listing(listings)
+        )
+    read_back, outputs = ReadBack(listings), []
+    for output, spans in bind(bundle, entries, place, options, part_of(progress, 0.45, 0.9)):
+        progress("Reading every row back", 0.9)
+        read_back.read(output.path, spans)
+        outputs.append(output)
+    bundle.fonts.report(study.findings)
+    grid, sheets = check_listings(study, tallies, listings, chosen, read_back.printed)
+    return outputs + grid.write(sheets, place.out, place.name, place.suffix)

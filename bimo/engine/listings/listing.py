@@ -1,6 +1,7 @@
 """One listing's records, selected, sorted and laid out for every site at once."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -26,14 +27,13 @@ NO_ROWS = np.array([], dtype=np.intp)
 
 @dataclass
 class Listing:
-    """With no `grid`, it has no source. `rows` index the grid; `chosen` holds the record behind each."""
+    """With no `grid`, it has no source."""
 
     planned: Planned
     records: Records | None = None
     grid: Grid | None = None
-    chosen: np.ndarray = field(default_factory=lambda: NO_ROWS)
     rows_by_site: dict[str, np.ndarray] = field(default_factory=dict)
-    outside_population: int = 0
+    source_counts: dict[str, int] = field(default_factory=dict)  # by site, taken before any sorting or layout
 
     def rows(self, site: str) -> np.ndarray:
         return self.rows_by_site.get(site, NO_ROWS)
@@ -89,7 +89,7 @@ def prepare(planned: Planned, study: Study, sites: list[str], room: int, fonts: 
         )
         findings.note("listing.outside-population", message, row.at("Population"))
     by_site = {str(site): rows for site, rows in pd.Series(chosen).groupby(site_of[chosen]).indices.items()}
-    return Listing(planned, records, Grid(columns, room, fonts), chosen, by_site, outside)
+    return Listing(planned, records, Grid(columns, room, fonts), by_site, Counter(site_of[inside].tolist()))
 
 
 def sites_of(records: Records, study: Study) -> np.ndarray:

@@ -1,12 +1,17 @@
-"""Drawing a site's pages."""
+"""Drawing a site's pages: by listing (option A) or by subject (option B)."""
 
 from dataclasses import dataclass
 
-from bimo.engine.listings.listing import Listing
+import numpy as np
+import pandas as pd
+
+from bimo.engine.listings.footnotes import Note
+from bimo.engine.listings.listing import NO_ROWS, Listing
+from bimo.engine.records import SUBJECTS
 from submissions.formats.pdf.bundle import Bundle, Entry
 from submissions.formats.pdf.tables import Block, Footnote, Heading, draw_section
+from submissions.formats.text import natural
 
-NO_DATA = "No data for this site."
 NO_SOURCE = "The study's data has no source for this listing."
 
 
@@ -16,32 +21,78 @@ class SitePages:
     investigator: str
     corner: list[str]  # sponsor and protocol
     bundle: Bundle
+    notes: list[Note]
 
-    def _heading(self, title: str, subtitle: str) -> Heading:
-        right = [f"Site: {self.site}", f"Investigator: {self.investigator}" if self.investigator else ""]
-        return Heading(self.corner, right, title, subtitle)
+    def _section(self, title: str, subtitle: str, blocks: list[Block], footnotes: list[Footnote]) -> Entry:
+        right = [f"Site: {self.site}" + (f"    Investigator: {self.investigator}" if self.investigator else "")]
+        heading = Heading(self.corner, right, title, subtitle)
+        return Entry(title, draw_section(heading, blocks, self.bundle.paper, self.bundle.fonts, footnotes))
+
+    def _notes(self, listing: Listing) -> list[Note]:
+        return [note for note in self.notes if note.is_for(listing.planned.number, self.site)]
 
     def by_listing(self, listings: list[Listing]) -> Entry:
         entries = []
         for tag, listing in enumerate(listings):
-            row = listing.planned.row
-            heading = self._heading(listing.planned.caption, f"Population: {row['Population']}")
-            block = Block(listing.grid, listing.rows(self.site), tag, if_empty=NO_DATA if listing.grid else NO_SOURCE)
-            notes = [Footnote(text) for text in (row["Footnote"], _source(listing)) if text]
+            row, notes = listing.planned.row, self._notes(listing)
+            listed = _rows_by_subject(listing, self.site) if notes else {}
+            footnotes = [Footnote(row["Footnote"])] + [
+                Footnote(f"Subject {note.subject}: {note.text}" if note.subject else note.text, note.subject)
+                for note in notes
+                if not note.subject or note.subject in listed or note.listing == listing.planned.number
+            ]
+            footnotes = [footnote for footnote in [*footnotes, Footnote(_source(listing))] if footnote.text]
+            block = Block(
+                listing.grid,
+                listing.rows(self.site),
+                tag,
+                if_empty="No data for this site." if listing.grid else NO_SOURCE,
+            )
             entries.append(
-                Entry(
-                    listing.planned.caption, draw_section(heading, [block], self.bundle.paper, self.bundle.fonts, notes)
-                )
+                self._section(listing.planned.caption, f"Population: {row['Population']}", [block], footnotes)
             )
         return Entry(f"Site {self.site}", children=entries)
 
+    def by_subject(self, listings: list[Listing], subjects: list[str]) -> Entry:
+        rows = [_rows_by_subject(listing, self.site) for listing in listings]
+        notes = [[note for note in self._notes(listing) if note.listing] for listing in listings]
+        general = [note for note in self.notes if not note.listing and note.site in ("", self.site)]
+        entries = []
+        for subject in sorted({*subjects, *(each for own in rows for each in own)}, key=natural):
+            blocks = []
+            for tag, listing in enumerate(listings):
+                row, own = listing.planned.row, rows[tag].get(subject, NO_ROWS)
+                texts = [
+                    row["Footnote"] if len(own) else "",
+                    *(note.text for note in notes[tag] if note.subject in ("", subject)),
+                ]
+                title = f"{listing.planned.caption} (Population: {row['Population']})"
+                blocks.append(
+                    Block(
+                        listing.grid,
+                        own,
+                        tag,
+                        title,
+                        "No data for this subject." if listing.grid else NO_SOURCE,
+                        list(filter(None, texts)),
+                    )
+                )
+            footnotes = [Footnote(note.text) for note in general if note.subject in ("", subject)]
+            entries.append(self._section(f"Subject {subject or 'not identified'}", "", blocks, footnotes))
+        return Entry(f"Site {self.site}", children=entries)
+
+
+def _rows_by_subject(listing: Listing, site: str) -> dict[str, np.ndarray]:
+    if listing.grid is None:
+        return {}
+    rows, ids = listing.rows(site), listing.grid.columns[0]
+    return {ids.values[code]: rows[own] for code, own in pd.Series(rows).groupby(ids.codes[rows]).indices.items()}
+
 
 def _source(listing: Listing) -> str:
-    if listing.records is None:
+    records = listing.records
+    if records is None:
         return ""
-    names = (
-        [each.name for each in listing.records.study.subject_level]
-        if listing.records.name == "SUBJECTS"
-        else [listing.records.name]
+    return "Source: " + (
+        ", ".join(each.name for each in records.study.subject_level) if records.name == SUBJECTS else records.name
     )
-    return f"Source: {', '.join(names)}"

@@ -32,4 +32,8 @@ class ReadBack:
                 for tag, expected in self._expected.items():
                     panels = expected.of(self.listings[tag].rows(site))
                     same = all(sorted(found[tag, number]) == sorted(rows) for number, rows in enumerate(panels))
-                    self.printed[site, tag] = Printed(Counter(row.partition("\t")[0] for row in found[tag, 0]), same)
+                    # A site is read twice when it also has a file of its own, and a fault in either counts.
+                    if (site, tag) not in self.printed or not same:
+                        self.printed[site, tag] = Printed(
+                            Counter(row.partition("\t")[0] for row in found[tag, 0]), same
+                        )

@@ -57,6 +57,10 @@ class Panel:
             fonts.wrap(c.heading, w - GAP, bold=True) for c, w in zip(self.columns, self.widths, strict=True)
         ]
         self.heading_height = max(map(len, self.headings)) * LEADING + 2 * PADDING + 1
+        tallest = max(map(len, self.headings))
+        self.heading_cells = "".join(
+            self.cell(n, [""] * (tallest - len(h)) + h, True) for n, h in enumerate(self.headings)
+        )
         self._cells, heights = [], []
         for position, column in enumerate(self.columns):
             wrapped = [fonts.wrap(value, self.widths[position] - GAP) for value in column.values]
@@ -81,7 +85,8 @@ class Panel:
         pieces = np.empty((len(rows), len(self.columns) + 1), dtype=object)
         for position, column in enumerate(self.columns):
             pieces[:, position] = self._cells[position][column.codes[rows]]
-        pieces[:, -1] = [self.row_end(count) for count in lines.tolist()]
+        ends = {count: self.row_end(count) for count in set(lines.tolist())}
+        pieces[:, -1] = [ends[count] for count in lines.tolist()]
         return "".join(pieces.ravel().tolist())
 
     def wrapped(self, row: int) -> list[list[str]]:

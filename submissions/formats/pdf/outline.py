@@ -1,11 +1,9 @@
-"""Bookmarks: writing them, and reading them with a second parser."""
+"""Bookmarks."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import pikepdf
-import pypdf
 from pikepdf import Dictionary, Name
 
 
@@ -59,18 +57,3 @@ def write_outline(pdf: pikepdf.Pdf, bookmarks: Sequence[Bookmark]) -> None:
 
     pdf.Root.Outlines = pdf.make_indirect(Dictionary(Type=Name.Outlines))
     pdf.Root.Outlines.Count = attach(pdf.Root.Outlines, bookmarks)
-
-
-def read_outline(reader: pypdf.PdfReader) -> list[Bookmark]:
-    def convert(items: list[Any]) -> list[Bookmark]:
-        bookmarks: list[Bookmark] = []
-        for item in items:
-            if not isinstance(item, list):
-                page = reader.get_destination_page_number(item)
-                top = float(item.top) if isinstance(item.top, int | float) else None
-                bookmarks.append(Bookmark(str(item.title or ""), -1 if page is None else page, top=top))
-            elif bookmarks:
-                bookmarks[-1].children += convert(item)
-        return bookmarks
-
-    return convert(reader.outline)

@@ -12,8 +12,7 @@ import pikepdf
 
 from submissions.formats.pdf.grid import Grid
 
-TABLE = re.compile(r"/Rows<</Tag (\d+)/Panel (\d+)(?:/Keys (\d+))?>>BDC (.*?\n)EMC", re.S)
-SHOWN = re.compile(r"(?<=\()[^)]*|[\t\n]")
+TABLE = re.compile(r"/Rows<</Tag (\d+)/Panel (\d+)(?:/Keys (\d+))?>>BDC ((?:(?!EMC).*\n)*)")
 OCTAL = re.compile(r"\\([0-7]{3})")
 Rows = dict[tuple[int, int], list[str]]  # by tag and panel
 
@@ -28,8 +27,7 @@ def printed_rows(pages: Iterable[pikepdf.Page]) -> Rows:
             if "<" in body:
                 letters = letters or _letters(page)
                 body = re.sub(r"<([0-9a-f]*)>", lambda run: _spelled(run[1], letters), body)  # noqa: B023
-            text = "".join(SHOWN.findall(body)).replace(" ", "")
-            lines = OCTAL.sub(lambda code: bytes([int(code[1], 8)]).decode("cp1252"), text).split("\n")[:-1]
+            lines = _shown(body).split("\n")[:-1]
             found = rows[int(tag), int(panel)]
             if keys and found:  # the rest of a row that began on the page before
                 halves = zip(found[-1].split("\t"), lines[0].split("\t"), strict=True)
@@ -37,6 +35,15 @@ def printed_rows(pages: Iterable[pikepdf.Page]) -> Rows:
             else:
                 found += lines
     return rows
+
+
+def _shown(operators: str) -> str:
+    """What stands in brackets, and the tabs and line ends between."""
+    marked = operators.replace("\t", "(\t(").replace("\n", "(\n(").replace(")", "(")
+    text = "".join(marked.split("(")[1::2]).replace(" ", "")
+    for code in sorted(set(OCTAL.findall(text)), key=lambda code: code == "134"):  # the backslash's own comes last
+        text = text.replace(f"\\{code}", bytes([int(code, 8)]).decode("cp1252"))
+    return text
 
 
 def _letters(page: pikepdf.Page) -> dict[str, str]:

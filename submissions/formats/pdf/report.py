@@ -8,9 +8,9 @@ import numpy as np
 import pikepdf
 
 from submissions.formats.pdf.bundle import Bundle, Entry
-from submissions.formats.pdf.finish import failed_read_back
 from submissions.formats.pdf.grid import Column, Grid
 from submissions.formats.pdf.printed_rows import ExpectedRows, Rows, printed_rows
+from submissions.formats.pdf.read_back import failed_read_back
 from submissions.formats.pdf.tables import Block, Footnote, Heading, draw_section
 
 

@@ -191,10 +191,10 @@ class _Flow:
         self._headings(grid.panels[number])
 
     def _headings(self, panel: Panel) -> None:
-        tallest = max(map(len, panel.headings))
-        cells = "".join(panel.cell(n, [""] * (tallest - len(h)) + h, bold=True) for n, h in enumerate(panel.headings))
         left, right = self.paper.left, self.paper.right
-        self.draw(f"BT{choose(bold=True)}{LEADING} TL {left} {self.y - ASCENT - PADDING:.2f} Td {cells} ET\n")
+        self.draw(
+            f"BT{choose(bold=True)}{LEADING} TL {left} {self.y - ASCENT - PADDING:.2f} Td {panel.heading_cells} ET\n"
+        )
         self.draw(rule(left, right, self.y) + rule(left, right, self.y - panel.heading_height + 1))
         self.y -= panel.heading_height
 

@@ -1,0 +1,42 @@
+"""Timing whole commands, with the peak memory of their process trees."""
+
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from dataclasses import dataclass
+
+import psutil
+
+MODULE5 = [sys.executable, "-m", "submissions"]
+
+
+@dataclass(frozen=True)
+class Measured:
+    seconds: float
+    megabytes: float
+
+    def __str__(self):
+        return f"{self.seconds:.2f} s, {self.megabytes:.0f} MB"
+
+
+def run(*command, statuses=(0,), **options):
+    began, peak = time.perf_counter(), 0
+    process = psutil.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, **options)
+    while process.poll() is None:
+        with suppress(psutil.Error):
+            peak = max(peak, sum(each.memory_info().rss for each in [process, *process.children(recursive=True)]))
+        time.sleep(0.03)
+    if process.returncode not in statuses:
+        raise SystemExit(f"status {process.returncode} from {' '.join(map(str, command[:12]))}")
+    return Measured(time.perf_counter() - began, peak / 1e6)
+
+
+def best_of(times, *command, **options):
+    return min((run(*command, **options) for _ in range(times)), key=lambda each: each.seconds)
+
+
+def timed(work):
+    began = time.perf_counter()
+    work()
+    return time.perf_counter() - began

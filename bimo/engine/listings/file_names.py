@@ -1,0 +1,84 @@
+"""The site and the listing that a ready-made file's name gives."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import PurePosixPath
+
+from bimo.engine.listings.plan import listing_number
+from submissions.formats.findings import Refusal
+
+GAP = r"[_\-. ]"
+LISTING = r"(?P<listing>[a-j](?:[_.\-]?\d{1,2}(?:[_.]\d{1,2})?)?)"
+# Tried on the files' names when no pattern is given. A site's id may be one, two or three words.
+SHAPES = [
+    *(
+        rf"(?P<study>.*?)(?:^|{GAP}+)(?:site{GAP}?)?(?P<site>[^\W_]+(?:{GAP}[^\W_]+){{{more}}}){GAP}+{LISTING}"
+        for more in range(3)
+    ),
+    rf"(?P<study>.*?)(?:^|{GAP}+){LISTING}{GAP}+(?:site{GAP}?)?(?P<site>[^\W_]+)",
+]
+
+
+@dataclass(frozen=True)
+class Named:
+    study: str
+    site: str
+    number: str
+
+
+def stem_of(name: str) -> str:
+    """Without the mark that a desktop gives a second copy, so that it shows up as doubled."""
+    return re.sub(r"(\s*\(\d+\)|[\s-]+copy)+$", "", PurePosixPath(name).stem, flags=re.I)
+
+
+def _read(pattern: re.Pattern[str], name: str) -> Named | None:
+    found = pattern.fullmatch(stem_of(name))
+    return (
+        Named(found.groupdict().get("study") or "", found["site"], listing_number(found["listing"])) if found else None
+    )
+
+
+def compile_pattern(template: str) -> re.Pattern[str]:
+    """`*_{site}_{listing}.pdf`, where * stands for anything."""
+    if (
+        template.count("{site}") != 1
+        or template.count("{listing}") != 1
+        or template.count("*") + template.count("{study}") > 4
+    ):
+        raise Refusal(
+            "listing.pattern",
+            f"The file pattern “{template}” cannot be used.",
+            remedy="Write it with {site} and {listing} once each, as in STUDY_{site}_{listing}.pdf.",
+        )
+    parts = {"{site}": r"(?P<site>.+?)", "{listing}": LISTING, "{study}": ".*", "*": ".*"}
+    pieces = re.split(r"(\{\w+\}|\*)", re.sub(r"\.pdf$", "", template, flags=re.I))
+    return re.compile("".join(parts.get(piece, re.escape(piece)) for piece in pieces), re.I)
+
+
+def read_names(names: list[str], template: str, sites: list[str]) -> list[Named | None]:
+    """By the pattern given, or else by the shape that explains the most names in the same way."""
+    patterns = [compile_pattern(template)] if template else [re.compile(shape, re.I) for shape in SHAPES]
+    known = {site.lstrip("0").upper() for site in sites}
+
+    def merit(pattern: re.Pattern[str]) -> tuple[int, int]:
+        found = [named for name in names[:: len(names) // 300 + 1] if (named := _read(pattern, name))]
+        agreeing = max(Counter(named.study.upper() for named in found).values(), default=0)
+        return sum(named.site.lstrip("0").upper() in known for named in found), round(
+            10 * agreeing / min(len(names), 300)
+        )
+
+    best = max(patterns, key=merit)
+    return [_read(best, name) for name in names]
+
+
+def is_listing_name(name: str) -> bool:
+    named = _read(re.compile(SHAPES[0], re.I), name)
+    is_tlf = re.match(rf"(t|l|f|tab|table|fig|figure|listing){GAP}?\d|[tlf]{GAP}", PurePosixPath(name).name, re.I)
+    return bool(
+        named
+        and (
+            "bimo" in name.lower()
+            or (not is_tlf and named.study and re.search(r"\d\d", named.site) and stem_of(name)[-1].isdigit())
+        )
+    )

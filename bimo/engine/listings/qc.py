@@ -1,0 +1,167 @@
+"""The QC report: what was printed, against the source records and against clinsite."""
+
+import json
+from collections import Counter
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from bimo.engine.clinsite.counts import Tally
+from bimo.engine.listings.listing import Listing
+from bimo.engine.listings.read_back import Printed
+from bimo.engine.rules import SUBJECT_COUNTS
+from bimo.engine.study import Study
+from submissions.formats.conditions.selection import select
+from submissions.formats.findings import Location, counted
+from submissions.formats.pdf.printed_rows import squeezed
+from submissions.formats.runs import Output, Use
+from submissions.formats.spreadsheets.writer import Cell, Rows, write_workbook
+
+GRID_FOLDER = "pages/listings"
+ROWS = ["Site", "Listing", "Title", "Dataset", "Source Records", "Rows Printed", "Every Cell Read Back", "Result"]
+COUNTS = ["Site", "Listing", "clinsite Variables", "In clinsite", "Not Counted by Rule", "In the Listing", "Result"]
+AGREES, DIFFERS = "Agrees", "DIFFERS"
+
+
+@dataclass
+class SiteGrid:
+    """A cell for each site and listing: its text, and `error`, `warning` or nothing."""
+
+    study: str
+    summary: str
+    listings: dict[str, str]  # number: title
+    sites: dict[str, dict[str, tuple[str, str]]] = field(default_factory=dict)
+
+    def sheet(self) -> Rows:
+        return [
+            ["Site", *self.listings],
+            *([site, *(cells[number][0] for number in self.listings)] for site, cells in self.sites.items()),
+        ]
+
+    def write(self, sheets: dict[str, Rows], out: Path, name: str, suffix: str) -> list[Output]:
+        report, page = out / f"listings-qc{suffix}.xlsx", out / GRID_FOLDER / f"{name}.json"
+        write_workbook(report, sheets | {"Grid": self.sheet()})
+        page.parent.mkdir(parents=True, exist_ok=True)
+        page.write_text(json.dumps(vars(self)))
+        return [Output(report, "QC of the listings", Use.WORKING), Output(page, "QC of the listings", Use.PAGE)]
+
+
+def check_listings(
+    study: Study,
+    tallies: dict[str, Tally],
+    listings: list[Listing],
+    sites: list[str],
+    printed: dict[tuple[str, int], Printed],
+) -> tuple[SiteGrid, dict[str, Rows]]:
+    grid = SiteGrid(
+        study.id,
+        "",
+        {each.planned.number: each.planned.row["Title"] for each in listings},
+        {site: {} for site in sites},
+    )
+    rows: list[list[Cell]] = []
+    counts: list[list[Cell]] = []
+    for tag, listing in enumerate(listings):
+        number, title = listing.planned.number, listing.planned.row["Title"]
+        if listing.records is None:
+            for site in sites:
+                grid.sites[site][number] = ("no source", "")
+                rows.append([site, number, title, "", None, None, "", "No source"])
+            continue
+        comparison = _Comparison(study, tallies, listing)
+        for site in sites:
+            found, source = printed[site, tag], listing.source_counts.get(site, 0)
+            total = found.subjects.total()
+            is_whole = found.is_faithful and total == source
+            rows.append(
+                [
+                    site,
+                    number,
+                    title,
+                    listing.records.name,
+                    source,
+                    total,
+                    "Y" if found.is_faithful else "N",
+                    AGREES if is_whole else DIFFERS,
+                ]
+            )
+            if not is_whole:
+                message = f"Listing {number}, as read back from the PDF, differs from its source at"
+                item = f"site {site} ({counted(source, 'record')}, {counted(total, 'row')})"
+                study.findings.error(
+                    "qc.rows",
+                    message,
+                    Location("listings-by-site.pdf"),
+                    "Build again. If it happens again, report it.",
+                    [item],
+                )
+            compared = comparison.at(site, found)
+            counts += [compared] if compared else []
+            grid.sites[site][number] = (
+                str(total),
+                "error" if not is_whole else "warning" if compared and compared[-1] == DIFFERS else "",
+            )
+    differing = sum(row[-1] == DIFFERS for row in [*rows, *counts])
+    total = sum(found.subjects.total() for found in printed.values())
+    grid.summary = (
+        f"{counted(total, 'row')} read back from the PDF and {counted(len(counts), 'count')} compared with "
+        f"clinsite: {counted(differing, 'difference')}."
+    )
+    return grid, {"Rows": [ROWS, *rows], "Counts": [COUNTS, *counts]}
+
+
+class _Comparison:
+    """One listing against the clinsite counts that should equal it."""
+
+    def __init__(self, study: Study, tallies: dict[str, Tally], listing: Listing):
+        self.study, self.number = study, listing.planned.number
+        self.variables = [name for name in listing.planned.checks if name in study.layout]
+        if not all(name in tallies for name in self.variables):
+            self.variables = []
+        own = [tallies[name] for name in self.variables]
+        self.of_subjects = any(name in SUBJECT_COUNTS for name in self.variables)
+        subjects = study.subjects if "SCREEN" in self.variables else study.subjects[study.subjects["SAFPOP"]]
+        self.eligible = set(map(squeezed, subjects["USUBJID"].tolist())) if own else set()
+        self.counted: Counter[str] = Counter()
+        self.by_rule: Counter[str] = Counter()
+        for tally in own:
+            sites = study.of_subjects("SITEID", tally.records, "")
+            self.counted.update(sites[tally.rows].tolist())
+            if not self.of_subjects:
+                self.by_rule.update(sites[np.concatenate([tally.repeats, _fatal_left_out(tally, study)])].tolist())
+
+    def at(self, site: str, printed: Printed) -> list[Cell] | None:
+        if not self.variables:
+            return None
+        listed = sum(
+            1 if self.of_subjects else rows for subject, rows in printed.subjects.items() if subject in self.eligible
+        )
+        expected, names = self.counted[site] + self.by_rule[site], " + ".join(self.variables)
+        if listed != expected:
+            self.study.findings.warning(
+                "qc.counts",
+                f"Listing {self.number} does not agree with clinsite's {names} at",
+                Location(variable=self.variables[0]),
+                "Compare the listing's Population and Where with the variable's Programming Note.",
+                [f"site {site} ({listed} listed, {expected} expected)"],
+            )
+        return [
+            site,
+            self.number,
+            names,
+            self.counted[site],
+            self.by_rule[site],
+            listed,
+            AGREES if listed == expected else DIFFERS,
+        ]
+
+
+def _fatal_left_out(tally: Tally, study: Study) -> np.ndarray:
+    """Serious events that are listed, and that SAE leaves out because they were fatal."""
+    records = tally.records
+    tests = [test for name, test in [("AESDTH", 'AESDTH="Y"'), ("AEOUT", 'AEOUT="FATAL"')] if records.dataset.has(name)]
+    if tally.rule.variable != "SAE" or not tests or not records.dataset.has("AESER"):
+        return tally.rows[:0]
+    fatal = select(records, f'AESER="Y" and ({" or ".join(tests)})').mask & study.of_subjects("SAFPOP", records, False)
+    return np.setdiff1d(np.flatnonzero(fatal), np.concatenate([tally.rows, tally.repeats]))

@@ -1,0 +1,105 @@
+"""The one merger: drawn pages and other people's PDFs go into one file, their links intact."""
+
+from typing import Any
+
+import pikepdf
+from pikepdf import Dictionary, Name
+
+from submissions.formats.findings import Findings, Location
+from submissions.formats.pdf.fonts import Fonts
+from submissions.formats.pdf.links import Destinations, annotations
+from submissions.formats.pdf.opening import open_pdf
+from submissions.formats.pdf.outline import Bookmark, destination
+from submissions.formats.pdf.paper import DrawnPage, Paper
+from submissions.formats.runs import Source
+
+
+class Binder:
+    def __init__(self, paper: Paper, fonts: Fonts, footer: str):
+        self.paper, self.fonts = paper, fonts
+        self.pdf = pikepdf.new()
+        self.pages: list[pikepdf.Object] = []
+        self.links: dict[int, list[int]] = {}  # for the read-back: the pages that each page's links must lead to
+        self._resources = self.pdf.make_indirect(Dictionary())
+        self._box = pikepdf.Array([0, 0, paper.width, paper.height])
+        self._footer = fonts.at(paper.left, paper.footer, fonts.wrap(footer, paper.room - 60)[0])
+
+    def add_page(self) -> int:
+        self.pages.append(
+            self.pdf.make_indirect(Dictionary(Type=Name.Page, MediaBox=self._box, Resources=self._resources))
+        )
+        return len(self.pages) - 1
+
+    def fill(self, index: int, drawn: DrawnPage) -> None:
+        paper, fonts, number, page = self.paper, self.fonts, str(index + 1), self.pages[index]
+        footer = self._footer + fonts.at(paper.right - fonts.width(number), paper.footer, number)
+        body = self.pdf.make_stream(drawn.content, Filter=Name.FlateDecode)
+        page.Contents = pikepdf.Array([body, self.pdf.make_stream(footer.encode())])
+        if drawn.links:
+            page.Annots = pikepdf.Array([self._link(list(area), target) for area, target in drawn.links])
+            self.links[index] = [target for _, target in drawn.links if isinstance(target, int)]
+
+    def _link(self, area: list[float], target: int | str) -> pikepdf.Object:
+        link = pikepdf.Object.parse(
+            b"<</Type/Annot/Subtype/Link/Border[0 0 0]/Rect[%.2f %.2f %.2f %.2f]>>" % tuple(area)
+        )
+        if isinstance(target, int):
+            link.Dest = destination(self.pages[target])
+        else:
+            link.A = Dictionary(S=Name.Launch, F=Dictionary(Type=Name.Filespec, F=target, UF=target))
+        return self.pdf.make_indirect(link)
+
+    def add_file(self, source: Source, levels: int, findings: Findings) -> list[Bookmark]:
+        """Returns its own bookmarks, at most `levels` deep, with the pages that they now have."""
+        first = len(self.pages)
+        with open_pdf(source) as theirs:
+            places = Destinations(theirs)
+            bookmarks = places.bookmarks(levels) if "/Outlines" in theirs.Root else []
+            # Two files may use one destination name, so links are taken off and put back by page.
+            inward = []
+            for number, page in enumerate(places.pages):
+                for position, link in enumerate(annotations(page)):
+                    if link.get("/Subtype") == Name.Link and (target := places.target(link)):
+                        inward.append((number, position, target))
+                        del link["/Dest" if "/Dest" in link else "/A"]
+            self._copy(theirs, places.pages)
+        broken = []
+        for number, position, target in inward:
+            copy = annotations(self.pages[first + number])[position]
+            if target.page >= 0:
+                copy.Dest = destination(self.pages[first + target.page], target.top)
+                self.links.setdefault(first + number, []).append(first + target.page)
+            else:
+                broken.append((number, copy))
+        for number, copy in broken:
+            page = self.pages[first + number]
+            page.Annots = pikepdf.Array([each for each in annotations(page) if each != copy])
+            message = "Links that led nowhere in the source are left out, on its pages"
+            findings.warning(
+                "pdf.source-link", message, Location(source.name), "Mend them in the source.", [str(number + 1)]
+            )
+        return [bookmark.moved(first) for bookmark in bookmarks]
+
+    def _copy(self, theirs: pikepdf.Pdf, pages: list[Any]) -> None:
+        if "/AcroForm" in theirs.Root or "/OCProperties" in theirs.Root:  # these live outside the pages
+            self.pdf.add_pages_from(theirs, outlines="ignore")
+            self.pages += [page.obj for page in self.pdf.pages]
+            del self.pdf.pages[:]
+            return
+        for page in pages:
+            # Without its type and its parent, a page is copied alone, like any dictionary.
+            for key in "/Type", "/Parent", "/B", "/StructParents":
+                if key in page:
+                    del page[key]
+            self.pages.append(self.pdf.copy_foreign(page))
+
+    def close(self) -> pikepdf.Pdf:
+        # Only now is it known which glyphs the pages need.
+        self._resources.Font = self.fonts.resources(self.pdf).Font
+        # The page tree is made in one go: appending to it takes longer with every page.
+        tree = self.pdf.Root.Pages
+        for page in self.pages:
+            page.Type, page.Parent = Name.Page, tree
+        tree.Kids, tree.Count = pikepdf.Array(self.pages), len(self.pages)
+        self.pages.clear()
+        return self.pdf

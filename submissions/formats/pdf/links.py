@@ -1,0 +1,105 @@
+"""Where a PDF's links and bookmarks lead."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+from typing import Any
+
+import pikepdf
+from pikepdf import Array, Dictionary, Name
+
+from submissions.formats.pdf.outline import Bookmark
+from submissions.formats.text import tidy
+
+DEEPEST = 30
+
+
+@dataclass(frozen=True)
+class Target:
+    page: int  # from 0; -1 if the destination does not exist
+    top: float | None = None
+    inherits_zoom: bool = True
+
+
+def annotations(page: pikepdf.Object) -> list[pikepdf.Object]:
+    found = page.get("/Annots")
+    return [each for each in found if isinstance(each, Dictionary)] if isinstance(found, Array) else []
+
+
+class Destinations:
+    def __init__(self, pdf: pikepdf.Pdf):
+        self.pdf = pdf
+        self.pages = [page.obj for page in pdf.pages]
+
+    @cached_property
+    def _numbers(self) -> dict[tuple[int, int], int]:
+        return {page.objgen: number for number, page in enumerate(self.pages)}
+
+    @cached_property
+    def named(self) -> dict[str, Any]:
+        old, names = self.pdf.Root.get("/Dests"), self.pdf.Root.get("/Names")
+        found = {key[1:]: value for key, value in old.items()} if isinstance(old, Dictionary) else {}
+        if isinstance(names, Dictionary) and isinstance(tree := names.get("/Dests"), Dictionary):
+            found |= dict(pikepdf.NameTree(self.pdf.make_indirect(tree)).items())
+        return found
+
+    def target(self, item: pikepdf.Object) -> Target | None:
+        """Of a link or a bookmark. None if it does something other than go to a page of this file."""
+        place, action = item.get("/Dest"), item.get("/A")
+        if place is None:
+            if not isinstance(action, Dictionary) or action.get("/S") != Name.GoTo:
+                return None
+            place = action.get("/D")
+        return self.resolve(place)
+
+    def resolve(self, place: Any) -> Target:
+        if isinstance(place, Name | pikepdf.String):
+            place = self.named.get(str(place)[1:] if isinstance(place, Name) else str(place))
+        if isinstance(place, Dictionary):
+            place = place.get("/D")
+        if not isinstance(place, Array) or not len(place):
+            return Target(-1)
+        page, view, *numbers = [*place, None, None, None, None]
+        if isinstance(page, int):  # some writers give the page's number
+            number = page if 0 <= page < len(self.pages) else -1
+        else:
+            number = self._numbers.get(page.objgen, -1) if isinstance(page, Dictionary) else -1
+        top = numbers[1] if view == Name.XYZ else numbers[0] if view == Name.FitH else None
+        return Target(
+            number, float(top) if isinstance(top, int | float | Decimal) else None, view == Name.XYZ and not numbers[2]
+        )
+
+    def links(self) -> Iterator[tuple[int, pikepdf.Object]]:
+        for number, page in enumerate(self.pages):
+            yield from ((number, each) for each in annotations(page) if each.get("/Subtype") == Name.Link)
+
+    def outline_items(self) -> Iterator[tuple[int, pikepdf.Object]]:
+        """Each with its level from 0. A loop in a damaged outline is followed once."""
+        root, seen = self.pdf.Root.get("/Outlines"), set()
+        waiting = [(0, root.get("/First"))] if isinstance(root, Dictionary) else []
+        while waiting:
+            level, item = waiting.pop()
+            if isinstance(item, Dictionary) and item.objgen not in seen:
+                seen.add(item.objgen)
+                yield level, item
+                waiting += [(level, item.get("/Next")), (min(level + 1, DEEPEST), item.get("/First"))]
+
+    def bookmarks(self, levels: int = DEEPEST) -> list[Bookmark]:
+        """Those below `levels` move up. One with no page of its own takes its first child's."""
+        root = Bookmark("", 0)
+        trail = [root]
+        for level, item in self.outline_items():
+            target = self.target(item) or Target(-1)
+            del trail[min(level, levels - 1) + 1 :]
+            trail.append(Bookmark(tidy(str(item.get("/Title", "")).replace("\x00", "")), target.page, top=target.top))
+            trail[-2].children.append(trail[-1])
+        return _with_pages(root.children)
+
+
+def _with_pages(bookmarks: list[Bookmark]) -> list[Bookmark]:
+    for bookmark in bookmarks:
+        bookmark.children = _with_pages(bookmark.children)
+        if bookmark.page < 0 and bookmark.children:
+            bookmark.page = bookmark.children[0].page
+    return [bookmark for bookmark in bookmarks if bookmark.page >= 0]
