@@ -63,13 +63,13 @@ def command(
 
     Several studies are pooled into one clinsite.xpt; --spec and --fdf pair with them in order.
     """
-    from bimo.engine.build import build_bimo
-    from bimo.engine.options import Options, StudyInput
-
     if not data and not listing_files:
         raise click.UsageError("Give DATA: a study's folder or ZIP.")
 
     def build(folder: Path, progress: Progress) -> Result:
+        from bimo.engine.build import build_bimo
+        from bimo.engine.options import Options, StudyInput
+
         count = len(data or listing_files)
         given = {"DATA": data, "--spec": spec, "--fdf": fdf, "--listing-files": listing_files}
         paired = zip(*(_paired(name, files, count) for name, files in given.items()), strict=True)

@@ -58,7 +58,7 @@ def _check_subjects(records: Records, study: Study) -> None:
             )
         return
     master = "ADSL" if records.name.startswith("AD") and "ADSL" in study.data else SUBJECTS
-    if (strangers := ~ids.isin(study.data[master].ids) & (ids != "")).any():
+    if (strangers := ~ids.astype(object).isin(study.data[master].ids.tolist()) & (ids != "")).any():
         where = "ADSL" if master == "ADSL" else " or ".join(each.name for each in study.data.subject_level)
         message = f"Subjects in {records.name} but not in {where} are in no count"
         findings.error(

@@ -13,7 +13,7 @@ from typing import Any
 
 from submissions.formats.findings import Finding, Refusal
 from submissions.formats.processes import kill_tree, when_parent_ends
-from submissions.formats.runs import Job, Result, Source, StudyFiles, failure
+from submissions.formats.runs import Job, Result, Source, StudyFiles, collect_rarely, failure
 from submissions.kinds import kind_module
 
 
@@ -50,5 +50,6 @@ def _report(stage: str, done: float) -> None:
 
 if __name__ == "__main__":
     when_parent_ends(lambda: kill_tree(os.getpid()))
+    collect_rarely()
     tempfile.tempdir = sys.argv[1]  # the worker removes it, however this process ends
     Path(sys.argv[1], "result.json").write_text(json.dumps(run(Path(sys.argv[1]))))

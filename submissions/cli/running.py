@@ -46,6 +46,7 @@ date_option = click.option(
 
 def run_and_exit(out: Path, build: Callable[[Path, runs.Progress], Result]) -> NoReturn:
     """Build in a folder of its own, so that a refusal leaves no deliverable behind."""
+    runs.collect_rarely()
     try:
         out.mkdir(parents=True, exist_ok=True)
         scratch = tempfile.TemporaryDirectory(prefix=".building-", dir=out)

@@ -1,12 +1,13 @@
 """The files in a folder or a ZIP, without the litter that desktops leave."""
 
 import calendar
+import os
 import shutil
 import tempfile
 import zipfile
 import zlib
 from collections.abc import Sequence
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
 from submissions.formats import limits
 from submissions.formats.findings import Location, Refusal
@@ -17,7 +18,7 @@ MB = 1_000_000
 
 
 def is_litter(name: str) -> bool:
-    parts = PurePosixPath(name).parts
+    parts = [part for part in name.split("/") if part not in ("", ".")]
     return not parts or any(
         (part.startswith((".", "~$")) and part != "..") or part.lower() in ("__macosx", "thumbs.db", "desktop.ini")
         for part in parts
@@ -91,9 +92,13 @@ def files_in(path: Path, scratch: Path) -> list[Source]:
         raise Refusal("input.missing", "There is no such file or folder.", Location(str(path)), "Check the path.")
     if path.is_file():
         return unpack(Source.of(path), scratch) if is_archive(Source.of(path)) else [Source.of(path)]
-    inside = (file for file in path.rglob("*") if file.is_file())
-    found = (Source(file, file.relative_to(path).as_posix(), modified=file.stat().st_mtime) for file in inside)
-    return sorted((file for file in found if not is_litter(file.name)), key=lambda file: natural(file.name))
+    found = []
+    for folder, _, names in os.walk(path):
+        within = "".join(f"{part}/" for part in Path(folder).relative_to(path).parts)
+        for name in names:
+            if not is_litter(within + name) and (file := Path(folder, name)).is_file():
+                found.append(Source(file, within + name, modified=file.stat().st_mtime))
+    return sorted(found, key=lambda file: natural(file.name))
 
 
 def gather(given: File | Sequence[File], scratch: Path) -> list[Source]:

@@ -1,6 +1,7 @@
 """What goes into an engine and what comes out."""
 
 import errno
+import gc
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -15,6 +16,11 @@ Progress = Callable[[str, float], None]
 
 def quiet(stage: str, done: float) -> None:
     """The progress callback of a caller who does not watch."""
+
+
+def collect_rarely() -> None:
+    """For a process that runs one build: it makes millions of objects and hardly a cycle."""
+    gc.set_threshold(200_000, 20, 100)
 
 
 def part_of(progress: Progress, start: float, end: float) -> Progress:

@@ -91,3 +91,12 @@ def test_a_large_site_that_reports_nothing_stands_out_and_a_small_one_does_not()
     )
     [funnel] = rate_funnels(totals)
     assert funnel.sites.query("stands_out")["SITEID"].tolist() == ["X"]
+
+
+def test_a_trial_has_previews_and_a_grid_and_is_not_the_latest_build(client, loaded, press_build):
+    trial = press_build(trial="", sites="0102")
+    assert trial.is_trial and trial.status == "built" and trial.deliverable.latest_built is None
+    picture = client.get(reverse("picture", args=[trial.outputs.get(use="main").pk, 2]))
+    assert picture.content.startswith(b"\x89PNG")
+    grid = client.get(reverse("bimo-grid", args=[trial.pk])).text
+    assert ">0102<" in grid and ">0101<" not in grid and "0 differences" in grid

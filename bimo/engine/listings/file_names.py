@@ -29,7 +29,7 @@ class Named:
 
 def stem_of(name: str) -> str:
     """Without the mark that a desktop gives a second copy, so that it shows up as doubled."""
-    return re.sub(r"(\s*\(\d+\)|[\s-]+copy)+$", "", PurePosixPath(name).stem, flags=re.I)
+    return re.sub(r"(\s*\(\d+\)|[\s-]+copy)+$", "", name.rpartition("/")[2].rsplit(".", 1)[0], flags=re.I)
 
 
 def _read(pattern: re.Pattern[str], name: str) -> Named | None:

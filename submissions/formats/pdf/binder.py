@@ -72,8 +72,8 @@ class Binder:
             else:
                 broken.append((number, copy))
         for number, copy in broken:
-            page = self.pages[first + number]
-            page.Annots = pikepdf.Array([each for each in annotations(page) if each != copy])
+            own = self.pages[first + number]
+            own.Annots = pikepdf.Array([each for each in annotations(own) if each != copy])
             message = "Links that led nowhere in the source are left out, on its pages"
             findings.warning(
                 "pdf.source-link", message, Location(source.name), "Mend them in the source.", [str(number + 1)]

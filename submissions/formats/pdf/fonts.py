@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 from itertools import groupby
 
 import pikepdf
@@ -33,6 +34,7 @@ class Fonts:
         self._glyphs: list[tuple[str, Face]] = []
         self._codes: dict[tuple[str, bool], int] = {}
         self._lacking: set[str] = set()
+        self.wrap = lru_cache(maxsize=4096)(self._wrap)  # every page repeats its headings
 
     def printable(self, text: str, bold: bool = False) -> str:
         """The text as it will stand on the page. A character in no font is spelled out, as [U+3042]."""
@@ -55,7 +57,7 @@ class Fonts:
     def width(self, line: str, bold: bool = False, size: float = SIZE) -> float:
         return sum(map(self._widths[bold].__getitem__, line)) * size / 1000
 
-    def wrap(self, text: str, room: float, bold: bool = False, size: float = SIZE) -> list[str]:
+    def _wrap(self, text: str, room: float, bold: bool = False, size: float = SIZE) -> list[str]:
         """Printable lines no wider than `room`. A word too long breaks at punctuation, else anywhere."""
         lines = []
         for paragraph in self.printable(text, bold).split("\n"):

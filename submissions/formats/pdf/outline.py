@@ -6,6 +6,9 @@ from dataclasses import dataclass, field
 import pikepdf
 from pikepdf import Dictionary, Name
 
+XYZ = Name.XYZ
+CORNERS = {0: (0, 3), 90: (0, 1), 180: (2, 1), 270: (2, 3)}  # of a page's box, the one that is shown top left
+
 
 @dataclass
 class Bookmark:
@@ -29,11 +32,11 @@ def walk(bookmarks: Sequence[Bookmark], level: int = 0) -> Iterator[tuple[int, B
 def destination(page: pikepdf.Object, top: float | None = None) -> pikepdf.Array:
     """The head of the page, at whatever zoom the reader has chosen."""
     if top is None:
-        box = [float(edge) for edge in pikepdf.Page(page).cropbox]
-        turn = int(page.get("/Rotate", 0)) % 360
-        left, top = {90: (box[0], box[1]), 180: (box[2], box[1]), 270: (box[2], box[3])}.get(turn, (box[0], box[3]))
-        return pikepdf.Array([page, Name.XYZ, left, top, None])
-    return pikepdf.Array([page, Name.XYZ, None, top, None])
+        box = page.CropBox if "/CropBox" in page else page.MediaBox
+        turn = int(page.Rotate) % 360 if "/Rotate" in page else 0
+        x, y = CORNERS.get(turn, CORNERS[0])
+        return pikepdf.Array([page, XYZ, box[x], box[y], None])
+    return pikepdf.Array([page, XYZ, None, top, None])
 
 
 def write_outline(pdf: pikepdf.Pdf, bookmarks: Sequence[Bookmark]) -> None:

@@ -58,7 +58,7 @@ class DrawnPage:
 
     @classmethod
     def of(cls, operators: str) -> "DrawnPage":
-        return cls(zlib.compress(operators.encode("ascii"), 4))
+        return cls(zlib.compress(operators.encode("ascii"), 2))
 
 
 def rule(left: float, right: float, y: float, weight: float = 0.6, grey: float = 0) -> str:
