@@ -2,16 +2,23 @@
 
 import hashlib
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import wraps
 from typing import Any
 
+from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
+from submissions import audit
+from submissions.builds.inputs import changing
 from submissions.formats.findings import Refusal
 from submissions.models import Study
 from submissions.registry import kinds
+
+CHANGED_MEANWHILE = (
+    "Someone else changed this meanwhile, so nothing was saved. Look at it again, then make your change."
+)
 
 
 def kind_page(request: HttpRequest, kind: str, study: Study, template: str, context: dict[str, Any]) -> HttpResponse:
@@ -37,3 +44,17 @@ def needs_inputs(kind: str) -> Callable[[Callable[..., Any]], Callable[..., Any]
 def state_of(shown: Any) -> str:
     """A mark of what a form showed. If it differs when the form comes back, someone else got there first."""
     return hashlib.sha256(json.dumps(shown, sort_keys=True).encode()).hexdigest()[:16]
+
+
+def remember(
+    request: HttpRequest, study: Study, name: str, value: Any, action: str, changes: Iterable[audit.Change] = ()
+) -> None:
+    """Save a kind's corrections in the study's settings, unless they have changed since `study` was read."""
+    with changing(study):
+        now = Study.objects.get(pk=study.pk).settings
+        if now.get(name) != study.settings.get(name):
+            messages.error(request, CHANGED_MEANWHILE)
+            return
+        Study.objects.filter(pk=study.pk).update(settings=now | {name: value})
+        audit.record(request.user, study, action, changes=changes)
+    messages.success(request, "Saved. It applies from the next build.")

@@ -33,6 +33,8 @@ class Kind:
     details: Callable[[Study], dict[str, Any]] = field(default=lambda study: {})  # frozen into a build with the files
     trial_form: type[forms.Form] | None = None
     can_pool: bool = False
+    reads: Callable[[StoredFile], bool] = field(default=lambda file: True)  # of the files of its uses
+    folder: str = ""  # where its outputs stand in the eCTD, if their own paths do not say; may hold {study}
 
 
 @cache

@@ -21,6 +21,7 @@ urlpatterns = [
     path("studies/<int:study>/upload/", files.upload, name="upload"),
     path("files/<int:file>/", files.file_page, name="file"),
     path("files/<int:file>/download/", files.download, name="file-download"),
+    path("files/<int:file>/pages/<int:page>.png", previews.file_picture, name="file-picture"),
     path("deliverables/<int:deliverable>/", builds.deliverable_page, name="deliverable"),
     path("deliverables/<int:deliverable>/build/", builds.start, name="start-build"),
     path("builds/<int:build>/", builds.build_page, name="build"),

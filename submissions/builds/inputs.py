@@ -8,13 +8,25 @@ from typing import Any
 
 from django.db import transaction
 
+from submissions.formats.runs import StudyFiles
 from submissions.models import Deliverable, StoredFile, Study
-from submissions.registry import Need, kinds
+from submissions.registry import Kind, Need, kinds
 
 
 def current_files(study: Study, *taken_for: str) -> list[StoredFile]:
     files = study.files.filter(state=StoredFile.State.CURRENT)
     return list(files.filter(taken_for__in=taken_for) if taken_for else files)
+
+
+def files_for(study: Study, kind: Kind) -> list[StoredFile]:
+    return list(filter(kind.reads, current_files(study, *(use.key for use in kind.uses))))
+
+
+def inputs_now(study: Study, key: str) -> tuple[StudyFiles, dict[str, Any]]:
+    """What a build would be given, for a page that shows it beforehand."""
+    kind, deliverable = kinds()[key], study.deliverables.get(kind=key, pool_name="")
+    files = [(file.taken_for, file.source) for file in files_for(study, kind)]
+    return StudyFiles(kind.details(study), files), options_of(deliverable)
 
 
 def frozen_inputs(deliverable: Deliverable) -> list[dict[str, Any]]:
@@ -28,7 +40,7 @@ def frozen_inputs(deliverable: Deliverable) -> list[dict[str, Any]]:
                     for name in ("id", "name", "folder", "version", "sha256", "taken_for", "dataset")
                 }
                 | {"modified": file.modified and file.modified.timestamp()}
-                for file in current_files(study, *(use.key for use in kind.uses))
+                for file in files_for(study, kind)
             ],
         }
         for study in deliverable.studies.order_by("id")

@@ -9,7 +9,7 @@ from django.shortcuts import render
 
 from submissions.builds.views import about
 from submissions.formats.pdf.pictures import page_count, page_picture
-from submissions.models import Output
+from submissions.models import Output, StoredFile
 from submissions.permissions import Can, allowed
 
 THUMBNAIL, FULL = 480, 1600
@@ -28,6 +28,11 @@ def picture_response(request: HttpRequest, path: Path, page: int) -> HttpRespons
 @allowed(Can.READ)
 def picture(request: HttpRequest, output: Output, page: int) -> HttpResponse:
     return picture_response(request, output.local_path, page)
+
+
+@allowed(Can.READ)
+def file_picture(request: HttpRequest, file: StoredFile, page: int) -> HttpResponse:
+    return picture_response(request, file.source.path, page)
 
 
 @allowed(Can.READ)

@@ -44,6 +44,7 @@ class Probe:
     def sheets(self) -> list[spreadsheets.Sheet]:
         """Nothing, unless it is a spreadsheet that can be read."""
         is_sheet = self.suffix in spreadsheets.SUFFIXES or self.head.startswith((b"PK", spreadsheets.OLE))
+        is_sheet = is_sheet or spreadsheets.is_xml_workbook(self.head)
         if not is_sheet or self.source.path.stat().st_size > LARGEST_SHEET or b"USUBJID" in self.head[:300]:
             return []
         try:

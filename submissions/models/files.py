@@ -50,4 +50,6 @@ class StoredFile(models.Model):
 
     @property
     def source(self) -> Source:
-        return Source(store.local_path(self.sha256), self.name, self.dataset)
+        return Source(
+            store.local_path(self.sha256), self.name, self.dataset, self.modified.timestamp() if self.modified else None
+        )

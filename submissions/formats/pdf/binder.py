@@ -15,9 +15,9 @@ from submissions.formats.runs import Source
 
 
 class Binder:
-    def __init__(self, paper: Paper, fonts: Fonts, footer: str):
+    def __init__(self, paper: Paper, fonts: Fonts, footer: str, pdf: pikepdf.Pdf | None = None):
         self.paper, self.fonts = paper, fonts
-        self.pdf = pikepdf.new()
+        self.pdf = pikepdf.new() if pdf is None else pdf
         self.pages: list[pikepdf.Object] = []
         self.links: dict[int, list[int]] = {}  # for the read-back: the pages that each page's links must lead to
         self._resources = self.pdf.make_indirect(Dictionary())
@@ -92,6 +92,12 @@ class Binder:
                 if key in page:
                     del page[key]
             self.pages.append(self.pdf.copy_foreign(page))
+
+    def put_in_front(self, count: int) -> None:
+        """In place of `close`, for a PDF that had pages already."""
+        self._resources.Font = self.fonts.resources(self.pdf).Font
+        for index, page in enumerate(self.pages[:count]):
+            self.pdf.pages.insert(index, pikepdf.Page(page))
 
     def close(self) -> pikepdf.Pdf:
         # Only now is it known which glyphs the pages need.

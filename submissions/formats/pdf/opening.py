@@ -18,7 +18,7 @@ def open_pdf(source: Source) -> pikepdf.Pdf:
     if b"%PDF-" not in data[:1024]:
         raise Refusal("pdf.not-a-pdf", "This is not a PDF.", source.location, "Check that it is the right file.")
     if b"%%EOF" not in data.rstrip(b"\x00")[-2048:]:
-        raise _damaged(source)  # the library would quietly rebuild what is left of it
+        raise damaged(source)  # the library would quietly rebuild what is left of it
     try:
         pdf = pikepdf.open(io.BytesIO(data))
         pages = len(pdf.pages)
@@ -27,14 +27,14 @@ def open_pdf(source: Source) -> pikepdf.Pdf:
             "pdf.password", "The PDF needs a password.", source.location, "Save a copy without one."
         ) from error
     except (pikepdf.PdfError, RuntimeError, ValueError) as error:
-        raise _damaged(source) from error
+        raise damaged(source) from error
     if not pages:
-        raise _damaged(source)
+        raise damaged(source)
     limits.enforce("PDF_PAGES", pages, source.location)
     return pdf
 
 
-def _damaged(source: Source) -> Refusal:
+def damaged(source: Source) -> Refusal:
     return Refusal(
         "pdf.damaged", "The PDF is cut off, damaged or has no pages.", source.location, "Save or copy it again."
     )

@@ -5,7 +5,7 @@ from contextlib import closing
 
 import pypdfium2
 
-from submissions.formats.findings import Refusal
+from submissions.formats.pdf.opening import damaged
 from submissions.formats.pdf.pictures import opened
 from submissions.formats.runs import Source
 
@@ -13,11 +13,10 @@ from submissions.formats.runs import Source
 def page_texts(source: Source, pages: Iterable[int] | None = None) -> list[str]:
     try:
         with opened(source.path) as document:
-            return [text_of(document, number) for number in (range(len(document)) if pages is None else pages)]
+            every = range(len(document))
+            return [text_of(document, number) for number in (every if pages is None else pages) if number in every]
     except pypdfium2.PdfiumError as error:
-        raise Refusal(
-            "pdf.damaged", "The PDF's pages cannot be read.", source.location, "Save or copy it again."
-        ) from error
+        raise damaged(source) from error
 
 
 def text_of(document: pypdfium2.PdfDocument, number: int) -> str:

@@ -17,6 +17,7 @@ from submissions.formats.delimited import read_delimited, rows_of
 from submissions.formats.findings import Findings, Location, Refusal
 from submissions.formats.runs import Source
 from submissions.formats.text import number_text
+from submissions.formats.xml import head_of, parse_xml
 
 SUFFIXES = (".xlsx", ".xlsm", ".xls", ".csv", ".tsv")
 OLE = bytes.fromhex("d0cf11e0a1b11ae1")
@@ -53,9 +54,11 @@ def read_sheets(source: Source, findings: Findings) -> list[Sheet]:
     data = read_bytes(source)
     if data.startswith(OLE) and "EncryptedPackage".encode("utf-16-le") in data:
         raise Refusal("sheet.password", "The workbook needs a password.", source.location, "Save a copy without one.")
-    if not data.startswith((b"PK", OLE)):
+    if not data.startswith((b"PK", OLE)) and not is_xml_workbook(data):
         return [_csv(source, findings)]
     try:
+        if is_xml_workbook(data):
+            return _xml(data, source)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # openpyxl warns of styles and validations that it drops
             return _xls(data, source) if data.startswith(OLE) else _xlsx(data, source, findings)
@@ -125,6 +128,36 @@ def _xls(data: bytes, source: Source) -> list[Sheet]:
         ).merge(page.merged_cells)
         for page in book.sheets()
     ]
+
+
+def is_xml_workbook(data: bytes) -> bool:
+    return "office:spreadsheet" in head_of(data)
+
+
+def _xml(data: bytes, source: Source) -> list[Sheet]:
+    """XML Spreadsheet 2003, which Rave saves under the name .xls. Blank rows and cells are skipped by an Index."""
+    sheets = []
+    for page in parse_xml(data, source.location).iter("Worksheet"):
+        filled, areas, r = {}, [], 0
+        for row in page.iter("Row"):
+            r, c = int(row.get("Index", r + 1)), 0
+            for cell in row.iter("Cell"):
+                c, across, down = (
+                    int(cell.get("Index", c + 1)),
+                    int(cell.get("MergeAcross", 0)),
+                    int(cell.get("MergeDown", 0)),
+                )
+                if (value := cell.find("Data")) is not None and (text := "".join(value.itertext())):
+                    kinds = {"Number": float, "Boolean": lambda text: text == "1", "DateTime": datetime.fromisoformat}
+                    filled[r - 1, c - 1] = _cell_text(kinds.get(value.get("Type"), str)(text))
+                if across or down:
+                    areas.append((r - 1, r + down, c - 1, c + across))
+                c += across
+        height, width = (max((at[axis] + 1 for at in filled), default=0) for axis in (0, 1))
+        limits.enforce("SHEET_CELLS", height * width, source.location)
+        rows = [[filled.get((r, c), "") for c in range(width)] for r in range(height)]
+        sheets.append(Sheet(source.name, page.get("Name", ""), rows).merge(areas))
+    return sheets
 
 
 def _cell_text(value: Any, number_format: str = "") -> str:

@@ -1,0 +1,1 @@
+"""The annotated CRF, bookmarked by visit, form and domain."""

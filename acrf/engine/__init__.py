@@ -1,0 +1,1 @@
+"""From a CRF and its schedule of visits to acrf.pdf. No Django here."""

@@ -1,0 +1,110 @@
+"""Building the bookmarked annotated CRF."""
+
+import pikepdf
+
+from acrf.engine.define_check import check_define
+from acrf.engine.options import Options
+from acrf.engine.reading import Reading, read_crf
+from acrf.engine.trees import trees_of
+from acrf.engine.untouched import inventory, prove_untouched
+from acrf.engine.workbooks import bookmark_sheets, matrix_to_fill
+from submissions.formats.findings import Findings, Location, Refusal, counted
+from submissions.formats.pdf.finish import finish
+from submissions.formats.pdf.opening import open_pdf
+from submissions.formats.pdf.outline import Bookmark
+from submissions.formats.runs import File, Output, Progress, Result, Source, Use, quiet
+from submissions.formats.spreadsheets.writer import write_workbook
+
+
+def build_acrf(crf: File, out: File, options: Options | None = None, progress: Progress = quiet) -> Result:
+    """Write acrf.pdf and bookmarks.xlsx under `out`. Raises Refusal if it cannot."""
+    source, folder, options, findings = Source.of(crf), Source.of(out).path, options or Options(), Findings()
+    path, outputs = folder / "acrf.pdf", []
+    with findings.kept_on_refusal(), open_pdf(source) as pdf:
+        progress("Reading the CRF", 0)
+        _report_security(pdf, source.location, findings)
+        # What is found makes no difference to bookmarks that are given, so it is not reported either.
+        reading = read_crf(source, pdf, options, Findings() if options.bookmarks else findings)
+        progress("Making the bookmarks", 0.5)
+        bookmarks = _bookmarks(reading, options, source.location, findings)
+        if options.define:
+            check_define(reading.define, reading.pages, findings)
+        write_workbook(folder / "bookmarks.xlsx", bookmark_sheets(bookmarks, reading))
+        if not reading.links.visits and not options.bookmarks:
+            message = "No visits are known, so there are no bookmarks by visit."
+            remedy = "Mark each form's visits in visit-form-matrix.xlsx, and give it as the matrix."
+            findings.warning("acrf.no-visits", message, source.location, remedy)
+            write_workbook(
+                matrix := folder / "visit-form-matrix.xlsx", {"Matrix": matrix_to_fill(reading, options.tv, findings)}
+            )
+            outputs.append(Output(matrix, "A matrix to fill in", Use.WORKING))
+        before, added, links = inventory(pdf), 0, None
+        if options.toc or reading.skipped:
+            from acrf.engine.printed_contents import add_contents, shift_page_labels  # loads the font libraries
+
+            if options.toc:
+                bookmarks, added, links = add_contents(pdf, bookmarks, findings)
+                message = (
+                    f"The contents list takes {counted(added, 'page')}, so every page of the CRF moves by {added}."
+                )
+                findings.warning(
+                    "acrf.page-shift", message, Location(path.name), f"Add {added} to the page numbers in define.xml."
+                )
+            shift_page_labels(pdf, reading.skipped, added)
+        progress("Saving and reading back", 0.7)
+        finish(pdf, bookmarks, path, links=links)
+        prove_untouched(before, path, added)
+    main = [
+        Output(path, "Annotated CRF", Use.MAIN),
+        Output(folder / "bookmarks.xlsx", "The bookmarks, to edit and give back", Use.WORKING),
+    ]
+    return Result(main + outputs, findings.all())
+
+
+def _bookmarks(reading: Reading, options: Options, at: Location, findings: Findings) -> list[Bookmark]:
+    if options.bookmarks:
+        from acrf.engine.given_bookmarks import read_bookmarks  # the spreadsheet libraries take a while to load
+
+        given = Source.of(options.bookmarks)
+        findings.note("acrf.bookmarks-given", "The bookmarks are taken from this file as they stand.", given.location)
+        return read_bookmarks(given, len(reading.pages), findings)
+    if not reading.copies:
+        has_text = any(page.lines for page in reading.pages)
+        message = "No form could be found." if has_text else "The pages have no text, as if they were scanned."
+        raise Refusal(
+            "acrf.no-forms",
+            message,
+            at,
+            "Give a matrix, a pattern, a blank CRF with text, or the bookmarks themselves.",
+        )
+    for piece in (piece for piece in reading.pieces if not piece.form):
+        if piece.is_front:
+            findings.note(
+                "acrf.front-pages", "Cover and contents pages have no bookmark", at, items=[str(piece.page + 1)]
+            )
+        else:
+            message = "Pages belong to no form, and have no bookmark"
+            findings.warning("acrf.no-bookmark", message, at, "Name their forms.", [str(piece.page + 1)])
+    if options.by != "form" and (lacking := [copy.form for copy in reading.copies if not copy.domains]):
+        if len(lacking) == len(reading.copies):
+            findings.warning(
+                "acrf.no-domains",
+                "No domain was found, so there are no bookmarks by domain.",
+                at,
+                "Check that this is the annotated CRF.",
+            )
+        else:
+            findings.note("acrf.no-domain", "Forms with no domain are not in the tree by domain", at, items=lacking)
+    return [trees_of(reading, options.by)]
+
+
+def _report_security(pdf: pikepdf.Pdf, at: Location, findings: Findings) -> None:
+    if pdf.is_encrypted:
+        denied = [name.replace("_", " ") for name, is_allowed in pdf.allow._asdict().items() if not is_allowed]
+        message = (
+            "The PDF is encrypted, though it opens without a password. FDA accepts no security, so acrf.pdf has none"
+        )
+        remedy = "Check that you may submit it unrestricted."
+        findings.warning(
+            "pdf.restrictions", f"{message}. The source forbids" if denied else f"{message}.", at, remedy, denied
+        )

@@ -1,0 +1,79 @@
+"""A CRF's physical pages: their printed lines and their annotations."""
+
+import html
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import pikepdf
+import pypdfium2
+
+from submissions.formats.pdf.lines import Line, Upright, lines_of
+from submissions.formats.pdf.links import annotations
+from submissions.formats.pdf.opening import damaged
+from submissions.formats.pdf.pictures import opened
+from submissions.formats.runs import Source
+
+WITH_TEXT = {"/FreeText", "/Text", "/Square", "/Stamp"}
+
+
+@dataclass(frozen=True, slots=True)
+class Note:
+    """An annotation."""
+
+    text: str
+    subject: str
+    top: float
+
+
+@dataclass
+class Page:
+    number: int  # from 0
+    lines: list[Line]
+    upright: Upright
+    notes: list[Note] = field(default_factory=list)
+    links: int = 0
+
+    @cached_property
+    def from_top(self) -> list[Line]:
+        return sorted(self.lines, key=lambda line: line.top)
+
+    @cached_property
+    def body_size(self) -> float:
+        sizes: Counter[float] = Counter()
+        for line in self.lines:
+            sizes[line.size] += min(len(line.text), 25)
+        return max(sizes, key=lambda size: (sizes[size], -size), default=0)
+
+
+def read_pages(source: Source, pdf: pikepdf.Pdf, skipped: int = 0) -> list[Page]:
+    """`pdf` is the source without its first `skipped` pages."""
+    try:
+        with opened(source.path) as document:
+            pages = [Page(n, *lines_of(document, n + skipped)) for n in range(len(pdf.pages))]
+    except (pypdfium2.PdfiumError, IndexError) as error:
+        raise damaged(source) from error
+    for page, own in zip(pages, pdf.pages, strict=True):
+        for each in annotations(own.obj):
+            kind = str(each.get("/Subtype"))
+            page.links += kind == "/Link"
+            if kind in WITH_TEXT and (text := _text(each)):
+                page.notes.append(Note(text, str(each.get("/Subj", "")), _top(each, page.upright)))
+    return pages
+
+
+def _text(annotation: pikepdf.Object) -> str:
+    text = str(annotation.get("/Contents", "")).strip("\x00 \r\n")
+    if not text and (rich := annotation.get("/RC")) is not None:
+        markup = rich.read_bytes().decode(errors="replace") if isinstance(rich, pikepdf.Stream) else str(rich)
+        text = html.unescape(re.sub(r"<[^<>]*>", "", re.sub(r"</p>|<br\s*/?>", "\n", markup)))
+    return text.replace("\r", "\n").replace("\xa0", " ").strip()
+
+
+def _top(annotation: pikepdf.Object, upright: Upright) -> float:
+    try:
+        left, bottom, right, top = map(float, annotation.Rect.as_list())
+    except (AttributeError, TypeError, ValueError):
+        return 0
+    return upright.down((left + right) / 2, (bottom + top) / 2)

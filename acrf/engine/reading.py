@@ -1,0 +1,86 @@
+"""Everything that is known of a CRF before a bookmark is written."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+import pikepdf
+
+from acrf.engine.corrections import correct_pieces, correct_visits
+from acrf.engine.define import Define, read_define
+from acrf.engine.finding_domains import find_domains
+from acrf.engine.finding_forms import find_forms
+from acrf.engine.forms import Copy, Piece, copies_of
+from acrf.engine.linking import Links, link, mark_visits
+from acrf.engine.old_bookmarks import read_old
+from acrf.engine.options import Options
+from acrf.engine.pages import Page, read_pages
+from acrf.engine.vendors import rave_fields
+from acrf.engine.visits.schedule import Schedule
+from submissions.formats.findings import Findings, Refusal, counted
+from submissions.formats.pdf.links import Destinations
+from submissions.formats.pdf.opening import open_pdf
+from submissions.formats.runs import Source
+
+PRINTED = "/Module5Contents"  # marks the pages of a contents list that an earlier run added
+STUDY = re.compile(r"\b(?i:protocol|study)(?i: no\.?| number| id)?:? ([A-Z][\w-]*\d[\w-]*)")
+
+
+@dataclass
+class Reading:
+    study: str
+    pages: list[Page]
+    pieces: list[Piece]
+    copies: list[Copy]
+    labels: dict[str, str]
+    links: Links
+    define: Define
+    skipped: int  # pages of an earlier contents list, which are not among `pages`
+
+
+def read_crf(source: Source, pdf: pikepdf.Pdf, options: Options, findings: Findings) -> Reading:
+    """Takes an earlier contents list out of `pdf`."""
+    at, corrections = source.location, options.corrections
+    skipped = next((n for n, page in enumerate(pdf.pages) if PRINTED not in page.obj), 0)
+    del pdf.pages[:skipped]
+    pages, old = read_pages(source, pdf, skipped), read_old(Destinations(pdf).bookmarks())
+    schedule = Schedule()
+    if options.matrix:
+        from acrf.engine.visits.reader import read_schedule  # the spreadsheet libraries take a while to load
+
+        schedule = read_schedule(Source.of(options.matrix), findings)
+    printed = _blank_pages(Source.of(options.blank), len(pages)) if options.blank else pages
+    pieces = find_forms(printed, schedule.forms, old, options.pattern, at, findings)
+    define = read_define(Source.of(options.define)) if options.define else Define()
+    labels = find_domains(pages, pieces, define, at, findings)
+    pieces = correct_pieces(pages, pieces, corrections.get("pages", []), findings)
+    if not options.matrix:
+        schedule = _by_folder(pieces) or old.schedule
+        if schedule.has_visits:
+            findings.note("acrf.visits", f"With no matrix, the visits come from {schedule.origin}.", at)
+    mark_visits(printed, pieces, schedule, old.schedule)
+    copies = copies_of(pieces)
+    links = link(copies, schedule, old.schedule, corrections.get("matches", {}), at, findings)
+    correct_visits(links, copies, schedule, corrections.get("marks", []), findings)
+    project = next((value for page in printed[:5] for label, value, _ in rave_fields(page) if label == "project"), "")
+    mentioned = Counter(name for page in printed[:20] for line in page.lines for name in STUDY.findall(line.text))
+    study = options.study or project or schedule.study or old.study or define.study or options.study_otherwise
+    if not study:
+        study = max(mentioned, key=mentioned.__getitem__, default="") or "Annotated CRF"
+        findings.note("acrf.study", f"The top bookmark is “{study}”.", at, "Give the study's id in the options.")
+    return Reading(study, pages, pieces, copies, labels, links, define, skipped)
+
+
+def _blank_pages(source: Source, count: int) -> list[Page]:
+    with open_pdf(source) as pdf:
+        if len(pdf.pages) != count:
+            message = f"The blank CRF has {counted(len(pdf.pages), 'page')}, and the annotated one {count:,}."
+            raise Refusal("acrf.blank-differs", message, source.location, "Give the one that was annotated, or none.")
+        return read_pages(source, pdf)
+
+
+def _by_folder(pieces: list[Piece]) -> Schedule | None:
+    schedule = Schedule("the folder or visit named on each page")
+    for copy in copies_of(pieces):
+        schedule.add(copy.first.folder, copy.form, is_log=not copy.first.folder, page=copy.first.page)
+    return schedule if any(piece.folder for piece in pieces) else None

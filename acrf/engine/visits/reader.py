@@ -1,0 +1,26 @@
+"""Reading a schedule from whichever kind of file holds it."""
+
+from acrf.engine.visits.als import is_als, read_als
+from acrf.engine.visits.matrix import read_matrix
+from acrf.engine.visits.odm import read_odm
+from acrf.engine.visits.schedule import Schedule
+from submissions.formats.archives import read_bytes
+from submissions.formats.findings import Findings, Refusal
+from submissions.formats.runs import Source
+from submissions.formats.spreadsheets.reader import read_sheets
+from submissions.formats.xml import head_of, parse_xml
+
+
+def read_schedule(source: Source, findings: Findings) -> Schedule:
+    if (head := head_of(read_bytes(source, 8192))) and "Workbook" not in head:
+        schedule = read_odm(parse_xml(read_bytes(source), source.location), source.location)
+    else:
+        sheets = read_sheets(source, findings)
+        schedule = read_als(sheets, findings) if is_als(sheets) else read_matrix(sheets)
+    if schedule is None or not any(entry.visit for entry in schedule.entries):
+        remedy = (
+            "Give a grid with forms down, visits across and a mark where they meet; a list with the columns Visit "
+            "and Form; a Rave ALS; or ODM XML."
+        )
+        raise Refusal("matrix.unreadable", "No form is marked at any visit.", source.location, remedy)
+    return schedule

@@ -1,0 +1,33 @@
+"""The annotated CRF, as the web application knows it."""
+
+from collections.abc import Sequence
+
+from acrf import uses
+from acrf.forms import OptionsForm
+from submissions.files.recognition import DATASET
+from submissions.models import StoredFile
+from submissions.registry import Kind, Need
+
+
+def needs(files: Sequence[StoredFile]) -> list[Need]:
+    present = {file.taken_for for file in files}
+    given = [Need("Bookmarks from a workbook", True)] if uses.BOOKMARKS.key in present else []
+    return [
+        Need("The annotated CRF", bool({uses.CRF.key, uses.BLANK.key} & present), is_required=True),
+        *(given or [Need("Visits: matrix, ALS or ODM", uses.MATRIX.key in present)]),
+        Need("define.xml, to check", uses.DEFINE.key in present),
+    ]
+
+
+KIND = Kind(
+    "acrf",
+    "Annotated CRF",
+    "acrf.pdf, bookmarked by visit, form and domain. Its pages and annotations stay as they are.",
+    uses=[uses.CRF, uses.BLANK, uses.MATRIX, uses.BOOKMARKS, uses.DEFINE, DATASET],
+    needs=needs,
+    options_form=OptionsForm,
+    pages=[("Forms", "acrf-pages"), ("Visits", "acrf-visits")],
+    details=lambda study: {"study_otherwise": study.name, "corrections": study.settings.get("acrf", {})},
+    reads=lambda file: file.taken_for != DATASET.key or file.dataset == "TV",
+    folder="m5/datasets/{study}/tabulations/sdtm",
+)

@@ -1,0 +1,86 @@
+"""The files that the annotated CRF is built from, and how each is recognized."""
+
+import re
+
+from acrf.engine.define import read_define
+from acrf.engine.domains import LABEL, is_code
+from acrf.engine.given_bookmarks import find_bookmarks
+from acrf.engine.visits.als import is_als
+from acrf.engine.visits.matrix import is_matrix
+from acrf.engine.visits.reader import read_schedule
+from submissions.files.recognition import Description, FileUse, Probe, describe_pdf
+from submissions.formats.findings import Findings, Refusal, counted
+from submissions.formats.pdf.links import annotations
+from submissions.formats.pdf.opening import open_pdf
+from submissions.formats.pdf.page_text import page_texts
+from submissions.formats.xml import head_of
+
+PAGES_SEARCHED = 30
+NAMED = re.compile(r"crf|casebook|case.report")
+
+
+def _annotations(probe: Probe) -> int:
+    try:
+        with open_pdf(probe.source) as pdf:
+            return sum(
+                each.get("/Subtype") == "/FreeText"
+                for page in pdf.pages[:PAGES_SEARCHED]
+                for each in annotations(page.obj)
+            )
+    except Refusal:
+        return 0
+
+
+def _first_text(probe: Probe) -> str:
+    try:
+        return "\n".join(page_texts(probe.source, range(4)))
+    except Refusal:
+        return ""
+
+
+def _is_crf(probe: Probe) -> bool:
+    if not probe.is_pdf:
+        return False
+    if re.search(r"acrf|annotated", probe.source.name.lower()) or _annotations(probe) >= 5:
+        return True
+    is_labelled = any(is_code(found["code"]) and found["plain"] for found in LABEL.finditer(_first_text(probe)))
+    return _is_blank(probe) and is_labelled
+
+
+def _is_blank(probe: Probe) -> bool:
+    return probe.is_pdf and bool(NAMED.search(probe.source.name.lower()) or "Generated On:" in _first_text(probe))
+
+
+def _is_define(probe: Probe) -> bool:
+    head = head_of(probe.head)
+    return "cdisc.org/ns/def" in head and not re.search(r"Name=.(ADaM|BIMO|CDISC ADaM)", head, re.I)
+
+
+def _describe_define(probe: Probe) -> Description:
+    define = read_define(probe.source)
+    return Description(f"{counted(len(define.labels), 'dataset')}, citing {counted(len(define.cited), 'CRF page')}")
+
+
+def _is_schedule(probe: Probe) -> bool:
+    head = head_of(probe.head)
+    return (
+        ("cdisc.org/ns/odm" in head and "cdisc.org/ns/def" not in head)
+        or is_als(probe.sheets)
+        or is_matrix(probe.sheets)
+    )
+
+
+def _describe_schedule(probe: Probe) -> Description:
+    schedule = read_schedule(probe.source, Findings())
+    return Description(f"{counted(len(schedule.forms), 'form')} at {counted(len(schedule.visits) - 1, 'visit')}")
+
+
+CRF = FileUse("acrf", "Annotated CRF", _is_crf, describe_pdf, 21, is_single=True, review_route="acrf-pages")
+BLANK = FileUse("acrf-blank", "Blank CRF", _is_blank, describe_pdf, 22, is_single=True)
+DEFINE = FileUse("sdtm-define", "SDTM define.xml", _is_define, _describe_define, 23, is_single=True)
+BOOKMARKS = FileUse(
+    "acrf-bookmarks", "CRF bookmarks", lambda probe: bool(find_bookmarks(probe.sheets)), order=24, is_single=True
+)
+MATRIX = FileUse(
+    "acrf-matrix", "Visit-form matrix", _is_schedule, _describe_schedule, 25, is_single=True, review_route="acrf-visits"
+)

@@ -1,0 +1,39 @@
+from django.urls import reverse
+
+from tests.acrf.crfs import Built, rave, write_crf
+from tests.helpers import write_csv
+
+
+def send(client, url, **fields):
+    return client.post(url, fields | {"state": client.get(url).context["state"]}, follow=True)
+
+
+def test_corrections_survive_a_new_version_of_the_crf(client, study, upload, press_build, tmp_path):
+    matrix = write_csv(tmp_path / "visits.csv", [["Visit", "Form"], ["Week 1", "Vital Sings"], ["Week 2", "ECG"]])
+    upload(write_crf(tmp_path / "acrf.pdf", rave("Vital Signs"), rave("ECG"), ["Notes of the diary"]), matrix)
+    visits = reverse("acrf-visits", args=[study.pk])
+    send(client, reverse("acrf-piece", args=[study.pk, 2]), form="Diary", domains="qs")
+    send(client, visits, match="Vital Sings")
+    send(client, visits, cell=["0-0", "1-0", "2-1"])
+
+    pages = rave("Consent"), rave("Vital Signs", generated="2 May"), rave("ECG", "New?"), ["Notes of the diary"]
+    upload(write_crf(tmp_path / "acrf-v2.pdf", *pages))
+    built = Built(press_build("acrf").outputs.get(use="main").local_path, [])
+    assert built.tree("Visits") == [
+        ("Week 1", "Vital Signs", 2), ("Week 1", "ECG", 3), ("Week 2", "Diary", 4), ("Running Records", "Consent", 1),
+    ]  # fmt: skip
+    assert built.domains == {("QS", "Diary")}
+
+
+def test_a_form_that_someone_else_has_changed_is_not_saved(client, study, upload, tmp_path):
+    upload(write_crf(tmp_path / "acrf.pdf", rave("ECG")))
+    url = reverse("acrf-piece", args=[study.pk, 0])
+    state = client.get(url).context["state"]
+    send(client, url, form="First")
+    assert "Someone else" in client.post(url, {"form": "Second", "state": state}).text
+    assert ">First<" in client.get(reverse("acrf-pages", args=[study.pk])).text
+
+
+def test_the_public_files_are_recognized(study, upload, reference):
+    upload(*(reference / "acrf/pilot").iterdir(), *(reference / "acrf/odm").glob("*.xml"))
+    assert set(study.files.values_list("taken_for", flat=True)) == {"acrf", "sdtm-define", "dataset", "acrf-matrix"}
