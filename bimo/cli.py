@@ -6,7 +6,15 @@ from typing import Any
 
 import click
 
-from submissions.cli.running import PATH, date_option, max_mb_option, out_option, paper_option, run_and_exit
+from submissions.cli.running import (
+    PATH,
+    date_option,
+    encoding_option,
+    max_mb_option,
+    out_option,
+    paper_option,
+    run_and_exit,
+)
 from submissions.formats.findings import Refusal, counted
 from submissions.formats.runs import Progress, Result
 
@@ -45,7 +53,7 @@ from submissions.formats.runs import Progress, Result
 @click.option("--per-site", is_flag=True, help="Also write one PDF for each site.")
 @max_mb_option
 @click.option("--guide", type=PATH, metavar="FILE", help="The finished reviewer's guide, as PDF.")
-@click.option("--encoding", default="", help="Of datasets that are not UTF-8.  [default: Windows-1252]")
+@encoding_option
 @paper_option
 @date_option
 @out_option

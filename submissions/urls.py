@@ -4,6 +4,7 @@ from django.urls import include, path
 from submissions.accounts import first
 from submissions.builds import previews
 from submissions.builds import views as builds
+from submissions.files import check
 from submissions.files import views as files
 from submissions.kinds import kind_names
 from submissions.studies import dashboard, pools
@@ -14,6 +15,7 @@ urlpatterns = [
     path("sign-in/", LoginView.as_view(template_name="accounts/sign_in.html"), name="sign-in"),
     path("sign-out/", LogoutView.as_view(), name="sign-out"),
     path("welcome/<str:token>/", first.first_account, name="first-account"),
+    path("check/", check.check_page, name="check"),
     path("pools/new/", pools.new_pool, name="new-pool"),
     path("studies/new/", studies.new_study, name="new-study"),
     path("studies/<int:study>/", studies.study_page, name="study"),

@@ -6,6 +6,7 @@ from hypothesis import HealthCheck, settings
 
 from submissions.example.files import write_example
 from tests.installation import Installation
+from tlf.engine.convert.office import find_office
 
 settings.register_profile(
     "quick", derandomize=True, deadline=None, max_examples=60, database=None, suppress_health_check=list(HealthCheck)
@@ -29,6 +30,12 @@ def reference():
     if not folder.is_dir():
         pytest.skip("the reference data is absent: set MODULE5_REFERENCE_DATA")
     return folder
+
+
+@pytest.fixture
+def libreoffice():
+    if not find_office():
+        pytest.skip("LibreOffice is not installed")
 
 
 @pytest.fixture(scope="session")

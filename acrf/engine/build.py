@@ -8,6 +8,7 @@ from acrf.engine.reading import Reading, read_crf
 from acrf.engine.trees import trees_of
 from acrf.engine.untouched import inventory, prove_untouched
 from acrf.engine.workbooks import bookmark_sheets, matrix_to_fill
+from submissions.formats.checks.files import check_outputs
 from submissions.formats.findings import Findings, Location, Refusal, counted
 from submissions.formats.pdf.finish import finish
 from submissions.formats.pdf.opening import open_pdf
@@ -58,6 +59,7 @@ def build_acrf(crf: File, out: File, options: Options | None = None, progress: P
         Output(path, "Annotated CRF", Use.MAIN),
         Output(folder / "bookmarks.xlsx", "The bookmarks, to edit and give back", Use.WORKING),
     ]
+    check_outputs(main, folder, findings)
     return Result(main + outputs, findings.all())
 
 

@@ -53,8 +53,11 @@ def find_forms(
 
 def _runs_on(page: Page, first_heading: float) -> bool:
     """Whether the form of the page before has annotated fields above this page's first heading."""
-    above = [note for note in page.notes if page.upright.height / 8 < note.top < first_heading - 40]
-    return first_heading > page.upright.height / 4 and any(variable_domains(note.text) for note in above)
+    above = [
+        variable_domains(note.text) for note in page.notes if page.upright.height / 8 < note.top < first_heading - 40
+    ]
+    below = [variable_domains(note.text) for note in page.notes if note.top > first_heading]
+    return first_heading > page.upright.height / 4 and bool(set().union(*above) - set().union(*below))
 
 
 def _headed(

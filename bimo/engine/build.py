@@ -27,6 +27,7 @@ from bimo.engine.spec_workbook import spec_sheets
 from bimo.engine.study import Study
 from bimo.engine.summaries import write_summaries
 from submissions.formats.archives import gather, write_zip
+from submissions.formats.checks.files import check_outputs
 from submissions.formats.findings import Finding, Findings, Refusal, by_severity
 from submissions.formats.pdf.opening import copy_pdf
 from submissions.formats.pdf.paper import Paper
@@ -136,6 +137,8 @@ class _Run:
         if self.sections:
             progress("Writing clinsite and define.xml", 0)
             self._write_site_level()
+        progress("Checking the outputs", 0.4)
+        check_outputs(self.outputs, self.out, self.findings)
         if self.options.is_trial:
             return  # nothing that could pass for the package
         progress("Packing", 0.8)

@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any, NoReturn, TypeVar
 
 import click
 from rich.console import Console
@@ -22,6 +22,8 @@ from submissions.formats.runs import Result, Use
 BUILT, BUILT_WITH_ERRORS, REFUSED = 0, 1, 2
 FINDINGS_SHOWN = 15
 COLOURS = {Severity.ERROR: "red", Severity.WARNING: "yellow"}
+
+Outcome = TypeVar("Outcome")
 
 PATH: Any = click.Path(path_type=Path)  # that it exists is the engine's to say, in findings.json
 out_option = click.option(
@@ -39,6 +41,7 @@ max_mb_option = click.option(
     show_default=True,
     help="A larger PDF is split into volumes.",
 )
+encoding_option = click.option("--encoding", default="", help="Of text that is not UTF-8.  [default: Windows-1252]")
 date_option = click.option(
     "--date", type=click.DateTime(["%Y-%m-%d"]), help="The date that outputs carry.  [default: today]"
 )
@@ -54,7 +57,7 @@ def run_and_exit(out: Path, build: Callable[[Path, runs.Progress], Result]) -> N
         raise click.BadParameter(f"{out} cannot be written to: {error.strerror}.", param_hint="--out") from error
     try:
         with scratch:
-            result = _with_progress(build, Path(scratch.name))
+            result = with_progress(lambda progress: build(Path(scratch.name), progress))
             result.outputs = [_moved(each, Path(scratch.name), out) for each in result.outputs if each.use != Use.PAGE]
         status = BUILT_WITH_ERRORS if result.has_errors else BUILT
     except Refusal as refusal:
@@ -72,12 +75,22 @@ def run_and_exit(out: Path, build: Callable[[Path, runs.Progress], Result]) -> N
     sys.exit(status)
 
 
-def _with_progress(build: Callable[[Path, runs.Progress], Result], folder: Path) -> Result:
+def with_progress(work: Callable[[runs.Progress], Outcome]) -> Outcome:
     console = Console(stderr=True)
     columns = BarColumn(), TaskProgressColumn(), TextColumn("{task.description}")
     with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
         task = bar.add_task("Starting", total=1)
-        return build(folder, lambda stage, done: bar.update(task, description=escape(stage), completed=done))
+        return work(lambda stage, done: bar.update(task, description=escape(stage), completed=done))
+
+
+def without_out(folder: Path, out: Path, *own: str) -> list[runs.File]:
+    """A folder's files, without what an earlier run wrote there. `own` are the patterns of those names."""
+    from submissions.formats.archives import files_in
+
+    if not folder.is_dir():
+        return [folder]
+    written = {path.resolve() for pattern in own for path in out.glob(pattern)}
+    return [each for each in files_in(folder, out) if each.path.resolve() not in written]
 
 
 def _moved(output: runs.Output, scratch: Path, out: Path) -> runs.Output:

@@ -11,6 +11,7 @@ DEFAULTS = {
     "SHEET_CELLS": (5_000_000, "cells in one workbook"),
     "PDF_PAGES": (200_000, "pages in one PDF"),
     "CONDITION_DEPTH": (50, "levels of nesting in a condition"),
+    "CONVERSION_SECONDS": (600, "seconds for converting one document"),
     "BUILD_MINUTES": (240, "minutes for one build"),
 }
 

@@ -20,7 +20,9 @@ NUMBERED = re.compile(
     rf"(?:data\s+|post-?text\s+)?(?P<kind>{'|'.join(KINDS)})\.?\s*(?:no\.?\s*)?(?P<number>{NUMBER})(?![\w])[\s:.\-–—]*(?P<title>.*)",
     re.I,
 )
-PAGE_COUNT = re.compile(r"\(?\bpage\s*\d*\s*(of|/)\s*\d*\)?|\bpage\s+\d+$|\((cont(inued|'d|\.)?)\)", re.I)
+PAGE_COUNT = re.compile(r"\(?\bpage\s*(\d*|x)\s*(of|/)\s*(y\b|\d*)\)?|\bpage\s+\d+$|\((cont(inued|'d|\.)?)\)", re.I)
+# The date and page number that SAS prints after a title.
+STAMP = re.compile(r"(\d\d:\d\d +)?\b[A-Z][a-z]+day, [A-Z][a-z]+ +\d\d?, \d{4}( \d\d:\d\d:\d\d [AP]M)?( +\d+)? *$")
 FURNITURE = re.compile(
     r"(protocol|sponsor|study( id| no\.?| number)?|site|investigator|program|source|data cut\S*)\s*(:|"
     r"#|\S*\d\S*$)|(confidential|draft|final|the sas system)$|[\W\d_]*$|\d\d:\d\d\s",
@@ -32,6 +34,7 @@ POPULATION = re.compile(
     r"[\w\s]{0,20}(?:subjects|patients|participants))\)?)",
     re.I,
 )
+RUNS_ON = re.compile(r"(\b(and|at|by|for|from|in|of|or|the|to|with)|[,:–-])$")
 LINES_SEARCHED = 14
 
 
@@ -42,15 +45,23 @@ class Title:
     text: str = ""
     population: str = ""
 
+    @property
+    def label(self) -> str:
+        return f"{self.kind} {self.number}" if self.number else ""
+
 
 def read_title(lines: Iterable[str]) -> Title:
     """From the first lines of a page. With no numbered line, the first that is no page furniture is the title."""
-    head = [text for line in lines if (text := tidy(PAGE_COUNT.sub(" ", line)))][:LINES_SEARCHED]
+    head = [text for line in lines if (text := tidy(PAGE_COUNT.sub(" ", STAMP.sub("", line[:1000]))))][:LINES_SEARCHED]
     populations = [(line, found) for line in head if not NUMBERED.match(line) and (found := POPULATION.fullmatch(line))]
     population = next((found["a"] or found["b"] or found["c"] for _, found in populations), "")
     words = [line for line in head if not FURNITURE.match(line) and line not in dict(populations)]
     for position, line in enumerate(words):
         if found := NUMBERED.match(line):
-            text = found["title"] or next(iter(words[position + 1 :]), "")
+            text, *following = [*filter(None, [found["title"], *words[position + 1 : position + 4]])] or [""]
+            for more in following:  # a title may go on over the next lines
+                if not (RUNS_ON.search(text) or (more[0].islower() and len(more.split()[0]) > 1 and " " in more)):
+                    break
+                text = f"{text} {more}"
             return Title(KINDS[found["kind"].lower()], found["number"], text, population)
     return Title(text=next((line for line in words if " " in line), next(iter(words), "")), population=population)

@@ -14,7 +14,7 @@ def head_of(data: bytes) -> str:
     return head if head.startswith("<") else ""
 
 
-def parse_xml(data: bytes, at: Location) -> Any:
+def parse_xml(data: bytes, at: Location, keeps_namespaces: bool = False) -> Any:
     """The root element. Tags and attributes lose their namespaces, which differ by edition."""
     parser = etree.XMLParser(resolve_entities=False, no_network=True, load_dtd=False, remove_comments=True)
     if not (encoding := marked_encoding(data)) or encoding == "utf-8-sig":
@@ -26,7 +26,7 @@ def parse_xml(data: bytes, at: Location) -> Any:
         raise Refusal("xml.damaged", message, Location(at.file, row=error.lineno), "Export it again.") from error
     if (doctype := root.getroottree().docinfo.internalDTD) is not None and doctype.entities():
         raise Refusal("xml.entities", "The XML declares entities, which are not read.", at, "Export it without them.")
-    for element in root.iter(etree.Element):
+    for element in () if keeps_namespaces else root.iter(etree.Element):
         element.tag = element.tag.rpartition("}")[2]
         for name in [name for name in element.attrib if "}" in name]:
             element.set(name.rpartition("}")[2], element.attrib.pop(name))

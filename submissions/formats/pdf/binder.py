@@ -1,15 +1,17 @@
 """The one merger: drawn pages and other people's PDFs go into one file, their links intact."""
 
+from functools import cached_property
 from typing import Any
 
 import pikepdf
 from pikepdf import Dictionary, Name
 
 from submissions.formats.findings import Findings, Location
-from submissions.formats.pdf.fonts import Fonts
+from submissions.formats.pdf.fonts import Fonts, arial
 from submissions.formats.pdf.links import Destinations, annotations
 from submissions.formats.pdf.opening import open_pdf
 from submissions.formats.pdf.outline import Bookmark, destination
+from submissions.formats.pdf.page_numbers import free_spots, stamp
 from submissions.formats.pdf.paper import DrawnPage, Paper
 from submissions.formats.runs import Source
 
@@ -79,6 +81,18 @@ class Binder:
                 "pdf.source-link", message, Location(source.name), "Mend them in the source.", [str(number + 1)]
             )
         return [bookmark.moved(first) for bookmark in bookmarks]
+
+    def number_pages(self, source: Source, first: int, findings: Findings) -> None:
+        """Of the file that was added last."""
+        for index, spot in enumerate(free_spots(source), first):
+            stamp(self.pdf, self.pages[index], spot, f"Bundle page {index + 1}", self._arial)
+            if spot is None:
+                message = "Pages with no room for the bundle's page number are made a little taller, in"
+                findings.note("pdf.page-enlarged", message, items=[source.name])
+
+    @cached_property
+    def _arial(self) -> pikepdf.Object:
+        return arial(self.pdf, False)
 
     def _copy(self, theirs: pikepdf.Pdf, pages: list[Any]) -> None:
         if "/AcroForm" in theirs.Root or "/OCProperties" in theirs.Root:  # these live outside the pages

@@ -73,3 +73,15 @@ class Contents:
         for page, own in zip(pages, links, strict=True):
             page.links = own
         return pages
+
+
+def draw_cover(texts: Sequence[str], paper: Paper, fonts: Fonts) -> DrawnPage:
+    y, drawn = paper.height * 0.62, []
+    for number, text in enumerate(filter(None, texts)):
+        for line in fonts.wrap(text, paper.room, number == 0, 12)[:8]:
+            drawn.append(
+                fonts.at(paper.left + (paper.room - fonts.width(line, number == 0, 12)) / 2, y, line, number == 0, 12)
+            )
+            y -= 16
+        y -= 14
+    return DrawnPage.of("".join(drawn))

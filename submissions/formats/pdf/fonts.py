@@ -128,14 +128,22 @@ def choose(bold: bool = False, size: float = SIZE) -> str:
 
 
 def arial(pdf: pikepdf.Pdf, bold: bool) -> pikepdf.Object:
-    """Arial is one of FDA's standard fonts, which need not be embedded."""
-    name = Name("/Arial-BoldMT" if bold else "/ArialMT")
+    return _standard(pdf, "/Arial-BoldMT" if bold else "/ArialMT", WIDTHS[bold], bold)
+
+
+def courier(pdf: pikepdf.Pdf) -> pikepdf.Object:
+    return _standard(pdf, "/CourierNewPSMT", [600] * 256, False)
+
+
+def _standard(pdf: pikepdf.Pdf, name: str, widths: list[int], bold: bool) -> pikepdf.Object:
+    """One of FDA's standard fonts, which need not be embedded."""
     descriptor = Dictionary(
-        Type=Name.FontDescriptor, FontName=name, Flags=32, FontBBox=[-665, -376, 2000, 1040], ItalicAngle=0,
-        Ascent=905, Descent=-212, CapHeight=716, StemV=140 if bold else 80, FontWeight=700 if bold else 400,
+        Type=Name.FontDescriptor, FontName=Name(name), Flags=32 + (len(set(widths)) == 1), ItalicAngle=0,
+        FontBBox=[-665, -376, 2000, 1040], Ascent=905, Descent=-212, CapHeight=716, StemV=140 if bold else 80,
+        FontWeight=700 if bold else 400,
     )  # fmt: skip
     font = Dictionary(
-        Type=Name.Font, Subtype=Name.TrueType, BaseFont=name, Encoding=Name.WinAnsiEncoding,
-        FirstChar=32, LastChar=255, Widths=list(WIDTHS[bold][32:]), FontDescriptor=pdf.make_indirect(descriptor),
+        Type=Name.Font, Subtype=Name.TrueType, BaseFont=Name(name), Encoding=Name.WinAnsiEncoding,
+        FirstChar=32, LastChar=255, Widths=list(widths[32:]), FontDescriptor=pdf.make_indirect(descriptor),
     )  # fmt: skip
     return pdf.make_indirect(font)

@@ -41,25 +41,29 @@ class Upright:
 
 
 def lines_of(document: pypdfium2.PdfDocument, number: int) -> tuple[list[Line], Upright]:
+    with closing(document[number]) as page, closing(page.get_textpage()) as text:
+        return lines_on(page, text)
+
+
+def lines_on(page: pypdfium2.PdfPage, text: pypdfium2.PdfTextPage) -> tuple[list[Line], Upright]:
     """In the order in which they were drawn."""
     found, position, matrix, name = [], 0, raw.FS_MATRIX(), ctypes.create_string_buffer(128)
-    with closing(document[number]) as page, closing(page.get_textpage()) as text:
-        handle, last = text.raw, text.count_chars() - 1
-        for line in text.get_text_range().split("\r\n"):
-            if letter := re.search(r"[^\W_]", line):
-                index = min(position + letter.start(), last)
-                raw.FPDFText_GetMatrix(handle, index, matrix)
-                raw.FPDFText_GetFontInfo(handle, index, name, 128, None)
-                size = raw.FPDFText_GetFontSize(handle, index) * math.hypot(matrix.c, matrix.d)
-                x, y = ctypes.c_double(), ctypes.c_double()
-                raw.FPDFText_GetCharOrigin(handle, index, x, y)
-                bold = bool(BOLD.search(name.value)) or raw.FPDFText_GetFontWeight(handle, index) >= 690
-                quarter = round(math.atan2(matrix.b, matrix.a) / (math.pi / 2)) % 4
-                found.append((tidy(line.replace("\ufffe", "-")), x.value, y.value, round(abs(size), 1), bold, quarter))
-            position += len(line) + 2
-        turns = Counter(each[-1] for each in found)
-        usual = page.get_rotation() // 90
-        upright = Upright(
-            page.get_cropbox(), max([usual, *turns], key=lambda turn: turns[turn] * (1 + 3 * (turn == usual)))
-        )
+    handle, last = text.raw, text.count_chars() - 1
+    for line in text.get_text_range().split("\r\n"):
+        if letter := re.search(r"[^\W_]", line):
+            index = min(position + letter.start(), last)
+            raw.FPDFText_GetMatrix(handle, index, matrix)
+            raw.FPDFText_GetFontInfo(handle, index, name, 128, None)
+            size = raw.FPDFText_GetFontSize(handle, index) * math.hypot(matrix.c, matrix.d)
+            x, y = ctypes.c_double(), ctypes.c_double()
+            raw.FPDFText_GetCharOrigin(handle, index, x, y)
+            bold = bool(BOLD.search(name.value)) or raw.FPDFText_GetFontWeight(handle, index) >= 690
+            quarter = round(math.atan2(matrix.b, matrix.a) / (math.pi / 2)) % 4
+            found.append((tidy(line.replace("\ufffe", "-")), x.value, y.value, round(abs(size), 1), bold, quarter))
+        position += len(line) + 2
+    turns = Counter(each[-1] for each in found)
+    usual = page.get_rotation() // 90
+    upright = Upright(
+        page.get_cropbox(), max([usual, *turns], key=lambda turn: turns[turn] * (1 + 3 * (turn == usual)))
+    )
     return [Line(words, upright.down(x, y) - size, size, bold) for words, x, y, size, bold, _ in found], upright

@@ -1,0 +1,1 @@
+"""Tables, listings and figures, combined into one bookmarked PDF."""

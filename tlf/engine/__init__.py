@@ -1,0 +1,1 @@
+"""From a folder of outputs to tlf.pdf. No Django here."""

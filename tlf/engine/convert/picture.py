@@ -1,0 +1,33 @@
+"""A PNG or JPEG figure as a page."""
+
+from pathlib import Path
+
+from PIL import Image, ImageOps
+from reportlab.lib.utils import ImageReader
+from reportlab.pdfgen.canvas import Canvas
+
+from submissions.formats.findings import Refusal
+from submissions.formats.pdf.paper import Paper
+from submissions.formats.runs import Source
+
+ORIENTATION = 274  # the Exif tag
+
+
+def draw_picture(source: Source, path: Path, size: str) -> None:
+    try:
+        with Image.open(source.path, formats=["PNG", "JPEG"]) as image, source.path.open("rb") as file:
+            image.load()
+            upright = ImageOps.exif_transpose(image).convert("RGBA")
+            flat = Image.alpha_composite(Image.new("RGBA", upright.size, "white"), upright).convert("RGB")
+            is_as_is = (
+                image.format == "JPEG" and image.mode in ("RGB", "L") and image.getexif().get(ORIENTATION, 1) == 1
+            )
+            paper = Paper(size, landscape=flat.width > flat.height)
+            canvas = Canvas(str(path), pagesize=(paper.width, paper.height), invariant=True)
+            room = paper.left, paper.bottom, paper.room, paper.top - paper.bottom
+            canvas.drawImage(ImageReader(file if is_as_is else flat), *room, preserveAspectRatio=True)
+    except (OSError, ValueError, SyntaxError, Image.DecompressionBombError) as error:
+        raise Refusal(
+            "tlf.picture", "The picture is cut off, damaged or too large.", source.location, "Save it again."
+        ) from error
+    canvas.save()

@@ -1,0 +1,156 @@
+"""What goes into the bundle, in which order and under which title."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import Any
+
+from submissions.formats.findings import NOWHERE, Findings, Location
+from submissions.formats.runs import Progress, Source, quiet
+from submissions.formats.spreadsheets.writer import Rows
+from submissions.formats.text import natural
+from submissions.formats.titles import KINDS, Title
+from tlf.engine.inputs import stem_of
+from tlf.engine.own_titles import own_title
+from tlf.engine.titles_sheet import Listed
+
+GROUPS = {"Table": "Tables", "Figure": "Figures", "Listing": "Listings", "Appendix": "Appendices", "": "Other Outputs"}
+READY, MISSING, UNLISTED, EXCLUDED, FAILED = "Included", "Missing", "Not listed", "Excluded", "Failed"
+COLUMNS = ["File", "Number", "Title", "Population", "Group", "Include", "Status", "Page"]
+
+
+@dataclass(eq=False)
+class Planned:
+    source: Source | None
+    number: str
+    title: str
+    population: str = ""
+    group: str = ""
+    status: str = READY
+    file: str = ""  # the name that the sheet gives, where there is no such file
+    at: Location = NOWHERE
+    own_number: str = ""  # the one that the file itself begins with
+    page: int | None = None  # in the finished file, from 1
+    further: list[tuple["Planned", int]] = field(
+        default_factory=list
+    )  # outputs later in the same file, with their pages
+
+    def caption(self, with_population: bool = False) -> str:
+        population = f" ({self.population})" if with_population and self.population else ""
+        return ": ".join(filter(None, [self.number, self.title])) + population
+
+    def row(self) -> list[Any]:
+        name = self.source.name if self.source else self.file
+        return [
+            name,
+            self.number,
+            self.title,
+            self.population,
+            self.group,
+            "N" if self.status in (EXCLUDED, UNLISTED) else "Y",
+            self.status,
+            self.page,
+        ]
+
+
+def number_key(text: str) -> tuple[str, tuple[Any, ...]]:
+    """`Table 14.1.02` and `t_14_1_2` agree: a kind's first letter, and the numbers and words after it."""
+    parts = [int(part) if part.isdecimal() else part for part in re.findall(r"[0-9]{1,18}|[^\W\d_]+", text.casefold())]
+    if parts[1:] and (parts[0] in KINDS or parts[0] in ("t", "l", "f", "g")):
+        return str(parts[0])[0].replace("g", "f"), tuple(parts[1:])
+    return "", tuple(parts)
+
+
+def same_number(one: str, other: str) -> bool:
+    (kind, parts), (other_kind, other_parts) = number_key(one), number_key(other)
+    return bool(parts) and parts == other_parts and (kind == other_kind or not kind or not other_kind)
+
+
+def plan_outputs(
+    sources: list[Source], listed: list[Listed] | None, encoding: str, findings: Findings, progress: Progress = quiet
+) -> list[Planned]:
+    titles = {}
+    for done, source in enumerate(sources):
+        progress("Reading the titles", done / len(sources))
+        titles[source] = own_title(source, encoding)
+
+    def order(source: Source) -> tuple[Any, ...]:
+        title = titles[source]
+        return (
+            list(GROUPS).index(title.kind),
+            not title.number,
+            natural(re.sub(r"[-–_]", ".", title.number))[0],
+            natural(source.name),
+        )
+
+    own = {source: _as_found(source, titles[source]) for source in sorted(sources, key=order)}
+    if listed is None:
+        return list(own.values())
+    files, plan = _Files(titles), []
+    for row in listed:
+        found = files.find(row, findings)
+        base = own[found] if found else Planned(None, "", "")
+        number = (
+            base.number
+            if not row.number or (row.number[0].isdigit() and same_number(row.number, base.number))
+            else row.number
+        )
+        status = EXCLUDED if not row.is_included else READY if found else MISSING
+        plan.append(
+            Planned(
+                found,
+                number,
+                row.title or base.title,
+                row.population or base.population,
+                row.group,
+                status,
+                row.file,
+                row.at,
+                base.number,
+            )
+        )
+    used = {each.source for each in plan}
+    for each in (each for source, each in own.items() if source not in used):
+        each.status, each.group = UNLISTED, ""
+        plan.append(each)
+    return plan
+
+
+def _as_found(source: Source, title: Title) -> Planned:
+    return Planned(source, title.label, title.text, title.population, GROUPS[title.kind], own_number=title.label)
+
+
+class _Files:
+    def __init__(self, titles: dict[Source, Title]):
+        self.by_name: dict[str, list[Source]] = defaultdict(list)
+        self.by_number: dict[tuple[Any, ...], list[tuple[str, Source]]] = defaultdict(list)
+        for source, title in titles.items():
+            for name in {source.name.casefold(), stem_of(source.name).casefold()}:
+                self.by_name[name].append(source)
+            for number in stem_of(source.name), title.label:
+                self.by_number[number_key(number)[1]].append((number, source))
+
+    def find(self, row: Listed, findings: Findings) -> Source | None:
+        name = (row.file or row.id).replace("\\", "/").casefold()
+        found = self.by_name.get(name) or self.by_name.get(stem_of(name))
+        if not found:
+            wanted = stem_of(row.file) if row.file else row.number
+            found = list(
+                dict.fromkeys(
+                    source for number, source in self.by_number[number_key(wanted)[1]] if same_number(number, wanted)
+                )
+            )
+        if len(found) > 1:
+            message = f"Several files could be {row.file or row.number}, and the first is used of"
+            findings.error(
+                "tlf.ambiguous",
+                message,
+                row.at,
+                "Name the one that is meant in a File column.",
+                (each.name for each in found),
+            )
+        return next(iter(found), None)
+
+
+def toc_sheet(plan: list[Planned]) -> Rows:
+    return [COLUMNS, *(each.row() for planned in plan for each in [planned, *(part for part, _ in planned.further)])]

@@ -1,0 +1,72 @@
+"""The combined TLFs, as the web application knows them."""
+
+from collections.abc import Sequence
+
+from django import forms
+
+from submissions.builds.forms import encoding_field, max_mb_field, paper_field
+from submissions.files.recognition import Description, FileUse, Probe, describe_pdf
+from submissions.formats.findings import Findings, counted
+from submissions.models import StoredFile
+from submissions.registry import Kind, Need
+from tlf.engine.inputs import SUFFIXES, checked_format, format_of
+from tlf.engine.options import Options
+from tlf.engine.own_titles import own_title
+from tlf.engine.titles_sheet import find_titles, read_titles
+
+
+class OptionsForm(forms.Form):
+    title = forms.CharField(max_length=200, required=False, initial=Options.title)
+    cover = forms.BooleanField(label="Cover page", required=False, initial=False)
+    page_numbers = forms.BooleanField(label="The bundle's page number on every page", required=False, initial=False)
+    populations = forms.BooleanField(label="Populations in the contents", required=False, initial=False)
+    max_mb = max_mb_field()
+    paper = paper_field()
+    encoding = encoding_field()
+
+
+def _is_output(probe: Probe) -> bool:
+    return probe.suffix in SUFFIXES or bool(format_of(probe.source))
+
+
+def _describe_output(probe: Probe) -> Description:
+    kind = describe_pdf(probe).summary if probe.is_pdf else checked_format(probe.source)
+    title = own_title(probe.source)
+    return Description(f"{': '.join(filter(None, [title.label, title.text]))[:150]} ({kind})")
+
+
+def _describe_titles(probe: Probe) -> Description:
+    return Description(counted(len(read_titles(probe.source, Findings())), "output"))
+
+
+OUTPUT = FileUse("tlf-output", "Table, listing or figure", _is_output, _describe_output, 60, review_route="tlf-plan")
+TITLES = FileUse(
+    "tlf-titles",
+    "TLF titles sheet",
+    lambda probe: bool(find_titles(probe.sheets)),
+    _describe_titles,
+    30,
+    is_single=True,
+    review_route="tlf-plan",
+)
+
+
+def needs(files: Sequence[StoredFile]) -> list[Need]:
+    count = sum(file.taken_for == OUTPUT.key for file in files)
+    return [
+        Need(counted(count, "output") if count else "Outputs: RTF, PDF and others", count > 0, is_required=True),
+        Need("Titles sheet, for the order", any(file.taken_for == TITLES.key for file in files)),
+    ]
+
+
+KIND = Kind(
+    "tlf",
+    "Combined TLFs",
+    "Tables, listings and figures as one bookmarked PDF, checked word for word against their sources.",
+    uses=[OUTPUT, TITLES],
+    needs=needs,
+    options_form=OptionsForm,
+    pages=[("Order and titles", "tlf-plan")],
+    details=lambda study: {"study": study.name},
+    folder="m5/53-clin-stud-rep/{study}",
+)
