@@ -123,7 +123,8 @@ def test_public_crfs_come_through_untouched_and_a_second_run_changes_nothing(ref
 
     source = reference / f"acrf/{name}.pdf"
     first = build(source, tmp_path / "1")
-    assert first.domains and not [each for each in first.findings if each.severity == "error"]
+    errors = [each.items for each in first.findings if each.severity == "error"]
+    assert first.domains and errors == ([("Verdana",)] if "msg" in name else [])  # which its source does not embed
     assert bool(first.found("pdf.restrictions")) == ("CM_" in name)
     assert page_texts(first.path) == page_texts(source)
     assert "CM_" in name or content(first.path) == content(source)

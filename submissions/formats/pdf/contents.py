@@ -4,13 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from submissions.formats.pdf.fonts import Fonts
-from submissions.formats.pdf.paper import DrawnPage, Paper, Rectangle, rule
+from submissions.formats.pdf.paper import BLUE, DrawnPage, Paper, Rectangle, rule
 
 TITLE = "Table of Contents"
 LEADING = 12.5
 INDENT = 14
 NUMBER_ROOM = 48
-BLUE = "0 0 0.8 rg\n"
 
 
 @dataclass(frozen=True)
@@ -57,7 +56,7 @@ class Contents:
     def draw(self, targets: Sequence[int]) -> list[DrawnPage]:
         """`targets` holds each title's page in the finished file, from 0."""
         paper, fonts = self.paper, self.fonts
-        operators = [[self._head, BLUE] for _ in range(self.page_count)]
+        operators = [[self._head, f"{BLUE}\n"] for _ in range(self.page_count)]
         links: list[list[tuple[Rectangle, int | str]]] = [[] for _ in range(self.page_count)]
         for entry, target in zip(self._placed, targets, strict=True):
             left, number = paper.left + entry.level * INDENT, str(target + 1)

@@ -5,14 +5,14 @@ then a join of ready pieces. A tab ends each cell and a line end each row, for t
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from submissions.formats.pdf.fonts import Fonts
-from submissions.formats.pdf.paper import LEADING
+from submissions.formats.pdf.paper import BLUE, LEADING
 
 GAP = 7
 PADDING = 3
@@ -27,11 +27,14 @@ class Column:
     codes: np.ndarray  # each row's index into `values`
     values: list[str]
     numeric: bool = False
+    links: Mapping[str, str] | None = None  # a line of a cell, without its last comma: the file that it opens
 
     @classmethod
-    def of(cls, heading: str, cells: Sequence[str], numeric: bool = False) -> "Column":
+    def of(
+        cls, heading: str, cells: Sequence[str], numeric: bool = False, links: Mapping[str, str] | None = None
+    ) -> "Column":
         codes, values = pd.factorize(np.array(cells, dtype=object))
-        return cls(heading, codes, list(values), numeric)
+        return cls(heading, codes, list(values), numeric, links)
 
 
 @dataclass
@@ -64,17 +67,33 @@ class Panel:
         self._cells, heights = [], []
         for position, column in enumerate(self.columns):
             wrapped = [fonts.wrap(value, self.widths[position] - GAP) for value in column.values]
-            self._cells.append(np.array([self.cell(position, lines) for lines in wrapped], dtype=object))
+            cells = (
+                self.cell(position, lines, targets=self.targets(position, value))
+                for value, lines in zip(column.values, wrapped, strict=True)
+            )
+            self._cells.append(np.array(list(cells), dtype=object))
             heights.append(np.array([len(lines) for lines in wrapped], dtype=np.int32)[column.codes])
         self.lines: np.ndarray = np.max(heights, axis=0)
 
-    def cell(self, position: int, lines: list[str], bold: bool = False) -> str:
+    def targets(self, position: int, value: str) -> list[str]:
+        """The link of each of a cell's wrapped lines, or blank."""
+        links, room = self.columns[position].links, self.widths[position] - GAP
+        return (
+            [links.get(line.removesuffix(","), "") for line in value.split("\n") for _ in self.fonts.wrap(line, room)]
+            if links
+            else []
+        )
+
+    def cell(self, position: int, lines: list[str], bold: bool = False, targets: Sequence[str] = ()) -> str:
         """Operators that show the lines and move on to the next cell's first line."""
         width, indent = self.widths[position], 0
         if self.columns[position].numeric:
             widest = max((self.fonts.width(line, bold) for line in lines), default=0)
             indent = max(int(self._edges[position] - widest), 0) if widest else 0
-        shown = " T* ".join(self.fonts.show(line, bold) for line in lines)
+        texts = [self.fonts.show(line, bold) for line in lines]
+        if targets:
+            texts = [f" {BLUE} {text} 0 g" if target else text for text, target in zip(texts, targets, strict=True)]
+        shown = " T* ".join(texts)
         back = max(len(lines) - 1, 0) * LEADING
         return f"{f'{indent} 0 Td' if indent else ''}{shown} {width - indent} {back:g} Td\t"
 

@@ -4,6 +4,7 @@ import zlib
 from dataclasses import dataclass, field
 
 LEADING = 10.5
+BLUE = "0 0 0.8 rg"  # of links
 SIZES = {"letter": (612, 792), "a4": (595, 842)}
 BINDING = 54  # 0.75 in
 MARGIN = 36

@@ -1,7 +1,7 @@
 """A PDF of one or a few plain tables, with every row read back."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +22,7 @@ class ReportTable:
     numeric: Sequence[int] = ()  # positions of the columns that are aligned right
     footnotes: Sequence[str] = ()
     if_empty: str = "No data."
+    links: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # by heading
 
 
 def write_report(tables: Sequence[ReportTable], bundle: Bundle, corner: Sequence[str], path: Path) -> None:
@@ -29,7 +30,7 @@ def write_report(tables: Sequence[ReportTable], bundle: Bundle, corner: Sequence
     expected: Rows = {}
     for tag, table in enumerate(tables):
         columns = [
-            Column.of(heading, [row[n] for row in table.rows], n in table.numeric)
+            Column.of(heading, [row[n] for row in table.rows], n in table.numeric, table.links.get(heading))
             for n, heading in enumerate(table.headings)
         ]
         grid, rows = Grid(columns, bundle.paper.room, bundle.fonts), np.arange(len(table.rows))

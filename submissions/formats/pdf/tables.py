@@ -8,7 +8,7 @@ import numpy as np
 from submissions.formats.findings import Refusal
 from submissions.formats.pdf.fonts import Fonts, choose
 from submissions.formats.pdf.grid import PADDING, Grid, Panel, row_height
-from submissions.formats.pdf.paper import LEADING, DrawnPage, Paper, rule
+from submissions.formats.pdf.paper import LEADING, DrawnPage, Paper, Rectangle, rule
 
 ASCENT = 8
 TITLE_SIZE = 10
@@ -46,6 +46,7 @@ class Footnote:
 class _Page:
     operators: list[str] = field(default_factory=list)
     keys: set[str] = field(default_factory=set)
+    links: list[tuple[Rectangle, int | str]] = field(default_factory=list)
 
 
 def draw_section(
@@ -68,6 +69,7 @@ def draw_section(
         foot = [fonts.at(paper.left, paper.bottom + n * LEADING, line) for n, line in enumerate(reversed(lines))]
         corner = fonts.at(paper.right - fonts.width(count), paper.top - ASCENT, count)
         pages.append(DrawnPage.of("".join([corner, head, *page.operators, *reversed(foot)])))
+        pages[-1].links = page.links
     return pages
 
 
@@ -164,6 +166,7 @@ class _Flow:
                 self.need(overhead + ends[stop - 1] - before)
                 rows, counts = block.rows[start:stop], lines[start:stop]
                 self._open(block, grid, number, start > 0)
+                self._link(panel_, rows, counts)
                 self._rows(block, number, panel_.rows(rows, counts), rows, counts)
             start = stop
         self.y += BETWEEN_TABLES
@@ -180,9 +183,34 @@ class _Flow:
             shown = cells[:keys] + [lines[done : done + count] for lines in cells[keys:]]
             height = max(map(len, shown))
             self._open(block, grid, number, index > 0 or done > 0)
-            text = "".join(panel.cell(n, lines) for n, lines in enumerate(shown)) + panel.row_end(height)
+            parts = [slice(None) if n < keys else slice(done, done + count) for n in range(len(cells))]
+            targets = [
+                panel.targets(n, column.values[column.codes[row[0]]])[parts[n]]
+                for n, column in enumerate(panel.columns)
+            ]
+            text = "".join(panel.cell(n, lines, targets=targets[n]) for n, lines in enumerate(shown)) + panel.row_end(
+                height
+            )
+            self._link_row(panel, shown, targets, self.y)
             self._rows(block, number, text, row, np.array([height]), f"/Keys {keys}" if done else "")
             done += count
+
+    def _link(self, panel: Panel, rows: np.ndarray, lines: np.ndarray) -> None:
+        y = self.y
+        for row, count in (
+            zip(rows.tolist(), lines.tolist(), strict=True) if any(each.links for each in panel.columns) else ()
+        ):
+            targets = [panel.targets(n, column.values[column.codes[row]]) for n, column in enumerate(panel.columns)]
+            self._link_row(panel, panel.wrapped(row), targets, y)
+            y -= row_height(count)
+
+    def _link_row(self, panel: Panel, cells: list[list[str]], targets: list[list[str]], top: float) -> None:
+        for position, (lines, own) in enumerate(zip(cells, targets, strict=True)):
+            left = self.paper.left + sum(panel.widths[:position])
+            for n, (line, target) in enumerate(zip(lines, own, strict=False)):
+                if target:
+                    y = top - 1.5 - n * LEADING
+                    self.pages[-1].links.append(((left, y - LEADING, left + self.fonts.width(line), y), target))
 
     def _open(self, block: Block, grid: Grid, number: int, continued: bool) -> None:
         if caption := self._caption(block, grid, number, continued):

@@ -1,0 +1,1 @@
+"""The table of contents of the submitted programs."""

@@ -1,0 +1,1 @@
+"""From programs and their logs to program-toc.pdf. No Django here."""

@@ -1,0 +1,98 @@
+"""Telling programs, macros and logs apart, and reading them as text."""
+
+import re
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import PurePosixPath
+
+from progtoc.engine.facts import Facts
+from progtoc.engine.sas_code import Code
+from progtoc.engine.sas_source import Lines
+from submissions.formats.archives import read_bytes
+from submissions.formats.findings import Findings, Refusal
+from submissions.formats.runs import Source
+from submissions.formats.text import decode, marked_encoding
+
+PROGRAM = re.compile(r"(.*?)[._-](sas|r)(?:\.txt)$|(.*)\.(sas|r)$", re.I)
+LOG = re.compile(r"(.*?)(?:[._-](?:sas|r))?(?:[._-]log\.txt|\.log|\.rout)$", re.I)
+SAS_CODE = re.compile(r"^\s*(data\s[^;\n]*;|proc\s+\w+[^;]*;|%macro\s)", re.I | re.M)
+
+
+def _head(source: Source) -> str:
+    with source.path.open("rb") as file:
+        head = file.read(20_000)
+    return head.decode(marked_encoding(head) or "latin-1", "ignore")
+
+
+def is_log(source: Source) -> bool:
+    is_text = source.name.lower().endswith(".txt") and not PROGRAM.match(source.name)
+    return bool(
+        LOG.match(source.name)
+        or (is_text and re.search(r"^NOTE: (Copyright|DATA statement|PROCEDURE)", _head(source), re.M))
+    )
+
+
+def language_of(source: Source) -> str:
+    """SAS, R, or nothing if it is no program."""
+    if named := PROGRAM.match(source.name):
+        return (named[2] or named[4]).upper()
+    return (
+        "SAS" if source.name.lower().endswith(".txt") and not is_log(source) and SAS_CODE.search(_head(source)) else ""
+    )
+
+
+def stem_of(name: str) -> str:
+    name = PurePosixPath(name).name
+    named = LOG.match(name) or PROGRAM.match(name)
+    return (named[1] or named[named.re.groups - 1] or name) if named else name.rsplit(".", 1)[0]
+
+
+def read_text(source: Source, findings: Findings, encoding: str) -> str:
+    data = read_bytes(source)
+    if b"\x00" in data[:2000] and not marked_encoding(data):
+        raise Refusal("progtoc.not-text", "This is not a text file.", source.location, "Copy it again.")
+    try:
+        return decode(data, source.location, findings, encoding)
+    except Refusal:
+        message = "Some bytes fit neither UTF-8 nor the encoding used, so the file was read as Latin-1."
+        findings.warning("text.latin-1", message, source.location, "Name its encoding in the options.")
+        return data.decode("latin-1")
+
+
+def plain_lines(text: str) -> str:
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+
+@dataclass(eq=False)
+class Program:
+    source: Source
+    language: str
+    text: str
+    is_library: bool = False
+    log: Source | None = None
+    facts: Facts = field(default_factory=Facts)
+    is_from_log: bool = False
+    copy: str = ""  # its name in the submission
+    size: int = 0
+
+    @property
+    def stem(self) -> str:
+        return stem_of(self.source.name)
+
+    @cached_property
+    def lines(self) -> Lines:
+        return Lines(self.source.name, plain_lines(self.text))
+
+    @cached_property
+    def code(self) -> Code:
+        """For the macros that it defines."""
+        return Code(self.lines.text if self.language == "SAS" and "%macro" in self.text.lower() else "", "tabnum")
+
+    @property
+    def macro_names(self) -> list[str]:
+        """An R file is called as a whole."""
+        return list(self.code.definitions) if self.language == "SAS" else [self.stem.upper()]
+
+    @property
+    def is_macro(self) -> bool:
+        return self.is_library or bool(self.code.definitions and not self.code.has_open_code)

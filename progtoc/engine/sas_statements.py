@@ -1,0 +1,44 @@
+"""SAS code as statements, with comments and strings set aside."""
+
+import re
+from collections.abc import Iterator
+
+# A quote with no partner before a line that ends a statement is an apostrophe, as in %put can't;
+STRING = "|".join(rf"{quote}(?:[^{quote};]++|;(?![ \t]*\n))*+{quote}" for quote in "'\"")
+COMMENT = r"/\*.*?(?:\*/|\Z)"
+PIECE = rf"""[^;'"/%]++|{COMMENT}|{STRING}|[/'"]"""
+# Most statements can name no dataset, macro or output, and the pattern itself passes over those.
+TELLING = (
+    r"(?:data|set|merge|update|modify|create|select|insert|output)\b[^;.]*+\.|proc\b|ods\b|title|filename|cards"
+    r"|datalines|(?:if|else)\b[^;]*?\bset\b"
+)
+PASSED_OVER = rf"\s++|{COMMENT}|%?\*[^;]*+;|%(?i:put|local|global)\b[^;%/]*+;|(?!(?i:{TELLING}))(?:{PIECE})*+;"
+STATEMENT = re.compile(rf"""(?:{PASSED_OVER})*+((?:%['"]?|{PIECE})*+)(?:;|\Z)""", re.S)
+ASIDE = re.compile(
+    rf"""%['"]|{COMMENT}|{STRING}|%(?i:nrstr)\([^()]*(?:\([^()]*\)[^()]*)*\)|\n(?<=\)\n)\s*+%?\*[^;]*\Z""", re.S
+)
+
+
+def statements(code: str) -> Iterator[tuple[int, str]]:
+    """Each with its offset."""
+    position = 0
+    while position < len(code) and (found := STATEMENT.match(code, position)):
+        text, position = found[1], found.end()
+        if len(text) < 20 and (word := text.rstrip().lower()) in ("cards", "datalines", "cards4", "datalines4"):
+            end = code.find(";;;;" if word[-1] == "4" else ";", position)
+            position = len(code) if end < 0 else end
+        else:
+            yield found.start(1), text
+
+
+def without_comments(text: str) -> str:
+    return ASIDE.sub(lambda found: found[0] if found[0][0] in "'\"" else _blank(found), text) if "*" in text else text
+
+
+def bare(text: str) -> str:
+    """Without comments and strings, and of the same length."""
+    return ASIDE.sub(_blank, text)
+
+
+def _blank(found: re.Match[str]) -> str:
+    return " " * len(found[0])

@@ -1,0 +1,58 @@
+"""The synthetic study's programs and macros, with logs written to match. SAS did not run them."""
+
+from pathlib import Path
+
+from submissions.example.study import STUDYID, ExampleStudy
+
+MACROS = {
+    "setup": 'libname sdtm "../data/sdtm" access=readonly;\nlibname adam "../data/adam";\noptions mprint;',
+    "titles": f'title1 "Protocol: {STUDYID}";',
+    "counts": "proc freq data=analysis;\n  tables trt01a;\nrun;",
+}
+# Each program's inputs, and its dataset or output's number.
+PROGRAMS = {
+    "adsl": ("sdtm.dm sdtm.ds sdtm.ex", "adam.adsl"),
+    "adae": ("adam.adsl sdtm.ae", "adam.adae"),
+    "t_disposition": ("adam.adsl", "14.1.1"),
+    "t_demographics": ("adam.adsl", "14.1.2"),
+    "t_events": ("adam.adsl adam.adae", "14.3.1"),
+    "f_sites": ("adam.adsl", "14.1.1"),
+    "l_discontinued": ("adam.adsl", "16.2.1"),
+}
+OPENING = (
+    "NOTE: Copyright (c) 2016 by SAS Institute Inc., Cary, NC, USA.\nNOTE: SAS (r) Proprietary Software 9.4 (TS1M7)\n"
+)
+
+
+def write(study: ExampleStudy, folder: Path) -> None:
+    for name in "programs", "macros", "logs":
+        (folder / name).mkdir(parents=True, exist_ok=True)
+    for name, body in MACROS.items():
+        (folder / f"macros/{name}.sas").write_text(f"%macro {name};\n{body}\n%mend {name};\n")
+    for name, (inputs, output) in PROGRAMS.items():
+        steps = _steps(inputs.split(), output, len(study.subjects))
+        steps.insert(0, (f"/* {STUDYID}: {name}.sas. A synthetic example, as is its log. */", []))
+        (folder / f"programs/{name}.sas").write_text("".join(f"{code}\n" for code, _ in steps))
+        lines = (line for n, (code, messages) in enumerate(steps, 1) for line in [f"{n:<11}{code}", *messages])
+        (folder / f"logs/{name}.log").write_text("\n".join([OPENING, *lines, ""]))
+
+
+def _steps(inputs: list[str], output: str, rows: int) -> list[tuple[str, list[str]]]:
+    """Each line of a program, with what its log says after it."""
+
+    def call(macro: str) -> tuple[str, list[str]]:
+        return f"%{macro}", [f"MPRINT({macro.upper()}):   {line.strip()}" for line in MACROS[macro].split("\n")]
+
+    target = output if output.startswith("adam") else "work.analysis"
+    notes = [f"NOTE: There were {rows} observations read from the data set {name.upper()}." for name in inputs]
+    notes.append(f"NOTE: The data set {target.upper()} has {rows} observations and 30 variables.")
+    steps = [
+        call("setup"),
+        (f"data {target};", []),
+        (f"  merge {' '.join(inputs)};", []),
+        ("  by usubjid;", []),
+        ("run;", notes),
+    ]
+    if target == output:
+        return steps
+    return [*steps, (f"%let tabnum={output};", []), call("titles"), call("counts")]

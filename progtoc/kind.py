@@ -1,0 +1,78 @@
+"""The program table of contents, as the web application knows it."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from django import forms
+
+from progtoc.engine.programs import Program, is_log, language_of, read_text
+from progtoc.engine.rows import FOLDER
+from submissions.builds.forms import encoding_field, paper_field
+from submissions.files.recognition import DATASET, Description, FileUse, Probe
+from submissions.formats.findings import Findings, Refusal, counted
+from submissions.models import StoredFile, Study
+from submissions.registry import Kind, Need
+
+
+class OptionsForm(forms.Form):
+    version = forms.CharField(required=False, max_length=60, help_text="For the heading, such as Final.")
+    table_variable = forms.RegexField(
+        r"^\w+$",
+        max_length=32,
+        initial="tabnum",
+        label="Macro variable with the output's number",
+        error_messages={"invalid": "Give its name alone, without & or %."},
+    )
+    modified = forms.BooleanField(label="A column for the modified time", required=False, initial=False)
+    software = forms.BooleanField(label="A column for the software's version", required=False, initial=False)
+    paper = paper_field()
+    encoding = encoding_field()
+
+
+def _is_macro(probe: Probe) -> bool:
+    if not (language := language_of(probe.source)):
+        return False
+    try:
+        in_library = re.search(r"(^|/)(\w*macros?|maclib|autocall)/", probe.path)
+        return bool(in_library) or Program(probe.source, language, read_text(probe.source, Findings(), "")).is_macro
+    except Refusal:
+        return False
+
+
+def _describe(probe: Probe) -> Description:
+    return Description(counted(len(read_text(probe.source, Findings(), "").splitlines()), "line"))
+
+
+LOG = FileUse("log", "Program log", lambda probe: is_log(probe.source), _describe, 5, review_route="progtoc-logs")
+MACRO = FileUse("macro", "Macro", _is_macro, _describe, 6)
+PROGRAM = FileUse(
+    "program", "Program", lambda probe: bool(language_of(probe.source)), _describe, 7, review_route="progtoc-table"
+)
+
+
+def needs(files: Sequence[StoredFile]) -> list[Need]:
+    present = {file.taken_for for file in files}
+    return [
+        Need("Programs", PROGRAM.key in present, is_required=True),
+        Need("Their logs", LOG.key in present),
+        Need("The macro library", MACRO.key in present),
+        Need("The datasets", DATASET.key in present),
+    ]
+
+
+def details(study: Study) -> dict[str, Any]:
+    return {"study": study.name, "sponsor": study.sponsor, "pairs": {}, "edits": {}} | study.settings.get("progtoc", {})
+
+
+KIND = Kind(
+    "progtoc",
+    "Program contents",
+    "The programs as ASCII copies, and a linked table of what each one read, called and wrote, from its log.",
+    uses=[PROGRAM, LOG, MACRO, DATASET],
+    needs=needs,
+    options_form=OptionsForm,
+    pages=[("Table", "progtoc-table"), ("Flow", "progtoc-flow"), ("Logs", "progtoc-logs")],
+    details=details,
+    folder=FOLDER.removesuffix("/programs"),
+)

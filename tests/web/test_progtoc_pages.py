@@ -1,0 +1,33 @@
+import pytest
+from django.urls import reverse
+
+from tests.helpers import page_texts
+
+
+@pytest.fixture
+def built(study, upload, example, press_build):
+    upload(*(file for name in ("programs", "logs", "macros") for file in (example / name).iterdir()))
+    return press_build("progtoc")
+
+
+def test_the_table_is_searched_traced_and_edited(client, study, built, press_build):
+    found = client.get(reverse("progtoc-table", args=[study.pk]), {"q": "adae"})
+    assert [row["source"] for row in found.context["page"]] == ["adae.sas", "t_events.sas"]
+    url = reverse("progtoc-row", args=[study.pk], query={"row": found.context["page"][1]["key"]})
+    row = client.get(url)
+    assert "read from the data set ADAM.ADAE" in row.text and "t_events.log, line" in row.text
+    client.post(url, {"kind": "Listing", "output": "My <b>name", "state": row.context["state"]})
+    assert "Listing My <b>name" in page_texts(press_build("progtoc").outputs.get(use="main").local_path)[0]
+
+
+def test_the_flow_runs_from_left_to_right(client, study, built):
+    places = {box.label: box.x for box in client.get(reverse("progtoc-flow", args=[study.pk])).context["boxes"]}
+    order = [places[name] for name in ("DM", "adsl.sas", "ADSL", "adae.sas", "ADAE", "t_events.sas", "Table: 14.3.1")]
+    assert order == sorted(set(order))
+
+
+def test_a_pairing_is_corrected(client, study, built, press_build):
+    url = reverse("progtoc-logs", args=[study.pk])
+    page = client.get(url).context
+    client.post(url, {f"log-{list(dict(page['pairs'])).index('adae.sas')}": "", "state": page["state"]})
+    assert press_build("progtoc").findings.get(code="progtoc.no-log").items == ["adae.sas"]
