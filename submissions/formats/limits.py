@@ -9,6 +9,8 @@ DEFAULTS = {
     "ZIP_MB": (50_000, "MB unpacked from one archive"),
     "ZIP_ENTRIES": (50_000, "files in one archive"),
     "SHEET_CELLS": (5_000_000, "cells in one workbook"),
+    "DATASET_CELLS": (500_000_000, "values (records times variables) in one dataset"),
+    "DATASET_MB": (4_000, "MB of text in one CSV or Dataset-JSON file"),
     "PDF_PAGES": (200_000, "pages in one PDF"),
     "CONDITION_DEPTH": (50, "levels of nesting in a condition"),
     "CONVERSION_SECONDS": (600, "seconds for converting one document"),
