@@ -43,8 +43,8 @@ def _is_crf(probe: Probe) -> bool:
         return False
     if re.search(r"acrf|annotated", probe.source.name.lower()) or _annotations(probe) >= 5:
         return True
-    is_labelled = any(is_code(found["code"]) and found["plain"] for found in LABEL.finditer(_first_text(probe)))
-    return _is_blank(probe) and is_labelled
+    is_labeled = any(is_code(found["code"]) and found["plain"] for found in LABEL.finditer(_first_text(probe)))
+    return _is_blank(probe) and is_labeled
 
 
 def _is_blank(probe: Probe) -> bool:

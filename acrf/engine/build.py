@@ -1,5 +1,7 @@
 """Building the bookmarked annotated CRF."""
 
+from pathlib import Path
+
 import pikepdf
 
 from acrf.engine.define_check import check_define
@@ -32,25 +34,14 @@ def build_acrf(crf: File, out: File, options: Options | None = None, progress: P
             check_define(reading.define, reading.pages, findings)
         write_workbook(folder / "bookmarks.xlsx", bookmark_sheets(bookmarks, reading))
         if not reading.links.visits and not options.bookmarks:
-            message = "No visits are known, so there are no bookmarks by visit."
-            remedy = "Mark each form's visits in visit-form-matrix.xlsx, and give it as the matrix."
-            findings.warning("acrf.no-visits", message, source.location, remedy)
-            write_workbook(
-                matrix := folder / "visit-form-matrix.xlsx", {"Matrix": matrix_to_fill(reading, options.tv, findings)}
-            )
-            outputs.append(Output(matrix, "A matrix to fill in", Use.WORKING))
+            outputs.append(_offer_matrix(reading, options, folder, source.location, findings))
         before, added, links = inventory(pdf), 0, None
         if options.toc or reading.skipped:
             from acrf.engine.printed_contents import add_contents, shift_page_labels  # loads the font libraries
 
             if options.toc:
                 bookmarks, added, links = add_contents(pdf, bookmarks, findings)
-                message = (
-                    f"The contents list takes {counted(added, 'page')}, so every page of the CRF moves by {added}."
-                )
-                findings.warning(
-                    "acrf.page-shift", message, Location(path.name), f"Add {added} to the page numbers in define.xml."
-                )
+                _report_shift(added, Location(path.name), findings)
             shift_page_labels(pdf, reading.skipped, added)
         progress("Saving and reading back", 0.7)
         finish(pdf, bookmarks, path, links=links)
@@ -70,34 +61,50 @@ def _bookmarks(reading: Reading, options: Options, at: Location, findings: Findi
         given = Source.of(options.bookmarks)
         findings.note("acrf.bookmarks-given", "The bookmarks are taken from this file as they stand.", given.location)
         return read_bookmarks(given, len(reading.pages), findings)
+    if not any(page.lines for page in reading.pages) and not reading.copies:
+        remedy = "Recognize its text with OCR, or give a blank CRF with text, or the bookmarks themselves."
+        raise Refusal("acrf.no-forms", "The pages have no text, as if they were scanned.", at, remedy)
     if not reading.copies:
-        has_text = any(page.lines for page in reading.pages)
-        message = "No form could be found." if has_text else "The pages have no text, as if they were scanned."
-        raise Refusal(
-            "acrf.no-forms",
-            message,
-            at,
-            "Give a matrix, a pattern, a blank CRF with text, or the bookmarks themselves.",
-        )
-    for piece in (piece for piece in reading.pieces if not piece.form):
-        if piece.is_front:
-            findings.note(
-                "acrf.front-pages", "Cover and contents pages have no bookmark", at, items=[str(piece.page + 1)]
-            )
-        else:
-            message = "Pages belong to no form, and have no bookmark"
-            findings.warning("acrf.no-bookmark", message, at, "Name their forms.", [str(piece.page + 1)])
-    if options.by != "form" and (lacking := [copy.form for copy in reading.copies if not copy.domains]):
-        if len(lacking) == len(reading.copies):
-            findings.warning(
-                "acrf.no-domains",
-                "No domain was found, so there are no bookmarks by domain.",
-                at,
-                "Check that this is the annotated CRF.",
-            )
-        else:
-            findings.note("acrf.no-domain", "Forms with no domain are not in the tree by domain", at, items=lacking)
+        remedy = "Give a matrix with the forms' names, a pattern, or the bookmarks themselves."
+        raise Refusal("acrf.no-forms", "No form could be found.", at, remedy)
+    _report_pages(reading, at, findings)
+    if options.by != "form":
+        _report_domains(reading, at, findings)
     return [trees_of(reading, options.by)]
+
+
+def _offer_matrix(reading: Reading, options: Options, folder: Path, at: Location, findings: Findings) -> Output:
+    path = folder / "visit-form-matrix.xlsx"
+    message = "No visits are known, so there are no bookmarks by visit."
+    findings.warning(
+        "acrf.no-visits", message, at, f"Mark each form's visits in {path.name}, and give it as the matrix."
+    )
+    write_workbook(path, {"Matrix": matrix_to_fill(reading, options.tv, findings)})
+    return Output(path, "A matrix to fill in", Use.WORKING)
+
+
+def _report_pages(reading: Reading, at: Location, findings: Findings) -> None:
+    for piece in reading.pieces:
+        page = [str(piece.page + 1)]
+        if piece.is_front:
+            findings.note("acrf.front-pages", "Cover, contents and divider pages have no bookmark", at, items=page)
+        elif not piece.form:
+            message = "Pages belong to no form, and have no bookmark"
+            findings.warning("acrf.no-bookmark", message, at, "Name their forms.", page)
+
+
+def _report_domains(reading: Reading, at: Location, findings: Findings) -> None:
+    lacking = [copy.form for copy in reading.copies if not copy.domains]
+    if len(lacking) == len(reading.copies):
+        message = "No domain was found, so there are no bookmarks by domain."
+        findings.warning("acrf.no-domains", message, at, "Check that this is the annotated CRF.")
+    elif lacking:
+        findings.note("acrf.no-domain", "Forms with no domain are not in the tree by domain", at, items=lacking)
+
+
+def _report_shift(added: int, at: Location, findings: Findings) -> None:
+    message = f"The contents list takes {counted(added, 'page')}, so every page of the CRF moves by {added}."
+    findings.warning("acrf.page-shift", message, at, f"Add {added} to the page numbers in define.xml.")
 
 
 def _report_security(pdf: pikepdf.Pdf, at: Location, findings: Findings) -> None:

@@ -75,5 +75,10 @@ def _pages(item: Any, crfs: set[str]) -> list[int]:
         for each in document.iter("PDFPageRef") if not crfs or document.get("leafID") in crfs else ():
             if each.get("Type") != "NamedDestination":
                 texts.append(each.get("PageRefs") or f"{each.get('FirstPage')}-{each.get('LastPage')}")
-    ranges = re.findall(r"(\d{1,6})(?: ?- ?(\d{1,6}))?", " ".join(texts))
+    return page_numbers(" ".join(texts))
+
+
+def page_numbers(text: str) -> list[int]:
+    """Of a list such as "3, 7-9"."""
+    ranges = re.findall(r"(\d{1,6})(?: ?(?:[–-]|to) ?(\d{1,6}))?", text)
     return [page for first, last in ranges for page in range(int(first), int(last or first) + 1)[:LONGEST_RANGE]]

@@ -23,11 +23,6 @@ def check_define(define: Define, pages: list[Page], findings: Findings) -> None:
         for each in cited:
             if not any(word in words or f"--{word[2:]}" in words for word in each.words):
                 message = "define.xml cites pages on which the variable is not annotated"
-                findings.warning(
-                    "define.not-annotated",
-                    message,
-                    at,
-                    remedy,
-                    [f"{each.dataset}.{each.variable} on page {number + 1}"],
-                )
+                items = [f"{each.dataset}.{each.variable} on page {number + 1}"]
+                findings.warning("define.not-annotated", message, at, remedy, items)
     findings.note("define.checked", f"{counted(count, 'page reference')} compared with the annotations.", at)

@@ -13,9 +13,10 @@ STANDARD: dict[str, str] = _DATA["labels"]
 SUFFIXES, DEMOGRAPHICS, OFTEN_SPLIT = (set(_DATA[name].split()) for name in ("suffixes", "demographics", "split"))
 CODE = r"(?:SUPP|SQ)?[A-Z]{2}[A-Z0-9]{0,2}"
 LABEL = re.compile(
-    rf"(?<![\w.=])(?P<code>{CODE}) ?(?:\((?P<bracketed>(?:[^()\n]|\([^()\n]*\))+)\)|= ?(?P<plain>[^=\n;]+?)(?=,? "
+    rf"(?<![\w.=])(?P<code>{CODE}) ?(?:\((?P<bracketed>(?:[^()]|\([^()\n]*\))+)\)|= ?(?P<plain>[^=\n;]+?)(?=,? "
     rf"{CODE} ?[=(]| Form:|[\n;]|$))"
 )
+ANNOTATION = re.compile(r"[A-Z][A-Z0-9.]+ ?=|\[?NOT SUBMITTED")
 NOT_SUBMITTED = re.compile(r"not (submitted|entered|mapped)", re.I)
 
 
@@ -57,7 +58,11 @@ def labels_in(text: str, is_annotation: bool, page_text: str, defined: Mapping[s
                 yield code, ""
             continue
         base = code[2:] if code.startswith("AP") and len(code) == 4 else code[:2]
-        sounds_right = bool(_stems(label) & _stems(defined.get(code) or STANDARD.get(base, "")))
+        usual = _stems(defined.get(code) or STANDARD.get(base, ""))
+        sounds_right = bool(_stems(label) & usual)
+        below = re.match(r"\n([A-Za-z /]+)$", text[found.end() :], re.M)
+        if found["plain"] and below and set() < _stems(below[1]) <= usual:  # the label has wrapped in its box
+            label = f"{label} {below[1]}"
         has_variables = any(word in SUFFIXES for word in re.findall(rf"\b{base}([A-Z]{{3,6}})\b", page_text))
         stands_alone = not text[: found.start()].rpartition("\n")[2].strip()
         if is_code(code) or code in defined:
@@ -70,6 +75,17 @@ def labels_in(text: str, is_annotation: bool, page_text: str, defined: Mapping[s
             is_label = is_split and (sounds_right or (base in OFTEN_SPLIT and is_annotation and len(code) == 4))
         if is_label:
             yield code, label
+
+
+def is_flattened(text: str) -> bool:
+    """Whether printed text starts as an annotation does."""
+    label = LABEL.match(text)
+    return bool(ANNOTATION.match(text) or (label and any(labels_in(label[0], False, "", {}))))
+
+
+def before_flattened(text: str) -> str:
+    starts = (gap.start() for gap in re.finditer(r" (?=\[?[A-Z]{2})", text) if is_flattened(text[gap.end() :]))
+    return text[: next(starts, None)]
 
 
 def _stems(label: str) -> set[str]:

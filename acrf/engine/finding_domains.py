@@ -5,14 +5,15 @@ from bisect import bisect_right
 from collections import Counter, defaultdict
 from itertools import groupby
 
-from acrf.engine.define import Define
+from acrf.engine.define import Define, page_numbers
 from acrf.engine.domains import NOT_SUBMITTED, STANDARD, is_code, labels_in, parent, variable_domains
 from acrf.engine.forms import Piece, copies_of
 from acrf.engine.pages import Note, Page
 from submissions.formats.findings import Findings, Location
 
 SEE_PAGE = re.compile(
-    r"\b(?:see|same as|refer to|annotat\w+ (?:are |is )?(?:on|as|at))\b[^.\n\d]{0,40}?\bp(?:ages?|g\.?|\.) ?(\d{1,5})",
+    r"\b(?:see|same as|refer to|annotat\w+ (?:are |is )?(?:on|as|at))\b[^.\n\d]{0,40}?\bp(?:ages?|g\.?|\.) ?"
+    r"(\d{1,5}(?:(?:, ?| and | ?[&–-] ?| to )\d{1,5})*)",
     re.I,
 )
 ABOVE_HEADING = 22  # a label stands beside or just above its form's heading
@@ -27,7 +28,8 @@ def seen_pages(page: Page) -> list[int]:
     texts = [note.text for note in page.notes] or [
         line.text for line in page.lines if "annotat" in line.text.lower() or len(line.text) < 20
     ]
-    return [int(number) - 1 for text in texts for number in SEE_PAGE.findall(text)]
+    cited = " ".join(numbers for text in texts for numbers in SEE_PAGE.findall(text))
+    return [number - 1 for number in page_numbers(cited)]
 
 
 def find_domains(
@@ -44,18 +46,19 @@ def find_domains(
     forms_on = Counter(piece.page for piece in pieces)
     has_labels, inferred = any(piece.domains for piece in pieces), []
     for copy in copies_of(pieces):
-        is_labelled = bool(copy.domains)
+        is_labeled = bool(copy.domains)
         for piece in (piece for piece in copy.pieces if not piece.domains):
             # Where labels are the custom, /Subj is often left over from a copied box.
             found = variables[piece] | (set() if has_labels else subjects[piece])
-            if is_labelled:
+            if is_labeled:
                 piece.domains = [code for code in copy.domains if code[:2] in found or code in found]
             else:
                 piece.domains = sorted(found)
-        for piece in copy.pieces if not copy.domains else ():
-            if forms_on[piece.page] == 1:  # define.xml cannot tell the forms of a page apart
+        if not copy.domains:
+            # define.xml cannot tell the forms of a page apart.
+            for piece in (piece for piece in copy.pieces if forms_on[piece.page] == 1):
                 piece.domains = define.domains_on(piece.page)
-        if copy.domains and not is_labelled:
+        if copy.domains and not is_labeled:
             inferred.append(copy.form)
     _inherit(pages, pieces, at, findings)
     if inferred:
@@ -66,7 +69,7 @@ def find_domains(
     for code, labels in written.items():
         if len({label.casefold() for label in labels}) > 1:
             findings.note(
-                "acrf.domain-labels", f"{code} is one bookmark, though it is labelled in several ways", at, items=labels
+                "acrf.domain-labels", f"{code} is one bookmark, though it is labeled in several ways", at, items=labels
             )
     return STANDARD | define.labels | {code: labels.most_common(1)[0][0] for code, labels in written.items()}
 
@@ -87,9 +90,11 @@ def _read_page(
 
     texts = texts_of(page)
     for note in page.notes or texts:
+        if NOT_SUBMITTED.search(note.text):
+            continue
         found = variable_domains(note.text, bool(page.notes))
         named = {parent(word) for word in re.split(r"[\s,;/]+", note.subject) if is_code(parent(word))}
-        for piece in around(note.top) if not NOT_SUBMITTED.search(note.text) else ():
+        for piece in around(note.top):
             variables[piece] |= found
             subjects[piece] |= set() if found else named
     whole = " ".join(note.text for note in texts)

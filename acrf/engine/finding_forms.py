@@ -8,7 +8,7 @@ from acrf.engine.domains import variable_domains
 from acrf.engine.forms import Piece
 from acrf.engine.names import key, keys, whole
 from acrf.engine.old_bookmarks import OldBookmarks
-from acrf.engine.pages import Page
+from acrf.engine.pages import Page, type_of
 from submissions.formats.findings import Findings, Location, Refusal
 
 LINES_ON_A_COVER = 16
@@ -38,17 +38,21 @@ def find_forms(
             placed.append(Piece(page.number, is_front=True))
         elif own := by_page[page.number]:
             if placed and placed[-1].form and _runs_on(page, min(piece.top for piece in own)):
-                own.append(replace(placed[-1], page=page.number, top=0, starts=False, domains=[]))
+                own.append(_continued(placed[-1], page))
             placed += sorted(
                 {key(each.form): each for each in reversed(own)}.values(), key=lambda each: (each.top, key(each.form))
             )
         elif placed and placed[-1].form:
-            placed.append(replace(placed[-1], page=page.number, top=0, starts=False, domains=[]))
+            placed.append(_continued(placed[-1], page))
         else:
             placed.append(Piece(page.number, is_front=page.number == 0 and _is_cover(pages)))
     for piece in placed:
         piece.found_as = piece.form
     return placed
+
+
+def _continued(piece: Piece, page: Page) -> Piece:
+    return replace(piece, page=page.number, top=0, starts=False, domains=[])
 
 
 def _runs_on(page: Page, first_heading: float) -> bool:
@@ -87,12 +91,12 @@ def _headed(
 def _unlisted(pages: list[Page], named: list[Piece]) -> list[Piece]:
     """A page whose heading is not in the matrix is a form of its own, not more of the one before."""
     taken = {piece.page for piece in named} | ({0} if _is_cover(pages) else set())
-    usual = {(line.size, line.bold) for piece in named for line in pages[piece.page].lines if line.top == piece.top}
+    usual = {type_of(line) for piece in named for line in pages[piece.page].lines if line.top == piece.top}
     return [
         piece
         for piece in headings.by_size(pages)
         if piece.page not in taken
-        and any(line.top == piece.top and (line.size, line.bold) in usual for line in pages[piece.page].lines)
+        and any(line.top == piece.top and type_of(line) in usual for line in pages[piece.page].lines)
     ]
 
 

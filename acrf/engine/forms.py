@@ -71,10 +71,6 @@ def _continues(copy: Copy, piece: Piece) -> bool:
     last = copy.pieces[-1]
     if piece.page == last.page:
         return True
-    same_number = piece.form.split()[0].casefold() == last.form.split()[0].casefold() or not piece.form[0].isdigit()
-    return (
-        piece.page == last.page + 1
-        and not piece.starts
-        and same_number
-        and piece.visit in ("", copy.first.visit or piece.visit)
-    )
+    same_number = not piece.form[0].isdigit() or piece.form.split()[0].casefold() == last.form.split()[0].casefold()
+    same_visit = not piece.visit or not copy.first.visit or piece.visit == copy.first.visit
+    return piece.page == last.page + 1 and not piece.starts and same_number and same_visit

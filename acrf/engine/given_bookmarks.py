@@ -11,6 +11,7 @@ from submissions.formats.text import tidy
 
 HEADINGS = {"Level": (), "Title": ("Bookmark",), "Page": ("Page Number",), "Top": ()}
 DEEPEST = 10
+NUMBER = re.compile(r"([0-9]{1,6})([.,]0+)?")
 
 
 def find_bookmarks(sheets: list[Sheet]) -> Table | None:
@@ -18,30 +19,40 @@ def find_bookmarks(sheets: list[Sheet]) -> Table | None:
 
 
 def read_bookmarks(source: Source, pages: int, findings: Findings) -> list[Bookmark]:
-    table = find_bookmarks(read_sheets(source, findings))
-    trail = [Bookmark("", 0)]
-    for row in (row for row in table or () if not row.is_remark):
-        level = _number(
-            row, "Level", min(len(trail), DEEPEST), "A bookmark is at most one level below the one above it."
-        )
-        page = _number(row, "Page", pages, "Count the CRF's pages from 1, without a printed contents list.")
-        if not tidy(row["Title"]):
-            raise Refusal(
-                "bookmarks.cell", "The bookmark has no title.", row.at("Title"), "Give it one, or delete the row."
-            )
-        top = float(row["Top"].replace(",", ".")) if re.fullmatch(r"-?\d{1,5}([.,]\d+)?", row["Top"]) else None
-        del trail[level:]
-        trail.append(Bookmark(tidy(row["Title"]), page - 1, top=top and round(top)))
-        trail[-2].children.append(trail[-1])
-    if not trail[0].children:
+    rows = [row for row in find_bookmarks(read_sheets(source, findings)) or () if not row.is_remark]
+    while rows and not any(NUMBER.fullmatch(rows[-1][column]) for column in ("Level", "Page")):
+        message = "Rows below the last bookmark have no level or page, and are left out"
+        findings.note("bookmarks.notes", message, source.location, items=[str(rows.pop().index + 1)])
+    if not rows:
         message = "No sheet has rows under the headings Level, Title and Page."
         raise Refusal("bookmarks.unreadable", message, source.location, "Start from the bookmarks.xlsx of a build.")
+    trail = [Bookmark("", 0)]  # the latest bookmark of each level
+    for row in rows:
+        remedy = "The first bookmark has level 1, and each other is at most one level below the one above it."
+        level = _number(row, "Level", min(len(trail), DEEPEST), remedy)
+        page = _number(row, "Page", pages, "Count the CRF's pages from 1, without a printed contents list.")
+        if not (title := tidy(row["Title"])):
+            remedy = "Give it one, or delete the row."
+            raise Refusal("bookmarks.cell", "The bookmark has no title.", row.at("Title"), remedy)
+        del trail[level:]
+        trail.append(Bookmark(title, page - 1, top=_top(row)))
+        trail[-2].children.append(trail[-1])
     return trail[0].children
 
 
 def _number(row: Row, column: str, most: int, remedy: str) -> int:
-    found = re.fullmatch(r"([0-9]{1,6})([.,]0+)?", row[column])
+    found = NUMBER.fullmatch(row[column])
     if not found or not 1 <= int(found[1]) <= most:
-        message = f"{column} is “{row[column]}”, and must be a number from 1 to {most} here."
-        raise Refusal("bookmarks.cell", message, row.at(column), remedy)
+        written = f"“{row[column]}”" if row[column] else "blank"
+        wanted = "1" if most == 1 else f"a number from 1 to {most}"
+        raise Refusal("bookmarks.cell", f"{column} is {written}, and must be {wanted} here.", row.at(column), remedy)
     return int(found[1])
+
+
+def _top(row: Row) -> int | None:
+    if not row["Top"]:
+        return None
+    if not re.fullmatch(r"-?[0-9]{1,5}([.,][0-9]+)?", row["Top"]):
+        remedy = "Give the points from the foot of the page, or leave it blank for the head of the page."
+        raise Refusal("bookmarks.cell", f"Top is “{row['Top']}”, which is no number.", row.at("Top"), remedy)
+    return round(float(row["Top"].replace(",", ".")))

@@ -7,13 +7,14 @@ from dataclasses import dataclass, field
 from rapidfuzz import fuzz, process
 
 from acrf.engine.forms import Copy, Piece
-from acrf.engine.names import RUNNING, key, keys
+from acrf.engine.names import RUNNING, key, keys, unbracketed
 from acrf.engine.pages import Page
 from acrf.engine.visits.schedule import Planned, Schedule, visit_key
 from submissions.formats.findings import Findings, Location
 from submissions.formats.text import plain
 
-NEAR = 78
+NEAR = 78  # out of 100
+LINES_ON_A_DIVIDER = 3
 
 
 @dataclass
@@ -23,15 +24,21 @@ class Links:
 
 
 def mark_visits(pages: list[Page], pieces: list[Piece], schedule: Schedule, old: Schedule) -> None:
-    """Note where a page names its visit, or an old bookmark starts a copy."""
-    visits = {visit_key(visit): visit for visit in schedule.visits}
+    """Note where a page or a divider before it names its visit, or an old bookmark starts a copy."""
+    visits = {visit_key(visit): visit for visit in schedule.visits} if len(schedule.visits) > 2 else {}
     starts = {(key(entry.form), entry.page) for entry in old.entries}
+    forms, section = {key(form) for form in schedule.forms}, ""
     for piece in pieces:
+        page = pages[piece.page]
         piece.starts |= (key(piece.form), piece.page) in starts
-        for line in pages[piece.page].from_top[:10] if not piece.folder and len(visits) > 2 else ():
-            name = re.sub(r"(?i)^(visit|event|timepoint)( name)? ?: ?", "", line.text)
-            if visit_key(name) in visits and key(name) != key(piece.form):
-                piece.printed_visit = visits[visit_key(name)]
+        names = [re.sub(r"(?i)^(visit|event|timepoint)( name)? ?: ?", "", line.text) for line in page.from_top[:10]]
+        named = [name for name in names if visit_key(name) in visits]
+        is_bare = len(page.lines) <= LINES_ON_A_DIVIDER and not page.notes and not piece.is_corrected
+        if named and is_bare and not piece.folder and forms.isdisjoint(map(key, names)):
+            section, piece.form, piece.domains, piece.is_front = visits[visit_key(named[-1])], "", [], True
+        elif not piece.folder:
+            own = [visits[visit_key(name)] for name in named if key(name) != key(piece.form)]
+            piece.printed_visit = own[-1] if own else section
 
 
 def link(
@@ -49,13 +56,16 @@ def link(
     for entry in schedule.entries:
         if form := names.find(entry):
             planned[form].append(entry)
+            if form != key(entry.form) and key(entry.form) not in names.matches:
+                message = "Forms are matched by an OID or short name, or without a remark in brackets"
+                findings.note("acrf.loose-match", message, at, items=[f"{entry.form} as {forms[form][0].form}"])
         elif entry.visit:
             links.unmatched[entry.form] = ""
     bookmarked = {(visit_key(entry.visit), key(entry.form)): entry.page for entry in old.entries}
+    order = {visit: n for n, visit in enumerate(schedule.visits)}
     chosen: dict[str, dict[Copy, None]] = defaultdict(dict)
     for form, own in forms.items():
         entries = [entry for entry in planned[form] if entry.visit]
-        order = {visit: n for n, visit in enumerate(schedule.visits)}
         entries = sorted(dict.fromkeys(entries), key=lambda entry: order[entry.visit])
         visits, used = list(dict.fromkeys(entry.visit for entry in entries)), set()
         for entry in entries:
@@ -83,9 +93,11 @@ def _own_copies(copies: list[Copy], entry: Planned, page: int | None) -> list[Co
     if page is not None and (holding := [copy for copy in copies if page in copy.pages]):
         return holding[-1:]
     wanted = {visit_key(entry.folder), visit_key(entry.visit)}
-    printed = [copy for copy in copies if plain(copy.form) == plain(entry.form)]
-    named = [copy for copy in copies if copy.first.visit and visit_key(copy.first.visit) in wanted]
-    return named or (printed if len(printed) == 1 else [])
+    named = [copy for copy in copies if copy.first.visit]
+    same_visit = [copy for copy in named if visit_key(copy.first.visit) in wanted]
+    but_for_remark = [copy for copy in named if visit_key(unbracketed(copy.first.visit)) in wanted]
+    same_number = [copy for copy in copies if plain(copy.form) == plain(entry.form)]
+    return same_visit or but_for_remark or (same_number if len(same_number) == 1 else [])
 
 
 class _Names:
@@ -125,10 +137,5 @@ def _report_unmatched(
             findings.warning("acrf.near-match", message, places[name], remedy)
         else:
             message = "Forms that the CRF does not have get no bookmark"
-            findings.warning(
-                "acrf.only-in-matrix",
-                message,
-                Location(places[name].file),
-                "Check that the two are of one version.",
-                [name],
-            )
+            remedy = "Check that the two are of one version."
+            findings.warning("acrf.only-in-matrix", message, Location(places[name].file), remedy, [name])

@@ -19,8 +19,8 @@ VISIT = re.compile(
     re.I,
 )
 LOG = re.compile(
-    r"^subject( level)?$|running|\blogs?\b|^(common|ongoing|global|continuous|cumulative)\b|^non.?visit"
-    r"|^(serious )?adverse events?$|^(prior.{1,5})?con(comitant)? ?(med|therap|proc)",
+    r"^subject( level)?$|running|\blogs?\b|^(common|ongoing|global|continuous|cumulative)\b\D*$|^non.?visit"
+    r"|^(serious )?adverse events?$|^(s?ae|cm)s?$|^(prior.{1,5})?con(comitant)? ?(med|therap|proc)",
     re.I,
 )
 
@@ -40,8 +40,12 @@ def key(name: str) -> str:
     return plain(unnumbered(name).replace("&", "and")) or name
 
 
+def unbracketed(name: str) -> str:
+    return re.sub(r"(\s*[(\[][^()\[\]]*[)\]])+$", "", name)
+
+
 def keys(name: str) -> list[str]:
     """Ever looser: without remarks in brackets, and without the word Form."""
-    bare = re.sub(r"(\s*[(\[][^()\[\]]*[)\]])+$", "", name)
+    bare = unbracketed(name)
     short = re.sub(r"^form\s*:?\s+|\s+(e?crf|form)$", "", bare, flags=re.I)
     return list(dict.fromkeys(key(each) for each in (name, bare, short) if each))

@@ -8,7 +8,7 @@ from acrf.engine.visits.schedule import Schedule
 from submissions.formats.pdf.outline import Bookmark
 
 TREE = re.compile(r"(?:(?:bookmarks? |forms |a?crfs? )?by )?(visit|time ?point|form|domain)s?", re.I)
-NO_FORM = re.compile(r"\bcontents\b|^toc$|^(cover|title)( page)?$|^(page|slide) ?\d+$|^$", re.I)
+NO_FORM = re.compile(r"table of contents|^(\w+ )?contents$|^toc$|^(cover|title)( page)?$|^(page|slide) ?\d+$|^$", re.I)
 
 
 @dataclass
@@ -27,13 +27,14 @@ def read_old(bookmarks: list[Bookmark]) -> OldBookmarks:
     if not trees:
         old.study = ""  # it may as well be a form, or the name of a file
     if by_visit := trees.get("v") or trees.get("t"):
-        _add_visits(old, by_visit.children, all_are_visits=len(trees) > 1)
+        _add_visits(old, by_visit.children, all_are_visits=len(trees) > 1 or bool(old.study))
     elif not trees and _mostly_visits(loose):
         _add_visits(old, loose, all_are_visits=False)
         loose = []
     old.forms += loose
-    for form in loose if old.schedule.has_visits else ():
-        old.schedule.add("", whole(form.title), is_log=True, page=form.page)
+    if old.schedule.has_visits:
+        for form in loose:
+            old.schedule.add("", whole(form.title), is_log=True, page=form.page)
     named = {form.page for form in old.forms}
     for form in trees["f"].children if "f" in trees else ():
         for place in form.children or [form]:

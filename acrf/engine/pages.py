@@ -9,6 +9,7 @@ from functools import cached_property
 import pikepdf
 import pypdfium2
 
+from acrf.engine.domains import before_flattened
 from submissions.formats.pdf.lines import Line, Upright, lines_of
 from submissions.formats.pdf.links import annotations
 from submissions.formats.pdf.opening import damaged
@@ -16,6 +17,8 @@ from submissions.formats.pdf.pictures import opened
 from submissions.formats.runs import Source
 
 WITH_TEXT = {"/FreeText", "/Text", "/Square", "/Stamp"}
+LARGER = 1.08  # type that is seen to be larger
+LEADING = 1.6  # the most, in sizes, from a line to its next
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,6 +49,23 @@ class Page:
             sizes[line.size] += min(len(line.text), 25)
         return max(sizes, key=lambda size: (sizes[size], -size), default=0)
 
+    def unannotated(self, text: str) -> str:
+        """A printed line without the flattened annotation that stands beside it."""
+        return text if self.notes else before_flattened(text)
+
+
+def type_of(line: Line) -> tuple[float, bool]:
+    return line.size, line.bold
+
+
+def stands_out(line: Line, page: Page) -> bool:
+    return line.bold or line.size > page.body_size * LARGER
+
+
+def is_below(line: Line, below: Line) -> bool:
+    """Whether `below` could be the rest of `line`: in the same type, and with no room between."""
+    return type_of(below) == type_of(line) and 0 < below.top - line.top < LEADING * line.size
+
 
 def read_pages(source: Source, pdf: pikepdf.Pdf, skipped: int = 0) -> list[Page]:
     """`pdf` is the source without its first `skipped` pages."""
@@ -68,7 +88,7 @@ def _text(annotation: pikepdf.Object) -> str:
     if not text and (rich := annotation.get("/RC")) is not None:
         markup = rich.read_bytes().decode(errors="replace") if isinstance(rich, pikepdf.Stream) else str(rich)
         text = html.unescape(re.sub(r"<[^<>]*>", "", re.sub(r"</p>|<br\s*/?>", "\n", markup)))
-    return text.replace("\r", "\n").replace("\xa0", " ").strip()
+    return "\n".join(" ".join(line.split()) for line in text.strip().splitlines())
 
 
 def _top(annotation: pikepdf.Object, upright: Upright) -> float:

@@ -14,10 +14,10 @@ from submissions.formats.pdf.read_back import Links
 
 def add_contents(pdf: pikepdf.Pdf, bookmarks: list[Bookmark], findings: Findings) -> tuple[list[Bookmark], int, Links]:
     """Returns the bookmarks as they now are, the number of pages added, and their links."""
-    root = bookmarks[0] if len(bookmarks) == 1 else Bookmark("", 0, bookmarks)
+    root = bookmarks[0] if len(bookmarks) == 1 and bookmarks[0].children else Bookmark("", 0, bookmarks)
     box = pikepdf.Rectangle(pdf.pages[0].mediabox)
     paper, fonts = Paper("a4" if abs(min(box.width, box.height) - 595) < 5 else "letter", landscape=False), Fonts()
-    listed = list(walk(root.children or [root]))
+    listed = list(walk(root.children))
     contents = Contents(
         [(level, each.title) for level, each in listed], [root.title, "Annotated Case Report Form"], paper, fonts
     )

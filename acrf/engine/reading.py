@@ -12,18 +12,20 @@ from acrf.engine.finding_domains import find_domains
 from acrf.engine.finding_forms import find_forms
 from acrf.engine.forms import Copy, Piece, copies_of
 from acrf.engine.linking import Links, link, mark_visits
-from acrf.engine.old_bookmarks import read_old
+from acrf.engine.names import key
+from acrf.engine.old_bookmarks import OldBookmarks, read_old
 from acrf.engine.options import Options
 from acrf.engine.pages import Page, read_pages
 from acrf.engine.vendors import rave_fields
 from acrf.engine.visits.schedule import Schedule
-from submissions.formats.findings import Findings, Refusal, counted
+from submissions.formats.findings import Findings, Location, Refusal, counted
 from submissions.formats.pdf.links import Destinations
 from submissions.formats.pdf.opening import open_pdf
 from submissions.formats.runs import Source
+from submissions.formats.text import tidy
 
 PRINTED = "/Module5Contents"  # marks the pages of a contents list that an earlier run added
-STUDY = re.compile(r"\b(?i:protocol|study)(?i: no\.?| number| id)?:? ([A-Z][\w-]*\d[\w-]*)")
+STUDY = re.compile(r"\b(?i:protocol|study)(?i: no\.?| number| id| name| design)?:? ([A-Z][\w-]*\d[\w-]*)")
 
 
 @dataclass
@@ -55,7 +57,7 @@ def read_crf(source: Source, pdf: pikepdf.Pdf, options: Options, findings: Findi
     labels = find_domains(pages, pieces, define, at, findings)
     pieces = correct_pieces(pages, pieces, corrections.get("pages", []), findings)
     if not options.matrix:
-        schedule = _by_folder(pieces) or old.schedule
+        schedule = old.schedule if _is_complete(old, pieces) else _by_folder(pieces) or old.schedule
         if schedule.has_visits:
             findings.note("acrf.visits", f"With no matrix, the visits come from {schedule.origin}.", at)
     mark_visits(printed, pieces, schedule, old.schedule)
@@ -63,12 +65,16 @@ def read_crf(source: Source, pdf: pikepdf.Pdf, options: Options, findings: Findi
     links = link(copies, schedule, old.schedule, corrections.get("matches", {}), at, findings)
     correct_visits(links, copies, schedule, corrections.get("marks", []), findings)
     project = next((value for page in printed[:5] for label, value, _ in rave_fields(page) if label == "project"), "")
-    mentioned = Counter(name for page in printed[:20] for line in page.lines for name in STUDY.findall(line.text))
-    study = options.study or project or schedule.study or old.study or define.study or options.study_otherwise
-    if not study:
-        study = max(mentioned, key=mentioned.__getitem__, default="") or "Annotated CRF"
-        findings.note("acrf.study", f"The top bookmark is “{study}”.", at, "Give the study's id in the options.")
+    names = options.study, project, schedule.study, old.study, define.study, options.study_otherwise
+    study = next(filter(None, map(tidy, names)), "") or _guess_study(printed, at, findings)
     return Reading(study, pages, pieces, copies, labels, links, define, skipped)
+
+
+def _guess_study(pages: list[Page], at: Location, findings: Findings) -> str:
+    mentioned = Counter(name for page in pages[:20] for line in page.lines for name in STUDY.findall(line.text))
+    study = max(mentioned, key=mentioned.__getitem__, default="Annotated CRF")
+    findings.note("acrf.study", f"The top bookmark is “{study}”.", at, "Give the study's id in the options.")
+    return study
 
 
 def _blank_pages(source: Source, count: int) -> list[Page]:
@@ -77,6 +83,11 @@ def _blank_pages(source: Source, count: int) -> list[Page]:
             message = f"The blank CRF has {counted(len(pdf.pages), 'page')}, and the annotated one {count:,}."
             raise Refusal("acrf.blank-differs", message, source.location, "Give the one that was annotated, or none.")
         return read_pages(source, pdf)
+
+
+def _is_complete(old: OldBookmarks, pieces: list[Piece]) -> bool:
+    """A finished tree by visit, as an earlier run leaves, may hold more than the pages' folders say."""
+    return bool(old.study) and {key(each.form) for each in pieces if each.form} == set(map(key, old.schedule.forms))
 
 
 def _by_folder(pieces: list[Piece]) -> Schedule | None:

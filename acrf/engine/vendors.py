@@ -1,36 +1,56 @@
 """Forms named by a fixed line on each page: Rave's, InForm's, or one that the user describes."""
 
 import re
-from collections import Counter
+from collections.abc import Iterator
+from itertools import pairwise, takewhile
 
+from acrf.engine.domains import is_flattened
 from acrf.engine.forms import Piece
 from acrf.engine.names import whole
-from acrf.engine.pages import Page
+from acrf.engine.pages import Page, is_below, stands_out, type_of
 from submissions.formats.findings import Refusal
+from submissions.formats.pdf.lines import Line
 
 RAVE = re.compile(r"(Project Name|Folder|Form|Generated On|Form Name|Folder Name)\s*:\s*", re.I)
-TRAILING_LABEL = re.compile(r"\s+(?:SUPP)?[A-Z]{2,4} ?= ?['\"“‘]?[A-Z][a-z].*$")  # a flattened domain label
 INFORM = re.compile(
-    r"(?P<title>.+?)\s*\((?P<short>[^()]+|[^()]*\([^()]*\)[^()]*)\)(?:\s*-\s*Repeating Form)?\s*\[(?P<ref>\w+)\]"
+    r"(?!\d+\.\*? )(?P<title>.+?)\s*\((?P<short>[^()]+|[^()]*\([^()]*\)[^()]*)\)"
+    r"(?:\s*-\s*Repeating Form)?\s*\[(?P<ref>[\w.-]+)\]"
 )
 NO_FOLDER = re.compile(r"uniq|^all\b|master|default", re.I)
 WRAPS = 3  # lines
+FULL_LINE = 55  # characters, from which a line may have wrapped
 
 
-def rave_fields(page: Page) -> list[tuple[str, str, float]]:
-    """Each label of the page's header, with its value and its place."""
+def rave_fields(page: Page) -> list[tuple[str, str, Line]]:
+    """Each label of the page's header, with its value and its line."""
     fields = []
     for n, line in enumerate(page.lines):
         before, *parts = RAVE.split(line.text)
-        if not parts or (before and not re.search(r"=|[\d)]\s*$", before)):  # "Dose Form:" is a question
+        if not parts or (before and not re.search(r"=|[\d)\]]\s*$", before)):  # "Dose Form:" is a question
             continue
-        following = [each.text for each in page.lines[n + 1 : n + 2 + WRAPS]]
-        end = next((k for k, text in enumerate(following) if RAVE.match(text)), 0)
-        if end and RAVE.split(following[end])[1].lower() != parts[-2].lower():
-            parts[-1] = " ".join([parts[-1], *following[:end]])
-        for label, value in zip(parts[::2], parts[1::2], strict=True):
-            fields.append((label.lower().removesuffix(" name"), TRAILING_LABEL.sub("", value).strip(), line.top))
+        own: dict[str, str] = {}
+        for written, value in zip(parts[::2], parts[1::2], strict=True):
+            label = written.lower().removesuffix(" name")
+            own[label] = f"{own[label]}{written}: {value}" if label in own else value  # "Form: Consent Form: Adults"
+        own = {name: page.unannotated(value) for name, value in own.items()}
+        rest = _wrapped(line, page.lines[n + 1 : n + 2 + WRAPS], label)
+        own[label] = " ".join([own[label], *map(page.unannotated, rest)])
+        fields += [(name, value.strip(), line) for name, value in own.items()]
     return fields
+
+
+def _wrapped(line: Line, following: list[Line], label: str) -> list[str]:
+    """The rest of a value: up to the header's next label, or else right below a full line."""
+    rest: list[Line] = []
+    for each in following:
+        if found := RAVE.match(each.text):
+            if not found[1].lower().startswith(label) and each.top - [line, *rest][-1].top < 4 * line.size:
+                return [own.text for own in rest]
+            break
+        if each.size == line.size and not is_flattened(each.text):
+            rest.append(each)
+    close = takewhile(lambda pair: len(pair[0].text) > FULL_LINE and is_below(*pair), pairwise([line, *rest]))
+    return [below.text for _, below in close]
 
 
 def by_rave(pages: list[Page]) -> list[Piece]:
@@ -38,11 +58,13 @@ def by_rave(pages: list[Page]) -> list[Piece]:
     for page in pages:
         fields = rave_fields(page)
         has_header |= any(label == "generated on" for label, _, _ in fields)
-        folders = [(value, top) for label, value, top in fields if label == "folder"]
-        for label, value, top in fields:
-            if label == "form" and value:
-                folder = min(folders, key=lambda each: abs(each[1] - top), default=("", 0))[0]
-                pieces.append(Piece(page.number, whole(value), top, folder))
+        folders = [(value, line.top) for label, value, line in fields if label == "folder"]
+        forms = [(value, line) for label, value, line in fields if label == "form" and value]
+        for value, line in forms:
+            # Further down, "Form: tablet" in another type is a question.
+            if type_of(line) == type_of(min((each for _, each in forms), key=lambda each: each.top)):
+                folder = min(folders, key=lambda each: abs(each[1] - line.top), default=("", 0))[0]
+                pieces.append(Piece(page.number, whole(value), line.top, folder))
     if len({piece.folder for piece in pieces}) == 1 and NO_FOLDER.search(pieces[0].folder):
         for piece in pieces:
             piece.folder = ""
@@ -51,24 +73,30 @@ def by_rave(pages: list[Page]) -> list[Piece]:
 
 
 def by_inform(pages: list[Page]) -> list[Piece]:
-    pieces = []
-    for page in pages:
-        head = page.from_top[:6]
-        texts = [(line.text, line.top) for line in head]
-        wrapped = [
-            (f"{a.text} {b.text}", a.top)
-            for a, b in zip(head, head[1:], strict=False)
-            if a.size == b.size and len(a.text) > 55
-        ]
-        for text, top in sorted(texts + wrapped, key=lambda each: each[1]):
-            if found := INFORM.fullmatch(whole(text)):
-                pieces.append(Piece(page.number, found["title"], top, aliases=(found["short"], found["ref"])))
-                break
-    studies = Counter(piece.form.partition(": ")[0] for piece in pieces if ": " in piece.form)
-    for study, count in studies.items():
-        for piece in pieces if count == len(pieces) and (" " not in study or count > 2) else ():
+    titles = [(page, line, found) for page in pages for line, found in _inform_titles(page)]
+    # A question reads the same way, "Height (cm) [HEIGHT]", so the type of the titles at the pages' heads decides.
+    largest = max((type_of(line) for page, line, _ in titles if line in page.from_top[:6]), default=(0, False))
+    pieces: list[Piece] = []
+    for page, line, found in titles:
+        is_first = not pieces or pieces[-1].page != page.number
+        if type_of(line) == largest and (stands_out(line, page) or (is_first and line in page.from_top[:6])):
+            pieces.append(Piece(page.number, found["title"], line.top, aliases=(found["short"], found["ref"])))
+    study = pieces[0].form.partition(": ")[0] if pieces else ""
+    if all(piece.form.startswith(f"{study}: ") for piece in pieces) and (" " not in study or len(pieces) > 2):
+        for piece in pieces:
             piece.form = piece.form.removeprefix(f"{study}: ")
     return pieces if len(pieces) > len(pages) / 6 else []
+
+
+def _inform_titles(page: Page) -> Iterator[tuple[Line, re.Match[str]]]:
+    above = None
+    for line in page.from_top:
+        first, text = line, line.text
+        if above and type_of(above) == type_of(line) and len(above.text) > FULL_LINE and "]" not in above.text:
+            first, text = above, f"{above.text} {text}"
+        if "]" in text and (found := INFORM.fullmatch(whole(page.unannotated(text[:300])))):
+            yield first, found
+        above = line
 
 
 def compile_pattern(template: str) -> re.Pattern[str]:

@@ -18,13 +18,15 @@ def rave(form, *more, folder=None, generated="01 Jan 2024"):
 
 
 def write_crf(path, *pages, turned=()):
-    """A line that starts with # is a heading, and one with @ an annotation."""
+    """A line that starts with # is a heading, one with @ an annotation, and one with ^ stands close up."""
     canvas = Canvas(str(path), pagesize=(612, 792))
     for number, lines in enumerate(pages):
         y = 560 if number in turned else 740
         if number in turned:
             canvas.transform(0, 1, -1, 0, 612, 0)
         for line in lines:
+            if line.startswith("^"):
+                line, y = line[1:], y + 18
             if line.startswith("@"):
                 canvas.freeTextAnnotation(line[1:], "/Helv 9 Tf", (300, y, 500, y + 14), relative=1)
             else:

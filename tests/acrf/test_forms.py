@@ -1,7 +1,7 @@
 import pytest
 
 from submissions.formats.findings import Refusal
-from tests.acrf.crfs import QUESTIONS, build_pages, rave, write_crf
+from tests.acrf.crfs import QUESTIONS, build, build_pages, rave, write_crf
 from tests.helpers import bookmarks, write_csv
 
 
@@ -102,3 +102,66 @@ def test_see_page_inherits_and_two_labels_are_one_bookmark(tmp_path):
     assert build_pages(tmp_path, *pages).tree("Domains") == [
         ("AE (Adverse Events)", form, n) for n, form in enumerate("ABC", 1)
     ]
+
+
+@pytest.mark.parametrize("beside", ["VS (Vital Signs)", "VS=VITAL SIGNS", "VSCAT = SUPINE", "[NOT SUBMITTED]"])
+def test_a_flattened_annotation_is_no_part_of_a_name(tmp_path, beside):
+    assert build_pages(tmp_path, rave(f"Pulse {beside}"), rave(f"Weight\n{beside}")).tree("Forms") == [
+        ("Pulse", 1),
+        ("Weight", 2),
+    ]
+    assert build_pages(tmp_path, [f"#Pulse {beside}", *QUESTIONS]).tree("Forms") == [("Pulse", 1)]
+
+
+def test_a_rave_name_ends_where_its_header_does(tmp_path):
+    long = "Optional Leftover Tumor Tissue Research Sample Informed Consent"
+    pages = [
+        ["Form: Consent ........ 2"],
+        ["Form: Consent Form: Adults", "Date", *["@DSTERM"] * 9, "Generated On: 1 May"],
+        [f"Form: {long}", "^for Storage", *QUESTIONS],
+        ["#Form: Study Drug", *QUESTIONS, "Form: tablet"],
+    ]
+    assert build_pages(tmp_path, *pages).tree("Forms") == [
+        ("Consent Form: Adults", 2),
+        (f"{long} for Storage", 3),
+        ("Study Drug", 4),
+    ]
+
+
+def test_an_inform_question_is_no_title(tmp_path):
+    pages = [
+        ["#AB1: Vital Signs (VS) [VS.1]", *QUESTIONS],
+        ["7. Weight (kg) [WEIGHT]", "Height (cm) [HEIGHT]", *QUESTIONS, *QUESTIONS, "#AB1: Consent (IC) [frmIC]"],
+    ]
+    assert build_pages(tmp_path, *pages).tree("Forms") == [("Consent", 2), ("Vital Signs", 1)]
+
+
+def test_a_divider_gives_its_visit_to_the_pages_after_it(tmp_path):
+    matrix = write_csv(tmp_path / "m.csv", [["Form", "Week 2", "Week 4"], ["ECG", "X", "X"]])
+    built = build_pages(tmp_path, ["#Week 2"], rave("ECG"), ["#Week 4"], rave("ECG"), matrix=matrix)
+    assert built.tree("Visits") == [("Week 2", "ECG", 2), ("Week 4", "ECG", 4)]
+    assert built.found("acrf.front-pages")[0].items == ("1", "3")
+
+
+def test_headings_that_share_words_with_the_questions_or_with_each_other(tmp_path):
+    names = ["Contents of Kit", *["Vital Signs"] * 5, "Visit Date"]
+    built = build_pages(tmp_path, *([f"#{name}", *QUESTIONS] for name in names))
+    assert built.tree("Forms") == [("Contents of Kit", 1), ("Visit Date", 7), ("Vital Signs", 2)]
+    assert build(built.path, tmp_path / "again").tree("Forms") == built.tree("Forms")
+
+
+def test_a_heading_with_another_remark_is_another_form(tmp_path):
+    matrix = write_csv(tmp_path / "m.csv", [["Visit", "Form"], ["Week 2", "Pulse (Supine)"]])
+    pages = ["#Pulse (Standing)", *QUESTIONS], ["#Pulse (Supine)", *QUESTIONS]
+    assert build_pages(tmp_path, *pages, matrix=matrix).tree("Visits") == [
+        ("Week 2", "Pulse (Supine)", 2),
+        ("Running Records", "Pulse (Standing)", 1),
+    ]
+
+
+def test_labels_that_wrap_and_several_pages_to_see(tmp_path):
+    notes = "@CM  =  Concomitant\nMedications", "@CE (Clinical\nEvents)", "@See pages 1 and 2"
+    assert build_pages(tmp_path, *map(rave, "ABC", notes)).tree("Domains") == [
+        ("CE (Clinical Events)", "B", 2), ("CE (Clinical Events)", "C", 3),
+        ("CM (Concomitant Medications)", "A", 1), ("CM (Concomitant Medications)", "C", 3),
+    ]  # fmt: skip

@@ -71,6 +71,15 @@ def test_bookmarks_go_out_and_come_back_in(example, tmp_path):
     assert result.exit_code == 2 and "edited.csv, cell C6" in result.output
 
 
+def test_given_bookmarks_may_end_in_notes_but_not_hold_a_bad_cell(tmp_path):
+    rows = [["Level", "Title", "Page", "Top"], [1, "Only", 2], ["Checked"], ["", "By the lead"]]
+    given = write_csv(tmp_path / "b.csv", rows)
+    built = build_pages(tmp_path, rave("A"), rave("B"), bookmarks=given, toc=True)
+    assert bookmarks(built.path) == [(("Table of Contents",), 0), (("Only",), 2)]
+    with pytest.raises(Refusal, match="cell D2: Top is “middle”"):
+        build_pages(tmp_path, rave("A"), bookmarks=write_csv(given, [rows[0], [1, "A", 1, "middle"]]))
+
+
 def test_a_lost_annotation_would_be_caught(tmp_path, monkeypatch):
     def careless(pdf, *given, finish=building.finish, **named):
         del pdf.pages[0].Annots[0]

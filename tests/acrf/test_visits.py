@@ -1,9 +1,12 @@
+from itertools import zip_longest
 from xml.sax.saxutils import escape
 
 import pytest
 
-from submissions.formats.findings import Refusal
-from tests.acrf.crfs import build_pages, rave
+from acrf.engine.visits.reader import read_schedule
+from submissions.formats.findings import Findings, Refusal
+from submissions.formats.runs import Source
+from tests.acrf.crfs import build, build_pages, rave
 from tests.helpers import read_xlsx, write_csv, write_xlsx
 
 PAGES = [rave("Subject Identification"), rave("Visit Date"), rave("Vital Signs"), rave("Adverse Events")]
@@ -32,6 +35,9 @@ GRID = [
     ["Adverse Events", None, None, "x"], ["Subject Identification", None, None, "x"],
 ]  # fmt: skip
 LIST = [["Visit", "Form"], *([visit, form] for visit, form, _ in EXPECTED)]
+VISITS = ["Screening", "Week 2", "Week 4"]
+MARKS = [["Visit Date", None, "X", "X"], ["Labs", "X"], ["ECG", "X", "X"]]
+PAIRS = [(visit, row[0]) for n, visit in enumerate(VISITS, 1) for row in MARKS if row[n : n + 1] == ["X"]]
 ALS = {
     "Forms": [
         ["OID", "Ordinal", "DraftFormName", "DraftFormActive"], ["VS", "3", "Vital Signs", "TRUE"],
@@ -75,6 +81,84 @@ def test_every_kind_of_matrix_gives_the_same_visits(tmp_path, write):
     assert [str(each) for each in built.findings if each.severity != "note"] == []
 
 
+def turned(rows):
+    return [list(column) for column in zip_longest(*rows)]
+
+
+def planned(tmp_path, merge=(), **sheets):
+    schedule = read_schedule(Source.of(write_xlsx(tmp_path / "m.xlsx", merge, **sheets)), Findings())
+    return [(visit, each.form) for visit in schedule.visits for each in schedule.entries if each.visit == visit]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        *(turned([[corner, *VISITS], *MARKS]) for corner in ("Visit", "Form/Visit", None)),
+        [[None] * 5 + row for row in [["Form", *VISITS], *MARKS]],
+        [[None, *row] for row in [[None, *VISITS], *MARKS]],
+        [["Form", "Run-in Period", "Treatment Period"], [None, *VISITS], *MARKS],
+        [["Visit Number", 1, 2, 3], ["Visit Name", *VISITS], ["Study Day", -7, 14, 28], *MARKS],
+        [["Form", "Folder", "Repeating?", *VISITS], *([form, "Main", "Y", *own] for form, *own in MARKS)],
+        [["Form", "Screening¹", "Week 2*", "Week 4"], ["Visit Date²", "N/A", "Xa", "(X)"], *MARKS[1:], ["Total", 2]],
+        [list(pair) for pair in PAIRS],
+        [["Event Name", "Form Label"], *PAIRS],
+        [["Form", "Visit"], *([form, visit] for name, *_ in MARKS for visit, form in PAIRS if form == name)],
+        [["Form", "Visits"], ["Visit Date", "Week 2, Week 4"], ["Labs", "Screening"], ["ECG", "Screening; Week 2"]],
+    ],
+)
+def test_layouts_that_people_make(tmp_path, rows):
+    assert planned(tmp_path, Changes=[["Version", "Form", "Author"], [2, "ECG", "Smith"]], Matrix=rows) == PAIRS
+
+
+@pytest.mark.parametrize(
+    ("head", "visits"),
+    [
+        ([["Visit", 1, 2, 3], ["Week", -1, 2, 4]], ["Visit 1", "Visit 2", "Visit 3"]),
+        (
+            [[None, "Cycle 1", None, "Cycle 2"], ["Form", "Day 1", "Day 8", "Day 1"]],
+            ["Cycle 1 Day 1", "Cycle 1 Day 8", "Cycle 2 Day 1"],
+        ),
+    ],
+)
+def test_a_number_or_a_repeated_name_is_made_whole(tmp_path, head, visits):
+    assert planned(tmp_path, Matrix=[*head, ["ECG", "X", "X", "X"]]) == [(visit, "ECG") for visit in visits]
+
+
+def test_a_blank_visit_in_a_list_is_the_one_above_unless_visits_repeat(tmp_path):
+    rows = [["Visit", "Form"], ["Cycle 1 Day 1"], [None, "ECG"]]
+    assert planned(tmp_path, List=rows) == [("Cycle 1 Day 1", "ECG")]
+    assert planned(tmp_path, List=[rows[0], *PAIRS, [None, "Diary"]]) == [*PAIRS, ("Running Records", "Diary")]
+
+
+def test_an_als_with_nested_folders_and_matrices_for_printing(tmp_path):
+    folders = [["C1", 1, "Cycle 1"], ["A", 2, "Day 1", "C1"], ["C2", 3, "Cycle 2"], ["B", 4, "Day 1", "C2"]]
+    sheets = {
+        "Forms": [["OID", "DraftFormName"], ["VS", "<b>Vitals</b>"], ["AE", "Events"]],
+        "Folders": [["OID", "Ordinal", "FolderName", "ParentFolderOID"], *folders, ["AE", 0, "AE"]],
+        "Matrix1#BASE": [["Matrix: BASE", "AE"], ["AE", "X"]],
+        "Matrix2#ALL": [["Matrix: ALL", "A", "B"], ["VS", "X", "X"]],
+        "Matrix3#UNIQUE": [["Matrix: UNIQUE", "C1"], ["VS", "X"], ["AE", "X"]],
+    }
+    expected = [("Cycle 1 Day 1", "Vitals"), ("Cycle 2 Day 1", "Vitals"), ("Running Records", "Events")]
+    assert planned(tmp_path, **sheets) == expected
+
+
+def test_findings_name_a_second_matrix_and_the_cell_of_a_turned_grid(tmp_path):
+    rows = turned([["Visit", *VISITS], ["Visit Date (all)", "X"], ["Vital Sings", "X"]])
+    built = build_pages(tmp_path, *PAGES, matrix=write_xlsx(tmp_path / "m.xlsx", Main=rows, Extension=rows))
+    assert built.found("matrix.other-sheets")[0].items == ("Extension",)
+    assert built.found("acrf.near-match")[0].location.cell == "C1"
+    assert built.found("acrf.loose-match")[0].items == ("Visit Date (all) as Visit Date",)
+
+
+def test_a_second_run_keeps_what_the_matrix_added_to_the_folders(tmp_path):
+    pages = rave("ECG", folder="Week 4 (Day 28)"), rave("ECG", folder="Week 2 (Day 14)"), rave("Death", folder="Death")
+    rows = [["Visit", "Form"], ["Week 2", "ECG"], ["Week 4", "ECG"], ["Death", "Death"]]
+    first = build_pages(tmp_path, *pages, matrix=write_csv(tmp_path / "m.csv", rows), by="domain")
+    assert first.tree("Visits") == [("Week 2", "ECG", 2), ("Week 4", "ECG", 1), ("Death", "Death", 3)]
+    assert build(first.path, tmp_path / "again", by="domain").tree("Visits") == first.tree("Visits")
+
+
 def test_a_near_match_is_proposed_and_not_taken(tmp_path):
     rows = [["Visit", "Form"], ["Week 1", "Vital Sings"], ["Week 1", "Pregnancy Test"], ["Week 1", "Visit Date"]]
     built = build_pages(tmp_path, *PAGES, matrix=write_csv(tmp_path / "m.csv", rows))
@@ -95,7 +179,13 @@ def test_with_no_visits_a_matrix_is_offered_and_can_be_given_back(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "content", ["Just words", "<ODM><Study>", '<!DOCTYPE a [<!ENTITY e SYSTEM "secret.txt">]><ODM>&e;</ODM>']
+    "content",
+    [
+        "Just words",
+        "ID,AGE,SEX\n1,20,M\n2,30,F",
+        "<ODM><Study>",
+        '<!DOCTYPE a [<!ENTITY e SYSTEM "secret.txt">]><ODM>&e;</ODM>',
+    ],
 )
 def test_a_file_that_is_no_matrix_is_refused(tmp_path, content):
     (tmp_path / "m.xml").write_text(content)

@@ -16,7 +16,7 @@ def read_schedule(source: Source, findings: Findings) -> Schedule:
         schedule = read_odm(parse_xml(read_bytes(source), source.location), source.location)
     else:
         sheets = read_sheets(source, findings)
-        schedule = read_als(sheets, findings) if is_als(sheets) else read_matrix(sheets)
+        schedule = read_als(sheets, findings) if is_als(sheets) else read_matrix(sheets, findings)
     if schedule is None or not any(entry.visit for entry in schedule.entries):
         remedy = (
             "Give a grid with forms down, visits across and a mark where they meet; a list with the columns Visit "
