@@ -1,12 +1,13 @@
 """The files in a folder or a ZIP, without the litter that desktops leave."""
 
 import calendar
-import os
+import errno
+import lzma
 import shutil
 import tempfile
 import zipfile
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from submissions.formats import limits
@@ -66,7 +67,17 @@ def unpack(source: Source, folder: Path) -> list[Source]:
                 with archive.open(entry) as packed, (folder / str(number)).open("wb") as unpacked:
                     shutil.copyfileobj(packed, unpacked)
                 files.append(Source(folder / str(number), relative_name(name), modified=_time_of(entry)))
-    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, UnicodeDecodeError) as error:
+    except (
+        zipfile.BadZipFile,
+        zlib.error,
+        lzma.LZMAError,
+        EOFError,
+        NotImplementedError,
+        ValueError,
+        OSError,
+    ) as error:
+        if isinstance(error, OSError) and error.errno not in (None, errno.EINVAL):
+            raise  # a full disk is not the ZIP's fault
         raise Refusal(
             "zip.unreadable",
             f"The ZIP is damaged, cut off or packed in an unusual way ({error}).",
@@ -92,13 +103,19 @@ def files_in(path: Path, scratch: Path) -> list[Source]:
         raise Refusal("input.missing", "There is no such file or folder.", Location(str(path)), "Check the path.")
     if path.is_file():
         return unpack(Source.of(path), scratch) if is_archive(Source.of(path)) else [Source.of(path)]
-    found = []
-    for folder, _, names in os.walk(path):
-        within = "".join(f"{part}/" for part in Path(folder).relative_to(path).parts)
-        for name in names:
-            if not is_litter(within + name) and (file := Path(folder, name)).is_file():
-                found.append(Source(file, within + name, modified=file.stat().st_mtime))
-    return sorted(found, key=lambda file: natural(file.name))
+    return sorted(_walk(path, "", set()), key=lambda file: natural(file.name))
+
+
+def _walk(folder: Path, within: str, seen: set[Path]) -> Iterator[Source]:
+    """A link to a folder is followed, unless that folder is, or holds, one that has been read."""
+    seen.add(folder.resolve())
+    for path in sorted(folder.iterdir(), key=lambda path: (path.is_symlink(), path.name)):
+        if is_litter(path.name):
+            continue
+        if path.is_file():
+            yield Source(path, within + path.name, modified=path.stat().st_mtime)
+        elif path.is_dir() and not (path.is_symlink() and any(each.is_relative_to(path.resolve()) for each in seen)):
+            yield from _walk(path, f"{within}{path.name}/", seen)
 
 
 def gather(given: File | Sequence[File], scratch: Path) -> list[Source]:

@@ -19,6 +19,7 @@ MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+STRAY_BYTE = re.compile("[\udc80-\udcff]")  # as Python's surrogateescape marks one
 DIGITS = re.compile(r"([0-9]{1,30})")
 
 
@@ -42,12 +43,20 @@ def decode(data: bytes, at: Location, findings: Findings, encoding: str = "") ->
     except UnicodeDecodeError:
         pass
     try:
-        text = data.decode(marked or encoding or "cp1252")
+        text = data.decode(marked or encoding) if marked or encoding else _windows_1252(data)
     except (UnicodeDecodeError, LookupError) as error:
         raise undecodable(at, marked or encoding) from error
     if not encoding:
         note_windows_1252(at, findings)
     return text
+
+
+def _windows_1252(data: bytes) -> str:
+    """In a file that is mostly UTF-8, only the stray bytes are."""
+    mixed = data.decode("utf-8", "surrogateescape")
+    if len(STRAY_BYTE.findall(mixed)) * 2 < len(re.findall("[^\x00-\x7f]", mixed)):
+        return STRAY_BYTE.sub(lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252"), mixed)
+    return data.decode("cp1252")
 
 
 def note_windows_1252(at: Location, findings: Findings) -> None:

@@ -59,11 +59,19 @@ def test_selects_as_sas_would(condition, expected):
         ("upcas(T)='Y'", "Did you mean upcase"), ("ORDT = '31FEB2024'd", "not a date"),
         ("__import__('os')", "no function"),
         ("not " * 500 + "X", "nesting"), ("upcase(T, T)", "arguments"),
+        ('T = "Y" or "N"', "stands alone"), ("X = 1 or 2", "stands alone"),
     ],
 )  # fmt: skip
 def test_a_mistake_is_explained(condition, words):
     with pytest.raises(Refusal, match=words):
         select(DATA, condition)
+
+
+def test_odd_and_very_long_text():
+    assert not select(DATA, 'where(T = "\ud800")').mask.any()
+    assert not select(DATA, f'T like "{"_" * 32_000}"').mask.any()
+    with pytest.raises(Refusal, match="characters"):
+        select(DATA, f'T like "{"_" * 200_000}"')
 
 
 def test_a_value_that_is_not_there_shows_the_nearest():

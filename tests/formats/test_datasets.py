@@ -185,3 +185,80 @@ def test_two_differing_files_of_one_dataset_are_an_error(tmp_path):
     findings = Findings()
     Library(map(Source.of, tmp_path.iterdir()), findings).get("ADSL")
     assert with_code(findings.all(), "data.two-files")[0].severity == "error"
+
+
+@pytest.mark.parametrize("rest", ["B,N,Cough\n", 'B,N,"Cough"\nC,N,Fever\n', ""])
+def test_a_quote_left_open_does_not_swallow_records(tmp_path, rest):
+    with pytest.raises(Refusal, match="row 2: A quote"):
+        from_text(tmp_path, f'USUBJID,AESER,AETERM\nA,N,"Rash\n{rest}')
+
+
+def test_a_quoted_line_end_and_an_inch_mark_are_values(tmp_path):
+    dataset = from_text(tmp_path, 'USUBJID,AETERM\nA,"Rash\nmild"\nB,5" cut')
+    assert shown(dataset)["AETERM"] == ["Rash\nmild", '5" cut']
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Study S1, all subjects\n{head}{a}{b}",
+        "Keys,,,Results,Dates\n{head}{a}{b}",
+        "{head}Study,Unique Subject Identifier,Site,Value,Date\n{a}{b}",
+        "{head}-,-,-,kg,-\n{a}{b}",
+        "{head}{a}{head}{b}",
+        "{head}{a}{b}Total,,,3,\n",
+    ],
+)
+def test_titles_further_headings_and_totals_are_not_records(tmp_path, text):
+    findings = Findings()
+    lines = {"head": "STUDYID,USUBJID,SITEID,AVAL,ADT\n", "a": "S1,A,101.0,1,\n", "b": "S1,B,102.0,2,\n"}
+    dataset = from_text(tmp_path, text.format(**lines), findings)
+    assert dataset.frame[["USUBJID", "SITEID", "AVAL"]].values.tolist() == [["A", "101", 1], ["B", "102", 2]]
+    assert len(with_code(findings.all(), "data.lines-skipped")[0].items) == 1
+
+
+@pytest.mark.parametrize("written", ["-1,234.5", "-1.234,5", "-1\u00a0234,5", "\u22121234.5", "-１２３４．５"])
+def test_numbers_as_spreadsheets_show_them(tmp_path, written):
+    assert shown(from_text(tmp_path, f'USUBJID,AVAL\nA,"{written}"\nB,NaN\nC,7\n'))["AVAL"] == ["-1234.5", "", "7"]
+
+
+@pytest.mark.parametrize(
+    ("text", "code"),
+    [
+        ('USUBJID,AVAL\nA,"1,234"\n', "data.number-unclear"),
+        ("USUBJID;AVAL\nA;1.234\n", "data.number-unclear"),
+        ("USUBJID,AVAL\nA,1\nB,#DIV/0!\n", "data.number-unclear"),
+        ("USUBJID,ASTDT\nA,45322\n", "data.date-unclear"),
+        ("USUBJID,AESTDTC\nA,2024-01\nB,1/31/2024\n", "data.date-unclear"),
+    ],
+)
+def test_an_unclear_value_is_named(tmp_path, text, code):
+    findings = Findings()
+    from_text(tmp_path, text, findings)
+    assert [finding.code for finding in findings.all()] == [code]
+
+
+def test_one_stray_byte_does_not_spoil_the_other_letters(tmp_path):
+    (tmp_path / "a.csv").write_bytes("USUBJID,CITY\nA,Łódź\nB,".encode() + "Köln\n".encode("cp1252"))
+    assert shown(read(tmp_path / "a.csv"))["CITY"] == ["Łódź", "Köln"]
+
+
+def test_json_with_old_line_ends_and_half_a_character(tmp_path):
+    rows = [["😀 \\ud83d", "\ud83d", None, ""], ROWS[1]]
+    (tmp_path / "a.ndjson").write_bytes("\r".join(map(json.dumps, [HEAD, *rows])).encode())
+    assert read(tmp_path / "a.ndjson").frame.iloc[0].tolist()[:2] == ["😀 \\ud83d", "\ufffd"]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [NDJSON.replace(b'"0"', b"9" * 400), gzip.compress(b'{"columns": []}\n') + gzip.compress(b"[]\n")],
+    ids=["huge number", "second gzip member"],
+)
+def test_json_that_cannot_be_read_whole_is_refused(tmp_path, content):
+    (tmp_path / "a.dsjc").write_bytes(content)
+    with pytest.raises(Refusal, match="damaged"):
+        read(tmp_path / "a.dsjc")
+
+
+def test_a_subjects_record_may_begin_with_the_word_total(tmp_path):
+    assert len(from_text(tmp_path, "PARAM,USUBJID,AVAL\nItem 1,A,1\nTotal,A,1\n")) == 2

@@ -67,3 +67,26 @@ def test_text_that_looks_like_a_formula_stays_text(tmp_path):
     assert openpyxl.load_workbook(tmp_path / "a.xlsx").active["A2"].data_type == "s"
     assert b"\n=" not in (tmp_path / "a.csv").read_bytes()
     assert rows(tmp_path / "a.xlsx") == rows(tmp_path / "a.csv") == table
+
+
+def test_text_that_looks_like_the_writers_markup_stays_text(tmp_path):
+    write_workbook(tmp_path / "a.xlsx", {"Sheet": [["Name"], ["<r>a & b</r>"]]})
+    assert rows(tmp_path / "a.xlsx")[1] == ["<r>a & b</r>"]
+
+
+def test_an_error_value_is_reported(tmp_path):
+    findings = Findings()
+    rows(write_xlsx(tmp_path / "a.xlsx", Data=[["Name"], ["#REF!"]]), findings)
+    assert with_code(findings.all(), "sheet.error-value")[0].items == ("A2 (#REF!)",)
+
+
+def test_a_quote_left_open_is_refused(tmp_path):
+    (tmp_path / "a.csv").write_text('Site,Name\n101,"Stone\n102,Ng\n')
+    with pytest.raises(Refusal, match="row 2"):
+        rows(tmp_path / "a.csv")
+
+
+def test_a_workbook_with_a_password_says_so(tmp_path):
+    (tmp_path / "a.xlsx").write_bytes(bytes.fromhex("d0cf11e0a1b11ae1") + "EncryptedPackage".encode("utf-16-le"))
+    with pytest.raises(Refusal, match="password"):
+        rows(tmp_path / "a.xlsx")

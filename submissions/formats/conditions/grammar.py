@@ -1,5 +1,6 @@
 """From a condition's text to its tree."""
 
+import re
 from functools import cache
 
 from lark import Lark, Token, Tree, UnexpectedInput
@@ -7,6 +8,7 @@ from lark import Lark, Token, Tree, UnexpectedInput
 from submissions.formats import limits
 from submissions.formats.findings import NOWHERE, Refusal
 
+LONGEST = 32_767  # what a cell in Excel holds
 GRAMMAR = r"""
 ?start: either
 ?either: both (_OR both)*
@@ -73,9 +75,11 @@ def straighten(text: str) -> str:
 
 
 def parse(condition: str) -> Tree[Token]:
-    text = straighten(condition).strip().removesuffix(";")
-    if text[:6].lower() == "where ":
-        text = text[6:]
+    if len(condition) > LONGEST:
+        message = f"The condition has more than {LONGEST:,} characters."
+        raise Refusal("condition.syntax", message, remedy="Derive a flag in the dataset, and test that.")
+    condition = condition.encode(errors="replace").decode()  # half a surrogate pair is no character
+    text = re.sub(r"(?i)^where(?=[\s(])", "", straighten(condition).strip().removesuffix(";"))
     try:
         tree = _parser().parse(text)
     except UnexpectedInput as error:

@@ -82,6 +82,17 @@ def _truth(value: _Value) -> pd.Series:
     return ~value.missing if value.is_text else value.values.fillna(0) != 0
 
 
+def _test(value: _Value) -> pd.Series:
+    """One side of `and` or `or`. A constant there, as in X=1 or 2, would select every record."""
+    if value.literal is not None:
+        raise Refusal(
+            "condition.syntax",
+            "A value stands alone beside “and” or “or”, with nothing to compare it with.",
+            remedy='Repeat the variable, or write a list, as in AESEV in ("MILD", "MODERATE").',
+        )
+    return _truth(value)
+
+
 def _flag(truth: pd.Series, negated: Token | None = None) -> _Value:
     return _Value((~truth if negated else truth).astype("float64"), Type.NUMBER)
 
@@ -273,7 +284,7 @@ class _Evaluator(Transformer[Token, _Value]):
         return _flag(_truth(value), word)
 
     def both(self, *values: _Value) -> _Value:
-        return _flag(reduce(operator.and_, map(_truth, values)))
+        return _flag(reduce(operator.and_, map(_test, values)))
 
     def either(self, *values: _Value) -> _Value:
-        return _flag(reduce(operator.or_, map(_truth, values)))
+        return _flag(reduce(operator.or_, map(_test, values)))

@@ -1,6 +1,7 @@
 """CDISC Dataset-JSON 1.0 and 1.1: one document, one row a line (NDJSON), or that compressed (dsjc)."""
 
 import json
+import re
 import zlib
 from typing import Any
 
@@ -14,6 +15,8 @@ from submissions.formats.runs import Source
 from submissions.formats.text import decode
 
 NUMBERS = ("integer", "float", "double", "decimal")
+# Half of a surrogate pair, which is left where a text was cut inside a character, is no character.
+WHOLE_OR_HALF_ESCAPE = re.compile(r"\\(?:\\|ud[89ab]..\\ud[c-f]..|(ud[89a-f]..))", re.I)
 
 
 def is_compressed(head: bytes) -> bool:
@@ -21,10 +24,13 @@ def is_compressed(head: bytes) -> bool:
 
 
 def read_dataset_json(source: Source, findings: Findings, encoding: str) -> Dataset:
+    limits.enforce("DATASET_MB", source.path.stat().st_size / MB, source.location)
     data = read_bytes(source)
     if is_compressed(data):
         data = _inflate(data, source)
-    head, rows = _parse(decode(data, source.location, findings, encoding), source)
+    limits.enforce("DATASET_CELLS", data.count(b",") + data.count(b"]"), source.location)  # one ends each value
+    text = decode(data, source.location, findings, encoding)
+    head, rows = _parse(WHOLE_OR_HALF_ESCAPE.sub(lambda found: "\ufffd" if found[1] else found[0], text), source)
     columns = head["columns"]
     if head.get("records") not in (None, len(rows), str(len(rows))):
         raise _broken(source, f"it states {head['records']} records and holds {len(rows)}")
@@ -32,24 +38,31 @@ def read_dataset_json(source: Source, findings: Findings, encoding: str) -> Data
         if not isinstance(row, list) or len(row) != len(columns):
             raise _broken(source, f"record {number} does not have {len(columns)} values", number)
     values = zip(*rows, strict=True) if rows else [() for _ in columns]
-    variables = [
-        _variable(column, pd.Series(cells, dtype=object), source)
-        for column, cells in zip(columns, values, strict=True)
-        if column["name"] != "ITEMGROUPDATASEQ"
-    ]
+    try:
+        variables = [
+            _variable(column, pd.Series(cells, dtype=object), source)
+            for column, cells in zip(columns, values, strict=True)
+            if column["name"] != "ITEMGROUPDATASEQ"
+        ]
+    except OverflowError as error:
+        raise _broken(source, "a number is too large") from error
     return Dataset.of(variables, source.name, label=str(head.get("label") or ""))
 
 
 def _inflate(data: bytes, source: Source) -> bytes:
     inflater = zlib.decompressobj(wbits=47)  # gzip or zlib, whichever the header says
+    inflated = bytearray()
     try:
-        inflated = inflater.decompress(data, limits.limit("ZIP_MB") * MB + 1)
+        for start in range(0, len(data), 8192):  # in small steps, since each can grow a thousandfold
+            inflated += inflater.decompress(data[start : start + 8192])
+            limits.enforce("DATASET_MB", len(inflated) / MB, source.location)
     except zlib.error as error:
         raise _broken(source, str(error)) from error
-    limits.enforce("ZIP_MB", len(inflated) / MB, source.location)
     if not inflater.eof:
         raise _broken(source, "the compressed data ends early")
-    return inflated
+    if inflater.unused_data.strip(b"\x00\r\n"):
+        raise _broken(source, "more follows the end of the compressed data")
+    return bytes(inflated)
 
 
 def _parse(text: str, source: Source) -> tuple[dict[str, Any], list[Any]]:
@@ -59,7 +72,7 @@ def _parse(text: str, source: Source) -> tuple[dict[str, Any], list[Any]]:
     except (ValueError, RecursionError) as error:
         raise _broken(source, str(error)) from error
     lines = []
-    for line in filter(str.strip, text[end:].split("\n")):
+    for line in filter(str.strip, re.split("[\r\n]", text[end:])):
         try:
             lines.append(json.loads(line))
         except (ValueError, RecursionError) as error:

@@ -14,7 +14,7 @@ from submissions.formats.text import did_you_mean
 class Library:
     def __init__(self, sources: Iterable[Source], findings: Findings, encoding: str = ""):
         self.findings = findings
-        self._encoding = encoding
+        self.encoding = encoding
         self._read: dict[str, Dataset | Refusal] = {}
         self._sources: dict[str, list[Source]] = defaultdict(list)
         for source in sources:
@@ -72,7 +72,7 @@ class Library:
             else:
                 message = f"{name} comes in more than one file. This one was used, and not"
                 self.findings.note("data.two-formats", message, used.location, items=[other.name])
-        dataset = read_dataset(used, self.findings, self._encoding)
+        dataset = read_dataset(used, self.findings, self.encoding)
         dataset.name = name
         self.row_counts[name] = (used.name, len(dataset), len(dataset.types))
         return dataset

@@ -4,6 +4,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from submissions.formats import limits
 from submissions.formats.datasets.model import Dataset, Type, Variable, from_iso, from_moments
 from submissions.formats.findings import Findings, Refusal
 from submissions.formats.runs import Source
@@ -12,13 +13,14 @@ from submissions.formats.runs import Source
 def read_parquet(source: Source, findings: Findings, encoding: str) -> Dataset:
     try:
         with pq.ParquetFile(source.path) as file:
+            limits.enforce("DATASET_CELLS", file.metadata.num_rows * file.metadata.num_columns, source.location)
             table = file.read()
         variables = [
             _variable(field, column)
             for field, column in zip(table.schema, table.columns, strict=True)
             if not field.name.startswith("__index_level_")
         ]
-    except (pa.ArrowException, OSError) as error:
+    except (pa.ArrowException, OSError, ValueError) as error:
         raise Refusal(
             "data.broken", f"The Parquet file cannot be read ({error}).", source.location, "Export or copy it again."
         ) from error

@@ -3,10 +3,12 @@
 import mmap
 import struct
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import pyreadstat
 
+from submissions.formats import limits
 from submissions.formats.datasets.model import Dataset, Type, Variable, type_of_format
 from submissions.formats.findings import Findings, Refusal
 from submissions.formats.runs import Source
@@ -23,6 +25,9 @@ def read_xport(source: Source, findings: Findings, encoding: str) -> Dataset:
 
 
 def read_sas7bdat(source: Source, findings: Findings, encoding: str) -> Dataset:
+    with suppress(*FAULTS):  # reading it whole will say what is wrong
+        meta = pyreadstat.read_sas7bdat(str(source.path), metadataonly=True, encoding="latin1")[1]
+        limits.enforce("DATASET_CELLS", (meta.number_rows or 0) * (meta.number_columns or 0), source.location)
     return _read(pyreadstat.read_sas7bdat, source, findings, encoding)
 
 
@@ -76,6 +81,7 @@ def _check_whole(source: Source) -> None:
             records, left = divmod(len(data) - start - CARD, length)
         except (ValueError, struct.error, ZeroDivisionError) as error:
             raise _broken(source, "its list of variables cannot be read") from error
+        limits.enforce("DATASET_CELLS", records * count, source.location)
         if left >= CARD or data[len(data) - left :].strip(b" \x00"):
             raise _broken(source, f"it ends inside record {records + 1:,}")
         stated = data[start + 48 : start + CARD - 2].strip()

@@ -10,6 +10,7 @@ from typing import Any
 
 import openpyxl
 import xlrd
+from openpyxl.worksheet.cell_range import CellRange
 
 from submissions.formats import limits
 from submissions.formats.archives import check_expansion, read_bytes
@@ -19,8 +20,9 @@ from submissions.formats.runs import Source
 from submissions.formats.text import number_text
 from submissions.formats.xml import head_of, parse_xml
 
-SUFFIXES = (".xlsx", ".xlsm", ".xls", ".csv", ".tsv")
 OLE = bytes.fromhex("d0cf11e0a1b11ae1")
+BYTES_PER_CELL = 50  # about; it lets a file be refused before it is read
+RANGE = re.compile(rb"""[<:](?:mergeCell|hyperlink)\s[^<>]*?\bref=["']([A-Z]+\d+:[A-Z]+\d+)""")
 Area = tuple[int, int, int, int]  # first row, row after the last, first column, column after the last
 
 
@@ -50,12 +52,14 @@ class Sheet:
         return Location(self.file, self.name, f"{openpyxl.utils.get_column_letter(column + 1)}{row + 1}")
 
 
-def read_sheets(source: Source, findings: Findings) -> list[Sheet]:
+def read_sheets(source: Source, findings: Findings, encoding: str = "") -> list[Sheet]:
+    read_bytes(source, 1)  # refuses a missing or empty file
+    limits.enforce("SHEET_CELLS", source.path.stat().st_size / BYTES_PER_CELL, source.location)
     data = read_bytes(source)
     if data.startswith(OLE) and "EncryptedPackage".encode("utf-16-le") in data:
         raise Refusal("sheet.password", "The workbook needs a password.", source.location, "Save a copy without one.")
     if not data.startswith((b"PK", OLE)) and not is_xml_workbook(data):
-        return [_csv(source, findings)]
+        return [_csv(source, findings, encoding)]
     try:
         if is_xml_workbook(data):
             return _xml(data, source)
@@ -73,31 +77,47 @@ def read_sheets(source: Source, findings: Findings) -> list[Sheet]:
         ) from error
 
 
-def _csv(source: Source, findings: Findings) -> Sheet:
-    rows = [[_cell_text(cell) for cell in row] for row in rows_of(*read_delimited(source, findings))]
+def _check_room(sheets: list[Sheet], cells: int, source: Source) -> None:
+    limits.enforce("SHEET_CELLS", cells + sum(len(row) for sheet in sheets for row in sheet.rows), source.location)
+
+
+def _csv(source: Source, findings: Findings, encoding: str) -> Sheet:
+    text, delimiter = read_delimited(source, findings, encoding, "SHEET_CELLS")
+    rows = [[_cell_text(cell) for cell in row] for _, row in rows_of(text, delimiter, source)]
     limits.enforce("SHEET_CELLS", len(rows) * max(map(len, rows), default=0), source.location)
     # Undo the apostrophe or ="..." that keeps a spreadsheet from taking text for a formula or number.
     guarded = re.compile(r"^'([=+\-@].*)$|^=\"([^\"]*)\"$", re.S)
     return Sheet(source.name, "", [[guarded.sub(r"\1\2", cell) for cell in row] for row in rows])
 
 
-def _xlsx(data: bytes, source: Source, findings: Findings) -> list[Sheet]:
+def _check_size(data: bytes, source: Source) -> None:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         check_expansion(archive, source.location)
-        unpacked = sum(entry.file_size for entry in archive.infolist() if entry.filename.endswith(".xml"))
-        limits.enforce("SHEET_CELLS", unpacked / 50, source.location)  # a cell takes about 50 bytes
+        parts = [entry for entry in archive.infolist() if not entry.filename.startswith("xl/media/")]
+        limits.enforce("SHEET_CELLS", sum(part.file_size for part in parts) / BYTES_PER_CELL, source.location)
+        # openpyxl makes an object for each cell of a merged or linked range, however empty.
+        ranges = (CellRange(found.decode()) for part in parts for found in RANGE.findall(archive.read(part)))
+        limits.enforce("SHEET_CELLS", sum(area.size["rows"] * area.size["columns"] for area in ranges), source.location)
+
+
+def _xlsx(data: bytes, source: Source, findings: Findings) -> list[Sheet]:
+    _check_size(data, source)
     values = openpyxl.load_workbook(io.BytesIO(data), data_only=True)
     formulas = openpyxl.load_workbook(io.BytesIO(data))
-    sheets = []
+    sheets: list[Sheet] = []
     for page in values.worksheets:
         # Walking a sheet's rows would also visit the million empty ones that formatting can leave.
         filled = {at: cell for at, cell in page._cells.items() if cell.value is not None}
         areas = [(a.min_row - 1, a.max_row, a.min_col - 1, a.max_col) for a in page.merged_cells.ranges]
         height, width = (max((at[axis] for at in filled), default=0) for axis in (0, 1))
-        limits.enforce("SHEET_CELLS", height * width, source.location)
+        _check_room(sheets, height * width, source)
         rows = [[""] * width for _ in range(height)]
         for (row, column), cell in filled.items():
             rows[row - 1][column - 1] = _cell_text(cell.value, cell.number_format)
+            if cell.data_type == "e":
+                message, remedy = "Cells hold a spreadsheet error, which is read as text", "Correct their formulas."
+                place = Location(source.name, page.title)
+                findings.warning("sheet.error-value", message, place, remedy, [f"{cell.coordinate} ({cell.value})"])
         for at, cell in formulas[page.title]._cells.items():
             if cell.data_type == "f" and at not in filled and page.cell(*at).data_type == "n":
                 findings.warning(
@@ -112,7 +132,8 @@ def _xlsx(data: bytes, source: Source, findings: Findings) -> list[Sheet]:
 
 
 def _xls(data: bytes, source: Source) -> list[Sheet]:
-    book = xlrd.open_workbook(file_contents=data, formatting_info=True, logfile=io.StringIO())
+    book = xlrd.open_workbook(file_contents=data, formatting_info=True, logfile=io.StringIO(), ragged_rows=True)
+    limits.enforce("SHEET_CELLS", sum(page.nrows * page.ncols for page in book.sheets()), source.location)
 
     def text(cell: Any) -> str:
         if cell.ctype == xlrd.XL_CELL_DATE:
@@ -136,7 +157,7 @@ def is_xml_workbook(data: bytes) -> bool:
 
 def _xml(data: bytes, source: Source) -> list[Sheet]:
     """XML Spreadsheet 2003, which Rave saves under the name .xls. Blank rows and cells are skipped by an Index."""
-    sheets = []
+    sheets: list[Sheet] = []
     for page in parse_xml(data, source.location).iter("Worksheet"):
         filled, areas, r = {}, [], 0
         for row in page.iter("Row"):
@@ -154,7 +175,7 @@ def _xml(data: bytes, source: Source) -> list[Sheet]:
                     areas.append((r - 1, r + down, c - 1, c + across))
                 c += across
         height, width = (max((at[axis] + 1 for at in filled), default=0) for axis in (0, 1))
-        limits.enforce("SHEET_CELLS", height * width, source.location)
+        _check_room(sheets, height * width, source)
         rows = [[filled.get((r, c), "") for c in range(width)] for r in range(height)]
         sheets.append(Sheet(source.name, page.get("Name", ""), rows).merge(areas))
     return sheets

@@ -59,6 +59,17 @@ class Table:
     def headings(self) -> list[str]:
         return [tidy(cell) for cell in self.sheet.rows[self.heading_row]]
 
+    @property
+    def unread(self) -> dict[int, str]:
+        """The headings of the other columns that hold something, by position."""
+        others = {n: heading for n, heading in enumerate(self.headings) if heading and n not in self.columns.values()}
+        merged = self.sheet.merged
+        return {
+            n: heading
+            for n, heading in others.items()
+            if any(row.cells[n] and (row.index, n) not in merged for row in self)
+        }
+
     def __iter__(self) -> Iterator[Row]:
         """The rows below the headings, without blank ones and the headings repeated."""
         for index in range(self.heading_row + 1, len(self.sheet.rows)):

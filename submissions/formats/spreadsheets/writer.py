@@ -35,7 +35,9 @@ def write_workbook(target: Path | io.BytesIO, sheets: Mapping[str, Rows]) -> Non
                 for index, row in enumerate(shown, 1):
                     for column, cell in enumerate(row):
                         if isinstance(cell, str):
-                            if cell:
+                            if cell.startswith("<r>"):  # XlsxWriter would take it for markup of its own
+                                sheet.write_rich_string(index, column, "<", "r", cell[2:], text)
+                            elif cell:
                                 sheet.write_string(index, column, cell, text)
                         elif cell is not None and cell == cell:
                             sheet.write_number(index, column, cell, number)
