@@ -80,7 +80,7 @@ class _Run:
         progress("Reading the data", 0)
         ready_made = gather(given.listing_files, scratch) if given.listing_files else None
         if ready_made is not None and not given.data:
-            expected = Expected(name_of(given), [], [], load_spec(given, findings)["Listings"])
+            expected = Expected(name_of(given), [], [], load_spec(given, self.options.encoding, findings)["Listings"])
             self.outputs += bundle_ready_made(
                 ready_made, expected, self.options, self._place(expected.study), findings, progress
             )

@@ -34,6 +34,9 @@ def check_data(study: Study) -> None:
     if study.data.library.get(_events_name(study)) is not None:
         with study.findings.carry_on():
             _check_deaths(study.data[_events_name(study)], study)
+    if unused := [name for name in study.data.library.names if name not in study.data.library.row_counts]:
+        remedy = "If one belongs in a count or a listing, name it in the spec."
+        study.findings.note("input.datasets-unused", "Nothing in this build uses", remedy=remedy, items=unused)
 
 
 def _events_name(study: Study) -> str:

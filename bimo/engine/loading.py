@@ -9,19 +9,22 @@ from bimo.engine.fdf.sites import Site
 from bimo.engine.fdf.workbook import read_fdf
 from bimo.engine.layouts import Layout
 from bimo.engine.options import StudyInput
-from bimo.engine.records import StudyData
+from bimo.engine.records import STANDARD_NAMES, StudyData
 from bimo.engine.spec import Spec
 from bimo.engine.spec_workbook import read_spec
 from bimo.engine.study import Study
 from submissions.formats.archives import as_list, gather
 from submissions.formats.datasets.library import Library
-from submissions.formats.datasets.reader import is_dataset
+from submissions.formats.datasets.reader import dataset_name, is_dataset
 from submissions.formats.findings import Findings
 from submissions.formats.runs import Source
 
+ARCHIVES = (".zip", ".7z", ".rar", ".tar", ".tgz", ".gz")
+OTHER_DATA = (".xlsx", ".xlsm", ".xls", ".ods", ".rds", ".rda", ".rdata", ".sav", ".dta", ".cpt", ".txt")
 
-def load_spec(given: StudyInput, findings: Findings) -> Spec:
-    return read_spec([Source.of(each) for each in as_list(given.spec)], findings)
+
+def load_spec(given: StudyInput, encoding: str, findings: Findings) -> Spec:
+    return read_spec([Source.of(each) for each in as_list(given.spec)], findings, encoding)
 
 
 def name_of(given: StudyInput) -> str:
@@ -30,20 +33,31 @@ def name_of(given: StudyInput) -> str:
 
 
 def load_study(given: StudyInput, layout: Layout, encoding: str, scratch: Path, findings: Findings) -> Study:
-    spec = load_spec(given, findings)
-    library = Library(filter(is_dataset, gather(given.data, scratch)), findings, encoding)
+    spec, files = load_spec(given, encoding, findings), gather(given.data, scratch)
+    library = Library(filter(is_dataset, files), findings, encoding)
+    _report_unread(files, library)
     study = Study(StudyData(library), spec, layout, name_of(given), given.details)
     check_clinsite_sheet(study)
     return study
+
+
+def _report_unread(files: list[Source], library: Library) -> None:
+    """Files that may hold data which the counts would otherwise lack without a word."""
+    for file in files:
+        is_wanted = dataset_name(file) in STANDARD_NAMES and dataset_name(file) not in library
+        name = file.name.lower()
+        if not is_dataset(file) and (name.endswith(ARCHIVES) or (is_wanted and name.endswith(OTHER_DATA))):
+            message = "Archives among the data, and datasets in other formats, are not read"
+            remedy = "Unpack archives. Export datasets as XPT, sas7bdat, Dataset-JSON, Parquet or CSV."
+            library.findings.warning("data.file-unread", message, remedy=remedy, items=[file.name])
 
 
 def load_sites(study: Study, given: StudyInput) -> dict[str, Site]:
     findings, entries = study.findings, {}
     fdf = Source.of(given.fdf) if given.fdf else None
     if fdf:
-        entries = match_entries(
-            read_fdf(fdf, findings, given.fdf_columns, study.id), study.sites, fdf.location, findings
-        )
+        written = read_fdf(fdf, findings, given.fdf_columns, study.id, study.data.library.encoding)
+        entries = match_entries(written, study.sites, fdf.location, findings)
     apply_corrections(entries, given.corrections, study.sites, findings)
     report_missing([site for site in study.sites if site not in entries], fdf, findings)
     return study_sites(study, entries)

@@ -76,7 +76,7 @@ def blamed_on(at: Location, findings: Findings) -> Iterator[None]:
         findings.add(found if found.location.file else replace(found, location=at))
 
 
-def selected(records: Records, where: str, at: Location, purpose: str, is_default: bool = False) -> np.ndarray:
+def selected(records: Records, where: str, at: Location, purpose: str, may_be_none: bool = False) -> np.ndarray:
     """The records that the condition selects, with a warning where it may not say what was meant."""
     findings = records.study.findings
     selection = select(records, where)
@@ -86,7 +86,7 @@ def selected(records: Records, where: str, at: Location, purpose: str, is_defaul
         findings.warning(
             "condition.other-spelling", message, at, "Correct the data, or use upcase().", selection.respelled
         )
-    if len(records) and not selection.mask.any() and not is_default:
+    if len(records) and not selection.mask.any() and not may_be_none:
         why = "".join(f" {absent}." for absent in dict.fromkeys(selection.absent))
         message = f"The condition for {purpose} selects no record of {records.name}: {where}.{why}"
         findings.warning("condition.selects-nothing", message, at, "Check the values; they match exactly.")

@@ -8,14 +8,14 @@ from submissions.formats.runs import Source
 from submissions.formats.spreadsheets.reader import Sheet, read_sheets
 from submissions.formats.spreadsheets.tables import Table, find_tables
 from submissions.formats.spreadsheets.writer import Rows
-from submissions.formats.text import plain
+from submissions.formats.text import nearest, plain
 
 OTHER_HEADINGS = {
     "Variable Name": ["Variable"],
     "Programming Note": ["Programming Notes", "Derivation"],
     "Endpoint": ["Primary Endpoint"],
     "Type": ["Endpoint Type", "ENDPTYPE"],
-    "Where": ["Condition"],
+    "Where": ["Condition", "Where Clause", "Filter", "Subset"],
     "Number": ["Table Number", "Listing Number", "Table No", "Table", "Listing"],
     "Title": ["Table Title", "Listing Title"],
     "Population": ["Population Set", "Analysis Set"],
@@ -47,10 +47,10 @@ def find_spec_tables(sheets: Sequence[Sheet]) -> dict[str, Table]:
     return found
 
 
-def read_spec(sources: Sequence[Source], findings: Findings) -> Spec:
+def read_spec(sources: Sequence[Source], findings: Findings, encoding: str = "") -> Spec:
     spec = empty_spec()
     for source in sources:
-        sheets = read_sheets(source, findings)
+        sheets = read_sheets(source, findings, encoding)
         tables = find_spec_tables(sheets)
         if not tables:
             remedy = "Use the headings of the spec that every build writes, such as Variable Name and Programming Note."
@@ -72,6 +72,11 @@ def read_spec(sources: Sequence[Source], findings: Findings) -> Spec:
 
 def _rows(sheet: str, table: Table, findings: Findings) -> list[SpecRow]:
     rows = []
+    lacking = [column for column in SHEETS[sheet] if column not in table.columns]
+    for position, heading in table.unread.items():
+        if near := nearest(heading, lacking, 1, 75):
+            at, remedy = table.sheet.at(table.heading_row, position), f"If it is {near[0]}, head it so."
+            findings.warning("spec.column-unread", f"The column “{heading}” is not read.", at, remedy)
     for row in table:
         cells = {column: row[column] for column in SHEETS[sheet]}
         if row.is_remark and sheet not in ("Entities", "Footnotes"):

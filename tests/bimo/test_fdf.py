@@ -134,3 +134,34 @@ def test_a_long_street_runs_on_and_v1_has_the_sum(tmp_path):
     )
     assert f"{built.column('STREET')[0]} {built.column('STREET1')[0]}" == street
     assert built.column("FINLDISC") == [2100]
+
+
+@pytest.mark.parametrize(
+    "total_row",
+    [[101, "", "Site total"], [101, "Total"], ["Total for site 101"], [None, None, None, "Subtotal:"], ["101 Total"]],
+)
+def test_a_sites_total_is_not_added_to_it(tmp_path, total_row):
+    fdf = [investigator(101, amount=15000), [*total_row, *[None] * (4 - len(total_row)), 15000]]
+    built = build_small(tmp_path, ONLY, adsl=TWO_SITES[:1], fdf=fdf)
+    assert built.column("FINLDISC") == [LOW] and not built.found("fdf.site-not-in-data")
+
+
+@pytest.mark.parametrize(
+    ("lines", "code"),
+    [
+        (["Site,Last Name,Amount (EUR)", "101,Stone,24000"], "fdf.amount"),
+        (["Site,Last Name,Amount,Sub-I,Sub-I Amount", "101,Stone,0,Ng,30000"], "fdf.columns-unread"),
+        (["Site,Last Name,Amount", "101,Stone,15000", "101,Stone,15000"], "fdf.amount-repeated"),
+        (["Site,Last Name,Amount", "101,Stone,15000", "101,,15000"], "fdf.amount-repeated"),
+        (["Protocol,Site,Last Name,Amount", "S2,101,Stone,0"], "fdf.wrong-study"),
+    ],
+)
+def test_what_could_make_a_disclosure_wrong_is_reported(tmp_path, lines, code):
+    fdf = write_csv(tmp_path / "fdf.csv", [line.split(",") for line in lines])
+    assert build_small(tmp_path, ONLY, adsl=TWO_SITES[:1], fdf=fdf).found(code)[0].severity != "note"
+
+
+def test_the_named_encoding_holds_for_the_fdf(tmp_path):
+    (tmp_path / "fdf.csv").write_bytes("Site,Last Name\n101,Иванов\n".encode("cp1251"))
+    built = build_small(tmp_path, ONLY | {"encoding": "cp1251"}, adsl=TWO_SITES[:1], fdf=tmp_path / "fdf.csv")
+    assert built.column("LASTNAME") == ["Ivanov"]

@@ -88,7 +88,8 @@ def _tally(study: Study, rule: Rule, earlier: dict[str, Tally]) -> Tally:
     if rule.note.variable:
         remedy = f'Name the records, as in {records.name} when {rule.note.variable}="Y".'
         raise Refusal("spec.note", f"{variable} is a count, and the note names a value.", remedy=remedy)
-    mask = selected(records, rule.note.where, rule.at, variable, rule.is_default) & (records.subject >= 0)
+    may_be_none = rule.is_default and variable not in OF_ALL_SUBJECTS  # no deaths is usual; nobody treated is not
+    mask = selected(records, rule.note.where, rule.at, variable, may_be_none) & (records.subject >= 0)
     if variable not in OF_ALL_SUBJECTS:
         if "SAFPOP" not in earlier:
             message = "Counts of safety subjects are left missing, since SAFPOP does not say who they are."

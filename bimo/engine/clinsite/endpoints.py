@@ -13,7 +13,7 @@ from bimo.engine.spec import SpecRow
 from bimo.engine.study import Study
 from submissions.formats.conditions.grammar import variables_in
 from submissions.formats.datasets.model import Type
-from submissions.formats.findings import Refusal, counted
+from submissions.formats.findings import Refusal, counted, listed
 from submissions.formats.text import plain, tidy
 
 # Each type's statistics; the first is its default.
@@ -148,6 +148,9 @@ def _values(records: Records, row: SpecRow, column: str, name: str) -> pd.Series
             )
         if column == "Value":
             return variable.values
+        if variable.type == Type.TEXT and (odd := sorted(set(variable.values) - {"Y", "N", ""})):
+            message = f"{variable.name} is neither a number nor a flag of Y and N: it holds {listed(odd)}."
+            raise Refusal("endpoint.value", message, remedy=f'Write a condition, such as {variable.name}="{odd[0]}".')
         holds = variable.values == "Y" if variable.type == Type.TEXT else variable.values != 0
         holds = holds.astype("float64").mask(variable.values.isna())
     elif column == "Value":

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -59,7 +60,7 @@ def parse_amount(text: str) -> Amount | None:
         return Amount(0, 0)
     if UNKNOWN.fullmatch(words) or words in ("masked", "redacted"):
         return Amount(masked=words in ("masked", "redacted"))
-    bare = " ".join(re.sub(r"us\s?\$|usd|\$|(us )?dollars?", " ", text.lower()).split())
+    bare = " ".join(re.sub(r"us\s?\$|usd|\$|(us )?dollars?", " ", unicodedata.normalize("NFKC", text).lower()).split())
     if len(ends := re.split(r"\s*(?:-|–|\bto\b)\s*", bare)) == 2:
         low, high = (AMOUNT.fullmatch(end) for end in ends)
         if low and high and (first := _figure(low, high["scale"])) is not None and (last := _figure(high)) is not None:

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, field, replace
 
+from bimo.engine.fdf.amounts import parse_amount
 from bimo.engine.fdf.splitting import split_address, split_name
 from submissions.formats.findings import NOWHERE, Findings, Location, Refusal
 from submissions.formats.runs import Source
@@ -51,6 +52,9 @@ PRINCIPAL = re.compile(
     r"pi|(site)?(princip(al|le)|primary|lead|main|chief)(investigator|inv)?(pi)?|investigator|sitepi"
 )
 SUB = re.compile(r"si|(sub|co).*")
+TOTAL = re.compile(r"(?i)(grand |sub.?|site (\S+ )?|\d+ )?totals?( (for|of|site|\d).*)?:?")
+OTHER_UNIT = re.compile(r"(?i)[€£¥]|\b(eur(os?)?|gbp|chf|cad|aud|jpy|cny|inr|brl|thousands?|millions?|k|000s?)\b")
+MORE_TO_ADD = re.compile(r"(?i)amount|payment|equity|\$|usd|\b(sub|co).?i(nv|\b)")
 
 
 @dataclass(frozen=True)
@@ -90,8 +94,10 @@ def find_fdf_tables(sheets: list[Sheet], columns: dict[str, str]) -> list[Table]
     return [table for table in tables if {"Last Name", "Full Name"} & set(table.columns)]
 
 
-def read_fdf(source: Source, findings: Findings, columns: dict[str, str], study: str = "") -> list[SiteEntry]:
-    tables = find_fdf_tables(read_sheets(source, findings), columns)
+def read_fdf(
+    source: Source, findings: Findings, columns: dict[str, str], study: str = "", encoding: str = ""
+) -> list[SiteEntry]:
+    tables = find_fdf_tables(read_sheets(source, findings, encoding), columns)
     if not tables:
         raise Refusal(
             "fdf.no-table",
@@ -106,15 +112,26 @@ def read_fdf(source: Source, findings: Findings, columns: dict[str, str], study:
             findings.warning(
                 "fdf.other-sheet", message, source.location, "Put all sites on one sheet.", [other.sheet.name]
             )
-    if "Amount" not in table.columns:
-        remedy = "Head the column Amount, or map it on the FDF page."
-        findings.warning(
-            "fdf.no-amounts", "No column of amounts was found, so all are unknown.", source.location, remedy
-        )
+    _check_amount_columns(table, findings)
     sites = _sites(_rows_of_study(table, study, findings), findings)
     for site in sites:
         _propose_address(site)
     return sites
+
+
+def _check_amount_columns(table: Table, findings: Findings) -> None:
+    at, column = Location(table.sheet.file), table.columns.get("Amount")
+    if column is None:
+        remedy = "Head the column Amount, or map it on the FDF page."
+        findings.warning("fdf.no-amounts", "No column of amounts was found, so all are unknown.", at, remedy)
+        return
+    if OTHER_UNIT.search(table.headings[column]):
+        message = f"Amounts are read as US dollars, and their heading is “{table.headings[column]}”."
+        findings.error("fdf.amount", message, table.sheet.at(table.heading_row, column), "Convert them to dollars.")
+    if unread := [heading for heading in table.unread.values() if MORE_TO_ADD.search(heading)]:
+        message = "Columns that may hold more people or amounts are not read"
+        remedy = "Give each person a row, with all their amounts in one cell."
+        findings.warning("fdf.columns-unread", message, at, remedy, unread)
 
 
 def _rows_of_study(table: Table, study: str, findings: Findings) -> list[Row]:
@@ -128,6 +145,11 @@ def _rows_of_study(table: Table, study: str, findings: Findings) -> list[Row]:
             Location(table.sheet.file),
         )
         return [row for row, owner in zip(rows, owners, strict=True) if owner == plain(study)]
+    if study and any(owners) and plain(study) not in owners:
+        named = (row["Study"] for row in rows if row["Study"] and not row.is_remark)
+        message = f"All rows are used for {study}, though the FDF names other studies"
+        remedy = f"Check that it is the right file, and write the study as {study}."
+        findings.warning("fdf.wrong-study", message, Location(table.sheet.file), remedy, named)
     return rows
 
 
@@ -138,9 +160,8 @@ def _sites(rows: list[Row], findings: Findings) -> list[SiteEntry]:
         number = re.sub(r"^site\s*#?\s*(?=\d)|(?<=\d)\.0$", "", tidy(row["Site"]), flags=re.I)
         person = _person(row)
         named = any(person[name].text for name in NAME_FIELDS)
-        is_total = any(
-            plain(row[name]) in ("total", "grandtotal", "subtotal") for name in ("Site", "Last Name", "Full Name")
-        )
+        labels = ("Site", "Role", *NAME_FIELDS, "Full Name") if named else row.table.columns
+        is_total = any(TOTAL.fullmatch(tidy(row[name])) for name in labels)
         if row.is_remark or is_total or not (number or (named and site)):
             at = row.at("Site")
             report = findings.note if row.is_remark or is_total else findings.error
@@ -152,6 +173,7 @@ def _sites(rows: list[Row], findings: Findings) -> list[SiteEntry]:
             site = sites.setdefault(number, SiteEntry(Cell(number, row.at("Site"))))
         assert site is not None
         if named or (person["Amount"].text and not row.continues("Amount")):
+            _check_not_repeated(person, site, findings)
             site.people.append(person)
         # The principal investigator's row has the last word on the address.
         leads = person is next(filter(is_principal, site.people), None)
@@ -159,6 +181,18 @@ def _sites(rows: list[Row], findings: Findings) -> list[SiteEntry]:
             if name not in site.cells or (row[name] and (not site.cells[name].text or leads)):
                 site.cells[name] = Cell(tidy(row[name].replace("\n", ", ").replace(",,", ",")), row.at(name))
     return list(sites.values())
+
+
+def _check_not_repeated(person: Cells, site: SiteEntry, findings: Findings) -> None:
+    """A row pasted twice, or a sum that is not marked as one, would raise the site's total."""
+
+    def key(cells: Cells) -> list[str]:
+        return [plain(cells[name].text) for name in (*NAME_FIELDS, "Amount")]
+
+    amount = parse_amount(person["Amount"].text)
+    if amount and amount.low and site.people and (not any(key(person)[:-1]) or key(person) in map(key, site.people)):
+        message = f"The amount is added to site {site.id.text}'s, though its row has no name or repeats another."
+        findings.warning("fdf.amount-repeated", message, person["Amount"].at, "Remove the row if it counts twice.")
 
 
 def _person(row: Row) -> Cells:
