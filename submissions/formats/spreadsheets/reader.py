@@ -20,6 +20,7 @@ from submissions.formats.runs import Source
 from submissions.formats.text import number_text
 from submissions.formats.xml import head_of, parse_xml
 
+SUFFIXES = (".xlsx", ".xlsm", ".xls", ".csv", ".tsv")
 OLE = bytes.fromhex("d0cf11e0a1b11ae1")
 BYTES_PER_CELL = 50  # about; it lets a file be refused before it is read
 RANGE = re.compile(rb"""[<:](?:mergeCell|hyperlink)\s[^<>]*?\bref=["']([A-Z]+\d+:[A-Z]+\d+)""")
