@@ -1,59 +1,103 @@
 """Laying out the picture of the flow: from datasets, through programs, to outputs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from statistics import mean
 from typing import Any
 
-WIDTH, HEIGHT, STEP, GAP = 170, 24, 32, 46
+WIDTH, HEIGHT, SPACE, GAP = 170, 24, 8, 46
 
 
-@dataclass
+@dataclass(eq=False)
 class Box:
     label: str
-    kind: str
+    kind: str  # dataset, program, output, or lane: room between boxes for a line that crosses their column
+    sources: list["Box"] = field(default_factory=list, repr=False)
     x: int = 0
     y: int = 0
 
+    @property
+    def height(self) -> int:
+        return 0 if self.kind == "lane" else HEIGHT
+
+    @property
+    def middle(self) -> int:
+        return self.y + self.height // 2
+
 
 def lay_out(rows: list[dict[str, Any]]) -> dict[str, Any]:
-    boxes: dict[tuple[str, str], Box] = {}
-    sources: dict[tuple[str, str], dict[tuple[str, str], None]] = {}
-    for row in (row for row in rows if row["kind"] != "Macro"):
-        program = "program", row["source"]
-        output = ("dataset", row["dataset"]) if row["dataset"] else ("output", row["output"].removeprefix("Create "))
-        inputs = [("dataset", name) for name in row["inputs"] if ("dataset", name) != output]
-        for key in [*inputs, program, *([output] if output[1] else [])]:
-            boxes.setdefault(key, Box(key[1], key[0]))
-            sources.setdefault(key, {})
-        sources[program] |= dict.fromkeys(inputs)
-        sources.get(output, {})[program] = None
-    columns = _columns(sources)
-    tallest = max(map(len, columns), default=0)
+    boxes = _boxes(rows)
+    columns = _columns(boxes)
+    _add_lanes(columns)
+    heights = [sum(box.height + SPACE for box in column) for column in columns]
     for number, column in enumerate(columns):
         # Beside what feeds it, so that few lines cross.
-        column.sort(key=lambda key: mean([boxes[each].y for each in sources[key]] or [0]))
-        for place, key in enumerate(column):
-            boxes[key].x, boxes[key].y = number * (WIDTH + GAP), round((place + (tallest - len(column)) / 2) * STEP)
-    lines = [_line(boxes[start], boxes[end]) for end, starts in sources.items() for start in starts]
+        column.sort(key=lambda box: mean([each.middle for each in box.sources] or [0]))
+        y = (max(heights) - heights[number]) // 2
+        for box in column:
+            box.x, box.y, y = number * (WIDTH + GAP), y, y + box.height + SPACE
     return {
-        "boxes": boxes.values(),
-        "lines": lines,
+        "boxes": boxes,
+        "lines": [_line(start, end) for column in columns for end in column for start in end.sources],
         "width": len(columns) * (WIDTH + GAP) - GAP,
-        "height": tallest * STEP,
+        "height": max(heights, default=0),
     }
 
 
-def _columns(sources: dict[Any, dict[Any, None]]) -> list[list[Any]]:
-    columns, waiting = [], dict(sources)
+def _boxes(rows: list[dict[str, Any]]) -> list[Box]:
+    boxes: dict[tuple[str, str], Box] = {}
+
+    def box(label: str, kind: str) -> Box:
+        return boxes.setdefault((label, kind), Box(label, kind))
+
+    for row in (row for row in rows if row["kind"] != "Macro"):
+        inputs = [box(name, "dataset") for name in row["inputs"]]
+        program = box(row["source"], "program")
+        program.sources = inputs
+        if label := row["dataset"] or row["output"].removeprefix("Create "):
+            box(label, "dataset" if row["dataset"] else "output").sources.append(program)
+    return list(boxes.values())
+
+
+def _columns(boxes: list[Box]) -> list[list[Box]]:
+    """Each box stands to the right of its sources. A loop is opened by drawing one of its datasets twice."""
+    columns: list[list[Box]] = []
+    waiting = dict.fromkeys(boxes)
     while waiting:
-        ready = [key for key, starts in waiting.items() if waiting.keys().isdisjoint(starts)] or list(waiting)[
-            :1
-        ]  # a loop
-        columns.append(ready)
-        waiting = {key: starts for key, starts in waiting.items() if key not in set(ready)}
+        if ready := [box for box in waiting if waiting.keys().isdisjoint(box.sources)]:
+            columns.append(ready)
+            for box in ready:
+                del waiting[box]
+        else:
+            program, dataset = _in_loop(waiting)
+            boxes.append(twin := Box(dataset.label, dataset.kind))
+            program.sources = [twin if each is dataset else each for each in program.sources]
+            columns = [[*columns[0], twin], *columns[1:]] if columns else [[twin]]
     return columns
 
 
+def _in_loop(waiting: dict[Box, None]) -> tuple[Box, Box]:
+    """A program, and a dataset that it reads and that depends on it."""
+    box, seen = next(iter(waiting)), set()
+    while True:
+        source = next(each for each in box.sources if each in waiting)
+        if box in seen and box.kind == "program":
+            return box, source
+        seen.add(box)
+        box = source
+
+
+def _add_lanes(columns: list[list[Box]]) -> None:
+    """After this, each box's sources are in the column just before it. The lines from one box share their lanes."""
+    for number in range(len(columns) - 1, 0, -1):
+        before = set(columns[number - 1])
+        lanes: dict[Box, Box] = {}
+        for box in columns[number]:
+            lanes |= {each: Box("", "lane", [each]) for each in box.sources if each not in before and each not in lanes}
+            box.sources = [lanes.get(each, each) for each in box.sources]
+        columns[number - 1] += lanes.values()
+
+
 def _line(start: Box, end: Box) -> str:
-    x, y, to_y = start.x + WIDTH, start.y + HEIGHT // 2, end.y + HEIGHT // 2
-    return f"M{x} {y}C{x + GAP // 2} {y} {end.x - GAP // 2} {to_y} {end.x} {to_y}"
+    x, bend = start.x + WIDTH, start.x + WIDTH + GAP // 2
+    across = f"h{WIDTH}" if end.kind == "lane" else ""
+    return f"M{x} {start.middle}C{bend} {start.middle} {bend} {end.middle} {end.x} {end.middle}{across}"
