@@ -30,8 +30,12 @@ def build_progtoc(
         in_library = {each.path.resolve() for each in library_files}
         # The library may stand inside the programs' folder, or be that folder.
         apart = [each for each in given if each.path.resolve() not in in_library]
-        own = load_programs(apart if any(map(language_of, apart)) else given, False, options, findings)
-        library = load_programs(library_files, True, options, findings) if any(map(language_of, apart)) else []
+        if not any(map(language_of, apart)):
+            apart, library_files = given, []
+        own, library = (
+            load_programs(apart, False, options, findings),
+            load_programs(library_files, True, options, findings),
+        )
         if not own:
             raise Refusal(
                 "progtoc.no-programs", "There is no program.", remedy="Give files named .sas, .R or _sas.txt."
@@ -42,12 +46,13 @@ def build_progtoc(
             if is_log(each)
         }
         pair(own, list(logs.values()), options.pairs, findings)
+        macros = Macros(own, library, bool(in_library))
         for done, program in enumerate(own):
             progress(f"Reading {program.source.name}", 0.8 * done / len(own))
-            read_program(program, options, findings)
+            read_program(program, macros.bodies, options, findings)
         datasets = gather(options.datasets, scratch) if options.datasets else None
         progress("Writing the table", 0.8)
-        outputs = _write(own, Macros(own, library, bool(library_files)), datasets, options, folder, findings)
+        outputs = _write(own, macros, datasets, options, folder, findings)
     check_outputs(outputs, folder, findings)
     return Result(outputs, findings.all())
 

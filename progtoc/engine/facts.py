@@ -1,8 +1,10 @@
 """What a program did, and how that is known."""
 
+import re
 from dataclasses import dataclass, field
 
 TEMPORARY = {"WORK", "SASHELP", "DICTIONARY", "SASUSER", "MAPS", "MAPSGFK", "MAPSSAS", "WEBWORK"}
+OUTPUT_FILE = re.compile(r"[^\\/\"']+\.(rtf|pdf|xlsx?|docx?|csv|png)", re.I)
 LONGEST_QUOTE = 400
 
 
@@ -13,12 +15,32 @@ class Evidence:
     text: str
 
 
+class Lines:
+    """Finds the line of an offset."""
+
+    def __init__(self, file: str, text: str):
+        self.file, self.text = file, text
+        self._last = 0, 1  # offsets mostly come in order
+
+    def number(self, offset: int) -> int:
+        start, line = self._last
+        line += self.text.count("\n", start, offset) - self.text.count("\n", offset, start)
+        self._last = offset, line
+        return line
+
+    def evidence(self, offset: int) -> Evidence:
+        start = self.text.rfind("\n", 0, offset) + 1
+        return Evidence(
+            self.file, self.number(offset), self.text[start : start + LONGEST_QUOTE].partition("\n")[0].strip()
+        )
+
+
 Found = dict[str, Evidence]  # each with the first line that shows it
 
 
 @dataclass
 class Facts:
-    reads: Found = field(default_factory=dict)  # LIBREF.NAME
+    reads: Found = field(default_factory=dict)  # LIBREF.NAME; not what the program itself wrote before
     writes: Found = field(default_factory=dict)
     files: Found = field(default_factory=dict)  # without their folders
     numbers: Found = field(default_factory=dict)  # from the table number's macro variable
@@ -36,17 +58,13 @@ class Facts:
 
     @property
     def inputs(self) -> Found:
-        """By dataset name. What the program wrote itself before reading it is no input."""
-        found: Found = {}
-        for name, evidence in self.reads.items():
-            if name not in self.writes or evidence.line <= self.writes[name].line:
-                found.setdefault(name.rpartition(".")[2], evidence)
+        """By dataset name."""
+        found = {name.rpartition(".")[2]: evidence for name, evidence in reversed(self.reads.items())}
         return dict(sorted(found.items()))
 
 
 def note(found: Found, name: str, evidence: Evidence) -> None:
-    if name not in found or evidence.line < found[name].line:
-        found[name] = evidence
+    found.setdefault(name, evidence)
 
 
 def file_name(path: str) -> str:

@@ -2,6 +2,7 @@
 
 from progtoc.engine.facts import Found
 from progtoc.engine.programs import Program
+from progtoc.engine.sas_code import Macro
 from submissions.formats.findings import Findings
 
 
@@ -12,23 +13,13 @@ class Macros:
         holders = [*library, *(each for each in programs if each.is_macro or each.language == "R")]
         self.files = {name: each for each in holders for name in each.macro_names}
         self.files |= {each.stem.upper(): each for each in holders if each.stem.upper() in each.macro_names}
+        self.bodies: dict[str, Macro] = {
+            name: each.code.macros[name] for name, each in self.files.items() if each.language == "SAS"
+        }
 
     def used_by(self, program: Program, findings: Findings) -> Found:
         facts = program.facts
-        ran = {name: evidence for name, evidence in facts.mentioned.items() if name in self.files} | facts.macros
-        waiting = [name for name in ran if name not in facts.defined]
-        for name in waiting if not facts.traces_macros else ():
-            # A nested macro that writes no statement leaves no MPRINT line, so its caller's source must tell.
-            holder = self.files.get(name)
-            for event in holder.code.events.get(name, ()) if holder else ():
-                if (
-                    holder
-                    and event.kind == "call"
-                    and event.name not in ran
-                    and not (event.is_conditional and program.is_from_log)
-                ):
-                    ran[event.name] = holder.lines.evidence(event.offset)
-                    waiting.append(event.name)
+        ran = self._ran(program)
         used = {}
         for name in sorted(set(ran) - facts.defined):
             holder = self.files.get(name)
@@ -48,3 +39,16 @@ class Macros:
                 "progtoc.macro-doubtful", message, program.source.location, "Run it with OPTIONS MPRINT.", doubtful
             )
         return used
+
+    def _ran(self, program: Program) -> Found:
+        facts = program.facts
+        ran = {name: evidence for name, evidence in facts.mentioned.items() if name in self.files} | facts.macros
+        # A nested macro that writes no statement leaves no MPRINT line, so its caller's source must tell.
+        waiting = [] if facts.traces_macros else [name for name in ran if name not in facts.defined]
+        for name in waiting:
+            if macro := self.bodies.get(name):
+                for step in macro.steps:
+                    if step.word == "%" and step.name not in ran and not (step.is_conditional and program.is_from_log):
+                        ran[step.name] = macro.lines.evidence(step.offset)
+                        waiting.append(step.name)
+        return ran

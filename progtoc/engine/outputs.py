@@ -66,20 +66,26 @@ def _displays(facts: Facts, usual: str) -> list[Made]:
         kind = title.kind or titled.get(tuple(_digits(number))) or _class_of(number).replace("ADaM", "")
         kind = kind if kind in CLASSES else "Listing" if number.startswith("16.2") and usual == "Table" else usual
         numbered[kind, number] = Made(kind, f"Create {kind}: {number}", evidence)
-    files = {
-        name.rsplit(".", 1)[0]: (name, evidence) for name, evidence in reversed(facts.files.items())
-    }  # RTF and PDF of one output
-    if len(files) <= len(numbered):
-        files = {}
-    found = {name: NUMBERED_FILE.fullmatch(name) for name, _ in files.values()}
+    names = _unnumbered(list(facts.files), [number for _, number in numbered])
+    found = {name: NUMBERED_FILE.fullmatch(name) for name in names}
     repeats = Counter(match[1] for match in found.values() if match)
     made = list(numbered.values())
-    for name, evidence in files.values():
-        kind, match = _class_of(name).replace("ADaM", "") or usual, found[name]
-        if (
-            not any(_digits(number) == _digits(name)[: len(_digits(number))] for _, number in numbered)
-            or len(numbered) == 1
-        ):
-            shown = re.sub("[_-]", ".", match[1]) if match and repeats[match[1]] == 1 else name
-            made.append(Made(kind, f"Create {kind}: {shown}", evidence))
+    for name, match in found.items():
+        kind = _class_of(name).replace("ADaM", "") or usual
+        shown = re.sub("[_-]", ".", match[1]) if match and repeats[match[1]] == 1 else name
+        made.append(Made(kind, f"Create {kind}: {shown}", facts.files[name]))
     return sorted({each.name: each for each in reversed(made)}.values(), key=lambda each: natural(each.name))
+
+
+def _unnumbered(files: list[str], numbers: list[str]) -> list[str]:
+    """The files that are outputs of their own. Each number stands for the files named after it, or else for one."""
+    documents = [name for name in files if not name.lower().endswith(".png")]
+    files = documents if documents or numbers else files  # a picture beside a document is a part of it
+    by_stem: dict[str, str] = {}  # the RTF and the PDF of one output count once
+    for name in sorted(files, key=lambda name: not name.lower().endswith((".rtf", ".pdf"))):
+        by_stem.setdefault(name.rsplit(".", 1)[0].lower(), name)
+    left, unmatched = list(by_stem.values()), 0
+    for digits in map(_digits, numbers):
+        others = [name for name in left if _digits(name)[: len(digits)] != digits]
+        left, unmatched = others, unmatched + (others == left)
+    return left[unmatched:]

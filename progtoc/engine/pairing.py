@@ -2,17 +2,19 @@
 
 import re
 from collections import defaultdict
+from itertools import islice
 
-from progtoc.engine.programs import Program, stem_of
+from progtoc.engine.programs import Program, head_of, stem_of
 from submissions.formats.findings import Findings
 from submissions.formats.runs import Source
-from submissions.formats.text import marked_encoding, plain
+from submissions.formats.text import plain
 
 HEAD = 200_000  # bytes of a log that are searched for its program
 LINES_COMPARED = 30
 NAMED = re.compile(
-    r"(?:_SASPROGRAMFILE|SYSIN|File Name|Program(?: name)?|Process|%include)\W[^\n]*?([\w. -]+)\.(?:sas|r)\b", re.I
+    r"(?:_SASPROGRAMFILE|SYSIN|File Name|Program(?: name)?|Process|%include)\W([^\n]{1,300}?)\.(?:sas|r)\b", re.I
 )
+R_LOG = re.compile(r"^R version \d|logrx|^> ", re.M)
 RUN_DATE = re.compile(r"[\s._-]+\d{4}-?\d\d-?\d\d([\s._T-]*[\d._-]{4,8})?$")
 
 
@@ -22,22 +24,15 @@ def pair(programs: list[Program], logs: list[Source], given: dict[str, str], fin
     for log in logs:
         by_name[_key(RUN_DATE.sub("", stem_of(log.name)))].append(log)
     free, waiting = dict.fromkeys(logs), []
-    for name, log_name in given.items():
-        program = next((each for each in programs if _is_called(each.source, name)), None)
-        if program is None or (log_name and not any(_is_called(each, log_name) for each in logs)):
-            findings.warning(
-                "progtoc.pair-unknown",
-                "Pairs name a file that is not here",
-                remedy="Correct them.",
-                items=[f"{name} and {log_name}"],
-            )
+    _check(programs, logs, given, findings)
+    languages = {(_key(each.stem), each.language) for each in programs}
     for program in programs:
         chosen = next((log for name, log in given.items() if _is_called(program.source, name)), None)
-        own = (
-            by_name[_key(program.stem)]
-            if chosen is None
-            else [log for log in logs if chosen and _is_called(log, chosen)]
-        )
+        own = by_name[key := _key(program.stem)]
+        if chosen is not None:
+            own = [log for log in logs if _is_called(log, chosen)]
+        elif {(key, "SAS"), (key, "R")} <= languages:
+            own = [log for log in own if bool(R_LOG.search(head_of(log))) == (program.language == "R")]
         if own:
             folder = program.source.name.rpartition("/")[0]
             program.log = max(
@@ -54,11 +49,11 @@ def pair(programs: list[Program], logs: list[Source], given: dict[str, str], fin
         elif chosen is None and not program.is_macro:
             waiting.append(program)
     for log in free:
-        if program := _by_content(log, waiting):
-            program.log = log
-            waiting.remove(program)
+        if owner := _by_content(log, waiting):
+            owner.log = log
+            waiting.remove(owner)
             findings.note(
-                "progtoc.paired-by-content", f"By what it says, this is the log of {program.source.name}.", log.location
+                "progtoc.paired-by-content", f"By what it says, this is the log of {owner.source.name}.", log.location
             )
         else:
             findings.warning(
@@ -67,6 +62,14 @@ def pair(programs: list[Program], logs: list[Source], given: dict[str, str], fin
                 remedy="Add the programs, or pair them by hand.",
                 items=[log.name],
             )
+
+
+def _check(programs: list[Program], logs: list[Source], given: dict[str, str], findings: Findings) -> None:
+    for name, log in given.items():
+        has_log = not log or any(_is_called(each, log) for each in logs)
+        if not has_log or not any(_is_called(each.source, name) for each in programs):
+            message = "Pairs name a file that is not here"
+            findings.warning("progtoc.pair-unknown", message, remedy="Correct them.", items=[f"{name} and {log}"])
 
 
 def _key(stem: str) -> str:
@@ -79,18 +82,16 @@ def _is_called(source: Source, name: str) -> bool:
 
 
 def _by_content(log: Source, programs: list[Program]) -> Program | None:
-    with log.path.open("rb") as file:
-        head = file.read(HEAD)
-    text = head.decode(marked_encoding(head) or "latin-1", "ignore")
-    for name in NAMED.findall(text) if programs else ():
+    text = head_of(log, HEAD)
+    for path in NAMED.findall(text) if programs else ():
+        name = re.split(r"[^\w. -]", path)[-1]
         if named := [program for program in programs if _key(program.stem) == _key(name)]:
             return named[0]
     echoed = {"".join(line.split())[:40] for line in re.findall(r"\n\d+ +\+?([^\n]+)", text)}
 
     def share(program: Program) -> float:
-        own = [line[:40] for line in ("".join(each.split()) for each in program.text.splitlines()) if len(line) > 12][
-            :LINES_COMPARED
-        ]
+        lines = ("".join(line.split())[:40] for line in program.text.splitlines())
+        own = list(islice((line for line in lines if len(line) > 12), LINES_COMPARED))
         return sum(line in echoed for line in own) / max(len(own), 2)
 
     ranked = sorted(programs, key=share, reverse=True)[:2]

@@ -5,9 +5,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import PurePosixPath
 
-from progtoc.engine.facts import Facts
+from progtoc.engine.facts import Facts, Lines
 from progtoc.engine.sas_code import Code
-from progtoc.engine.sas_source import Lines
 from submissions.formats.archives import read_bytes
 from submissions.formats.findings import Findings, Refusal
 from submissions.formats.runs import Source
@@ -15,12 +14,14 @@ from submissions.formats.text import decode, marked_encoding
 
 PROGRAM = re.compile(r"(.*?)[._-](sas|r)(?:\.txt)$|(.*)\.(sas|r)$", re.I)
 LOG = re.compile(r"(.*?)(?:[._-](?:sas|r))?(?:[._-]log\.txt|\.log|\.rout)$", re.I)
-SAS_CODE = re.compile(r"^\s*(data\s[^;\n]*;|proc\s+\w+[^;]*;|%macro\s)", re.I | re.M)
+CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
+DOCUMENT = re.compile(rb"\s*(%PDF-|PK\x03|\{\\rtf|<!doctype|<html)", re.I)
+SAS_CODE = re.compile(r"^[ \t]*(data\s[^;\n]*;|proc\s+\w++[^;]*;|%macro\s)", re.I | re.M)
 
 
-def _head(source: Source) -> str:
+def head_of(source: Source, size: int = 20_000) -> str:
     with source.path.open("rb") as file:
-        head = file.read(20_000)
+        head = file.read(size)
     return head.decode(marked_encoding(head) or "latin-1", "ignore")
 
 
@@ -28,7 +29,7 @@ def is_log(source: Source) -> bool:
     is_text = source.name.lower().endswith(".txt") and not PROGRAM.match(source.name)
     return bool(
         LOG.match(source.name)
-        or (is_text and re.search(r"^NOTE: (Copyright|DATA statement|PROCEDURE)", _head(source), re.M))
+        or (is_text and re.search(r"^NOTE: (Copyright|DATA statement|PROCEDURE)", head_of(source), re.M))
     )
 
 
@@ -37,7 +38,9 @@ def language_of(source: Source) -> str:
     if named := PROGRAM.match(source.name):
         return (named[2] or named[4]).upper()
     return (
-        "SAS" if source.name.lower().endswith(".txt") and not is_log(source) and SAS_CODE.search(_head(source)) else ""
+        "SAS"
+        if source.name.lower().endswith(".txt") and not is_log(source) and SAS_CODE.search(head_of(source))
+        else ""
     )
 
 
@@ -49,14 +52,19 @@ def stem_of(name: str) -> str:
 
 def read_text(source: Source, findings: Findings, encoding: str) -> str:
     data = read_bytes(source)
-    if b"\x00" in data[:2000] and not marked_encoding(data):
-        raise Refusal("progtoc.not-text", "This is not a text file.", source.location, "Copy it again.")
+    marked, head = marked_encoding(data), data[:2000]
+    is_binary = not marked and len(CONTROL.findall(head)) > 2 + len(head) / 50  # a log may print a stray NUL
+    if is_binary or DOCUMENT.match(head):
+        raise Refusal("progtoc.not-text", "This is not plain text.", source.location, "Save it again as a text file.")
     try:
         return decode(data, source.location, findings, encoding)
     except Refusal:
-        message = "Some bytes fit neither UTF-8 nor the encoding used, so the file was read as Latin-1."
-        findings.warning("text.latin-1", message, source.location, "Name its encoding in the options.")
-        return data.decode("latin-1")
+        message = (
+            f"Some bytes do not fit its encoding, so the file was read as {marked or 'Latin-1'} as far as it can be."
+        )
+        remedy = "Copy it again." if marked else "Name its encoding in the options."
+        findings.warning("text.latin-1", message, source.location, remedy)
+        return data.decode(marked or "latin-1", "replace")
 
 
 def plain_lines(text: str) -> str:
@@ -86,13 +94,13 @@ class Program:
     @cached_property
     def code(self) -> Code:
         """For the macros that it defines."""
-        return Code(self.lines.text if self.language == "SAS" and "%macro" in self.text.lower() else "", "tabnum")
+        return Code(self.lines if self.language == "SAS" and "%macro" in self.text.lower() else Lines("", ""))
 
     @property
     def macro_names(self) -> list[str]:
         """An R file is called as a whole."""
-        return list(self.code.definitions) if self.language == "SAS" else [self.stem.upper()]
+        return list(self.code.macros) if self.language == "SAS" else [self.stem.upper()]
 
     @property
     def is_macro(self) -> bool:
-        return self.is_library or bool(self.code.definitions and not self.code.has_open_code)
+        return self.is_library or bool(self.code.macros and not self.code.has_open_code)

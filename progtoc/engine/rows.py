@@ -85,16 +85,13 @@ def rows_of(programs: list[Program], macros: dict[Program, Found], options: Opti
             )
             rows.append(row)
             if row.output:
-                writers[row.output.partition(": ")[2] if made.dataset else row.output.removeprefix("Create ")][name] = (
-                    None
-                )
+                writers[made.dataset or row.output.removeprefix("Create ")][name] = None
             elif row.kind != "Macro":
-                findings.warning(
-                    "progtoc.no-output",
-                    "No output was found for",
-                    remedy="Name it in the table, or check the log.",
-                    items=[name],
+                message, remedy = (
+                    "Programs have no output that could be found",
+                    "Name it in the table, or check the log.",
                 )
+                findings.warning("progtoc.no-output", message, remedy=remedy, items=[name])
     for output, names in writers.items():
         if len(names) > 1:
             findings.warning(

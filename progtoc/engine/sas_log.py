@@ -1,170 +1,124 @@
-"""What a SAS log shows: its messages first, then the code that it echoes."""
+"""What a SAS log shows: its messages first, then the code that it prints and echoes."""
 
 import re
-from itertools import accumulate
+from collections.abc import Mapping
 
-from progtoc.engine.facts import LONGEST_QUOTE, TEMPORARY, Evidence, Facts, file_name, note
-from progtoc.engine.log_text import LogText
-from progtoc.engine.sas_code import OUTPUT_FILE, Code, Event, is_built_in
-from progtoc.engine.sas_source import Lines, events_run, record
+from progtoc.engine.facts import Evidence, Facts, Lines, note
+from progtoc.engine.log_text import Echo, LogText
+from progtoc.engine.sas_code import Code, Macro, Step, is_built_in
+from progtoc.engine.sas_notes import Notes, read_faults
+from progtoc.engine.sas_run import Event, Run, is_unresolved, record
 
-REST = r"[^\n]*+(?:\n +[^\s][^\n]*+)*+"
-NOTE = re.compile(rf"\nNOTE: (?!DATA statement|PROCEDURE [A-Z]+ used|[^\n]* WORK\.){REST}")
-FAULT = re.compile(rf"\n(?:ERROR|WARNING)(?: \d+-\d+)?:{REST}")
-# These are matched without spaces, so that no wrapping can matter.
-DATASET = r"([\w$#@]+)\.(?:'([^']+)'n|([\w$#@]+?))"
-READ = re.compile(rf"NOTE:(?:Therewere\d+observationsreadfromthedataset{DATASET}\.|View{DATASET}\.VIEWused)")
-WRITTEN = re.compile(
-    rf"NOTE:(?:Thedataset{DATASET}has\d+obs|Table{DATASET}created,|SQLview{DATASET}hasbeendefined|DATASTEPviewsavedonfile{DATASET}\."
-    rf"|\d+rows?w(?:as|ere)(?:insertedinto|updatedin){DATASET}\.)"
-)
-ABSENT = re.compile(r"File([\w$#@]+\.[\w$#@]+)\.DATAdoesnotexist|invocationofmacro(\w+?)notresolved")
-FILE = re.compile(
-    r"""NOTE: (?:Writing [\w.() ]+ file: |Writing ODS .+? destination "|ODS \S+ printed \d+ pages? to """
-    r"""|\d+ records? w\w+ written to the file ["'])(.+?\.\w{3,4})(?:["'].*|\.?)$"""
-)
-WORKBOOK = re.compile(r"NOTE: Libref (\w+) .* Engine: +(?:EXCEL|XLSX?|PCFILES) +Physical Name: (.+)")
+# A statement with no dot names no permanent dataset. A macro inside a query cuts it before FROM or JOIN.
 GENERATED = re.compile(
-    r"\nMPRINT\([\w.]+\):\s++((?i:create|select|insert|proc|ods|title\d*|"
-    r"filename)\b[^\n]*+(?:(?<!;)\n(?![A-Z]{4,9}[:(]|\d+ )[^\n]++)*+)"
+    r"\nMPRINT\([\w.]+\):\s++((?i:(?:create|select|insert|update|from|left|right|inner|full|join|proc|ods|title\d*"
+    r"|filename)\b|(?:data|set|merge)\b(?=[^;.]*+\.))"
+    r"[^\n]*+(?:(?<!;)(?<!; )\n(?![A-Z]{4,9}[:(]|\d++(?:  | ?[!+]))[^\n]++)*+)"
 )
 TRACED = re.compile(r"\nM(?:PRINT|LOGIC)\(([\w.]+)\)")
-NOT_CODE = re.compile(r"\n(?:\d++(?: ++|(?=!))[!+]*+|\d*+[^\n]*+)")
-ENGLISH = re.compile(r"\nNOTE: [^\n]*(?:observations|process time| used|Libref|The |Writing)")
-OTHER_WORDS = re.compile(
-    r"\n(?:HINWEIS|NOTA|NOTE ?|UWAGA|ОБРАТИТЕ ВНИМАНИЕ|ПРИМЕЧАНИЕ|注意|注|노트)[:：] (?!Copyright|SAS \(r\))"
-)
+NUMBER = r"""["']?((?:[A-Z][a-z]+ )?[^\s&%"'\d]*+\d[^\s&%"']*+)["']? *(?=\n)"""
+VERSION = re.compile(r"Proprietary Software\s+(?:Release\s+|Version\s+)?([\w.]+)(?:\s+\((TS\w+))?")
+INCLUDED = re.compile(r"\d+ +!?\+")
+READS = "read", "use", "query"
 
 
-def is_foreign(log: LogText) -> bool:
-    return not ENGLISH.search(log.text) and len(OTHER_WORDS.findall(log.text)) > 1
-
-
-def echoed(log: LogText) -> str:
-    """The program as the log echoes it, each line where it stands."""
-    return NOT_CODE.sub("\n", log.text)
-
-
-def read_sas_log(log: LogText, table_variable: str) -> Facts:
-    facts = Facts()
-    absent = _read_messages(log, facts)
-    noted = set(facts.reads)
-    printed = _read_traces(log, table_variable, facts)
-    _read_echo(log, table_variable, printed, facts)
-    for name in absent - noted:
+def read_sas_log(log: LogText, table_variable: str, library: Mapping[str, Macro]) -> Facts:
+    reader = _Reader(log, table_variable)
+    reader.read_traces()
+    reader.read_numbers()
+    reader.read_generated()
+    reader.read_echo(library)
+    facts = reader.facts
+    for name in read_faults(log, facts) - reader.notes.read:
         facts.reads.pop(name, None)
         facts.macros.pop(name, None)
-    if version := re.search(
-        r"Proprietary Software\s+(?:Release\s+|Version\s+)?([\w.]+(?:\s+\(TS\w+)?)", log.text[:5000]
-    ):
-        facts.software = f"SAS {' '.join(version[1].split())}" + ")" * ("(" in version[1])
+    reader.notes.set_sheets_apart()
+    if version := VERSION.search(log.text, 0, 5000):
+        facts.software = f"SAS {version[1]} ({version[2]})" if version[2] else f"SAS {version[1]}"
     return facts
 
 
-def _read_messages(log: LogText, facts: Facts) -> set[str]:
-    """Returns the datasets and macros that SAS could not find."""
-    seen, absent, workbooks = set(), set(), {}
-    for found in NOTE.finditer(log.text):
-        if found[0] in seen:
-            continue
-        seen.add(found[0])
-        squeezed = "".join(found[0].split())
-        for pattern, names in (READ, facts.reads), (WRITTEN, facts.writes):
-            if named := pattern.match(squeezed):
-                library, member = (part.upper() for part in named.groups() if part)
-                if library not in TEMPORARY and f"{library}.{member}" not in names:
-                    names[f"{library}.{member}"] = log.message(found)
-        if "rit" in squeezed or "printed" in squeezed:
-            written = FILE.match(log.unwrapped(found[0][1:]))
-            if written and OUTPUT_FILE.fullmatch(name := file_name(written[1])):
-                note(facts.files, name, log.message(found))
-        if "Engine:" in squeezed and (workbook := WORKBOOK.match(log.unwrapped(found[0][1:]))):
-            workbooks[workbook[1]] = file_name(workbook[2])
-        if (signed := re.match(r"NOTE:\((\w+)\)", squeezed)) and signed[1] not in facts.mentioned:
-            facts.mentioned[signed[1]] = log.message(found)
-    for name in [name for name in facts.writes if name.partition(".")[0] in workbooks]:  # sheets, and no datasets
-        evidence = facts.writes.pop(name)
-        note(facts.files, workbooks[name.partition(".")[0]], evidence)
-        if name in facts.reads and facts.reads[name].line > evidence.line:
-            del facts.reads[name]
-    for found in FAULT.finditer(log.text):
-        (facts.errors if found[0][1] == "E" else facts.warnings).append(log.message(found))
-        absent |= {(a or b).upper() for a, b in ABSENT.findall("".join(found[0].split()))}
-    return absent
+class _Reader:
+    def __init__(self, log: LogText, table_variable: str):
+        self.log, self.variable, self.facts = log, table_variable, Facts()
+        self.notes = Notes(log, self.facts)
+        self.printed: set[str] = set()  # the macros whose statements MPRINT shows
 
+    def read_traces(self) -> None:
+        """The macros that MPRINT and MLOGIC name."""
+        log, facts = self.log, self.facts
+        for trail in dict.fromkeys(TRACED.findall(log.text)):
+            mprint, mlogic = log.text.find(f"\nMPRINT({trail})"), log.text.find(f"\nMLOGIC({trail})")
+            if mprint >= 0:
+                self.printed.add(trail.rpartition(".")[2])
+            facts.traces_macros |= mlogic >= 0
+            evidence = log.evidence(min(place for place in (mprint, mlogic) if place >= 0) + 1)
+            for macro in trail.split("."):
+                if not is_built_in(macro):
+                    note(facts.macros, macro, evidence)
 
-def _read_traces(log: LogText, table_variable: str, facts: Facts) -> set[str]:
-    """MPRINT, MLOGIC and SYMBOLGEN. Returns the macros whose statements are printed."""
-    text, printed = log.text, set()
-    for trail in dict.fromkeys(TRACED.findall(text)):
-        places = {word: text.find(f"\n{word}({trail})") for word in ("MPRINT", "MLOGIC")}
-        printed |= {trail.rpartition(".")[2]} if places["MPRINT"] >= 0 else set()
-        facts.traces_macros |= places["MLOGIC"] >= 0
-        for macro in (macro for macro in trail.split(".") if not is_built_in(macro)):
-            note(facts.macros, macro, log.evidence(min(place for place in places.values() if place >= 0) + 1))
-    code, seen = Code("", table_variable), set()
-    for found in GENERATED.finditer(text):
-        if found[1] not in seen:
-            seen.add(found[1])
-            code.add(found.start(), log.unwrapped(found[0][1:]).partition(":")[2].strip().removesuffix(";"))
-            for event in code.events.pop("", ()):
-                if event.kind not in ("write", "call", "unresolved"):
-                    record(facts, event, log.message(found))
-    for found in re.finditer(
-        rf"\nSYMBOLGEN: +Macro\s+variable\s+{re.escape(table_variable.upper())}\s+resolves\s+to\s+([^\s&]*\d\S*)", text
-    ):
-        note(facts.numbers, found[1], log.message(found))
-    return printed
+    def read_numbers(self) -> None:
+        """Those that SYMBOLGEN and MLOGIC show."""
+        name = self.variable.upper()
+        told = rf"(?:SYMBOLGEN: +Macro\s+variable|MLOGIC\S+ +Parameter)\s+{re.escape(name)}\s+"
+        told += r"(?:resolves\s+to|has\s+value)"
+        for found in re.finditer(rf"\n{told}\s+{NUMBER}", self.log.text) if name in self.log.text else ():
+            note(self.facts.numbers, found[1], self.log.message(found))
 
+    def read_generated(self) -> None:
+        """The statements that MPRINT shows."""
+        first: dict[str, re.Match[str]] = {}
+        for found in GENERATED.finditer(self.log.text):
+            first.setdefault(found[1], found)
+        code, run = Code(Lines("", "")), Run({}, self.variable)
+        for found in first.values():
+            code.open_code.steps = []
+            code.add(0, self.log.unwrapped(found[0][1:]).partition(":")[2].strip().removesuffix(";"))
+            for event in run.events(code.open_code):
+                if event.kind != "call" and "&" not in event.name:
+                    self._add(event, self.log.message(found), is_in_place=True)
 
-def _read_echo(log: LogText, table_variable: str, printed: set[str], facts: Facts) -> None:
-    text = echoed(log)
-    code, lines, starts = Code(text, table_variable), Lines(log.file, text), _LineStarts(log)
-    has_notes = "\nNOTE: The data set" in log.text or "\nNOTE: There were" in log.text
+    def read_echo(self, library: Mapping[str, Macro]) -> None:
+        facts, echo = self.facts, Echo(self.log)
+        code = Code(echo)
+        is_traced = bool(self.printed or facts.traces_macros)
+        known = {*facts.macros, *facts.mentioned}
 
-    def is_run(event: Event) -> bool:
-        if event.kind == "call":
-            return (
-                event.name in facts.macros
-                or event.name in facts.mentioned
-                or not (event.is_conditional and (printed or facts.traces_macros))
-            )
-        # SAS's notes tell of every DATA step, and of no query.
-        return (
-            not event.is_conditional
-            and event.kind != "unresolved"
-            and not (has_notes and event.kind in ("read", "write"))
-        )
+        def is_called(step: Step) -> bool:
+            return step.name in known or not (step.is_conditional and is_traced)
 
-    for macro, event in events_run(code, list(facts.macros), is_run):
-        is_told = macro in printed and event.kind not in ("call", "number")
-        if is_told or "&" in event.name or (macro and event.kind == "call" and facts.traces_macros):
-            continue
-        evidence = starts.evidence(lines.number(event.offset))
-        if event.kind in ("read", "query") and macro and event.name in facts.writes:
-            continue  # a macro's body stands before what ran ahead of it
-        if event.kind == "call" and event.is_conditional and event.name not in facts.macros | facts.mentioned:
-            facts.doubtful.add(event.name)
-        if event.kind != "call" or event.name not in facts.macros:
-            record(facts, event, evidence)
-    # What %include brings in is echoed with a plus sign, and is not the program's own.
-    facts.defined = {
-        name
-        for name, offset in code.definitions.items()
-        if not re.match(r"\d+ +!?\+", starts.evidence(lines.number(offset)).text)
-    }
+        run = Run({**library, **code.macros}, self.variable, is_called)
+        for event in run.events(code.open_code, list(facts.macros)):
+            macro = event.macro
+            if event.kind == "call":
+                is_told = event.name in facts.macros or (macro.name and facts.traces_macros)
+                if macro.lines is echo and not is_told:
+                    facts.macros[event.name] = echo.evidence(event.offset)
+                    if event.is_conditional and event.name not in known:
+                        facts.doubtful.add(event.name)
+                continue
+            is_told = macro.name in self.printed or (macro.lines is not echo and bool(self.printed))
+            is_noted = event.kind == "read" and macro.name and self.notes.tell_all
+            if not event.is_conditional and not is_noted and (event.kind == "number" or not is_told):
+                self._add(event, macro.lines.evidence(event.offset), is_in_place=not macro.name)
+        # What %include brings in is echoed with a plus sign, and is not the program's own.
+        facts.defined = {
+            name for name, macro in code.macros.items() if not INCLUDED.match(echo.evidence(macro.offset).text)
+        }
 
-
-class _LineStarts:
-    """From a line of the echoed code to the log's own."""
-
-    def __init__(self, log: LogText):
-        self.log, self.lines = log, log.text.split("\n")
-        self._offsets = [0, *accumulate(map(len, self.lines))]
-
-    def evidence(self, line: int) -> Evidence:
-        return Evidence(
-            self.log.file,
-            self.log.number(self._offsets[line - 1] + line - 1),
-            self.lines[line - 1][:LONGEST_QUOTE].rstrip(),
-        )
+    def _add(self, event: Event, evidence: Evidence, is_in_place: bool) -> None:
+        """What the code says, where the notes do not say better. A macro's body stands apart from where it ran."""
+        facts = self.facts
+        if event.kind in (*READS, "write"):
+            if is_unresolved(event):
+                if event.kind == "query":  # any other would have its note
+                    record(facts, event, evidence)
+                return
+            name = self.notes.dataset(event.name)
+            if not name or name in self.notes.read or (event.kind == "write" and self.notes.tell_all):
+                return
+            written = facts.writes.get(name)
+            if written and (event.kind == "write" or not is_in_place or written.line < evidence.line):
+                return
+            event = event._replace(name=name)
+        record(facts, event, evidence)

@@ -8,9 +8,11 @@ STRING = "|".join(rf"{quote}(?:[^{quote};]++|;(?![ \t]*\n))*+{quote}" for quote 
 COMMENT = r"/\*.*?(?:\*/|\Z)"
 PIECE = rf"""[^;'"/%]++|{COMMENT}|{STRING}|[/'"]"""
 # Most statements can name no dataset, macro or output, and the pattern itself passes over those.
+# Macro logic may cut a query before FROM or JOIN.
+TELLING_WORDS = "data|set|merge|update|modify|create|select|insert|output|from|left|right|inner|full|join"
 TELLING = (
-    r"(?:data|set|merge|update|modify|create|select|insert|output)\b[^;.]*+\.|proc\b|ods\b|title|filename|cards"
-    r"|datalines|(?:if|else)\b[^;]*?\bset\b"
+    rf"(?:{TELLING_WORDS}|declare|dcl)\b[^;.&]*+[.&]|proc\b|ods\b|title|filename|cards|datalines"
+    r"|(?:if|else)\b[^;]*?\bset\b"
 )
 PASSED_OVER = rf"\s++|{COMMENT}|%?\*[^;]*+;|%(?i:put|local|global)\b[^;%/]*+;|(?!(?i:{TELLING}))(?:{PIECE})*+;"
 STATEMENT = re.compile(rf"""(?:{PASSED_OVER})*+((?:%['"]?|{PIECE})*+)(?:;|\Z)""", re.S)
@@ -32,13 +34,13 @@ def statements(code: str) -> Iterator[tuple[int, str]]:
 
 
 def without_comments(text: str) -> str:
-    return ASIDE.sub(lambda found: found[0] if found[0][0] in "'\"" else _blank(found), text) if "*" in text else text
+    return ASIDE.sub(lambda found: found[0] if found[0][0] in "'\"" else blank(found), text) if "*" in text else text
 
 
 def bare(text: str) -> str:
     """Without comments and strings, and of the same length."""
-    return ASIDE.sub(_blank, text)
+    return ASIDE.sub(blank, text)
 
 
-def _blank(found: re.Match[str]) -> str:
+def blank(found: re.Match[str]) -> str:
     return " " * len(found[0])

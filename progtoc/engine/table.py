@@ -54,7 +54,7 @@ def _write_pdf(
     cells: list[dict[str, str]], links: dict[str, dict[str, str]], options: Options, path: Path, findings: Findings
 ) -> None:
     headings = list(cells[0])
-    rows = [[text.replace(", ", ",\n") if name in LISTS else text for name, text in own.items()] for own in cells]
+    rows = [[_broken(name, text) for name, text in own.items()] for own in cells]
     footnotes = [FROM_SOURCE] if any(own["Read From"] == "Source" for own in cells) else []
     table = ReportTable(TITLE, headings, rows, [headings.index("Size (KB)")], footnotes, links=links)
     corner = [
@@ -76,6 +76,13 @@ def _write_pdf(
     meant = {links[name][line] for name, line in lines if line in links.get(name, ())}
     if printed != meant or not all((path.parent / target).exists() for target in printed if "/" not in target):
         raise failed_read_back(path, "its links do not lead to the programs")
+
+
+def _broken(heading: str, text: str) -> str:
+    """Each link has a line of its own. The location is the folder alone, to leave room for the other columns."""
+    if heading == "Location":
+        return text.rpartition("/")[0].replace("/analysis/adam/", "/\nanalysis/adam/")
+    return text.replace(", ", ",\n") if heading in LISTS else text
 
 
 def _evidence(rows: list[Row]) -> list[list[Cell]]:

@@ -2,9 +2,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from progtoc.engine.facts import Lines
 from progtoc.engine.log_text import LogText
 from progtoc.engine.sas_log import read_sas_log
-from progtoc.engine.sas_source import read_sas_source
+from progtoc.engine.sas_run import read_sas_source
 from tests.progtoc.logs import build, log_of, read, wrote
 
 PATH = "C:\\Studies\\a_folder_with_a_very_long_name\\and_another_that_is_long\\t_14_3_2_adverse_events_by_class.rtf"
@@ -33,7 +34,7 @@ HARD = [
 
 
 def summary(text):
-    facts = read_sas_log(LogText("a.log", text), "tabnum")
+    facts = read_sas_log(LogText("a.log", text), "tabnum", {})
     faults = [each.text for each in facts.errors + facts.warnings]
     return list(facts.inputs), list(facts.writes), list(facts.files), sorted(set(facts.macros) - facts.defined), faults
 
@@ -53,7 +54,7 @@ def test_wrapping_paging_and_an_earlier_run_change_nothing(width, page, form_fee
     earlier = log_of(["%old", read("OLD.DATA"), "ERROR: Earlier."], width, page, form_feed) * is_appended
     text = earlier + log_of(HARD, width, page, form_feed)
     assert summary(text) == summary(log_of(HARD))
-    facts = read_sas_log(LogText("a.log", text), "tabnum")
+    facts = read_sas_log(LogText("a.log", text), "tabnum", {})
     for evidence in [*facts.reads.values(), *facts.macros.values(), *facts.errors]:
         assert evidence.text.split()[:2] == text.split("\n")[evidence.line - 1].split()[:2]
 
@@ -65,8 +66,8 @@ PIECES += " \n"
 @given(st.lists(st.sampled_from(PIECES.split(" ")), max_size=40))
 def test_no_code_stops_the_reader(pieces):
     code = "data lib.first; run;\n" + " ".join(pieces)
-    assert "LIB.FIRST" in read_sas_source("a.sas", code, "tabnum").writes
-    assert "LIB.FIRST" in read_sas_log(LogText("a.log", log_of(code.split("\n"))), "tabnum").writes
+    assert "LIB.FIRST" in read_sas_source(Lines("a.sas", code), "tabnum", {}).writes
+    assert "LIB.FIRST" in read_sas_log(LogText("a.log", log_of(code.split("\n"))), "tabnum", {}).writes
 
 
 def test_a_studio_log_run_twice_counts_its_last_submission():
@@ -83,6 +84,26 @@ def test_a_log_is_read_in_any_encoding(tmp_path, encoding):
     assert build(tmp_path, {"programs/ADSL.SAS": "run;", "logs/adsl_log.txt": log}).rows() == [
         ("Create Dataset: ADSL", "DM", "")
     ]
+
+
+GOOD = log_of([read("A.AE"), "%put done;"])
+
+
+@pytest.mark.parametrize(
+    ("log", "row", "code"),
+    [
+        (GOOD.replace("done", "\0").encode(), ("AE", "Log"), ""),
+        (GOOD.encode("utf-16")[:-3], ("AE", "Log"), "text.latin-1"),
+        (b"{\\rtf1 " + GOOD.encode(), ("DM", "Source"), "progtoc.not-text"),
+        (bytes(range(256)), ("DM", "Source"), "progtoc.not-text"),
+        (b"", ("DM", "Source"), "input.empty"),
+    ],
+    ids=["a stray NUL", "cut off", "RTF", "binary", "empty"],
+)
+def test_a_damaged_log_is_read_or_named(tmp_path, log, row, code):
+    built = build(tmp_path, {"programs/a.sas": "data b.adsl; set a.dm;", "logs/a.log": log})
+    assert built.rows("Input Dataset", "Read From") == [row]
+    assert [each.code for each in built.findings if each.location.file == "a.log"] == ([code] if code else [])
 
 
 def test_a_log_in_german_falls_back_on_the_source(tmp_path):

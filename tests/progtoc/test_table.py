@@ -54,6 +54,7 @@ def test_every_link_resolves_in_the_ectd_folders(example, tmp_path):
     pdf, rows = study / "analysis/adam/programs/program-toc.pdf", read_xlsx(study / "analysis/adam/program-toc.xlsx")
     lists = [row[name] for row in rows for name in ("Program Name", "Input Dataset", "Global Macro Used") if row[name]]
     assert len(links(pdf)) >= len(", ".join(lists).split(", ")) + 2  # and the two datasets created
+    assert "Create Dataset: ADAE" in page_texts(pdf)[0] and "Columns, part" not in page_texts(pdf)[0]
     assert all((pdf.parent / target).is_file() for target in links(pdf))
     assert all((tmp_path / row["Location"]).is_file() for row in rows) and rows[0]["Software"] == "SAS 9.4 (TS1M7)"
 
