@@ -33,8 +33,8 @@ def typed(values: pd.Series, delimiter: str, at: Location, findings: Findings) -
         (Type.DATETIME, r"\d{4}-\d\d-\d\d.*"),
         (Type.TIME, r"\d\d?:\d\d:\d\d"),
     ):
-        if distinct.str.fullmatch(pattern).all() and from_iso(distinct, kind).notna().all():
-            return kind, from_iso(values, kind)
+        if distinct.str.fullmatch(pattern).all() and (moments := from_iso(distinct, kind)).notna().all():
+            return kind, values.map(moments.set_axis(distinct))
     if name.endswith(("DT", "DATE")):
         return _dates(values, distinct, at, findings)
     if MEANT_AS_NUMBER.fullmatch(name):
