@@ -98,7 +98,10 @@ def planned(tmp_path, merge=(), **sheets):
         [[None, *row] for row in [[None, *VISITS], *MARKS]],
         [["Form", "Run-in Period", "Treatment Period"], [None, *VISITS], *MARKS],
         [["Visit Number", 1, 2, 3], ["Visit Name", *VISITS], ["Study Day", -7, 14, 28], *MARKS],
-        [["Form", "Folder", "Repeating?", *VISITS], *([form, "Main", "Y", *own] for form, *own in MARKS)],
+        [
+            ["Form", "Folder", "Repeating?", "Remarks", *VISITS],
+            *([form, "Main", "Y", "New", *own] for form, *own in MARKS),
+        ],
         [["Form", "Screening¹", "Week 2*", "Week 4"], ["Visit Date²", "N/A", "Xa", "(X)"], *MARKS[1:], ["Total", 2]],
         [list(pair) for pair in PAIRS],
         [["Event Name", "Form Label"], *PAIRS],

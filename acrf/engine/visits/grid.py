@@ -17,8 +17,8 @@ FORM_KEYS, NAME_KEYS, VISIT_KEYS, ORDER_KEYS = (
     {heading_key(each) for each in names} for names in (FORM, VISIT_NAME, VISITS, ORDER)
 )
 ABOUT_FORMS = re.compile(
-    r"(form)?(oid|id|code|type|order|no|number|sequence|description)|(crf)?pages?|(sdtm)?domains?|notes?|comments?"
-    r"|repeat(ing|s)?(form)?|logform|category|folder|totals?"
+    r"(form)?(oid|id|code|type|order|no|number|sequence)|(crf)?pages?|(sdtm)?domains?|notes?|comments?"
+    r"|repeat(ing|s)?(form)?|logform|category|folder|totals?|remarks?|instructions?|description"
 )
 ABOUT_VISITS = re.compile(
     r"(visit)?calendar.*|(study|target|visit)?(days?|weeks?|months?|window)(days)?|(folder|visit|event)oid"
@@ -89,21 +89,24 @@ class Grid:
     def _telling(cells: list[str]) -> tuple[bool, bool, int]:
         return any(cells), share_of_visits(cells) > 0, len(set(cells) - {""})
 
-    @cached_property
-    def visits(self) -> dict[int, str]:
-        """By column, in schedule order."""
+    def _visit_names(self) -> dict[int, str]:
         rows, r = self.sheet.rows, self.visit_row
         names = {c: name for c in self.columns if (name := name_in(rows[r][c]))}
-        unit = re.match(r"visit|week|day|month|cycle", self.labels[r])
-        if unit:
+        if unit := re.match(r"visit|week|day|month|cycle", self.labels[r]):  # "2" in the row "Week" is "Week 2"
             names = {c: f"{unit[0].title()} {n}" if re.fullmatch(r"-?[\d.]+", n) else n for c, n in names.items()}
         own = [name for c, name in names.items() if (r, c) not in self.sheet.merged]
         if r and len(set(own)) < len(own) and not ABOUT_VISITS.fullmatch(self.labels[r - 1]):
             # "Day 1" under "Cycle 1" is not "Day 1" under "Cycle 2".
-            spans = accumulate(self._cells(r - 1), lambda left, cell: cell or left)
+            spans: Iterator[str] = accumulate(self._cells(r - 1), lambda left, cell: cell or left)
             above = dict(zip(self.columns, spans, strict=True))
             names = {c: n if above[c] == n else name_in(f"{above[c]} {n}") for c, n in names.items()}
-        order = next((rows[r] for r, label in self.head.items() if label in ORDER_KEYS), None)
+        return names
+
+    @cached_property
+    def visits(self) -> dict[int, str]:
+        """By column, in schedule order."""
+        names = self._visit_names()
+        order = next((self.sheet.rows[r] for r, label in self.head.items() if label in ORDER_KEYS), None)
         columns = list(names)
         return {columns[n]: names[columns[n]] for n in in_order([order[c] if order else "" for c in columns])}
 
@@ -118,6 +121,10 @@ class Grid:
         """Above 0 where its visits sound more like visits than its forms do."""
         forms = (self.sheet.rows[r][self.column] for r in self.form_rows)
         return share_of_visits(self.visits.values()) - share_of_visits(forms)
+
+    @property
+    def has_known_visits(self) -> bool:
+        return len({visit for visit in self.visits.values() if VISIT.search(visit)}) > 1 and self.likeness > 0.3
 
     def read(self) -> Schedule:
         sheet, column, schedule = self.sheet, self.column, Schedule(self.sheet.file)

@@ -30,7 +30,7 @@ def is_matrix(sheets: list[Sheet]) -> bool:
 
 def _sure(sheet: Sheet) -> Grid | Table | None:
     grid = find_grid(sheet)
-    if grid and grid.has_only_marks and (grid.is_headed or (grid.likeness > 0 and len(grid.visits) > 1)):
+    if grid and grid.has_only_marks and (grid.is_headed or grid.has_known_visits):
         return grid
     return headed_list(sheet) or (grid if grid and grid.is_headed and grid.likeness > 0 else None)
 
