@@ -4,11 +4,12 @@ from collections import Counter
 from pathlib import Path
 from statistics import mean
 
+import pikepdf
+
 from submissions.example.records import adverse_events
 from submissions.example.study import ARMS, SPONSOR, STUDYID, ExampleStudy, Subject
-from submissions.formats.pdf.bundle import Bundle, Entry
 from submissions.formats.pdf.fonts import Fonts
-from submissions.formats.pdf.paper import DrawnPage, Paper, rule
+from submissions.formats.pdf.paper import Paper, rule
 from submissions.formats.spreadsheets.writer import write_workbook
 
 OUTPUTS = {
@@ -89,7 +90,10 @@ def _figure(treated: list[Subject], path: Path) -> None:
             fonts.at(x + 3, 106, site),
             fonts.at(x + 7, 126 + height, str(count)),
         ]
-    Bundle([title], paper, fonts).write([Entry(f"{number}: {title}", [DrawnPage.of("".join(drawn))])], path)
+    with pikepdf.new() as pdf:
+        page = pdf.add_blank_page(page_size=(paper.width, paper.height))
+        page.Contents, page.Resources = pdf.make_stream("".join(drawn).encode()), fonts.resources(pdf)
+        pdf.save(path, deterministic_id=True)
 
 
 def _listing(subjects: list[Subject], path: Path) -> None:

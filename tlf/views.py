@@ -1,6 +1,5 @@
 """Ordering, titling, grouping and excluding the outputs, with a look at each."""
 
-import math
 import tempfile
 import threading
 from collections.abc import Iterator
@@ -52,7 +51,7 @@ def plan_page(request: HttpRequest, study: Study) -> HttpResponse:
     if request.method == "POST":
         _save(request, study, plan)
         return redirect(request.path)
-    context = {"rows": [(each, files.get(each.source) if each.source else None, each.row()[5] == "Y") for each in plan]}
+    context = {"rows": [(each, files.get(each.source) if each.source else None, each.is_included) for each in plan]}
     others = {
         "groups": GROUPS.values(),
         "state": _state(study),
@@ -72,12 +71,10 @@ def _save(request: HttpRequest, study: Study, plan: list[Planned]) -> None:
         each.status = READY if f"include-{n}" in request.POST else EXCLUDED
         place = request.POST.get(f"place-{n}", "")
         wanted = int(place) if place.isdecimal() and len(place) < 9 else n
-        places[each] = wanted + (
-            math.copysign(0.5, wanted - n) if wanted != n else 0
-        )  # it passes the row that is there
+        places[each] = wanted + (wanted > n) / 2 - (wanted < n) / 2  # it passes the row that is there
         after = dict(zip([*EDITED, "included"], each.row()[1:6], strict=True)) | {"place": wanted}
         changes += [
-            (f"{each.row()[0] or each.number}: {name}", old, new) for name, old, new in audit.differences(before, after)
+            (f"{each.name or each.number}: {name}", old, new) for name, old, new in audit.differences(before, after)
         ]
     rows = [row[:6] for row in toc_sheet(sorted(plan, key=places.__getitem__))]
     with changing(study):

@@ -14,6 +14,11 @@ def rtf(body, front=""):
     ).encode()
 
 
+def row(*cells, settings="", first=""):
+    edges = "".join(f"\\cellx{3000 * n}" for n in range(1, len(cells) + 1))
+    return f"\\trowd{settings}{first}{edges}" + "".join(f"\\pard\\intbl {cell}\\cell" for cell in cells) + "\\row"
+
+
 def write(folder, name, content):
     (folder / "in").mkdir(exist_ok=True)
     (folder / "in" / name).write_bytes(content if isinstance(content, bytes) else content.encode())

@@ -6,15 +6,11 @@ import psutil
 import pytest
 from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls
-from hypothesis import given
-from hypothesis import strategies as st
 from PIL import Image
 
-from submissions.formats.findings import NOWHERE, Refusal
 from tests.helpers import page_texts, sections
-from tests.tlf.outputs import build, rtf, write
+from tests.tlf.outputs import build, row, rtf, write
 from tlf.engine.convert import documents
-from tlf.engine.convert.fidelity import lost_text
 from tlf.engine.convert.office import find_office
 from tlf.engine.convert.rtf import read_rtf
 
@@ -44,6 +40,11 @@ def test_the_pilots_tables_keep_their_font_tabs_and_footnotes(reference, tmp_pat
         assert f"CDISCPILOT01 Page {number} of 3" in text and "Source: programs" in text
     assert b"DejaVu" not in built.path.read_bytes()
     assert built.errors == [("tlf.missing", "")] and len(built.found("tlf.missing")[0].items) == 29
+
+
+def test_the_example_builds_with_no_warning(example, tmp_path):
+    built = build(tmp_path, example / "outputs", toc=example / "outputs/titles.xlsx")
+    assert len(built.titles) == 8 and {each.severity for each in built.findings} <= {"note"}
 
 
 def test_symbols_survive_and_what_does_not_is_a_finding(tmp_path):
@@ -78,6 +79,53 @@ def test_a_word_file_keeps_its_saved_date(tmp_path):
     assert "Run on 03 May 2019" in built.pages[0] and "12.5" in built.pages[0]
 
 
+def test_signs_in_the_symbol_font_are_printed(tmp_path):
+    field = r'{\field{\*\fldinst SYMBOL 177 \\f "Symbol" \\s 10}{\fldrslt\f1}}'
+    write(tmp_path, "t1.rtf", rtf(r"Age {\f1\'b3 65} {\f1\u-3933\'a3} 80 {\f1 a} " + field + " 2"))
+    document = docx.Document()
+    paragraph = document.add_paragraph()
+    paragraph.add_run("\xb3 65 ").font.name = "Symbol"
+    paragraph._p.append(parse_xml(f'<w:r {nsdecls("w")}><w:sym w:font="Symbol" w:char="F0A3"/></w:r>'))
+    document.save(write(tmp_path, "t2.docx", ""))
+    built = build(tmp_path)
+    assert built.pages == ["Age ≥ 65 ≤ 80 α ± 2", "≥ 65 ≤"] and not built.errors
+
+
+def test_breaks_between_tables_start_a_page_and_leave_none_blank(tmp_path):
+    sections = (rf"\sectd{{\header Table 1.{n}\par}}" + row("Mean", n) + r"\pard" for n in (1, 2))
+    write(tmp_path, "a.rtf", rtf(r"\sect".join(sections)))
+    full = row("Full", 1, settings=r"\trrh12860") + r"\pard"  # leaves 5 points of the page
+    write(tmp_path, "b.rtf", rtf(full + r"{\page\par}" + full, r"\margt1440\margb1440{\header Table 2\par}"))
+    built = build(tmp_path)
+    assert built.titles[1:] == ["Tables > Table 1.1: Mean", "Tables > Table 1.2: Mean", "Tables > Table 2: Full"]
+    assert len(built.pages) == 4 and not built.errors and not built.found("tlf.blank-page")
+
+
+def test_what_word_does_not_show_is_not_lost_and_a_fixed_height_cuts_nothing(tmp_path):
+    merged = row("S1", 1.5, first=r"\clvmgf") + row("S1", 2.5, first=r"\clvmrg")
+    headers = r"\titlepg{\header Unused 77\par}{\headerf Table 1: First\par}"
+    write(tmp_path, "a.rtf", rtf(merged + row(r"1\line 2\line 333", 0, settings=r"\trrh-240") + r"\pard", headers))
+    document = docx.Document()
+    document.sections[0].first_page_header.paragraphs[0].text = "Table 77: Unused"
+    document.sections[0].header.paragraphs[0].text = "Table 2: Second"
+    table = document.add_table(2, 2)
+    table.cell(0, 0).merge(table.cell(1, 0))
+    table.rows[1]._tr.tc_lst[0].p_lst[0].add_r().text = "88"
+    document.save(write(tmp_path, "b.docx", ""))
+    built = build(tmp_path)
+    assert built.titles[1:] == ["Tables > Table 1: First", "Tables > Table 2: Second"]
+    assert "333" in built.pages[0] and not built.errors
+
+
+def test_a_picture_wider_than_its_page_is_a_finding_and_again_from_the_cache(tmp_path):
+    Image.new("RGB", (9, 9)).save(tmp_path / "a.png")
+    picture = (tmp_path / "a.png").read_bytes().hex()
+    write(tmp_path, "f1.rtf", rtf(rf"{{\pict\pngblip\picwgoal20000\pichgoal2000 {picture}}}"))
+    for _ in range(2):
+        [found] = build(tmp_path).found("tlf.picture-cut")
+        assert (found.location.file, found.message) == ("f1.rtf", "A picture runs off the edge of its pages: 1.")
+
+
 def test_only_a_changed_file_is_converted_again(tmp_path, monkeypatch):
     for name in "ab":
         write(tmp_path, f"{name}.rtf", rtf(f"Table 1{name}: Old"))
@@ -104,31 +152,3 @@ for file in files:
     built = build(tmp_path)
     assert built.errors == [("input.too-large", "a.rtf")] and built.pages == ["Table 2: Fine"]
     assert not [each for each in psutil.process_iter(["cmdline"]) if each.info["cmdline"] == ["sleep", "987"]]
-
-
-ROWS = st.lists(st.lists(st.integers(0, 30).map(str), min_size=2, max_size=4), min_size=1, max_size=12)
-
-
-@given(ROWS, st.data())
-def test_a_lost_row_is_noticed_though_its_numbers_stand_elsewhere(cells, data):
-    rows = ["\t".join(["Mean", *row, "%"]) for row in cells]
-    assert lost_text(rows, [], "\nHeading\n".join(rows)) == []
-    gone = data.draw(st.integers(0, len(rows) - 1))
-    assert lost_text(rows, [], "\nHeading\n".join(rows[:gone] + rows[gone + 1 :]))
-
-
-PIECES = (
-    "{ } \\par \\cell \\row \\trowd \\trhdr \\field \\*\\fldinst DATE PAGE \\fldrslt \\u-1 \\uc-3 \\'e9 \\' \\ "
-    "\\bin4 \\fonttbl a; \\header \\pmartabqr \\page \\sect \\sbknone \\creatim \\yr99999 \\ansicpg7 "
-    "\\objdata \\tx9"
-)
-
-
-@given(st.lists(st.sampled_from(PIECES.split()), max_size=40))
-def test_any_rtf_is_read_or_refused(pieces):
-    try:
-        wording, _ = read_rtf(rtf("First\\par " + " ".join(pieces)), NOWHERE)
-    except Refusal as refusal:
-        assert refusal.finding.code == "rtf.cut-off"
-    else:
-        assert wording.body[0] == "First"

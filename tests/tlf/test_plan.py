@@ -55,6 +55,56 @@ def test_a_sheet_of_numbers_finds_the_files_and_the_outputs_inside_them(folder):
     assert built.titles == ["Table 14.1.16: A", "Listing 16.2: B", "Listing 16.3: C"] and not built.errors
 
 
+def test_a_workbook_may_have_a_sheet_for_each_kind_and_headings_between_its_rows(folder):
+    sheets = {
+        "Tables": [["Number", "Title"], ["Efficacy Tables"], ["14.1.2", "A"]],
+        "Figures": [["Number", "Title"], ["14.2.1", "B"]],
+        "Dropped": [["Number", "Title"], ["14.9", "C"]],
+    }
+    built = build(folder, toc=write_xlsx(folder / "titles.xlsx", **sheets))
+    assert built.titles == ["Table 14.1.2: A", "Figure 14.2.1: B"] and not built.errors
+    assert built.found("tlf.remark")[0].items == ("2",) and built.found("tlf.sheet-unread")[0].items == ("Dropped",)
+
+
+def test_every_title_line_of_a_sheet_is_kept_and_the_number_is_said_once(folder):
+    rows = [
+        ["File", "Number", "Title 1", "Title 2", "Title 3", "Title 4"],
+        ["t_14_1_2", "", "Table 14.1.2", "Adverse Events", "Serious Only", "Safety Set"],
+        ["tsidem01", "Table 14.1.16", "Table 14.1.16: Age", "", "", ""],
+    ]
+    built = build(folder, toc=write_csv(folder / "titles.csv", rows), populations=True)
+    assert built.titles == [
+        "Table 14.1.2: Adverse Events Serious Only (Safety Set)",
+        "Table 14.1.16: Age (Safety Population)",
+    ]
+
+
+def test_an_output_in_a_format_that_is_not_read_is_a_warning(folder):
+    for name in "t_14_1_2.doc", "t_14_9.doc":
+        write(folder, name, b"\xd0\xcf\x11\xe0")
+    assert [(each.severity, each.items) for each in build(folder).found("tlf.format-unread")] == [
+        ("warning", ("t_14_9.doc",))
+    ]
+
+
+def test_sas_rules_become_lines_and_names_keep_their_letters(tmp_path):
+    write(tmp_path, "l1.lst", "„ƒƒƒ…ƒƒƒ†\n‚Šimek†‚".encode("cp1252"))
+    assert build(tmp_path).pages[0].split() == ["+---+---+", "|Šimek†|"]
+
+
+def test_a_16_bit_picture_keeps_its_grays(tmp_path):
+    Image.new("I;16", (9, 9), 128 * 256).save(write(tmp_path, "f1.png", ""))
+    page = pypdfium2.PdfDocument(build(tmp_path).path)[1]
+    assert page.render(grayscale=True).to_pil().getextrema()[0] == 128
+
+
+def test_a_page_with_a_damaged_box_still_gets_the_bundles_number(tmp_path):
+    with pikepdf.open(write_pdf(tmp_path / "in/t1.pdf", "Table 1: A", "B"), allow_overwriting_input=True) as pdf:
+        pdf.pages[1].CropBox = pikepdf.Array([1])
+        pdf.save()
+    assert "Bundle page 3" in build(tmp_path, page_numbers=True).pages[1]
+
+
 def test_toc_goes_out_and_comes_back_in(folder):
     first = build(folder)
     pdf, rows = first.path.read_bytes(), read_xlsx(first.out / "toc.xlsx")

@@ -15,6 +15,7 @@ from submissions.formats.pdf.paper import Paper
 from submissions.formats.pdf.volumes import write_volumes
 from submissions.formats.runs import File, Output, Progress, Result, Source, Use, part_of, quiet
 from submissions.formats.spreadsheets.writer import write_workbook
+from submissions.formats.titles import NUMBERED
 from tlf.engine.conversion import as_pdfs
 from tlf.engine.inputs import outputs_among
 from tlf.engine.options import Options
@@ -50,7 +51,7 @@ def build_tlf(
 
 def read_plan(sources: list[Source], options: Options, findings: Findings, progress: Progress = quiet) -> list[Planned]:
     sheet = Source.of(options.toc) if options.toc else None
-    listed = read_titles(sheet, findings) if sheet else None
+    listed = read_titles(sheet, findings, options.encoding) if sheet else None
     others = (each for each in sources if not sheet or each.path.resolve() != sheet.path.resolve())
     return plan_outputs(outputs_among(others, findings), listed, options.encoding, findings, progress)
 
@@ -92,40 +93,22 @@ def _with_further_outputs(plan: list[Planned], pdfs: dict[Source, Source], findi
 
 def _report(plan: list[Planned], findings: Findings) -> None:
     for each in plan:
-        name = each.source.name if each.source else each.file
+        names = [each.name or each.number]
         if each.status == MISSING:
-            findings.error(
-                "tlf.missing",
-                "Outputs are listed, and there is no file for them",
-                remedy="Add the files, or set Include to N.",
-                items=[name or each.number],
-            )
+            message = "Outputs are listed, and there is no file for them"
+            findings.error("tlf.missing", message, remedy="Add the files, or set Include to N.", items=names)
         elif each.status == UNLISTED:
-            findings.warning(
-                "tlf.unlisted",
-                "Files that the titles sheet does not list are left out",
-                remedy="List them, if they belong.",
-                items=[name],
-            )
+            message = "Files that the titles sheet does not list are left out"
+            findings.warning("tlf.unlisted", message, remedy="List them, if they belong.", items=names)
         elif each.status == EXCLUDED:
-            findings.note("tlf.excluded", "Outputs are excluded", items=[name or each.number])
+            findings.note("tlf.excluded", "Outputs are excluded", items=names)
         elif each.status == READY and not each.number:
-            findings.warning(
-                "tlf.no-number", "No number was found for", remedy="Give it in the titles sheet.", items=[name]
-            )
-        elif (
-            each.status == READY
-            and each.own_number
-            and each.number.split()[0].istitle()
-            and not same_number(each.number, each.own_number)
-        ):
+            remedy = "Give it in the titles sheet."
+            findings.warning("tlf.no-number", "No number was found for", remedy=remedy, items=names)
+        elif each.status == READY and _is_renumbered(each):
             message = "The number in the contents is not the one printed on the output"
-            findings.warning(
-                "tlf.number-differs",
-                message,
-                remedy="Correct one of them.",
-                items=[f"{each.number} ({name} says {each.own_number})"],
-            )
+            items = [f"{each.number} ({each.name} says {each.own_number})"]
+            findings.warning("tlf.number-differs", message, remedy="Correct one of them.", items=items)
     numbers = Counter(
         own.number for each in plan if each.status == READY for own in [each, *(part for part, _ in each.further)]
     )
@@ -133,6 +116,12 @@ def _report(plan: list[Planned], findings: Findings) -> None:
         findings.warning(
             "tlf.number-twice", "Several outputs have the number", remedy="Renumber or exclude one.", items=twice
         )
+
+
+def _is_renumbered(output: Planned) -> bool:
+    """An id such as TSIDEM01 stands for no printed number."""
+    is_comparable = output.own_number and (NUMBERED.match(output.number) or output.number[0].isdigit())
+    return bool(is_comparable) and not same_number(output.number, output.own_number)
 
 
 def _write(

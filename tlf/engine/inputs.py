@@ -14,16 +14,17 @@ SUFFIXES = {
     ".pdf": "PDF", ".rtf": "RTF", ".docx": "Word", ".lst": "text", ".out": "text", ".txt": "text",
     ".png": "picture", ".jpg": "picture", ".jpeg": "picture",
 }  # fmt: skip
+UNREAD = (".doc", ".odt", ".htm", ".html", ".svg", ".emf", ".wmf", ".eps", ".tif", ".tiff", ".gif", ".bmp")
 
 
 def format_of(source: Source) -> str:
     """By its content. Nothing if it is no output."""
     with source.path.open("rb") as file:
         head = file.read(1024)
-    if b"%PDF-" in head:
-        return "PDF"
     if is_rtf(head):
         return "RTF"
+    if b"%PDF-" in head:
+        return "PDF"
     if head.startswith((b"\x89PNG", b"\xff\xd8\xff")):
         return "picture"
     if head.startswith(b"PK") and "word/document.xml" in zip_names(source.path):
@@ -52,12 +53,17 @@ def stem_of(name: str) -> str:
 
 
 def outputs_among(sources: Iterable[Source], findings: Findings) -> list[Source]:
-    by_name = defaultdict(list)
+    by_name, unread = defaultdict(list), []
     for source in sources:
         if _suffix(source) in SUFFIXES or format_of(source):
             by_name[stem_of(source.name).casefold()].append(source)
+        elif _suffix(source) in UNREAD:
+            unread.append(source)
         elif _suffix(source) not in (".xlsx", ".xls", ".csv", ".json"):
             findings.note("tlf.not-an-output", "Files of other kinds are left out", items=[source.name])
+    if names := [each.name for each in unread if PurePosixPath(each.name).stem.casefold() not in by_name]:
+        message = "Files that may be outputs, in formats that are not read, are left out"
+        findings.warning("tlf.format-unread", message, remedy="Save them as PDF, if they belong.", items=names)
     chosen, order = [], [*SUFFIXES.values(), None]
     for twins in by_name.values():
         best = min(order.index(SUFFIXES.get(_suffix(each))) for each in twins)

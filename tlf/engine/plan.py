@@ -31,26 +31,23 @@ class Planned:
     at: Location = NOWHERE
     own_number: str = ""  # the one that the file itself begins with
     page: int | None = None  # in the finished file, from 1
-    further: list[tuple["Planned", int]] = field(
-        default_factory=list
-    )  # outputs later in the same file, with their pages
+    further: list[tuple["Planned", int]] = field(default_factory=list)  # later in the same file, with their pages
+
+    @property
+    def name(self) -> str:
+        return self.source.name if self.source else self.file
+
+    @property
+    def is_included(self) -> bool:
+        return self.status not in (EXCLUDED, UNLISTED)
 
     def caption(self, with_population: bool = False) -> str:
         population = f" ({self.population})" if with_population and self.population else ""
         return ": ".join(filter(None, [self.number, self.title])) + population
 
     def row(self) -> list[Any]:
-        name = self.source.name if self.source else self.file
-        return [
-            name,
-            self.number,
-            self.title,
-            self.population,
-            self.group,
-            "N" if self.status in (EXCLUDED, UNLISTED) else "Y",
-            self.status,
-            self.page,
-        ]
+        include = "Y" if self.is_included else "N"
+        return [self.name, self.number, self.title, self.population, self.group, include, self.status, self.page]
 
 
 def number_key(text: str) -> tuple[str, tuple[Any, ...]]:
@@ -86,29 +83,9 @@ def plan_outputs(
     own = {source: _as_found(source, titles[source]) for source in sorted(sources, key=order)}
     if listed is None:
         return list(own.values())
-    files, plan = _Files(titles), []
-    for row in listed:
-        found = files.find(row, findings)
-        base = own[found] if found else Planned(None, "", "")
-        number = (
-            base.number
-            if not row.number or (row.number[0].isdigit() and same_number(row.number, base.number))
-            else row.number
-        )
-        status = EXCLUDED if not row.is_included else READY if found else MISSING
-        plan.append(
-            Planned(
-                found,
-                number,
-                row.title or base.title,
-                row.population or base.population,
-                row.group,
-                status,
-                row.file,
-                row.at,
-                base.number,
-            )
-        )
+    files = _Files(titles)
+    found = [files.find(row, findings) for row in listed]
+    plan = [_as_listed(row, own[source] if source else None) for row, source in zip(listed, found, strict=True)]
     used = {each.source for each in plan}
     for each in (each for source, each in own.items() if source not in used):
         each.status, each.group = UNLISTED, ""
@@ -118,6 +95,22 @@ def plan_outputs(
 
 def _as_found(source: Source, title: Title) -> Planned:
     return Planned(source, title.label, title.text, title.population, GROUPS[title.kind], own_number=title.label)
+
+
+def _as_listed(row: Listed, found: Planned | None) -> Planned:
+    own = found or Planned(None, "", "")
+    lacks_only_kind = row.number[:1].isdigit() and same_number(row.number, own.number)
+    return Planned(
+        own.source,
+        number=own.number if lacks_only_kind else row.number or own.number,
+        title=row.title or own.title,
+        population=row.population or own.population,
+        group=row.group,
+        status=EXCLUDED if not row.is_included else READY if found else MISSING,
+        file=row.file,
+        at=row.at,
+        own_number=own.number,
+    )
 
 
 class _Files:

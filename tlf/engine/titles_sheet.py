@@ -9,7 +9,9 @@ from submissions.formats.spreadsheets.reader import Sheet, read_sheets
 from submissions.formats.spreadsheets.tables import Row, Table, find_table
 from submissions.formats.text import tidy
 from submissions.formats.titles import KINDS, NUMBERED, read_title
+from tlf.engine.inputs import stem_of
 
+TITLE_COLUMNS = ["Title", *(f"Title {n}" for n in range(2, 11))]
 HEADINGS = {
     "File": ["File Name", "Output File", "Output File Name", "Output Name", "RTF Name", "RTF File", "RTF", "Outfile"],
     "Number": [
@@ -20,12 +22,13 @@ HEADINGS = {
         "TEXT", "Output Title", "Table Title", "TLF Title", "TFL Title", "Title 1", "Text 1", "Title Text",
         "Description",
     ],
-    "Title 2": [], "Title 3": [], "Title 4": [],
+    **{name: [] for name in TITLE_COLUMNS[1:]},
     "Population": ["Analysis Set", "Analysis Population", "Pop"],
     "Type": ["Identifier", "Output Type", "Kind", "Line Type", "TLF Type"],
     "Group": ["Section"],
     "Include": ["Included", "Use"],
 }  # fmt: skip
+LETTERS = {"t": "Table", "f": "Figure", "g": "Figure", "l": "Listing"}
 NO = {"n", "no", "0", "false", "exclude", "excluded"}
 
 
@@ -50,58 +53,89 @@ def find_titles(sheets: list[Sheet]) -> Table | None:
     return None
 
 
-def read_titles(source: Source, findings: Findings) -> list[Listed]:
-    sheets = read_sheets(source, findings)
-    table = find_titles(sheets) or find_table(sheets, HEADINGS, ["File"])
-    has_line_types = any(row["Type"].lower().startswith("title") for row in table or ())
-    rows: dict[tuple[str, str], list[Row]] = {}
-    key = "", ""
-    for row in (row for row in table or () if not row.is_remark):
-        if row["File"] or row["Number"]:
-            key = tidy(row["File"]), tidy(f"{'' if has_line_types else row['Type']} {row['Number']}")
-        elif not has_line_types and row["Title"]:
-            findings.warning(
-                "tlf.row-unnamed",
-                "The row has neither a number nor a file, and is left out.",
-                row.at("Title"),
-                "Give it one.",
-            )
-            continue
-        if any(key) and (row["Type"].lower().startswith("title") or not has_line_types):
-            rows.setdefault(key, []).append(row)
-    if not rows:
-        message = "No sheet lists outputs under such headings as File or Number, and Title."
+def read_titles(source: Source, findings: Findings, encoding: str = "") -> list[Listed]:
+    tables = _tables(read_sheets(source, findings, encoding), findings)
+    listed = [
+        _listed(rows, _kind(table.sheet.name) if len(tables) > 1 else "")
+        for table in tables
+        for rows in _rows_by_output(table, findings)
+    ]
+    if not listed:
+        message = "No sheet has rows of outputs under such headings as File or Number, and Title."
         raise Refusal(
             "tlf.titles-unreadable", message, source.location, "Start from the toc.xlsx of a build without it."
         )
-    return [_listed(own) for own in rows.values()]
+    return listed
 
 
-def _listed(rows: list[Row]) -> Listed:
+def _kind(name: str) -> str:
+    return (KINDS | LETTERS).get(name.strip().lower().removesuffix("s"), "")
+
+
+def _tables(sheets: list[Sheet], findings: Findings) -> list[Table]:
+    """The best one, or those on sheets named as Tables, Figures and Listings are."""
+    best = find_titles(sheets) or find_table(sheets, HEADINGS, ["File"])
+    if best is None:
+        return []
+    shown = [sheet for sheet in sheets if not sheet.hidden]
+    every = [table for sheet in shown if (table := find_titles([sheet]))]
+    used = [table for table in every if _kind(table.sheet.name)] if _kind(best.sheet.name) else []
+    used = used or [best]
+    if others := [table.sheet.name for table in every if all(table.sheet is not each.sheet for each in used)]:
+        message = "Other sheets that could list outputs are not read"
+        findings.note("tlf.sheet-unread", message, Location(best.sheet.file), items=others)
+    return used
+
+
+def _rows_by_output(table: Table, findings: Findings) -> list[list[Row]]:
+    has_line_types = any(row["Type"].lower().startswith(("title", "foot")) for row in table)
+    rows: dict[tuple[str, str], list[Row]] = {}
+    key = "", ""
+    for row in table:
+        if _is_remark(row):
+            at = Location(table.sheet.file, table.sheet.name)
+            findings.note("tlf.remark", "Words alone are taken for a remark, in rows", at, items=[str(row.index + 1)])
+            continue
+        if row["File"] or row["Number"]:
+            key = tidy(row["File"]), tidy(f"{'' if has_line_types else row['Type']} {row['Number']}")
+        elif not has_line_types and row["Title"]:
+            message = "The row has neither a number nor a file, and is left out."
+            findings.warning("tlf.row-unnamed", message, row.at("Title"), "Give it one.")
+            continue
+        if any(key) and (row["Type"].lower().startswith("title") or not has_line_types):
+            rows.setdefault(key, []).append(row)
+    return list(rows.values())
+
+
+def _is_remark(row: Row) -> bool:
+    """Or a heading between the outputs, such as "Efficacy Tables"."""
+    text, *others = {cell for cell in row.cells if cell}
+    if others or NUMBERED.match(text) or stem_of(text) != text:
+        return False
+    return row.is_remark or (text in (row["File"], row["Number"]) and " " in text and not re.search(r"\d", text))
+
+
+def _listed(rows: list[Row], sheet_kind: str) -> Listed:
     first = rows[0]
-    lines = list(
-        dict.fromkeys(
-            tidy(row[name]) for row in rows for name in ("Title", "Title 2", "Title 3", "Title 4") if row[name]
-        )
-    )
+    lines = list(dict.fromkeys(tidy(row[name]) for row in rows for name in TITLE_COLUMNS if row[name]))
     number, title, population = tidy(first["Number"]), " ".join(lines), ""
-    own = read_title(lines)
+    own = read_title(lines, are_all_titles=True)
     if own.number and (len(lines) > 1 or not NUMBERED.match(number)):
         number, title, population = own.label, own.text, own.population
+    elif own.number and number.casefold() == own.label.casefold():
+        title = own.text  # which would say the number twice
     elif len(lines) > 1 and own.population:
-        title, population = " ".join(line for line in lines if own.population not in line), own.population
-    letters = {"t": "Table", "f": "Figure", "g": "Figure", "l": "Listing"}
-    if (kind := (KINDS | letters).get(first["Type"].lower().removesuffix("s"))) and re.match(r"\d", number):
+        title = " ".join(line for line in lines if not read_title([line]).population) or title
+        population = own.population
+    if (kind := _kind(first["Type"]) or sheet_kind) and re.match(r"\d", number):
         number = f"{kind} {number}"
-    population = next((tidy(row["Population"]) for row in rows if row["Population"]), population)
-    at = first.at("File" if first["File"] else "Number")
     return Listed(
-        tidy(first["File"]),
-        tidy(first["Number"]),
-        number,
-        title,
-        population,
-        tidy(first["Group"]),
-        first["Include"].lower() not in NO,
-        at,
+        file=tidy(first["File"]),
+        id=tidy(first["Number"]),
+        number=number,
+        title=title,
+        population=next((tidy(row["Population"]) for row in rows if row["Population"]), population),
+        group=tidy(first["Group"]),
+        is_included=first["Include"].lower() not in NO,
+        at=first.at("File" if first["File"] else "Number"),
     )

@@ -1,6 +1,6 @@
 """The bundle's page number on someone else's page, where it covers nothing."""
 
-from contextlib import closing
+from contextlib import closing, suppress
 
 import pikepdf
 import pypdfium2
@@ -31,9 +31,18 @@ def _free_spot(document: pypdfium2.PdfDocument, number: int) -> Spot:
     return None
 
 
+def _shown_box(page: pikepdf.Object) -> pikepdf.Rectangle:
+    """As a viewer does, pass over a box that is missing or damaged."""
+    for key in "/CropBox", "/MediaBox":
+        with suppress(KeyError, TypeError):
+            return pikepdf.Rectangle(Array(page[key]))
+    return pikepdf.Rectangle(0, 0, 612, 792)
+
+
 def stamp(pdf: pikepdf.Pdf, page: pikepdf.Object, spot: Spot, text: str, font: pikepdf.Object) -> None:
     """A page with no room grows by a strip at its foot."""
-    box, quarter = pikepdf.Rectangle(Array(page.get("/CropBox", page.MediaBox))), int(page.get("/Rotate", 0)) // 90 % 4
+    box, rotation = _shown_box(page), page.get("/Rotate")
+    quarter = rotation // 90 % 4 if isinstance(rotation, int) else 0
     edges = [box.llx, box.lly, box.urx, box.ury]
     if spot is None:
         side = (1, 2, 3, 0)[quarter]
@@ -51,9 +60,9 @@ def stamp(pdf: pikepdf.Pdf, page: pikepdf.Object, spot: Spot, text: str, font: p
         f"Q q {' '.join(f'{each:.2f}' for each in turn)} cm 0 g BT/Module5 9 Tf {spot[0]:.2f} {spot[1] + 3:.2f} "
         f"Td({text})Tj ET Q"
     )
-    if "/Resources" not in page:
+    if not isinstance(page.get("/Resources"), Dictionary):
         page.Resources = Dictionary()
-    if "/Font" not in page.Resources:
+    if not isinstance(page.Resources.get("/Font"), Dictionary):
         page.Resources.Font = Dictionary()
     page.Resources.Font.Module5 = font
     own = page.get("/Contents", Array())

@@ -24,7 +24,7 @@ from tlf.engine.convert.rtf import read_rtf
 from tlf.engine.convert.rtf_tokens import is_rtf
 from tlf.engine.convert.wording import Wording
 
-EDITION = "1"  # raise it when a conversion would come out differently
+EDITION = "2"  # raise it when a conversion would come out differently
 CURABLE = "tlf.font-substituted"  # by installing a font, so such a result is not kept
 SMALL = 100_000  # bytes: less work than starting LibreOffice
 
@@ -52,13 +52,8 @@ def convert_documents(
     _convert(program, waiting, scratch, done)
     for source, key in keys.items():
         for finding in results[key] or ():
-            findings.add(replace(finding, location=source.location, message=_bare(finding)))
+            findings.add(replace(finding, location=source.location))
     return {source: path for source, key in keys.items() if (path := scratch / f"{key}.pdf").exists()}
-
-
-def _bare(finding: Finding) -> str:
-    """Its message before the items were named in it."""
-    return finding.message.partition(": ")[0] if finding.items else finding.message
 
 
 def _from_cache(cache: Path, key: str, scratch: Path) -> list[Finding] | None:
@@ -111,13 +106,12 @@ def _convert_share(
     for key, source in sources.items():
         try:
             data = read_bytes(source)
-            wording, content = (
-                read_rtf(data, source.location) if is_rtf(data[:100]) else read_docx(data, source.location)
-            )
+            read, suffix = (read_rtf, "rtf") if is_rtf(data) else (read_docx, "docx")
+            wording, content = read(data, source.location)
         except Refusal as refusal:
             done(key, [refusal.finding])
             continue
-        path = scratch / f"{key}.{'rtf' if is_rtf(data[:100]) else 'docx'}"
+        path = scratch / f"{key}.{suffix}"
         path.write_bytes(content)
         wordings[path] = wording
     for path in office.convert([path for path in wordings if wordings[path].has_heading_rows], "fodt"):
@@ -131,16 +125,13 @@ def _convert_share(
 
 
 def _checked(wording: Wording, path: Path, source: Source, office: Office) -> list[Finding]:
-    findings, pdf = Findings(), path.with_suffix(".pdf")
+    pdf = path.with_suffix(".pdf")
     try:
         open_pdf(Source.of(pdf)).close()  # LibreOffice can end well and have written nothing
     except Refusal:
         pdf.unlink(missing_ok=True)
-        failed = Refusal(
-            "tlf.not-converted", "LibreOffice could not convert it.", remedy="Open it in Word and save it as PDF."
-        )
-        return [
-            (past_limit("CONVERSION_SECONDS", source.location) if path.stem in office.timed_out else failed).finding
-        ]
-    check_conversion(wording, pdf, source.location, findings)
-    return findings.all()
+        if path.stem in office.timed_out:
+            return [past_limit("CONVERSION_SECONDS", source.location).finding]
+        remedy = "Open it in Word and save it as PDF."
+        return [Refusal("tlf.not-converted", "LibreOffice could not convert it.", remedy=remedy).finding]
+    return check_conversion(wording, pdf)

@@ -17,7 +17,10 @@ def draw_picture(source: Source, path: Path, size: str) -> None:
     try:
         with Image.open(source.path, formats=["PNG", "JPEG"]) as image, source.path.open("rb") as file:
             image.load()
-            upright = ImageOps.exif_transpose(image).convert("RGBA")
+            upright = ImageOps.exif_transpose(image)
+            if upright.mode.startswith("I"):  # 16-bit gray, which would be clipped to white
+                upright = upright.point(lambda gray: gray / 256).convert("L")
+            upright = upright.convert("RGBA")
             flat = Image.alpha_composite(Image.new("RGBA", upright.size, "white"), upright).convert("RGB")
             is_as_is = (
                 image.format == "JPEG" and image.mode in ("RGB", "L") and image.getexif().get(ORIENTATION, 1) == 1

@@ -1,32 +1,22 @@
 """Rewriting an RTF's rows, breaks and tabs where LibreOffice lays them out otherwise than Word."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 HEADING_MARK = "Module5Heading"
 HAIRLINE = "{\\pard\\plain\\fs2\\par}"
+LAST_HAIRLINE = "{\\pard\\plain\\fs2\\~\\par}"  # LibreOffice resets the type of a last paragraph that is empty
+# LibreOffice ignores a \page that follows a table, and elsewhere gives it a line that can spill onto a blank page.
+NEW_PAGE = "{\\pard\\plain\\fs2\\pagebb\\par}"
 # Padding in the unit 0 is to be ignored, and LibreOffice applies it: words break and pages multiply.
 NULL_PADDING = re.compile(r"\\clpadf([lrtb])0 ?\\clpad\1\d+ ?|\\clpad([lrtb])\d+ ?\\clpadf\2[0] ?")
 MARGIN_TABS = {f"p{base}tabq{side}": side for base in ("mar", "ind") for side in "lcr"}
 # SAS puts the date in a frame of the header, which LibreOffice sets down over the table.
 FRAME = {"pvmrg": "", "phmrg": "", "posy": "", "posxr": "\\qr "}
 SHORT_ROW = 400  # characters
-WORDS = {
-    "par",
-    "pard",
-    "page",
-    "sect",
-    "sbknone",
-    "trowd",
-    "trhdr",
-    "cell",
-    "row",
-    "tx",
-    "tqr",
-    "tqc",
-    *MARGIN_TABS,
-    *FRAME,
-}
+CELL_MARKS = re.compile(r"\\(clvmgf|clvmrg)|\\cellx(-?\d{1,6})")
+ROW_WORDS = {"trowd", "trhdr", "trrh", "cell", "row"}
+WORDS = {"par", "pard", "page", "sect", "sbknone", "tx", "tqr", "tqc", *ROW_WORDS, *MARGIN_TABS, *FRAME}
 
 
 @dataclass
@@ -34,8 +24,13 @@ class _Row:
     start: int = -1
     end: int = -1
     is_heading: bool = False
-    cells: int = 0
-    width: int = 0
+    exact_height: int = -1
+    edges: list[int] = field(default_factory=list)  # each cell's right one
+    merges: dict[int, str] = field(default_factory=dict)  # by cell: "clvmgf" starts one downward, "clvmrg" goes on
+
+    @property
+    def width(self) -> int:
+        return self.edges[-1] if self.edges else 0
 
 
 class Layout:
@@ -45,20 +40,35 @@ class Layout:
         self.out = out
         self.has_heading_rows = False
         self.row, self.row_before, self.last_cell = _Row(), _Row(), -1
+        self.cell = 0  # of the row, from 0
+        self.row_has_text = self.follows_row = self.starts_section = False
+        self.merged_edges: set[int] = set()  # of the cells above that may reach down into this row
         self.paragraph = 0
         self.tabs: list[int] = []
         self.is_empty = True  # the paragraph, so far
         self.empty_paragraphs: list[int] = []  # since the body's last content
-        self.page_break = self.section = -1
+        self.page_break = self.section = self.last_row = -1
 
     def borders(self) -> None:
         self.out[-1] = NULL_PADDING.sub("", self.out[-1])
-        if edges := re.findall(r"\\cellx(\d{1,6})", self.out[-1]):
-            self.row.cells += len(edges)
-            self.row.width = int(edges[-1])
+        for merge, edge in CELL_MARKS.findall(self.out[-1]):
+            if merge:
+                self.row.merges[len(self.row.edges)] = merge
+            else:
+                self.row.edges.append(int(edge))
+
+    @property
+    def is_in_covered_cell(self) -> bool:
+        """Word does not show the text of a cell that is merged with the one above."""
+        return self._is_covered(self.cell)
+
+    def _is_covered(self, cell: int) -> bool:
+        row = self.row
+        return row.merges.get(cell) == "clvmrg" and cell < len(row.edges) and row.edges[cell] in self.merged_edges
 
     def content(self) -> None:
-        self.is_empty, self.page_break = False, -1
+        self.is_empty = self.follows_row = self.starts_section = False
+        self.page_break = -1
         self.empty_paragraphs.clear()
 
     def begin_paragraph(self) -> None:
@@ -73,11 +83,13 @@ class Layout:
         elif word in FRAME:
             self.out[here] = self.out[here] if in_body else FRAME[word]
         elif word == "trowd":
-            self.row = _Row(here)
+            self._begin_row(in_body)
         elif word == "trhdr":
             self.row.is_heading = number != 0
+        elif word == "trrh":
+            self.row.exact_height = here if (number or 0) < 0 else -1
         elif word == "cell":
-            self.last_cell = here
+            self.last_cell, self.cell = here, self.cell + 1
         elif word == "row":
             self._end_row(here, in_body, row_length)
         elif word == "sbknone":
@@ -88,27 +100,49 @@ class Layout:
                 self._end_paragraph(word, here)
 
     def _end_paragraph(self, word: str, here: int) -> None:
-        self.row_before = _Row() if self.last_cell < 0 else self.row_before
+        is_in_row = self.last_cell >= 0 or self.row.start > self.last_row
+        if not is_in_row:
+            self.row_before, self.merged_edges = _Row(), set()
         if word == "page":
             self.page_break = here
+            if self.is_empty and not is_in_row:
+                self._shrink_empty_paragraphs(HAIRLINE)
+                self.out[here] = NEW_PAGE
         elif word == "sect":
             self.section = here
+            if self.follows_row:
+                self.out[self.last_row] += HAIRLINE
         elif self.is_empty:
+            if self.page_break >= 0 and not self.empty_paragraphs and not is_in_row:
+                self.out[here] = ""  # it only ends the break's own paragraph
             self.empty_paragraphs.append(here)
-        self.is_empty = True
+        self.is_empty, self.follows_row, self.starts_section = True, False, word == "sect"
 
     def _section_after_break(self, here: int) -> None:
         """SAS starts a page with a break and a continuous section, and LibreOffice then keeps to one page."""
         if 0 <= self.page_break < self.section:
             self.out[self.page_break] = self.out[here] = ""
             self.page_break = -1
-            self.shrink_empty_paragraphs()
+            self._shrink_empty_paragraphs(HAIRLINE)
+        else:
+            self.starts_section = False
 
-    def shrink_empty_paragraphs(self) -> None:
+    def finish(self) -> None:
+        if self.follows_row:
+            self.out[self.last_row] += LAST_HAIRLINE
+        self._shrink_empty_paragraphs(LAST_HAIRLINE)
+
+    def _shrink_empty_paragraphs(self, hairline: str) -> None:
         """At the end of a full page they would spill onto a blank one."""
         for index in self.empty_paragraphs:
-            self.out[index] = HAIRLINE if index == self.empty_paragraphs[0] else ""
+            self.out[index] = hairline if index == self.empty_paragraphs[0] else ""
         self.empty_paragraphs.clear()
+
+    def _begin_row(self, in_body: bool) -> None:
+        if in_body and self.starts_section:  # LibreOffice runs a section that is all table into the one before
+            self.out.insert(-1, HAIRLINE)
+            self.starts_section = False
+        self.row = _Row(len(self.out) - 1)
 
     def _end_row(self, here: int, in_body: bool, length: int) -> None:
         row, before = self.row, self.row_before
@@ -119,18 +153,20 @@ class Layout:
                 self.has_heading_rows = True
             if row.start >= 0 and length < SHORT_ROW:  # LibreOffice can lose the cells of a row that it splits
                 self.out[row.start] = "\\trowd\\trkeep "
+            if row.exact_height >= 0 and self.row_has_text:  # a line more than in Word would be cut off unseen
+                self.out[row.exact_height] = self.out[row.exact_height].replace("-", "")
             # A title or footnote row of another width would stretch the table's last column.
-            if (
-                before.end >= 0
-                and 1 in (row.cells, before.cells)
-                and abs(row.width - before.width) > 100
-                and not before.is_heading
-            ):
+            is_lone_cell = 1 in (len(row.edges), len(before.edges))
+            if before.end >= 0 and is_lone_cell and abs(row.width - before.width) > 100 and not before.is_heading:
                 self.out[before.end] = f"\\row {HAIRLINE}"
-            self.row_before = _Row(row.start, here, row.is_heading, row.cells, row.width)
+            self.merged_edges = {
+                edge for n, edge in enumerate(row.edges) if row.merges.get(n) == "clvmgf" or self._is_covered(n)
+            }
+            row.end = self.last_row = here
+            self.row_before = replace(row)
             self.content()
-            self.is_empty = True
-        self.last_cell = -1
+            self.is_empty = self.follows_row = True
+        self.last_cell, self.cell, self.row_has_text = -1, 0, False
 
     def _margin_tab(self, side: str, room: int) -> None:
         """LibreOffice drops a tab that aligns to the margin, so it becomes a plain one with its own stop."""

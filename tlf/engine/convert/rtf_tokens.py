@@ -16,8 +16,8 @@ DEEPEST = 500
 Token = tuple[str, str, int | None, str]  # its kind, its value, a word's number, and how it was written
 
 
-def is_rtf(head: bytes) -> bool:
-    return head.removeprefix(b"\xef\xbb\xbf").lstrip().startswith(b"{\\rtf")
+def is_rtf(data: bytes) -> bool:
+    return data[:1024].removeprefix(b"\xef\xbb\xbf").lstrip().startswith(b"{\\rtf")
 
 
 def tokens(data: bytes, at: Location) -> Iterator[Token]:

@@ -15,6 +15,8 @@ from submissions.formats.text import decode
 SIZE, SMALLEST, WIDTH, LEADING = 9, 5, 0.6, 1.12
 # SAS draws rules with these letters, which only its own font shows as lines.
 RULES = str.maketrans("ƒ‚„…†‡ˆ‰Š‹Œ─│", "-|+++++++++-|")
+# Away from a rule, the others are a footnote's dagger or a letter of a name.
+RULE = re.compile("[„…†‡ˆ‰Š‹Œ]?(?:[ƒ─][„…†‡ˆ‰Š‹Œ]?)+|[‚│]")
 
 
 def read_listing(source: Source, findings: Findings, encoding: str = "") -> list[list[str]]:
@@ -25,7 +27,7 @@ def read_listing(source: Source, findings: Findings, encoding: str = "") -> list
             "tlf.not-text", "This holds no readable text.", source.location, "Run its program again, or remove it."
         )
     if re.search("ƒƒƒ|───", text):
-        text = text.translate(RULES)
+        text = RULE.sub(lambda rule: rule[0].translate(RULES), text)
     pages = [
         [line.expandtabs().rstrip() for line in re.split(r"\r\n|[\r\n]", page.rstrip())] for page in text.split("\f")
     ]

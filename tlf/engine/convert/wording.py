@@ -11,10 +11,12 @@ LINKED_FIELDS = {"INCLUDEPICTURE", "INCLUDETEXT", "INCLUDE", "IMPORT", "LINK", "
 @dataclass
 class Wording:
     body: list[str] = field(default_factory=list)  # paragraphs, and table rows with a tab between cells
-    header: list[str] = field(default_factory=list)
+    header: list[str] = field(default_factory=list)  # of the first page
     footer: list[str] = field(default_factory=list)
+    aside: list[str] = field(default_factory=list)  # footnotes, text boxes, later sections' headers and footers
+    spare: list[str] = field(default_factory=list)  # headers and footers that may be on no page
     fonts: set[str] = field(default_factory=set)  # that its text is set in
-    pictures: int = 0
+    has_pictures: bool = False  # in its body
     has_heading_rows: bool = False
     frozen_date: str = ""  # what its date fields now say
     has_links_out: bool = False  # to a picture or text in another file
