@@ -1,7 +1,7 @@
 from django import forms
 
 from bimo.job import OWN_LAYOUT
-from submissions.builds.forms import encoding_field, max_mb_field, paper_field
+from submissions.builds.forms import date_field, encoding_field, max_mb_field, paper_field
 
 
 class OptionsForm(forms.Form):
@@ -39,6 +39,7 @@ class OptionsForm(forms.Form):
         help_text="Such as *_{site}_{listing}.pdf. If blank, it is detected.",
     )
     per_site = forms.BooleanField(label="Also one PDF for each site", required=False, initial=False)
+    date = date_field()
     max_mb = max_mb_field()
     paper = paper_field()
     encoding = encoding_field()

@@ -1,4 +1,4 @@
-"""The files that the BIMO package is built from, and how each is recognised."""
+"""The files that the BIMO package is built from, and how each is recognized."""
 
 import re
 

@@ -37,8 +37,13 @@ def frozen_details(study: Study) -> dict[str, Any]:
     }
 
 
+def options(study: Study) -> dict[str, Any]:
+    return options_of(study.deliverables.get(kind="bimo", pool_name=""))
+
+
 def current_spec(study: Study, findings: Findings) -> Spec:
-    return read_spec([file.source for file in current_files(study, uses.SPEC.key, uses.LIST_OF_TABLES.key)], findings)
+    files = current_files(study, uses.SPEC.key, uses.LIST_OF_TABLES.key)
+    return read_spec([file.source for file in files], findings, options(study)["encoding"])
 
 
 def _layout(study: Study, choice: str) -> Layout:
@@ -54,10 +59,10 @@ def _library(sources: tuple[Source, ...], encoding: str) -> tuple[Library, threa
 @contextmanager
 def engine_study(study: Study, spec: Spec, findings: Findings) -> Iterator[engine.Study]:
     """Raises Refusal until the study has subjects. Datasets stay in memory between requests."""
-    options = options_of(study.deliverables.get(kind="bimo", pool_name=""))
-    library, lock = _library(tuple(file.source for file in current_files(study, "dataset")), options["encoding"])
+    chosen = options(study)
+    library, lock = _library(tuple(file.source for file in current_files(study, "dataset")), chosen["encoding"])
     with lock:
         library.findings = findings
         yield engine.Study(
-            StudyData(library), spec, _layout(study, options["layout"]), study.name, frozen_details(study)["details"]
+            StudyData(library), spec, _layout(study, chosen["layout"]), study.name, frozen_details(study)["details"]
         )

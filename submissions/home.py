@@ -2,6 +2,7 @@
 
 import os
 import secrets
+import socket
 import tempfile
 from pathlib import Path
 
@@ -27,3 +28,8 @@ def secret_key() -> str:
             file.write(secrets.token_urlsafe(64))
         os.replace(file.name, path)
     return path.read_text()
+
+
+def heartbeat() -> Path:
+    """The file that this machine's worker touches for as long as it can reach the database."""
+    return folder_in_home("workers") / socket.gethostname()

@@ -1,11 +1,24 @@
 """What holds for every request and response."""
 
+import time
 from collections.abc import Callable
+from typing import Any
 
+from django.conf import settings
+from django.contrib import messages
+from django.contrib.auth import logout
+from django.core.cache import cache
 from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
 from django.utils.cache import add_never_cache_headers
 
-POLICY = "default-src 'self'; object-src 'none'; base-uri 'none'; frame-ancestors 'none'; form-action 'self'"
+from submissions.formats.findings import NOWHERE
+from submissions.formats.limits import limit, past_limit
+
+POLICY = (
+    "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; frame-ancestors 'none'; "
+    "form-action 'self'"
+)
 View = Callable[[HttpRequest], HttpResponse]
 
 
@@ -21,3 +34,40 @@ def guard(get_response: View) -> View:
         return response
 
     return guarded
+
+
+def end_idle_sessions(get_response: View) -> View:
+    def watched(request: HttpRequest) -> HttpResponse:
+        if request.user.is_authenticated:
+            idle = time.time() - request.session.setdefault("active", time.time())
+            if idle > settings.IDLE_SECONDS:
+                logout(request)
+                messages.info(request, "You were signed out after a time with no activity.")
+            elif idle > settings.IDLE_SECONDS / 60 and not request.headers.get("HX-Request"):  # polling is no activity
+                request.session["active"] = time.time()
+        return get_response(request)
+
+    return watched
+
+
+def too_many_requests(request: HttpRequest, user: Any) -> str:
+    """Counts this one, for its person or else its address. Returns why it is refused, if it is."""
+    key = f"requests {user.pk if user else request.META.get('REMOTE_ADDR')} {int(time.time() // 60)}".replace(" ", ":")
+    cache.add(key, 0, 120)
+    if cache.incr(key) <= limit("REQUESTS_PER_MINUTE"):
+        return ""
+    return f"{past_limit('REQUESTS_PER_MINUTE', NOWHERE).finding.message} Wait a minute, then go on."
+
+
+def limit_requests(get_response: View) -> View:
+    def limited(request: HttpRequest) -> HttpResponse:
+        has_token = request.path.startswith("/api/") and request.headers.get("Authorization", "").startswith("Bearer ")
+        if has_token or not (
+            reason := too_many_requests(request, request.user if request.user.is_authenticated else None)
+        ):
+            return get_response(request)  # the API counts once it knows whose token it is
+        response = render(request, "problem.html", {"heading": "Too many requests", "advice": reason}, status=429)
+        response.headers["Retry-After"] = "60"
+        return response
+
+    return limited

@@ -58,3 +58,9 @@ def remember(
         Study.objects.filter(pk=study.pk).update(settings=now | {name: value})
         audit.record(request.user, study, action, changes=changes)
     messages.success(request, "Saved. It applies from the next build.")
+
+
+def posted_number(request: HttpRequest, name: str) -> int:
+    """0 if it is none."""
+    text = request.POST.get(name, "")
+    return int(text) if text.isascii() and text.isdecimal() and len(text) < 10 else 0

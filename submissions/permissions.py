@@ -1,4 +1,4 @@
-"""Who may do what. Every view of a study's things goes through `allowed`."""
+"""Who may do what. Every view of a study's things goes through `allowed`, and the API through `fetch`."""
 
 from collections.abc import Callable, Iterable
 from enum import Enum
@@ -66,6 +66,22 @@ def require(user: Any, can: Can, thing: Any) -> set[Can]:
     return able
 
 
+def fetch(user: Any, can: Can, name: str, pk: int) -> Any:
+    thing = get_object_or_404(MODELS[name], pk=pk)
+    require(user, can, thing)
+    return thing
+
+
+def for_administrators(view: Callable[..., Any]) -> Callable[..., Any]:
+    @wraps(view)
+    def checked(request: HttpRequest) -> Any:
+        if not request.user.is_superuser:
+            raise PermissionDenied("This is for an administrator of Module5.")
+        return view(request)
+
+    return checked
+
+
 def allowed(can: Can, to_change: Can | None = None) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
     """Swap the id in the address for its object, if the user may. A POST takes `to_change`, if given."""
 
@@ -74,7 +90,7 @@ def allowed(can: Can, to_change: Can | None = None) -> Callable[[Callable[..., A
         def checked(request: HttpRequest, **arguments: Any) -> Any:
             [name] = set(arguments) & set(MODELS)
             thing = get_object_or_404(MODELS[name], pk=arguments[name])
-            able = require(request.user, to_change or can if request.method == "POST" else can, thing)
+            able = require(request.user, can if request.method in ("GET", "HEAD") else to_change or can, thing)
             request.can = {each.name.lower(): True for each in able}  # type: ignore[attr-defined]
             return view(request, **arguments | {name: thing})
 

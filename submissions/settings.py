@@ -1,7 +1,9 @@
 """Django's settings. What differs between installations comes from MODULE5_* environment variables."""
 
 import os
+from datetime import timedelta
 from typing import Any
+from urllib.parse import urlsplit
 
 import dj_database_url
 
@@ -14,7 +16,14 @@ CACHE = folder_in_home("cache")
 
 DEBUG = False
 SECRET_KEY = os.environ.get("MODULE5_SECRET_KEY") or secret_key()
-ALLOWED_HOSTS = ["127.0.0.1", "localhost"]
+PUBLIC_URL = os.environ.get("MODULE5_URL", "").rstrip("/")
+ALLOWED_HOSTS = ["127.0.0.1", "localhost", *filter(None, [urlsplit(PUBLIC_URL).hostname])]
+CSRF_TRUSTED_ORIGINS = [PUBLIC_URL] if PUBLIC_URL else []
+if PUBLIC_URL.startswith("https:"):  # which a proxy in front provides
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_HSTS_SECONDS = 31_536_000
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+    SECURE_REDIRECT_EXEMPT = ["^health/$"]
 ROOT_URLCONF = "submissions.urls"
 USE_TZ = True
 TIME_ZONE = os.environ.get("MODULE5_TIME_ZONE", "UTC")
@@ -32,6 +41,8 @@ INSTALLED_APPS = [
     "django.contrib.staticfiles",
     "django.forms",
     "django_htmx",
+    "axes",
+    "ninja",
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
@@ -41,9 +52,12 @@ MIDDLEWARE = [
     "submissions.middleware.guard",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
-    "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
+    "submissions.middleware.limit_requests",
+    "submissions.middleware.end_idle_sessions",
+    "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "axes.middleware.AxesMiddleware",
 ]
 TEMPLATES = [
     {
@@ -60,6 +74,7 @@ TEMPLATES = [
     }
 ]
 FORM_RENDERER = "django.forms.renderers.TemplatesSetting"
+CACHES = {"default": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache", "OPTIONS": {"MAX_ENTRIES": 100_000}}}
 MESSAGE_STORAGE = "django.contrib.messages.storage.session.SessionStorage"
 
 DATABASES: dict[str, Any] = {
@@ -77,6 +92,12 @@ STORAGES: dict[str, Any] = {
     "default": {"BACKEND": "django.core.files.storage.FileSystemStorage", "OPTIONS": {"location": HOME / "files"}},
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
+if bucket := os.environ.get("MODULE5_S3_BUCKET"):  # its credentials come from AWS's usual variables
+    options = {"bucket_name": bucket, "endpoint_url": os.environ.get("MODULE5_S3_ENDPOINT") or None}
+    STORAGES["default"] = {
+        "BACKEND": "storages.backends.s3.S3Storage",
+        "OPTIONS": options | {"max_memory_size": 1 << 24},
+    }
 STATIC_URL = "/static/"
 WHITENOISE_USE_FINDERS = True  # an installed wheel serves its own files, with no collectstatic
 FILE_UPLOAD_HANDLERS = ["django.core.files.uploadhandler.TemporaryFileUploadHandler"]
@@ -92,6 +113,36 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator", "OPTIONS": {"min_length": 10}},
     {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
 ]
+AUTHENTICATION_BACKENDS = [
+    "axes.backends.AxesStandaloneBackend",
+    "django.contrib.auth.backends.ModelBackend",
+    "submissions.accounts.sign_on.Backend",
+]
+AXES_FAILURE_LIMIT = 5
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
+AXES_LOCKOUT_TEMPLATE = "accounts/locked.html"
+AXES_WHITELIST_CALLABLE = "submissions.accounts.sign_on.is_sign_on"
+AXES_RESET_ON_SUCCESS = AXES_DISABLE_ACCESS_LOG = True
+IDLE_SECONDS = 60 * float(os.environ.get("MODULE5_IDLE_MINUTES", 30))
+SESSION_EXPIRE_AT_BROWSER_CLOSE = True
+PASSWORD_RESET_TIMEOUT = 86_400
+
+OIDC_ISSUER = os.environ.get("MODULE5_OIDC_ISSUER", "")
+OIDC_RP_CLIENT_ID = os.environ.get("MODULE5_OIDC_CLIENT_ID", "")
+OIDC_RP_CLIENT_SECRET = os.environ.get("MODULE5_OIDC_CLIENT_SECRET", "")
+OIDC_RP_SIGN_ALGO = "RS256"
+OIDC_USE_PKCE = True
+OIDC_TIMEOUT = 10
+
+EMAIL_HOST = os.environ.get("MODULE5_SMTP_HOST", "")
+EMAIL_PORT = int(os.environ.get("MODULE5_SMTP_PORT", 587))
+EMAIL_HOST_USER = os.environ.get("MODULE5_SMTP_USER", "")
+EMAIL_HOST_PASSWORD = os.environ.get("MODULE5_SMTP_PASSWORD", "")
+EMAIL_USE_SSL = EMAIL_PORT == 465
+EMAIL_USE_TLS = EMAIL_PORT not in (25, 465)
+EMAIL_TIMEOUT = 20
+DEFAULT_FROM_EMAIL = os.environ.get("MODULE5_MAIL_FROM", "module5@localhost")
 
 CELERY_BROKER_URL = os.environ.get("MODULE5_BROKER_URL", "filesystem://localhost//")
 CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any] = {"socket_connect_timeout": 3, "socket_timeout": 10}
@@ -118,8 +169,14 @@ BUILD_ATTEMPTS = 3
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
+    "formatters": {
+        "plain": {
+            "()": "submissions.logs.WithoutValues",
+            "fmt": "{asctime} {levelname} {name}: {message}",
+            "style": "{",
+        }
+    },
     "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["console"], "level": "WARNING"},
-    "loggers": {name: {"level": "ERROR"} for name in ("django.request", "waitress.queue", "fontTools")},
+    "loggers": {name: {"level": "ERROR"} for name in ("django.request", "waitress.queue", "fontTools", "axes")},
 }

@@ -27,7 +27,7 @@ def put(path: Path) -> str:
     with path.open("rb") as file:
         sha256 = sha256_of(file)
         file.seek(0)
-        if default_storage.exists(key(sha256)):
+        if default_storage.exists(key(sha256)) and is_intact(sha256):  # a new upload mends a damaged file
             return sha256
         if isinstance(default_storage, FileSystemStorage):
             _write_whole(file, Path(default_storage.path(key(sha256))))

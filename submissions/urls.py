@@ -1,26 +1,46 @@
-from django.contrib.auth.views import LoginView, LogoutView
+from django.contrib.auth.views import LogoutView
 from django.urls import include, path
 
-from submissions.accounts import first
+from submissions.accounts import first, invitations, people, sign_in, sign_on, tokens
+from submissions.api import routes
 from submissions.builds import previews
 from submissions.builds import views as builds
 from submissions.files import check
 from submissions.files import views as files
 from submissions.kinds import kind_names
-from submissions.studies import dashboard, pools
+from submissions.reviews import released
+from submissions.reviews import views as reviews
+from submissions.studies import dashboard, members, pools, trail
 from submissions.studies import views as studies
+from submissions.upkeep import health
 
+handler500 = health.server_error
 urlpatterns = [
     path("", dashboard.dashboard, name="dashboard"),
-    path("sign-in/", LoginView.as_view(template_name="accounts/sign_in.html"), name="sign-in"),
+    path("sign-in/", sign_in.SignIn.as_view(), name="sign-in"),
     path("sign-out/", LogoutView.as_view(), name="sign-out"),
     path("welcome/<str:token>/", first.first_account, name="first-account"),
+    path("sign-on/", sign_on.start, name="sign-on"),
+    path("sign-on/return/", sign_on.come_back, name="oidc_authentication_callback"),
+    path("invitations/<str:token>/", invitations.invitation_page, name="invitation"),
+    path("password/", sign_in.ChangePassword.as_view(), name="change-password"),
+    path("password/forgot/", sign_in.ForgotPassword.as_view(), name="forgot-password"),
+    path("password/<uidb64>/<token>/", sign_in.ResetPassword.as_view(), name="password_reset_confirm"),
+    path("account/", tokens.account_page, name="account"),
+    path("people/", people.people_page, name="people"),
+    path("people/audit/", trail.accounts_trail, name="accounts-trail"),
+    path("health/", health.health, name="health"),
+    path("api/v1/", routes.urls),
+    path("released/", released.released_page, name="released"),
     path("check/", check.check_page, name="check"),
     path("pools/new/", pools.new_pool, name="new-pool"),
     path("studies/new/", studies.new_study, name="new-study"),
     path("studies/<int:study>/", studies.study_page, name="study"),
     path("studies/<int:study>/details/", studies.details, name="study-details"),
     path("studies/<int:study>/upload/", files.upload, name="upload"),
+    path("studies/<int:study>/members/", members.members_page, name="members"),
+    path("studies/<int:study>/audit/", trail.study_trail, name="study-trail"),
+    path("studies/<int:study>/released/", released.download, name="released-download"),
     path("files/<int:file>/", files.file_page, name="file"),
     path("files/<int:file>/download/", files.download, name="file-download"),
     path("files/<int:file>/pages/<int:page>.png", previews.file_picture, name="file-picture"),
@@ -29,6 +49,9 @@ urlpatterns = [
     path("builds/<int:build>/", builds.build_page, name="build"),
     path("builds/<int:build>/cancel/", builds.cancel, name="cancel-build"),
     path("builds/<int:build>/retry/", builds.retry, name="retry-build"),
+    path("builds/<int:build>/send/", reviews.send, name="send-for-review"),
+    path("builds/<int:build>/review/", reviews.review_page, name="review"),
+    path("builds/<int:build>/reject/", reviews.reject, name="reject-build"),
     path("builds/<int:build>/download/", builds.download_all, name="build-download"),
     path("outputs/<int:output>/", builds.download_output, name="output"),
     path("outputs/<int:output>/pages/", previews.preview, name="preview"),

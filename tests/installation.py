@@ -57,13 +57,29 @@ class Installation:
         self.processes.append(process)
         return process
 
+    def run(self, *arguments):
+        """To its end. Returns its status and what it printed."""
+        process = self.start(*arguments)
+        return process.wait(120), process.log.read_text()
+
+    def shell(self, code):
+        """Python beside the running server, with the models imported. Returns what it printed."""
+        command = [sys.executable, "-m", "django", "shell", "-v", "0", "-c", code]
+        done = subprocess.run(command, env=self.environment, cwd=self.home, capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+        return done.stdout.strip()
+
+    def token(self, name="dana"):
+        user = f"User.objects.get_or_create(username={name!r})[0]"
+        return self.shell(f"from submissions.accounts.tokens import create_token; print(create_token({user}, 'tests'))")
+
     def serve(self, *arguments):
         self.server = self.start("serve", "--port", "0", *arguments)
         wait_for(lambda: "Ctrl-C" in self.server.log.read_text() or self.server.poll() is not None)
         time.sleep(0.1)
         printed = self.server.log.read_text()
         assert self.server.poll() is None, printed
-        self.url = re.search(r"http://127.0.0.1:\d+", printed)[0]
+        self.url = re.search(r"https?://[^/]+", printed)[0]
         self.welcome = next(iter(re.findall(r"http://\S+/welcome/\S+", printed)), None)
         return self
 

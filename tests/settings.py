@@ -13,6 +13,7 @@ for name in [
     del os.environ[name]  # a developer's own installation is no place for tests
 os.environ["MODULE5_HOME"] = tempfile.mkdtemp(prefix="module5-tests-")
 os.environ["XDG_CACHE_HOME"] = os.path.join(os.environ["MODULE5_HOME"], "user-cache")
+os.environ["MODULE5_MAX_REQUESTS_PER_MINUTE"] = "100000"
 atexit.register(shutil.rmtree, os.environ["MODULE5_HOME"], ignore_errors=True)
 
 from submissions.settings import *  # noqa: E402, F403

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from django import forms
 
-from submissions.builds.forms import encoding_field, max_mb_field, paper_field
+from submissions.builds.forms import date_field, encoding_field, max_mb_field, paper_field
 from submissions.files.recognition import Description, FileUse, Probe, describe_pdf
 from submissions.formats.findings import Findings, counted
 from submissions.models import StoredFile
@@ -18,6 +18,7 @@ from tlf.engine.titles_sheet import find_titles, read_titles
 class OptionsForm(forms.Form):
     title = forms.CharField(max_length=200, required=False, initial=Options.title)
     cover = forms.BooleanField(label="Cover page", required=False, initial=False)
+    date = date_field()
     page_numbers = forms.BooleanField(label="The bundle's page number on every page", required=False, initial=False)
     populations = forms.BooleanField(label="Populations in the contents", required=False, initial=False)
     max_mb = max_mb_field()

@@ -13,7 +13,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
 from submissions import audit
-from submissions.builds.inputs import changing, current_files
+from submissions.builds.inputs import changing, current_files, inputs_now
 from submissions.builds.previews import picture_response
 from submissions.files.intake import save_edited
 from submissions.formats.findings import Findings, Refusal
@@ -34,6 +34,13 @@ EDITED = ("number", "title", "population", "group")
 _converting = threading.Semaphore(2)  # previews must leave the server to others
 
 
+def _options(study: Study) -> Options:
+    files, chosen = inputs_now(study, "tlf")
+    return Options(
+        files.one(TITLES.key), paper=chosen["paper"], encoding=chosen["encoding"], cache=settings.CACHE / "conversions"
+    )
+
+
 def _state(study: Study) -> str:
     return state_of([file.pk for file in current_files(study, OUTPUT.key, TITLES.key)])
 
@@ -47,7 +54,7 @@ def plan_page(request: HttpRequest, study: Study) -> HttpResponse:
             "tlf.no-outputs", "The study has no tables, listings or figures yet.", remedy="Upload them on its overview."
         )
     findings = Findings()
-    plan = read_plan(list(files), Options(sheets[0].source if sheets else None), findings)
+    plan = read_plan(list(files), _options(study), findings)
     if request.method == "POST":
         _save(request, study, plan)
         return redirect(request.path)
@@ -92,7 +99,7 @@ def _as_pdf(file: StoredFile, findings: Findings) -> Iterator[Path | None]:
     if file.taken_for != OUTPUT.key:
         raise Http404
     with _converting, tempfile.TemporaryDirectory(dir=settings.SCRATCH) as scratch:
-        pdfs = as_pdfs([file.source], Options(cache=settings.CACHE / "conversions"), Path(scratch), findings, quiet)
+        pdfs = as_pdfs([file.source], _options(file.study), Path(scratch), findings, quiet)
         yield next((pdf.path for pdf in pdfs.values()), None)
 
 

@@ -14,7 +14,7 @@ from bimo.engine.fdf.sites import interpret
 from bimo.engine.fdf.template import template_sheets
 from bimo.engine.fdf.workbook import HEADINGS, Cell, SiteEntry, find_fdf_tables, read_fdf
 from bimo.engine.spec import empty_spec
-from bimo.workspace import current_spec, engine_study, frozen_details
+from bimo.workspace import current_spec, engine_study, frozen_details, options
 from submissions import audit
 from submissions.builds.inputs import changing
 from submissions.downloads import made_download
@@ -36,7 +36,7 @@ SHOWN_ONCE = ["Street", "City", "State", "Postal Code", "Country"]
 
 class MappingForm(forms.Form):
     def __init__(self, file: StoredFile, data: Any = None):
-        sheets = read_sheets(file.source, Findings())
+        sheets = read_sheets(file.source, Findings(), options(file.study)["encoding"])
         tables = find_fdf_tables(sheets, file.study.settings.get(uses.FDF_COLUMNS, {}))
         if tables:
             table = max(tables, key=lambda each: (not each.sheet.hidden, len(each.columns)))
@@ -71,7 +71,17 @@ def fdf_files(study: Study) -> tuple[StoredFile | None, StoredFile | None]:
 
 def read_entries(file: StoredFile | None, findings: Findings, study_id: str = "") -> list[SiteEntry]:
     with findings.carry_on():
-        return read_fdf(file.source, findings, file.study.settings.get(uses.FDF_COLUMNS, {}), study_id) if file else []
+        return (
+            read_fdf(
+                file.source,
+                findings,
+                file.study.settings.get(uses.FDF_COLUMNS, {}),
+                study_id,
+                options(file.study)["encoding"],
+            )
+            if file
+            else []
+        )
     return []
 
 

@@ -7,7 +7,7 @@ from pathlib import PurePosixPath
 
 from progtoc.engine.facts import Facts, Lines
 from progtoc.engine.sas_code import Code
-from submissions.formats.archives import read_bytes
+from submissions.formats.archives import read_text_file
 from submissions.formats.findings import Findings, Refusal
 from submissions.formats.runs import Source
 from submissions.formats.text import decode, marked_encoding
@@ -51,7 +51,7 @@ def stem_of(name: str) -> str:
 
 
 def read_text(source: Source, findings: Findings, encoding: str) -> str:
-    data = read_bytes(source)
+    data = read_text_file(source)
     marked, head = marked_encoding(data), data[:2000]
     is_binary = not marked and len(CONTROL.findall(head)) > 2 + len(head) / 50  # a log may print a stray NUL
     if is_binary or DOCUMENT.match(head):

@@ -13,8 +13,8 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 
 from submissions import audit
-from submissions.models import Study
-from submissions.studies.creation import give_all_roles
+from submissions.models import Membership, Study
+from submissions.studies.roles import set_roles
 
 SALT = "first-account"
 VALID_FOR = timedelta(days=7)
@@ -44,9 +44,10 @@ def first_account(request: HttpRequest, token: str) -> HttpResponse:
     form = AccountForm(request.POST or None, instance=User(is_superuser=True))
     if not form.is_valid():
         return render(request, "accounts/first.html", {"form": form})
+    form.instance.email = form.instance.username if "@" in form.instance.username else ""
     user = form.save()
     audit.record(user, None, "Created the first account", user.username)
     for study in Study.objects.all():
-        give_all_roles(study, user)
+        set_roles(study, user, Membership.ROLES, user)
     login(request, user, "django.contrib.auth.backends.ModelBackend")
     return redirect("dashboard")

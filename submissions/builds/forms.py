@@ -25,3 +25,20 @@ def encoding_field() -> forms.Field:
 
 def max_mb_field() -> forms.Field:
     return forms.FloatField(label="Split into volumes past (MB)", min_value=0.01, max_value=100_000, initial=500.0)
+
+
+class DateText(forms.DateField):
+    """Options are stored as JSON, which has no dates."""
+
+    def clean(self, value: object) -> str:
+        return str(super().clean(value) or "")
+
+
+def date_field() -> forms.Field:
+    help_text = "If blank, the day of the build. With a date, the same inputs give the same bytes on any day."
+    return DateText(
+        label="Date that the outputs carry",
+        required=False,
+        widget=forms.DateInput({"type": "date"}),
+        help_text=help_text,
+    )

@@ -6,8 +6,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from django import forms
 from django.db import transaction
 
+from submissions import audit
 from submissions.formats.runs import StudyFiles
 from submissions.models import Deliverable, StoredFile, Study
 from submissions.registry import Kind, Need, kinds
@@ -80,3 +82,12 @@ def changing(*studies: Study) -> Iterator[None]:
         for deliverable in Deliverable.objects.filter(studies__in=studies, kind__in=kinds()).distinct():
             now = fingerprint(frozen_inputs(deliverable), options_of(deliverable))
             Deliverable.objects.filter(pk=deliverable.pk).update(fingerprint=now)
+
+
+def change_options(deliverable: Deliverable, user: Any, form: forms.Form) -> None:
+    studies, before = list(deliverable.studies.all()), options_of(deliverable)
+    with changing(*studies):
+        Deliverable.objects.filter(pk=deliverable.pk).update(options=form.cleaned_data)
+        changes = [(str(form[name].label), old, new) for name, old, new in audit.differences(before, form.cleaned_data)]
+        if changes:
+            audit.record(user, studies, "Changed options", kinds()[deliverable.kind].title, changes)

@@ -8,12 +8,14 @@ from datetime import timedelta
 from pathlib import Path
 
 from django.conf import settings
+from django.contrib.sessions.models import Session
 from django.db import connection
 from django.utils import timezone
 
 from submissions.builds.control import send
 from submissions.builds.publishing import publish, this_attempt
 from submissions.formats.findings import Refusal
+from submissions.home import heartbeat
 from submissions.models import Build
 
 log = logging.getLogger(__name__)
@@ -50,6 +52,13 @@ def clean_up() -> None:
         _remove_if_older(entry, CACHE_DAYS * DAY)
 
 
+def clean_up_at_start() -> None:
+    """What takes too long to look for every few seconds."""
+    Session.objects.filter(expire_date__lt=timezone.now()).delete()
+    for entry in Path(settings.HOME).glob("files/*/*.partial"):
+        _remove_if_older(entry, DAY)
+
+
 def _remove_if_older(entry: Path, seconds: float) -> None:
     try:
         if time.time() - entry.stat().st_mtime > seconds:
@@ -63,7 +72,10 @@ def keep_recovering(stopping: threading.Event) -> None:
     while not stopping.wait(0 if is_first else settings.SILENCE_SECONDS / 4):
         try:
             recover(everything_queued=is_first)
+            heartbeat().touch()
             clean_up()
+            if is_first:
+                clean_up_at_start()
         except Exception:
             log.exception("Looking for lost builds failed, and will be tried again")
         is_first = False

@@ -8,7 +8,7 @@ from django.views.decorators.http import require_POST
 
 from submissions import audit
 from submissions.builds import control
-from submissions.builds.inputs import changing, current_files, options_of
+from submissions.builds.inputs import change_options, current_files, options_of
 from submissions.downloads import stored_download, zip_download
 from submissions.formats.findings import Refusal, findings_json
 from submissions.formats.runs import Use
@@ -16,6 +16,7 @@ from submissions.formats.text import slug
 from submissions.models import Build, Deliverable, Output
 from submissions.permissions import Can, allowed
 from submissions.registry import kinds
+from submissions.reviews.steps import why_not_reviewable
 
 BUILDS_PER_PAGE = 20
 
@@ -33,12 +34,7 @@ def deliverable_page(request: HttpRequest, deliverable: Deliverable) -> HttpResp
     kind, before = context["kind"], options_of(deliverable)
     form = kind.options_form(request.POST if request.method == "POST" else None, initial=before)
     if form.is_valid():
-        with changing(*context["studies"]):
-            Deliverable.objects.filter(pk=deliverable.pk).update(options=form.cleaned_data)
-            changes = [
-                (str(form[name].label), old, new) for name, old, new in audit.differences(before, form.cleaned_data)
-            ]
-            audit.record(request.user, context["studies"], "Changed options", kind.title, changes)
+        change_options(deliverable, request.user, form)
         messages.success(request, "Options saved. They apply from the next build.")
         return redirect(deliverable)
     builds = deliverable.builds.select_related("started_by").defer("inputs")
@@ -102,6 +98,7 @@ def build_page(request: HttpRequest, build: Build) -> HttpResponse:
         "previewed": next((output for output in outputs if output.is_pdf and output.use == Use.MAIN), None),
         "findings": [finding.plain for finding in build.findings.all()],
         "files": [file for study in build.inputs for file in study["files"]],
+        "is_reviewable": not why_not_reviewable(build),
         "is_out_of_date": not build.is_trial and build.fingerprint != build.deliverable.fingerprint,
     }
     if build.status == Build.Status.BUILT:

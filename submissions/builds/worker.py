@@ -22,8 +22,9 @@ from submissions.builds.celery import app
 from submissions.builds.control import TASK
 from submissions.builds.publishing import publish, this_attempt
 from submissions.formats import limits
+from submissions.formats.archives import MB
 from submissions.formats.findings import NOWHERE, Finding, Location, Refusal
-from submissions.formats.processes import kill_tree
+from submissions.formats.processes import kill_tree, memory_of
 from submissions.formats.runs import failure
 from submissions.models import Build
 
@@ -97,8 +98,10 @@ def _write_job(build: Build, folder: Path) -> None:
     inputs = [
         study | {"files": [file | {"path": str(_intact(file))} for file in study["files"]]} for study in build.inputs
     ]
-    job = {"kind": build.deliverable.kind, "inputs": inputs, "options": build.options, "cache": str(settings.CACHE)}
-    (folder / "job.json").write_text(json.dumps(job | {"date": timezone.localdate(build.created).isoformat()}))
+    options = dict(build.options)
+    date = options.pop("date", "") or timezone.localdate(build.created).isoformat()
+    job = {"kind": build.deliverable.kind, "inputs": inputs, "options": options, "date": date}
+    (folder / "job.json").write_text(json.dumps(job | {"cache": str(settings.CACHE)}))
 
 
 def _intact(file: dict[str, Any]) -> Path:
@@ -126,6 +129,7 @@ def _supervise(build: Build, folder: Path) -> dict[str, Any] | None:
                 if not row.update(**latest):
                     return None
                 limits.enforce("BUILD_MINUTES", (time.monotonic() - began) / 60, NOWHERE)
+                limits.enforce("BUILD_MEMORY_MB", memory_of(child.pid) / MB, NOWHERE)
                 with suppress(subprocess.TimeoutExpired):
                     child.wait(BEAT_SECONDS)
         finally:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from submissions.cli.running import BUILT, BUILT_WITH_ERRORS, PATH, REFUSED, summarise, with_progress
+from submissions.cli.running import BUILT, BUILT_WITH_ERRORS, PATH, REFUSED, summarize, with_progress
 from submissions.formats.findings import Findings, Location, Refusal, Severity, counted, findings_json
 
 
@@ -32,7 +32,7 @@ def check(path: Path, out: Path | None) -> None:
     if out:
         out.mkdir(parents=True, exist_ok=True)
         (out / "findings.json").write_bytes(findings_json(found))
-    summarise(found, out and out / "findings.json", f"Checked {counted(len(sources), 'file')}")
+    summarize(found, out and out / "findings.json", f"Checked {counted(len(sources), 'file')}")
     sys.exit(
         REFUSED
         if not sources

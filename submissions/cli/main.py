@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from submissions.cli import check, service
+from submissions.cli import check, service, upkeep
 from submissions.kinds import kind_module, kind_names
 
 
@@ -31,5 +31,10 @@ def example(folder: Path, sites: int, subjects: int | None, seed: int) -> None:
     click.echo(f"Wrote the synthetic study to {folder}.")
 
 
-for command in [*service.COMMANDS, check.check, *(kind_module(name, "cli").command for name in kind_names())]:
+for command in [
+    *service.COMMANDS,
+    check.check,
+    *upkeep.COMMANDS,
+    *(kind_module(name, "cli").command for name in kind_names()),
+]:
     main.add_command(command)

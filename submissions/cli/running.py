@@ -21,7 +21,7 @@ from submissions.formats.runs import Result, Use
 
 BUILT, BUILT_WITH_ERRORS, REFUSED = 0, 1, 2
 FINDINGS_SHOWN = 15
-COLOURS = {Severity.ERROR: "red", Severity.WARNING: "yellow"}
+COLORS = {Severity.ERROR: "red", Severity.WARNING: "yellow"}
 
 Outcome = TypeVar("Outcome")
 
@@ -71,7 +71,7 @@ def run_and_exit(out: Path, build: Callable[[Path, runs.Progress], Result]) -> N
         click.echo(f"Wrote {output.path}")
     if len(result.outputs) > 20:
         click.echo(f"Wrote {counted(len(result.outputs) - 20, 'more file')}")
-    summarise(result.findings, out / "findings.json", "Refused, and nothing was built" if status == REFUSED else "Done")
+    summarize(result.findings, out / "findings.json", "Refused, and nothing was built" if status == REFUSED else "Done")
     sys.exit(status)
 
 
@@ -100,12 +100,12 @@ def _moved(output: runs.Output, scratch: Path, out: Path) -> runs.Output:
     return replace(output, path=target)
 
 
-def summarise(findings: list[Finding], saved: Path | None, outcome: str) -> None:
+def summarize(findings: list[Finding], saved: Path | None, outcome: str) -> None:
     serious = [finding for finding in findings if finding.severity != Severity.NOTE or not saved]
     for finding in serious[: FINDINGS_SHOWN if saved else None]:
         text = "".join(char if char.isprintable() else " " for char in str(finding))
         click.echo(
-            f"{click.style(finding.severity, COLOURS.get(finding.severity))} [{finding.code}] {text}", err=bool(saved)
+            f"{click.style(finding.severity, COLORS.get(finding.severity))} [{finding.code}] {text}", err=bool(saved)
         )
     counts = Counter(finding.severity for finding in findings)
     where = f" All are in {saved}." if saved and findings else ""

@@ -12,6 +12,7 @@ from submissions.formats import limits
 from submissions.formats.processes import kill_tree, when_parent_ends
 
 WORKER_STOP_SECONDS = 10
+BEHIND_PROXY = {"trusted_proxy": "*", "trusted_proxy_headers": "x-forwarded-for x-forwarded-proto"}
 
 
 def start_django() -> None:
@@ -44,7 +45,7 @@ def serve(demo: bool, port: int, host: str, no_worker: bool) -> None:
 
     import waitress
     from django.conf import settings
-    from django.db import connection
+    from django.db import OperationalError, connection
 
     from submissions.accounts.first import first_account_path
     from submissions.studies.demo import load_demo
@@ -54,16 +55,20 @@ def serve(demo: bool, port: int, host: str, no_worker: bool) -> None:
     try:
         server = waitress.create_server(
             application, host=host, port=port, threads=8, ident="module5", channel_timeout=1800,
-            max_request_body_size=(limits.limit("UPLOAD_MB") + 1) * 1_000_000, clear_untrusted_proxy_headers=False,
+            max_request_body_size=(limits.limit("UPLOAD_MB") + 1) * 1_000_000, connection_limit=500,
+            **(BEHIND_PROXY if settings.PUBLIC_URL.startswith("https:") else {}),
         )  # fmt: skip
     except OSError as error:
         raise click.ClickException(
             f"Port {port} cannot be used ({error.strerror}). Choose another with --port."
         ) from error
-    migrate()
+    try:
+        migrate()
+    except OperationalError as error:
+        raise click.ClickException(f"The database cannot be used ({error}). Check MODULE5_DATABASE_URL.") from error
     if demo:
         load_demo()
-    address, welcome = f"http://127.0.0.1:{server.effective_port}", first_account_path()
+    address, welcome = settings.PUBLIC_URL or f"http://127.0.0.1:{server.effective_port}", first_account_path()
     connection.close()
     command = [sys.executable, "-P", "-m", "submissions", "worker", "--with-parent"]
     own_worker = None if no_worker else subprocess.Popen(command, stdin=subprocess.PIPE, start_new_session=True)

@@ -99,7 +99,7 @@ def _describe(file: StoredFile, probe: Probe) -> None:
             found = use.describe(probe)
             file.summary, file.rows, file.columns = found.summary.replace("\x00", ""), found.rows, found.columns
         elif probe.suffix in spreadsheets.SUFFIXES and not probe.sheets:
-            spreadsheets.read_sheets(probe.source, Findings())  # to say why it was not recognised
+            spreadsheets.read_sheets(probe.source, Findings())  # to say why it was not recognized
     except Refusal as refusal:
         file.problem = str(refusal).replace("\x00", "")
 

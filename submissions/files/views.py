@@ -15,6 +15,7 @@ from submissions.files import intake
 from submissions.formats.findings import counted
 from submissions.formats.runs import Source
 from submissions.models import StoredFile, Study
+from submissions.pages import posted_number
 from submissions.permissions import Can, allowed
 from submissions.registry import file_uses
 
@@ -59,7 +60,7 @@ def upload(request: HttpRequest, study: Study) -> HttpResponse:
     for refusal in receipt.refused if sources else ["Choose at least one file."]:
         messages.error(request, refusal)
     stored, unchanged = (
-        len(files) + _number(request, key)
+        len(files) + posted_number(request, key)
         for key, files in [("stored", receipt.stored), ("unchanged", receipt.unchanged)]
     )
     if not request.POST.get("more") and (stored or unchanged):
@@ -68,11 +69,6 @@ def upload(request: HttpRequest, study: Study) -> HttpResponse:
     if request.headers.get("Accept") == "application/json":
         return JsonResponse({"stored": stored, "unchanged": unchanged})
     return redirect(study)
-
-
-def _number(request: HttpRequest, key: str) -> int:
-    text = request.POST.get(key, "")
-    return int(text) if text.isdecimal() and len(text) < 9 else 0
 
 
 def file_list(request: HttpRequest, files: list[StoredFile]) -> dict[str, Any]:

@@ -71,6 +71,7 @@ def unpack(source: Source, folder: Path) -> list[Source]:
         zipfile.BadZipFile,
         zlib.error,
         lzma.LZMAError,
+        MemoryError,  # a damaged header can ask for any amount
         EOFError,
         NotImplementedError,
         ValueError,
@@ -141,6 +142,13 @@ def read_bytes(source: Source, size: int = -1) -> bytes:
     if not data:
         raise Refusal("input.empty", "The file is empty.", source.location, "Save or copy it again.")
     return data
+
+
+def read_text_file(source: Source) -> bytes:
+    """Of a file that is taken apart in memory."""
+    read_bytes(source, 1)
+    limits.enforce("TEXT_MB", source.path.stat().st_size / MB, source.location)
+    return read_bytes(source)
 
 
 def zip_entry(name: str) -> zipfile.ZipInfo:

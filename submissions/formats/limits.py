@@ -11,10 +11,13 @@ DEFAULTS = {
     "SHEET_CELLS": (5_000_000, "cells in one workbook"),
     "DATASET_CELLS": (500_000_000, "values (records times variables) in one dataset"),
     "DATASET_MB": (4_000, "MB of text in one CSV or Dataset-JSON file"),
+    "TEXT_MB": (1_000, "MB in one log, program, RTF or text listing"),
     "PDF_PAGES": (200_000, "pages in one PDF"),
     "CONDITION_DEPTH": (50, "levels of nesting in a condition"),
     "CONVERSION_SECONDS": (600, "seconds for converting one document"),
     "BUILD_MINUTES": (240, "minutes for one build"),
+    "BUILD_MEMORY_MB": (16_000, "MB of memory for one build"),
+    "REQUESTS_PER_MINUTE": (1_200, "requests in a minute"),
 }
 
 

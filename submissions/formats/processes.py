@@ -16,6 +16,15 @@ def kill_tree(pid: int) -> None:
                 process.kill()
 
 
+def memory_of(pid: int) -> int:
+    """In bytes, with that of its own processes."""
+    total = 0
+    with suppress(psutil.Error):
+        for process in [root := psutil.Process(pid), *root.children(recursive=True)]:
+            total += process.memory_info().rss
+    return total
+
+
 def when_parent_ends(action: Callable[[], None]) -> None:
     """The parent holds this process's standard input open for as long as it lives."""
 

@@ -100,7 +100,7 @@ def failure(error: BaseException) -> Finding:
     if (
         isinstance(error, OSError)
         and (error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG))
-        or "No space left" in str(error)
+        or any(words in str(error) for words in ("No space left", "File too large", "disk is full"))
     ):
         return Finding(
             "build.disk-full", Severity.ERROR, "The disk is full.", remedy="Free some space, then build again."

@@ -1,6 +1,11 @@
+from submissions.models.access import ApiToken, Invitation
 from submissions.models.audit import AuditEntry
 from submissions.models.builds import Build, Deliverable, Finding, Output
 from submissions.models.files import StoredFile
+from submissions.models.releases import Release
 from submissions.models.studies import Membership, Site, Study
 
-__all__ = ["AuditEntry", "Build", "Deliverable", "Finding", "Membership", "Output", "Site", "StoredFile", "Study"]
+__all__ = [
+    "ApiToken", "AuditEntry", "Build", "Deliverable", "Finding", "Invitation", "Membership", "Output", "Release",
+    "Site", "StoredFile", "Study",
+]  # fmt: skip

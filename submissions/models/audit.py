@@ -5,6 +5,8 @@ from submissions.models.studies import Study
 
 
 class AuditEntry(models.Model):
+    """The database refuses to change or delete one."""
+
     time = models.DateTimeField(auto_now_add=True)
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
     study = models.ForeignKey(Study, models.PROTECT, null=True, related_name="audit")

@@ -19,6 +19,8 @@ class Deliverable(models.Model):
     fingerprint = models.CharField(max_length=64, blank=True)  # of what a build would be given now
     latest = models.ForeignKey("Build", models.SET_NULL, null=True, related_name="+")
     latest_built = models.ForeignKey("Build", models.SET_NULL, null=True, related_name="+")
+    in_review = models.ForeignKey("Build", models.PROTECT, null=True, related_name="+")
+    released = models.ForeignKey("Build", models.PROTECT, null=True, related_name="+")
 
     class Meta:
         ordering = ["id"]
@@ -39,6 +41,13 @@ class Build(models.Model):
         FAILED = "failed"
         CANCELLED = "cancelled"
 
+    class Review(models.TextChoices):
+        DRAFT = "draft"
+        IN_REVIEW = "in_review", "In review"
+        REJECTED = "rejected"
+        RELEASED = "released"
+        SUPERSEDED = "superseded"
+
     ACTIVE = (Status.QUEUED, Status.RUNNING)
 
     deliverable = models.ForeignKey(Deliverable, models.PROTECT, related_name="builds")
@@ -55,6 +64,8 @@ class Build(models.Model):
     heard = models.DateTimeField(auto_now_add=True)  # when it was last sent, or its worker last reported
     errors = models.PositiveIntegerField(default=0)
     warnings = models.PositiveIntegerField(default=0)
+    review = models.CharField(max_length=10, choices=Review, default=Review.DRAFT)
+    rejection = models.TextField(blank=True)
     started_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
     created = models.DateTimeField(auto_now_add=True)
     began = models.DateTimeField(null=True)

@@ -23,6 +23,7 @@ class Study(models.Model):
     bla = models.CharField("BLA number", max_length=6, blank=True, validators=DIGITS)
     supplement = models.CharField("Supplement number", max_length=4, blank=True, validators=DIGITS)
     settings = models.JSONField(default=dict)  # what the kinds remember, such as the FDF's column mapping
+    allows_self_approval = models.BooleanField(default=False)
     created = models.DateTimeField(auto_now_add=True)
 
     DETAILS = ("name", "title", "sponsor", "sponsor_count", "under_ind", "ind", "nda", "bla", "supplement")
@@ -48,6 +49,14 @@ class Membership(models.Model):
 
     class Meta:
         constraints = [models.UniqueConstraint("study", "user", name="one_membership")]
+
+    @property
+    def roles(self) -> list[str]:
+        return [role for role in self.ROLES if getattr(self, role)]
+
+    @classmethod
+    def names(cls, roles: list[str]) -> str:
+        return ", ".join(cls.ROLES[role] for role in roles)
 
 
 class Site(models.Model):

@@ -7,6 +7,7 @@ from django.db import transaction
 from submissions import audit
 from submissions.models import Deliverable, Membership, Study
 from submissions.registry import kinds
+from submissions.studies.roles import set_roles
 
 
 @transaction.atomic
@@ -15,7 +16,7 @@ def create_study(study: Study, user: Any) -> Study:
     add_missing_deliverables(study)
     audit.record(user, study, "Created the study", study.name)
     if user:
-        give_all_roles(study, user)
+        set_roles(study, user, Membership.ROLES, user)
     return study
 
 
@@ -24,10 +25,3 @@ def add_missing_deliverables(study: Study) -> None:
     for key in kinds():
         if key not in present:
             Deliverable.objects.create(kind=key).studies.add(study)
-
-
-def give_all_roles(study: Study, user: Any) -> None:
-    Membership.objects.create(study=study, user=user, **dict.fromkeys(Membership.ROLES, True))
-    audit.record(
-        user, study, "Added a member", user.get_username(), [("Roles", "", "Regulatory lead, Programmer, Reviewer")]
-    )

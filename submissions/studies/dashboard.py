@@ -15,20 +15,28 @@ from submissions.registry import kinds
 STUDIES_PER_PAGE = 10
 RUNNING = Q(latest__status__in=Build.ACTIVE)
 STALE = Q(latest_built__isnull=False) & ~Q(latest_built__fingerprint=F("fingerprint"))
-FAULTY = Q(latest__status=Build.Status.FAILED) | Q(latest_built__errors__gt=0)
+FAULTY = (
+    Q(latest__status=Build.Status.FAILED)
+    | Q(latest_built__errors__gt=0)
+    | Q(latest_built__review=Build.Review.REJECTED)
+)
 VIEWS = {
     "ready": ("Ready", Q(latest_built__isnull=False) & ~STALE & ~FAULTY & ~RUNNING),
     "running": ("Running", RUNNING),
     "attention": ("Need attention", (STALE | FAULTY) & ~RUNNING),
+    "review": ("In review", Q(in_review__isnull=False)),
+    "released": ("Released", Q(released__isnull=False)),
 }
 
 
 def with_builds(deliverables: QuerySet[Deliverable]) -> QuerySet[Deliverable]:
-    main = Prefetch("latest_built__outputs", Output.objects.filter(use=Use.MAIN), to_attr="main_outputs")
+    main = Output.objects.filter(use=Use.MAIN)
     return (
-        deliverables.select_related("latest", "latest_built")
-        .defer("latest__inputs", "latest_built__inputs")
-        .prefetch_related(main)
+        deliverables.select_related("latest", "latest_built", "released")
+        .defer("latest__inputs", "latest_built__inputs", "released__inputs")
+        .prefetch_related(
+            *(Prefetch(f"{build}__outputs", main, "main_outputs") for build in ("latest_built", "released"))
+        )
     )
 
 

@@ -60,6 +60,7 @@ def study_page(request: HttpRequest, study: Study) -> HttpResponse:
         "study": study,
         "cards": cards,
         "pools": [deliverable for deliverable in deliverables if deliverable.pool_name],
+        "has_release": any(deliverable.released for deliverable in deliverables),
         "is_busy": any(deliverable.latest and deliverable.latest.is_active for deliverable in deliverables),
     }
     return render(request, "studies/study.html", context | file_list(request, files))

@@ -13,11 +13,14 @@ from submissions.registry import kinds
 register = template.Library()
 register.filter("taken_for", label_of)
 register.filter("counted", counted)
+register.filter("kind_title", lambda key: kinds()[key].title)
+REVIEW_TONES = {"in_review": "review", "rejected": "bad", "released": "released", "superseded": "idle"}
+STUDY_PAGES = {"Details": "study-details", "Members": "members", "Audit trail": "study-trail"}
 
 
 @register.filter
 def status(thing: Build | Deliverable) -> dict[str, str]:
-    """The word for where a build or a deliverable stands, and its colour."""
+    """The word for where a build or a deliverable stands, and its color."""
     build = thing.latest if isinstance(thing, Deliverable) else thing
     if isinstance(thing, Deliverable) and build and build.status == Build.Status.CANCELLED:
         build = thing.latest_built or build
@@ -30,6 +33,8 @@ def status(thing: Build | Deliverable) -> dict[str, str]:
         )
     elif isinstance(thing, Deliverable) and thing.is_out_of_date:
         word, tone = "Out of date", "warn"
+    elif build.review != Build.Review.DRAFT:
+        word, tone = build.get_review_display(), REVIEW_TONES[build.review]
     elif build.errors:
         word, tone = "Built with errors", "bad"
     else:
@@ -43,7 +48,7 @@ def study_tabs(context: Any, study: Study) -> list[tuple[str, str, bool]]:
     own = {each.kind: each for each in study.deliverables.filter(pool_name="", kind__in=kinds())}
     tabs = [("Overview", study.get_absolute_url(), False)]
     tabs += [(each.title, own[key].get_absolute_url(), each is kind) for key, each in kinds().items() if key in own]
-    tabs += [(label, reverse(route, args=[study.pk]), False) for label, route in [("Details", "study-details")]]
+    tabs += [(label, reverse(route, args=[study.pk]), False) for label, route in STUDY_PAGES.items()]
     return [(label, url, is_current or url == here) for label, url, is_current in tabs]
 
 

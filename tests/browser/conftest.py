@@ -1,5 +1,6 @@
 import os
 import shutil
+from contextlib import contextmanager
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -14,8 +15,8 @@ QUIET = [
 expect.set_options(timeout=60_000)
 
 
-@pytest.fixture
-def page():
+@contextmanager
+def new_page():
     names = [os.environ.get("MODULE5_TEST_CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
     chromium = next(filter(None, map(shutil.which, names)), None)
     if not chromium:
@@ -29,3 +30,9 @@ def page():
         yield page
         browser.close()
     assert not faults
+
+
+@pytest.fixture
+def page():
+    with new_page() as opened:
+        yield opened

@@ -1,10 +1,12 @@
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.test import Client
 from django.urls import reverse
 
 from submissions.builds.worker import run_build
 from submissions.models import Build, Study
 from submissions.studies.creation import create_study
+from submissions.studies.roles import set_roles
 from tests.installation import PASSWORD
 
 
@@ -57,3 +59,18 @@ def press_build(client, study):
         return Build.objects.get(pk=build.pk)
 
     return press
+
+
+@pytest.fixture
+def member(study, user, django_user_model):
+    """Makes someone with these roles in the study, and returns their browser."""
+
+    def make(name, *roles):
+        person = django_user_model.objects.create_user(name, f"{name}@example.org", PASSWORD)
+        set_roles(study, person, [f"is_{role}" for role in roles], user)
+        browser = Client()
+        browser.force_login(person)
+        browser.person = person
+        return browser
+
+    return make

@@ -2,10 +2,13 @@
 
 from pathlib import Path
 
+import pypdfium2
 from platformdirs import user_cache_path
 
+from submissions.formats.archives import read_text_file
 from submissions.formats.findings import Findings
-from submissions.formats.pdf.opening import open_pdf
+from submissions.formats.pdf.opening import damaged, open_pdf
+from submissions.formats.pdf.pictures import opened
 from submissions.formats.runs import Progress, Source
 from tlf.engine.convert.documents import convert_documents
 from tlf.engine.convert.picture import draw_picture
@@ -24,13 +27,14 @@ def as_pdfs(
         with findings.carry_on():
             match checked_format(source):
                 case "PDF":
-                    open_pdf(source).close()
+                    _require_sound(source)
                     path = source.path
                 case "text":
                     draw_listing(source, path, options.paper, options.encoding, findings)
                 case "picture":
                     draw_picture(source, path, options.paper)
                 case _:
+                    read_text_file(source)
                     documents.append(source)
                     continue
             paths[source] = path
@@ -39,3 +43,14 @@ def as_pdfs(
     )
     paths |= convert_documents(documents, scratch, cache, findings, progress)
     return {source: Source(path, source.name) for source, path in paths.items()}
+
+
+def _require_sound(source: Source) -> None:
+    """What only one of the two parsers can read would fail the whole bundle's read-back, naming no file."""
+    with open_pdf(source) as pdf:
+        try:
+            with opened(source.path) as document:
+                if len([document.get_page_size(n) for n in range(len(document))]) != len(pdf.pages):
+                    raise damaged(source)
+        except pypdfium2.PdfiumError as error:
+            raise damaged(source) from error

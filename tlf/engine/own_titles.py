@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pypdfium2
 
-from submissions.formats.archives import read_bytes
+from submissions.formats.archives import read_text_file
 from submissions.formats.findings import Findings, Refusal
 from submissions.formats.pdf.lines import lines_of
 from submissions.formats.pdf.page_text import text_of
@@ -35,9 +35,9 @@ def own_title(source: Source, encoding: str = "") -> Title:
         if kind == "PDF":
             found = _pdf_title(source)
         elif kind == "RTF":
-            found = read_title(read_rtf(read_bytes(source), source.location, lines=20)[0].first_lines)
+            found = read_title(read_rtf(read_text_file(source), source.location, lines=20)[0].first_lines)
         elif kind == "Word":
-            found = read_title(read_docx(read_bytes(source), source.location)[0].first_lines)
+            found = read_title(read_docx(read_text_file(source), source.location)[0].first_lines)
         elif kind == "text":
             found = read_title(
                 part for line in read_listing(source, Findings(), encoding)[0] for part in re.split(r"\s{4,}", line)

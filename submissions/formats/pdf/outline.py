@@ -1,7 +1,9 @@
 """Bookmarks."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
+from typing import cast
 
 import pikepdf
 from pikepdf import Dictionary, Name
@@ -29,12 +31,21 @@ def walk(bookmarks: Sequence[Bookmark], level: int = 0) -> Iterator[tuple[int, B
         yield from walk(bookmark.children, level + 1)
 
 
+def shown_box(page: pikepdf.Object) -> list[float]:
+    """Left, bottom, right and top. A malformed box is passed over, as viewers do."""
+    for key in "/CropBox", "/MediaBox":
+        if key in page:
+            with suppress(TypeError, ValueError):
+                box = pikepdf.Rectangle(cast(pikepdf.Array, page[key]))
+                return [box.llx, box.lly, box.urx, box.ury]
+    return [0, 0, 612, 792]
+
+
 def destination(page: pikepdf.Object, top: float | None = None) -> pikepdf.Array:
     """The head of the page, at whatever zoom the reader has chosen."""
     if top is None:
-        box = page.CropBox if "/CropBox" in page else page.MediaBox
-        turn = int(page.Rotate) % 360 if "/Rotate" in page else 0
-        x, y = CORNERS.get(turn, CORNERS[0])
+        box, turn = shown_box(page), page.Rotate if "/Rotate" in page else 0
+        x, y = CORNERS.get(turn % 360 if isinstance(turn, int) else 0, CORNERS[0])
         return pikepdf.Array([page, XYZ, box[x], box[y], None])
     return pikepdf.Array([page, XYZ, None, top, None])
 

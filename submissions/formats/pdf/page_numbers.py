@@ -1,11 +1,12 @@
 """The bundle's page number on someone else's page, where it covers nothing."""
 
-from contextlib import closing, suppress
+from contextlib import closing
 
 import pikepdf
 import pypdfium2
 from pikepdf import Array, Dictionary
 
+from submissions.formats.pdf.outline import shown_box
 from submissions.formats.pdf.pictures import opened
 from submissions.formats.runs import Source
 
@@ -31,17 +32,9 @@ def _free_spot(document: pypdfium2.PdfDocument, number: int) -> Spot:
     return None
 
 
-def _shown_box(page: pikepdf.Object) -> pikepdf.Rectangle:
-    """As a viewer does, pass over a box that is missing or damaged."""
-    for key in "/CropBox", "/MediaBox":
-        with suppress(KeyError, TypeError):
-            return pikepdf.Rectangle(Array(page[key]))
-    return pikepdf.Rectangle(0, 0, 612, 792)
-
-
 def stamp(pdf: pikepdf.Pdf, page: pikepdf.Object, spot: Spot, text: str, font: pikepdf.Object) -> None:
     """A page with no room grows by a strip at its foot."""
-    box, rotation = _shown_box(page), page.get("/Rotate")
+    box, rotation = pikepdf.Rectangle(*shown_box(page)), page.get("/Rotate")
     quarter = rotation // 90 % 4 if isinstance(rotation, int) else 0
     edges = [box.llx, box.lly, box.urx, box.ury]
     if spot is None:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pikepdf
 
-from submissions.formats.archives import read_bytes
+from submissions.formats.archives import read_text_file
 from submissions.formats.findings import Findings, Refusal
 from submissions.formats.pdf.fonts import STANDARD, Fonts, courier
 from submissions.formats.pdf.paper import Paper
@@ -21,7 +21,7 @@ RULE = re.compile("[„…†‡ˆ‰Š‹Œ]?(?:[ƒ─][„…†‡ˆ‰Š‹�
 
 def read_listing(source: Source, findings: Findings, encoding: str = "") -> list[list[str]]:
     """The lines of each page."""
-    text = decode(read_bytes(source), source.location, findings, encoding).rstrip("\x1a")
+    text = decode(read_text_file(source), source.location, findings, encoding).rstrip("\x1a")
     if "\x00" in text or not text.strip():
         raise Refusal(
             "tlf.not-text", "This holds no readable text.", source.location, "Run its program again, or remove it."

@@ -1,0 +1,84 @@
+"""20 users and 100 builds at once, with one worker and with two; and the dashboard with 200 studies.
+
+python -m benchmarks.team
+"""
+
+import tempfile
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from tests.installation import Installation
+from tests.team.services import Api, Redis, postgres
+
+USERS, BUILDS = 20, 100
+PEOPLE = f"""
+from submissions.accounts.tokens import create_token
+print(*(create_token(User.objects.create_user(f"user{{n}}"), "benchmark") for n in range({USERS})))
+"""
+RESULTS = """
+print(Build.objects.filter(status="built", attempt=1).count(), "built at the first attempt,",
+      AuditEntry.objects.filter(action="Build finished").count(), "results")
+"""
+DASHBOARD = """
+import timeit
+from django.db import connection
+from django.test import Client
+from django.test.utils import CaptureQueriesContext
+from submissions.studies.creation import create_study
+
+user, client = User.objects.create_user("reader"), Client(headers={"Host": "localhost"})
+client.force_login(user)
+for total in 1, 200:
+    while user.memberships.count() < total:
+        deliverables = list(create_study(Study(name="Study"), user).deliverables.all())
+        for n in range(25):
+            own = deliverables[n % len(deliverables)]
+            own.latest = own.builds.create(number=n, inputs=[], options={}, started_by=user, status="built")
+            own.latest_built = own.latest
+            own.latest.outputs.create(path="a.pdf", use="main", size=1)
+            own.save()
+    connection.cursor().execute("ANALYZE")
+    seconds = min(timeit.repeat(lambda: client.get("/"), number=1, repeat=30))
+    connection.queries_log.clear()
+    with CaptureQueriesContext(connection) as queries:
+        assert client.get("/").status_code == 200
+    print(f"{total} studies, {25 * total} builds: {len(queries)} queries, {1000 * seconds:.0f} ms")
+"""
+
+
+def under_load(installation, workers):
+    apis = [Api(installation.url, token) for token in installation.shell(PEOPLE).split()]
+    own = {api: [api.study(("l1.lst", b"Listing 1: Subjects\nA")) for _ in range(BUILDS // USERS)] for api in apis}
+    for _ in range(workers):
+        installation.start("worker")
+    time.sleep(5)
+
+    def work(api):
+        for build in [api.start(study, "tlf") for study in own[api]]:
+            while api(f"builds/{build}")["status"] in ("queued", "running"):
+                time.sleep(5)
+
+    began = time.perf_counter()
+    with ThreadPoolExecutor(USERS) as pool:
+        list(pool.map(work, apis))
+    seconds = time.perf_counter() - began
+    print(f"{workers} worker(s): {seconds:.1f} s; {installation.shell(RESULTS)}")
+    return seconds
+
+
+if __name__ == "__main__":
+    with postgres() as new_database:
+        times = []
+        for count in 1, 2:
+            with tempfile.TemporaryDirectory() as home, Redis() as redis:
+                given = {
+                    "MODULE5_DATABASE_URL": new_database(),
+                    "MODULE5_BROKER_URL": redis.url,
+                    "MODULE5_BUILDS_AT_ONCE": "1",
+                }
+                with Installation(Path(home), **given) as installation:
+                    times.append(under_load(installation.serve("--no-worker"), count))
+                    if count == 2:
+                        print(f"Two workers are {times[0] / times[1]:.2f} times as fast as one")
+                        print(installation.shell(DASHBOARD))

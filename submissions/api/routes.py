@@ -1,0 +1,142 @@
+"""The API's operations. Each does what its page does, under the same permissions."""
+
+from typing import Any
+
+from django import forms
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponse
+from ninja import File, NinjaAPI, Status, Swagger, UploadedFile
+from ninja.errors import HttpError
+from ninja.security import HttpBearer
+
+from submissions.accounts.tokens import owner_of
+from submissions.api import schemas
+from submissions.builds import control, views
+from submissions.builds.inputs import change_options, current_files, options_of
+from submissions.files.intake import take_in
+from submissions.files.views import uploaded_sources
+from submissions.formats.findings import Refusal
+from submissions.middleware import too_many_requests
+from submissions.permissions import Can, fetch, visible_studies
+from submissions.registry import kinds
+from submissions.reviews.released import released_zip
+from submissions.studies.creation import create_study
+from submissions.studies.views import StudyForm
+
+FILE = {"responses": {200: {"description": "The file", "content": {"application/octet-stream": {}}}}}
+
+
+class Token(HttpBearer):
+    def authenticate(self, request: HttpRequest, token: str) -> Any:
+        user = owner_of(token)
+        if reason := too_many_requests(request, user):
+            raise HttpError(429, reason)
+        request.user = user or request.user
+        return user
+
+
+api = NinjaAPI(
+    title="Module5",
+    version="1",
+    description="Make a token on your account page, and send it as `Authorization: Bearer TOKEN`.",
+    urls_namespace="api",
+    auth=Token(),
+    docs=Swagger(settings={"validatorUrl": None}),
+)
+
+
+@api.exception_handler(Refusal)
+def _refused(request: HttpRequest, refusal: Any) -> HttpResponse:
+    return api.create_response(request, {"detail": str(refusal), "code": refusal.finding.code}, status=409)
+
+
+@api.exception_handler(PermissionDenied)
+def _denied(request: HttpRequest, error: Any) -> HttpResponse:
+    return api.create_response(request, {"detail": str(error)}, status=403)
+
+
+def _valid(form: forms.BaseForm) -> Any:
+    if not form.is_valid():
+        raise HttpError(422, " ".join(f"{name}: {' '.join(map(str, errors))}" for name, errors in form.errors.items()))
+    return form
+
+
+@api.get("/studies", response=list[schemas.StudyOut])
+def list_studies(request: HttpRequest) -> Any:
+    return visible_studies(request.user)
+
+
+@api.post("/studies", response={201: schemas.StudyOut}, url_name="list_studies")
+def new_study(request: HttpRequest, details: schemas.StudyDetails) -> Any:
+    """You become its member, in all three roles."""
+    return Status(201, create_study(_valid(StudyForm(details.dict())).save(commit=False), request.user))
+
+
+@api.get("/studies/{int:study}/deliverables", response=list[schemas.DeliverableOut])
+def list_deliverables(request: HttpRequest, study: int) -> Any:
+    return fetch(request.user, Can.READ, "study", study).deliverables.filter(pool_name="", kind__in=kinds())
+
+
+@api.get("/studies/{int:study}/files", response=list[schemas.FileOut])
+def list_files(request: HttpRequest, study: int) -> Any:
+    return current_files(fetch(request.user, Can.READ, "study", study))
+
+
+@api.post("/studies/{int:study}/files", response=schemas.ReceiptOut, url_name="list_files")
+def upload(request: HttpRequest, study: int, files: File[list[UploadedFile]]) -> Any:
+    """Files of any kind, or a ZIP. Each is recognized by its content."""
+    return take_in(fetch(request.user, Can.UPLOAD, "study", study), request.user, uploaded_sources(request))
+
+
+@api.post("/studies/{int:study}/builds", response={202: schemas.BuildOut})
+def start_build(request: HttpRequest, study: int, order: schemas.BuildIn) -> Any:
+    """Poll the build until its status is neither queued nor running."""
+    own = fetch(request.user, Can.PROGRAM, "study", study)
+    if order.kind not in kinds():
+        raise HttpError(422, f"kind: It is one of {', '.join(kinds())}.")
+    deliverable = own.deliverables.get(kind=order.kind, pool_name="")
+    if unknown := set(order.options) - set(options_of(deliverable)):
+        raise HttpError(422, f"options: There is no {min(unknown)}. They are {', '.join(options_of(deliverable))}.")
+    if order.options:
+        change_options(
+            deliverable, request.user, _valid(kinds()[order.kind].options_form(options_of(deliverable) | order.options))
+        )
+    return Status(202, control.start(deliverable, request.user))
+
+
+@api.get("/studies/{int:study}/released", openapi_extra=FILE)
+def download_released(request: HttpRequest, study: int) -> Any:
+    """A ZIP of the released files, in their eCTD folders."""
+    return released_zip(fetch(request.user, Can.READ, "study", study), request.user)
+
+
+@api.get("/builds/{int:build}", response=schemas.BuildOut)
+def get_build(request: HttpRequest, build: int) -> Any:
+    return fetch(request.user, Can.READ, "build", build)
+
+
+@api.post("/builds/{int:build}/cancel", response=schemas.BuildOut)
+def cancel_build(request: HttpRequest, build: int) -> Any:
+    control.cancel(fetch(request.user, Can.PROGRAM, "build", build), request.user)
+    return get_build(request, build)
+
+
+@api.get("/builds/{int:build}/findings", response=list[schemas.FindingOut])
+def list_findings(request: HttpRequest, build: int) -> Any:
+    return fetch(request.user, Can.READ, "build", build).findings.all()
+
+
+@api.get("/builds/{int:build}/download", openapi_extra=FILE)
+def download_build(request: HttpRequest, build: int) -> Any:
+    """A ZIP of its outputs, with their hashes and the findings."""
+    return views.download_all(request, build=build)
+
+
+@api.get("/outputs/{int:output}", openapi_extra=FILE)
+def download_output(request: HttpRequest, output: int) -> Any:
+    return views.download_output(request, output=output)
+
+
+urls = api.urls
+for pattern in urls[0]:
+    pattern.callback.login_required = False  # type: ignore[union-attr]  # a token stands in for the session

@@ -1,0 +1,1 @@
+"""From draft, through review, to release."""

@@ -1,0 +1,89 @@
+"""The README's walk, as each of the three roles, with axe-core on every page that is opened."""
+
+import zipfile
+
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from tests.browser import steps
+from tests.installation import PASSWORD
+
+KINDS = {
+    "BIMO package": ["Financial disclosure", "Spec"],
+    "Annotated CRF": ["Forms", "Visits"],
+    "Combined TLFs": ["Order and titles"],
+    "Program contents": ["Table", "Flow", "Logs"],
+}
+
+
+def test_three_people_take_the_demo_to_release(page, installation, libreoffice):
+    faults = set()
+
+    def look():
+        page.wait_for_load_state()
+        for each in Axe().run(page).response["violations"]:
+            if each["impact"] in ("serious", "critical"):
+                faults.add((page.title(), each["id"], each["nodes"][0]["html"][:120]))
+        if page.evaluate("document.documentElement.scrollWidth > innerWidth"):
+            faults.add((page.title(), "wider than a laptop", ""))
+
+    def press(name):
+        page.get_by_role("button", name=name, exact=True).click()
+        look()
+
+    def join(link):
+        press("Sign out")
+        page.goto(link)
+        page.get_by_label("New password", exact=True).fill(PASSWORD)
+        page.get_by_label("New password confirmation").fill(PASSWORD)
+        press("Create account")
+
+    steps.create_account(page, installation.serve("--demo").welcome, "lead")
+    page.get_by_role("link", name="EXM-301").click()
+    look()
+    links = {}
+    for role in "Programmer", "Reviewer":
+        steps.open_tab(page, "Members")
+        form = page.locator("form").filter(has_text="Add someone")
+        form.get_by_label("Email address or username").fill(role.lower())
+        form.get_by_label(role).check()
+        press("Add")
+        links[role] = page.locator("#secret").inner_text()
+    for tab in "Details", "Audit trail", "People", "Check files":
+        steps.open_tab(page, tab)
+        look()
+    page.get_by_role("link", name="lead", exact=True).click()
+    look()
+    page.get_by_role("link", name="See what the API offers").click()
+    expect(page.get_by_text("/api/v1/builds/{build}/findings")).to_be_visible()
+    page.go_back()
+
+    join(links["Programmer"])
+    page.get_by_role("link", name="EXM-301").click()
+    for kind, tabs in KINDS.items():
+        steps.build(page, kind)
+        expect(page.locator(".badge.error")).to_have_count(0)
+        press("Send for review")
+        for address in [tile.get_attribute("href") for tile in page.locator("a.tile:not([target])").all()]:
+            page.goto(installation.url + address)
+            look()
+        for tab in ["Builds", *tabs]:
+            steps.open_tab(page, tab)
+            look()
+
+    join(links["Reviewer"])
+    for _ in KINDS:
+        page.get_by_role("link", name="Open").first.click()
+        page.get_by_role("link", name="Approve or reject").click()
+        look()
+        for reason in page.get_by_label("Why it is acceptable").all():
+            reason.fill("Expected of synthetic data")
+        page.get_by_label("Your password").fill(PASSWORD)
+        press("Approve and release")
+        steps.open_tab(page, "Released")
+    look()
+    with page.expect_download() as waiting:
+        page.get_by_role("link", name="Download in eCTD folders").click()
+    names = {name.rpartition("/")[2] for name in zipfile.ZipFile(waiting.value.path()).namelist()}
+    assert {"clinsite.xpt", "listings-by-site.pdf", "acrf.pdf", "tlf.pdf", "program-toc.pdf"} < names
+    assert faults == set()
