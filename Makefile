@@ -8,7 +8,7 @@ run: .venv/installed
 	MODULE5_HOME="$${MODULE5_HOME:-$(CURDIR)/.data}" exec $(BIN)/module5 serve --demo --port $(PORT)
 
 test: .venv/installed-dev
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
