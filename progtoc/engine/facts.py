@@ -47,6 +47,7 @@ class Facts:
     titles: Found = field(default_factory=dict)  # such as "Table 14.1"
     macros: Found = field(default_factory=dict)  # that ran
     mentioned: Found = field(default_factory=dict)  # names that sign a message, as macros do: "NOTE: (NAME) ..."
+    maybe_read: set[str] = field(default_factory=set)  # by a query under an %if, of which there is no note
     doubtful: set[str] = field(default_factory=set)  # called under an %if, in a log that traces no macro
     defined: set[str] = field(default_factory=set)  # macros of the program's own
     errors: list[Evidence] = field(default_factory=list)

@@ -54,6 +54,11 @@ def _report(program: Program, findings: Findings) -> None:
                 "Mend the program and run it again.",
                 items,
             )
+    if unsure := sorted(facts.maybe_read - {*facts.reads, *facts.writes}):
+        message = "The log cannot tell whether a query under an %if ran, so these are not listed as inputs"
+        findings.warning(
+            "progtoc.input-doubtful", message, program.source.location, "Run it with OPTIONS MPRINT.", unsure
+        )
     if facts.unresolved:
         message = "Names are put together as the program runs, so these inputs or outputs may be missing from its rows"
         remedy = "Add a log made with OPTIONS MPRINT." if program.language == "SAS" else "Check its rows."

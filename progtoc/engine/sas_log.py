@@ -101,6 +101,8 @@ class _Reader:
             is_noted = event.kind == "read" and macro.name and self.notes.tell_all
             if not event.is_conditional and not is_noted and (event.kind == "number" or not is_told):
                 self._add(event, macro.lines.evidence(event.offset), is_in_place=not macro.name)
+            elif event.kind == "query" and not is_told and (name := self.notes.dataset(event.name)):
+                facts.maybe_read.add(name)
         # What %include brings in is echoed with a plus sign, and is not the program's own.
         facts.defined = {
             name for name, macro in code.macros.items() if not INCLUDED.match(echo.evidence(macro.offset).text)

@@ -145,3 +145,9 @@ def test_what_needs_a_look_is_reported(tmp_path):
     assert (built.out / "programs/a-one-sas.txt").read_bytes().startswith(b"* Muller >= 5;\r\ndata x; if a ^= b;")
     assert built.rows("Program Name", "Size (KB)")[:2] == [("a-one-sas.txt", "2"), ("a-one-sas-2.txt", "1")]
     assert (tmp_path / "programs/A One.sas").read_bytes() == files["programs/A One.sas"].encode()
+
+
+def test_a_query_that_may_have_run_is_reported(tmp_path):
+    log = ["%macro m; %if &x %then %do; proc sql; select * from adam.adlb; quit; %end; %mend; %m;", read("ADAM.ADSL")]
+    built = build(tmp_path, {"programs/a.sas": "run;", "logs/a.log": log})
+    assert built.rows("Input Dataset") == [("ADSL",)] and built.items("progtoc.input-doubtful") == ["ADAM.ADLB"]

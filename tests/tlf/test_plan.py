@@ -171,3 +171,15 @@ def test_sas_pdfs_keep_their_bookmarks_and_links(reference, tmp_path):
     texts = page_texts(built.path)
     own = next(n for n, text in enumerate(texts) if text.startswith("Table 1 content"))
     assert sorted(set(link_targets(built.path, own))) == [own + 1, own + 5, own + 6, own + 7]
+
+
+def test_a_malformed_crop_box_is_passed_over(tmp_path):
+    with pikepdf.open(write_pdf(tmp_path / "in/t1.pdf", "Table 1: A"), allow_overwriting_input=True) as pdf:
+        pdf.pages[0].obj.CropBox = [0, 0]
+        pdf.save()
+    assert build(tmp_path).pages == ["Table 1: A"]
+
+
+def test_a_text_file_past_the_limit_is_refused_and_the_rest_is_built(folder, monkeypatch):
+    monkeypatch.setenv("MODULE5_MAX_TEXT_MB", "0")
+    assert build(folder).errors == [("input.too-large", "lsids01.lst")]
