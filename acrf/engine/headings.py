@@ -10,6 +10,7 @@ from acrf.engine.names import key, keys, whole
 from acrf.engine.pages import LARGER, LEADING, Page, is_below, stands_out, type_of
 from submissions.formats.pdf.lines import Line
 
+LEADER = re.compile(r"(\. ?){5}\d+$")
 CONTENTS = re.compile(r"(table of )?contents|index( of forms)?|list of forms|visit (form )?matrix", re.I)
 NO_HEADING = re.compile(
     r"___|[:?.]$|^page \d|^(protocol|sponsor|subject|site|study|patient)( id| no\.?| number)? ?[:#]", re.I
@@ -18,17 +19,23 @@ VISIT_WORDS = {"visit", "screening", "baseline", "week", "day", "month", "cycle"
 Furniture = set[tuple[str, float]]  # words, each with the size of its type
 
 
+def _without_page_number(entry: str) -> str:
+    """Or the marks of a printed matrix."""
+    entry = re.sub(r"(?i)^form: ?", "", entry).rstrip("0123456789")
+    while entry.endswith((" x", " X")):
+        entry = entry[:-2]
+    return entry.rstrip(" .·_✔✓")
+
+
 def is_contents(page: Page, names: set[str]) -> bool:
     """`names` are the keys of the forms."""
     if any(CONTENTS.fullmatch(whole(line.text)) for line in page.from_top[:4]):
         return True
     if page.notes:
         return False
-    entries = [
-        re.sub(r"^form: ?|[\s.·_✔✓]*(\d+|(\b[xX] ?)+)?$", "", line.text[:200], flags=re.I) for line in page.lines
-    ]
+    entries = [_without_page_number(line.text[:200]) for line in page.lines]
     named = [key(entry) for entry in entries if entry and not names.isdisjoint(keys(entry))]
-    leaders = sum(bool(re.search(r"(\. ?){5}\d+$", line.text)) for line in page.lines)
+    leaders = sum(line.text[-1].isdigit() and bool(LEADER.search(line.text)) for line in page.lines if line.text)
     is_list = len(set(named)) >= 4 and len(named) > len(entries) * 0.55
     return is_list or leaders >= min(3, max(len(entries) / 2, 1)) or page.links >= max(4, len(entries) / 2)
 

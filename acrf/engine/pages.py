@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import cast
 
 import pikepdf
 import pypdfium2
@@ -93,7 +94,7 @@ def _text(annotation: pikepdf.Object) -> str:
 
 def _top(annotation: pikepdf.Object, upright: Upright) -> float:
     try:
-        left, bottom, right, top = map(float, annotation.Rect.as_list())
+        area = pikepdf.Rectangle(cast(pikepdf.Array, annotation.Rect))
     except (AttributeError, TypeError, ValueError):
         return 0
-    return upright.down((left + right) / 2, (bottom + top) / 2)
+    return upright.down((area.llx + area.urx) / 2, (area.lly + area.ury) / 2)

@@ -15,11 +15,10 @@ def inventory(pdf: pikepdf.Pdf, skipped: int = 0) -> dict[str, Any]:
     places = Destinations(pdf)
 
     def annotation(each: pikepdf.Object) -> tuple[Any, ...]:
-        kind, look = str(each.get("/Subtype")), each.get("/AP")
+        kind, area = str(each.get("/Subtype")), each.get("/Rect")
         target = places.target(each) if kind == "/Link" else None
-        drawn = _sum(look.get("/N")) if isinstance(look, pikepdf.Dictionary) else 0
-        area = each.Rect.unparse(True) if isinstance(each.get("/Rect"), pikepdf.Array) else b""
-        return kind, area, str(each.get("/Contents")), drawn, target and max(target.page - skipped, -1)
+        place = area.unparse(True) if isinstance(area, pikepdf.Array) else b""
+        return kind, place, str(each.get("/Contents")), "/AP" in each, target and max(target.page - skipped, -1)
 
     found: dict[str, Any] = {
         f"page {number}": (

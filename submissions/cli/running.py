@@ -11,9 +11,6 @@ from pathlib import Path
 from typing import Any, NoReturn, TypeVar
 
 import click
-from rich.console import Console
-from rich.markup import escape
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 
 from submissions.formats import runs
 from submissions.formats.findings import Finding, Refusal, Severity, counted, findings_json
@@ -76,9 +73,14 @@ def run_and_exit(out: Path, build: Callable[[Path, runs.Progress], Result]) -> N
 
 
 def with_progress(work: Callable[[runs.Progress], Outcome]) -> Outcome:
-    console = Console(stderr=True)
+    if not sys.stderr.isatty():
+        return work(runs.quiet)
+    from rich.console import Console
+    from rich.markup import escape
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
+
     columns = BarColumn(), TaskProgressColumn(), TextColumn("{task.description}")
-    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task("Starting", total=1)
         return work(lambda stage, done: bar.update(task, description=escape(stage), completed=done))
 

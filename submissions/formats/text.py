@@ -79,7 +79,9 @@ def undecodable(at: Location, encoding: str) -> Refusal:
 
 def tidy(text: str) -> str:
     """One line, single spaces, no invisible marks."""
-    return " ".join(re.sub("[\u200b\ufeff\u00ad]", "", unicodedata.normalize("NFC", text)).split())
+    if not text.isascii():
+        text = re.sub("[\u200b\ufeff\u00ad]", "", unicodedata.normalize("NFC", text))
+    return " ".join(text.split())
 
 
 def plain(text: str) -> str:
