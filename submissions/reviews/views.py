@@ -1,3 +1,4 @@
+from collections import defaultdict
 from typing import Any
 
 from django import forms
@@ -22,12 +23,31 @@ class ApprovalForm(forms.Form):
     )
 
     def __init__(self, request: HttpRequest, warnings: list[Finding]):
-        super().__init__(request.POST if request.method == "POST" else None)
+        super().__init__(request.POST if request.method == "POST" else None, label_suffix="")
         self.request = request
+        self.alike: dict[str, list[Finding]] = defaultdict(list)
         for warning in warnings:
-            self.fields[str(warning.pk)] = forms.CharField(label="Why it is acceptable", max_length=2000)
+            self.alike[warning.plain.code].append(warning)
+        for code, alike in self.alike.items():
+            if is_shared := len(alike) > 1:
+                label = f"Why these {len(alike):,} are acceptable"
+                self.fields[code] = forms.CharField(label=label, max_length=2000, required=False)
+            for warning in alike:
+                label = "Why this one is acceptable" if is_shared else "Why it is acceptable"
+                self.fields[str(warning.pk)] = forms.CharField(label=label, max_length=2000, required=not is_shared)
         if signs_on(request):
             del self.fields["password"]
+
+    def groups(self) -> list[tuple[forms.BoundField | None, list[tuple[Any, forms.BoundField]]]]:
+        """For each code: the field that its warnings share, if they are several, and each with its own field."""
+        return [
+            (self[code] if code in self.fields else None, [(each.plain, self[str(each.pk)]) for each in alike])
+            for code, alike in self.alike.items()
+        ]
+
+    def reasons(self, code: str) -> dict[int, str]:
+        given = self.cleaned_data
+        return {each.pk: given.get(str(each.pk)) or given.get(code, "") for each in self.alike[code]}
 
     def clean_password(self) -> None:
         # As a sign-in, so that wrong guesses are throttled alike.
@@ -36,6 +56,9 @@ class ApprovalForm(forms.Form):
             raise forms.ValidationError("That is not your password.")
 
     def clean(self) -> None:
+        for code in self.alike:
+            if code in self.cleaned_data and not all(self.reasons(code).values()):
+                self.add_error(code, "A reason is required: one for all of these, or one for each.")
         if signs_on(self.request) and not is_freshly_signed_on(self.request):
             raise forms.ValidationError("Sign on again, then approve within five minutes.")
 
@@ -57,10 +80,9 @@ def send(request: HttpRequest, build: Build) -> HttpResponse:
 
 @allowed(Can.REVIEW)
 def review_page(request: HttpRequest, build: Build) -> HttpResponse:
-    warnings = list(build.findings.filter(severity=Severity.WARNING))
-    form = ApprovalForm(request, warnings)
+    form = ApprovalForm(request, list(build.findings.filter(severity=Severity.WARNING)))
     if form.is_valid():
-        reasons = {each.pk: form.cleaned_data[str(each.pk)] for each in warnings}
+        reasons = {pk: reason for code in form.alike for pk, reason in form.reasons(code).items()}
         try:
             steps.approve(build, request.user, reasons, "a fresh sign-on" if signs_on(request) else "password")
         except Refusal as refusal:
@@ -71,7 +93,6 @@ def review_page(request: HttpRequest, build: Build) -> HttpResponse:
     context: dict[str, Any] = {
         "build": build,
         "form": form,
-        "warnings": [(each.plain, form[str(each.pk)]) for each in warnings],
         "rejection": RejectionForm(),
         "obstacle": steps.why_not_approvable(build, request.user),
         "must_sign_on": signs_on(request) and not is_freshly_signed_on(request),
