@@ -17,6 +17,8 @@ from submissions.formats.xml import head_of
 
 PAGES_SEARCHED = 30
 NAMED = re.compile(r"crf|casebook|case.report")
+NAMED_ANNOTATED = re.compile(r"acrf|annotated")
+NAMED_AS_OUTPUT = re.compile(r"([tlf]|table|listing|figure)[\d_. -]")  # such as l_crf_comments.pdf
 
 
 def _annotations(probe: Probe) -> int:
@@ -38,17 +40,22 @@ def _first_text(probe: Probe) -> str:
         return ""
 
 
+def _is_named(probe: Probe, pattern: re.Pattern[str]) -> bool:
+    name = probe.source.name.lower()
+    return bool(pattern.search(name)) and not NAMED_AS_OUTPUT.match(name)
+
+
 def _is_crf(probe: Probe) -> bool:
     if not probe.is_pdf:
         return False
-    if re.search(r"acrf|annotated", probe.source.name.lower()) or _annotations(probe) >= 5:
+    if _is_named(probe, NAMED_ANNOTATED) or _annotations(probe) >= 5:
         return True
     is_labeled = any(is_code(found["code"]) and found["plain"] for found in LABEL.finditer(_first_text(probe)))
     return _is_blank(probe) and is_labeled
 
 
 def _is_blank(probe: Probe) -> bool:
-    return probe.is_pdf and bool(NAMED.search(probe.source.name.lower()) or "Generated On:" in _first_text(probe))
+    return probe.is_pdf and (_is_named(probe, NAMED) or "Generated On:" in _first_text(probe))
 
 
 def _is_define(probe: Probe) -> bool:

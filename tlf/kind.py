@@ -1,5 +1,6 @@
 """The combined TLFs, as the web application knows them."""
 
+import re
 from collections.abc import Sequence
 
 from django import forms
@@ -14,6 +15,9 @@ from tlf.engine.options import Options
 from tlf.engine.own_titles import own_title
 from tlf.engine.titles_sheet import find_titles, read_titles
 
+# Documents that come in a study's folders, in the formats that outputs have.
+DOCUMENT = re.compile(r"/(readme|license|changelog|adrg|c?sdrg|define|sap|protocol)([ _-]?v?[\d.]+)?\.\w+$")
+
 
 class OptionsForm(forms.Form):
     title = forms.CharField(max_length=200, required=False, initial=Options.title)
@@ -27,7 +31,7 @@ class OptionsForm(forms.Form):
 
 
 def _is_output(probe: Probe) -> bool:
-    return probe.suffix in SUFFIXES or bool(format_of(probe.source))
+    return not DOCUMENT.search(probe.path) and (probe.suffix in SUFFIXES or bool(format_of(probe.source)))
 
 
 def _describe_output(probe: Probe) -> Description:

@@ -16,7 +16,7 @@ from django.db.models import Max, Q
 from submissions import audit, store
 from submissions.builds.inputs import changing
 from submissions.files.recognition import DATASET, Probe
-from submissions.formats.archives import is_archive, is_litter, relative_name, unpack
+from submissions.formats.archives import is_archive, is_litter, read_bytes, relative_name, unpack
 from submissions.formats.datasets.reader import dataset_name
 from submissions.formats.findings import Findings, Refusal
 from submissions.formats.runs import Source
@@ -34,6 +34,7 @@ class Receipt:
     stored: list[StoredFile] = field(default_factory=list)
     unchanged: list[StoredFile] = field(default_factory=list)
     refused: list[str] = field(default_factory=list)
+    displaced: list[StoredFile] = field(default_factory=list)  # by a file of another name
 
 
 def take_in(
@@ -98,6 +99,8 @@ def _describe(file: StoredFile, probe: Probe) -> None:
         if use := file_uses().get(file.taken_for):
             found = use.describe(probe)
             file.summary, file.rows, file.columns = found.summary.replace("\x00", ""), found.rows, found.columns
+        elif not file.size:
+            read_bytes(probe.source, 1)  # to say that it is empty
         elif probe.suffix in spreadsheets.SUFFIXES and not probe.sheets:
             spreadsheets.read_sheets(probe.source, Findings())  # to say why it was not recognized
     except Refusal as refusal:
@@ -123,17 +126,28 @@ def _add_version(file: StoredFile, pending: bool, receipt: Receipt) -> None:
     changes = [("SHA-256", current and current.sha256, file.sha256), ("Taken for", "", label_of(file.taken_for))]
     audit.record(file.uploaded_by, file.study, "Uploaded", f"{file.name}, version {file.version}", changes)
     if not pending:
-        _make_current(file)
+        receipt.displaced += _make_current(file)
     receipt.stored.append(file)
 
 
-def _make_current(file: StoredFile) -> None:
+def _make_current(file: StoredFile) -> list[StoredFile]:
+    """Returns the files of other names whose place it takes."""
     rivals = Q(name=file.name)
     if (use := file_uses().get(file.taken_for)) and use.is_single:
         rivals |= Q(taken_for=file.taken_for)
-    file.study.files.filter(rivals, state=State.CURRENT).exclude(pk=file.pk).update(state=State.REPLACED)
+    replaced = file.study.files.filter(rivals, state=State.CURRENT).exclude(pk=file.pk)
+    displaced = list(replaced.exclude(name=file.name))
+    replaced.update(state=State.REPLACED)
     file.state = State.CURRENT
     file.save()
+    return displaced
+
+
+def set_aside(study: Study) -> list[StoredFile]:
+    """The last version of each file that was removed, or gave way to one of another name."""
+    in_use = study.files.filter(state=State.CURRENT).values("name")
+    others = study.files.filter(state__in=[State.REPLACED, State.REMOVED]).exclude(name__in=in_use)
+    return list({file.name: file for file in others.order_by("name", "version")}.values())
 
 
 def label_of(taken_for: str) -> str:

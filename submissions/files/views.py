@@ -59,6 +59,9 @@ def upload(request: HttpRequest, study: Study) -> HttpResponse:
     receipt = intake.take_in(study, request.user, sources, request.POST.get("batch", "")[:64])
     for refusal in receipt.refused if sources else ["Choose at least one file."]:
         messages.error(request, refusal)
+    for file in receipt.displaced:
+        use = intake.label_of(file.taken_for)
+        messages.warning(request, f"{file.name} is no longer in use: a study has one file taken for {use}.")
     stored, unchanged = (
         len(files) + posted_number(request, key)
         for key, files in [("stored", receipt.stored), ("unchanged", receipt.unchanged)]
@@ -77,7 +80,11 @@ def file_list(request: HttpRequest, files: list[StoredFile]) -> dict[str, Any]:
     wanted = request.GET.get("q", "").strip().lower()
     shown = [file for file in files if wanted in f"{file.name} {intake.label_of(file.taken_for)}".lower()]
     shown.sort(key=lambda file: (not file.problem, order.get(file.taken_for, math.inf), file.name.lower()))
-    return {"files": Paginator(shown, FILES_PER_PAGE).get_page(request.GET.get("page")), "file_count": len(files)}
+    return {
+        "files": Paginator(shown, FILES_PER_PAGE).get_page(request.GET.get("page")),
+        "file_count": len(files),
+        "unreadable_count": sum(bool(file.problem) for file in files),
+    }
 
 
 @allowed(Can.READ, to_change=Can.UPLOAD)

@@ -5,13 +5,14 @@ from typing import Any
 from django import template
 from django.urls import reverse
 
-from submissions.files.intake import label_of
+from submissions.files.intake import label_of, set_aside
 from submissions.formats.findings import counted
 from submissions.models import Build, Deliverable, Study
 from submissions.registry import kinds
 
 register = template.Library()
 register.filter("taken_for", label_of)
+register.filter("set_aside", set_aside)
 register.filter("counted", counted)
 register.filter("kind_title", lambda key: kinds()[key].title)
 REVIEW_TONES = {"in_review": "review", "rejected": "bad", "released": "released", "superseded": "idle"}

@@ -1,6 +1,7 @@
 import io
 import zipfile
 
+import pikepdf
 from django.urls import reverse
 
 ADSL = b"USUBJID,SITEID,TRT01P,SAFFL\nA,1,Active,Y\n"
@@ -70,3 +71,35 @@ def test_a_removed_file_can_be_put_back_and_downloads_as_it_came(client, study, 
     assert not current(study)
     client.post(file.get_absolute_url(), {"action": "use"})
     assert current(study) and client.get(reverse("file-download", args=[file.pk])).getvalue() == ADSL
+
+
+def test_the_overview_counts_the_files_that_cannot_be_read(upload):
+    assert "cannot be read" not in upload(("adsl.csv", ADSL)).text
+    page = upload(("ae.xpt", b"words"), ("define.xml", b"")).text
+    assert "2 files cannot be read" in page and "define.xml: The file is empty" in page
+
+
+def test_a_file_that_gave_way_or_was_removed_can_still_be_reached(client, study, upload, example):
+    fdf = (example / "fdf.xlsx").read_bytes()
+    upload(("fdf.xlsx", fdf), ("adsl.csv", ADSL))
+    before = current(study)
+    client.post(before["adsl.csv"].get_absolute_url(), {"action": "remove"})
+    page = upload(("fdf-final.xlsx", fdf)).text
+    assert "fdf.xlsx is no longer in use" in page and "2 files no longer in use" in page
+    assert all(file.get_absolute_url() in page for file in before.values())
+
+
+def test_documents_are_not_outputs_and_an_output_about_the_crf_is_not_the_crf(study, upload):
+    pdf = io.BytesIO()
+    with pikepdf.new() as blank:
+        blank.add_blank_page()
+        blank.save(pdf)
+    expected = {
+        "adrg.pdf": "",
+        "SAP v2.0.pdf": "",
+        "protocol-deviations.pdf": "tlf-output",
+        "l_crf_comments.pdf": "tlf-output",
+        "final-crf.pdf": "acrf-blank",
+    }
+    upload(("README.txt", b"About this folder"), *((name, pdf.getvalue()) for name in expected))
+    assert {name: file.taken_for for name, file in current(study).items()} == expected | {"README.txt": ""}
