@@ -3,18 +3,22 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from submissions.models import AuditEntry, Study
+from submissions.models import AuditEntry, Deliverable, Study
 
 Change = tuple[str, Any, Any]
 
 
 def record(
-    user: Any, studies: Study | Iterable[Study] | None, action: str, subject: str = "", changes: Iterable[Change] = ()
+    user: Any, about: Study | Deliverable | None, action: str, subject: str = "", changes: Iterable[Change] = ()
 ) -> None:
+    """What concerns a pooled deliverable goes into the trail of each of its studies."""
     listed = [[what, _text(old), _text(new)] for what, old, new in changes]
-    concerned = [studies] if studies is None or isinstance(studies, Study) else studies
+    studies = list(about.studies.all()) if isinstance(about, Deliverable) else [about]
+    pool = about if isinstance(about, Deliverable) and about.pool_name else None
+    subject = f"{pool.pool_name}: {subject}" if pool else subject
     AuditEntry.objects.bulk_create(
-        AuditEntry(user=user, study=study, action=action, subject=subject, changes=listed) for study in concerned
+        AuditEntry(user=user, study=study, pool=pool, action=action, subject=subject, changes=listed)
+        for study in studies
     )
 
 

@@ -16,7 +16,7 @@ MANIFEST = "SHA256SUMS.txt"
 
 
 def stored_download(sha256: str, name: str) -> FileResponse:
-    return FileResponse(store.open_stored(sha256), as_attachment=True, filename=name)
+    return FileResponse(store.checked_path(sha256, name).open("rb"), as_attachment=True, filename=name)
 
 
 def made_download(content: bytes, name: str) -> FileResponse:
@@ -25,12 +25,13 @@ def made_download(content: bytes, name: str) -> FileResponse:
 
 def zip_download(hashes: Mapping[str, str], name: str, extras: Mapping[str, bytes] | None = None) -> FileResponse:
     """Stored files by path, with a manifest that `sha256sum -c` reads."""
+    stored = {path: store.checked_path(sha256, path) for path, sha256 in hashes.items()}
     file = tempfile.TemporaryFile(dir=settings.SCRATCH)  # noqa: SIM115 - the response closes it
     listed = dict(hashes)
     with zipfile.ZipFile(file, "w") as archive:
-        for path, sha256 in hashes.items():
-            with store.open_stored(sha256) as stored, archive.open(zip_entry(path), "w", force_zip64=True) as entry:
-                shutil.copyfileobj(stored, entry)
+        for path, local in stored.items():
+            with local.open("rb") as source, archive.open(zip_entry(path), "w", force_zip64=True) as entry:
+                shutil.copyfileobj(source, entry)
         for path, content in (extras or {}).items():
             archive.writestr(zip_entry(path), content)
             listed[path] = store.sha256_of(io.BytesIO(content))

@@ -11,8 +11,9 @@ from django.core.cache import cache
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.cache import add_never_cache_headers
+from django.utils.deprecation import MiddlewareMixin
 
-from submissions.formats.findings import NOWHERE
+from submissions.formats.findings import NOWHERE, Refusal
 from submissions.formats.limits import limit, past_limit
 
 POLICY = (
@@ -71,3 +72,12 @@ def limit_requests(get_response: View) -> View:
         return response
 
     return limited
+
+
+class ExplainRefusals(MiddlewareMixin):
+    """For one that the view has no place to show, as on a download."""
+
+    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        if not isinstance(error, Refusal):
+            return None
+        return render(request, "problem.html", {"heading": "This cannot be done", "advice": str(error)}, status=409)

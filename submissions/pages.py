@@ -1,4 +1,4 @@
-"""For a kind's own pages about a study."""
+"""What the pages about a study share."""
 
 import hashlib
 import json
@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from functools import wraps
 from typing import Any
 
+from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
@@ -44,6 +45,20 @@ def needs_inputs(kind: str) -> Callable[[Callable[..., Any]], Callable[..., Any]
 def state_of(shown: Any) -> str:
     """A mark of what a form showed. If it differs when the form comes back, someone else got there first."""
     return hashlib.sha256(json.dumps(shown, sort_keys=True).encode()).hexdigest()[:16]
+
+
+def with_state(form: forms.BaseForm, shown: Any) -> forms.BaseForm:
+    """For a form on its way to the page. `is_overtaken` reads the mark."""
+    form.fields["state"] = forms.CharField(required=False, initial=state_of(shown), widget=forms.HiddenInput)
+    return form
+
+
+def is_overtaken(request: HttpRequest, now: Any) -> bool:
+    """If so, the person is told."""
+    if request.POST.get("state", "") in ("", state_of(now)):
+        return False
+    messages.error(request, CHANGED_MEANWHILE)
+    return True
 
 
 def remember(

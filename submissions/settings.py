@@ -57,6 +57,7 @@ MIDDLEWARE = [
     "submissions.middleware.end_idle_sessions",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "submissions.middleware.ExplainRefusals",
     "axes.middleware.AxesMiddleware",
 ]
 TEMPLATES = [

@@ -4,12 +4,15 @@ import hashlib
 import os
 import shutil
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 from typing import IO
 
 from django.conf import settings
 from django.core.files import File
 from django.core.files.storage import FileSystemStorage, default_storage
+
+from submissions.formats.findings import Location, Refusal
 
 
 def sha256_of(file: IO[bytes]) -> str:
@@ -51,6 +54,19 @@ def local_path(sha256: str) -> Path:
         with open_stored(sha256) as file:
             _write_whole(file, path)
     return path
+
+
+def checked_path(sha256: str, name: str) -> Path:
+    """As `local_path`, for a file that is about to be built from or handed out."""
+    with suppress(FileNotFoundError):
+        path = local_path(sha256)
+        with path.open("rb") as file:
+            if sha256_of(file) == sha256:
+                return path
+        if not isinstance(default_storage, FileSystemStorage):
+            path.unlink()  # or the cached copy would outlast the stored file's repair
+    message = "The stored file is missing, or has changed since it was stored."
+    raise Refusal("store.damaged", message, Location(name), "Upload or build it again, and tell the administrator.")
 
 
 def is_intact(sha256: str) -> bool:

@@ -21,7 +21,7 @@ from submissions import audit
 from submissions.accounts.sign_in import landing
 from submissions.models import Invitation, Membership, Study
 from submissions.models.access import digest, new_secret
-from submissions.studies.roles import set_roles
+from submissions.studies.roles import add_roles
 
 log = logging.getLogger(__name__)
 VALID_FOR = timedelta(days=7)
@@ -57,8 +57,7 @@ def invite(request: HttpRequest, study: Study, name: str, roles: list[str]) -> s
 
 
 def accept(invitation: Invitation, user: Any) -> None:
-    held = invitation.study.memberships.filter(user=user).first()
-    set_roles(invitation.study, user, [*invitation.roles, *(held.roles if held else [])], invitation.invited_by)
+    add_roles(invitation.study, user, invitation.roles, invitation.invited_by)
     invitation.delete()
 
 

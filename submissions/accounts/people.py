@@ -1,7 +1,9 @@
 """The administrator's page. An administrator manages accounts, and sees no study's content."""
 
 from django.contrib import messages
+from django.contrib.auth import SESSION_KEY
 from django.contrib.auth.models import User
+from django.contrib.sessions.models import Session
 from django.core.paginator import Paginator
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse
@@ -9,10 +11,10 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from submissions import audit
 from submissions.accounts.sign_in import reset_path
-from submissions.models import Membership, Study
+from submissions.models import ApiToken, Membership, Study
 from submissions.pages import posted_number
 from submissions.permissions import for_administrators
-from submissions.studies.roles import set_roles
+from submissions.studies.roles import add_roles
 
 SWITCHES = {"is_active": "Active", "is_superuser": "Administrator"}
 PEOPLE_PER_PAGE = 100
@@ -29,8 +31,7 @@ def people_page(request: HttpRequest) -> HttpResponse:
             link = request.build_absolute_uri(reset_path(person))
         elif action == "lead":
             study = get_object_or_404(leaderless, pk=posted_number(request, "study"))
-            held = study.memberships.filter(user=person).first()
-            set_roles(study, person, ["is_lead", *(held.roles if held else [])], request.user)
+            add_roles(study, person, ["is_lead"], request.user)
         elif person == request.user:
             messages.error(request, "Another administrator must change your own account.")
         elif action in SWITCHES:
@@ -49,3 +50,8 @@ def _switch(request: HttpRequest, person: User, name: str) -> None:
     before, now = getattr(person, name), request.POST.get("to") == "on"
     User.objects.filter(pk=person.pk).update(**{name: now})
     audit.record(request.user, None, "Changed an account", person.username, [(SWITCHES[name], before, now)])
+    if name == "is_active" and not now:  # or they would work again if the account were activated
+        ApiToken.objects.filter(user=person).delete()
+        for session in Session.objects.all():
+            if session.get_decoded().get(SESSION_KEY) == str(person.pk):
+                session.delete()

@@ -79,9 +79,10 @@ class _Exchange(auth.OIDCAuthenticationBackend):
             return None
         with transaction.atomic():
             users = list(User.objects.filter(Q(email__iexact=email) | Q(username__iexact=email)))
-            invitations = list(open_invitations().filter(name__iexact=email))
+            invitations = list(open_invitations().select_for_update().filter(name__iexact=email))
             if not users and invitations:
                 users = [User.objects.create_user(email, email)]
+                audit.record(users[0], None, "Created an account", email)
             if len(users) != 1 or not users[0].is_active:
                 return None
             for invitation in invitations:

@@ -1,9 +1,11 @@
 """The API's operations. Each does what its page does, under the same permissions."""
 
+import re
 from typing import Any
 
 from django import forms
-from django.core.exceptions import PermissionDenied
+from django.conf import settings
+from django.core.exceptions import PermissionDenied, TooManyFilesSent
 from django.http import HttpRequest, HttpResponse
 from ninja import File, NinjaAPI, Status, Swagger, UploadedFile
 from ninja.errors import HttpError
@@ -12,7 +14,7 @@ from ninja.security import HttpBearer
 from submissions.accounts.tokens import owner_of
 from submissions.api import schemas
 from submissions.builds import control, views
-from submissions.builds.inputs import change_options, current_files, options_of
+from submissions.builds.inputs import change_options, changing, current_files, options_of
 from submissions.files.intake import take_in
 from submissions.files.views import uploaded_sources
 from submissions.formats.findings import Refusal
@@ -55,10 +57,28 @@ def _denied(request: HttpRequest, error: Any) -> HttpResponse:
     return api.create_response(request, {"detail": str(error)}, status=403)
 
 
-def _valid(form: forms.BaseForm) -> Any:
+@api.exception_handler(TooManyFilesSent)
+def _too_many(request: HttpRequest, error: Any) -> HttpResponse:
+    detail = f"Send at most {settings.DATA_UPLOAD_MAX_NUMBER_FILES} files at once, or a ZIP."
+    return api.create_response(request, {"detail": detail}, status=413)
+
+
+def _valid(form_class: type[forms.BaseForm], values: dict[str, Any]) -> Any:
+    fields = form_class().fields
+    if unknown := set(values) - set(fields):
+        raise HttpError(422, f"options: There is no {min(unknown)}. They are {', '.join(fields)}.")
+    form = form_class({name: _as_posted(name, fields[name], value) for name, value in values.items()})
     if not form.is_valid():
         raise HttpError(422, " ".join(f"{name}: {' '.join(map(str, errors))}" for name, errors in form.errors.items()))
     return form
+
+
+def _as_posted(name: str, field: forms.Field, value: Any) -> str:
+    """A form counts on what a browser sends: whole characters, and no other type than text."""
+    is_switch = isinstance(field, forms.BooleanField)
+    if type(value) not in ((bool,) if is_switch else (str, int, float)) or re.search("[\ud800-\udfff]", str(value)):
+        raise HttpError(422, f"{name}: Give {'true or false' if is_switch else 'text or a number'}.")
+    return str(value)
 
 
 @api.get("/studies", response=list[schemas.StudyOut])
@@ -67,9 +87,9 @@ def list_studies(request: HttpRequest) -> Any:
 
 
 @api.post("/studies", response={201: schemas.StudyOut}, url_name="list_studies")
-def new_study(request: HttpRequest, details: schemas.StudyDetails) -> Any:
+def new_study(request: HttpRequest, details: schemas.StudyIn) -> Any:
     """You become its member, in all three roles."""
-    return Status(201, create_study(_valid(StudyForm(details.dict())).save(commit=False), request.user))
+    return Status(201, create_study(_valid(StudyForm, details.dict()).save(commit=False), request.user))
 
 
 @api.get("/studies/{int:study}/deliverables", response=list[schemas.DeliverableOut])
@@ -94,14 +114,12 @@ def start_build(request: HttpRequest, study: int, order: schemas.BuildIn) -> Any
     own = fetch(request.user, Can.PROGRAM, "study", study)
     if order.kind not in kinds():
         raise HttpError(422, f"kind: It is one of {', '.join(kinds())}.")
-    deliverable = own.deliverables.get(kind=order.kind, pool_name="")
-    if unknown := set(order.options) - set(options_of(deliverable)):
-        raise HttpError(422, f"options: There is no {min(unknown)}. They are {', '.join(options_of(deliverable))}.")
-    if order.options:
-        change_options(
-            deliverable, request.user, _valid(kinds()[order.kind].options_form(options_of(deliverable) | order.options))
-        )
-    return Status(202, control.start(deliverable, request.user))
+    with changing(own):  # so that it builds with these options, and a refusal leaves the old ones
+        deliverable = own.deliverables.get(kind=order.kind, pool_name="")
+        if order.options:
+            form = _valid(kinds()[order.kind].options_form, options_of(deliverable) | order.options)
+            change_options(deliverable, request.user, form)
+        return Status(202, control.start(deliverable, request.user))
 
 
 @api.get("/studies/{int:study}/released", openapi_extra=FILE)

@@ -11,6 +11,10 @@ from submissions.formats.runs import Use
 from submissions.models import Build, Deliverable, Output
 
 
+class Request(Schema):
+    model_config = {"extra": "forbid"}  # a misspelled field must not pass for one that was left out
+
+
 class StudyDetails(Schema):
     name: str
     title: str = ""
@@ -21,6 +25,10 @@ class StudyDetails(Schema):
     nda: str = ""
     bla: str = ""
     supplement: str = ""
+
+
+class StudyIn(StudyDetails, Request):
+    pass
 
 
 class StudyOut(StudyDetails):
@@ -61,7 +69,7 @@ class ReceiptOut(Schema):
     refused: list[str]
 
 
-class BuildIn(Schema):
+class BuildIn(Request):
     kind: str = Field(description="The kind of one of the study's deliverables")
     options: dict[str, Any] = Field({}, description="Those to change. They stay set for later builds")
 

@@ -24,8 +24,7 @@ def name_of(build: Build) -> str:
 
 def start(deliverable: Deliverable, user: Any, trial: dict[str, Any] | None = None) -> Build:
     """`trial` holds the options that make this a trial run."""
-    studies = list(deliverable.studies.all())
-    with changing(*studies):
+    with changing(*deliverable.studies.all()):
         deliverable.refresh_from_db()
         if unmet := unmet_needs(deliverable):
             raise Refusal(
@@ -45,7 +44,7 @@ def start(deliverable: Deliverable, user: Any, trial: dict[str, Any] | None = No
         )
         if trial is None:
             Deliverable.objects.filter(pk=deliverable.pk).update(latest=build)
-        audit.record(user, studies, "Started a build", name_of(build))
+        audit.record(user, deliverable, "Started a build", name_of(build))
         # Sent before the commit, the task could find no row.
         transaction.on_commit(lambda: send(build.pk))
     return build
@@ -73,4 +72,4 @@ def cancel(build: Build, user: Any) -> None:
         if Build.objects.filter(pk=build.pk, status__in=Build.ACTIVE).update(
             status=Build.Status.CANCELLED, ended=timezone.now()
         ):
-            audit.record(user, build.deliverable.studies.all(), "Cancelled a build", name_of(build))
+            audit.record(user, build.deliverable, "Cancelled a build", name_of(build))

@@ -73,21 +73,27 @@ def unmet_needs(deliverable: Deliverable) -> list[Need]:
     return [need for need in needs if need.is_required and not need.is_met]
 
 
+def lock(*studies: Study) -> None:
+    """Until the transaction ends. Audit entries may still refer to them, or a build that ends now would deadlock."""
+    list(Study.objects.select_for_update(no_key=True).filter(pk__in=[study.pk for study in studies]).order_by("id"))
+
+
 @contextmanager
 def changing(*studies: Study) -> Iterator[None]:
     """Every change to a build's inputs goes in here: one at a time, and "out of date" follows at once."""
     with transaction.atomic():
-        list(Study.objects.select_for_update().filter(pk__in=[study.pk for study in studies]).order_by("id"))
+        lock(*studies)
         yield
-        for deliverable in Deliverable.objects.filter(studies__in=studies, kind__in=kinds()).distinct():
+        theirs = Deliverable.objects.filter(studies__in=studies, kind__in=kinds()).values("pk")
+        # Locked before they are read, since a pool's other study may be changing too.
+        for deliverable in Deliverable.objects.select_for_update(no_key=True).filter(pk__in=theirs).order_by("id"):
             now = fingerprint(frozen_inputs(deliverable), options_of(deliverable))
             Deliverable.objects.filter(pk=deliverable.pk).update(fingerprint=now)
 
 
 def change_options(deliverable: Deliverable, user: Any, form: forms.Form) -> None:
-    studies, before = list(deliverable.studies.all()), options_of(deliverable)
-    with changing(*studies):
-        Deliverable.objects.filter(pk=deliverable.pk).update(options=form.cleaned_data)
-        changes = [(str(form[name].label), old, new) for name, old, new in audit.differences(before, form.cleaned_data)]
-        if changes:
-            audit.record(user, studies, "Changed options", kinds()[deliverable.kind].title, changes)
+    """Inside `changing`, where the deliverable was read."""
+    differences = audit.differences(options_of(deliverable), form.cleaned_data)
+    Deliverable.objects.filter(pk=deliverable.pk).update(options=form.cleaned_data)
+    if changes := [(str(form[name].label), old, new) for name, old, new in differences]:
+        audit.record(user, deliverable, "Changed options", kinds()[deliverable.kind].title, changes)

@@ -53,9 +53,7 @@ def publish(
             older = Q(latest_built=None) | Q(latest_built_id__lt=build.pk)
             Deliverable.objects.filter(older, pk=build.deliverable_id).update(latest_built=build)
         hashes = [(output.path, "", output.sha256) for output in stored]
-        audit.record(
-            None, build.deliverable.studies.all(), "Build finished" if built else "Build failed", name_of(build), hashes
-        )
+        audit.record(None, build.deliverable, "Build finished" if built else "Build failed", name_of(build), hashes)
 
 
 def _storable(finding: dict[str, Any]) -> dict[str, Any]:

@@ -8,12 +8,13 @@ from django.views.decorators.http import require_POST
 
 from submissions import audit
 from submissions.builds import control
-from submissions.builds.inputs import change_options, current_files, options_of
+from submissions.builds.inputs import change_options, changing, current_files, options_of
 from submissions.downloads import stored_download, zip_download
 from submissions.formats.findings import Refusal, findings_json
 from submissions.formats.runs import Use
 from submissions.formats.text import slug
 from submissions.models import Build, Deliverable, Output
+from submissions.pages import is_overtaken, with_state
 from submissions.permissions import Can, allowed
 from submissions.registry import kinds
 from submissions.reviews.steps import why_not_reviewable
@@ -34,13 +35,16 @@ def deliverable_page(request: HttpRequest, deliverable: Deliverable) -> HttpResp
     kind, before = context["kind"], options_of(deliverable)
     form = kind.options_form(request.POST if request.method == "POST" else None, initial=before)
     if form.is_valid():
-        change_options(deliverable, request.user, form)
-        messages.success(request, "Options saved. They apply from the next build.")
+        with changing(*context["studies"]):
+            deliverable.refresh_from_db()
+            if not is_overtaken(request, options_of(deliverable)):
+                change_options(deliverable, request.user, form)
+                messages.success(request, "Options saved. They apply from the next build.")
         return redirect(deliverable)
     builds = deliverable.builds.select_related("started_by").defer("inputs")
     needs = [(study, kind.needs(current_files(study))) for study in context["studies"]]
     context |= {
-        "form": form,
+        "form": with_state(form, before),
         "trial_form": kind.trial_form() if kind.trial_form else None,
         "needs": needs,
         "is_ready": all(need.is_met for _, own in needs for need in own if need.is_required),
@@ -108,11 +112,9 @@ def build_page(request: HttpRequest, build: Build) -> HttpResponse:
 
 @allowed(Can.READ)
 def download_output(request: HttpRequest, output: Output) -> Any:
-    build = output.build
-    audit.record(
-        request.user, build.deliverable.studies.all(), "Downloaded", f"{output.path} of {control.name_of(build)}"
-    )
-    return stored_download(output.sha256, output.name)
+    build, response = output.build, stored_download(output.sha256, output.name)
+    audit.record(request.user, build.deliverable, "Downloaded", f"{output.path} of {control.name_of(build)}")
+    return response
 
 
 @allowed(Can.READ)
@@ -120,10 +122,11 @@ def download_all(request: HttpRequest, build: Build) -> Any:
     if build.status != Build.Status.BUILT:
         raise Http404
     deliverable, studies = build.deliverable, list(build.deliverable.studies.all())
-    audit.record(request.user, studies, "Downloaded", f"All files of {control.name_of(build)}")
     outputs = build.outputs.exclude(use=Use.PAGE).exclude(path__endswith=".zip")
-    return zip_download(
+    response = zip_download(
         {output.path: output.sha256 for output in outputs},
         f"{slug(deliverable.pool_name or studies[0].name)}-{deliverable.kind}-{build.number}.zip",
         {"findings.json": findings_json(finding.plain for finding in build.findings.all())},
     )
+    audit.record(request.user, deliverable, "Downloaded", f"All files of {control.name_of(build)}")
+    return response

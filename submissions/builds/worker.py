@@ -23,7 +23,7 @@ from submissions.builds.control import TASK
 from submissions.builds.publishing import publish, this_attempt
 from submissions.formats import limits
 from submissions.formats.archives import MB
-from submissions.formats.findings import NOWHERE, Finding, Location, Refusal
+from submissions.formats.findings import NOWHERE, Finding, Refusal
 from submissions.formats.processes import kill_tree, memory_of
 from submissions.formats.runs import failure
 from submissions.models import Build
@@ -95,23 +95,15 @@ def _keep_alive(row: QuerySet[Build], done: threading.Event) -> None:
 
 
 def _write_job(build: Build, folder: Path) -> None:
-    inputs = [
-        study | {"files": [file | {"path": str(_intact(file))} for file in study["files"]]} for study in build.inputs
-    ]
+    inputs = [study | {"files": list(map(_with_path, study["files"]))} for study in build.inputs]
     options = dict(build.options)
     date = options.pop("date", "") or timezone.localdate(build.created).isoformat()
     job = {"kind": build.deliverable.kind, "inputs": inputs, "options": options, "date": date}
     (folder / "job.json").write_text(json.dumps(job | {"cache": str(settings.CACHE)}))
 
 
-def _intact(file: dict[str, Any]) -> Path:
-    with suppress(FileNotFoundError):
-        path = store.local_path(file["sha256"])
-        with path.open("rb") as content:
-            if store.sha256_of(content) == file["sha256"]:
-                return path
-    message = "The stored file is missing, or is no longer what was uploaded."
-    raise Refusal("store.damaged", message, Location(file["name"]), "Upload it again, and tell the administrator.")
+def _with_path(file: dict[str, Any]) -> dict[str, Any]:
+    return file | {"path": str(store.checked_path(file["sha256"], file["name"]))}
 
 
 def _supervise(build: Build, folder: Path) -> dict[str, Any] | None:

@@ -49,6 +49,7 @@ def serve(demo: bool, port: int, host: str, no_worker: bool) -> None:
 
     from submissions.accounts.first import first_account_path
     from submissions.studies.demo import load_demo
+    from submissions.upkeep.cleaning import keep_cleaning
     from submissions.wsgi import application
 
     tempfile.tempdir = str(settings.SCRATCH)  # waitress spools uploads there
@@ -72,6 +73,8 @@ def serve(demo: bool, port: int, host: str, no_worker: bool) -> None:
     connection.close()
     command = [sys.executable, "-P", "-m", "submissions", "worker", "--with-parent"]
     own_worker = None if no_worker else subprocess.Popen(command, stdin=subprocess.PIPE, start_new_session=True)
+    if no_worker:
+        threading.Thread(target=keep_cleaning, args=(threading.Event(),), daemon=True).start()
     for number in signal.SIGINT, signal.SIGTERM:
         signal.signal(number, signal.default_int_handler)
     try:
@@ -95,10 +98,12 @@ def worker(with_parent: bool) -> None:
     from submissions.builds.celery import app
     from submissions.builds.recovery import keep_recovering
     from submissions.builds.worker import stopping
+    from submissions.upkeep.cleaning import keep_cleaning
 
     if with_parent:
         when_parent_ends(lambda: signal.raise_signal(signal.SIGTERM))
-    threading.Thread(target=keep_recovering, args=(stopping,), daemon=True).start()
+    for chore in keep_recovering, keep_cleaning:
+        threading.Thread(target=chore, args=(stopping,), daemon=True).start()
     app.Worker(quiet=True, without_mingle=True, without_gossip=True, without_heartbeat=True, loglevel="WARNING").start()
 
 

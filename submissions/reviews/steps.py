@@ -59,16 +59,16 @@ def send_for_review(build: Build, user: Any) -> None:
         _refuse(why_not_reviewable(build))
         if earlier := deliverable.builds.filter(review=Review.IN_REVIEW).exclude(pk=build.pk).first():
             deliverable.builds.filter(pk=earlier.pk).update(review=Review.DRAFT)
-            audit.record(user, deliverable.studies.all(), "Withdrew from review", name_of(earlier))
+            audit.record(user, deliverable, "Withdrew from review", name_of(earlier))
         build.review, build.rejection, deliverable.in_review = Review.IN_REVIEW, "", build
-        audit.record(user, deliverable.studies.all(), "Sent for review", name_of(build))
+        audit.record(user, deliverable, "Sent for review", name_of(build))
 
 
 def reject(build: Build, user: Any, reason: str) -> None:
     with _step(build) as deliverable:
         _refuse("" if build.review == Review.IN_REVIEW else "This build is not in review.")
         build.review, build.rejection, deliverable.in_review = Review.REJECTED, f"{user}: {reason}", None
-        audit.record(user, deliverable.studies.all(), "Rejected", name_of(build), [("Reason", "", reason)])
+        audit.record(user, deliverable, "Rejected", name_of(build), [("Reason", "", reason)])
 
 
 def approve(build: Build, user: Any, reasons: Mapping[int, str], confirmed_by: str) -> None:
@@ -92,4 +92,4 @@ def approve(build: Build, user: Any, reasons: Mapping[int, str], confirmed_by: s
         changes += [(f"Accepted: {warning}", "", reason) for warning, reason in accepted]
         deliverable.builds.filter(review=Review.RELEASED).update(review=Review.SUPERSEDED)
         build.review, deliverable.in_review, deliverable.released = Review.RELEASED, None, build
-        audit.record(user, deliverable.studies.all(), "Approved and released", name_of(build), changes)
+        audit.record(user, deliverable, "Approved and released", name_of(build), changes)

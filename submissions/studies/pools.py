@@ -21,25 +21,27 @@ class PoolForm(forms.Form):
 
     def __init__(self, user: Any, data: Any):
         super().__init__(data)
-        self.fields["studies"] = forms.ModelMultipleChoiceField(
-            studies_where(user, Can.PROGRAM),
+        self.own = {str(study.pk): study for study in studies_where(user, Can.PROGRAM)}
+        self.fields["studies"] = forms.MultipleChoiceField(
+            choices={pk: study.name for pk, study in self.own.items()},
             widget=forms.CheckboxSelectMultiple,
             help_text="Those in which you are a programmer. Only members of all of them will see the pool.",
         )
 
     def clean_studies(self) -> Any:
-        if len(self.cleaned_data["studies"]) < 2:
+        studies = [study for pk, study in self.own.items() if pk in self.cleaned_data["studies"]]
+        if len(studies) < 2:
             raise forms.ValidationError("Choose at least two studies.")
-        return self.cleaned_data["studies"]
+        return studies
 
 
 def new_pool(request: HttpRequest) -> HttpResponse:
     form = PoolForm(request.user, request.POST or None)
     if not form.is_valid():
         return render(request, "studies/pool.html", {"form": form})
-    studies = list(form.cleaned_data["studies"])
+    studies = form.cleaned_data["studies"]
     with changing(*studies):
         pool = Deliverable.objects.create(kind=form.cleaned_data["kind"], pool_name=form.cleaned_data["name"])
         pool.studies.set(studies)
-        audit.record(request.user, studies, "Pooled the study", pool.pool_name)
+        audit.record(request.user, pool, "Pooled the study", kinds()[pool.kind].title)
     return redirect(pool)

@@ -6,6 +6,7 @@ from typing import Any
 from django.db import transaction
 
 from submissions import audit
+from submissions.builds.inputs import lock
 from submissions.formats.findings import Refusal
 from submissions.models import Membership, Study
 
@@ -13,7 +14,7 @@ from submissions.models import Membership, Study
 @transaction.atomic
 def set_roles(study: Study, member: Any, roles: Iterable[str], by: Any) -> None:
     """With none, the person is no longer a member."""
-    list(Study.objects.select_for_update().filter(pk=study.pk))  # or two leads could each remove the other
+    lock(study)  # or two leads could each remove the other
     held = study.memberships.filter(user=member).first()
     before, now = held.roles if held else [], [role for role in Membership.ROLES if role in set(roles)]
     other_leads = study.memberships.filter(is_lead=True, user__is_active=True).exclude(user=member)
@@ -30,3 +31,10 @@ def set_roles(study: Study, member: Any, roles: Iterable[str], by: Any) -> None:
         audit.record(
             by, study, action, member.get_username(), [("Roles", Membership.names(before), Membership.names(now))]
         )
+
+
+@transaction.atomic
+def add_roles(study: Study, member: Any, roles: Iterable[str], by: Any) -> None:
+    lock(study)
+    held = study.memberships.filter(user=member).first()
+    set_roles(study, member, [*roles, *(held.roles if held else [])], by)

@@ -1,6 +1,7 @@
 """Reading, filtering and exporting the audit trail."""
 
-from collections.abc import Iterator
+import json
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from django import forms
@@ -14,8 +15,9 @@ from submissions import audit
 from submissions.downloads import made_download
 from submissions.formats.spreadsheets.writer import csv_bytes
 from submissions.models import AuditEntry, Study
-from submissions.permissions import Can, allowed, for_administrators
+from submissions.permissions import Can, allowed, for_administrators, visible_deliverables
 
+WITHHELD = "A pooled deliverable, shown to members of all its studies"
 ENTRIES_PER_PAGE = 50
 LOOKUPS = {"action": "action", "person": "user__username", "since": "time__date__gte", "until": "time__date__lte"}
 
@@ -52,20 +54,36 @@ def _trail(request: HttpRequest, study: Study | None, template: str) -> Any:
     entries = entries.filter(
         **{LOOKUPS[name]: value for name, value in form.cleaned_data.items() if value and name in LOOKUPS}
     )
+    closed = set(entries.exclude(pool=None).values_list("pool", flat=True))
+    closed -= set(visible_deliverables(request.user).filter(pk__in=closed).values_list("pk", flat=True))
     if text := form.cleaned_data.get("q"):
-        entries = entries.annotate(text=Cast("changes", models.TextField())).filter(
-            models.Q(subject__icontains=text) | models.Q(text__icontains=text)
-        )
+        entries = _with_text(entries.exclude(pool__in=closed), text)
     if "export" in request.GET:
         audit.record(request.user, study, "Downloaded", "The audit trail")
-        return made_download(csv_bytes(_rows(entries.reverse())), "audit-trail.csv")
-    page = Paginator(entries, ENTRIES_PER_PAGE).get_page(request.GET.get("page"))
+        return made_download(csv_bytes(_rows(_shown(entries.reverse().iterator(), closed))), "audit-trail.csv")
+    page: Any = Paginator(entries, ENTRIES_PER_PAGE).get_page(request.GET.get("page"))
+    page.object_list = list(_shown(page.object_list, closed))
     return render(request, template, {"study": study, "form": form, "page": page})
 
 
-def _rows(entries: models.QuerySet[AuditEntry]) -> Iterator[list[Any]]:
+def _with_text(entries: models.QuerySet[AuditEntry], text: str) -> models.QuerySet[AuditEntry]:
+    found = models.Q(subject__icontains=text)
+    for escaped in True, False:  # SQLite's JSON escapes accents, and PostgreSQL's does not
+        found |= models.Q(text__icontains=json.dumps(text, ensure_ascii=escaped)[1:-1])
+    return entries.annotate(text=Cast("changes", models.TextField())).filter(found)
+
+
+def _shown(entries: Iterable[AuditEntry], closed_pools: set[int]) -> Iterator[AuditEntry]:
+    """A pool's entries quote its other studies' files and findings."""
+    for entry in entries:
+        if entry.pool_id in closed_pools:
+            entry.subject, entry.changes = WITHHELD, []
+        yield entry
+
+
+def _rows(entries: Iterable[AuditEntry]) -> Iterator[list[Any]]:
     yield ["Entry", "Time (UTC)", "Person", "Action", "Subject", "What", "Old Value", "New Value"]
-    for entry in entries.iterator():
+    for entry in entries:
         for change in entry.changes or [["", "", ""]]:
             yield [
                 entry.pk,

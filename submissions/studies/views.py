@@ -9,6 +9,7 @@ from submissions import audit
 from submissions.builds.inputs import changing, current_files
 from submissions.files.views import file_list
 from submissions.models import Study
+from submissions.pages import is_overtaken, with_state
 from submissions.permissions import Can, allowed, visible_deliverables
 from submissions.registry import kinds
 from submissions.studies.creation import create_study
@@ -32,16 +33,17 @@ def new_study(request: HttpRequest) -> HttpResponse:
 def details(request: HttpRequest, study: Study) -> HttpResponse:
     # The form writes into its instance, and the page's heading must keep the saved name.
     form = StudyForm(request.POST or None, instance=Study.objects.get(pk=study.pk))
-    if form.is_valid():
-        with changing(study):
-            form.instance.save(update_fields=Study.DETAILS)
-            changes = [
-                (str(form[name].label), form.initial[name], form.cleaned_data[name]) for name in form.changed_data
-            ]
-            audit.record(request.user, study, "Changed the details", study.name, changes)
-        messages.success(request, "Details saved.")
-        return redirect(study)
-    return render(request, "studies/details.html", {"study": study, "form": form})
+    if not form.is_valid():
+        return render(request, "studies/details.html", {"study": study, "form": with_state(form, form.initial)})
+    with changing(study):
+        before = Study.objects.values(*Study.DETAILS).get(pk=study.pk)
+        if is_overtaken(request, before):
+            return redirect(request.path)
+        form.instance.save(update_fields=Study.DETAILS)
+        changes = [(str(form[name].label), old, new) for name, old, new in audit.differences(before, form.cleaned_data)]
+        audit.record(request.user, study, "Changed the details", study.name, changes)
+    messages.success(request, "Details saved.")
+    return redirect(study)
 
 
 @allowed(Can.READ)

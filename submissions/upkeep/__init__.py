@@ -1,1 +1,1 @@
-"""Looking after an installation: health, backup and restore."""
+"""Looking after an installation: health, cleaning, backup and restore."""

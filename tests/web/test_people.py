@@ -10,7 +10,7 @@ from oidc_provider_mock import run_server_in_thread
 
 from submissions.accounts.tokens import create_token
 from submissions.logs import WithoutValues
-from submissions.models import ApiToken, Invitation
+from submissions.models import ApiToken, AuditEntry, Invitation
 from tests.installation import PASSWORD
 
 NEW = {"new_password1": "another long phrase", "new_password2": "another long phrase"}
@@ -151,3 +151,13 @@ def test_single_sign_on_admits_the_invited_and_is_asked_for_again_to_approve(
         assert "prompt=login" in sign_on(browser, "kim@example.org", f"?again&next={review}")[0]
         assert "with a fresh sign-on" in browser.post(review, reasons, follow=True).text
     assert not User.objects.filter(email="stranger@example.org").exists()
+    assert AuditEntry.objects.get(action="Created an account").subject == "kim@example.org"
+
+
+def test_activating_an_account_again_brings_back_no_session_or_token(client, user, member):
+    lee = member("lee")
+    create_token(lee.person, "Pipeline")
+    User.objects.filter(pk=user.pk).update(is_superuser=True)
+    for to in "off", "on":
+        client.post(reverse("people"), {"person": lee.person.pk, "action": "is_active", "to": to})
+    assert (lee.get("/").status_code, client.get("/").status_code, ApiToken.objects.count()) == (302, 200, 0)

@@ -79,7 +79,8 @@ def ask(person, name, method, url):
     elif person:
         browser.force_login(person)
     if method == "post" and name in ("api:list_studies", "api:start_build"):
-        extra = {"data": {"name": "New", "kind": "bimo"}, "content_type": "application/json"}
+        body = {"name": "New"} if name == "api:list_studies" else {"kind": "bimo"}
+        extra = {"data": body, "content_type": "application/json"}
     elif method == "post":
         extra = {"data": {"files": SimpleUploadedFile("a.dat", b"a"), "rule": "", "person": person and person.pk or 0}}
     response = getattr(browser, method)(url, **extra)
@@ -129,3 +130,8 @@ def test_the_fdf_is_the_leads_to_upload_and_the_data_the_programmers(study, memb
             in member(role, role).post(reverse("upload", args=[study.pk]), {"files": files}, follow=True).text
         )
         assert sorted(study.files.values_list("taken_for", flat=True)) == sorted(expected)
+
+
+def test_a_pool_of_studies_that_do_not_exist_is_refused(client, study):
+    answer = client.post(reverse("new-pool"), {"name": "Pool", "kind": "bimo", "studies": [study.pk, 10**30]})
+    assert "studies" in answer.context["form"].errors

@@ -1,6 +1,7 @@
 import csv
 import hashlib
 import io
+import re
 import zipfile
 
 import pytest
@@ -152,3 +153,48 @@ def test_the_dashboards_queries_do_not_grow_with_its_studies(client, user, sent,
             deliverable.latest = deliverable.latest_built = deliverable.in_review = deliverable.released = build
             deliverable.save()
     assert queries() == with_one
+
+
+@pytest.mark.parametrize("damage", [lambda path: path.write_bytes(b"changed"), lambda path: path.unlink()])
+def test_a_released_file_that_has_changed_is_not_handed_out(study, sent, reviewer, damage):
+    approve(reviewer, build := sent())
+    clinsite = build.outputs.get(path__endswith="clinsite.xpt")
+    damage(clinsite.local_path)
+    for url in clinsite.get_absolute_url(), reverse("released-download", args=[study.pk]):
+        answer = reviewer.get(url)
+        assert answer.status_code == 409 and "clinsite.xpt" in answer.text
+    assert not study.audit.filter(action="Downloaded").exists()
+
+
+def test_the_trail_is_searched_for_accents_and_quotes(client, study):
+    client.post(reverse("study-details", args=[study.pk]), {"name": "Study 1", "sponsor": 'Müller "AG"'})
+    assert len(client.get(reverse("study-trail", args=[study.pk]), {"q": 'Müller "AG'}).context["page"]) == 1
+
+
+def test_a_pools_entries_are_read_only_by_members_of_all_its_studies(client, study, user, upload, press_build, member):
+    other = create_study(Study(name="Other"), user)
+    upload(ADSL)
+    upload(("adsl.csv", ADSL[1].replace(b"S1,A", b"SECRET,B")), to=other)
+    client.post(reverse("new-pool"), {"name": "Secret pool", "kind": "bimo", "studies": [study.pk, other.pk]})
+    Study.objects.update(allows_self_approval=True)
+    build = press_build(deliverable=study.deliverables.get(pool_name="Secret pool"))
+    client.post(reverse("send-for-review", args=[build.pk]))
+    approve(client, build)
+    client.get(reverse("released-download", args=[study.pk]))
+    url, half = reverse("study-trail", args=[study.pk]), member("half", "lead")
+    assert "m5/datasets/bimo/secret/" in client.get(url).text
+    shown = (half.get(url).content + half.get(url, {"export": ""}).getvalue()).decode()
+    assert "Approved and released" in shown and "secret" not in shown.lower()
+    assert not half.get(url, {"q": "secret"}).context["page"]
+    assert "Secret pool" in other.audit.get(action="Downloaded").subject
+
+
+def test_of_two_people_who_edit_the_details_or_options_the_second_is_told(client, study):
+    tlf = study.deliverables.get(kind="tlf")
+    for url in reverse("study-details", args=[study.pk]), tlf.get_absolute_url():
+        fields = {"name": "Study 1", "max_mb": 500, "paper": "letter"}
+        fields |= re.findall(r'name="(state)" value="(\w+)"', client.get(url).text)
+        client.post(url, fields | {"title": "First"})
+        assert "Someone else changed this" in client.post(url, fields | {"title": "Second"}, follow=True).text
+    tlf.refresh_from_db()
+    assert Study.objects.get().title == tlf.options["title"] == "First"
