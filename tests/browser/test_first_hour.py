@@ -1,5 +1,6 @@
 """The README's walk, as each of the three roles, with axe-core on every page that is opened."""
 
+import re
 import zipfile
 
 from axe_playwright_python.sync_playwright import Axe
@@ -72,11 +73,14 @@ def test_three_people_take_the_demo_to_release(page, installation, libreoffice):
             look()
 
     join(links["Reviewer"])
+    press("Sign out")
+    page.goto(installation.url)
+    steps.sign_in(page, "reviewer")
     for _ in KINDS:
         page.get_by_role("link", name="Open").first.click()
         page.get_by_role("link", name="Approve or reject").click()
         look()
-        for reason in page.get_by_label("Why it is acceptable").all():
+        for reason in page.get_by_label(re.compile("Why (it is|these .* are) acceptable")).all():
             reason.fill("Expected of synthetic data")
         page.get_by_label("Your password").fill(PASSWORD)
         press("Approve and release")
