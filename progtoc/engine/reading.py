@@ -11,7 +11,7 @@ from progtoc.engine.sas_code import Macro
 from progtoc.engine.sas_log import read_sas_log
 from progtoc.engine.sas_notes import is_foreign, read_faults
 from progtoc.engine.sas_run import read_sas_source
-from submissions.formats.findings import Findings, Location, Refusal
+from submissions.formats.findings import Findings, Location, Refusal, listed
 
 CLOCK_SLACK = 5  # seconds; copying files does not keep their order
 
@@ -46,7 +46,10 @@ def _report(program: Program, findings: Findings) -> None:
     facts = program.facts
     for report, word, lines in (findings.error, "ERROR", facts.errors), (findings.warning, "WARNING", facts.warnings):
         if lines:
-            items = (f"line {each.line}: {each.text[:160].rstrip('.')}" for each in lines[:500])
+            alike: dict[str, list[str]] = {}
+            for each in lines:
+                alike.setdefault(each.text[:160].rstrip("."), []).append(str(each.line))
+            items = (f"line{'s' * (len(own) > 1)} {listed(own, 3)}: {text}" for text, own in list(alike.items())[:500])
             report(
                 f"log.{word.lower()}",
                 f"The log has {word} lines",

@@ -54,7 +54,13 @@ def take_in(
                 receipt.refused.append(f"{source.name}: This kind of file is for {owner_of(file).who} to upload.")
     with changing(study):
         for file in ready:
-            _add_version(file, pending, receipt)
+            held = study.files.filter(name=file.name, state=State.CURRENT).first()
+            if held and owner_of(held) not in able:
+                receipt.refused.append(
+                    f"{file.name}: The file of that name is for {owner_of(held).who} to replace. Rename yours."
+                )
+            else:
+                _add_version(file, pending, receipt)
     return receipt
 
 

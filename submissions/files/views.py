@@ -56,7 +56,7 @@ def uploaded_sources(request: HttpRequest) -> list[Source]:
 @allowed(Can.UPLOAD)
 def upload(request: HttpRequest, study: Study) -> HttpResponse:
     sources = uploaded_sources(request)
-    receipt = intake.take_in(study, request.user, sources, request.POST.get("batch", "")[:64])
+    receipt = intake.take_in(study, request.user, sources, request.POST.get("batch", "").replace("\x00", "")[:64])
     for refusal in receipt.refused if sources else ["Choose at least one file."]:
         messages.error(request, refusal)
     for file in receipt.displaced:
@@ -110,5 +110,6 @@ def file_page(request: HttpRequest, file: StoredFile) -> HttpResponse:
 
 @allowed(Can.READ)
 def download(request: HttpRequest, file: StoredFile) -> Any:
+    response = stored_download(file.sha256, PurePosixPath(file.name).name)
     audit.record(request.user, file.study, "Downloaded", f"{file.name}, version {file.version}")
-    return stored_download(file.sha256, PurePosixPath(file.name).name)
+    return response

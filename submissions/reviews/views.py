@@ -8,6 +8,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
+from submissions import audit
 from submissions.accounts.sign_on import is_freshly_signed_on, signs_on
 from submissions.builds.views import about
 from submissions.formats.findings import Refusal, Severity
@@ -53,6 +54,7 @@ class ApprovalForm(forms.Form):
         # As a sign-in, so that wrong guesses are throttled alike.
         user = self.request.user
         if authenticate(self.request, username=user.get_username(), password=self.cleaned_data["password"]) != user:
+            audit.record(user, None, "Refused a password for an approval")
             raise forms.ValidationError("That is not your password.")
 
     def clean(self) -> None:

@@ -21,7 +21,7 @@ FAULTY = (
     | Q(latest_built__review=Build.Review.REJECTED)
 )
 VIEWS = {
-    "ready": ("Ready", Q(latest_built__isnull=False) & ~STALE & ~FAULTY & ~RUNNING),
+    "ready": ("Ready for review", Q(latest_built__review=Build.Review.DRAFT) & ~STALE & ~FAULTY & ~RUNNING),
     "running": ("Running", RUNNING),
     "attention": ("Need attention", (STALE | FAULTY) & ~RUNNING),
     "review": ("In review", Q(in_review__isnull=False)),

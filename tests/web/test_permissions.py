@@ -135,3 +135,11 @@ def test_the_fdf_is_the_leads_to_upload_and_the_data_the_programmers(study, memb
 def test_a_pool_of_studies_that_do_not_exist_is_refused(client, study):
     answer = client.post(reverse("new-pool"), {"name": "Pool", "kind": "bimo", "studies": [study.pk, 10**30]})
     assert "studies" in answer.context["form"].errors
+
+
+def test_an_upload_cannot_displace_the_other_roles_file_by_its_name(study, upload, member, example):
+    upload(example / "fdf.xlsx")
+    member("pat", "programmer").post(
+        reverse("upload", args=[study.pk]), {"files": SimpleUploadedFile("fdf.xlsx", b"x")}
+    )
+    assert study.files.get(state="current").taken_for == "fdf"

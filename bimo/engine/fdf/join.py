@@ -40,9 +40,7 @@ def report_missing(sites: list[str], fdf: Source | None, findings: Findings) -> 
         findings.error("fdf.site-missing", message, fdf.location, "Add them to the FDF, or on the FDF page.", sites)
     elif sites:
         message = "There is no FDF, so investigators, addresses and disclosures are missing."
-        findings.warning(
-            "fdf.absent", message, remedy="Upload the financial disclosure workbook, or give it with --fdf."
-        )
+        findings.warning("fdf.absent", message, remedy="Add the financial disclosure workbook.")
 
 
 def study_sites(study: Study, entries: dict[str, SiteEntry]) -> dict[str, Site]:
