@@ -39,7 +39,6 @@ def write_pdf(path, title, pages):
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         folder, numbers = Path(scratch), [row[0] for row in list_of_tables()[1:]]
-        run(*MODULE5, "example", folder, "--sites", SITES, "--subjects", 3 * SITES)
         (folder / "pdfs").mkdir()
         for site in range(SITES):
             for n, number in enumerate(numbers):
@@ -56,13 +55,10 @@ if __name__ == "__main__":
             2,
             *MODULE5,
             "bimo",
-            folder / "data",
             "--spec",
             folder / "tables.xlsx",
             "--listing-files",
             folder / "pdfs",
-            "--only",
-            "listings",
             "--out",
             folder / "out",
         )

@@ -10,7 +10,8 @@ from bimo.engine.clinsite.endpoints import Endpoint, derive
 from bimo.engine.effective_spec import clinsite_sheet
 from bimo.engine.layouts import meaning_of
 from bimo.engine.listings.listing import prepare
-from bimo.engine.listings.plan import Planned, numbered_rows, plan_listings
+from bimo.engine.listings.numbers import numbered_rows
+from bimo.engine.listings.plan import Planned, plan_listings
 from bimo.engine.listings.subject_facts import add_subject_facts
 from bimo.engine.spec import SHEETS, Spec, SpecRow
 from bimo.engine.spec_workbook import spec_sheets

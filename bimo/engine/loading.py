@@ -10,10 +10,9 @@ from bimo.engine.fdf.workbook import read_fdf
 from bimo.engine.layouts import Layout
 from bimo.engine.options import StudyInput
 from bimo.engine.records import STANDARD_NAMES, StudyData
-from bimo.engine.spec import Spec
 from bimo.engine.spec_workbook import read_spec
 from bimo.engine.study import Study
-from submissions.formats.archives import as_list, gather
+from submissions.formats.archives import gather
 from submissions.formats.datasets.library import Library
 from submissions.formats.datasets.reader import dataset_name, is_dataset
 from submissions.formats.findings import Findings
@@ -23,20 +22,11 @@ ARCHIVES = (".zip", ".7z", ".rar", ".tar", ".tgz", ".gz")
 OTHER_DATA = (".xlsx", ".xlsm", ".xls", ".ods", ".rds", ".rda", ".rdata", ".sav", ".dta", ".cpt", ".txt")
 
 
-def load_spec(given: StudyInput, encoding: str, findings: Findings) -> Spec:
-    return read_spec([Source.of(each) for each in as_list(given.spec)], findings, encoding)
-
-
-def name_of(given: StudyInput) -> str:
-    folder = given.data or given.listing_files
-    return given.name or (Path(folder).resolve().stem if isinstance(folder, Path | str) else "Study")
-
-
 def load_study(given: StudyInput, layout: Layout, encoding: str, scratch: Path, findings: Findings) -> Study:
-    spec, files = load_spec(given, encoding, findings), gather(given.data, scratch)
+    spec, files = read_spec(given.spec_files, findings, encoding), gather(given.data, scratch)
     library = Library(filter(is_dataset, files), findings, encoding)
     _report_unread(files, library)
-    study = Study(StudyData(library), spec, layout, name_of(given), given.details)
+    study = Study(StudyData(library), spec, layout, given.label, given.details)
     check_clinsite_sheet(study)
     return study
 

@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date as Date
+from pathlib import Path
 from typing import Any
 
-from submissions.formats.runs import File
+from submissions.formats.archives import as_list
+from submissions.formats.runs import File, Source
 
 
 @dataclass(frozen=True)
@@ -18,6 +20,15 @@ class StudyInput:
     details: dict[str, str] = field(default_factory=dict)  # constants such as IND, beneath the spec's
     fdf_columns: dict[str, str] = field(default_factory=dict)  # FDF field: its heading in the workbook
     corrections: list[dict[str, Any]] = field(default_factory=list)  # made to the FDF in the browser
+
+    @property
+    def label(self) -> str:
+        folder = self.data or self.listing_files
+        return self.name or (Path(folder).resolve().stem if isinstance(folder, Path | str) else "Study")
+
+    @property
+    def spec_files(self) -> list[Source]:
+        return [Source.of(each) for each in as_list(self.spec)]
 
 
 @dataclass(frozen=True)

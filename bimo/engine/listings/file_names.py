@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 from pathlib import PurePosixPath
 
-from bimo.engine.listings.plan import listing_number
+from bimo.engine.listings.numbers import listing_number
 from submissions.formats.findings import Refusal
 
 GAP = r"[_\-. ]"

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from bimo.engine.identifiers import match_ids
-from bimo.engine.listings.plan import listing_number
+from bimo.engine.listings.numbers import listing_number
 from bimo.engine.records import SUBJECTS
 from bimo.engine.spec import SpecRow
 from bimo.engine.study import Study

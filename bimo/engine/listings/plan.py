@@ -4,12 +4,9 @@ import re
 from dataclasses import dataclass, field
 
 from bimo.engine.listings.defaults import EVERYONE, Default, default_listings, topics
+from bimo.engine.listings.numbers import numbered_rows
 from bimo.engine.spec import SpecRow
 from bimo.engine.study import Study
-from submissions.formats.findings import Findings, Refusal
-from submissions.formats.text import natural, tidy
-
-SITE_SUFFIX = re.compile(r"[\s,:–-]*\(?\bsite:?\s*(#+|x{3,})\)?$", re.I)
 
 
 @dataclass(frozen=True)
@@ -25,26 +22,6 @@ class Planned:
     @property
     def caption(self) -> str:
         return f"Listing {self.number}: {self.row['Title']}"
-
-
-def listing_number(text: str) -> str:
-    """`A1`, `a_1` and `Listing a.1` are all a.1. Nothing if it is no topic's number."""
-    found = re.fullmatch(r"(?:(?:listing|table)\s*)?([a-j])((?:[._\s-]?\d+)(?:[._-]\d+)*)?\.?", tidy(text).lower())
-    return ".".join([found[1], *(str(int(n)) for n in re.findall(r"\d+", found[2] or "1"))]) if found else ""
-
-
-def numbered_rows(rows: list[SpecRow], findings: Findings) -> list[SpecRow]:
-    numbered: dict[str, SpecRow] = {}
-    for row in rows:
-        with findings.carry_on():
-            number = listing_number(row["Number"])
-            if not number or number in numbered:
-                fault = "is used twice" if number else "does not start with a topic's letter, a to j"
-                message = f"The listing number “{row['Number']}” {fault}, so this listing is left out."
-                raise Refusal("spec.listing-number", message, row.at("Number"), "Number listings as a.1, f.1, f.2.")
-            title = SITE_SUFFIX.sub("", tidy(row["Title"]))
-            numbered[number] = SpecRow(row.cells | {"Number": number, "Title": title}, row.places)
-    return [numbered[number] for number in sorted(numbered, key=natural)]
 
 
 def plan_listings(study: Study) -> list[Planned]:

@@ -1,50 +1,23 @@
 """The QC report: what was printed, against the source records and against clinsite."""
 
-import json
 from collections import Counter
-from dataclasses import dataclass, field
-from pathlib import Path
 
 import numpy as np
 
 from bimo.engine.clinsite.counts import Tally
 from bimo.engine.listings.listing import Listing
 from bimo.engine.listings.read_back import Printed
+from bimo.engine.listings.site_grid import SiteGrid
 from bimo.engine.rules import SUBJECT_COUNTS
 from bimo.engine.study import Study
 from submissions.formats.conditions.selection import select
 from submissions.formats.findings import Location, counted
 from submissions.formats.pdf.printed_rows import squeezed
-from submissions.formats.runs import Output, Use
-from submissions.formats.spreadsheets.writer import Cell, Rows, write_workbook
+from submissions.formats.spreadsheets.writer import Cell, Rows
 
-GRID_FOLDER = "pages/listings"
 ROWS = ["Site", "Listing", "Title", "Dataset", "Source Records", "Rows Printed", "Every Cell Read Back", "Result"]
 COUNTS = ["Site", "Listing", "clinsite Variables", "In clinsite", "Not Counted by Rule", "In the Listing", "Result"]
 AGREES, DIFFERS = "Agrees", "DIFFERS"
-
-
-@dataclass
-class SiteGrid:
-    """A cell for each site and listing: its text, and `error`, `warning` or nothing."""
-
-    study: str
-    summary: str
-    listings: dict[str, str]  # number: title
-    sites: dict[str, dict[str, tuple[str, str]]] = field(default_factory=dict)
-
-    def sheet(self) -> Rows:
-        return [
-            ["Site", *self.listings],
-            *([site, *(cells[number][0] for number in self.listings)] for site, cells in self.sites.items()),
-        ]
-
-    def write(self, sheets: dict[str, Rows], out: Path, name: str, suffix: str) -> list[Output]:
-        report, page = out / f"listings-qc{suffix}.xlsx", out / GRID_FOLDER / f"{name}.json"
-        write_workbook(report, sheets | {"Grid": self.sheet()})
-        page.parent.mkdir(parents=True, exist_ok=True)
-        page.write_text(json.dumps(vars(self)))
-        return [Output(report, "QC of the listings", Use.WORKING), Output(page, "QC of the listings", Use.PAGE)]
 
 
 def check_listings(

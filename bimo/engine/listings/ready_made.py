@@ -9,8 +9,8 @@ from pathlib import PurePosixPath
 from bimo.engine.identifiers import match_ids
 from bimo.engine.listings.binding import Place, bind, chosen_sites, listings_bundle
 from bimo.engine.listings.file_names import read_names
-from bimo.engine.listings.plan import numbered_rows
-from bimo.engine.listings.qc import SiteGrid
+from bimo.engine.listings.numbers import numbered_rows
+from bimo.engine.listings.site_grid import SiteGrid
 from bimo.engine.options import Options
 from bimo.engine.spec import SpecRow
 from submissions.formats.archives import read_bytes

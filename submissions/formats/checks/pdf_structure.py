@@ -11,6 +11,7 @@ from pikepdf import Array, Dictionary, Name
 from submissions.formats.checks.rules import LIMITS, Report
 from submissions.formats.pdf.font_use import fonts_used
 from submissions.formats.pdf.links import Destinations, annotations
+from submissions.formats.pdf.outline import shown_box
 from submissions.formats.text import plain
 
 MEDIA = {"/Sound", "/Movie", "/Screen", "/RichMedia", "/3D"}
@@ -80,11 +81,11 @@ def _check_pages(places: Destinations, folder: Path | None, is_crf: bool, report
     """Whether there is a linked table of contents."""
     has_contents = False
     for number, page in enumerate(places.pages):
-        box = pikepdf.Rectangle(Array(page.MediaBox))
-        short, long = sorted([box.width, box.height])
+        left, bottom, right, top = shown_box(page)
+        short, long = sorted([right - left, top - bottom])
         if not any(abs(short - width) < 3 and abs(long - height) < 3 for width, height in LIMITS["papers"]):
             report.broken("pdf.page-size", page=number)
-        own = annotations(page) if "/Annots" in page else []
+        own = annotations(page)
         if any(map(_has_script, [page, *own])):
             report.broken("pdf.javascript", f"page {number + 1}", number)
         for each in own:

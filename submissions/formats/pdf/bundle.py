@@ -86,8 +86,13 @@ class Bundle:
 def _nest(theirs: list[Bookmark], ours: list[Bookmark]) -> None:
     """Put a file's own bookmarks under the titles whose pages they lead to."""
     for each in theirs:
-        same = next((own for own in ours if own.page == each.page and plain(own.title) == plain(each.title)), None)
+        same = next((own for own in ours if own.page == each.page and _repeats(each.title, own.title)), None)
         if same:  # it would only say the same again
             same.children += each.children
         else:
             next((own for own in reversed(ours) if own.page <= each.page), ours[0]).children.append(each)
+
+
+def _repeats(theirs: str, ours: str) -> bool:
+    """All of our title, or just its number, or just its words."""
+    return plain(theirs) in map(plain, [ours, *ours.split(": ", 1)])

@@ -17,31 +17,37 @@ class FontUse:
 
 
 def fonts_used(pdf: pikepdf.Pdf) -> Iterator[FontUse]:
+    """Each once, though a bundle holds a copy for every file."""
     seen: set[tuple[int, int]] = set()
+    known: set[tuple[str, bool]] = set()
 
     def is_new(each: object) -> bool:
-        if not isinstance(each, Dictionary | Stream) or each.objgen in seen:
+        if not isinstance(each, (Dictionary, Stream)) or each.objgen in seen:
             return False
-        seen.update([each.objgen] if each.is_indirect else [])
+        if each.is_indirect:
+            seen.add(each.objgen)
         return True
+
+    def inside(holder: pikepdf.Object, key: str) -> list[pikepdf.Object]:
+        return [each for each in holder[key].values() if is_new(each)] if key in holder and is_new(holder[key]) else []
 
     for number, page in enumerate(pdf.pages):
         holders: list[pikepdf.Object] = [page.obj]
         for holder in holders:
-            resources = holder.get("/Resources")
-            if resources is None or not is_new(resources):
+            if "/Resources" not in holder or not is_new(resources := holder["/Resources"]):
                 continue
-            fonts, forms = resources.get("/Font"), resources.get("/XObject")
-            if fonts is not None and is_new(fonts):
-                yield from (_use(font, number) for _, font in fonts.items() if is_new(font))
-            if forms is not None and is_new(forms):
-                holders += [form for _, form in forms.items() if is_new(form)]
+            holders += inside(resources, "/XObject")
+            for font in inside(resources, "/Font"):
+                name, is_embedded = str(font.get("/BaseFont", "/unnamed"))[1:], _is_embedded(font)
+                if (name, is_embedded) not in known:
+                    known.add((name, is_embedded))
+                    bare = re.sub(r"^[A-Z]{6}\+", "", name)
+                    yield FontUse(bare, is_embedded, bare != name, number)
 
 
-def _use(font: pikepdf.Object, page: int) -> FontUse:
-    name, below = str(font.get("/BaseFont", "/unnamed"))[1:], font.get("/DescendantFonts")
+def _is_embedded(font: pikepdf.Object) -> bool:
+    below = font["/DescendantFonts"] if "/DescendantFonts" in font else None  # noqa: SIM401 - `get` is slow to miss
     own = below[0] if isinstance(below, Array) and len(below) and isinstance(below[0], Dictionary) else font
-    descriptor = own.get("/FontDescriptor")
-    has_file = isinstance(descriptor, Dictionary) and any(f"/FontFile{n}" in descriptor for n in ("", 2, 3))
-    bare = re.sub(r"^[A-Z]{6}\+", "", name)
-    return FontUse(bare, has_file or "/CharProcs" in font, bare != name, page)
+    if "/FontDescriptor" in own and isinstance(descriptor := own["/FontDescriptor"], Dictionary):
+        return "/CharProcs" in font or any(f"/FontFile{n}" in descriptor for n in ("", 2, 3))
+    return "/CharProcs" in font

@@ -9,7 +9,7 @@ from typing import Any
 import pikepdf
 from pikepdf import Array, Dictionary, Name
 
-from submissions.formats.pdf.outline import Bookmark
+from submissions.formats.pdf.outline import XYZ, Bookmark
 from submissions.formats.text import tidy
 
 DEEPEST = 30
@@ -23,7 +23,7 @@ class Target:
 
 
 def annotations(page: pikepdf.Object) -> list[pikepdf.Object]:
-    found = page.get("/Annots")
+    found = page.Annots if "/Annots" in page else None  # much quicker than `get` where there are none
     return [each for each in found if isinstance(each, Dictionary)] if isinstance(found, Array) else []
 
 
@@ -46,8 +46,8 @@ class Destinations:
 
     def target(self, item: pikepdf.Object) -> Target | None:
         """Of a link or a bookmark. None if it does something other than go to a page of this file."""
-        place, action = item.get("/Dest"), item.get("/A")
-        if place is None:
+        if (place := item.get("/Dest")) is None:
+            action = item.get("/A")
             if not isinstance(action, Dictionary) or action.get("/S") != Name.GoTo:
                 return None
             place = action.get("/D")
@@ -60,15 +60,14 @@ class Destinations:
             place = place.get("/D")
         if not isinstance(place, Array) or not len(place):
             return Target(-1)
-        page, view, *numbers = [*place, None, None, None, None]
+        page, view, *numbers = [place[n] if n < len(place) else None for n in range(5)]  # iterating is slow
         if isinstance(page, int):  # some writers give the page's number
             number = page if 0 <= page < len(self.pages) else -1
         else:
             number = self._numbers.get(page.objgen, -1) if isinstance(page, Dictionary) else -1
-        top = numbers[1] if view == Name.XYZ else numbers[0] if view == Name.FitH else None
-        return Target(
-            number, float(top) if isinstance(top, int | float | Decimal) else None, view == Name.XYZ and not numbers[2]
-        )
+        is_xyz = view == XYZ
+        top = numbers[1] if is_xyz else numbers[0] if view == Name.FitH else None
+        return Target(number, float(top) if isinstance(top, int | float | Decimal) else None, is_xyz and not numbers[2])
 
     def links(self) -> Iterator[tuple[int, pikepdf.Object]]:
         for number, page in enumerate(self.pages):
@@ -83,7 +82,9 @@ class Destinations:
             if isinstance(item, Dictionary) and item.objgen not in seen:
                 seen.add(item.objgen)
                 yield level, item
-                waiting += [(level, item.get("/Next")), (min(level + 1, DEEPEST), item.get("/First"))]
+                for key, depth in ("/Next", level), ("/First", min(level + 1, DEEPEST)):
+                    if key in item:
+                        waiting.append((depth, item[key]))
 
     def bookmarks(self, levels: int = DEEPEST) -> list[Bookmark]:
         """Those below `levels` move up. One with no page of its own takes its first child's."""

@@ -1,0 +1,33 @@
+"""The grid of sites by listings, in the QC report and on its page."""
+
+import json
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from submissions.formats.runs import Output, Use
+from submissions.formats.spreadsheets.writer import Rows, write_workbook
+
+GRID_FOLDER = "pages/listings"
+
+
+@dataclass
+class SiteGrid:
+    """A cell for each site and listing: its text, and `error`, `warning` or nothing."""
+
+    study: str
+    summary: str
+    listings: dict[str, str]  # number: title
+    sites: dict[str, dict[str, tuple[str, str]]] = field(default_factory=dict)
+
+    def sheet(self) -> Rows:
+        return [
+            ["Site", *self.listings],
+            *([site, *(cells[number][0] for number in self.listings)] for site, cells in self.sites.items()),
+        ]
+
+    def write(self, sheets: dict[str, Rows], out: Path, name: str, suffix: str) -> list[Output]:
+        report, page = out / f"listings-qc{suffix}.xlsx", out / GRID_FOLDER / f"{name}.json"
+        write_workbook(report, sheets | {"Grid": self.sheet()})
+        page.parent.mkdir(parents=True, exist_ok=True)
+        page.write_text(json.dumps(vars(self)))
+        return [Output(report, "QC of the listings", Use.WORKING), Output(page, "QC of the listings", Use.PAGE)]
