@@ -1,5 +1,6 @@
 """The `module5` command. Subcommands import what they need when they run, so that --help is quick."""
 
+import os
 from pathlib import Path
 
 import click
@@ -12,6 +13,7 @@ from submissions.kinds import kind_module, kind_names
 @click.version_option(package_name="module5")
 def main() -> None:
     """Build and check the deliverables of an FDA submission's Module 5."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # NumPy's idle threads would spin, and nothing here needs them
 
 
 @main.command()

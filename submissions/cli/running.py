@@ -1,5 +1,6 @@
 """What the file commands share: progress, findings.json, the summary and the exit status."""
 
+import gc
 import os
 import sys
 import tempfile
@@ -69,6 +70,7 @@ def run_and_exit(out: Path, build: Callable[[Path, runs.Progress], Result]) -> N
     if len(result.outputs) > 20:
         click.echo(f"Wrote {counted(len(result.outputs) - 20, 'more file')}")
     summarize(result.findings, out / "findings.json", "Refused, and nothing was built" if status == REFUSED else "Done")
+    gc.freeze()  # or Python would search all that it has loaded for cycles as it ends
     sys.exit(status)
 
 

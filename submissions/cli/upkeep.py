@@ -1,6 +1,5 @@
 """The commands of an installation's administrator."""
 
-import http.client
 import os
 import time
 from collections.abc import Iterator
@@ -95,6 +94,8 @@ def reset_password(username: str) -> None:
 @click.option("--worker", is_flag=True, help="Ask after this machine's worker instead.")
 def health(port: int, worker: bool) -> None:
     """Exit with 0 if the server, or the worker, is well."""
+    import http.client
+
     try:
         if worker:
             is_well = time.time() - os.path.getmtime(heartbeat()) < SILENT_SECONDS

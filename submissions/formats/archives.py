@@ -3,12 +3,15 @@
 import calendar
 import errno
 import lzma
+import os
 import shutil
 import tempfile
 import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
 from submissions.formats import limits
 from submissions.formats.findings import Location, Refusal
@@ -110,13 +113,14 @@ def files_in(path: Path, scratch: Path) -> list[Source]:
 def _walk(folder: Path, within: str, seen: set[Path]) -> Iterator[Source]:
     """A link to a folder is followed, unless that folder is, or holds, one that has been read."""
     seen.add(folder.resolve())
-    for path in sorted(folder.iterdir(), key=lambda path: (path.is_symlink(), path.name)):
-        if is_litter(path.name):
+    for entry in sorted(os.scandir(folder), key=lambda entry: (entry.is_symlink(), entry.name)):
+        path = folder / entry.name
+        if is_litter(entry.name) or (entry.is_symlink() and not path.exists()):
             continue
-        if path.is_file():
-            yield Source(path, within + path.name, modified=path.stat().st_mtime)
-        elif path.is_dir() and not (path.is_symlink() and any(each.is_relative_to(path.resolve()) for each in seen)):
-            yield from _walk(path, f"{within}{path.name}/", seen)
+        if entry.is_file():
+            yield Source(path, within + entry.name, modified=entry.stat().st_mtime)
+        elif entry.is_dir() and not (entry.is_symlink() and any(each.is_relative_to(path.resolve()) for each in seen)):
+            yield from _walk(path, f"{within}{entry.name}/", seen)
 
 
 def gather(given: File | Sequence[File], scratch: Path) -> list[Source]:
@@ -132,16 +136,22 @@ def as_list(given: File | Sequence[File]) -> list[File]:
 
 
 def read_bytes(source: Source, size: int = -1) -> bytes:
+    with reading(source) as file:
+        return file.read(size)
+
+
+@contextmanager
+def reading(source: Source) -> Iterator[BinaryIO]:
+    """Refuses a file that is missing or empty."""
     try:
-        with source.path.open("rb") as file:
-            data = file.read(size)
+        with open(source.path, "rb") as file:
+            if not file.peek(1):
+                raise Refusal("input.empty", "The file is empty.", source.location, "Save or copy it again.")
+            yield file
     except OSError as error:
         raise Refusal(
             "input.missing", f"The file cannot be opened ({error.strerror}).", source.location, "Check the path."
         ) from error
-    if not data:
-        raise Refusal("input.empty", "The file is empty.", source.location, "Save or copy it again.")
-    return data
 
 
 def read_text_file(source: Source) -> bytes:

@@ -13,6 +13,7 @@ from submissions.formats.pdf.opening import open_pdf
 from submissions.formats.pdf.outline import Bookmark, destination
 from submissions.formats.pdf.page_numbers import free_spots, stamp
 from submissions.formats.pdf.paper import DrawnPage, Paper
+from submissions.formats.pdf.shared_fonts import SharedFonts
 from submissions.formats.runs import Source
 
 
@@ -23,6 +24,7 @@ class Binder:
         self.pages: list[pikepdf.Object] = []
         self.links: dict[int, list[int]] = {}  # for the read-back: the pages that each page's links must lead to
         self._resources = self.pdf.make_indirect(Dictionary())
+        self._shared_fonts = SharedFonts(self.pdf)
         self._box = pikepdf.Array([0, 0, paper.width, paper.height])
         self._footer = fonts.at(paper.left, paper.footer, fonts.wrap(footer, paper.room - 60)[0])
 
@@ -105,7 +107,7 @@ class Binder:
             for key in "/Type", "/Parent", "/B", "/StructParents":
                 if key in page:
                     del page[key]
-            self.pages.append(self.pdf.copy_foreign(page))
+        self.pages += self._shared_fonts.copy_pages(theirs, pages)
 
     def put_in_front(self, count: int) -> None:
         """In place of `close`, for a PDF that had pages already."""

@@ -95,4 +95,5 @@ def _nest(theirs: list[Bookmark], ours: list[Bookmark]) -> None:
 
 def _repeats(theirs: str, ours: str) -> bool:
     """All of our title, or just its number, or just its words."""
-    return plain(theirs) in map(plain, [ours, *ours.split(": ", 1)])
+    parts = [ours, *ours.split(": ", 1)]
+    return theirs in parts or plain(theirs) in map(plain, parts)

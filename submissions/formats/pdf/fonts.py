@@ -4,13 +4,16 @@ import re
 import unicodedata
 from functools import lru_cache
 from itertools import groupby
+from typing import TYPE_CHECKING
 
 import pikepdf
 from pikepdf import Dictionary, Name
 from reportlab.pdfbase.pdfmetrics import getFont
 
 from submissions.formats.findings import Findings
-from submissions.formats.pdf.faces import Face, embed, face_for
+
+if TYPE_CHECKING:
+    from submissions.formats.pdf.faces import Face
 
 SIZE = 9
 STANDARD = {
@@ -46,6 +49,8 @@ class Fonts:
 
     def _has(self, char: str, bold: bool) -> bool:
         if char not in self._widths[bold] and char not in self._lacking:
+            from submissions.formats.pdf.faces import face_for  # most text does without the font library
+
             if face := face_for(char, bold):
                 self._glyphs.append((char, face))
                 self._codes[char, bold] = len(self._glyphs)
@@ -102,6 +107,8 @@ class Fonts:
     def resources(self, pdf: pikepdf.Pdf) -> pikepdf.Object:
         fonts = Dictionary(Regular=arial(pdf, False), Bold=arial(pdf, True))
         if self._glyphs:
+            from submissions.formats.pdf.faces import embed
+
             fonts.Embedded = embed(pdf, self._glyphs)
         return pdf.make_indirect(Dictionary(Font=fonts))
 

@@ -1,10 +1,9 @@
 """Where a PDF's links and bookmarks lead."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import pikepdf
 from pikepdf import Array, Dictionary, Name
@@ -13,10 +12,10 @@ from submissions.formats.pdf.outline import XYZ, Bookmark
 from submissions.formats.text import tidy
 
 DEEPEST = 30
+FIT_WIDTH = Name.FitH
 
 
-@dataclass(frozen=True)
-class Target:
+class Target(NamedTuple):
     page: int  # from 0; -1 if the destination does not exist
     top: float | None = None
     inherits_zoom: bool = True
@@ -25,6 +24,10 @@ class Target:
 def annotations(page: pikepdf.Object) -> list[pikepdf.Object]:
     found = page.Annots if "/Annots" in page else None  # much quicker than `get` where there are none
     return [each for each in found if isinstance(each, Dictionary)] if isinstance(found, Array) else []
+
+
+def _item(array: pikepdf.Object, index: int) -> Any:
+    return array[index] if index < len(array) else None  # much quicker than unpacking it
 
 
 class Destinations:
@@ -60,14 +63,16 @@ class Destinations:
             place = place.get("/D")
         if not isinstance(place, Array) or not len(place):
             return Target(-1)
-        page, view, *numbers = [place[n] if n < len(place) else None for n in range(5)]  # iterating is slow
-        if isinstance(page, int):  # some writers give the page's number
+        if isinstance(page := place[0], int):  # some writers give the page's number
             number = page if 0 <= page < len(self.pages) else -1
         else:
             number = self._numbers.get(page.objgen, -1) if isinstance(page, Dictionary) else -1
+        view = _item(place, 1)
         is_xyz = view == XYZ
-        top = numbers[1] if is_xyz else numbers[0] if view == Name.FitH else None
-        return Target(number, float(top) if isinstance(top, int | float | Decimal) else None, is_xyz and not numbers[2])
+        top = _item(place, 3) if is_xyz else _item(place, 2) if view == FIT_WIDTH else None
+        return Target(
+            number, float(top) if isinstance(top, int | float | Decimal) else None, is_xyz and not _item(place, 4)
+        )
 
     def links(self) -> Iterator[tuple[int, pikepdf.Object]]:
         for number, page in enumerate(self.pages):

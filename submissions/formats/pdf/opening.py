@@ -3,35 +3,48 @@
 import io
 import shutil
 from pathlib import Path
+from typing import BinaryIO
 
 import pikepdf
 
 from submissions.formats import limits
-from submissions.formats.archives import read_bytes
+from submissions.formats.archives import reading
 from submissions.formats.findings import Refusal
 from submissions.formats.runs import Source
 
+TAIL = 1 << 17  # bytes: some systems pad a file to a whole block
+
 
 def open_pdf(source: Source) -> pikepdf.Pdf:
-    """From memory, so that thousands can be joined without running out of file handles."""
-    data = read_bytes(source)
-    if b"%PDF-" not in data[:1024]:
-        raise Refusal("pdf.not-a-pdf", "This is not a PDF.", source.location, "Check that it is the right file.")
-    if b"%%EOF" not in data.rstrip(b"\x00")[-2048:]:
-        raise damaged(source)  # the library would quietly rebuild what is left of it
-    try:
-        pdf = pikepdf.open(io.BytesIO(data))
-        pages = len(pdf.pages)
-    except pikepdf.PasswordError as error:
-        raise Refusal(
-            "pdf.password", "The PDF needs a password.", source.location, "Save a copy without one."
-        ) from error
-    except (pikepdf.PdfError, RuntimeError, ValueError) as error:
-        raise damaged(source) from error
-    if not pages:
-        raise damaged(source)
-    limits.enforce("PDF_PAGES", pages, source.location)
+    """The caller closes it. Pages copied out of it keep their content, so thousands of files need one handle."""
+    with reading(source) as file:
+        if b"%PDF-" not in file.read(1024):
+            raise Refusal("pdf.not-a-pdf", "This is not a PDF.", source.location, "Check that it is the right file.")
+        file.seek(max(file.seek(0, io.SEEK_END) - TAIL, 0))
+        if b"%%EOF" not in file.read().rstrip(b"\x00")[-2048:]:
+            raise damaged(source)  # the library would quietly rebuild what is left of it
+        try:
+            pdf = _parsed(file)
+            pages = len(pdf.pages)
+        except pikepdf.PasswordError as error:
+            raise Refusal(
+                "pdf.password", "The PDF needs a password.", source.location, "Save a copy without one."
+            ) from error
+        except (pikepdf.PdfError, RuntimeError, ValueError) as error:
+            raise damaged(source) from error
+    if not 0 < pages <= limits.limit("PDF_PAGES"):
+        pdf.close()
+        raise limits.past_limit("PDF_PAGES", source.location) if pages else damaged(source)
     return pdf
+
+
+def _parsed(file: BinaryIO) -> pikepdf.Pdf:
+    """A mapped file is parsed without a call into Python for every few bytes."""
+    try:
+        return pikepdf.open(file, access_mode=pikepdf.AccessMode.mmap_only)
+    except OSError:  # some network drives cannot be mapped
+        file.seek(0)
+        return pikepdf.open(io.BytesIO(file.read()))
 
 
 def damaged(source: Source) -> Refusal:

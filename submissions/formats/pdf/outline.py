@@ -1,14 +1,13 @@
 """Bookmarks."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import cast
 
 import pikepdf
 from pikepdf import Dictionary, Name
 
-XYZ = Name.XYZ
+XYZ, ROTATE, BOXES = Name.XYZ, Name.Rotate, (Name.CropBox, Name.MediaBox)
 CORNERS = {0: (0, 3), 90: (0, 1), 180: (2, 1), 270: (2, 3)}  # of a page's box, the one that is shown top left
 
 
@@ -33,20 +32,22 @@ def walk(bookmarks: Sequence[Bookmark], level: int = 0) -> Iterator[tuple[int, B
 
 def shown_box(page: pikepdf.Object) -> list[float]:
     """Left, bottom, right and top. A malformed box is passed over, as viewers do."""
-    for key in "/CropBox", "/MediaBox":
+    for key in BOXES:
         if key in page:
-            with suppress(TypeError, ValueError):
+            try:
                 box = pikepdf.Rectangle(cast(pikepdf.Array, page[key]))
-                return [box.llx, box.lly, box.urx, box.ury]
+            except (TypeError, ValueError):
+                continue
+            return [box.llx, box.lly, box.urx, box.ury]
     return [0, 0, 612, 792]
 
 
 def destination(page: pikepdf.Object, top: float | None = None) -> pikepdf.Array:
     """The head of the page, at whatever zoom the reader has chosen."""
     if top is None:
-        box, turn = shown_box(page), page.Rotate if "/Rotate" in page else 0
+        box, turn = shown_box(page), page.get(ROTATE, 0)
         x, y = CORNERS.get(turn % 360 if isinstance(turn, int) else 0, CORNERS[0])
-        return pikepdf.Array([page, XYZ, box[x], box[y], None])
+        return pikepdf.Array([page, XYZ, round(box[x]), round(box[y]), None])
     return pikepdf.Array([page, XYZ, None, top, None])
 
 

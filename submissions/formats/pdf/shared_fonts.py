@@ -1,0 +1,68 @@
+"""One copy of the fonts that many joined files have alike. A font embedded whole outweighs a short listing."""
+
+import hashlib
+import re
+from collections.abc import Sequence
+
+import pikepdf
+from pikepdf import Dictionary, Name, Stream
+
+REFERENCE = re.compile(rb"\b(\d{1,9}) (\d{1,4}) R\b")
+FONT, RESOURCES = Name.Font, Name.Resources
+DEEPEST = 12
+
+
+class _Endless(Exception):
+    """A font that leads back to itself, as one drawn with the page's own resources does."""
+
+
+class SharedFonts:
+    def __init__(self, pdf: pikepdf.Pdf):
+        self.pdf = pdf
+        self._copies: dict[bytes, pikepdf.Object] = {}
+
+    def copy_pages(self, theirs: pikepdf.Pdf, pages: Sequence[pikepdf.Object]) -> list[pikepdf.Object]:
+        """Their pages lose their fonts in the process."""
+        digests: dict[tuple[int, int], bytes] = {}
+        shared = [self._copy_of_fonts(page, theirs, digests) for page in pages]
+        for page, fonts in zip(pages, shared, strict=True):
+            if fonts is not None and FONT in (resources := page[RESOURCES]):  # pages may share their resources
+                del resources[FONT]
+        copies = [self.pdf.copy_foreign(page) for page in pages]
+        for copy, fonts in zip(copies, shared, strict=True):
+            if fonts is not None:
+                copy[RESOURCES][FONT] = fonts
+        return copies
+
+    def _copy_of_fonts(
+        self, page: pikepdf.Object, theirs: pikepdf.Pdf, digests: dict[tuple[int, int], bytes]
+    ) -> pikepdf.Object | None:
+        resources = page.get(RESOURCES)
+        if not isinstance(resources, Dictionary) or not isinstance(fonts := resources.get(FONT), Dictionary):
+            return None
+        try:
+            digest = _digest(fonts, theirs, digests, 0)
+        except _Endless:
+            return None
+        if digest not in self._copies:
+            self._copies[digest] = self.pdf.copy_foreign(fonts if fonts.is_indirect else theirs.make_indirect(fonts))
+        return self._copies[digest]
+
+
+def _digest(item: object, pdf: pikepdf.Pdf, known: dict[tuple[int, int], bytes], depth: int) -> bytes:
+    """Of all that the item holds or refers to, whatever numbers its file gives those objects."""
+    if not isinstance(item, pikepdf.Object):
+        return repr(item).encode()
+    if depth > DEEPEST:
+        raise _Endless
+    if (number := item.objgen) in known:
+        return known[number]
+    is_stream = isinstance(item, Stream)
+    text = REFERENCE.sub(
+        lambda found: _digest(pdf.get_object(int(found[1]), int(found[2])), pdf, known, depth + 1),
+        (item.stream_dict if is_stream else item).unparse(resolved=True),
+    )
+    digest = hashlib.sha256(text + item.read_raw_bytes() if is_stream else text).digest()
+    if number[0]:
+        known[number] = digest
+    return digest
