@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from submissions.cli.running import PATH, out_option, run_and_exit
+from submissions.cli.running import PATH, encoding_option, out_option, run_and_exit
 from submissions.formats.runs import Progress, Result
 
 
@@ -26,6 +26,7 @@ from submissions.formats.runs import Progress, Result
 @click.option("--blank", type=PATH, metavar="FILE", help="The CRF without annotations, to read the forms from.")
 @click.option("--define", type=PATH, metavar="FILE", help="The SDTM define.xml, to check its page references.")
 @click.option("--tv", type=PATH, metavar="FILE", help="The TV dataset, for the matrix that is offered to fill in.")
+@encoding_option
 @out_option
 def command(crf: Path, out: Path, **options: Any) -> None:
     """Bookmark an annotated CRF by visit, form and domain."""

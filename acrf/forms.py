@@ -3,6 +3,7 @@ import re
 from django import forms
 
 from acrf.engine.vendors import compile_pattern
+from submissions.builds.forms import encoding_field
 from submissions.formats.findings import Refusal
 
 
@@ -31,6 +32,7 @@ class OptionsForm(forms.Form):
         max_length=200,
         help_text="Such as CRF *: {form}. If blank, it is detected.",
     )
+    encoding = encoding_field()
 
     def clean_pattern(self) -> str:
         try:

@@ -13,9 +13,12 @@ from submissions.formats.findings import Findings, Refusal, counted
 from submissions.formats.pdf.links import annotations
 from submissions.formats.pdf.opening import open_pdf
 from submissions.formats.pdf.page_text import page_texts
+from submissions.formats.spreadsheets.reader import SUFFIXES, Sheet, read_sheets
 from submissions.formats.xml import head_of
 
 PAGES_SEARCHED = 30
+ANY_BYTES = "latin-1"  # enough to tell a layout and to count its names
+LARGEST_UNDECODED = 2_000_000  # bytes
 NAMED = re.compile(r"crf|casebook|case.report")
 NAMED_ANNOTATED = re.compile(r"acrf|annotated")
 NAMED_AS_OUTPUT = re.compile(r"([tlf]|table|listing|figure)[\d_. -]")  # such as l_crf_comments.pdf
@@ -68,17 +71,27 @@ def _describe_define(probe: Probe) -> Description:
     return Description(f"{counted(len(define.labels), 'dataset')}, citing {counted(len(define.cited), 'CRF page')}")
 
 
+def _sheets(probe: Probe) -> list[Sheet]:
+    """Also of a CSV file whose code page is yet to be named in the options."""
+    if probe.sheets or probe.suffix not in SUFFIXES or probe.source.path.stat().st_size > LARGEST_UNDECODED:
+        return probe.sheets
+    try:
+        return [] if b"USUBJID" in probe.head else read_sheets(probe.source, Findings(), ANY_BYTES)
+    except Refusal:
+        return []
+
+
 def _is_schedule(probe: Probe) -> bool:
     head = head_of(probe.head)
     return (
         ("cdisc.org/ns/odm" in head and "cdisc.org/ns/def" not in head)
         or is_als(probe.sheets)
-        or is_matrix(probe.sheets)
+        or is_matrix(_sheets(probe))
     )
 
 
 def _describe_schedule(probe: Probe) -> Description:
-    schedule = read_schedule(probe.source, Findings())
+    schedule = read_schedule(probe.source, Findings(), ANY_BYTES)
     return Description(f"{counted(len(schedule.forms), 'form')} at {counted(len(schedule.visits) - 1, 'visit')}")
 
 
@@ -86,7 +99,7 @@ CRF = FileUse("acrf", "Annotated CRF", _is_crf, describe_pdf, 21, is_single=True
 BLANK = FileUse("acrf-blank", "Blank CRF", _is_blank, describe_pdf, 22, is_single=True)
 DEFINE = FileUse("sdtm-define", "SDTM define.xml", _is_define, _describe_define, 23, is_single=True)
 BOOKMARKS = FileUse(
-    "acrf-bookmarks", "CRF bookmarks", lambda probe: bool(find_bookmarks(probe.sheets)), order=24, is_single=True
+    "acrf-bookmarks", "CRF bookmarks", lambda probe: bool(find_bookmarks(_sheets(probe))), order=24, is_single=True
 )
 MATRIX = FileUse(
     "acrf-matrix", "Visit-form matrix", _is_schedule, _describe_schedule, 25, is_single=True, review_route="acrf-visits"

@@ -32,7 +32,8 @@ def _read(study: Study) -> tuple[Reading, dict[str, Any]]:
     findings = Findings()
     with open_pdf(crf) as pdf:
         reading = read_crf(crf, pdf, options, findings)
-        suggested = trial_visits(Source.of(options.tv), findings) if options.tv and not options.matrix else []
+    tv = None if options.matrix else options.tv
+    suggested = trial_visits(Source.of(tv), findings, options.encoding) if tv else []
     file = (current_files(study, "acrf") or current_files(study, "acrf-blank"))[0]
     state = state_of([file.sha256, options.corrections])
     context = {"file": file, "findings": findings.all(), "is_overridden": bool(options.bookmarks), "state": state}

@@ -60,7 +60,7 @@ def _bookmarks(reading: Reading, options: Options, at: Location, findings: Findi
 
         given = Source.of(options.bookmarks)
         findings.note("acrf.bookmarks-given", "The bookmarks are taken from this file as they stand.", given.location)
-        return read_bookmarks(given, len(reading.pages), findings)
+        return read_bookmarks(given, len(reading.pages), findings, options.encoding)
     if not any(page.lines for page in reading.pages) and not reading.copies:
         remedy = "Recognize its text with OCR, or give a blank CRF with text, or the bookmarks themselves."
         raise Refusal("acrf.no-forms", "The pages have no text, as if they were scanned.", at, remedy)
@@ -79,7 +79,7 @@ def _offer_matrix(reading: Reading, options: Options, folder: Path, at: Location
     findings.warning(
         "acrf.no-visits", message, at, f"Mark each form's visits in {path.name}, and give it as the matrix."
     )
-    write_workbook(path, {"Matrix": matrix_to_fill(reading, options.tv, findings)})
+    write_workbook(path, {"Matrix": matrix_to_fill(reading, options.tv, findings, options.encoding)})
     return Output(path, "A matrix to fill in", Use.WORKING)
 
 

@@ -77,8 +77,11 @@ def correct_visits(
     for copy in copies:
         for name in {key(copy.form), key(copy.first.found_as)}:
             forms[name].append(copy)
-    for mark in marks:
-        own, visit = forms[key(mark["form"])], schedule.visit(mark["visit"])
+    # Those that are cleared come first, since they free a copy for another visit.
+    for mark, visit in sorted(
+        ((each, schedule.visit(each["visit"])) for each in marks), key=lambda own: own[0]["is_set"]
+    ):
+        own = forms[key(mark["form"])]
         linked = links.visits.get(visit, [])
         if not own:
             message = "Marks of forms that this CRF no longer has are not applied"
@@ -88,10 +91,23 @@ def correct_visits(
         elif not mark["is_set"]:
             links.visits[visit] = [copy for copy in linked if copy not in own]
         elif not set(own) & set(linked):
-            copy = next((copy for copy in own if key(copy.first.visit) == key(visit)), own[0])
+            copy = _copy_for(visit, own, links, findings)
             links.visits[visit] = sorted([*linked, copy], key=lambda copy: copy.place)
     if marks:
         placed = {key(copy.form) for own in links.visits.values() for copy in own}
         running = [*links.visits.get(RUNNING, []), *(copy for copy in copies if key(copy.form) not in placed)]
         links.visits[RUNNING] = sorted(running, key=lambda copy: copy.place)
         links.visits = {visit: links.visits.get(visit, []) for visit in schedule.visits}
+
+
+def _copy_for(visit: str, copies: list[Copy], links: Links, findings: Findings) -> Copy:
+    """The one that names the visit, or else the next that no visit has."""
+    if named := [copy for copy in copies if key(copy.first.visit) == key(visit)]:
+        return named[0]
+    copies = [copy for copy in copies if key(copy.form) == key(copies[0].form)]  # not a page renamed since
+    taken = {copy for other, own in links.visits.items() if other != RUNNING for copy in own}
+    copy = next((copy for copy in copies if copy not in taken and not copy.first.visit), copies[0])
+    if len(copies) > 1:
+        message = "Nothing names the visit of each copy, so these marks take the next that is free, or else the first"
+        findings.note("acrf.copies-in-turn", message, items=[f"{copy.form} at {visit} (page {copy.first.page + 1})"])
+    return copy

@@ -18,8 +18,8 @@ def find_bookmarks(sheets: list[Sheet]) -> Table | None:
     return find_table(sheets, HEADINGS, ["Level", "Title", "Page"])
 
 
-def read_bookmarks(source: Source, pages: int, findings: Findings) -> list[Bookmark]:
-    rows = [row for row in find_bookmarks(read_sheets(source, findings)) or () if not row.is_remark]
+def read_bookmarks(source: Source, pages: int, findings: Findings, encoding: str = "") -> list[Bookmark]:
+    rows = [row for row in find_bookmarks(read_sheets(source, findings, encoding)) or () if not row.is_remark]
     while rows and not any(NUMBER.fullmatch(rows[-1][column]) for column in ("Level", "Page")):
         message = "Rows below the last bookmark have no level or page, and are left out"
         findings.note("bookmarks.notes", message, source.location, items=[str(rows.pop().index + 1)])

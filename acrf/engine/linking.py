@@ -70,8 +70,7 @@ def link(
         visits, used = list(dict.fromkeys(entry.visit for entry in entries)), set()
         for entry in entries:
             page = bookmarked.get((visit_key(entry.visit), form)) if entry.page is None else entry.page
-            in_turn = own[visits.index(entry.visit)] if len(own) == len(visits) else own[0]
-            for copy in _own_copies(own, entry, page) or [in_turn]:
+            for copy in _own_copies(own, entry, page) or [_guess_copy(own, visits, entry.visit, at, findings)]:
                 chosen[entry.visit][copy] = None
                 used.add(copy)
         for copy in (copy for copy in own if copy not in used):
@@ -98,6 +97,17 @@ def _own_copies(copies: list[Copy], entry: Planned, page: int | None) -> list[Co
     but_for_remark = [copy for copy in named if visit_key(unbracketed(copy.first.visit)) in wanted]
     same_number = [copy for copy in copies if plain(copy.form) == plain(entry.form)]
     return same_visit or but_for_remark or (same_number if len(same_number) == 1 else [])
+
+
+def _guess_copy(copies: list[Copy], visits: list[str], visit: str, at: Location, findings: Findings) -> Copy:
+    remedy = "Check their bookmarks. If they are wrong, edit bookmarks.xlsx and give it back."
+    if len(copies) == len(visits):
+        message = "Nothing names the visit of each copy, so these forms' copies go to their visits in turn"
+        findings.note("acrf.copies-in-turn", message, at, remedy, [copies[0].form])
+        return copies[visits.index(visit)]
+    message = "Nothing tells which copy of a form is a visit's own, so these link to the first"
+    findings.warning("acrf.copy-unknown", message, at, remedy, [f"{copies[0].form} at {visit}"])
+    return copies[0]
 
 
 class _Names:

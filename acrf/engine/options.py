@@ -19,3 +19,4 @@ class Options:
     tv: File | None = None  # the trial visits dataset, for the matrix to fill in
     study_otherwise: str = ""  # the top bookmark, where no file names the study
     corrections: dict[str, Any] = field(default_factory=dict)  # made in the browser
+    encoding: str = ""  # of a matrix, bookmarks or TV that is not UTF-8

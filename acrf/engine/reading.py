@@ -16,6 +16,7 @@ from acrf.engine.names import key
 from acrf.engine.old_bookmarks import OldBookmarks, read_old
 from acrf.engine.options import Options
 from acrf.engine.pages import Page, read_pages
+from acrf.engine.parting import part_copies
 from acrf.engine.vendors import rave_fields
 from acrf.engine.visits.schedule import Schedule
 from submissions.formats.findings import Findings, Location, Refusal, counted
@@ -50,7 +51,7 @@ def read_crf(source: Source, pdf: pikepdf.Pdf, options: Options, findings: Findi
     if options.matrix:
         from acrf.engine.visits.reader import read_schedule  # the spreadsheet libraries take a while to load
 
-        schedule = read_schedule(Source.of(options.matrix), findings)
+        schedule = read_schedule(Source.of(options.matrix), findings, options.encoding)
     printed = _blank_pages(Source.of(options.blank), len(pages)) if options.blank else pages
     pieces = find_forms(printed, schedule.forms, old, options.pattern, at, findings)
     define = read_define(Source.of(options.define)) if options.define else Define()
@@ -61,6 +62,7 @@ def read_crf(source: Source, pdf: pikepdf.Pdf, options: Options, findings: Findi
         if schedule.has_visits:
             findings.note("acrf.visits", f"With no matrix, the visits come from {schedule.origin}.", at)
     mark_visits(printed, pieces, schedule, old.schedule)
+    part_copies(printed, pieces, schedule, old.schedule, at, findings)
     copies = copies_of(pieces)
     links = link(copies, schedule, old.schedule, corrections.get("matches", {}), at, findings)
     correct_visits(links, copies, schedule, corrections.get("marks", []), findings)

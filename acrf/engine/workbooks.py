@@ -22,16 +22,17 @@ def bookmark_sheets(bookmarks: list[Bookmark], reading: Reading) -> dict[str, Ro
     }
 
 
-def matrix_to_fill(reading: Reading, tv: File | None, findings: Findings) -> Rows:
-    visits = [*(trial_visits(Source.of(tv), findings) if tv else ["Screening", "Visit 1", "Visit 2"]), RUNNING]
+def matrix_to_fill(reading: Reading, tv: File | None, findings: Findings, encoding: str = "") -> Rows:
+    planned = trial_visits(Source.of(tv), findings, encoding) if tv else ["Screening", "Visit 1", "Visit 2"]
+    visits = [*planned, RUNNING]
     forms = dict.fromkeys(unnumbered(copy.form) for copy in reading.copies)
     return [["Form", *visits], *([form, *[""] * len(visits)] for form in forms)]
 
 
-def trial_visits(source: Source, findings: Findings) -> list[str]:
+def trial_visits(source: Source, findings: Findings, encoding: str = "") -> list[str]:
     from submissions.formats.datasets.reader import read_dataset  # pandas takes longer to load than a CRF to build
 
-    tv = read_dataset(source, findings)
+    tv = read_dataset(source, findings, encoding)
     names = tv.variable("VISIT").text()
     if tv.has("VISITNUM"):
         names = names.iloc[tv.variable("VISITNUM").values.argsort(kind="stable")]

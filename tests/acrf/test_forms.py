@@ -145,7 +145,7 @@ def test_a_divider_gives_its_visit_to_the_pages_after_it(tmp_path):
 
 def test_headings_that_share_words_with_the_questions_or_with_each_other(tmp_path):
     names = ["Contents of Kit", *["Vital Signs"] * 5, "Visit Date"]
-    built = build_pages(tmp_path, *([f"#{name}", *QUESTIONS] for name in names))
+    built = build_pages(tmp_path, *([f"#{name}", *QUESTIONS, f"Reading {n} ____"] for n, name in enumerate(names)))
     assert built.tree("Forms") == [("Contents of Kit", 1), ("Visit Date", 7), ("Vital Signs", 2)]
     assert build(built.path, tmp_path / "again").tree("Forms") == built.tree("Forms")
 

@@ -6,8 +6,8 @@ import pytest
 from acrf.engine.visits.reader import read_schedule
 from submissions.formats.findings import Findings, Refusal
 from submissions.formats.runs import Source
-from tests.acrf.crfs import build, build_pages, rave
-from tests.helpers import read_xlsx, write_csv, write_xlsx
+from tests.acrf.crfs import Built, build, build_pages, rave, write_crf
+from tests.helpers import module5, read_xlsx, saved_findings, write_csv, write_xlsx
 
 PAGES = [rave("Subject Identification"), rave("Visit Date"), rave("Vital Signs"), rave("Adverse Events")]
 EXPECTED = [
@@ -194,3 +194,80 @@ def test_a_file_that_is_no_matrix_is_refused(tmp_path, content):
     (tmp_path / "m.xml").write_text(content)
     with pytest.raises(Refusal, match="m.xml"):
         build_pages(tmp_path, *PAGES, matrix=tmp_path / "m.xml")
+
+
+def arranged(order, heading="Form", mark="X"):
+    """F stands for the forms, a digit for a visit, and another letter for a column about the forms."""
+    columns = {
+        "F": [heading, *(row[0] for row in MARKS)],
+        "D": ["Domain", "SV", "LB", "EG"],
+        "C": ["Form", "SV_1", "LB_1", "EG_1"],
+        "M": ["Module", "General", "Safety", "Safety"],
+        "R": ["Required", "Y", "N", "Y"],
+    }
+    for n, visit in enumerate(VISITS, 1):
+        columns[str(n)] = [visit, *(mark if (visit, row[0]) in PAIRS else None for row in MARKS)]
+    return turned([columns[letter] for letter in order])
+
+
+@pytest.mark.parametrize("mark", ["X", "Yes"])
+@pytest.mark.parametrize("heading", ["Form", "Procedure", None])
+@pytest.mark.parametrize("order", ["123F", "1F23", "12F3", "D123F", "123FD", "DF123", "123DF"])
+def test_the_forms_may_stand_in_any_column_or_row(tmp_path, order, heading, mark):
+    rows = arranged(order, heading, mark)
+    assert planned(tmp_path, Matrix=rows) == PAIRS
+    assert planned(tmp_path, Matrix=[["Schedule of visits"], *rows, ["X = done"]]) == PAIRS
+    assert planned(tmp_path, Matrix=turned(rows)) == PAIRS
+
+
+def test_forms_last_with_folder_rows_sections_or_many_visits(tmp_path):
+    width = max(map(len, PAPER))
+    paper = [[*row[2:], *[None] * (width - max(len(row), 2)), *row[:1]] for row in PAPER]
+    assert sorted(planned(tmp_path, Matrix=paper)) == sorted(planned(tmp_path, Matrix=PAPER))
+    head, *rows = arranged("123F")
+    assert planned(tmp_path, merge=["A2:D2"], Matrix=[head, ["Safety"], *rows]) == PAIRS
+    weeks = [f"Week {n}" for n in range(60)]
+    assert planned(tmp_path, Matrix=[[*weeks, "Form"], [*"X" * 60, "ECG"]]) == [(week, "ECG") for week in weeks]
+
+
+@pytest.mark.parametrize(
+    ("order", "unread"),
+    [
+        ("RF123", ["Required (A1)"]),
+        ("123FM", ["Module (E1)"]),
+        ("FM123", ["Module (B1)"]),
+        ("MF123", []),
+        ("CF123", []),
+    ],
+)
+def test_a_column_about_the_forms_is_no_visit(tmp_path, order, unread):
+    findings, rows = Findings(), arranged(order, "Form Name")
+    assert planned(tmp_path, Matrix=rows) == PAIRS
+    read_schedule(Source.of(tmp_path / "m.xlsx"), findings)
+    assert [item for each in findings.all() if each.code == "matrix.not-visits" for item in each.items] == unread
+
+
+def test_two_columns_that_could_be_the_forms_are_refused(tmp_path):
+    with pytest.raises(Refusal, match="under A1 or under E1. Give the right one the heading Form"):
+        planned(tmp_path, Matrix=arranged("M123F", "Procedure"))
+
+
+def test_a_list_with_a_column_of_marks_is_no_grid(tmp_path):
+    assert planned(tmp_path, List=[["Visit", "Form", "Required"], *([*pair, "Y"] for pair in PAIRS)]) == PAIRS
+
+
+@pytest.mark.parametrize(
+    ("option", "text", "expected"),
+    [
+        ("--matrix", "Form,Скрининг\nECG,X", [("Скрининг", "ECG", 1)]),
+        ("--bookmarks", "Level,Title,Page\n1,AB-1,1\n2,Visits,1\n3,Скрининг,1", [("Скрининг", 1)]),
+        ("--tv", "VISITNUM,VISIT\n1,Скрининг", []),
+    ],
+)
+def test_the_encoding_of_a_csv_file_can_be_named(tmp_path, option, text, expected):
+    (given := tmp_path / "given.csv").write_bytes(text.encode("cp1251"))
+    crf, out = write_crf(tmp_path / "crf.pdf", rave("ECG")), tmp_path / "out"
+    assert module5("acrf", crf, option, given, "--encoding", "windows-1251", "--out", out).exit_code == 0
+    assert Built(out / "acrf.pdf", []).tree("Visits") == expected
+    assert expected or "Скрининг" in read_xlsx(out / "visit-form-matrix.xlsx")[0]
+    assert "text.windows-1252" not in [each["code"] for each in saved_findings(out)]

@@ -37,3 +37,17 @@ def test_a_form_that_someone_else_has_changed_is_not_saved(client, study, upload
 def test_the_public_files_are_recognized(study, upload, reference):
     upload(*(reference / "acrf/pilot").iterdir(), *(reference / "acrf/odm").glob("*.xml"))
     assert set(study.files.values_list("taken_for", flat=True)) == {"acrf", "sdtm-define", "dataset", "acrf-matrix"}
+
+
+def test_the_encoding_is_chosen_in_the_options(client, study, upload, press_build, tmp_path):
+    upload(write_crf(tmp_path / "acrf.pdf", rave("ECG")), ("visits.csv", "Form,Скрининг\nECG,X".encode("cp1251")))
+    study.deliverables.filter(kind="acrf").update(options={"encoding": "windows-1251"})
+    assert "Скрининг" in client.get(reverse("acrf-visits", args=[study.pk])).text
+    assert Built(press_build("acrf").outputs.get(use="main").local_path, []).tree("Visits") == [("Скрининг", "ECG", 1)]
+
+
+def test_a_matrix_whose_bytes_are_not_western_is_kept_for_its_encoding(client, study, upload, press_build, tmp_path):
+    upload(write_crf(tmp_path / "acrf.pdf", rave("ECG")), ("visits.csv", "Form,スクリーニング\nECG,X".encode("cp932")))
+    study.deliverables.filter(kind="acrf").update(options={"encoding": "cp932"})
+    built = Built(press_build("acrf").outputs.get(use="main").local_path, [])
+    assert built.tree("Visits") == [("スクリーニング", "ECG", 1)]

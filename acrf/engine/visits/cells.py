@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from acrf.engine.names import VISIT
+from acrf.engine.names import LOG, VISIT
 from submissions.formats.text import tidy
 
 FORM = [
@@ -13,6 +13,7 @@ FORM = [
 VISIT_NAME = ["Visit Name", "Folder Name", "Event Name", "Visit Label"]
 VISITS = [*VISIT_NAME, "Visit", "Visits", "Study Visit", "Folder", "Event", "Study Event", "Timepoint", "Visit/Form"]
 ORDER = ["Visit Number", "Visitnum", "Visit No", "Visit Order", "Folder Sequence", "Sequence", "Order"]
+UNMARKED = {"-", "–", "—", "0", "n", "no", "false", "na", "n/a"}
 REMARK = re.compile(r"^(notes?\b|\*|\w ?=|totals?$)|\.$", re.I)
 
 
@@ -30,3 +31,21 @@ def share_of_visits(names: Iterable[str]) -> float:
     """How many of them, from 0 to 1, sound like visits."""
     sounds = [bool(VISIT.search(name)) for name in names if name]
     return sum(sounds) / max(len(sounds), 1)
+
+
+def names_a_folder(name: str) -> bool:
+    return bool(VISIT.search(name) or LOG.search(name))
+
+
+def is_sign(cell: str) -> bool:
+    """Such as X, a tick, (X), or X with a footnote."""
+    return (len(cell) == 1 and not cell.isdigit()) or bool(re.fullmatch(r"\(x\)|x\W*\w?\W*", cell.lower()))
+
+
+def is_mark(cell: str) -> bool:
+    """One that says yes or no, and nothing else."""
+    return cell.lower() in UNMARKED or cell.lower() in ("1", "yes", "true") or is_sign(cell)
+
+
+def has_words(cell: str) -> bool:
+    return any(letter.isalpha() for letter in cell) and not is_mark(cell)

@@ -7,11 +7,24 @@ from functools import cached_property
 from itertools import accumulate
 
 from acrf.engine.names import VISIT
-from acrf.engine.visits.cells import FORM, ORDER, REMARK, VISIT_NAME, VISITS, form_names, name_in, share_of_visits
+from acrf.engine.visits.cells import (
+    FORM,
+    ORDER,
+    REMARK,
+    UNMARKED,
+    VISIT_NAME,
+    VISITS,
+    form_names,
+    has_words,
+    is_mark,
+    name_in,
+    names_a_folder,
+    share_of_visits,
+)
 from acrf.engine.visits.schedule import Schedule, in_order
-from submissions.formats.findings import Location
+from submissions.formats.findings import Findings, Location, Refusal
 from submissions.formats.spreadsheets.reader import Sheet
-from submissions.formats.spreadsheets.tables import HEADING_ROWS_SEARCHED, heading_key
+from submissions.formats.spreadsheets.tables import heading_key
 
 FORM_KEYS, NAME_KEYS, VISIT_KEYS, ORDER_KEYS = (
     {heading_key(each) for each in names} for names in (FORM, VISIT_NAME, VISITS, ORDER)
@@ -24,13 +37,6 @@ ABOUT_VISITS = re.compile(
     r"(visit)?calendar.*|(study|target|visit)?(days?|weeks?|months?|window)(days)?|(folder|visit|event)oid"
     r"|(study)?(epoch|period|phase)"
 )
-UNMARKED = {"-", "–", "—", "0", "n", "no", "false", "na", "n/a"}
-MOST_VISITS = 1000  # a sheet with more rows is not tried with its visits down
-
-
-class _Turned(Sheet):
-    def at(self, row: int, column: int) -> Location:
-        return super().at(column, row)
 
 
 @dataclass
@@ -48,24 +54,65 @@ class Grid:
         return self.labels[self.heading_row] in FORM_KEYS
 
     @cached_property
-    def form_rows(self) -> list[int]:
+    def _labeled_rows(self) -> list[int]:
         below = enumerate(self.labels[self.heading_row + 1 :], self.heading_row + 1)
         headings = FORM_KEYS | NAME_KEYS | ORDER_KEYS
-        rows = [r for r, label in below if label and label not in headings and not ABOUT_VISITS.fullmatch(label)]
+        return [r for r, label in below if label and label not in headings and not ABOUT_VISITS.fullmatch(label)]
+
+    @cached_property
+    def form_rows(self) -> list[int]:
+        rows = self._labeled_rows
         return rows[1:] if rows and self.labels[rows[0]] == "visit" and self._names_visits(rows[0]) else rows
 
     @cached_property
     def head(self) -> dict[int, str]:
-        """The rows above the first form, each with its label, which may stand a column to either side."""
+        """The rows above the first form, each with its label, which may stand beside the forms or before the visits."""
         rows = self.sheet.rows[: self.form_rows[0] if self.form_rows else 0]
-        near = slice(max(self.column - 1, 0), self.column + 2)
-        return {r: self.labels[r] or heading_key(next(filter(None, row[near]), "")) for r, row in enumerate(rows)}
+        near = [c for c in (self._start - 1, self.column + 1) if 0 <= c < len(self.sheet.rows[0])]
+        return {
+            r: self.labels[r] or heading_key(next((row[c] for c in near if row[c]), "")) for r, row in enumerate(rows)
+        }
+
+    @cached_property
+    def _others(self) -> list[int]:
+        """The columns whose headings do not say that they describe the forms."""
+        keys = enumerate(map(heading_key, self.sheet.rows[self.heading_row]))
+        return [c for c, key in keys if c != self.column and key not in FORM_KEYS and not ABOUT_FORMS.fullmatch(key)]
+
+    @cached_property
+    def _start(self) -> int:
+        """The first column of visits, where any stand before the forms."""
+        for c in (c for c in self._others if c < self.column):
+            heading, cells = self.sheet.rows[self.heading_row][c], self._below(c)
+            is_named = names_a_folder(heading) and heading_key(heading) not in VISIT_KEYS | ORDER_KEYS
+            if (is_named and not self._is_worded(c)) or sum(map(is_mark, cells)) * 2 > len(cells):
+                return c
+        return self.column
 
     @cached_property
     def columns(self) -> list[int]:
-        """Those that do not describe the forms."""
-        headings = enumerate(self.sheet.rows[self.heading_row])
-        return [c for c, cell in headings if c > self.column and not ABOUT_FORMS.fullmatch(heading_key(cell))]
+        """Those that may be visits."""
+        return [c for c in self._others if c >= self._start]
+
+    def _below(self, column: int) -> list[str]:
+        return [self.sheet.rows[r][column] for r in self._labeled_rows if self._has_own_cell(r, column)]
+
+    def _has_own_cell(self, row: int, column: int) -> bool:
+        """Not blank, nor merged with the form's cell as a section's title is."""
+        first = self.sheet.merged.get((row, column), (row, column))
+        return bool(self.sheet.rows[row][column]) and first != self.sheet.merged.get(
+            (row, self.column), (row, self.column)
+        )
+
+    def _is_worded(self, column: int) -> bool:
+        """Whether nearly every form has words there, and none a mark."""
+        cells = self._below(column)
+        return sum(map(has_words, cells)) > max(len(self._labeled_rows) * 0.6, 1) and not any(map(is_mark, cells))
+
+    @cached_property
+    def _has_folder_rows(self) -> bool:
+        """Under rows that describe the folders, a mark may be any form's OID."""
+        return any("calendar" in label or label == "folderoid" for label in self.head.values())
 
     def _cells(self, row: int) -> list[str]:
         return [self.sheet.rows[row][c] for c in self.columns]
@@ -106,15 +153,19 @@ class Grid:
     def visits(self) -> dict[int, str]:
         """By column, in schedule order."""
         names = self._visit_names()
+        if not self._has_folder_rows:
+            names = {c: name for c, name in names.items() if names_a_folder(name) or not self._is_worded(c)}
+        after = {c: name for c, name in names.items() if c > self.column}
+        if after and not any(names_a_folder(name) for c, name in names.items() if c < self.column):
+            names = after  # marks before the forms, such as under "Required", are not visits then
         order = next((self.sheet.rows[r] for r, label in self.head.items() if label in ORDER_KEYS), None)
         columns = list(names)
         return {columns[n]: names[columns[n]] for n in in_order([order[c] if order else "" for c in columns])}
 
     @cached_property
     def has_only_marks(self) -> bool:
-        marks = [cell for r in self.form_rows for c in self.visits if (cell := self.sheet.rows[r][c].lower())]
-        short = sum(cell in UNMARKED or cell in ("1", "yes", "true") or _is_sign(cell) for cell in marks)
-        return short > len(marks) * 0.8
+        marks = [cell for r in self.form_rows for c in self.visits if (cell := self.sheet.rows[r][c])]
+        return sum(map(is_mark, marks)) > len(marks) * 0.8
 
     @cached_property
     def likeness(self) -> float:
@@ -126,7 +177,24 @@ class Grid:
     def has_known_visits(self) -> bool:
         return len({visit for visit in self.visits.values() if VISIT.search(visit)}) > 1 and self.likeness > 0.3
 
-    def read(self) -> Schedule:
+    def _report_unread(self, findings: Findings) -> None:
+        sheet, row = self.sheet, self.visit_row
+        for c in (c for c in self._others if c not in self.visits and self._below(c)):
+            heading = sheet.rows[row][c] or sheet.rows[self.heading_row][c]
+            if self._is_worded(c) and not self.is_headed:
+                cells = [sheet.at(self.heading_row, each).cell for each in sorted((self.column, c))]
+                message = f"The forms' names may stand under {cells[0]} or under {cells[1]}."
+                remedy = "Give the right one the heading Form."
+                raise Refusal("matrix.forms-unclear", message, Location(sheet.file, sheet.name), remedy)
+            # Words and numbers before the forms, where the visits follow, plainly describe the forms.
+            if c > self.column or self._start < self.column:
+                remedy = "If one is a visit, name it, mark its forms with X, and put it after the forms' names."
+                item = f"{heading or 'no heading'} ({sheet.at(row, c).cell})"
+                at = Location(sheet.file, sheet.name)
+                findings.warning("matrix.not-visits", "These are not read as visits", at, remedy, [item])
+
+    def read(self, findings: Findings) -> Schedule:
+        self._report_unread(findings)
         sheet, column, schedule = self.sheet, self.column, Schedule(self.sheet.file)
         headings = [heading_key(cell) for cell in sheet.rows[self.heading_row]]
         oid = next((c for c, cell in enumerate(headings) if cell in ("formoid", "oid")), column)
@@ -137,58 +205,16 @@ class Grid:
             for c, visit in self.visits.items()
             if calendar and calendar[c].lower().startswith("not") and not VISIT.search(visit)
         }
-        # Under rows that describe the folders, a mark may be any form's OID, so that nothing means "no".
-        unmarked = {""} if calendar or "folderoid" in self.head.values() else {"", *UNMARKED}
+        unmarked = set() if self._has_folder_rows else UNMARKED
         for c, visit in self.visits.items():
             schedule.visit(visit, c in logs)
         for r in self.form_rows:
             row, at = sheet.rows[r], sheet.at(r, column)
-            marked = [
-                c
-                for c in self.visits
-                if row[c].lower() not in unmarked and sheet.merged.get((r, c), (r, c))[1] > column
-            ]
+            marked = [c for c in self.visits if self._has_own_cell(r, c) and row[c].lower() not in unmarked]
+            is_section = any(row[c] and not self._has_own_cell(r, c) for c in self._others)
             names = *form_names(row[column]), row[oid]
             for c in marked if self.labels[r] != "total" else ():
                 schedule.add(self.visits[c], *names, is_log=c in logs, at=at)
-            if not (marked or REMARK.search(row[column]) or (r, column + 1) in sheet.merged):
+            if not (marked or REMARK.search(row[column]) or is_section or (r, column + 1) in sheet.merged):
                 schedule.add("", *names, at=at)
         return schedule
-
-
-def _is_sign(cell: str) -> bool:
-    """Such as X, a tick, (X), or X with a footnote."""
-    return (len(cell) == 1 and not cell.isdigit()) or bool(re.fullmatch(r"\(x\)|x\W*\w?\W*", cell))
-
-
-def find_grid(sheet: Sheet) -> Grid | None:
-    """With its visits across or down, whichever sounds more like it."""
-    ways = [sheet]
-    if len(sheet.rows) <= MOST_VISITS:
-        merged = {(c, r): (left, top) for (r, c), (top, left) in sheet.merged.items()}
-        ways.append(_Turned(sheet.file, sheet.name, [list(each) for each in zip(*sheet.rows, strict=True)], merged))
-    grids = [grid for way in ways if (grid := next((each for each in _corners(way) if each.visits), None))]
-    if len(grids) == 2 and grids[0].labels[grids[0].heading_row] in VISIT_KEYS:
-        grids.reverse()  # where neither way sounds like visits, the corner names what stands below it
-    grids = [grid for grid in grids if grid.sheet is sheet or grid.has_only_marks]
-    return max(grids, key=lambda grid: grid.likeness, default=None)
-
-
-def _corners(sheet: Sheet) -> Iterator[Grid]:
-    """Where the headings may meet the forms, the surest first."""
-    head = sheet.rows[:HEADING_ROWS_SEARCHED]
-    for r, row in enumerate(head):
-        for c, cell in enumerate(row[:HEADING_ROWS_SEARCHED]):
-            if heading_key(cell) in FORM_KEYS and (r, c) not in sheet.merged:
-                yield Grid(sheet, r, c)
-    # With no such heading, the forms are the first column of words, under the first row that fills its width.
-    words = (c for c, cells in enumerate(zip(*sheet.rows, strict=True)) if sum(map(_has_words, cells)) > 1)
-    if (column := next(words, 0)) + 1 < len(head[0] if head else ()):
-        filled = [{cell for cell in row[column + 1 :] if not _is_sign(cell.lower())} - {""} for row in head]
-        visits = [r for r, cells in enumerate(filled) if share_of_visits(cells) > 0.3 and len(cells) > 1]
-        full = [r for r, cells in enumerate(filled) if len(cells) * 2 > max(map(len, filled))]
-        yield from (Grid(sheet, r, column) for r in visits or full)
-
-
-def _has_words(cell: str) -> bool:
-    return len(cell) > 1 and any(letter.isalpha() for letter in cell)

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator
 
-from acrf.engine.visits.grid import Grid, find_grid
+from acrf.engine.visits.cells import share_of_visits
+from acrf.engine.visits.corners import find_grid
+from acrf.engine.visits.grid import Grid
 from acrf.engine.visits.lists import bare_list, headed_list, read_list
 from acrf.engine.visits.schedule import Schedule
 from submissions.formats.findings import Findings, Location
@@ -20,7 +22,7 @@ def read_matrix(sheets: list[Sheet], findings: Findings) -> Schedule | None:
         at = Location(found.sheet.file, found.sheet.name)
         message = "Only this sheet is read, though others hold a matrix too"
         findings.warning("matrix.other-sheets", message, at, "Put all the visits on one sheet.", others)
-    return found.read() if isinstance(found, Grid) else read_list(found)
+    return found.read(findings) if isinstance(found, Grid) else read_list(found)
 
 
 def is_matrix(sheets: list[Sheet]) -> bool:
@@ -29,10 +31,14 @@ def is_matrix(sheets: list[Sheet]) -> bool:
 
 
 def _sure(sheet: Sheet) -> Grid | Table | None:
-    grid = find_grid(sheet)
+    grid, table = find_grid(sheet), headed_list(sheet)
+    if grid and table:  # a list may have a column of marks, such as "Required", and a grid a column "Folder"
+        listed, across = share_of_visits(row["Visit"] for row in table), share_of_visits(grid.visits.values())
+        if grid.sheet is not sheet or listed > across:
+            return table
     if grid and grid.has_only_marks and (grid.is_headed or grid.has_known_visits):
         return grid
-    return headed_list(sheet) or (grid if grid and grid.is_headed and grid.likeness > 0 else None)
+    return table or (grid if grid and grid.is_headed and grid.likeness > 0 else None)
 
 
 def _possible(sheets: list[Sheet]) -> Iterator[Grid | Table]:

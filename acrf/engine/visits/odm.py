@@ -1,29 +1,66 @@
 """A study's design in ODM XML."""
 
+import re
 from typing import Any
 
 from acrf.engine.visits.schedule import Schedule, in_order
-from submissions.formats.findings import Location
-from submissions.formats.text import tidy
+from submissions.formats.archives import read_bytes
+from submissions.formats.findings import Findings, Location
+from submissions.formats.runs import Source
+from submissions.formats.text import decode, marked_encoding, tidy
+from submissions.formats.xml import head_of, parse_xml
+
+OTHER_ENCODING = re.compile(r"""<\?xml[^>]*encoding\s*=\s*["'](?!utf-?8)""", re.I)
 
 
-def read_odm(root: Any, at: Location) -> Schedule | None:
-    versions = [each for each in root.iter("MetaDataVersion") if each.find("StudyEventDef") is not None]
+def read_odm(source: Source, findings: Findings, encoding: str) -> Schedule | None:
+    at, data = source.location, read_bytes(source)
+    if not marked_encoding(data) and not OTHER_ENCODING.match(head_of(data)):
+        data = decode(data, at, findings, encoding).encode()  # an editor saves it in a code page, and says nothing
+    versions = _versions(parse_xml(data, at), at, findings)
     if not versions:
         return None
-    version, schedule = versions[-1], Schedule(at.file, tidy(root.findtext(".//StudyName") or ""))
+    schedule = Schedule(at.file, tidy(versions[-1].findtext("..//StudyName") or ""))
     # ODM 2 describes a form as an item group.
-    forms = {each.get("OID"): each for each in list(version.iter("FormDef")) or version.iter("ItemGroupDef")}
-    orders = {
-        each.get("StudyEventOID"): each.get("OrderNumber") or str(n)
-        for n, each in enumerate(version.iter("StudyEventRef"))
-    }
-    events = list(version.iter("StudyEventDef"))
-    for event in (events[n] for n in in_order([orders.get(each.get("OID"), "") for each in events])):
+    forms = _defined(versions, "FormDef") or _defined(versions, "ItemGroupDef")
+    for event in _events(versions):
+        visit, is_log = event.get("Name") or event.get("OID", ""), event.get("Type") == "Common"
         for reference in event.iter("FormRef", "ItemGroupRef"):
             oid = reference.get("FormOID") or reference.get("ItemGroupOID") or ""
             form = forms.get(oid)
             name, title = ("", "") if form is None else (form.get("Name"), form.findtext("Description/TranslatedText"))
-            is_log, place = event.get("Type") == "Common", Location(at.file, row=reference.sourceline)
-            schedule.add(event.get("Name", ""), name or oid, oid, tidy(title or ""), is_log=is_log, at=place)
+            place = Location(at.file, row=reference.sourceline)
+            schedule.add(visit, name or oid, oid, tidy(title or ""), is_log=is_log, at=place)
     return schedule
+
+
+def _versions(root: Any, at: Location, findings: Findings) -> list[Any]:
+    """The last metadata version that has study events or includes another, after those that it includes."""
+    every = list(root.iter("MetaDataVersion"))
+    designs = [each for each in every if each.find("StudyEventDef") is not None or each.find("Include") is not None]
+    versions = designs[-1:]
+    while versions and (include := versions[0].find("Include")) is not None:
+        oid = include.get("MetaDataVersionOID", "")
+        earlier = [each for each in every if each.get("OID") == oid and each not in versions]
+        if not earlier:
+            message = f"The design includes the metadata version “{oid}”, which is not here, so visits may be missing."
+            findings.warning("matrix.version-missing", message, at, "Export the whole design.")
+            break
+        versions.insert(0, earlier[-1])
+    if others := [each.get("OID", "") for each in designs if each not in versions]:
+        message = f"The last metadata version, “{versions[-1].get('OID', '')}”, is read, and not the others"
+        findings.note("matrix.other-versions", message, at, items=others)
+    return versions
+
+
+def _defined(versions: list[Any], tag: str) -> dict[str, Any]:
+    """A later definition replaces the one that it includes."""
+    return {each.get("OID"): each for version in versions for each in version.iter(tag)}
+
+
+def _events(versions: list[Any]) -> list[Any]:
+    """In the order of the latest protocol."""
+    protocol = next(filter(None, (list(each.iter("StudyEventRef")) for each in reversed(versions))), [])
+    orders = {each.get("StudyEventOID"): each.get("OrderNumber") or str(n) for n, each in enumerate(protocol)}
+    events = list(_defined(versions, "StudyEventDef").values())
+    return [events[n] for n in in_order([orders.get(each.get("OID"), "") for each in events])]
