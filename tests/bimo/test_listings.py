@@ -130,3 +130,16 @@ def test_volumes_split_between_sites_and_each_site_can_have_a_file(tmp_path):
     assert tops == ["Site 2", "Site 7", "Site 10"]
     assert "".join(page_texts(built.file("site-10.pdf"))).count("EVENT002X") == 1
     assert not built.found("qc.rows")
+
+
+@pytest.mark.parametrize("whole_too", [False, True])
+def test_a_split_domain_is_listed_once(tmp_path, whole_too):
+    tests = {"lbch": ["Albumin", "Sodium"], "lbhe": ["Hemoglobin"]}
+    parts = {
+        name: [{"USUBJID": "S1", "LBSEQ": n, "LBTEST": test, "LBORRES": "7"} for n, test in enumerate(own)]
+        for name, own in tests.items()
+    }
+    built = build_small(tmp_path, adsl=ADSL, **parts, **({"lb": parts["lbch"] + parts["lbhe"]} if whole_too else {}))
+    text = "\n".join(page_texts(built.file("listings-by-site.pdf")))
+    assert sorted(re.findall("Albumin|Sodium|Hemoglobin", text)) == ["Albumin", "Hemoglobin", "Sodium"]
+    assert ("Laboratory Tests (LBHE)" in text) != whole_too

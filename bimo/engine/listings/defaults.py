@@ -64,7 +64,7 @@ def _sources(template: dict[str, Any], study: Study) -> list[tuple[str, str]]:
         return [(rule.note.dataset, rule.note.where)] if rule and rule.note.dataset in study.data else []
     found: list[str] = []
     for pattern in template["datasets"]:
-        names = [pattern] if pattern in study.data else []
+        names = [pattern] if pattern in study.data else study.data.library.parts_of(pattern)
         names += [name for name in study.data.library.names if fnmatchcase(name, pattern) and name != pattern]
         found += [name for name in names if _suits(template, name, study)]
         if found and not template.get("each"):

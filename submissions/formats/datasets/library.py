@@ -1,6 +1,7 @@
 """A study's datasets by name, each read when it is first asked for."""
 
 import filecmp
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 
@@ -37,6 +38,13 @@ class Library:
                 at = self._sources[name][0].location
                 remedy = "If that is wrong, rename the file."
                 self.findings.warning("data.name-guessed", f"The file is taken to be {name}.", at, remedy)
+
+    def parts_of(self, domain: str) -> list[str]:
+        """The datasets that an SDTM domain is split into, as LB is into LBCH and LBHE."""
+        alike = [
+            name for name in self.names if len(domain) == 2 and re.fullmatch(rf"{re.escape(domain)}_?\w{{1,2}}", name)
+        ]
+        return [name for name in alike if (part := self.get(name)) is None or part.has(f"{domain}SEQ")]
 
     def __getitem__(self, name: str) -> Dataset:
         name = name.upper()
