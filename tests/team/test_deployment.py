@@ -24,6 +24,12 @@ SERVICES = COMPOSE["services"]
 ADSL = ("adsl.csv", b"STUDYID,USUBJID,SITEID,TRT01P,SAFFL\nS1,A,1,Active,Y\n")
 
 
+def test_the_compose_file_follows_the_compose_specification():
+    command = [sys.executable, "-m", "check_jsonschema", "--builtin-schema", "vendor.compose-spec"]
+    checked = subprocess.run([*command, ROOT / "docker-compose.yml"], capture_output=True, text=True)
+    assert checked.returncode == 0, checked.stdout
+
+
 def test_the_compose_file_and_image_keep_their_promises():
     for name, service in SERVICES.items():
         assert service["healthcheck"]["test"][0] == "CMD", name
