@@ -1,7 +1,7 @@
 """What a kind of deliverable tells the web application about itself."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any
 
@@ -17,6 +17,7 @@ class Need:
     label: str
     is_met: bool
     is_required: bool = False
+    is_unreadable: bool = False
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,11 @@ class Kind:
     can_pool: bool = False
     reads: Callable[[StoredFile], bool] = field(default=lambda file: True)  # of the files of its uses
     folder: str = ""  # where its outputs stand in the eCTD, if their own paths do not say; may hold {study}
+
+    def needs_shown(self, files: Sequence[StoredFile]) -> list[Need]:
+        """A need that rests on a broken file gets no tick."""
+        sound = self.needs([file for file in files if not file.problem])
+        return [need if need in sound else replace(need, is_unreadable=need.is_met) for need in self.needs(files)]
 
 
 @cache

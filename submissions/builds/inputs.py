@@ -35,6 +35,7 @@ def frozen_inputs(deliverable: Deliverable) -> list[dict[str, Any]]:
     kind = kinds()[deliverable.kind]
     return [
         {
+            "name": study.name,
             "details": kind.details(study),
             "files": [
                 {

@@ -42,7 +42,7 @@ def deliverable_page(request: HttpRequest, deliverable: Deliverable) -> HttpResp
                 messages.success(request, "Options saved. They apply from the next build.")
         return redirect(deliverable)
     builds = deliverable.builds.select_related("started_by").defer("inputs")
-    needs = [(study, kind.needs(current_files(study))) for study in context["studies"]]
+    needs = [(study, kind.needs_shown(current_files(study))) for study in context["studies"]]
     context |= {
         "form": with_state(form, before),
         "trial_form": kind.trial_form() if kind.trial_form else None,

@@ -54,6 +54,7 @@ def check_expansion(archive: zipfile.ZipFile, at: Location) -> None:
 
 def unpack(source: Source, folder: Path) -> list[Source]:
     """Entries are written under numbers, so no name in the archive can lead out of the folder."""
+    read_bytes(source, 1)  # refuses an empty file
     folder.mkdir(parents=True, exist_ok=True)
     files = []
     try:
@@ -97,8 +98,7 @@ def _time_of(entry: zipfile.ZipInfo) -> float | None:
 
 
 def relative_name(name: str) -> str:
-    parts = name.replace("\\", "/").split("/")
-    return "/".join(part for part in parts if part.strip(".") and not part.endswith(":")) or "file"
+    return "/".join(part for part in name.split("/") if part.strip(".") and not part.endswith(":")) or "file"
 
 
 def files_in(path: Path, scratch: Path) -> list[Source]:

@@ -48,7 +48,9 @@ def released_zip(study: Study, user: Any) -> Any:
 
 
 def _in_folders(build: Build, study: Study) -> dict[str, str]:
-    folder = kinds()[build.deliverable.kind].folder.format(study=slug(study.name))
+    """By the name that the study had when it was built, so that renaming it leaves a release as it was."""
+    name = next((each["name"] for each in build.inputs if "name" in each), study.name)
+    folder = kinds()[build.deliverable.kind].folder.format(study=slug(name))
     outputs = build.outputs.filter(use__in=[Use.MAIN, Use.PACKAGE])
     return {str(PurePosixPath(folder, output.path)): output.sha256 for output in outputs}
 

@@ -53,7 +53,7 @@ def study_page(request: HttpRequest, study: Study) -> HttpResponse:
     cards = []
     for deliverable in deliverables:
         if not deliverable.pool_name:
-            needs = kinds()[deliverable.kind].needs(files)
+            needs = kinds()[deliverable.kind].needs_shown(files)
             is_ready = all(need.is_met for need in needs if need.is_required)
             cards.append(
                 {"deliverable": deliverable, "kind": kinds()[deliverable.kind], "needs": needs, "is_ready": is_ready}

@@ -21,14 +21,18 @@ def test_litter_is_left_out_and_no_name_leaves_the_folder(tmp_path):
 
 
 @pytest.mark.parametrize("method", [zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA])
-@pytest.mark.parametrize(
-    "spoil", [lambda data: b"", lambda data: data[:-30], lambda data: data[:40] + b"\xff" * 9 + data[49:]]
-)
-def test_an_empty_cut_or_damaged_zip_gets_a_sentence(tmp_path, method, spoil):
+@pytest.mark.parametrize("spoil", [lambda data: data[:-30], lambda data: data[:40] + b"\xff" * 9 + data[49:]])
+def test_a_cut_or_damaged_zip_gets_a_sentence(tmp_path, method, spoil):
     path = zipped(tmp_path / "a.zip", ["a.csv"], method)
     path.write_bytes(spoil(path.read_bytes()))
     with pytest.raises(Refusal, match="^a.zip: The ZIP is damaged"):
         files_in(path, tmp_path / "to")
+
+
+def test_an_empty_zip_is_called_empty(tmp_path):
+    (tmp_path / "a.zip").touch()
+    with pytest.raises(Refusal, match="^a.zip: The file is empty"):
+        files_in(tmp_path / "a.zip", tmp_path / "to")
 
 
 def test_a_zip_with_a_password_says_so(tmp_path):

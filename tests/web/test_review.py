@@ -100,6 +100,8 @@ def test_one_zip_holds_the_releases_in_their_ectd_folders(study, upload, example
     } < set(zipfile.ZipFile(io.BytesIO(content)).namelist())
     upload(("adsl.csv", ADSL[1] + b"S1,B,2,Active,Y\n"))
     press_build()
+    study.name = "Renamed"
+    study.save()
     assert reviewer.get(url).getvalue() == content
     assert Release.objects.last().build.outputs.first().get_absolute_url() in reviewer.get("/").text
 

@@ -2,7 +2,9 @@ import io
 import zipfile
 
 import pikepdf
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
+from django.utils.http import parse_header_parameters
 
 ADSL = b"USUBJID,SITEID,TRT01P,SAFFL\nA,1,Active,Y\n"
 
@@ -103,3 +105,19 @@ def test_documents_are_not_outputs_and_an_output_about_the_crf_is_not_the_crf(st
     }
     upload(("README.txt", b"About this folder"), *((name, pdf.getvalue()) for name in expected))
     assert {name: file.taken_for for name, file in current(study).items()} == expected | {"README.txt": ""}
+
+
+def test_a_card_gives_no_tick_to_a_file_that_cannot_be_read(client, study, upload):
+    page = upload(("adsl.csv", ADSL), ("adae.xpt", b"HEADER RECORD*******LIBRARY cut off")).text
+    assert '<li class="met">Subjects: ADSL or DM</li>' in page
+    assert 'Adverse events <span class="quiet">(a file cannot be read)' in page
+
+
+def test_a_backslash_is_part_of_a_files_name(client, study):
+    name = "dose\\day.csv"
+    sent = {"files": SimpleUploadedFile("day.csv", ADSL), "paths": f"/data/{name}", "times": ""}
+    assert name in client.post(reverse("upload", args=[study.pk]), sent, follow=True).text
+    file = current(study)[name]
+    assert file.folder == "data"
+    heading = client.get(reverse("file-download", args=[file.pk]))["Content-Disposition"]
+    assert parse_header_parameters(heading)[1]["filename"] == name
