@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from progtoc.engine.copies import write_copies
+from progtoc.engine.includes import Includes
 from progtoc.engine.macros import Macros
 from progtoc.engine.options import Options
 from progtoc.engine.pairing import pair
@@ -46,10 +47,11 @@ def build_progtoc(
             if is_log(each)
         }
         pair(own, list(logs.values()), options.pairs, findings)
-        macros = Macros(own, library, bool(in_library))
+        macros, includes = Macros(own, library, bool(in_library)), Includes([*own, *library])
         for done, program in enumerate(own):
             progress(f"Reading {program.source.name}", 0.8 * done / len(own))
-            read_program(program, macros.bodies, options, findings)
+            read_program(program, macros.bodies, includes, options, findings)
+        macros.add_included([includes.program_of(lines) for each in own for lines in each.facts.included])
         datasets = gather(options.datasets, scratch) if options.datasets else None
         progress("Writing the table", 0.8)
         outputs = _write(own, macros, datasets, options, folder, findings)
@@ -77,7 +79,7 @@ def _write(
     holders = {name: macros.files[name] for found in used.values() for name in found if name in macros.files}
     for program in own:
         program.is_library |= program.language == "R" and program in holders.values()
-        if program.is_macro and program not in holders.values():
+        if program.is_macro and program not in holders.values() and program not in macros.included:
             findings.warning(
                 "progtoc.macro-unused",
                 "Macros are submitted, and no program uses them",
@@ -85,7 +87,8 @@ def _write(
                 items=[program.source.name],
             )
     submitted = sorted(
-        dict.fromkeys([*own, *holders.values()]), key=lambda each: (each.is_macro, natural(each.stem), each.source.name)
+        dict.fromkeys([*own, *holders.values(), *macros.included]),
+        key=lambda each: (each.is_macro, natural(each.stem), each.source.name),
     )
     write_copies(submitted, out / "programs", findings)
     rows = rows_of(submitted, used, options, findings)

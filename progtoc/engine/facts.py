@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 
 TEMPORARY = {"WORK", "SASHELP", "DICTIONARY", "SASUSER", "MAPS", "MAPSGFK", "MAPSSAS", "WEBWORK"}
-OUTPUT_FILE = re.compile(r"[^\\/\"']+\.(rtf|pdf|xlsx?|docx?|csv|png)", re.I)
+OUTPUT_FILE = re.compile(r"[^\\/\"']+\.(rtf|pdf|xlsx?|docx?|pptx|html?|xml|csv|tsv|txt|lst|lis|out|dat|png)", re.I)
 LONGEST_QUOTE = 400
 
 
@@ -52,7 +52,10 @@ class Facts:
     defined: set[str] = field(default_factory=set)  # macros of the program's own
     errors: list[Evidence] = field(default_factory=list)
     warnings: list[Evidence] = field(default_factory=list)
-    unresolved: Found = field(default_factory=dict)  # dataset names with a macro variable in them
+    unresolved: Found = field(default_factory=dict)  # names of datasets and files that only a run can tell
+    included: list[Lines] = field(default_factory=list)  # by %include, where the source is read
+    not_included: Found = field(default_factory=dict)  # the paths that could not be followed
+    is_cut_off: bool = False  # its log
     software: str = ""
     draws: bool = False
     traces_macros: bool = False  # with MLOGIC, which names every macro that runs

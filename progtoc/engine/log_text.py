@@ -40,6 +40,7 @@ class LogText(Lines):
                 self._cuts.append(length)
                 self._lines_cut.append(self._lines_cut[-1] + header[0].count("\n"))
         whole = "".join([*parts, text[end:]])
+        self.is_paged = len(self._cuts) > 1 and self._cuts[1] == 1  # from its first line
         self._start = _last_run(whole)
         self._lines_before = whole.count("\n", 0, self._start) - 1
         self.has_earlier_runs = bool(ECHO.search(whole, 0, self._start))

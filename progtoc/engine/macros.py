@@ -16,6 +16,12 @@ class Macros:
         self.bodies: dict[str, Macro] = {
             name: each.code.macros[name] for name, each in self.files.items() if each.language == "SAS"
         }
+        self.included: list[Program] = []
+
+    def add_included(self, programs: list[Program]) -> None:
+        """A file that is included lends its macros, even if it is a program."""
+        self.included = list(dict.fromkeys(programs))
+        self.files = {name: each for each in self.included for name in each.macro_names} | self.files
 
     def used_by(self, program: Program, findings: Findings) -> Found:
         facts = program.facts

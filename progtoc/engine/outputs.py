@@ -16,6 +16,7 @@ PREFIXES = {
     "Figure": r"f|g|fig|figure|graph",
     "Listing": r"l|lis|lst|list|listing",
 }
+DOCUMENT = re.compile(r"\.(rtf|pdf|xlsx?|docx?|pptx|html?)$", re.I)
 NUMBERED_FILE = re.compile(r"(?:[a-z]+[._ -]?)?(\d+(?:[._-]\d+)+)(?:[._ -][a-z].*)?\.\w+", re.I)
 
 
@@ -79,10 +80,12 @@ def _displays(facts: Facts, usual: str) -> list[Made]:
 
 def _unnumbered(files: list[str], numbers: list[str]) -> list[str]:
     """The files that are outputs of their own. Each number stands for the files named after it, or else for one."""
-    documents = [name for name in files if not name.lower().endswith(".png")]
-    files = documents if documents or numbers else files  # a picture beside a document is a part of it
+    if numbers or any(map(DOCUMENT.search, files)):  # a picture beside a document is a part of it
+        files = [name for name in files if not name.lower().endswith(".png")]
     by_stem: dict[str, str] = {}  # the RTF and the PDF of one output count once
-    for name in sorted(files, key=lambda name: not name.lower().endswith((".rtf", ".pdf"))):
+    for name in sorted(
+        files, key=lambda name: (not name.lower().endswith((".rtf", ".pdf")), not DOCUMENT.search(name))
+    ):
         by_stem.setdefault(name.rsplit(".", 1)[0].lower(), name)
     left, unmatched = list(by_stem.values()), 0
     for digits in map(_digits, numbers):

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 
 from progtoc.engine.facts import Lines
+from progtoc.engine.includes import Includes
+from progtoc.engine.log_ends import why_cut_off
 from progtoc.engine.log_text import ECHO, LogText
 from progtoc.engine.options import Options
 from progtoc.engine.programs import Program, plain_lines, read_text
@@ -16,7 +18,9 @@ from submissions.formats.findings import Findings, Location, Refusal, listed
 CLOCK_SLACK = 5  # seconds; copying files does not keep their order
 
 
-def read_program(program: Program, library: Mapping[str, Macro], options: Options, findings: Findings) -> None:
+def read_program(
+    program: Program, library: Mapping[str, Macro], includes: Includes, options: Options, findings: Findings
+) -> None:
     name, log = program.source.name, program.log
     if program.language == "R":
         program.facts = read_r_source(program.lines, options.table_variable)
@@ -36,7 +40,7 @@ def read_program(program: Program, library: Mapping[str, Macro], options: Option
         findings.warning("progtoc.no-log", message, remedy="Add the logs, or pair them by hand.", items=[name])
     if program.language == "SAS" and not program.is_from_log and not program.is_macro:
         told = program.facts  # a log in another language still shows its faults
-        program.facts = read_sas_source(program.lines, options.table_variable, library)
+        program.facts = read_sas_source(program.lines, options.table_variable, library, includes.code_at)
         program.facts.errors, program.facts.warnings = told.errors, told.warnings
     program.facts.defined |= set(program.code.macros)
     _report(program, findings)
@@ -62,6 +66,10 @@ def _report(program: Program, findings: Findings) -> None:
         findings.warning(
             "progtoc.input-doubtful", message, program.source.location, "Run it with OPTIONS MPRINT.", unsure
         )
+    if facts.not_included:
+        message = "Its rows may lack entries, since no file here, or more than one, is what it includes as"
+        remedy = "Add them to the programs or the macro library, or add its log."
+        findings.warning("progtoc.include-missing", message, program.source.location, remedy, facts.not_included)
     if facts.unresolved:
         message = "Names are put together as the program runs, so these inputs or outputs may be missing from its rows"
         remedy = "Add a log made with OPTIONS MPRINT." if program.language == "SAS" else "Check its rows."
@@ -84,3 +92,7 @@ def _read_log(
     if log.has_earlier_runs:
         findings.note("log.appended", "Logs hold several runs, and only the last is read", items=[log.file])
     program.facts, program.is_from_log = read_sas_log(log, options.table_variable, library), True
+    if reason := why_cut_off(log, program.lines.text):
+        program.facts.is_cut_off = True
+        message = f"The log {reason}, so inputs, outputs and macros of {program.source.name} may be missing."
+        findings.warning("log.cut-off", message, at, "Copy the whole log, or run the program again.")

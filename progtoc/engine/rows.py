@@ -16,6 +16,7 @@ from submissions.formats.text import slug
 
 FOLDER = "m5/datasets/{study}/analysis/adam/programs"
 ADAM, SDTM = "../datasets", "../../../tabulations/sdtm"  # from there
+PARTIAL = "Partial log"
 DATASET_SUFFIXES = (".xpt", ".sas7bdat", ".json", ".ndjson", ".dsjc", ".parquet", ".csv")
 IN_ADAM_FOLDER = re.compile(r"\badam.(datasets.)?[\w.]+$")
 STANDARD_NAME = re.compile(r"AD\w{1,6}|[A-Z]{2}|SUPP\w{2,4}|RELREC")
@@ -38,6 +39,13 @@ class Row:
     is_from_log: bool
     modified: str
     software: str
+    is_cut_off: bool = False
+
+    @property
+    def read_from(self) -> str:
+        if self.is_cut_off:
+            return PARTIAL
+        return "" if self.kind == "Macro" and not self.output else "Log" if self.is_from_log else "Source"
 
     def cells(self, options: Options) -> dict[str, str]:
         cells = {
@@ -49,7 +57,7 @@ class Row:
             "Global Macro Used": ", ".join(self.macros),
             "Size (KB)": str(self.kilobytes),
             "Location": f"{FOLDER.format(study=slug(options.study))}/{self.program}",
-            "Read From": "" if self.kind == "Macro" and not self.output else "Log" if self.is_from_log else "Source",
+            "Read From": self.read_from,
         }
         return (
             cells
@@ -60,7 +68,7 @@ class Row:
 
 def rows_of(programs: list[Program], macros: dict[Program, Found], options: Options, findings: Findings) -> list[Row]:
     rows = []
-    writers: dict[str, dict[str, None]] = defaultdict(dict)
+    writers: dict[str, dict[str, str]] = defaultdict(dict)  # each with the file that shows it
     for program in programs:
         name, time = program.source.name, program.source.modified
         for made in outputs_of(program):
@@ -82,17 +90,21 @@ def rows_of(programs: list[Program], macros: dict[Program, Found], options: Opti
                 program.is_from_log,
                 f"{datetime.fromtimestamp(time, UTC):%Y-%m-%d %H:%M}" if time else "",
                 program.facts.software,
+                program.facts.is_cut_off,
             )
             rows.append(row)
             if row.output:
-                writers[made.dataset or row.output.removeprefix("Create ")][name] = None
+                writers[made.dataset or row.output.removeprefix("Create ")][name] = (
+                    made.evidence.file if made.evidence else name
+                )
             elif row.kind != "Macro":
                 message, remedy = (
                     "Programs have no output that could be found",
                     "Name it in the table, or check the log.",
                 )
                 findings.warning("progtoc.no-output", message, remedy=remedy, items=[name])
-    for output, names in writers.items():
+    for output, files in writers.items():
+        names = [name for name, file in files.items() if file == name or file not in files]  # not one that includes it
         if len(names) > 1:
             findings.warning(
                 "progtoc.output-twice",

@@ -19,7 +19,7 @@ ARGUMENT = re.compile(rf"[(,]((?:[^(),]++|{BRACKETED})*+)")
 NAME_AFTER = re.compile(r"\s++(\w+)")
 # What may stand before a statement's own first word: macro logic, and macro calls without a semicolon.
 LEAD = rf"(?:\s++|%if\b.*?%then\b|if\b.*?\bthen\b|%?else\b|%(?!(?:let|put|if)\b)\w++(?:\s*+{BRACKETED})?)*+"
-FIRST_WORD = re.compile(rf"{LEAD}(%let|title|(?:{TELLING_WORDS}|proc|ods|filename|declare|dcl)\b)", re.I | re.S)
+FIRST_WORD = re.compile(rf"{LEAD}(%let|title|(?:{TELLING_WORDS}|proc|ods|file(?:name)?|declare|dcl)\b)", re.I | re.S)
 LET = re.compile(r"%let\s+(\w+)\s*=(.*)", re.I | re.S)
 
 
@@ -80,6 +80,9 @@ class Code:
                 self._blocks = self._blocks[:-1] or [False]
                 if word == "MEND" and len(self._defining) > 1:
                     self._defining.pop()
+            elif word in ("INCLUDE", "INC"):
+                files = without_comments(statement[found.end() :])
+                self._defining[-1].steps.append(Step("%include", "", files, place, is_conditional))
             elif word == "GOTO":
                 break
             elif not is_built_in(word):

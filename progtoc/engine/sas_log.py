@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 
-from progtoc.engine.facts import Evidence, Facts, Lines, note
+from progtoc.engine.facts import Evidence, Facts, Found, Lines, file_name, note
 from progtoc.engine.log_text import Echo, LogText
 from progtoc.engine.sas_code import Code, Macro, Step, is_built_in
 from progtoc.engine.sas_notes import Notes, read_faults
@@ -12,7 +12,7 @@ from progtoc.engine.sas_run import Event, Run, is_unresolved, record
 # A statement with no dot names no permanent dataset. A macro inside a query cuts it before FROM or JOIN.
 GENERATED = re.compile(
     r"\nMPRINT\([\w.]+\):\s++((?i:(?:create|select|insert|update|from|left|right|inner|full|join|proc|ods|title\d*"
-    r"|filename)\b|(?:data|set|merge)\b(?=[^;.]*+\.))"
+    r"|file(?:name)?)\b|(?:data|set|merge)\b(?=[^;.]*+\.))"
     r"[^\n]*+(?:(?<!;)(?<!; )\n(?![A-Z]{4,9}[:(]|\d++(?:  | ?[!+]))[^\n]++)*+)"
 )
 TRACED = re.compile(r"\nM(?:PRINT|LOGIC)\(([\w.]+)\)")
@@ -28,6 +28,7 @@ def read_sas_log(log: LogText, table_variable: str, library: Mapping[str, Macro]
     reader.read_numbers()
     reader.read_generated()
     reader.read_echo(library)
+    reader.name_listings()
     facts = reader.facts
     for name in read_faults(log, facts) - reader.notes.read:
         facts.reads.pop(name, None)
@@ -43,6 +44,8 @@ class _Reader:
         self.log, self.variable, self.facts = log, table_variable, Facts()
         self.notes = Notes(log, self.facts)
         self.printed: set[str] = set()  # the macros whose statements MPRINT shows
+        self.listings: Found = {}  # where printed output went, of which SAS gives no note
+        self.filerefs: list[tuple[str, str]] = []
 
     def read_traces(self) -> None:
         """The macros that MPRINT and MLOGIC name."""
@@ -77,6 +80,7 @@ class _Reader:
             for event in run.events(code.open_code):
                 if event.kind != "call" and "&" not in event.name:
                     self._add(event, self.log.message(found), is_in_place=True)
+        self.filerefs += run.filerefs
 
     def read_echo(self, library: Mapping[str, Macro]) -> None:
         facts, echo = self.facts, Echo(self.log)
@@ -103,14 +107,29 @@ class _Reader:
                 self._add(event, macro.lines.evidence(event.offset), is_in_place=not macro.name)
             elif event.kind == "query" and not is_told and (name := self.notes.dataset(event.name)):
                 facts.maybe_read.add(name)
+        self.filerefs += run.filerefs
         # What %include brings in is echoed with a plus sign, and is not the program's own.
         facts.defined = {
             name for name, macro in code.macros.items() if not INCLUDED.match(echo.evidence(macro.offset).text)
         }
 
+    def name_listings(self) -> None:
+        """A fileref may be assigned in a macro and used outside it, or assigned anew before the same statement."""
+        for target, evidence in self.listings.items():
+            names = [file_name(path) for fileref, path in self.filerefs if fileref == target]
+            known = [name for name in names if not re.search("[&%]", name)]
+            if not known:
+                note(self.facts.unresolved, names[0] if names else target, evidence)
+            for name in (name for name in known if "." in name):
+                note(self.facts.files, name, evidence)
+
     def _add(self, event: Event, evidence: Evidence, is_in_place: bool) -> None:
         """What the code says, where the notes do not say better. A macro's body stands apart from where it ran."""
         facts = self.facts
+        if event.kind == "listing":
+            note(self.listings, event.name, evidence)
+        if event.kind in ("listing", "unnamed"):  # any other file has its note
+            return
         if event.kind in (*READS, "write"):
             if is_unresolved(event):
                 if event.kind == "query":  # any other would have its note

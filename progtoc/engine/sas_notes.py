@@ -2,8 +2,9 @@
 
 import re
 
-from progtoc.engine.facts import OUTPUT_FILE, TEMPORARY, Facts, file_name, note
+from progtoc.engine.facts import TEMPORARY, Facts, file_name, note
 from progtoc.engine.log_text import LogText
+from progtoc.engine.sas_files import is_output
 
 REST = r"[^\n]*+(?:\n +[^\s][^\n]*+)*+"
 NOTE = re.compile(rf"\nNOTE: (?!DATA statement|PROCEDURE [A-Z]+ used|[^\n]* WORK\.(?<!as WORK\.)){REST}")
@@ -26,10 +27,13 @@ SIGNED = re.compile(r"NOTE:\((\w+)\)")
 ABSENT = re.compile(r"File([\w$#@]+\.[\w$#@]+)\.DATAdoesnotexist|invocationofmacro(\w+?)notresolved")
 # Enterprise Guide and SAS Studio open destinations of their own, such as PDF(EGPDF) and RTF(WEB).
 FILE = re.compile(
-    r"""NOTE: (?![^:"]*\((?:EG\w*|WEB)\))(?:Writing [\w.() ]+ file: ?|Writing ODS [^"]+ destination ?"|"""
+    r"""NOTE: (?![^:"]*\((?:EG\w*|WEB)\))(?!Writing \S+ (?:Contents|Frames?|Pages?|Stylesheet) file)"""
+    r"""(?:Writing [\w.() ]+ file: ?|Writing ODS [^"]+ destination ?"|"(?=[^"]+" ?file was successfully created)|"""
     r"""ODS \S+ printed \d+ pages? to |Listing image output written to |\d+ records? w\w+ written to the file ["'])"""
     r"""(.+?\.\w{3,4})(?:["'].*|\.?)$"""
 )
+# A blank line may stand before the path.
+OPENED = re.compile(r"\nNOTE: The file \w+ is: *+\n(?: *+\n)?( ++File ?[Nn]ame=" + REST + ")")
 WORKBOOK = re.compile(r"NOTE: Libref (\w+) .* Engine: +(?:EXCEL|XLSX?|PCFILES) +Physical Name: (.+)")
 # SAS Studio turns them off around its own code.
 NOTES_OFF = [re.compile(f"{word}(?! NOSTIMER)") for word in ("nonotes", "NONOTES")]
@@ -65,11 +69,14 @@ class Notes:
         self._same: dict[str, str] = {}  # a second libref for a folder, and the first
         self._just_same = ""  # that note comes before the libref's assignment
         self._workbooks: dict[str, str] = {}  # by libref
+        self._writes_to_filerefs = False
         seen = set()
         for found in NOTE.finditer(log.text):
             if found[0] not in seen:
                 seen.add(found[0])
                 self._read(found)
+        if self._writes_to_filerefs:
+            self._read_filerefs()
         self.read = set(facts.reads)
         has_notes = "\nNOTE: The data set" in log.text or "\nNOTE: There were" in log.text
         self.tell_all = has_notes and not any(each.search(log.text) for each in NOTES_OFF)  # of DATA steps
@@ -107,7 +114,15 @@ class Notes:
             self._just_same = ""
             if workbook := WORKBOOK.match(log.unwrapped(found[0][1:])):
                 self._workbooks[workbook[1]] = file_name(workbook[2])
-        elif "rit" in squeezed or "printed" in squeezed:
+        elif "rit" in squeezed or "printed" in squeezed or squeezed.startswith('NOTE:"'):
             written = FILE.match(log.unwrapped(found[0][1:]))
-            if written and OUTPUT_FILE.fullmatch(name := file_name(written[1])):
-                note(facts.files, name, log.message(found))
+            if written and is_output(written[1]):
+                note(facts.files, file_name(written[1]), log.message(found))
+            self._writes_to_filerefs |= "writtentothefile" in squeezed and not squeezed.startswith("NOTE:0")
+
+    def _read_filerefs(self) -> None:
+        """The note that counts a FILE statement's records names only its fileref. An earlier one has the path."""
+        for found in OPENED.finditer(self.log.text):
+            path = re.split(r",(?:\s|$|\w[\w ]*=)", self.log.unwrapped(f"NOTE:\n{found[1]}").partition("=")[2])[0]
+            if is_output(path):
+                note(self.facts.files, file_name(path), self.log.message(found))

@@ -6,22 +6,22 @@ from typing import NamedTuple
 
 from progtoc.engine.facts import OUTPUT_FILE, Evidence, Facts, Lines, file_name, note
 from progtoc.engine.sas_code import Code, Macro, Step, split_arguments
+from progtoc.engine.sas_files import FILEREF, LISTING, QUOTED, included, is_output, written
 from progtoc.engine.sas_uses import DATASET, datasets
 from submissions.formats.titles import read_title
 
 VARIABLE = re.compile(r"&(\w+)\.?")
 KEYWORD = re.compile(r"(\w+)\s*=(.*)", re.S)
 QUOTING = re.compile(r"%(?:str|nrstr|quote|bquote|nrbquote|upcase|lowcase|trim|left|cmpres)\(([^()]*)\)", re.I)
-QUOTED = r"""(?:"([^"]*)"|'([^']*)')"""
-FILEREF = re.compile(rf"filename\s+(\w+)\s+{QUOTED}", re.I)
-FILE_OPTION = re.compile(rf"\b(?:file|body|outfile)\s*=\s*(?:{QUOTED}|(\w+))", re.I)
 GRAPHS = re.compile(r"proc\s+(sg\w+|gplot|gchart|boxplot|shewhart)\b", re.I)
 DEEPEST, LONGEST_VALUE = 40, 2000
 MOST_STEPS = 20_000  # past these, no macro is followed a second time
 
 
 class Event(NamedTuple):
-    kind: str  # call, read, use, query, write, file, number, title or draw
+    # call, read, use, query, write, number, title or draw; file, or "unnamed" for one whose name only a run can tell;
+    # "listing" for the fileref or unknown name that printed output goes to; "lost" for a %include that is not found
+    kind: str
     name: str
     macro: Macro
     offset: int
@@ -32,9 +32,16 @@ class Run:
     """Its events leave out WORK, and whatever is read back after the code wrote it."""
 
     def __init__(
-        self, macros: Mapping[str, Macro], table_variable: str, is_called: Callable[[Step], bool] = lambda step: True
+        self,
+        macros: Mapping[str, Macro],
+        table_variable: str,
+        is_called: Callable[[Step], bool] = lambda step: True,
+        code_at: Callable[[str], Code | None] | None = None,  # without it, %include is passed over
     ):
-        self.macros, self.variable, self.is_called = macros, table_variable.upper(), is_called
+        self.macros, self.variable, self.is_called, self.code_at = macros, table_variable.upper(), is_called, code_at
+        self.filerefs: list[tuple[str, str]] = []  # each with every path that it was given
+        self.included: dict[Lines, None] = {}
+        self._including: list[Lines] = []
         self._values: dict[str, str] = {}
         self._written: set[str] = set()
         self._writing: set[str] = set()  # by the step under way, which may still read what was there before
@@ -45,6 +52,7 @@ class Run:
 
     def events(self, open_code: Macro, also: Iterable[str] = ()) -> Iterator[Event]:
         """`also` names macros that are known to have run, though no call may be in sight."""
+        self._including = [open_code.lines]
         yield from self._follow(open_code)
         for name in also:
             if name in self.macros and name not in self._followed:
@@ -58,6 +66,9 @@ class Run:
         for step in macro.steps:
             if step.word == "%":
                 yield from self._call(macro, step) if self.is_called(step) else ()
+                continue
+            if step.word == "%include":
+                yield from self._include(macro, step)
                 continue
             for kind, name in self._let(step) if step.word == "%let" else self._statement(step):
                 # A statement may be long, so point at the line with the name.
@@ -83,6 +94,27 @@ class Run:
                 yield from self._follow(macro)
                 self._outcomes[state] = self._values
             self._values = self._outcomes[state] | hidden
+
+    def _include(self, macro: Macro, step: Step) -> Iterator[Event]:
+        is_own = macro.lines in self._including or macro.lines in self.included
+        if self.code_at is None or (step.is_conditional and not is_own):  # a library's branch may be for others
+            return
+        for fileref, name in included(self._resolved(step.text)):
+            path = self._path(fileref, name)
+            if (code := self.code_at(path)) is None:
+                yield Event("lost", path or fileref, macro, step.offset, step.is_conditional)
+                continue
+            lines = code.open_code.lines
+            if lines not in self._including and (self._steps < MOST_STEPS or lines not in self.included):
+                self.included[lines], self.macros = None, {**self.macros, **code.macros}
+                self._including.append(lines)
+                yield from self._follow(code.open_code)
+                self._including.pop()
+
+    def _path(self, fileref: str, name: str) -> str:
+        """A fileref that no FILENAME in sight assigns is as unknown as a macro variable."""
+        path = self._values.get(f"FILEREF {fileref}", f"&{fileref.lstrip('&')}") if fileref else ""
+        return "/".join(filter(None, [path, name]))
 
     def _bound(self, parameters: str, arguments: str) -> dict[str, str]:
         values = {}
@@ -125,16 +157,26 @@ class Run:
                 yield "title", title.label
         elif word == "filename":
             if named := FILEREF.match(text):
-                self._values[f"FILEREF {named[1].upper()}"] = named[2] or named[3] or ""
-        elif word == "ods" or (word == "proc" and "outfile" in text.lower()):
-            for a, b, fileref in FILE_OPTION.findall(text):
-                name = file_name(a or b or self._values.get(f"FILEREF {fileref.upper()}", ""))
-                if OUTPUT_FILE.fullmatch(name) and not re.search("[&%]", name):
-                    yield "file", " ".join(name.split())
+                fileref, path = named[1].upper(), named[2] or named[3] or ""  # blank for TEMP and other devices
+                self._values[f"FILEREF {fileref}"] = path
+                self.filerefs.append((fileref, path))
+        elif word in ("ods", "file", "proc"):
+            yield from self._files(word, text)
         if word == "proc" and GRAPHS.match(text):
             yield "draw", ""
-        if "." in text and word not in ("title", "filename", "ods"):
+        if "." in text and word not in ("title", "filename", "ods", "file"):
             yield from self._datasets(word, text)
+
+    def _files(self, word: str, text: str) -> Iterator[tuple[str, str]]:
+        for fileref, member in written(word, text):
+            path, is_listing = self._path(fileref, member), LISTING.match(text)
+            name = " ".join(file_name(path).split())
+            if is_unknown := re.search("[&%]", name):
+                yield "unnamed", fileref if name == f"&{fileref}" else name
+            elif is_output(path) or (is_listing and "." in name):
+                yield "file", name
+            if is_listing and (is_unknown or (fileref and not member)):
+                yield "listing", name if member else fileref
 
     def _datasets(self, word: str, text: str) -> Iterator[tuple[str, str]]:
         for kind, name in datasets(word, text):
@@ -156,20 +198,28 @@ def is_unresolved(event: Event) -> bool:
 
 def record(facts: Facts, event: Event, evidence: Evidence) -> None:
     kinds = {"call": facts.macros, "write": facts.writes, "file": facts.files}
-    kinds |= {"number": facts.numbers, "title": facts.titles}
+    kinds |= {"number": facts.numbers, "title": facts.titles, "unnamed": facts.unresolved, "lost": facts.not_included}
     if event.kind == "draw":
         facts.draws = True
-    elif event.kind not in ("title", "number") and is_unresolved(event):
+    elif event.kind not in ("title", "number", "lost") and is_unresolved(event):
         note(facts.unresolved, event.name, evidence)
     else:
         note(kinds.get(event.kind, facts.reads), event.name, evidence)
 
 
-def read_sas_source(lines: Lines, table_variable: str, library: Mapping[str, Macro]) -> Facts:
+def read_sas_source(
+    lines: Lines,
+    table_variable: str,
+    library: Mapping[str, Macro],
+    code_at: Callable[[str], Code | None] = lambda path: None,
+) -> Facts:
     code, facts = Code(lines), Facts()
-    for event in Run({**library, **code.macros}, table_variable).events(code.open_code):
+    run = Run({**library, **code.macros}, table_variable, code_at=code_at)
+    shared = {macro.lines for macro in library.values()}
+    for event in run.events(code.open_code):
         # A library's macro has branches for other programs.
-        if event.macro.lines is lines or not (event.is_conditional or event.kind == "call"):
+        is_own = not event.macro.name or event.macro.lines is lines or event.macro.lines not in shared
+        if event.kind != "listing" and (is_own or not (event.is_conditional or event.kind == "call")):
             record(facts, event, event.macro.lines.evidence(event.offset))
-    facts.defined = set(code.macros)
+    facts.defined, facts.included = set(code.macros), list(run.included)
     return facts

@@ -11,8 +11,8 @@ PIECE = rf"""[^;'"/%]++|{COMMENT}|{STRING}|[/'"]"""
 # Macro logic may cut a query before FROM or JOIN.
 TELLING_WORDS = "data|set|merge|update|modify|create|select|insert|output|from|left|right|inner|full|join"
 TELLING = (
-    rf"(?:{TELLING_WORDS}|declare|dcl)\b[^;.&]*+[.&]|proc\b|ods\b|title|filename|cards|datalines"
-    r"|(?:if|else)\b[^;]*?\bset\b"
+    rf"(?:{TELLING_WORDS}|declare|dcl)\b[^;.&]*+[.&]|proc\b|ods\b|title|file(?:name)?\b|cards|datalines"
+    r"|(?:if|else)\b[^;]*?\b(?:set|file)\b"
 )
 PASSED_OVER = rf"\s++|{COMMENT}|%?\*[^;]*+;|%(?i:put|local|global)\b[^;%/]*+;|(?!(?i:{TELLING}))(?:{PIECE})*+;"
 STATEMENT = re.compile(rf"""(?:{PASSED_OVER})*+((?:%['"]?|{PIECE})*+)(?:;|\Z)""", re.S)

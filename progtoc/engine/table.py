@@ -6,7 +6,7 @@ from pathlib import Path
 import pikepdf
 
 from progtoc.engine.options import Options
-from progtoc.engine.rows import Row
+from progtoc.engine.rows import PARTIAL, Row
 from submissions.formats.checks.pdf_structure import linked_file
 from submissions.formats.findings import Findings
 from submissions.formats.pdf.bundle import Bundle
@@ -20,7 +20,10 @@ from submissions.formats.spreadsheets.writer import Cell, csv_bytes, write_workb
 
 TITLE = "Programs Submitted: Table of Contents"
 ROWS_FILE = "pages/rows.json"
-FROM_SOURCE = "Read From: Source means that the row comes from the program's code, and not from a log of its run."
+FOOTNOTES = {
+    "Source": "Read From: Source means that the row comes from the program's code, and not from a log of its run.",
+    PARTIAL: f"Read From: {PARTIAL} means that the log is cut off, so inputs, outputs and macros may be missing.",
+}
 LISTS = "Input Dataset", "Global Macro Used"
 
 
@@ -55,7 +58,7 @@ def _write_pdf(
 ) -> None:
     headings = list(cells[0])
     rows = [[_broken(name, text) for name, text in own.items()] for own in cells]
-    footnotes = [FROM_SOURCE] if any(own["Read From"] == "Source" for own in cells) else []
+    footnotes = [text for word, text in FOOTNOTES.items() if any(own["Read From"] == word for own in cells)]
     table = ReportTable(TITLE, headings, rows, [headings.index("Size (KB)")], footnotes, links=links)
     corner = [
         f"{label}: {text}"

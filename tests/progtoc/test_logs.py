@@ -93,7 +93,7 @@ GOOD = log_of([read("A.AE"), "%put done;"])
     ("log", "row", "code"),
     [
         (GOOD.replace("done", "\0").encode(), ("AE", "Log"), ""),
-        (GOOD.encode("utf-16")[:-3], ("AE", "Log"), "text.latin-1"),
+        (GOOD.encode("utf-16")[:-3], ("AE", "Partial log"), "text.latin-1 log.cut-off"),
         (b"{\\rtf1 " + GOOD.encode(), ("DM", "Source"), "progtoc.not-text"),
         (bytes(range(256)), ("DM", "Source"), "progtoc.not-text"),
         (b"", ("DM", "Source"), "input.empty"),
@@ -103,7 +103,7 @@ GOOD = log_of([read("A.AE"), "%put done;"])
 def test_a_damaged_log_is_read_or_named(tmp_path, log, row, code):
     built = build(tmp_path, {"programs/a.sas": "data b.adsl; set a.dm;", "logs/a.log": log})
     assert built.rows("Input Dataset", "Read From") == [row]
-    assert [each.code for each in built.findings if each.location.file == "a.log"] == ([code] if code else [])
+    assert [each.code for each in built.findings if each.location.file == "a.log"] == code.split()
 
 
 def test_a_log_in_german_falls_back_on_the_source(tmp_path):
@@ -164,5 +164,5 @@ def test_public_logs(reference, tmp_path, name):
     built = build(tmp_path, {f"programs/{name}.{'R' if 'logrx' in str(log) else 'sas'}": ";"}, logs=log)
     assert all(row[0].endswith(output) for row, output in zip(built.rows(), outputs, strict=True))
     assert {row[1:] for row in built.rows()} == {(inputs, ", ".join(sorted(macros.split())))}
-    assert bool(built.items("log.error")) == has_errors
+    assert bool(built.items("log.error")) == has_errors and not built.items("log.cut-off")
     assert ("ERROR_SUMMARY" in built.items("progtoc.macro-doubtful")) == name.startswith("DISPOSITION")

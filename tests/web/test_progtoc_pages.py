@@ -31,3 +31,12 @@ def test_a_pairing_is_corrected(client, study, built, press_build):
     page = client.get(url).context
     client.post(url, {f"log-{list(dict(page['pairs'])).index('adae.sas')}": "", "state": page["state"]})
     assert press_build("progtoc").findings.get(code="progtoc.no-log").items == ["adae.sas"]
+
+
+def test_the_rows_of_a_cut_off_log_are_marked(client, study, upload, example, press_build):
+    log = (example / "logs/adae.log").read_text()
+    upload(example / "programs/adae.sas", ("adae.log", log[: log.index(" sdtm.ae")].encode()))
+    press_build("progtoc")
+    table = client.get(reverse("progtoc-table", args=[study.pk]))
+    row = client.get(reverse("progtoc-row", args=[study.pk]), {"row": table.context["page"][0]["key"]})
+    assert "Partial log" in table.text and "adae.log is cut off" in row.text
