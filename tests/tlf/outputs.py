@@ -46,6 +46,9 @@ class Built:
     def found(self, code):
         return with_code(self.findings, code)
 
+    def items(self, code):
+        return {each.location.file: list(each.items) for each in self.found(code)}
+
     @property
     def errors(self):
         return [(each.code, each.location.file) for each in self.findings if each.severity == "error"]

@@ -1,4 +1,5 @@
 import re
+import shutil
 import sys
 
 import docx
@@ -63,7 +64,7 @@ def test_symbols_survive_and_what_does_not_is_a_finding(tmp_path):
     assert b"/Image" not in re.sub(rb"/Image[BCI]", b"", built.path.read_bytes()) and built.found("tlf.linked-content")
     assert built.found("tlf.font-substituted")[0].items == ("No Such Face",)
     assert built.found("tlf.blank-page")[0].items == ("2",)
-    assert sorted(built.errors) == [("rtf.cut-off", "c.rtf"), ("tlf.text-lost", "d.rtf")]
+    assert sorted(built.errors) == [("rtf.cut-off", "c.rtf"), ("tlf.picture-lost", "a.rtf"), ("tlf.text-lost", "d.rtf")]
     assert "12.5" in built.found("tlf.text-lost")[0].message
 
 
@@ -72,10 +73,11 @@ def test_a_word_file_keeps_its_saved_date(tmp_path):
     document.sections[0].header.paragraphs[0].text = "Table 5: From Word"
     field = f'<w:fldSimple {nsdecls("w")} w:instr="DATE"><w:r><w:t>03 May 2019</w:t></w:r></w:fldSimple>'
     document.add_paragraph("Run on ")._p.append(parse_xml(field))
-    document.add_table(1, 2).cell(0, 1).text = "12.5"
+    document.add_table(1, 2).cell(0, 1).paragraphs[0].add_run("12.5").font.name = "SAS Monospace"
     document.save(write(tmp_path, "a.docx", ""))
     built = build(tmp_path)
     assert built.titles[1] == "Tables > Table 5: From Word" and not built.errors
+    assert not built.found("tlf.font-substituted")
     assert "Run on 03 May 2019" in built.pages[0] and "12.5" in built.pages[0]
 
 
@@ -117,6 +119,13 @@ def test_what_word_does_not_show_is_not_lost_and_a_fixed_height_cuts_nothing(tmp
     assert "333" in built.pages[0] and not built.errors
 
 
+def test_a_title_row_that_opens_the_file_is_kept_and_repeats(tmp_path):
+    rows = row("Table 1: Long", settings=r"\trhdr") + "".join(row(n) for n in range(70))
+    write(tmp_path, "a.rtf", rtf(rows + r"\pard"))
+    built = build(tmp_path)
+    assert [page.splitlines()[0] for page in built.pages] == ["Table 1: Long"] * 2 and not built.errors
+
+
 def test_a_picture_wider_than_its_page_is_a_finding_and_again_from_the_cache(tmp_path):
     Image.new("RGB", (9, 9)).save(tmp_path / "a.png")
     picture = (tmp_path / "a.png").read_bytes().hex()
@@ -134,6 +143,17 @@ def test_only_a_changed_file_is_converted_again(tmp_path, monkeypatch):
     read = []
     monkeypatch.setattr(documents, "read_rtf", lambda data, at: read.append(at.file) or read_rtf(data, at))
     assert build(tmp_path).pages == ["Table 1a: Old", "Table 1b: New"] and read == ["b.rtf"]
+
+
+def test_a_result_that_other_code_checked_is_not_reused(tmp_path, monkeypatch):
+    monkeypatch.setattr(documents, "CODE", shutil.copytree(documents.CODE, tmp_path / "code"))
+    write(tmp_path, "a.rtf", rtf("Table 1: A") + rtf("Lost"))
+    with monkeypatch.context() as earlier:
+        earlier.setattr(documents, "check_conversion", lambda wording, pdf: [])
+        assert not build(tmp_path).errors
+    assert not build(tmp_path).errors
+    (tmp_path / "code/fidelity.py").write_text("# a new check")
+    assert build(tmp_path).errors == [("tlf.text-lost", "a.rtf")]
 
 
 def test_a_conversion_that_hangs_is_named_and_leaves_no_process(tmp_path, monkeypatch):

@@ -7,23 +7,27 @@ from hypothesis import strategies as st
 from submissions.formats.findings import NOWHERE, Refusal
 from submissions.formats.titles import read_title
 from tests.tlf.outputs import row, rtf
-from tlf.engine.convert.lost_text import lost_text
+from tlf.engine.convert.lost_text import lost_text, strike_rows
 from tlf.engine.convert.rtf import read_rtf
 
 ROWS = st.lists(st.lists(st.integers(0, 30).map(str), min_size=2, max_size=4), min_size=1, max_size=12)
 PIECES = (
     r"{ } \par \cell \row \trowd \trhdr \trrh-9 \clvmrg \cellx9 \field \*\fldinst DATE PAGE \fldrslt \u-1 \uc-3 \'e9 "
     r"\' \ \bin4 \fonttbl a; \f1 \header \headerf \titlepg \footnote \pmartabqr \page \sect \sbknone \creatim "
-    r"\yr99999 \chdate \ansicpg7 \objdata \tx9"
+    r"\yr99999 \chdate \ansicpg7 \objdata \tx9 \pict \shptxt \facingp \headerl \fcharset2 INCLUDEPICTURE HYPERLINK"
 )
+
+
+def lost_words(rows, printed, aside=(), margins=()):
+    return [word for word, _ in lost_text(strike_rows(rows, [printed]), aside, [*rows, *aside, *margins])]
 
 
 @given(ROWS, st.data())
 def test_a_lost_row_is_noticed_though_its_numbers_stand_elsewhere(cells, data):
     rows = ["\t".join(["Mean", *each, "%"]) for each in cells]
-    assert lost_text(rows, [], "\nHeading\n".join(rows)) == []
+    assert lost_words(rows, "\nHeading\n".join(rows)) == []
     gone = data.draw(st.integers(0, len(rows) - 1))
-    assert lost_text(rows, [], "\nHeading\n".join(rows[:gone] + rows[gone + 1 :]))
+    assert lost_words(rows, "\nHeading\n".join(rows[:gone] + rows[gone + 1 :]))
 
 
 @pytest.mark.parametrize(
@@ -34,6 +38,7 @@ def test_a_lost_row_is_noticed_though_its_numbers_stand_elsewhere(cells, data):
         (["Mean\t1\t7"], "Mean 7", ["1"]),
         (["Placebo\t86", "Total\t86"], "Placebo 86\nPlacebo 86\nTotal", ["86"]),
         (["Age ≥ 65"], "Age 65", ["≥"]),
+        (["Done ✓\t0.04*†"], "Done 0.04", ["✓", "*", "†"]),
         (["Change\t-0.5"], "Change 0.5", ["-0.5"]),
         (["12.5\t5\tRash"], "Rash 12.\n5\n5", []),
         (["Electrocardiogram\t3"], "Electro\n3\nPage 2 of 2\ncardiogram", []),
@@ -41,7 +46,13 @@ def test_a_lost_row_is_noticed_though_its_numbers_stand_elsewhere(cells, data):
     ],
 )
 def test_a_loss_hides_in_no_other_number_and_a_break_is_no_loss(rows, printed, lost):
-    assert [word for word, _ in lost_text(rows, ["Page \n of \n"], f"Page 1 of 2\n{printed}")] == lost
+    assert lost_words(rows, f"Page 1 of 2\n{printed}", margins=["Page \n of \n"]) == lost
+
+
+def test_a_text_box_hides_neither_in_the_body_nor_behind_its_twin():
+    assert lost_words(["Placebo 86"], "Placebo 86", aside=["86"]) == ["86"]
+    assert lost_words(["Age"], "Age\nN=5", aside=["N=5", "N=5"]) == ["n", "=", "5"]
+    assert lost_words(["Age"], "N=5\nAge\nN=5", aside=["N=5", "N=5"]) == []
 
 
 @given(st.lists(st.sampled_from(PIECES.split()), max_size=40))

@@ -37,7 +37,7 @@ def own_title(source: Source, encoding: str = "") -> Title:
         elif kind == "RTF":
             found = read_title(read_rtf(read_text_file(source), source.location, lines=20)[0].first_lines)
         elif kind == "Word":
-            found = read_title(read_docx(read_text_file(source), source.location)[0].first_lines)
+            found = read_title(read_docx(read_text_file(source), source.location, with_pictures=False)[0].first_lines)
         elif kind == "text":
             found = read_title(
                 part for line in read_listing(source, Findings(), encoding)[0] for part in re.split(r"\s{4,}", line)

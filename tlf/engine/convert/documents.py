@@ -24,8 +24,8 @@ from tlf.engine.convert.rtf import read_rtf
 from tlf.engine.convert.rtf_tokens import is_rtf
 from tlf.engine.convert.wording import Wording
 
-EDITION = "2"  # raise it when a conversion would come out differently
-CURABLE = "tlf.font-substituted"  # by installing a font, so such a result is not kept
+CURABLE = {"tlf.font-substituted", "tlf.sign-lost"}  # by installing a font, so such a result is not kept
+CODE = Path(__file__).parent
 SMALL = 100_000  # bytes: less work than starting LibreOffice
 
 
@@ -38,7 +38,7 @@ def convert_documents(
         for source in sources:
             findings.add(not_installed(source.location).finding)
         return {}
-    edition = f"{EDITION} {Path(program).resolve().stat().st_mtime}".encode()
+    edition = _edition(program)
     keys = {source: hashlib.sha256(edition + read_bytes(source)).hexdigest() for source in sources}
     results = {key: _from_cache(cache, key, scratch) for key in keys.values()}
     waiting = {key: source for source, key in keys.items() if results[key] is None}
@@ -56,6 +56,12 @@ def convert_documents(
     return {source: path for source, key in keys.items() if (path := scratch / f"{key}.pdf").exists()}
 
 
+def _edition(program: str) -> bytes:
+    """Changes with LibreOffice and with the code that converts and compares, so no old result hides a new check."""
+    code = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(CODE.glob("*.py"))))
+    return f"{code.hexdigest()} {Path(program).resolve().stat().st_mtime}".encode()
+
+
 def _from_cache(cache: Path, key: str, scratch: Path) -> list[Finding] | None:
     with suppress(OSError, ValueError, KeyError):
         saved = json.loads((cache / f"{key}.json").read_text())
@@ -70,7 +76,7 @@ def _from_cache(cache: Path, key: str, scratch: Path) -> list[Finding] | None:
 
 def _to_cache(cache: Path, key: str, scratch: Path, found: list[Finding]) -> None:
     with suppress(OSError):  # there is no PDF, or no room: the cache only saves time
-        if all(finding.code != CURABLE for finding in found):
+        if all(finding.code not in CURABLE for finding in found):
             saved = {
                 "sha256": hashlib.sha256((scratch / f"{key}.pdf").read_bytes()).hexdigest(),
                 "findings": json.loads(findings_json(found)),

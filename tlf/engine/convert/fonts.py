@@ -1,8 +1,7 @@
 """The fonts that outputs name, and the free ones with the same widths."""
 
 import re
-
-from reportlab.pdfbase.rl_codecs import RL_Codecs
+from functools import lru_cache
 
 from submissions.formats.text import plain
 
@@ -20,20 +19,9 @@ TWINS = {
     "Calibri": ["Carlito"],
     "Cambria": ["Caladea"],
 }
-PICTORIAL = ("symbol", "wingdings", "webdings", "zapfdingbats")
-PRIVATE = 0xF000  # Word also writes a pictorial font's letters at this offset
-
-RL_Codecs.register()
-_SIGNS = {code: sign for code in range(32, 256) if (sign := bytes([code]).decode("symbol", "ignore"))}
-_SIGNS |= dict(zip(b"\xd2\xd3\xd4\xe2\xe3\xe4", "®©™®©™", strict=True))  # private characters in the codec
-SYMBOL = _SIGNS | {PRIVATE + code: sign for code, sign in _SIGNS.items()}
 
 
-def is_symbol(font: str) -> bool:
-    """LibreOffice can print its signs as blanks, so they are rewritten in Unicode with `SYMBOL`."""
-    return plain(font) in ("symbol", "symbolmt")
-
-
+@lru_cache(maxsize=256)
 def usual_name(font: str) -> str:
     font = re.sub(r" (Greek|CE|Cyr|Tur|Baltic)$", "", font)  # Windows' names for one font's scripts
     family = re.sub(r"(psmt|mt|bold|italic|oblique)+$", "", plain(font))

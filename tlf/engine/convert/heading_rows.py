@@ -9,6 +9,7 @@ from lxml import etree
 from tlf.engine.convert.rtf_layout import HEADING_MARK
 
 TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+DRAW = "{urn:oasis:names:tc:opendocument:xmlns:drawing:1.0}"
 TEXT = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}"
 
 
@@ -21,6 +22,10 @@ def repeat_headings(path: Path) -> None:
             group = etree.Element(f"{TABLE}table-header-rows")
             headings[0].addprevious(group)
             group.extend(headings)
+    for frame in document.iter(f"{DRAW}frame"):
+        # A drawing is saved with a coarse bitmap of itself, which LibreOffice would then print in its place.
+        for preview in frame.findall(f"{DRAW}image")[1:]:
+            frame.remove(preview)
     document.write(path, xml_declaration=True, encoding="UTF-8")
 
 

@@ -2,49 +2,52 @@
 
 import re
 import unicodedata
+from bisect import bisect_right
 from collections import Counter
+from dataclasses import dataclass
 from itertools import accumulate
 
 from submissions.formats.text import tidy
 
 SAME_SIGNS = str.maketrans("−–‐‑\ufffe\x02", "------")
-UNCOMPARED = re.compile(r"[^\w\s.<>%≤≥≠±=+-]|_")
-WORD = re.compile(r"[<>-]?\.?\d+(?:\.\d+)*%?|[^\W\d_]+|[<>≤≥≠±=+]")
+# Comparisons, footnote marks, and Unicode's blocks of arrows, mathematics, shapes and dingbats.
+SIGNS = r"<>±=+×÷°*#†‡§¶•\u2190-\u24ff\u25a0-\u2bff"
+UNCOMPARED = re.compile(rf"[^\w\s.%{SIGNS}-]|_")
+WORD = re.compile(rf"[<>-]?\.?\d+(?:\.\d+)*%?|[^\W\d_]+|[{SIGNS}]")
 TELLING = re.compile(r"[^\W\d_]{2,}|=")  # of a heading, if only as "(N=86)"
 AHEAD = 20_000  # characters, within which the next row must turn up
 LONG_WORD = 6  # characters
 Loss = tuple[str, str]  # a word or number, and its row
 
 
-def _plain(text: str) -> str:
+def comparable(text: str) -> str:
     return UNCOMPARED.sub(" ", unicodedata.normalize("NFKC", text).casefold().translate(SAME_SIGNS))
 
 
 def squeezed(text: str) -> str:
     """The same however the text is broken into lines."""
-    return "".join(_plain(text).split())
+    return "".join(comparable(text).split())
 
 
-def lost_text(body: list[str], elsewhere: list[str], printed: str) -> list[Loss]:
-    """Rows are struck off whole and in order. One that is split over pages or drawn out of order is
-    looked for word by word in what is left, so a lost number cannot hide behind an equal one in another row.
-    """
-    doubtful, left = _strike_rows(body, _plain(printed))
-    lost = _lost_words(doubtful, _without_furniture(left, doubtful, [*body, *elsewhere])) if doubtful else []
-    everything, left = squeezed(printed), squeezed(left)
-    for line in dict.fromkeys(elsewhere):
-        pieces = [piece for piece in re.split("[\t\n]", line) if squeezed(piece) not in everything]
-        lost += [(word, line) for piece in pieces for word in WORD.findall(_plain(piece)) if not _holds(left, word)]
-    return [(word, tidy(row)[:70]) for word, row in lost]
+@dataclass
+class Struck:
+    """A PDF's text, once the body's rows are struck off it whole and in order."""
+
+    doubtful: list[str]  # the rows that are not printed in one piece
+    left: str
+    row_pages: list[int | None]  # where each row begins, from 0
 
 
-def _strike_rows(rows: list[str], printed: str) -> tuple[list[str], str]:
-    """The rows that are not printed in one piece, and the text that the others leave."""
+def strike_rows(rows: list[str], pages: list[str]) -> Struck:
+    plain = [comparable(page) for page in pages]
+    page_ends = list(accumulate(len(page.split()) for page in plain))
+    printed = "\n".join(plain)
     spaced, words = re.findall(r"\S+\s*", printed), printed.split()
     text = "".join(words)
     word_at = {offset: n for n, offset in enumerate(accumulate(map(len, words), initial=0))}
     doubtful, left, position, reach = [], [], 0, AHEAD
-    for row in rows:
+    row_pages: list[int | None] = [None] * len(rows)
+    for number, row in enumerate(rows):
         if not (wanted := squeezed(row)):
             continue
         end = position + reach + len(wanted)
@@ -57,13 +60,28 @@ def _strike_rows(rows: list[str], printed: str) -> tuple[list[str], str]:
         else:
             left += [*spaced[word_at[position] : word_at[found]], "\n"]
             position, reach = found + len(wanted), AHEAD
-    return doubtful, "".join(left + spaced[word_at[position] :])
+            row_pages[number] = bisect_right(page_ends, word_at[found])
+    return Struck(doubtful, "".join(left + spaced[word_at[position] :]), row_pages)
+
+
+def lost_text(struck: Struck, aside: list[str], source: list[str]) -> list[Loss]:
+    """A row that is split over pages or drawn out of order is looked for word by word in what the others leave,
+    so a lost number cannot hide behind an equal one in another row. So is the text `aside`, which has no order.
+    """
+    doubtful, left = list(struck.doubtful), struck.left
+    for line in sorted(filter(squeezed, aside), key=len, reverse=True):
+        if found := re.search(r"(?<!\S)" + r"\s*".join(map(re.escape, squeezed(line))) + r"(?!\S)", left):
+            left = f"{left[: found.start()]}\n{left[found.end() :]}"
+        else:
+            doubtful.append(line)
+    lost = _lost_words(doubtful, _without_furniture(left, doubtful, source)) if doubtful else []
+    return [(word, tidy(row)[:70]) for word, row in lost]
 
 
 def _without_furniture(left: str, doubtful: list[str], source: list[str]) -> str:
     """Or a lost number could hide in a page header or a repeated heading, which their words give away."""
     own = squeezed(" ".join(doubtful))
-    known = set(TELLING.findall(_plain(" ".join(source)))) & set(TELLING.findall(left))
+    known = set(TELLING.findall(comparable(" ".join(source)))) & set(TELLING.findall(left))
     foreign = {word for word in known if word not in own}
     return "\n".join(line for line in left.splitlines() if foreign.isdisjoint(TELLING.findall(line)))
 
@@ -72,7 +90,7 @@ def _lost_words(rows: list[str], left: str) -> list[Loss]:
     text, whole = squeezed(left), Counter(WORD.findall(left))
     characters, broken = Counter(text), []
     for row in rows:
-        for word in WORD.findall(_plain(row)):
+        for word in WORD.findall(comparable(row)):
             if whole[word]:
                 whole[word] -= 1
                 characters.subtract(word)

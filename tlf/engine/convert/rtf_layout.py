@@ -47,7 +47,7 @@ class Layout:
         self.tabs: list[int] = []
         self.is_empty = True  # the paragraph, so far
         self.empty_paragraphs: list[int] = []  # since the body's last content
-        self.page_break = self.section = self.last_row = -1
+        self.page_break = self.section = self.last_row = self.first_text = -1
 
     def borders(self) -> None:
         self.out[-1] = NULL_PADDING.sub("", self.out[-1])
@@ -70,6 +70,12 @@ class Layout:
         self.is_empty = self.follows_row = self.starts_section = False
         self.page_break = -1
         self.empty_paragraphs.clear()
+
+    def text(self) -> None:
+        self.content()
+        self.row_has_text = True
+        if self.first_text < 0:
+            self.first_text = len(self.out) - 1
 
     def begin_paragraph(self) -> None:
         self.tabs, self.paragraph = [], len(self.out) - 1
@@ -148,9 +154,7 @@ class Layout:
         row, before = self.row, self.row_before
         if in_body:
             if row.is_heading and self.last_cell >= 0:
-                mark = f"{HEADING_MARK}{self.last_cell}"
-                self.out[self.last_cell] = f"{{\\*\\bkmkstart {mark}}}{{\\*\\bkmkend {mark}}}\\cell "
-                self.has_heading_rows = True
+                self._mark_heading()
             if row.start >= 0 and length < SHORT_ROW:  # LibreOffice can lose the cells of a row that it splits
                 self.out[row.start] = "\\trowd\\trkeep "
             if row.exact_height >= 0 and self.row_has_text:  # a line more than in Word would be cut off unseen
@@ -167,6 +171,13 @@ class Layout:
             self.content()
             self.is_empty = self.follows_row = True
         self.last_cell, self.cell, self.row_has_text = -1, 0, False
+
+    def _mark_heading(self) -> None:
+        # In a file's very first cell, LibreOffice drops the text that stands before a bookmark.
+        is_first_cell = self.cell == 1 and 0 <= self.row.start < self.first_text
+        place, name = self.first_text if is_first_cell else self.last_cell, f"{HEADING_MARK}{self.last_cell}"
+        self.out[place] = f"{{\\*\\bkmkstart {name}}}{{\\*\\bkmkend {name}}}{self.out[place]}"
+        self.has_heading_rows = True
 
     def _margin_tab(self, side: str, room: int) -> None:
         """LibreOffice drops a tab that aligns to the margin, so it becomes a plain one with its own stop."""

@@ -1,0 +1,42 @@
+"""Finding the characters that a PDF holds as text and prints as a box, since no font had them."""
+
+import re
+import struct
+import unicodedata
+from collections.abc import Iterator
+from itertools import pairwise
+
+import pikepdf
+
+MEANING = re.compile(rb"<([0-9A-F]{2})> *<((?:[0-9A-F]{4})+)>", re.I)  # a code and its text, in a ToUnicode map
+UNPRINTED = ("Zs", "Zl", "Zp", "Cc", "Cf")
+
+
+def boxed_characters(pdf: pikepdf.Pdf) -> set[str]:
+    """At least one for each font that prints boxes: the PDF names only the first character of a glyph."""
+    holders = (page.Resources.Font for page in pdf.pages if "/Resources" in page and "/Font" in page.Resources)
+    fonts = {font.objgen: font for holder in holders for font in holder.values()}
+    return {text for font in fonts.values() for text in _boxed(font)}
+
+
+def _boxed(font: pikepdf.Object) -> Iterator[str]:
+    if "/ToUnicode" not in font or "/FontDescriptor" not in font or "/FontFile2" not in font.FontDescriptor:
+        return
+    unusual = {
+        int(code, 16): text
+        for code, digits in MEANING.findall(font.ToUnicode.read_bytes().partition(b"endcodespacerange")[2])
+        if (text := bytes.fromhex(digits.decode()).decode("utf-16-be", "replace")) > "\xff"
+        and unicodedata.category(text[0]) not in UNPRINTED
+    }
+    # LibreOffice numbers a subset's glyphs by their codes, and the first is the font's box.
+    outlines = _outlines(font.FontDescriptor.FontFile2.read_bytes()) if unusual else []
+    yield from (text for code, text in unusual.items() if code < len(outlines) and outlines[code] == outlines[0])
+
+
+def _outlines(face: bytes) -> list[bytes]:
+    """Of each glyph of a TrueType font."""
+    directory = face[12 : 12 + 16 * int.from_bytes(face[4:6])]
+    tables = {name: face[start : start + size] for name, _, start, size in struct.iter_unpack(">4sIII", directory)}
+    form, unit = (">I", 1) if tables[b"head"][51] else (">H", 2)
+    starts = [start * unit for (start,) in struct.iter_unpack(form, tables[b"loca"])]
+    return [tables[b"glyf"][start:end] for start, end in pairwise(starts)]
