@@ -80,6 +80,11 @@ def test_each_page_needs_its_own_sections_header_and_footer(tmp_path, page, prin
         assert missing(wording, [*PAGES[:page], printed, *PAGES[page + 1 :]]) == lost
 
 
+def test_a_header_line_may_end_in_a_hyphen():
+    wording, _ = read_rtf(rtf("one", r"{\header p-\line value\par}"), NOWHERE)
+    assert missing(wording, ["p\ufffevalue\none"]) == {}
+
+
 def test_even_pages_need_their_own_header():
     wording, _ = read_rtf(rtf(r"one\page two", r"\facingp{\headerl Left\par}{\headerr Right\par}"), NOWHERE)
     assert missing(wording, ["Right\none", "Left\ntwo"]) == {}

@@ -33,7 +33,7 @@ def test_wingdings_are_printed_as_their_signs(tmp_path):
 
 def test_a_sign_that_is_not_printed_is_an_error_until_its_font_is_installed(tmp_path):
     write(tmp_path, "t1.rtf", rtf(r"Flag {\f8 a}{\v\f8 b}", FONTS))
-    write(tmp_path, "t2.rtf", rtf(r"Unassigned \u888? and assigned \u8805?"))
+    write(tmp_path, "t2.rtf", rtf(r"Built of parts \u902?\u261?\u917?, unassigned \u888?, assigned \u8805?\u957?"))
     document = docx.Document()
     document.add_paragraph("Flag")._p.append(
         parse_xml(f'<w:r {nsdecls("w")}><w:sym w:font="Odd Signs" w:char="F061"/></w:r>')

@@ -28,15 +28,25 @@ def _boxed(font: pikepdf.Object) -> Iterator[str]:
         if (text := bytes.fromhex(digits.decode()).decode("utf-16-be", "replace")) > "\xff"
         and unicodedata.category(text[0]) not in UNPRINTED
     }
-    # LibreOffice numbers a subset's glyphs by their codes, and the first is the font's box.
-    outlines = _outlines(font.FontDescriptor.FontFile2.read_bytes()) if unusual else []
-    yield from (text for code, text in unusual.items() if code < len(outlines) and outlines[code] == outlines[0])
+    if unusual:
+        yield from (unusual[code] for code in _box_codes(font.FontDescriptor.FontFile2.read_bytes()) & set(unusual))
 
 
-def _outlines(face: bytes) -> list[bytes]:
-    """Of each glyph of a TrueType font."""
+def _box_codes(face: bytes) -> set[int]:
+    """The codes of a TrueType subset whose outline is that of its first glyph, the box."""
     directory = face[12 : 12 + 16 * int.from_bytes(face[4:6])]
     tables = {name: face[start : start + size] for name, _, start, size in struct.iter_unpack(">4sIII", directory)}
     form, unit = (">I", 1) if tables[b"head"][51] else (">H", 2)
     starts = [start * unit for (start,) in struct.iter_unpack(form, tables[b"loca"])]
-    return [tables[b"glyf"][start:end] for start, end in pairwise(starts)]
+    outlines = [tables[b"glyf"][start:end] for start, end in pairwise(starts)]
+    return {code for code, glyph in _glyphs(tables.get(b"cmap", b"")) if outlines[glyph : glyph + 1] == outlines[:1]}
+
+
+def _glyphs(cmap: bytes) -> Iterator[tuple[int, int]]:
+    """Each code and its glyph, from the two forms of table that LibreOffice writes."""
+    table = cmap[int.from_bytes(cmap[8:12]) :]
+    if table.startswith(b"\x00\x00"):
+        yield from enumerate(table[6:262])
+    elif table.startswith(b"\x00\x06"):
+        first, count = struct.unpack_from(">HH", table, 6)
+        yield from enumerate(struct.unpack_from(f">{count}H", table, 10), first)

@@ -11,7 +11,7 @@ from tlf.engine.convert.wording import Section, Wording
 # Pages, one of which must show the lines; where it is unsure which lines those are, any of several.
 Need = tuple[range, list[list[str]]]
 NOT_LATIN = re.compile(r"[^\x00-\xff]")
-HYPHEN = re.compile(r"-(?<=[a-z]-)(?=\s*[a-z])")  # as at a line's end
+HYPHEN = re.compile(r"-(?<=[a-z]-)")  # a word may gain one at a line's end
 
 
 class _Text:

@@ -23,8 +23,8 @@ DINGBATS = _decoded("zapfdingbats")
 # The marks, boxes, shapes, numbers and arrows. Their little pictures have no twin in the usual fonts.
 WINGDINGS = {
     0x21: "✏✂✁", 0x28: "☎✆✉", 0x3E: "✇✍", 0x41: "✌", 0x45: "☜☞☝☟", 0x4A: "☺", 0x4C: "☹", 0x4E: "☠⚐",
-    0x51: "✈☼", 0x54: "❄", 0x6C: "●❍■□□❑❒⧫⧫◆❖◆☒", 0x81: "①②③④⑤⑥⑦⑧⑨⑩", 0x8C: "❶❷❸❹❺❻❼❽❾❿",
-    0x9E: "·•▪○○○◉◎❍▪☐", 0xAA: "✦★✶✴✹✵", 0xB5: "✪✰", 0xD5: "⌫⌦", 0xD8: "➢",
+    0x51: "✈☼", 0x54: "❄", 0x6C: "●❍■□□❑❒", 0x74: "⧫◆❖", 0x78: "☒", 0x81: "①②③④⑤⑥⑦⑧⑨⑩",
+    0x8C: "❶❷❸❹❺❻❼❽❾❿", 0x9E: "·•▪○", 0xA4: "◉◎❍▪☐", 0xAA: "✦★✶✴✹✵", 0xB5: "✪✰", 0xD5: "⌫⌦", 0xD8: "➢",
     0xDF: "←→↑↓↖↗↙↘⬅➡⬆⬇⬉⬈⬋⬊⇦⇨⇧⇩⬄⇳⬁⬀⬃⬂▭▫✗✓☒☑",
 }  # fmt: skip
 KNOWN = {
