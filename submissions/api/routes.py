@@ -1,6 +1,7 @@
 """The API's operations. Each does what its page does, under the same permissions."""
 
 import re
+from contextlib import nullcontext
 from typing import Any
 
 from django import forms
@@ -114,7 +115,8 @@ def start_build(request: HttpRequest, study: int, order: schemas.BuildIn) -> Any
     own = fetch(request.user, Can.PROGRAM, "study", study)
     if order.kind not in kinds():
         raise HttpError(422, f"kind: It is one of {', '.join(kinds())}.")
-    with changing(own):  # so that it builds with these options, and a refusal leaves the old ones
+    # In one step, so that it builds with these options, and a refusal leaves the old ones.
+    with changing(own) if order.options else nullcontext():
         deliverable = own.deliverables.get(kind=order.kind, pool_name="")
         if order.options:
             form = _valid(kinds()[order.kind].options_form, options_of(deliverable) | order.options)

@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from submissions import audit
 from submissions.builds.celery import app
-from submissions.builds.inputs import changing, fingerprint, frozen_inputs, options_of, unmet_needs
+from submissions.builds.inputs import fingerprint, frozen_inputs, lock, options_of, unmet_needs
 from submissions.formats.findings import Refusal
 from submissions.models import Build, Deliverable
 from submissions.registry import kinds
@@ -24,7 +24,8 @@ def name_of(build: Build) -> str:
 
 def start(deliverable: Deliverable, user: Any, trial: dict[str, Any] | None = None) -> Build:
     """`trial` holds the options that make this a trial run."""
-    with changing(*deliverable.studies.all()):
+    with transaction.atomic():
+        lock(*deliverable.studies.all())
         deliverable.refresh_from_db()
         if unmet := unmet_needs(deliverable):
             raise Refusal(
@@ -43,7 +44,7 @@ def start(deliverable: Deliverable, user: Any, trial: dict[str, Any] | None = No
             started_by=user,
         )
         if trial is None:
-            Deliverable.objects.filter(pk=deliverable.pk).update(latest=build)
+            Deliverable.objects.filter(pk=deliverable.pk).update(latest=build, fingerprint=mark)
         audit.record(user, deliverable, "Started a build", name_of(build))
         # Sent before the commit, the task could find no row.
         transaction.on_commit(lambda: send(build.pk))
