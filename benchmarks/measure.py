@@ -1,12 +1,17 @@
 """Timing whole commands, with the peak memory of their process trees."""
 
+import compileall
 import subprocess
 import sys
 import time
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
 
 import psutil
+
+from submissions.kinds import kind_names
 
 MODULE5 = [sys.executable, "-m", "submissions"]
 
@@ -20,7 +25,15 @@ class Measured:
         return f"{self.seconds:.2f} s, {self.megabytes:.0f} MB"
 
 
+@cache
+def compile_sources():
+    """As pip does when it installs the wheel, and has done for the baselines' libraries."""
+    for package in "submissions", *kind_names():
+        compileall.compile_dir(Path(__file__).parents[1] / package, quiet=1)
+
+
 def run(*command, statuses=(0,), **options):
+    compile_sources()
     began, peak = time.perf_counter(), 0
     process = psutil.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, **options)
     while process.poll() is None:

@@ -8,7 +8,10 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from tests.installation import Installation
+import psutil
+
+from benchmarks.measure import compile_sources
+from tests.installation import Installation, wait_for
 from tests.team.services import Api, Redis, postgres
 
 USERS, BUILDS = 20, 100
@@ -17,8 +20,10 @@ from submissions.accounts.tokens import create_token
 print(*(create_token(User.objects.create_user(f"user{{n}}"), "benchmark") for n in range({USERS})))
 """
 RESULTS = """
-print(Build.objects.filter(status="built", attempt=1).count(), "built at the first attempt,",
-      AuditEntry.objects.filter(action="Build finished").count(), "results")
+from django.db.models import Max, Min
+span = Build.objects.aggregate(first=Min("created"), last=Max("ended"))
+print((span["last"] - span["first"]).total_seconds(), Build.objects.filter(status="built", attempt=1).count(),
+      AuditEntry.objects.filter(action="Build finished").count())
 """
 DASHBOARD = """
 import timeit
@@ -50,24 +55,23 @@ for total in 1, 200:
 def under_load(installation, workers):
     apis = [Api(installation.url, token) for token in installation.shell(PEOPLE).split()]
     own = {api: [api.study(("l1.lst", b"Listing 1: Subjects\nA")) for _ in range(BUILDS // USERS)] for api in apis}
-    for _ in range(workers):
-        installation.start("worker")
-    time.sleep(5)
+    for worker in [installation.start("worker") for _ in range(workers)]:
+        wait_for(lambda worker=worker: psutil.Process(worker.pid).cpu_percent(1) < 5)  # it has started up
 
     def work(api):
         for build in [api.start(study, "tlf") for study in own[api]]:
             while api(f"builds/{build}")["status"] in ("queued", "running"):
                 time.sleep(5)
 
-    began = time.perf_counter()
     with ThreadPoolExecutor(USERS) as pool:
         list(pool.map(work, apis))
-    seconds = time.perf_counter() - began
-    print(f"{workers} worker(s): {seconds:.1f} s; {installation.shell(RESULTS)}")
-    return seconds
+    seconds, built, results = installation.shell(RESULTS).split()
+    print(f"{workers} worker(s): {float(seconds):.1f} s; {built} built at the first attempt, {results} results")
+    return float(seconds)
 
 
 if __name__ == "__main__":
+    compile_sources()
     with postgres() as new_database:
         times = []
         for count in 1, 2:
