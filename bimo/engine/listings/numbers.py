@@ -1,6 +1,7 @@
 """Listings' numbers, such as f.2."""
 
 import re
+from functools import lru_cache
 
 from bimo.engine.spec import SpecRow
 from submissions.formats.findings import Findings, Refusal
@@ -9,6 +10,7 @@ from submissions.formats.text import natural, tidy
 SITE_SUFFIX = re.compile(r"[\s,:–-]*\(?\bsite:?\s*(#+|x{3,})\)?$", re.I)
 
 
+@lru_cache(maxsize=1000)  # every site repeats them in its files' names
 def listing_number(text: str) -> str:
     """`A1`, `a_1` and `Listing a.1` are all a.1. Nothing if it is no topic's number."""
     found = re.fullmatch(r"(?:(?:listing|table)\s*)?([a-j])((?:[._\s-]?\d+)(?:[._-]\d+)*)?\.?", tidy(text).lower())

@@ -16,6 +16,9 @@ from submissions.formats.pdf.paper import DrawnPage, Paper
 from submissions.formats.pdf.shared_fonts import SharedFonts
 from submissions.formats.runs import Source
 
+OUTSIDE_PAGES = Name.AcroForm, Name.OCProperties
+TIES = Name.Type, Name.Parent, Name.B, Name.StructParents  # without these, a page is copied alone, like any dictionary
+
 
 class Binder:
     def __init__(self, paper: Paper, fonts: Fonts, footer: str, pdf: pikepdf.Pdf | None = None):
@@ -44,21 +47,21 @@ class Binder:
             self.links[index] = [target for _, target in drawn.links if isinstance(target, int)]
 
     def _link(self, area: list[float], target: int | str) -> pikepdf.Object:
-        link = pikepdf.Object.parse(
-            b"<</Type/Annot/Subtype/Link/Border[0 0 0]/Rect[%.2f %.2f %.2f %.2f]>>" % tuple(area)
+        link = self.pdf.make_indirect(
+            pikepdf.Object.parse(b"<</Type/Annot/Subtype/Link/Border[0 0 0]/Rect[%.2f %.2f %.2f %.2f]>>" % tuple(area))
         )
         if isinstance(target, int):
             link.Dest = destination(self.pages[target])
         else:
             link.A = Dictionary(S=Name.Launch, F=Dictionary(Type=Name.Filespec, F=target, UF=target))
-        return self.pdf.make_indirect(link)
+        return link
 
     def add_file(self, source: Source, levels: int, findings: Findings) -> list[Bookmark]:
         """Returns its own bookmarks, at most `levels` deep, with the pages that they now have."""
         first = len(self.pages)
         with open_pdf(source) as theirs:
             places = Destinations(theirs)
-            bookmarks = places.bookmarks(levels) if "/Outlines" in theirs.Root else []
+            bookmarks = places.bookmarks(levels)
             # Two files may use one destination name, so links are taken off and put back by page.
             inward = []
             for number, page in enumerate(places.pages):
@@ -97,14 +100,13 @@ class Binder:
         return arial(self.pdf, False)
 
     def _copy(self, theirs: pikepdf.Pdf, pages: list[Any]) -> None:
-        if "/AcroForm" in theirs.Root or "/OCProperties" in theirs.Root:  # these live outside the pages
+        if any(key in theirs.Root for key in OUTSIDE_PAGES):
             self.pdf.add_pages_from(theirs, outlines="ignore")
             self.pages += [page.obj for page in self.pdf.pages]
             del self.pdf.pages[:]
             return
         for page in pages:
-            # Without its type and its parent, a page is copied alone, like any dictionary.
-            for key in "/Type", "/Parent", "/B", "/StructParents":
+            for key in TIES:
                 if key in page:
                     del page[key]
         self.pages += self._shared_fonts.copy_pages(theirs, pages)

@@ -8,11 +8,13 @@ from typing import Any, NamedTuple
 import pikepdf
 from pikepdf import Array, Dictionary, Name
 
-from submissions.formats.pdf.outline import XYZ, Bookmark
+from submissions.formats.pdf.outline import XYZ, Bookmark, page_objects
 from submissions.formats.text import tidy
 
 DEEPEST = 30
-FIT_WIDTH = Name.FitH
+# Made once: a large bundle looks them up tens of thousands of times.
+ANNOTS, DEST, FIRST, FIT_WIDTH, NEXT = Name.Annots, Name.Dest, Name.First, Name.FitH, Name.Next
+OUTLINES, TITLE = Name.Outlines, Name.Title
 
 
 class Target(NamedTuple):
@@ -22,7 +24,7 @@ class Target(NamedTuple):
 
 
 def annotations(page: pikepdf.Object) -> list[pikepdf.Object]:
-    found = page.Annots if "/Annots" in page else None  # much quicker than `get` where there are none
+    found = page[ANNOTS] if ANNOTS in page else None  # noqa: SIM401 - `get` is slow to miss
     return [each for each in found if isinstance(each, Dictionary)] if isinstance(found, Array) else []
 
 
@@ -33,11 +35,8 @@ def _item(array: pikepdf.Object, index: int) -> Any:
 class Destinations:
     def __init__(self, pdf: pikepdf.Pdf):
         self.pdf = pdf
-        self.pages = [page.obj for page in pdf.pages]
-
-    @cached_property
-    def _numbers(self) -> dict[tuple[int, int], int]:
-        return {page.objgen: number for number, page in enumerate(self.pages)}
+        self.pages = page_objects(pdf)
+        self._numbers = {page.objgen: number for number, page in enumerate(self.pages)}
 
     @cached_property
     def named(self) -> dict[str, Any]:
@@ -49,7 +48,7 @@ class Destinations:
 
     def target(self, item: pikepdf.Object) -> Target | None:
         """Of a link or a bookmark. None if it does something other than go to a page of this file."""
-        if (place := item.get("/Dest")) is None:
+        if (place := item.get(DEST)) is None:
             action = item.get("/A")
             if not isinstance(action, Dictionary) or action.get("/S") != Name.GoTo:
                 return None
@@ -57,7 +56,7 @@ class Destinations:
         return self.resolve(place)
 
     def resolve(self, place: Any) -> Target:
-        if isinstance(place, Name | pikepdf.String):
+        if isinstance(place, (Name, pikepdf.String)):
             place = self.named.get(str(place)[1:] if isinstance(place, Name) else str(place))
         if isinstance(place, Dictionary):
             place = place.get("/D")
@@ -71,7 +70,7 @@ class Destinations:
         is_xyz = view == XYZ
         top = _item(place, 3) if is_xyz else _item(place, 2) if view == FIT_WIDTH else None
         return Target(
-            number, float(top) if isinstance(top, int | float | Decimal) else None, is_xyz and not _item(place, 4)
+            number, float(top) if isinstance(top, (int, float, Decimal)) else None, is_xyz and not _item(place, 4)
         )
 
     def links(self) -> Iterator[tuple[int, pikepdf.Object]]:
@@ -80,14 +79,14 @@ class Destinations:
 
     def outline_items(self) -> Iterator[tuple[int, pikepdf.Object]]:
         """Each with its level from 0. A loop in a damaged outline is followed once."""
-        root, seen = self.pdf.Root.get("/Outlines"), set()
-        waiting = [(0, root.get("/First"))] if isinstance(root, Dictionary) else []
+        root, seen = self.pdf.Root.get(OUTLINES), set()
+        waiting = [(0, root.get(FIRST))] if isinstance(root, Dictionary) else []
         while waiting:
             level, item = waiting.pop()
-            if isinstance(item, Dictionary) and item.objgen not in seen:
-                seen.add(item.objgen)
+            if isinstance(item, Dictionary) and (number := item.objgen) not in seen:
+                seen.add(number)
                 yield level, item
-                for key, depth in ("/Next", level), ("/First", min(level + 1, DEEPEST)):
+                for key, depth in (NEXT, level), (FIRST, min(level + 1, DEEPEST)):
                     if key in item:
                         waiting.append((depth, item[key]))
 
@@ -98,7 +97,7 @@ class Destinations:
         for level, item in self.outline_items():
             target = self.target(item) or Target(-1)
             del trail[min(level, levels - 1) + 1 :]
-            trail.append(Bookmark(tidy(str(item.get("/Title", "")).replace("\x00", "")), target.page, top=target.top))
+            trail.append(Bookmark(tidy(str(item.get(TITLE, "")).replace("\x00", "")), target.page, top=target.top))
             trail[-2].children.append(trail[-1])
         return _with_pages(root.children)
 

@@ -9,7 +9,6 @@ from datetime import date, datetime, time
 from typing import Any
 
 import openpyxl
-import xlrd
 from openpyxl.worksheet.cell_range import CellRange
 
 from submissions.formats import limits
@@ -133,6 +132,8 @@ def _xlsx(data: bytes, source: Source, findings: Findings) -> list[Sheet]:
 
 
 def _xls(data: bytes, source: Source) -> list[Sheet]:
+    import xlrd
+
     book = xlrd.open_workbook(file_contents=data, formatting_info=True, logfile=io.StringIO(), ragged_rows=True)
     limits.enforce("SHEET_CELLS", sum(page.nrows * page.ncols for page in book.sheets()), source.location)
 
