@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import pikepdf
 from pikepdf import Array, Dictionary, Name
 
-from submissions.formats.pdf.outline import XYZ, Bookmark, page_objects
+from submissions.formats.pdf.outline import XYZ, Bookmark
 from submissions.formats.text import tidy
 
 DEEPEST = 30
@@ -35,7 +35,7 @@ def _item(array: pikepdf.Object, index: int) -> Any:
 class Destinations:
     def __init__(self, pdf: pikepdf.Pdf):
         self.pdf = pdf
-        self.pages = page_objects(pdf)
+        self.pages = [page.obj for page in pdf.pages]
         self._numbers = {page.objgen: number for number, page in enumerate(self.pages)}
 
     @cached_property

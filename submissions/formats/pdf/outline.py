@@ -30,11 +30,6 @@ def walk(bookmarks: Sequence[Bookmark], level: int = 0) -> Iterator[tuple[int, B
         yield from walk(bookmark.children, level + 1)
 
 
-def page_objects(pdf: pikepdf.Pdf) -> list[pikepdf.Object]:
-    pages = pdf.pages
-    return [pages[number].obj for number in range(len(pages))]  # the library's iterator is slow to end
-
-
 def shown_box(page: pikepdf.Object) -> list[float]:
     """Left, bottom, right and top. A malformed box is passed over, as viewers do."""
     for key in BOXES:
@@ -58,7 +53,7 @@ def destination(page: pikepdf.Object, top: float | None = None) -> pikepdf.Array
 
 def write_outline(pdf: pikepdf.Pdf, bookmarks: Sequence[Bookmark]) -> None:
     """Replace the file's bookmarks. pikepdf's own outline class looks each page up anew, which is slow."""
-    pages = page_objects(pdf)
+    pages = [page.obj for page in pdf.pages]
 
     def attach(parent: pikepdf.Object, children: Sequence[Bookmark]) -> int:
         visible, previous = len(children), None
