@@ -11,10 +11,9 @@ from pathlib import Path
 from reportlab.pdfgen.canvas import Canvas
 
 from benchmarks.listings import SITES, list_of_tables
-from benchmarks.measure import MODULE5, run
+from benchmarks.measure import MODULE5, in_turns, run
 from submissions.formats.spreadsheets.writer import write_workbook
 
-PAIRS = 9
 PYPDF = """
 import pathlib, sys, pypdf
 writer = pypdf.PdfWriter()
@@ -53,15 +52,12 @@ if __name__ == "__main__":
             {"Listings": [["Number", "Title"], *([number, f"The title of {number}"] for number in numbers)]},
         )
         bundle = ["bimo", "--spec", folder / "tables.xlsx", "--listing-files", folder / "pdfs", "--out", folder / "out"]
-        # In turns, so that a slow minute of the machine falls on both.
-        pairs = [
-            (run(*MODULE5, *bundle), run(sys.executable, "-c", PYPDF, folder / "pdfs", folder / "pypdf.pdf"))
-            for _ in range(PAIRS)
-        ]
-        pairs.sort(key=lambda pair: pair[1].seconds / pair[0].seconds)
-        ratios, (ours, loop) = [loop.seconds / ours.seconds for ours, loop in pairs], pairs[PAIRS // 2]
-        print(f"The median of {PAIRS} pairs. module5: {ours}; pypdf loop: {loop}")
-        print(f"Ours is {ratios[PAIRS // 2]:.2f} times as fast ({ratios[0]:.2f} to {ratios[-1]:.2f})")
+        ours, loop, ratio = in_turns(
+            9,
+            lambda: run(*MODULE5, *bundle),
+            lambda: run(sys.executable, "-c", PYPDF, folder / "pdfs", folder / "pypdf.pdf"),
+        )
+        print(f"module5: {ours}; pypdf loop: {loop}; times as fast: {ratio}")
         files = sorted(path.name for path in (folder / "pdfs").iterdir())
         for command in (
             ["mutool", "merge", "-o", "../m.pdf", *files],

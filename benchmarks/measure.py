@@ -49,6 +49,16 @@ def best_of(times, *command, **options):
     return min((run(*command, **options) for _ in range(times)), key=lambda each: each.seconds)
 
 
+def in_turns(count, first, second):
+    """Two measurements in pairs, so that a slow minute of the machine falls on both.
+
+    Returns the pair with the median ratio of the second's time to the first's, and that ratio with its range.
+    """
+    pairs = sorted(((first(), second()) for _ in range(count)), key=lambda pair: pair[1].seconds / pair[0].seconds)
+    ratios = [two.seconds / one.seconds for one, two in pairs]
+    return *pairs[count // 2], f"{ratios[count // 2]:.2f} (the median of {count}, {ratios[0]:.2f} to {ratios[-1]:.2f})"
+
+
 def timed(work):
     began = time.perf_counter()
     work()

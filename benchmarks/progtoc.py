@@ -7,7 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks.measure import MODULE5, best_of
+from benchmarks.measure import MODULE5, in_turns, run
 
 FILTER = """
 import pathlib, sys
@@ -31,16 +31,10 @@ if __name__ == "__main__":
             body = log[log.index(b"\n", 3000) :]
             (folder / f"programs/t_{n}.sas").write_text("data x; set adam.adsl; run;\n" * 200)
             (folder / f"logs/t_{n}.log").write_bytes((log + body * (SIZE // len(body)))[:SIZE])
-        ours = best_of(
-            2,
-            *MODULE5,
-            "progtoc",
-            folder / "programs",
-            "--logs",
-            folder / "logs",
-            "--out",
-            folder / "out",
-            statuses=(0, 1),
+        command = "progtoc", folder / "programs", "--logs", folder / "logs", "--out", folder / "out"
+        bare, ours, ratio = in_turns(
+            9,
+            lambda: run(sys.executable, "-c", FILTER, folder / "logs"),
+            lambda: run(*MODULE5, *command, statuses=(0, 1)),
         )
-        bare = best_of(2, sys.executable, "-c", FILTER, folder / "logs")
-        print(f"module5: {ours}; the filter: {bare}; ours takes {ours.seconds / bare.seconds:.1f} times as long")
+        print(f"module5: {ours}; the filter: {bare}; times as long: {ratio}")
