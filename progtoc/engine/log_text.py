@@ -3,7 +3,9 @@
 import re
 from bisect import bisect_right
 from functools import cached_property
-from itertools import accumulate, pairwise
+from itertools import pairwise
+
+import numpy as np
 
 from progtoc.engine.facts import LONGEST_QUOTE, Evidence, Lines
 
@@ -101,14 +103,15 @@ class Echo(Lines):
     """The program as the log echoes it, each line where it stands. Its evidence is the log's."""
 
     def __init__(self, log: LogText):
-        self._log, self._lines = log, log.text.split("\n")
-        self._lengths = [0, *accumulate(map(len, self._lines))]
+        self._log = log
+        self._line_ends = np.flatnonzero(np.frombuffer(log.text.encode("latin-1", "replace"), np.uint8) == ord("\n"))
         super().__init__(log.file, NOT_CODE.sub("\n", _words_joined(log)))
 
     def evidence(self, offset: int) -> Evidence:
         index = self.number(offset) - 1
-        line = self._log.number(self._lengths[index] + index)
-        return Evidence(self.file, line, self._lines[index][:LONGEST_QUOTE].rstrip())
+        start = int(self._line_ends[index - 1]) + 1 if index else 0
+        line = self._log.text[start : start + LONGEST_QUOTE].partition("\n")[0]
+        return Evidence(self.file, self._log.number(start), line.rstrip())
 
 
 def _words_joined(log: LogText) -> str:

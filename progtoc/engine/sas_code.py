@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
 from importlib.resources import files
@@ -28,7 +29,7 @@ class Step(NamedTuple):
     name: str  # of the macro that it calls, or the variable that it sets
     text: str  # the statement, the call's arguments or the variable's value
     offset: int
-    is_conditional: bool
+    is_conditional: bool = False
 
 
 @dataclass
@@ -54,53 +55,65 @@ class Code:
         return any(step.word in ("%", "data", "proc", "set") for step in self.open_code.steps)
 
     def add(self, offset: int, statement: str) -> None:
-        code, step = _parsed(statement)
-        is_conditional = self._macro_words(offset, code, statement) if "%" in code else self._blocks[-1]
+        step, words = _parsed(statement)
+        is_conditional = self._macro_words(offset, words) if words else self._blocks[-1]
         if step:
             self._defining[-1].steps.append(Step(step.word, step.name, step.text, offset + step.offset, is_conditional))
 
-    def _macro_words(self, offset: int, code: str, statement: str) -> bool:
+    def _macro_words(self, offset: int, words: tuple[Step, ...]) -> bool:
         """Returns whether the statement stands under an %if."""
         is_conditional = self._blocks[-1]
-        for found in MACRO_WORD.finditer(code):
-            word, place = found[1].upper(), offset + found.start()
-            if word in ("THEN", "ELSE"):
+        for word, name, text, start, _ in words:
+            if word == "%then":
                 is_conditional = True
-            elif word == "DO":
+            elif word == "%do":
                 self._blocks.append(is_conditional)
-                if counter := NAME_AFTER.match(code, found.end()):  # it has no one value
-                    self._defining[-1].steps.append(Step("%let", counter[1].upper(), "", place, is_conditional))
-            elif word == "MACRO" and (named := NAME_AFTER.match(code, found.end())):
-                name = named[1].upper()
-                macro = Macro(name, self.open_code.lines, place, _arguments(code, statement, named.end()))
+            elif word == "%macro":
+                macro = Macro(name, self.open_code.lines, offset + start, text)
                 self._defining.append(self.macros.setdefault(name, macro))
                 self._blocks.append(False)
                 return False
-            elif word in ("END", "MEND"):
+            elif word in ("%end", "%mend"):
                 self._blocks = self._blocks[:-1] or [False]
-                if word == "MEND" and len(self._defining) > 1:
+                if word == "%mend" and len(self._defining) > 1:
                     self._defining.pop()
-            elif word in ("INCLUDE", "INC"):
-                files = without_comments(statement[found.end() :])
-                self._defining[-1].steps.append(Step("%include", "", files, place, is_conditional))
-            elif word == "GOTO":
-                break
-            elif not is_built_in(word):
-                arguments = _arguments(code, statement, found.end())
-                self._defining[-1].steps.append(Step("%", word, arguments, place, is_conditional))
+            else:
+                self._defining[-1].steps.append(Step(word, name, text, offset + start, is_conditional))
         return is_conditional
 
 
 @lru_cache(maxsize=5000)  # a study's logs echo the same included files
-def _parsed(statement: str) -> tuple[str, Step | None]:
-    """The statement without its comments and strings, and its step if it has one."""
+def _parsed(statement: str) -> tuple[Step | None, tuple[Step, ...]]:
+    """The statement's step if it has one, and what its macro words do."""
     code = bare(statement)
+    words = tuple(_words(code, statement)) if "%" in code else ()
     if (first := FIRST_WORD.match(code)) is None:
-        return code, None
+        return None, words
     word, name, text = first[1].lower(), "", without_comments(statement)[first.start(1) :]
     if word == "%let" and (let := LET.match(text)):
         name, text = let[1].upper(), let[2]
-    return code, Step(word, name, text, first.start(1), False)
+    return Step(word, name, text, first.start(1)), words
+
+
+def _words(code: str, statement: str) -> Iterator[Step]:
+    """`code` is the statement without its comments and strings."""
+    for found in MACRO_WORD.finditer(code):
+        word, start = found[1].upper(), found.start()
+        if word in ("THEN", "ELSE"):
+            yield Step("%then", "", "", start)
+        elif word in ("DO", "END", "MEND"):
+            yield Step(f"%{word.lower()}", "", "", start)
+            if word == "DO" and (counter := NAME_AFTER.match(code, found.end())):  # it has no one value
+                yield Step("%let", counter[1].upper(), "", start)
+        elif word == "MACRO" and (named := NAME_AFTER.match(code, found.end())):
+            yield Step("%macro", named[1].upper(), _arguments(code, statement, named.end()), start)
+            return
+        elif word in ("INCLUDE", "INC"):
+            yield Step("%include", "", without_comments(statement[found.end() :]), start)
+        elif word == "GOTO":
+            return
+        elif not is_built_in(word):
+            yield Step("%", word, _arguments(code, statement, found.end()), start)
 
 
 def _arguments(code: str, statement: str, start: int) -> str:

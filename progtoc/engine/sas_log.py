@@ -15,7 +15,7 @@ GENERATED = re.compile(
     r"|file(?:name)?)\b|(?:data|set|merge)\b(?=[^;.]*+\.))"
     r"[^\n]*+(?:(?<!;)(?<!; )\n(?![A-Z]{4,9}[:(]|\d++(?:  | ?[!+]))[^\n]++)*+)"
 )
-TRACED = re.compile(r"\nM(?:PRINT|LOGIC)\(([\w.]+)\)")
+TRACED = re.compile(r"\nM((?:PRINT|LOGIC)\([\w.]++)\)[^\n]*+(?:\nM\1\)[^\n]*+)*+")  # and its next lines
 NUMBER = r"""["']?((?:[A-Z][a-z]+ )?[^\s&%"'\d]*+\d[^\s&%"']*+)["']? *(?=\n)"""
 VERSION = re.compile(r"Proprietary Software\s+(?:Release\s+|Version\s+)?([\w.]+)(?:\s+\((TS\w+))?")
 INCLUDED = re.compile(r"\d+ +!?\+")
@@ -50,12 +50,14 @@ class _Reader:
     def read_traces(self) -> None:
         """The macros that MPRINT and MLOGIC name."""
         log, facts = self.log, self.facts
-        for trail in dict.fromkeys(TRACED.findall(log.text)):
-            mprint, mlogic = log.text.find(f"\nMPRINT({trail})"), log.text.find(f"\nMLOGIC({trail})")
-            if mprint >= 0:
+        place = 0
+        for trace in dict.fromkeys(TRACED.findall(log.text)):  # in the order of their first lines
+            option, _, trail = trace.partition("(")
+            if option == "PRINT":
                 self.printed.add(trail.rpartition(".")[2])
-            facts.traces_macros |= mlogic >= 0
-            evidence = log.evidence(min(place for place in (mprint, mlogic) if place >= 0) + 1)
+            facts.traces_macros |= option == "LOGIC"
+            place = log.text.index(f"\nM{trace})", place)
+            evidence = log.evidence(place + 1)
             for macro in trail.split("."):
                 if not is_built_in(macro):
                     note(facts.macros, macro, evidence)

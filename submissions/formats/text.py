@@ -53,8 +53,9 @@ def decode(data: bytes, at: Location, findings: Findings, encoding: str = "") ->
 
 def _windows_1252(data: bytes) -> str:
     """In a file that is mostly UTF-8, only the stray bytes are."""
-    mixed = data.decode("utf-8", "surrogateescape")
-    if len(STRAY_BYTE.findall(mixed)) * 2 < len(re.findall("[^\x00-\x7f]", mixed)):
+    mixed, valid = data.decode("utf-8", "surrogateescape"), data.decode("utf-8", "ignore")
+    strays, letters = len(mixed) - len(valid), len(valid) - len(valid.encode("ascii", "ignore"))
+    if strays < letters:
         return STRAY_BYTE.sub(lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252"), mixed)
     return data.decode("cp1252")
 

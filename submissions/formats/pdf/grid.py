@@ -9,7 +9,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from submissions.formats.pdf.fonts import Fonts
 from submissions.formats.pdf.paper import BLUE, LEADING
@@ -33,8 +32,8 @@ class Column:
     def of(
         cls, heading: str, cells: Sequence[str], numeric: bool = False, links: Mapping[str, str] | None = None
     ) -> "Column":
-        codes, values = pd.factorize(np.array(cells, dtype=object))
-        return cls(heading, codes, list(values), numeric, links)
+        values = {text: code for code, text in enumerate(dict.fromkeys(cells))}
+        return cls(heading, np.fromiter(map(values.get, cells), np.intp, len(cells)), list(values), numeric, links)
 
 
 @dataclass
