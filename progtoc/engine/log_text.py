@@ -109,9 +109,7 @@ class Echo(Lines):
 
     def evidence(self, offset: int) -> Evidence:
         index = self.number(offset) - 1
-        start = int(self._line_ends[index - 1]) + 1 if index else 0
-        line = self._log.text[start : start + LONGEST_QUOTE].partition("\n")[0]
-        return Evidence(self.file, self._log.number(start), line.rstrip())
+        return self._log.evidence(int(self._line_ends[index - 1]) + 1 if index else 0)
 
 
 def _words_joined(log: LogText) -> str:

@@ -25,7 +25,7 @@ LET = re.compile(r"%let\s+(\w+)\s*=(.*)", re.I | re.S)
 
 
 class Step(NamedTuple):
-    word: str  # a statement's first, or "%" for a macro call
+    word: str  # a statement's first, a macro word such as "%do", or "%" for a macro call
     name: str  # of the macro that it calls, or the variable that it sets
     text: str  # the statement, the call's arguments or the variable's value
     offset: int
