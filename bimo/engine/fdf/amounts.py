@@ -75,6 +75,17 @@ def parse_amount(text: str) -> Amount | None:
     return Amount(figure, math.inf if found["above"] or found["plus"] else figure)
 
 
+def class_of(text: str) -> str:
+    amount = parse_amount(text)
+    if amount is None:
+        return "Not recognized"
+    if amount.exact is not None:
+        return "Amount" if amount.exact else "Nothing to disclose"
+    if amount.masked:
+        return "Masked"
+    return "Unknown" if amount == Amount() else "Range"
+
+
 def _figure(found: re.Match[str], scale: str | None = None) -> float | None:
     """The last mark is the decimal one, unless exactly three digits follow it: money has no thousandths."""
     digits = found["digits"].strip()

@@ -1,10 +1,12 @@
 """What the FDF says about each site of the study, checked against the data."""
 
 import re
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from bimo.engine.fdf import places
-from bimo.engine.fdf.amounts import Amount, parse_amount, total
+from bimo.engine.fdf.amounts import Amount, class_of, parse_amount, total
 from bimo.engine.fdf.workbook import NAME_FIELDS, SUB, Cell, Cells, SiteEntry, is_principal
 from bimo.engine.layouts import Layout
 from submissions.formats.findings import Findings
@@ -40,6 +42,7 @@ class Investigator:
     phone: str
     fax: str
     email: str
+    classed: tuple[tuple[str, str], ...] = ()  # each cell of amounts as written, with its class
 
     @property
     def initial(self) -> str:
@@ -80,6 +83,11 @@ class Site:
         if variable in FROM_PRINCIPAL:
             return str(getattr(self.principal, FROM_PRINCIPAL[variable], ""))
         return str(getattr(self, FROM_SITE[variable])) if variable in FROM_SITE else ""
+
+
+def classed_amounts(sites: Iterable[Site]) -> Counter[tuple[str, str]]:
+    """How many cells hold each text, with the class that it went to."""
+    return Counter(cell for site in sites for person in site.people for cell in person.classed)
 
 
 def interpret(entry: SiteEntry, site_id: str, findings: Findings) -> Site:
@@ -162,9 +170,9 @@ def _investigator(cells: Cells, principal: bool, findings: Findings) -> Investig
     elif re.fullmatch(r"\D*\d{1,3}\.\d{3}\D*", written.text):
         message = "The point in this amount is read as a thousands mark."
         findings.warning("fdf.amount-ambiguous", message, written.at, "Write it with its cents, or with no mark.")
-    return Investigator(
-        last, first, middle, principal, amount or Amount(), cells["Phone"].text, cells["Fax"].text, cells["Email"].text
-    )
+    phone, fax, email = (cells[name].text for name in ("Phone", "Fax", "Email"))
+    classed = ((written.text, class_of(written.text)),)
+    return Investigator(last, first, middle, principal, amount or Amount(), phone, fax, email, classed)
 
 
 def _country(cell: Cell, findings: Findings) -> str:
