@@ -11,6 +11,8 @@ from pikepdf import Dictionary, Name
 from reportlab.pdfbase.pdfmetrics import getFont
 
 from submissions.formats.findings import Findings
+from submissions.formats.pdf.words import BREAKS as BREAKS
+from submissions.formats.pdf.words import at_joints, at_punctuation
 
 if TYPE_CHECKING:
     from submissions.formats.pdf.faces import Face
@@ -28,7 +30,6 @@ ESCAPES = {ord(char): f"\\{code:03o}" for char, code in STANDARD.items() if code
 INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u202a-\u202e\u2060\ufe0f\ufeff]")
 SPACING = re.compile(r"[^\S\n]|[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 SHAPED = re.compile("[\u0590-\u08ff\u0900-\u0dff\u0f00-\u109f\u1780-\u17ff]")
-BREAKS = re.compile(r"[^-/_,;.\\]*[-/_,;.\\]+|.+")
 
 
 class Fonts:
@@ -63,7 +64,7 @@ class Fonts:
         return sum(map(self._widths[bold].__getitem__, line)) * size / 1000
 
     def _wrap(self, text: str, room: float, bold: bool = False, size: float = SIZE) -> list[str]:
-        """Printable lines no wider than `room`. A word too long breaks at punctuation, else anywhere."""
+        """Printable lines no wider than `room`. A word too long breaks at a joint, else punctuation, else anywhere."""
         lines = []
         for paragraph in self.printable(text, bold).split("\n"):
             if self.width(paragraph, bold, size) <= room:
@@ -83,10 +84,13 @@ class Fonts:
         return lines
 
     def _pieces(self, word: str, room: float, bold: bool, size: float) -> list[str]:
-        if self.width(word, bold, size) <= room:
-            return [word]
-        parts = BREAKS.findall(word)
-        return [piece for part in parts for piece in ([part] if self.width(part, bold, size) <= room else part)]
+        pieces = [word]
+        for parted in at_joints, at_punctuation, list:
+            too_wide = {piece for piece in pieces if self.width(piece, bold, size) > room}
+            if not too_wide:
+                break
+            pieces = [part for piece in pieces for part in (parted(piece) if piece in too_wide else [piece])]
+        return pieces
 
     def show(self, line: str, bold: bool = False, size: float = SIZE) -> str:
         """Operators that show a printable line, where Arial of this weight and size is the current font."""

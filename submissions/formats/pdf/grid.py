@@ -1,10 +1,9 @@
-"""Fitting a table's columns to the page.
+"""A table's cells, laid out in the widths that `widths.py` gives its columns.
 
 Each distinct value of a column is measured, wrapped and turned into operators once; a row is
 then a join of ready pieces. A tab ends each cell and a line end each row, for the read-back.
 """
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -12,12 +11,13 @@ import numpy as np
 
 from submissions.formats.pdf.fonts import Fonts
 from submissions.formats.pdf.paper import BLUE, LEADING
+from submissions.formats.pdf.widths import GAP as GAP
+from submissions.formats.pdf.widths import LONGEST_KEY as LONGEST_KEY
+from submissions.formats.pdf.widths import LONGEST_WORD as LONGEST_WORD
+from submissions.formats.pdf.widths import NARROWEST_PROSE as NARROWEST_PROSE
+from submissions.formats.pdf.widths import Needs, gap_between, needs_of, share, side_by_side
 
-GAP = 7
 PADDING = 3
-LONGEST_WORD = 110  # a longer word is broken before it may squeeze the other columns
-LONGEST_KEY = 190
-NARROWEST_PROSE = 64
 
 
 @dataclass(frozen=True)
@@ -39,10 +39,7 @@ class Column:
 @dataclass
 class _Measured:
     column: Column
-    widths: np.ndarray  # of each distinct value, unwrapped
-    counts: np.ndarray
-    least: int
-    most: int
+    needs: Needs
 
 
 class Panel:
@@ -50,13 +47,17 @@ class Panel:
 
     def __init__(self, measured: list[_Measured], room: int, fonts: Fonts):
         self.fonts = fonts
-        self.columns = [each.column for each in measured]
-        self.widths = _share(measured, room)
+        self.columns = [item.column for item in measured]
+        needs = [item.needs for item in measured]
+        gap = gap_between(needs, room)
+        self.text_widths = share(needs, room, gap)
+        self.widths = [width + gap for width in self.text_widths[:-1]] + self.text_widths[-1:]
         self.room = sum(self.widths)
         # Numbers end where the column's content ends, not against their neighbour.
-        self._edges = [min(each.most, width) - GAP for each, width in zip(measured, self.widths, strict=True)]
+        self._edges = [min(wanted.most, width) for wanted, width in zip(needs, self.text_widths, strict=True)]
         self.headings = [
-            fonts.wrap(c.heading, w - GAP, bold=True) for c, w in zip(self.columns, self.widths, strict=True)
+            fonts.wrap(column.heading, width, bold=True)
+            for column, width in zip(self.columns, self.text_widths, strict=True)
         ]
         self.heading_height = max(map(len, self.headings)) * LEADING + 2 * PADDING + 1
         tallest = max(map(len, self.headings))
@@ -65,7 +66,7 @@ class Panel:
         )
         self._cells, heights = [], []
         for position, column in enumerate(self.columns):
-            wrapped = [fonts.wrap(value, self.widths[position] - GAP) for value in column.values]
+            wrapped = [fonts.wrap(value, self.text_widths[position]) for value in column.values]
             cells = (
                 self.cell(position, lines, targets=self.targets(position, value))
                 for value, lines in zip(column.values, wrapped, strict=True)
@@ -76,7 +77,7 @@ class Panel:
 
     def targets(self, position: int, value: str) -> list[str]:
         """The link of each of a cell's wrapped lines, or blank."""
-        links, room = self.columns[position].links, self.widths[position] - GAP
+        links, room = self.columns[position].links, self.text_widths[position]
         return (
             [links.get(line.removesuffix(","), "") for line in value.split("\n") for _ in self.fonts.wrap(line, room)]
             if links
@@ -109,8 +110,8 @@ class Panel:
 
     def wrapped(self, row: int) -> list[list[str]]:
         return [
-            self.fonts.wrap(column.values[column.codes[row]], width - GAP)
-            for column, width in zip(self.columns, self.widths, strict=True)
+            self.fonts.wrap(column.values[column.codes[row]], width)
+            for column, width in zip(self.columns, self.text_widths, strict=True)
         ]
 
 
@@ -138,55 +139,9 @@ def row_height(lines: int) -> float:
 
 
 def _measure(column: Column, fonts: Fonts, is_key: bool) -> _Measured:
-    texts = [fonts.printable(value) for value in column.values]
-    widths = np.array([max(map(fonts.width, text.split("\n"))) for text in texts] or [0.0])
-    heading = fonts.printable(column.heading, bold=True).split()
-    heading_word = max((fonts.width(word, bold=True) for word in heading), default=0)
-    whole_heading = fonts.width(" ".join(heading), bold=True)
-    widest = float(widths.max())
-    if is_key:
-        needed = min(widest, LONGEST_KEY)
-    else:
-        word = max(map(fonts.width, {word for text in texts for word in text.split()}), default=0)
-        needed = max(min(word, LONGEST_WORD), min(widest, NARROWEST_PROSE), min(widest / 12, 2 * LONGEST_WORD))
-    least = max(needed, min(max(heading_word, whole_heading / 3.2), LONGEST_WORD), 12)
-    most = max(widest, least, min(whole_heading, 130))
-    counts = np.bincount(column.codes, minlength=len(widths))
-    return _Measured(column, widths, counts, math.ceil(least) + GAP, math.ceil(most) + GAP)
+    return _Measured(column, needs_of(column.heading, column.values, column.codes, fonts, is_key))
 
 
 def _group(keys: list[_Measured], others: list[_Measured], room: int) -> list[list[_Measured]]:
-    def filled(limit: float) -> list[list[_Measured]]:
-        groups = [list(keys)]
-        for each in others:
-            if len(groups[-1]) > len(keys) and sum(m.least for m in groups[-1]) + each.least > limit:
-                groups.append(list(keys))
-            groups[-1].append(each)
-        return groups
-
-    # The narrowest limit that needs no more panels spreads the columns evenly over them.
-    fewest = len(filled(room))
-    return next(groups for limit in [*range(0, room, 20), room] if len(groups := filled(limit)) == fewest and all(
-        sum(m.least for m in group) <= room or len(group) == len(keys) + 1 for group in groups
-    ))  # fmt: skip
-
-
-def _share(measured: list[_Measured], room: int) -> list[int]:
-    """Each column gets the least it needs; what is left goes where it saves the most lines."""
-
-    def lines(each: _Measured, width: int) -> float:
-        return float((np.maximum(each.widths / (width - GAP), 1) ** 2 * each.counts[: len(each.widths)]).sum())
-
-    widths = [each.least for each in measured]
-    while (spare := room - sum(widths)) > 0:
-        wanting = [n for n, each in enumerate(measured) if widths[n] < each.most]
-        if not wanting:
-            extra = spare // len(widths)
-            widths = [width + extra for width in widths]
-            widths[-1] += room - sum(widths)
-            break
-        best = max(
-            wanting, key=lambda n: (lines(measured[n], widths[n]) - lines(measured[n], widths[n] + 6), -widths[n])
-        )
-        widths[best] += min(6, spare, measured[best].most - widths[best])
-    return widths
+    panels = side_by_side([key.needs for key in keys], [other.needs for other in others], room)
+    return [[*keys, *(others[position] for position in panel)] for panel in panels]
