@@ -1,16 +1,16 @@
-"""Font files: finding one that has a character, and embedding the glyphs used."""
+"""Font files: finding one that has a character, and embedding it whole, as FDA asks."""
 
-import hashlib
 import io
 import os
+import re
+import zlib
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, cached_property
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 import pikepdf
-from fontTools.fontBuilder import FontBuilder
 from fontTools.pens.cu2quPen import Cu2QuPen
 from fontTools.pens.recordingPen import DecomposingRecordingPen
 from fontTools.pens.transformPen import TransformPen
@@ -30,16 +30,63 @@ FONT_FOLDERS = [
 ]
 UNFIT = ("bold", "italic", "oblique", "light", "thin", "black", "emoji", "lastresort", "symbol", "unifont")
 NO_EMBEDDING = 2
+BITMAPS_ONLY = 0x200
+LAYOUT_TABLES = ("GDEF", "GPOS", "GSUB", "DSIG")  # no PDF reader looks at them
+VARIATION_TABLES = ("fvar", "gvar", "avar", "cvar", "HVAR", "VVAR", "MVAR", "STAT")
 
 
 class Face:
     def __init__(self, path: Path, weight: int = 400):
-        font = TTFont(path, fontNumber=0, lazy=True)
-        self.glyph_names: dict[int, str] = font.getBestCmap() or {}
-        if "OS/2" in font and font["OS/2"].fsType & 0xF == NO_EMBEDDING:
-            self.glyph_names = {}
+        self.path, self.weight = path, weight
+        self._font = font = TTFont(path, fontNumber=0, lazy=True)
+        self.glyph_names: dict[int, str] = (font.getBestCmap() or {}) if _can_be_embedded(font) else {}
         self.glyphs = font.getGlyphSet(location={"wght": weight} if "fvar" in font else None)
         self.scale = EM / font["head"].unitsPerEm
+        self.is_truetype = "glyf" in font
+
+    @property
+    def name(self) -> str:
+        name = re.sub(r"[^A-Za-z0-9-]", "", self._font["name"].getDebugName(6) or self.path.stem) or "Unnamed"
+        if "fvar" in self._font:
+            return f"{name.partition('-')[0]}-{'Bold' if self.weight >= 700 else 'Regular'}"
+        return name
+
+    @cached_property
+    def _has_cids(self) -> bool:
+        return not self.is_truetype and hasattr(self._font["CFF "].cff.topDictIndex[0], "ROS")
+
+    def code(self, char: str) -> int:
+        """What a page calls the character's glyph: its place in the font, or its CID if the font has those."""
+        glyph = self.glyph_names[ord(char)]
+        return int(glyph.removeprefix("cid") if self._has_cids else self._font.getGlyphID(glyph))
+
+    @cached_property
+    def _program(self) -> tuple[bytes, int]:
+        """Every glyph of the font, compressed, and its length before that."""
+        program = self._font.reader["CFF "] if self._has_cids else _static_font(self.path, self.weight)
+        return zlib.compress(program, 3), len(program)
+
+    def descriptor(self, pdf: pikepdf.Pdf) -> pikepdf.Object:
+        head, lines = self._font["head"], self._font["hhea"]
+        to_thousandths = 1000 / head.unitsPerEm
+        descriptor = Dictionary(
+            Type=Name.FontDescriptor,
+            FontName=Name(f"/{self.name}"),
+            Flags=4,
+            FontBBox=[round(edge * to_thousandths) for edge in (head.xMin, head.yMin, head.xMax, head.yMax)],
+            ItalicAngle=0,
+            Ascent=min(round(lines.ascent * to_thousandths), 905),  # no taller than the Arial beside it
+            Descent=max(round(lines.descent * to_thousandths), -212),
+            CapHeight=716,
+            StemV=140 if self.weight >= 700 else 80,
+        )
+        compressed, length = self._program
+        if self.is_truetype:
+            descriptor.FontFile2 = pdf.make_stream(compressed, Filter=Name.FlateDecode, Length1=length)
+        else:
+            kind = Name.CIDFontType0C if self._has_cids else Name.OpenType
+            descriptor.FontFile3 = pdf.make_stream(compressed, Filter=Name.FlateDecode, Subtype=kind)
+        return pdf.make_indirect(descriptor)
 
     def width(self, char: str) -> int:
         """In thousandths of the font size."""
@@ -51,6 +98,35 @@ class Face:
         self.glyphs[self.glyph_names[ord(char)]].draw(recording)
         recording.replay(TransformPen(Cu2QuPen(pen, 1), (self.scale, 0, 0, self.scale, 0, 0)))
         return pen.glyph()
+
+
+def _can_be_embedded(font: TTFont) -> bool:
+    """Its licence allows it, and its outlines are of a kind that PDF takes."""
+    rights = font["OS/2"].fsType if "OS/2" in font else 0
+    return rights & 0xF != NO_EMBEDDING and not rights & BITMAPS_ONLY and ("glyf" in font or "CFF " in font)
+
+
+def _static_font(path: Path, weight: int) -> bytes:
+    """One font of one weight, where the file is a collection or a variable font."""
+    # With the font's own timestamp, equal builds give equal bytes.
+    with TTFont(path, fontNumber=0, recalcTimestamp=False, recalcBBoxes=False) as font:
+        _drop(font, LAYOUT_TABLES)
+        axes = {axis.axisTag: axis for axis in font["fvar"].axes} if "fvar" in font else {}
+        if "wght" in axes and axes["wght"].defaultValue != weight:
+            from fontTools.varLib.instancer import instantiateVariableFont  # slow to load, and seldom needed
+
+            nearest = min(max(weight, axes["wght"].minValue), axes["wght"].maxValue)
+            instantiateVariableFont(font, dict.fromkeys(axes) | {"wght": nearest}, inplace=True)
+        _drop(font, VARIATION_TABLES)
+        file = io.BytesIO()
+        font.save(file)
+    return file.getvalue()
+
+
+def _drop(font: TTFont, tables: tuple[str, ...]) -> None:
+    for table in tables:
+        if table in font:
+            del font[table]
 
 
 @cache
@@ -85,20 +161,21 @@ def face_for(char: str, bold: bool) -> Face | None:
     return next((face for face in _faces(bold) if face and ord(char) in face.glyph_names), None)
 
 
-def embed(pdf: pikepdf.Pdf, glyphs: list[tuple[str, Face]]) -> pikepdf.Object:
-    """One TrueType font of these glyphs, whatever files they come from; the nth has code n + 1."""
-    tag = "".join(chr(65 + byte % 26) for byte in hashlib.sha256("".join(c for c, _ in glyphs).encode()).digest()[:6])
-    name = Name(f"/{tag}+Module5Text")
-    program = _truetype(glyphs)
-    descriptor = Dictionary(
-        Type=Name.FontDescriptor, FontName=name, Flags=4, FontBBox=[-600, -400, 2000, 1100], ItalicAngle=0,
-        Ascent=905, Descent=-212, CapHeight=716, StemV=80, FontFile2=pdf.make_stream(program, Length1=len(program)),
-    )  # fmt: skip
+def embed(pdf: pikepdf.Pdf, glyphs: list[tuple[str, Face]], descriptor: pikepdf.Object | None = None) -> pikepdf.Object:
+    """A font that shows these characters of one face by their `code`. With `descriptor`, the face is there already."""
+    [face] = {face for _, face in glyphs}
+    name = Name(f"/{face.name}")
+    widths = sorted((face.code(char), [face.width(char)]) for char, _ in glyphs)
     descendant = Dictionary(
-        Type=Name.Font, Subtype=Name.CIDFontType2, BaseFont=name, CIDToGIDMap=Name.Identity,
+        Type=Name.Font,
+        Subtype=Name.CIDFontType2 if face.is_truetype else Name.CIDFontType0,
+        BaseFont=name,
         CIDSystemInfo=Dictionary(Registry="Adobe", Ordering="Identity", Supplement=0),
-        FontDescriptor=pdf.make_indirect(descriptor), W=[1, [face.width(char) for char, face in glyphs]],
-    )  # fmt: skip
+        FontDescriptor=face.descriptor(pdf) if descriptor is None else descriptor,
+        W=[item for code_and_width in widths for item in code_and_width],
+    )
+    if face.is_truetype:
+        descendant.CIDToGIDMap = Name.Identity
     font = Dictionary(
         Type=Name.Font, Subtype=Name.Type0, BaseFont=name, Encoding=Name("/Identity-H"),
         DescendantFonts=[pdf.make_indirect(descendant)], ToUnicode=pdf.make_stream(_to_unicode(glyphs)),
@@ -106,31 +183,8 @@ def embed(pdf: pikepdf.Pdf, glyphs: list[tuple[str, Face]]) -> pikepdf.Object:
     return pdf.make_indirect(font)
 
 
-def _truetype(glyphs: list[tuple[str, Face]]) -> bytes:
-    outlines = {".notdef": TTGlyphPen(None).glyph()} | {f"g{n}": f.outline(c) for n, (c, f) in enumerate(glyphs)}
-    widths = [0, *(round(face.width(char) * EM / 1000) for char, face in glyphs)]
-    builder = FontBuilder(EM, isTTF=True)
-    builder.updateHead(created=0x7C259DC0, modified=0x7C259DC0)  # 1970, so that equal builds give equal bytes
-    builder.setupGlyphOrder(list(outlines))
-    builder.setupCharacterMap({ord(char): f"g{n}" for n, (char, _) in enumerate(glyphs)})
-    builder.setupGlyf(outlines)
-    builder.setupHorizontalMetrics(
-        {
-            name: (width, getattr(glyph, "xMin", 0))
-            for (name, glyph), width in zip(outlines.items(), widths, strict=True)
-        }
-    )
-    builder.setupHorizontalHeader(ascent=1854, descent=-434)
-    builder.setupNameTable({"familyName": "Module5Text", "styleName": "Regular"})
-    builder.setupOS2(fsType=0)
-    builder.setupPost(keepGlyphNames=False)
-    file = io.BytesIO()
-    builder.save(file)
-    return file.getvalue()
-
-
 def _to_unicode(glyphs: list[tuple[str, Face]]) -> bytes:
-    pairs = [f"<{code:04x}> <{char.encode('utf-16-be').hex()}>" for code, (char, _) in enumerate(glyphs, 1)]
+    pairs = [f"<{face.code(char):04x}> <{char.encode('utf-16-be').hex()}>" for char, face in glyphs]
     runs = (pairs[start : start + 100] for start in range(0, len(pairs), 100))
     lines = [
         "/CIDInit /ProcSet findresource begin 12 dict begin begincmap",

@@ -1,7 +1,8 @@
-"""Measuring, wrapping and showing text: Arial where it has the letters, embedded glyphs for the rest."""
+"""Measuring, wrapping and showing text: Arial where it has the letters, whole embedded fonts for the rest."""
 
 import re
 import unicodedata
+from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import groupby
 from typing import TYPE_CHECKING
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from submissions.formats.pdf.faces import Face
 
 SIZE = 9
+EMBEDDED = "/Embedded"  # how the names of those fonts begin in a page's resources
 STANDARD = {
     char: code
     for code in range(32, 256)
@@ -32,10 +34,18 @@ SPACING = re.compile(r"[^\S\n]|[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 SHAPED = re.compile("[\u0590-\u08ff\u0900-\u0dff\u0f00-\u109f\u1780-\u17ff]")
 
 
+@dataclass
+class _Embedded:
+    name: str
+    face: "Face"
+    letters: dict[int, str] = field(default_factory=dict)  # by code
+
+
 class Fonts:
     def __init__(self) -> None:
         self._widths = {bold: {char: WIDTHS[bold][code] for char, code in STANDARD.items()} for bold in WIDTHS}
-        self._glyphs: list[tuple[str, Face]] = []
+        self._embedded: list[_Embedded] = []
+        self._font_names: dict[bool, dict[str, str]] = {False: {}, True: {}}  # of each letter that Arial lacks
         self._codes: dict[tuple[str, bool], int] = {}
         self._lacking: set[str] = set()
         self.wrap = lru_cache(maxsize=4096)(self._wrap)  # every page repeats its headings
@@ -53,12 +63,22 @@ class Fonts:
             from submissions.formats.pdf.faces import face_for  # most text does without the font library
 
             if face := face_for(char, bold):
-                self._glyphs.append((char, face))
-                self._codes[char, bold] = len(self._glyphs)
+                code = self._codes[char, bold] = face.code(char)
+                font = self._font_for(face, code, char)
+                font.letters[code] = char
+                self._font_names[bold][char] = font.name
                 self._widths[bold][char] = face.width(char)
             else:
                 self._lacking.add(char)
         return char in self._widths[bold]
+
+    def _font_for(self, face: "Face", code: int, char: str) -> _Embedded:
+        """Two characters that share a glyph go to two fonts, so that each is found as itself."""
+        for font in self._embedded:
+            if font.face is face and font.letters.get(code, char) == char:
+                return font
+        self._embedded.append(_Embedded(f"{EMBEDDED}{len(self._embedded) or ''}", face))
+        return self._embedded[-1]
 
     def width(self, line: str, bold: bool = False, size: float = SIZE) -> float:
         return sum(map(self._widths[bold].__getitem__, line)) * size / 1000
@@ -97,12 +117,12 @@ class Fonts:
         if line.isascii():
             return f"({line.translate(ESCAPES)})Tj" if line else ""
         runs = []
-        for standard, chars in groupby(line, STANDARD.__contains__):
-            if standard:
+        for font_name, chars in groupby(line, self._font_names[bold].get):
+            if font_name is None:
                 runs.append(f"({''.join(chars).translate(ESCAPES)})Tj")
             else:
                 codes = "".join(f"{self._codes[char, bold]:04x}" for char in chars)
-                runs.append(f"/Embedded {size} Tf<{codes}>Tj{choose(bold, size)}")
+                runs.append(f"{font_name} {size} Tf<{codes}>Tj{choose(bold, size)}")
         return " ".join(runs)
 
     def at(self, x: float, y: float, line: str, bold: bool = False, size: float = SIZE) -> str:
@@ -110,10 +130,14 @@ class Fonts:
 
     def resources(self, pdf: pikepdf.Pdf) -> pikepdf.Object:
         fonts = Dictionary(Regular=arial(pdf, False), Bold=arial(pdf, True))
-        if self._glyphs:
+        descriptors: dict[Face, pikepdf.Object] = {}
+        for font in self._embedded:
             from submissions.formats.pdf.faces import embed
 
-            fonts.Embedded = embed(pdf, self._glyphs)
+            if font.face not in descriptors:
+                descriptors[font.face] = font.face.descriptor(pdf)
+            glyphs = [(char, font.face) for char in font.letters.values()]
+            fonts[font.name] = embed(pdf, glyphs, descriptors[font.face])
         return pdf.make_indirect(Dictionary(Font=fonts))
 
     def report(self, findings: Findings) -> None:
@@ -126,7 +150,7 @@ class Fonts:
                     f"{char.encode(errors='replace').decode()} (U+{ord(char):04X})" for char in sorted(self._lacking)
                 ),
             )
-        if any(SHAPED.match(char) for char, _ in self._glyphs):
+        if any(SHAPED.match(char) for char, _ in self._codes):
             findings.error(
                 "pdf.script-not-shaped",
                 "Text in a right-to-left or joining script is printed letter by letter, from the left.",

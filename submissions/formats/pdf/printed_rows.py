@@ -10,23 +10,25 @@ from collections.abc import Iterable
 import numpy as np
 import pikepdf
 
+from submissions.formats.pdf.fonts import EMBEDDED
 from submissions.formats.pdf.grid import Grid
 
 TABLE = re.compile(r"/Rows<</Tag (\d+)/Panel (\d+)(?:/Keys (\d+))?>>BDC ((?:(?!EMC).*\n)*)")
+EMBEDDED_RUN = re.compile(rf"({EMBEDDED}\d*) [\d.]+ Tf<([0-9a-f]*)>")
 OCTAL = re.compile(r"\\([0-7]{3})")
 Rows = dict[tuple[int, int], list[str]]  # by tag and panel
 
 
 def printed_rows(pages: Iterable[pikepdf.Page]) -> Rows:
     rows: Rows = defaultdict(list)
-    letters: dict[str, str] = {}
+    letters: dict[str, dict[str, str]] = {}
     for page in pages:
         content = page.obj.Contents
         operators = (content[0] if isinstance(content, pikepdf.Array) else content).read_bytes().decode("latin-1")
         for tag, panel, keys, body in TABLE.findall(operators):
             if "<" in body:
                 letters = letters or _letters(page)
-                body = re.sub(r"<([0-9a-f]*)>", lambda run: _spelled(run[1], letters), body)  # noqa: B023
+                body = EMBEDDED_RUN.sub(lambda run: _spelled(run[2], letters[run[1]]), body)  # noqa: B023
             lines = _shown(body).split("\n")[:-1]
             found = rows[int(tag), int(panel)]
             if keys and found:  # the rest of a row that began on the page before
@@ -46,8 +48,13 @@ def _shown(operators: str) -> str:
     return text
 
 
-def _letters(page: pikepdf.Page) -> dict[str, str]:
-    table = page.obj.Resources.Font.Embedded.ToUnicode.read_bytes().decode()
+def _letters(page: pikepdf.Page) -> dict[str, dict[str, str]]:
+    """By the font's name, and then by code."""
+    return {name: _letters_of(font) for name, font in page.obj.Resources.Font.items() if name.startswith(EMBEDDED)}
+
+
+def _letters_of(font: pikepdf.Object) -> dict[str, str]:
+    table = font.ToUnicode.read_bytes().decode()
     return {code: bytes.fromhex(text).decode("utf-16-be") for code, text in re.findall(r"<(\w{4})> <(\w+)>", table)}
 
 

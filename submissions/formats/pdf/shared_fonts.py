@@ -2,13 +2,14 @@
 
 import hashlib
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import pikepdf
-from pikepdf import Dictionary, Name, Stream
+from pikepdf import Array, Dictionary, Name, Stream
 
 REFERENCE = re.compile(rb"\b(\d{1,9}) (\d{1,4}) R\b")
 FONT, RESOURCES = Name.Font, Name.Resources
+PROGRAMS = ("/FontFile2", "/FontFile3")
 DEEPEST = 12
 
 
@@ -20,6 +21,7 @@ class SharedFonts:
     def __init__(self, pdf: pikepdf.Pdf):
         self.pdf = pdf
         self._copies: dict[bytes, pikepdf.Object] = {}
+        self._programs: dict[bytes, pikepdf.Object] = {}
 
     def copy_pages(self, theirs: pikepdf.Pdf, pages: Sequence[pikepdf.Object]) -> list[pikepdf.Object]:
         """Their pages lose their fonts in the process."""
@@ -46,7 +48,26 @@ class SharedFonts:
             return None
         if digest not in self._copies:
             self._copies[digest] = self.pdf.copy_foreign(fonts if fonts.is_indirect else theirs.make_indirect(fonts))
+            self._share_programs(self._copies[digest])
         return self._copies[digest]
+
+    def _share_programs(self, fonts: pikepdf.Object) -> None:
+        """Files that use different letters of one whole font differ in their fonts, but not in its program."""
+        for descriptor in _descriptors(fonts):
+            for key in PROGRAMS:
+                if key in descriptor and isinstance(program := descriptor[key], Stream):
+                    descriptor[key] = self._programs.setdefault(
+                        hashlib.sha256(program.read_raw_bytes()).digest(), program
+                    )
+
+
+def _descriptors(fonts: pikepdf.Object) -> Iterator[pikepdf.Object]:
+    """Those of the composite fonts, which is the kind that Module5 embeds."""
+    for font in fonts.values():
+        if isinstance(font, Dictionary) and "/DescendantFonts" in font and isinstance(font.DescendantFonts, Array):
+            for descendant in font.DescendantFonts.as_list():
+                if isinstance(descendant, Dictionary) and isinstance(descendant.get("/FontDescriptor"), Dictionary):
+                    yield descendant.FontDescriptor
 
 
 def _digest(item: object, pdf: pikepdf.Pdf, known: dict[tuple[int, int], bytes], depth: int) -> bytes:
