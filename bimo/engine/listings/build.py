@@ -37,7 +37,8 @@ def write_listings(
             )
         )
     chosen = list(dict.fromkeys([*chosen, *(site for listing in listings for site in listing.rows_by_site)]))
-    named = site_values(study, "INVNAM") | {site.id: site.principal.name for site in sites.values() if site.principal}
+    in_fdf = {site.id: site.principal.name for site in sites.values() if site.principal and site.principal.name}
+    named = site_values(study, "INVNAM") | in_fdf
     subjects = study.subjects.groupby("SITEID")["USUBJID"].agg(list)
     notes, entries = read_footnotes(study, [planned.number for planned in plan]), {}
     for done, site in enumerate(chosen):

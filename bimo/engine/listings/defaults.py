@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from typing import Any
 
-from bimo.engine.records import Records
+from bimo.engine.listings.default_columns import default_layout
+from bimo.engine.listings.efficacy import endpoint_parameters, endpoints_in, is_efficacy
 from bimo.engine.rules import shipped
 from bimo.engine.spec import SpecRow
 from bimo.engine.study import Study
@@ -21,6 +22,7 @@ class Default:
     keywords: str
     checks: list[str]
     row: SpecRow
+    is_neutral: bool = False  # it stands under efficacy, with no evidence that it is that
 
 
 def topics() -> dict[str, str]:
@@ -37,24 +39,19 @@ def default_listings(study: Study) -> list[Default]:
         topic = template["topic"]
         if not found and template.get("optional") and (topic in filled or numbers[topic]):
             continue
-        for dataset, where in found or [("", "")]:
+        neutral = [dataset for dataset, _ in found if "neutral_title" in template and not is_efficacy(dataset, study)]
+        for dataset, where in sorted(found, key=lambda source: source[0] in neutral) or [("", "")]:
             numbers[topic] += 1
-            title = f"{template['title']} ({dataset})" if len(found) > 1 else template["title"]
+            title = template["neutral_title" if dataset in neutral else "title"]
             cells = {
                 "Number": f"{topic}.{numbers[topic]}",
-                "Title": title,
+                "Title": f"{title} ({dataset})" if len(found) > 1 or neutral else title,
                 "Population": EVERYONE,
                 "Dataset": dataset,
                 "Where": where,
             }
-            defaults.append(
-                Default(
-                    topic,
-                    template["keywords"],
-                    template.get("checks", []),
-                    SpecRow(cells | _layout(template, dataset, study)),
-                )
-            )
+            row = SpecRow(cells | _layout(template, dataset, study))
+            defaults.append(Default(topic, template["keywords"], template.get("checks", []), row, dataset in neutral))
     return defaults
 
 
@@ -69,11 +66,19 @@ def _sources(template: dict[str, Any], study: Study) -> list[tuple[str, str]]:
         found += [name for name in names if _suits(template, name, study)]
         if found and not template.get("each"):
             break
-    return [(name, template.get("where", "")) for name in found]
+    return [(name, _where(template, name, study)) for name in found]
+
+
+def _is_of_another_topic(template: dict[str, Any], name: str) -> bool:
+    return any(fnmatchcase(name, pattern) for pattern in template.get("not_datasets", []))
+
+
+def _where(template: dict[str, Any], name: str, study: Study) -> str:
+    return endpoint_parameters(name, study) if _is_of_another_topic(template, name) else template.get("where", "")
 
 
 def _suits(template: dict[str, Any], name: str, study: Study) -> bool:
-    if any(fnmatchcase(name, pattern) for pattern in template.get("not_datasets", [])):
+    if _is_of_another_topic(template, name) and not endpoints_in(name, study):
         return False
     try:
         records = study.data[name]
@@ -89,25 +94,4 @@ def _layout(template: dict[str, Any], dataset: str, study: Study) -> dict[str, s
         records = study.data[dataset]
     except Refusal:
         return {}
-    wanted = template["columns"]
-    columns = {"USUBJID": "Subject"}
-    for column in shipped("listings.toml")["columns"][wanted] if isinstance(wanted, str) else wanted:
-        names, label = column.split("=")
-        if name := _first_with_values(names, records):
-            columns.setdefault(name, label)
-    sort = (_first_with_values(names, records) for names in template.get("sort", "").split())
-    return {
-        "Columns": ", ".join(f'{name}="{label}"' for name, label in columns.items()),
-        "Sort": " ".join(["USUBJID", *filter(None, sort)]),
-    }
-
-
-def _first_with_values(names: str, records: Records) -> str:
-    prefix = records.name.removeprefix("AD")[:2]
-    for name in names.replace("--", prefix).split("|"):
-        try:
-            if records.has(name) and not (len(records) and records.variable(name).missing.all()):
-                return name
-        except Refusal as refusal:  # a broken SUPP-- must not stop its parent's listing
-            records.study.findings.add(refusal.finding)
-    return ""
+    return default_layout(template, records)

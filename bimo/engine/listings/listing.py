@@ -7,21 +7,25 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from bimo.engine.listings.alike import what_differs
+from bimo.engine.listings.cells import Filled, fill, mark_not_occurred
+from bimo.engine.listings.column_checks import ColumnChecks
+from bimo.engine.listings.columns import COLUMN as COLUMN
+from bimo.engine.listings.columns import OR_ELSE, Wanted
+from bimo.engine.listings.columns import parse_columns as parse_columns
 from bimo.engine.listings.plan import Planned
 from bimo.engine.listings.populations import population
+from bimo.engine.listings.texts import Texts, first_filled, for_each_row, joined
+from bimo.engine.listings.worked_out import DIFFERENCE, Sources
 from bimo.engine.records import Records
 from bimo.engine.rules import blamed_on, selected
 from bimo.engine.study import UNKNOWN_SITE, Study
-from submissions.formats.conditions.grammar import straighten
-from submissions.formats.datasets.model import Type, Variable
+from submissions.formats.datasets.model import Type
 from submissions.formats.findings import Refusal, counted
 from submissions.formats.pdf.fonts import Fonts
 from submissions.formats.pdf.grid import Column, Grid
-from submissions.formats.text import natural, number_text
+from submissions.formats.text import natural
 
-COLUMN = re.compile(
-    r"""\s*(?P<name>[\w.]+)(?:\s*[=:]?\s*(?:"(?P<a>(?:[^"]|"")*)"|'(?P<b>[^']*)'|\((?P<c>[^)]*)\))|\s*[=:]\s*(?P<d>[^,;|\n]*))?\s*[,;|]?"""
-)
 NO_ROWS = np.array([], dtype=np.intp)
 
 
@@ -34,26 +38,13 @@ class Listing:
     grid: Grid | None = None
     rows_by_site: dict[str, np.ndarray] = field(default_factory=dict)
     source_counts: dict[str, int] = field(default_factory=dict)  # by site, taken before any sorting or layout
+    footnotes: dict[str, np.ndarray] = field(default_factory=dict)  # each with a flag for the rows that it explains
 
     def rows(self, site: str) -> np.ndarray:
         return self.rows_by_site.get(site, NO_ROWS)
 
-
-def parse_columns(text: str) -> dict[str, str]:
-    """`USUBJID="Subject", AETERM ADSL.TRT01A` gives each name with its label, if it has one."""
-    text, position, columns = straighten(text).strip(), 0, {}
-    while position < len(text):
-        found = COLUMN.match(text, position)
-        if found is None:
-            remedy = 'Write them as USUBJID, AETERM="Reported Term", ADSL.TRT01A.'
-            raise Refusal(
-                "spec.columns", f"The columns cannot be read from “{text[position:][:30]}” on.", remedy=remedy
-            )
-        columns[found["name"].upper()] = (
-            (found["a"] or found["b"] or found["c"] or found["d"] or "").replace('""', '"').strip()
-        )
-        position = found.end()
-    return columns
+    def footnotes_for(self, rows: np.ndarray) -> list[str]:
+        return [text for text, is_explained in self.footnotes.items() if is_explained[rows].any()]
 
 
 def prepare(planned: Planned, study: Study, sites: list[str], room: int, fonts: Fonts) -> Listing:
@@ -77,7 +68,8 @@ def prepare(planned: Planned, study: Study, sites: list[str], room: int, fonts: 
         step = "Sort"
         chosen = _sorted(records, chosen, row["Sort"])
         step = "Columns"
-        columns = _columns(records, chosen, row["Columns"])
+        texts = Texts(records, chosen)
+        columns = _columns(planned, texts)
     except Refusal:
         with blamed_on(row.at(step), findings):
             raise
@@ -89,7 +81,8 @@ def prepare(planned: Planned, study: Study, sites: list[str], room: int, fonts: 
         )
         findings.note("listing.outside-population", message, row.at("Population"))
     by_site = {str(site): rows for site, rows in pd.Series(chosen).groupby(site_of[chosen]).indices.items()}
-    return Listing(planned, records, Grid(columns, room, fonts), by_site, Counter(site_of[inside].tolist()))
+    source_counts = Counter(site_of[inside].tolist())
+    return Listing(planned, records, Grid(columns, room, fonts), by_site, source_counts, texts.footnotes)
 
 
 def sites_of(records: Records, study: Study) -> np.ndarray:
@@ -107,41 +100,52 @@ def _sorted(records: Records, chosen: np.ndarray, sort: str) -> np.ndarray:
     text = re.sub(
         r"(?i)\bdescending\s+", "-", re.sub(r"(?i)([\w.]+)\s+desc\b", r"-\1", re.sub(r"(?i)\s+asc\b", "", sort))
     )
-    for word in [*filter(None, re.split(r"[\s,;|]+", text or "USUBJID"))]:
-        variable = records.variable(word.lstrip("-"))
-        codes, distinct = pd.factorize(variable.values.iloc[chosen], sort=True)  # a missing number gets -1
-        if variable.name in ("USUBJID", "SUBJID") and variable.type == Type.TEXT and len(codes):
-            ids = distinct.tolist()
-            codes = np.argsort(sorted(range(len(ids)), key=lambda n: natural(ids[n])))[codes]
+    for word in filter(None, re.split(r"[\s,;|]+", re.sub(r"\s*/\s*", OR_ELSE, text) or "USUBJID")):
+        codes = _order(records, chosen, word.lstrip("-").split(OR_ELSE))
         keys.append(-codes if word.startswith("-") else codes)
     return chosen[np.lexsort(keys[::-1])] if keys else chosen
 
 
-def _columns(records: Records, chosen: np.ndarray, text: str) -> list[Column]:
-    wanted = parse_columns(text) or dict.fromkeys(
-        (n for n in records.dataset.types if n not in ("STUDYID", "DOMAIN", "SITEID")), ""
+def _order(records: Records, chosen: np.ndarray, names: list[str]) -> np.ndarray:
+    """Each record's place among the values of the first of the variables that it has."""
+    variable, *others = map(records.variable, names)
+    values = variable.values.iloc[chosen]
+    if any(other.type != variable.type or other.type == Type.TEXT for other in others):
+        texts = Texts(records, chosen)  # dates of any type sort rightly as ISO 8601 text
+        return np.asarray(pd.factorize(first_filled([texts.of(name) for name in names]), sort=True)[0])
+    for other in others:
+        values = values.fillna(other.values)
+    codes, distinct = pd.factorize(values, sort=True)  # a missing number gets -1
+    if variable.name in ("USUBJID", "SUBJID") and variable.type == Type.TEXT and len(codes):
+        ids = distinct.tolist()
+        codes = np.argsort(sorted(range(len(ids)), key=lambda n: natural(ids[n])))[codes]
+    return np.asarray(codes)
+
+
+def _columns(planned: Planned, texts: Texts) -> list[Column]:
+    records, sources = texts.records, Sources(texts)
+    wanted = parse_columns(planned.row["Columns"]) or dict.fromkeys(
+        (name for name in records.dataset.types if name not in ("STUDYID", "DOMAIN", "SITEID")), ""
     )
-    columns = [Column.of(wanted.pop("USUBJID", "") or "Subject", records.ids.iloc[chosen].tolist())]
-    for name, label in wanted.items():
-        variable = records.variable(name)
-        part = Variable(name, label, variable.type, variable.values.iloc[chosen])
-        codes, values = part.coded()
-        if variable.type == Type.NUMBER:
-            values = [_rounded(value) for value in values]
-        columns.append(
-            Column(
-                label or variable.label or variable.name,
-                codes,
-                [v.strip() for v in values],
-                variable.type == Type.NUMBER,
-            )
-        )
-    return columns
+    subjects = Filled(wanted.pop("USUBJID", "") or "Subject", records.ids.iloc[texts.chosen].to_numpy(dtype=object))
+    columns = [subjects, *(fill(Wanted.of(expression, label), sources) for expression, label in wanted.items())]
+    mark_not_occurred(columns, texts)
+    checks = ColumnChecks(planned, columns, sources)
+    checks.check_results()
+    details = next((column for column in columns if DIFFERENCE in column.printed), None)
+    differences = what_differs(columns, texts, checks.has_results and details is not None)
+    checks.check_alike(differences)
+    if details is not None:
+        details.cells = for_each_row(joined, details.cells, differences.cells)
+    return [_coded(column) for column in columns if not _is_needless(column)]
 
 
-def _rounded(text: str) -> str:
-    """A quotient such as 56.724137931 is shown to six decimals, or six digits if it is smaller than 1."""
-    if len(text.partition(".")[2]) <= 6:
-        return text
-    value = float(text)
-    return number_text(round(value, 6) if abs(value) >= 1 else float(f"{value:.6g}"))
+def _is_needless(column: Filled) -> bool:
+    """A variable that was asked for by name keeps its column, even if empty."""
+    may_go = len(column.cells) > 0 or DIFFERENCE in column.printed
+    return column.is_worked_out and may_go and not (column.cells != "").any()
+
+
+def _coded(column: Filled) -> Column:
+    codes, values = pd.factorize(column.cells)
+    return Column(column.heading, codes, values.tolist(), column.is_number)

@@ -13,6 +13,7 @@ from submissions.formats.pdf.tables import Block, Footnote, Heading, draw_sectio
 from submissions.formats.text import natural
 
 NO_SOURCE = "The study's data has no source for this listing."
+NO_INVESTIGATOR = "not named in the FDF or the data"
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,7 @@ class SitePages:
     notes: list[Note]
 
     def _section(self, title: str, subtitle: str, blocks: list[Block], footnotes: list[Footnote]) -> Entry:
-        right = [f"Site: {self.site}" + (f"    Investigator: {self.investigator}" if self.investigator else "")]
+        right = [f"Site: {self.site}    Investigator: {self.investigator or NO_INVESTIGATOR}"]
         heading = Heading(self.corner, right, title, subtitle)
         return Entry(title, draw_section(heading, blocks, self.bundle.paper, self.bundle.fonts, footnotes))
 
@@ -41,6 +42,7 @@ class SitePages:
                 for note in notes
                 if not note.subject or note.subject in listed or note.listing == listing.planned.number
             ]
+            footnotes += map(Footnote, listing.footnotes_for(listing.rows(self.site)))
             footnotes = [footnote for footnote in [*footnotes, Footnote(_source(listing))] if footnote.text]
             block = Block(
                 listing.grid,
@@ -65,6 +67,7 @@ class SitePages:
                 texts = [
                     row["Footnote"] if len(own) else "",
                     *(note.text for note in notes[tag] if note.subject in ("", subject)),
+                    *listing.footnotes_for(own),
                 ]
                 title = f"{listing.planned.caption} (Population: {row['Population']})"
                 blocks.append(

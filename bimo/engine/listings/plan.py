@@ -28,6 +28,7 @@ def plan_listings(study: Study) -> list[Planned]:
     defaults = default_listings(study)
     rows = numbered_rows(study.spec["Listings"], study.findings)
     if not rows:
+        _note_unlisted(study, defaults)
         return [Planned(default.row, default.checks) for default in defaults]
     if absent := [
         f"{letter} ({name})" for letter, name in topics().items() if not any(row["Number"][0] == letter for row in rows)
@@ -45,7 +46,8 @@ def plan_listings(study: Study) -> list[Planned]:
             rivals = [
                 other for other in rows if other is not row and not other["Dataset"] and _default_for(other, [default])
             ]
-            if not row["Dataset"] and default.row["Dataset"] and rivals and default.topic in "hij":
+            is_a_guess = default.is_neutral or (rivals and default.topic in "hij")
+            if not row["Dataset"] and default.row["Dataset"] and is_a_guess and (row["Title"] or rivals):
                 message = (
                     f"Listing {row['Number']} names no dataset, so it shows all of {default.row['Dataset']}, "
                     "whatever its title says."
@@ -55,6 +57,13 @@ def plan_listings(study: Study) -> list[Planned]:
                 )
         planned[row["Number"]] = _filled(row, default)
     return [planned[row["Number"]] for row in rows]
+
+
+def _note_unlisted(study: Study, defaults: list[Default]) -> None:
+    listed = {"ADSL", *(default.row["Dataset"] for default in defaults)}
+    if unlisted := [name for name in study.data.library.names if name.startswith("AD") and name not in listed]:
+        remedy = "To list one, add it to the spec's Listings sheet."
+        study.findings.note("listing.not-listed", "No default listing shows", remedy=remedy, items=unlisted)
 
 
 def _default_for(row: SpecRow, defaults: list[Default]) -> Default | None:

@@ -1,0 +1,101 @@
+"""Records that would print alike, and what tells them apart."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from bimo.engine.listings.cells import Filled
+from bimo.engine.listings.dates import explain_marks, is_date, with_marks
+from bimo.engine.listings.texts import Texts, for_each_row, groups_of, joined
+from bimo.engine.listings.worked_out import WORKED_OUT
+from bimo.engine.rules import shipped
+from submissions.formats.findings import Refusal
+
+# The order in which variables are tried.
+TELLING, OTHER, TECHNICAL, SEQUENCE, OUTCOME = range(5)
+KINDS = {"telling": TELLING, "sequence": SEQUENCE, "outcome": OUTCOME, "technical": TECHNICAL}
+
+
+@dataclass(frozen=True)
+class Differences:
+    cells: np.ndarray  # what to print for each row; blank where it needs nothing
+    names: list[str]  # the variables that this takes
+    identical: np.ndarray  # the rows that no variable tells from another
+
+
+def what_differs(columns: list[Filled], texts: Texts, has_results: bool) -> Differences:
+    """With `has_results`, two results of one test at one time are told apart too, as PR and PD by their reader."""
+    search = _Search(texts)
+    if has_results:
+        circumstances = [column for column in columns if not _is_outcome(column, texts)]
+        search.tell_apart([column.cells for column in circumstances], last_rank=OTHER)
+    identical = search.tell_apart([column.cells for column in columns], last_rank=OUTCOME)
+    return Differences(search.cells, list(search.names), identical)
+
+
+class _Search:
+    def __init__(self, texts: Texts):
+        self.texts = texts
+        self.cells = texts.blank.copy()
+        self.names: dict[str, None] = {}
+
+    def tell_apart(self, printed: list[np.ndarray], last_rank: int) -> np.ndarray:
+        """Add each variable that splits a group of like rows to that group's cells. Gives the rows still alike."""
+        groups = groups_of([*map(_as_read, printed), self.cells])
+        rows = np.flatnonzero(np.bincount(groups)[groups] > 1)
+        groups = groups[rows]
+        ranks = {name: _rank(name, self.texts) for name in self.texts.names.of_record} if len(rows) else {}
+        alike = Texts(self.texts.records, self.texts.chosen[rows]) if len(rows) else self.texts
+        left = np.arange(len(rows))
+        for name in sorted(ranks, key=ranks.__getitem__):
+            if not len(left) or ranks[name][0] > last_rank:
+                break
+            values = _values(alike, name)[left]
+            finer = groups_of([groups, _as_read(values)])
+            is_split = np.bincount(finer)[finer] < np.bincount(groups)[groups]
+            if is_split.any():
+                self._print(name, rows[left[is_split]], values[is_split], alike)
+            is_still_alike = np.bincount(finer)[finer] > 1
+            left, groups = left[is_still_alike], finer[is_still_alike]
+        return np.asarray(rows[left])
+
+    def _print(self, name: str, rows: np.ndarray, values: np.ndarray, alike: Texts) -> None:
+        self.names[name] = None
+        label = alike.variable(name).label or name
+        self.cells[rows] = for_each_row(
+            lambda before, value: joined(before, f"{label}: {value}" if value else ""), self.cells[rows], values
+        )
+        if is_date(name):
+            explain_marks(self.texts, self.cells)
+
+
+def _values(texts: Texts, name: str) -> np.ndarray:
+    try:
+        return with_marks(texts, name)
+    except Refusal:  # a qualifier that cannot be joined tells nothing, and nobody asked for it
+        return texts.blank
+
+
+def _as_read(cells: np.ndarray) -> np.ndarray:
+    """A reader cannot tell one space from two, or from a line's end."""
+    is_spaced = any("  " in cell or not cell.isprintable() for cell in set(cells.tolist()))
+    return for_each_row(lambda cell: " ".join(cell.split()), cells) if is_spaced else cells
+
+
+def _rank(name: str, texts: Texts) -> tuple[int, int]:
+    """A variable that nobody here has heard of comes after the usual qualifiers, and before codes and counters."""
+    spellings = (name, texts.names.generic(name))
+    for kind, rank in KINDS.items():
+        for position, pattern in enumerate(shipped("listings.toml")["differences"][kind]):
+            if any(re.fullmatch(pattern, spelling) for spelling in spellings):
+                return rank, position
+    is_code_of_another = name.endswith(("N", "CD")) and re.sub("(N|CD)$", "", name) in texts.names.all
+    return (TECHNICAL if is_code_of_another else OTHER), 0
+
+
+def _is_outcome(column: Filled, texts: Texts) -> bool:
+    return bool(column.printed) and all(
+        WORKED_OUT[name].is_outcome if name in WORKED_OUT else _rank(name, texts)[0] == OUTCOME
+        for name in column.printed
+    )

@@ -1,0 +1,67 @@
+"""A default listing's Columns and Sort, in the spec's own words, from the variables that its dataset has."""
+
+from fnmatch import fnmatchcase
+from typing import Any
+
+from bimo.engine.listings.columns import OR_ELSE, TOGETHER
+from bimo.engine.listings.texts import Names
+from bimo.engine.listings.worked_out import DIFFERENCE, WORKED_OUT
+from bimo.engine.records import SUBJECTS, Records
+from bimo.engine.rules import shipped
+from submissions.formats.datasets.model import Type
+from submissions.formats.findings import Refusal
+from submissions.formats.text import natural
+
+
+def default_layout(template: dict[str, Any], records: Records) -> dict[str, str]:
+    names, settings = Names(records), shipped("listings.toml")
+    wanted = template["columns"]
+    columns = {"USUBJID": "Subject"}
+    for column in settings["columns"][wanted] if isinstance(wanted, str) else wanted:
+        pattern, label = column.format(**settings["phrases"]).split("=")
+        if expression := _expression(pattern, names):
+            columns.setdefault(expression, label)
+    has_several_for_a_subject = records.name not in (SUBJECTS, "ADSL", "DM")
+    if has_several_for_a_subject and not any(DIFFERENCE in expression for expression in columns):
+        columns[DIFFERENCE] = "Told Apart By"
+    sort = (_expression(pattern, names) for pattern in template.get("sort", "").format(**settings["phrases"]).split())
+    return {
+        "Columns": ", ".join(f'{expression}="{label}"' for expression, label in columns.items()),
+        "Sort": " ".join(["USUBJID", *filter(None, sort)]),
+    }
+
+
+def _expression(pattern: str, names: Names) -> str:
+    """Of alternatives with |, the first that has a source."""
+    for alternative in pattern.split("|"):
+        if parts := [found for part in alternative.split(TOGETHER) for found in _parts(part, names)]:
+            return TOGETHER.join(parts)
+    return ""
+
+
+def _parts(pattern: str, names: Names) -> list[str]:
+    if "*" in pattern:  # one part for each drug; AERELN is only AEREL as a number
+        matching = sorted((name for name in names.of_record if fnmatchcase(name, pattern)), key=natural)
+        return [name for name in matching if _has_values(name, names) and not _is_code(name, names)]
+    sources = []
+    for name in pattern.split(OR_ELSE):
+        if name in WORKED_OUT:
+            needs = WORKED_OUT[name].needs
+            if not needs or any(_has_values(needed, names) for needed in names.present(*needs)):
+                sources.append(name)
+        else:
+            sources += [found for found in names.present(name) if _has_values(found, names)]
+    return [OR_ELSE.join(sources)] if sources else []
+
+
+def _is_code(name: str, names: Names) -> bool:
+    return name.endswith("N") and names.records.variable(name).type == Type.NUMBER
+
+
+def _has_values(name: str, names: Names) -> bool:
+    records = names.records
+    try:
+        return not len(records) or not records.variable(name).missing.all()
+    except Refusal as refusal:  # a broken SUPP-- must not stop its parent's listing
+        records.study.findings.add(refusal.finding)
+        return False

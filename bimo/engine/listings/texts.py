@@ -1,0 +1,122 @@
+"""A listing's records as text: an array of str for each variable, blank where there is no value."""
+
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from bimo.engine.records import Records
+from submissions.formats.datasets.model import Type, Variable
+from submissions.formats.findings import Refusal
+from submissions.formats.text import number_text
+
+DOMAIN_VARIABLE = re.compile(r"([A-Z]{2})(TESTCD|TEST|ORRES|ORRESU|STRESC|STRESN|TERM|DECOD|OCCUR)")
+
+
+class Names:
+    """The variables within reach of a dataset's records."""
+
+    def __init__(self, records: Records):
+        self.records = records
+        try:
+            self.all = dict.fromkeys(records.names())
+        except Refusal as refusal:  # a broken SUPP-- must not stop its parent's listing
+            records.study.findings.add(refusal.finding)
+            self.all = dict.fromkeys(records.dataset.types)
+
+    @cached_property
+    def of_record(self) -> list[str]:
+        """The dataset's own and its SUPP--'s, without those that are joined in by subject."""
+        study = self.records.study
+        of_subject = {name for dataset in [*study.subject_level, study.subjects] for name in dataset.types}
+        return [name for name in self.all if self.records.dataset.has(name) or name not in of_subject]
+
+    @cached_property
+    def domains(self) -> list[str]:
+        """What -- stands for: LB in ADLBC, and both RS and TR in a dataset that has RSORRES and TRORRES."""
+        found = [match[1] for name in self.records.dataset.types if (match := DOMAIN_VARIABLE.fullmatch(name))]
+        return list(dict.fromkeys([self.records.name.removeprefix("AD")[:2], *found]))
+
+    def present(self, *patterns: str) -> list[str]:
+        """Those of the names that exist, with -- spelled out."""
+        names = (pattern.replace("--", domain) for pattern in patterns for domain in self.domains)
+        return [name for name in dict.fromkeys(names) if name in self.all]
+
+    def generic(self, name: str) -> str:
+        """LBORRES is --ORRES."""
+        return f"--{name[2:]}" if name[:2] in self.domains else name
+
+
+class Texts:
+    """The chosen records, in order, and the footnotes that their cells call for."""
+
+    def __init__(self, records: Records, chosen: np.ndarray):
+        self.records, self.chosen = records, chosen
+        self.names = Names(records)
+        self.blank = np.full(len(chosen), "", dtype=object)
+        self.footnotes: dict[str, np.ndarray] = {}  # each with the rows that it explains
+        self._variables: dict[str, Variable] = {}
+        self._texts: dict[str, np.ndarray] = {}
+
+    def variable(self, name: str) -> Variable:
+        if name not in self._variables:
+            whole = self.records.variable(name)
+            self._variables[name] = replace(whole, values=whole.values.iloc[self.chosen])
+        return self._variables[name]
+
+    def of(self, name: str) -> np.ndarray:
+        if name not in self._texts:
+            variable = self.variable(name)
+            codes, values = variable.coded()
+            printed = _rounded if variable.type == Type.NUMBER else str.strip
+            self._texts[name] = np.array([printed(value) for value in values], dtype=object)[codes]
+        return self._texts[name]
+
+    def first(self, *patterns: str) -> np.ndarray:
+        """Each record's first value among those of the variables that exist."""
+        return first_filled([self.of(name) for name in self.names.present(*patterns)] or [self.blank])
+
+    def explain(self, footnote: str, rows: np.ndarray) -> None:
+        if rows.any():
+            self.footnotes[footnote] = rows | self.footnotes.get(footnote, False)
+
+
+def first_filled(choices: list[np.ndarray]) -> np.ndarray:
+    cells, *others = choices
+    for other in others:
+        cells = np.where(cells != "", cells, other)
+    return cells
+
+
+def groups_of(columns: Iterable[np.ndarray]) -> np.ndarray:
+    """A number for each row, from 0 in order of appearance, shared by the rows that agree in every column."""
+    first, *others = columns
+    groups = pd.factorize(first)[0]
+    for column in others:
+        codes, distinct = pd.factorize(column)
+        groups = pd.factorize(groups * len(distinct) + codes)[0]
+    return np.asarray(groups)
+
+
+def for_each_row(compose: Callable[..., object], *columns: np.ndarray) -> np.ndarray:
+    """`compose` of each row's cells. It is called once for each distinct row."""
+    groups = groups_of(columns)
+    firsts = np.unique(groups, return_index=True)[1]
+    rows = zip(*(column[firsts].tolist() for column in columns), strict=True)
+    return np.array([compose(*row) for row in rows], dtype=object)[groups]
+
+
+def joined(*cells: str) -> str:
+    """What shares a cell, without saying one thing twice."""
+    return "; ".join(dict.fromkeys(filter(None, cells)))
+
+
+def _rounded(text: str) -> str:
+    """A quotient such as 56.724137931 is shown to six decimals, or six digits if it is smaller than 1."""
+    if len(text.partition(".")[2]) <= 6:
+        return text
+    value = float(text)
+    return number_text(round(value, 6) if abs(value) >= 1 else float(f"{value:.6g}"))
