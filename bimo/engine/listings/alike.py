@@ -13,8 +13,9 @@ from bimo.engine.rules import shipped
 from submissions.formats.findings import Refusal
 
 # The order in which variables are tried.
-TELLING, OTHER, TECHNICAL, SEQUENCE, OUTCOME = range(5)
-KINDS = {"telling": TELLING, "sequence": SEQUENCE, "outcome": OUTCOME, "technical": TECHNICAL}
+TELLING, OTHER, TECHNICAL, SEQUENCE, FLAG, OUTCOME = range(6)
+KINDS = {"telling": TELLING, "sequence": SEQUENCE, "outcome": OUTCOME, "technical": TECHNICAL, "flag": FLAG}
+BRACKETS = "What stands in square brackets tells apart records that would otherwise look alike."
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,9 @@ class Differences:
     cells: np.ndarray  # what to print for each row; blank where it needs nothing
     names: list[str]  # the variables that this takes
     identical: np.ndarray  # the rows that no variable tells from another
+
+    def after(self, cells: np.ndarray) -> np.ndarray:
+        return for_each_row(lambda cell, more: f"{cell} [{more}]".lstrip() if more else cell, cells, self.cells)
 
 
 def what_differs(columns: list[Filled], texts: Texts, has_results: bool) -> Differences:

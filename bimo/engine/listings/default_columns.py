@@ -19,7 +19,8 @@ def default_layout(template: dict[str, Any], records: Records) -> dict[str, str]
     columns = {"USUBJID": "Subject"}
     for column in settings["columns"][wanted] if isinstance(wanted, str) else wanted:
         pattern, label = column.format(**settings["phrases"]).split("=")
-        if expression := _expression(pattern, names):
+        expression = _expression(pattern, names)
+        if expression not in ("", DIFFERENCE):
             columns.setdefault(expression, label)
     has_several_for_a_subject = records.name not in (SUBJECTS, "ADSL", "DM")
     if has_several_for_a_subject and not any(DIFFERENCE in expression for expression in columns):

@@ -7,15 +7,16 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from bimo.engine.listings.alike import what_differs
+from bimo.engine.listings.alike import BRACKETS, what_differs
 from bimo.engine.listings.cells import Filled, fill, mark_not_occurred
 from bimo.engine.listings.column_checks import ColumnChecks
 from bimo.engine.listings.columns import COLUMN as COLUMN
 from bimo.engine.listings.columns import OR_ELSE, Wanted
 from bimo.engine.listings.columns import parse_columns as parse_columns
+from bimo.engine.listings.fitting import fitted
 from bimo.engine.listings.plan import Planned
 from bimo.engine.listings.populations import population
-from bimo.engine.listings.texts import Texts, first_filled, for_each_row, joined
+from bimo.engine.listings.texts import Texts, first_filled
 from bimo.engine.listings.worked_out import DIFFERENCE, Sources
 from bimo.engine.records import Records
 from bimo.engine.rules import blamed_on, selected
@@ -23,7 +24,7 @@ from bimo.engine.study import UNKNOWN_SITE, Study
 from submissions.formats.datasets.model import Type
 from submissions.formats.findings import Refusal, counted
 from submissions.formats.pdf.fonts import Fonts
-from submissions.formats.pdf.grid import Column, Grid
+from submissions.formats.pdf.grid import Grid
 from submissions.formats.text import natural
 
 NO_ROWS = np.array([], dtype=np.intp)
@@ -82,7 +83,7 @@ def prepare(planned: Planned, study: Study, sites: list[str], room: int, fonts: 
         findings.note("listing.outside-population", message, row.at("Population"))
     by_site = {str(site): rows for site, rows in pd.Series(chosen).groupby(site_of[chosen]).indices.items()}
     source_counts = Counter(site_of[inside].tolist())
-    return Listing(planned, records, Grid(columns, room, fonts), by_site, source_counts, texts.footnotes)
+    return Listing(planned, records, fitted(columns, room, fonts), by_site, source_counts, texts.footnotes)
 
 
 def sites_of(records: Records, study: Study) -> np.ndarray:
@@ -122,7 +123,7 @@ def _order(records: Records, chosen: np.ndarray, names: list[str]) -> np.ndarray
     return np.asarray(codes)
 
 
-def _columns(planned: Planned, texts: Texts) -> list[Column]:
+def _columns(planned: Planned, texts: Texts) -> list[Filled]:
     records, sources = texts.records, Sources(texts)
     wanted = parse_columns(planned.row["Columns"]) or dict.fromkeys(
         (name for name in records.dataset.types if name not in ("STUDYID", "DOMAIN", "SITEID")), ""
@@ -136,16 +137,12 @@ def _columns(planned: Planned, texts: Texts) -> list[Column]:
     differences = what_differs(columns, texts, checks.has_results and details is not None)
     checks.check_alike(differences)
     if details is not None:
-        details.cells = for_each_row(joined, details.cells, differences.cells)
-    return [_coded(column) for column in columns if not _is_needless(column)]
+        details.cells = differences.after(details.cells)
+        texts.explain(BRACKETS, differences.cells != "")
+    return [column for column in columns if not _is_needless(column)]
 
 
 def _is_needless(column: Filled) -> bool:
     """A variable that was asked for by name keeps its column, even if empty."""
     may_go = len(column.cells) > 0 or DIFFERENCE in column.printed
     return column.is_worked_out and may_go and not (column.cells != "").any()
-
-
-def _coded(column: Filled) -> Column:
-    codes, values = pd.factorize(column.cells)
-    return Column(column.heading, codes, values.tolist(), column.is_number)
