@@ -8,7 +8,7 @@ import numpy as np
 from bimo.engine.listings.columns import Wanted
 from bimo.engine.listings.dates import explain_marks, first_date, is_date, with_marks
 from bimo.engine.listings.texts import Texts, first_filled, for_each_row, joined
-from bimo.engine.listings.worked_out import DIFFERENCE, PREFIX, Sources, worked_out
+from bimo.engine.listings.worked_out import PREFIX, Sources, worked_out
 from bimo.engine.rules import shipped
 from submissions.formats.datasets.model import Type
 
@@ -31,14 +31,13 @@ class Filled:
 
 def fill(wanted: Wanted, sources: Sources) -> Filled:
     texts, printed, parts = sources.texts, {}, []
-    is_shared = len([names for names in wanted.parts if names != [DIFFERENCE]]) > 1
     for names in wanted.parts:
         choices, is_open = [], np.ones(len(texts.chosen), dtype=bool)
         for name in names:
             cells = worked_out(name).cells(sources) if name.startswith(PREFIX) else with_marks(texts, name)
             printed[name] = is_open & (cells != "")
             is_open &= ~printed[name]
-            choices.append(_captioned(texts, name, cells) if is_shared else cells)
+            choices.append(_captioned(texts, name, cells) if len(wanted.parts) > 1 else cells)
         has_dates = any(map(is_date, names))
         parts.append(first_date(choices) if has_dates and len(names) > 1 else first_filled(choices))
         if has_dates:
@@ -60,7 +59,7 @@ def _label(texts: Texts, name: str) -> str:
 
 def _captioned(texts: Texts, name: str, cells: np.ndarray) -> np.ndarray:
     """In a shared cell, SUPINE speaks for itself, but 4 and Y do not."""
-    if name.startswith(PREFIX):
+    if name.startswith(PREFIX) or texts.names.generic(name) in TOPICS:
         return cells
     captions = shipped("listings.toml")["captions"]
     label = _label(texts, name)

@@ -16,7 +16,7 @@ RESULTS = tuple(name for family in FAMILIES for name in family.result)
 
 class ColumnChecks:
     def __init__(self, planned: Planned, columns: list[Filled], sources: Sources):
-        self.planned, self.sources = planned, sources
+        self.planned, self.columns, self.sources = planned, columns, sources
         self.texts: Texts = sources.texts
         self.findings = self.texts.records.study.findings
         self.printed: dict[str, np.ndarray] = {}
@@ -35,6 +35,11 @@ class ColumnChecks:
         for name in {*patterns, *self.texts.names.present(*patterns)}:
             rows |= self.printed.get(name, False)
         return rows
+
+    def _has_its_own_column(self, family: Family) -> bool:
+        """As where AVAL and LBORRES both have a column, and nobody takes one's unit for the other's."""
+        names = set(self.texts.names.present(*family.variables.result))
+        return any(column.printed and column.printed.keys() <= names for column in self.columns)
 
     def _warn(self, code: str, message: str, remedy: str, rows: np.ndarray) -> None:
         subjects = self.texts.records.ids.iloc[self.texts.chosen[rows]].unique()
@@ -57,6 +62,8 @@ class ColumnChecks:
         ]
         mixed: dict[str, np.ndarray] = {}
         for other, has_its_result in zip(results.families, shown, strict=True):
+            if self._has_its_own_column(other):
+                continue
             is_foreign = np.zeros(len(worked_out), dtype=bool)
             for family, has_result in zip(results.families, shown, strict=True):
                 is_foreign |= has_result & ~has_its_result & _may_differ(family, other)
