@@ -20,6 +20,9 @@ MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
 STRAY_BYTE = re.compile("[\udc80-\udcff]")  # as Python's surrogateescape marks one
+STRAY_BYTES = re.compile("[\udc80-\udcff]{1,3}")  # as many as a cut letter leaves
+# The É’ of CAFÉ’S in Windows-1252 happens to be a letter of UTF-8.
+UTF8_BY_CHANCE = re.compile(rb"(?<=[A-Z])[\xc6-\xcd\xd2-\xdc][\x85\x91-\x94\x96\x97\x99\xa0\xae\xbb]")
 DIGITS = re.compile(r"([0-9]{1,30})")
 
 
@@ -52,12 +55,17 @@ def decode(data: bytes, at: Location, findings: Findings, encoding: str = "") ->
 
 
 def _windows_1252(data: bytes) -> str:
-    """In a file that is mostly UTF-8, only the stray bytes are."""
-    mixed, valid = data.decode("utf-8", "surrogateescape"), data.decode("utf-8", "ignore")
-    strays, letters = len(mixed) - len(valid), len(valid) - len(valid.encode("ascii", "ignore"))
-    if strays < letters:
-        return STRAY_BYTE.sub(lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252"), mixed)
+    """In a file that is as much UTF-8 as not, only the stray bytes are."""
+    mixed = data.decode("utf-8", "surrogateescape")
+    if len(STRAY_BYTES.findall(mixed)) <= utf8_letters(data):
+        return STRAY_BYTE.sub(lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252", "replace"), mixed)
     return data.decode("cp1252")
+
+
+def utf8_letters(data: bytes) -> int:
+    """How many characters beyond ASCII are plainly written in UTF-8."""
+    valid = UTF8_BY_CHANCE.sub(b" ", data).decode("utf-8", "ignore")
+    return len(valid) - len(valid.encode("ascii", "ignore"))
 
 
 def note_windows_1252(at: Location, findings: Findings) -> None:

@@ -25,8 +25,6 @@ def typed(values: pd.Series, delimiter: str, at: Location, findings: Findings) -
         return Type.TEXT, _text(values, at, findings)
     distinct = pd.Series(values[~values.isin(NO_VALUE)].unique(), dtype="str")
     if (numbers := _numbers(distinct, delimiter, at, findings)) is not None:
-        if name.endswith("DT") and len(distinct):
-            _unclear_date(f"The column is kept as numbers: {distinct[0]} could be SAS's date or Excel's.", at, findings)
         return Type.NUMBER, values.map(numbers.set_axis(distinct))
     for kind, pattern in (
         (Type.DATE, r"\d{4}-\d\d-\d\d"),

@@ -15,6 +15,7 @@ from submissions.formats.runs import Source
 from submissions.formats.text import decode
 
 NUMBERS = ("integer", "float", "double", "decimal")
+GROUPED = re.compile(r"\s*[+-]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?\s*")
 # Half of a surrogate pair, which is left where a text was cut inside a character, is no character.
 WHOLE_OR_HALF_ESCAPE = re.compile(r"\\(?:\\|ud[89ab]..\\ud[c-f]..|(ud[89a-f]..))", re.I)
 
@@ -96,8 +97,9 @@ def _parse(text: str, source: Source) -> tuple[dict[str, Any], list[Any]]:
 def _variable(column: dict[str, Any], cells: pd.Series, source: Source) -> Variable:
     name, label = column["name"], str(column.get("label") or "")
     declared = column.get("dataType") or column.get("type")
+    sas_format = str(column.get("displayFormat") or "") if declared in NUMBERS else ""
     if declared in NUMBERS:
-        kind, values = type_of_format(str(column.get("displayFormat"))), pd.to_numeric(cells, errors="coerce")
+        kind, values = type_of_format(sas_format), _numbers(cells)
     elif declared in ("date", "datetime", "time") and column.get("targetDataType"):
         kind = Type(declared)
         numbers = cells.map(lambda cell: isinstance(cell, int | float)).astype(bool)
@@ -113,7 +115,15 @@ def _variable(column: dict[str, Any], cells: pd.Series, source: Source) -> Varia
             Location(source.name, row=int(lost.index[0]) + 1, variable=name),
             "Correct the value or the column's dataType.",
         )
-    return Variable(name, label, kind, values)
+    return Variable(name, label, kind, values, sas_format)
+
+
+def _numbers(cells: pd.Series) -> pd.Series:
+    """A decimal is written as text, in which commas may mark the thousands: "1,234.5", but not "1,5"."""
+    values = pd.to_numeric(cells, errors="coerce")
+    unread = cells[values.isna() & cells.notna()].astype("str")
+    grouped = unread[unread.str.fullmatch(GROUPED.pattern)]
+    return values.fillna(grouped.str.replace(",", "").str.strip().astype("float64"))
 
 
 def _broken(source: Source, why: str, row: int | None = None) -> Refusal:

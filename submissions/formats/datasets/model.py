@@ -9,6 +9,7 @@ from enum import StrEnum
 import numpy as np
 import pandas as pd
 
+from submissions.formats.datasets.sas_formats import NAMES, SasFormat
 from submissions.formats.findings import Location, Refusal
 from submissions.formats.text import did_you_mean, number_text, tidy
 
@@ -24,15 +25,13 @@ class Type(StrEnum):
     TIME = "time"  # seconds since midnight
 
 
-FORMATS = [
-    (Type.DATETIME, r"DATETIME|DATEAMPM|MDYAMPM|(E|B|IS)8601D[TZN]|NLDATM|DTDATE"),
-    (Type.TIME, r"TIME|TOD|HHMM|(E|B|IS)8601T[MZ]"),
-    (Type.DATE, r"DATE|(E|B|IS)8601DA|YYMMDD|MMDDYY|DDMMYY|WORDDAT|WEEKDAT|MONYY|NLDATE|JULIAN"),
-]
+FORMATS = [(Type(kind), names) for kind, names in NAMES.items()]
 
 
 def type_of_format(sas_format: str | None) -> Type:
-    return next((kind for kind, names in FORMATS if re.match(names, (sas_format or "").upper())), Type.NUMBER)
+    """By the whole name: TIME8. is a time, and a user's TIMEPT. is not."""
+    name = SasFormat.of(sas_format).name
+    return next((kind for kind, names in FORMATS if re.fullmatch(names, name)), Type.NUMBER)
 
 
 @dataclass(frozen=True)
@@ -41,6 +40,7 @@ class Variable:
     label: str
     type: Type
     values: pd.Series
+    sas_format: str = ""
 
     @property
     def missing(self) -> pd.Series:
@@ -49,6 +49,13 @@ class Variable:
     def coded(self) -> tuple[np.ndarray, list[str]]:
         """Each record's index into the list of distinct values as printed."""
         codes, distinct = pd.factorize(self.values, use_na_sentinel=False)
+        sas_format = SasFormat.of(self.sas_format)
+        # A sequence number ties records across datasets, whatever format each of them gives it.
+        if self.type == Type.NUMBER and sas_format.has_leading_zeros and not self.name.endswith("SEQ"):
+            return codes, [
+                sas_format.with_leading_zeros(value) if np.isfinite(value) else number_text(value)
+                for value in distinct.tolist()
+            ]
         return codes, [shown(value, self.type) for value in distinct.tolist()]
 
     def text(self) -> pd.Series:
@@ -84,11 +91,12 @@ class Dataset:
     types: dict[str, Type]
     labels: dict[str, str] = field(default_factory=dict)
     label: str = ""
+    sas_formats: dict[str, str] = field(default_factory=dict)
 
     @classmethod
     def of(cls, variables: Iterable[Variable], file: str, name: str = "", label: str = "") -> "Dataset":
         columns: dict[str, pd.Series] = {}
-        types, labels = {}, {}
+        types, labels, sas_formats = {}, {}, {}
         for variable in variables:
             key = tidy(variable.name).upper()
             if key in columns:
@@ -101,7 +109,8 @@ class Dataset:
             else:
                 columns[key] = values.astype("float64")
             types[key], labels[key] = variable.type, tidy(variable.label or "")
-        return cls(name, file, pd.DataFrame(columns), types, labels, label)
+            sas_formats[key] = variable.sas_format
+        return cls(name, file, pd.DataFrame(columns), types, labels, label, sas_formats)
 
     def __len__(self) -> int:
         return len(self.frame)
@@ -113,7 +122,7 @@ class Dataset:
         key = name.upper().removeprefix(f"{self.name}.")
         if key not in self.types:
             raise no_such_variable(self.name, key, self.types)
-        return Variable(key, self.labels.get(key, ""), self.types[key], self.frame[key])
+        return Variable(key, self.labels.get(key, ""), self.types[key], self.frame[key], self.sas_formats.get(key, ""))
 
     def at(self, variable: str = "") -> Location:
         return Location(self.file, variable=variable)

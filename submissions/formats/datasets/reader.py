@@ -6,6 +6,7 @@ from pathlib import PurePosixPath
 from submissions.formats.archives import read_bytes
 from submissions.formats.datasets.csv_dataset import read_csv
 from submissions.formats.datasets.dataset_json import is_compressed, read_dataset_json
+from submissions.formats.datasets.dates import settle_dates
 from submissions.formats.datasets.model import Dataset
 from submissions.formats.datasets.parquet import read_parquet
 from submissions.formats.datasets.sas import read_sas7bdat, read_xport
@@ -69,4 +70,5 @@ def read_dataset(source: Source, findings: Findings, encoding: str = "") -> Data
         )
     dataset = reader(source, findings, encoding)
     dataset.name = dataset_name(source)
+    settle_dates(dataset, findings)
     return dataset
