@@ -5,7 +5,7 @@ import re
 import warnings
 import zipfile
 from dataclasses import dataclass, field
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 from typing import Any
 
 import openpyxl
@@ -16,6 +16,8 @@ from submissions.formats.archives import check_expansion, read_bytes
 from submissions.formats.delimited import read_delimited, rows_of
 from submissions.formats.findings import Findings, Location, Refusal
 from submissions.formats.runs import Source
+from submissions.formats.spreadsheets.long_cells import rejoin
+from submissions.formats.spreadsheets.open_xml import as_transitional, load_workbook, unescaped
 from submissions.formats.text import number_text
 from submissions.formats.xml import head_of, parse_xml
 
@@ -102,18 +104,22 @@ def _check_size(data: bytes, source: Source) -> None:
 
 def _xlsx(data: bytes, source: Source, findings: Findings) -> list[Sheet]:
     _check_size(data, source)
-    values = openpyxl.load_workbook(io.BytesIO(data), data_only=True)
-    formulas = openpyxl.load_workbook(io.BytesIO(data))
+    data = as_transitional(data)
+    values, formulas = load_workbook(data, data_only=True), load_workbook(data, data_only=False)
     sheets: list[Sheet] = []
     for page in values.worksheets:
         # Walking a sheet's rows would also visit the million empty ones that formatting can leave.
         filled = {at: cell for at, cell in page._cells.items() if cell.value is not None}
+        stored = rejoin(
+            {at: unescaped(cell.value) if cell.data_type == "s" else cell.value for at, cell in filled.items()}
+        )
         areas = [(a.min_row - 1, a.max_row, a.min_col - 1, a.max_col) for a in page.merged_cells.ranges]
-        height, width = (max((at[axis] for at in filled), default=0) for axis in (0, 1))
+        height, width = (max((at[axis] for at in stored), default=0) for axis in (0, 1))
         _check_room(sheets, height * width, source)
         rows = [[""] * width for _ in range(height)]
-        for (row, column), cell in filled.items():
-            rows[row - 1][column - 1] = _cell_text(cell.value, cell.number_format)
+        for (row, column), value in stored.items():
+            cell = filled[row, column]
+            rows[row - 1][column - 1] = _cell_text(value, cell.number_format)
             if cell.data_type == "e":
                 message, remedy = "Cells hold a spreadsheet error, which is read as text", "Correct their formulas."
                 place = Location(source.name, page.title)
@@ -188,11 +194,15 @@ def _cell_text(value: Any, number_format: str = "") -> str:
         return str(value).upper()
     if isinstance(value, int | float):
         return _number(value, number_format)
+    if isinstance(value, datetime | time) and value.microsecond >= 999_000:  # Strict writes 10:30 as 10:29:59.99999
+        moment = value if isinstance(value, datetime) else datetime.combine(date.min, value)
+        moment = moment.replace(microsecond=0) + timedelta(seconds=1)
+        value = moment if isinstance(value, datetime) else moment.time()
     if isinstance(value, datetime):
         return value.date().isoformat() if value.time() == time() else value.isoformat(" ")
     if isinstance(value, date | time):
         return value.isoformat()
-    text = str(value).replace("_x000D_", "").replace("\r\n", "\n").replace("\r", "\n")
+    text = re.sub(r"\r\r?\n|\r", "\n", str(value).replace("_x000D_", ""))
     return text.replace("\u00a0", " ").replace("\u200b", "").strip()
 
 

@@ -1,0 +1,57 @@
+"""Text that is longer than a cell can hold goes on in further columns, and is joined again when it is read."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+LONGEST = 32_767  # in UTF-16 units, as Excel counts
+CONTINUED = re.compile(r"(?P<heading>.*) \(column (?P<column>\d+), continued \d+\)", re.S)
+
+
+def continued(rows: Sequence[Sequence[Any]]) -> Sequence[Sequence[Any]]:
+    """The first row holds the headings. The further columns come last, so that the others keep their places."""
+    long = {
+        (number, column): parts
+        for number, row in enumerate(rows[1:], 1)
+        for column, cell in enumerate(row)
+        if isinstance(cell, str) and len(cell) > LONGEST // 2 and len(parts := _parts(cell)) > 1
+    }
+    if not long:
+        return rows
+    further = sorted({(column, part) for (_, column), parts in long.items() for part in range(1, len(parts))})
+    width = max(map(len, rows))
+    table = [[*row, *[""] * (width + len(further) - len(row))] for row in rows]
+    for place, (column, part) in enumerate(further, width):
+        table[0][place] = f"{table[0][column]} (column {column + 1}, continued {part})"
+    for (number, column), (first, *rest) in long.items():
+        table[number][column] = first
+        for part, text in enumerate(rest, 1):
+            table[number][width + further.index((column, part))] = text
+    return table
+
+
+def _parts(text: str) -> list[str]:
+    parts = []
+    while text:
+        units = text[:LONGEST].encode("utf-16-le", "replace")[: 2 * LONGEST]
+        length = len(units.decode("utf-16-le", "ignore"))
+        parts.append(text[:length])
+        text = text[length:]
+    return parts
+
+
+def rejoin(cells: dict[tuple[int, int], Any]) -> dict[tuple[int, int], Any]:
+    """Cells by row and column, from 1. A further column counts only while its heading still names the first."""
+    headings = {column: str(value) for (row, column), value in cells.items() if row == 1}
+    first_columns = {
+        column: int(found["column"])
+        for column, heading in headings.items()
+        if (found := CONTINUED.fullmatch(heading)) and headings.get(int(found["column"]), "") == found["heading"]
+    }
+    for row, column in sorted(at for at in cells if at[1] in first_columns):
+        first = (row, first_columns[column])
+        if row == 1:
+            del cells[row, column]
+        elif first in cells:
+            cells[first] = f"{cells[first]}{cells.pop((row, column))}"
+    return cells
