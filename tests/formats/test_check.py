@@ -97,6 +97,7 @@ TRANSPORT = [
     ("xpt.not-ascii", {"A": ["Müller"]}, {}),
     ("xpt.value-length", {"A": ["x" * 201]}, {}),
     ("xpt.width", {"A": ["x   "]}, {}),
+    ("xpt.width-alone", {"VISIT": ["x   "]}, {}),
 ]
 
 

@@ -11,6 +11,7 @@ from submissions.formats.archives import read_bytes
 from submissions.formats.checks.pdf_pages import check_pages
 from submissions.formats.checks.pdf_structure import check_structure
 from submissions.formats.checks.rules import LIMITS, Report
+from submissions.formats.checks.text_widths import TextWidths, check_widths
 from submissions.formats.findings import Findings
 from submissions.formats.pdf.opening import damaged, open_pdf
 from submissions.formats.runs import Output, Progress, Source, Use, quiet
@@ -27,6 +28,7 @@ def check_files(
     most_pages: int | None = None,
 ) -> None:
     """With `in_place`, the files stand in their own folders, so links to other files are followed."""
+    widths: list[TextWidths] = []
     for done, source in enumerate(sources):
         progress(f"Checking {source.name}", done / len(sources))
         report, name = Report(source.location, findings), PurePosixPath(source.name)
@@ -41,7 +43,7 @@ def check_files(
             if name.suffix.lower() == ".xpt" or head.startswith(b"HEADER RECORD*******LIB"):
                 from submissions.formats.checks.transport import check_transport  # pandas takes a while to load
 
-                check_transport(source, report)
+                check_transport(source, report, widths)
             elif name.suffix.lower() == ".pdf" or head.startswith(b"%PDF-"):
                 try:
                     with open_pdf(source) as pdf:
@@ -49,6 +51,7 @@ def check_files(
                     check_pages(source.path, most_pages, report)
                 except (pikepdf.PdfError, pypdfium2.PdfiumError, TypeError, ValueError) as error:
                     raise damaged(source) from error
+    check_widths(widths)
 
 
 def check_outputs(outputs: Iterable[Output], out: Path, findings: Findings, most_pages: int = PAGES_IN_A_BUILD) -> None:
