@@ -11,7 +11,7 @@ from lxml import etree
 from bimo.engine.clinsite.dataset import FILE
 from bimo.engine.clinsite.section import Section
 from bimo.engine.layouts import LayoutVariable
-from submissions.formats.datasets.model import Dataset, Type
+from submissions.formats.datasets.model import Dataset, Type, Variable
 from submissions.formats.findings import Location, Refusal
 from submissions.formats.runs import Output
 from submissions.formats.text import to_ascii
@@ -176,10 +176,9 @@ def _item(
     values = dataset.variable(variable.name)
     kind, digits = "text", None
     if variable.type != Type.TEXT:
-        decimals = int(values.text().str.partition(".")[2].str.len().max())
-        kind, digits = (
-            ("float", min(decimals, length - 1)) if decimals or variable.meaning in FLOATS else ("integer", None)
-        )
+        whole, decimals = _digits(values)
+        length = whole + decimals
+        kind, digits = ("float", decimals) if decimals or variable.meaning in FLOATS else ("integer", None)
     item = _add(
         version,
         "ItemDef",
@@ -196,6 +195,14 @@ def _item(
     element = _add(item, "def_Origin", Type=origin[0], Source=None if origin[0] == "Predecessor" else "Sponsor")
     if origin[0] != "Derived":
         _describe(element, origin[1])
+
+
+def _digits(numbers: Variable) -> tuple[int, int]:
+    """The most before the point and the most after it. Define-XML's Length is their sum, without sign or point."""
+    written = [text.lstrip("-").partition(".") for text in numbers.coded()[1]]
+    before = max((len(whole) for whole, _, _ in written), default=0)
+    after = max((len(fraction) for _, _, fraction in written), default=0)
+    return max(before, 1), after
 
 
 def _terms(variable: LayoutVariable, dataset: Dataset) -> list[str]:
