@@ -7,7 +7,7 @@ from statistics import mean
 import pikepdf
 
 from submissions.example.records import adverse_events
-from submissions.example.study import ARMS, SPONSOR, STUDYID, ExampleStudy, Subject
+from submissions.example.study import SPONSOR, STUDYID, ExampleStudy, Subject
 from submissions.formats.pdf.fonts import Fonts
 from submissions.formats.pdf.paper import Paper, rule
 from submissions.formats.spreadsheets.writer import write_workbook
@@ -27,7 +27,7 @@ def write(study: ExampleStudy, folder: Path) -> None:
     rows = [[name, number, title, POPULATION, f"{number.split()[0]}s"] for name, (number, title) in OUTPUTS.items()]
     write_workbook(folder / "titles.xlsx", {"Titles": [["File", "Number", "Title", "Population", "Group"], *rows]})
     treated = [subject for subject in study.subjects if subject.received]
-    arms = [[subject for subject in treated if subject.received == arm] for arm in ARMS]
+    arms = [[subject for subject in treated if subject.received == arm] for arm in study.design.treatments]
 
     def counts(label: str, members: set[str]) -> list[str]:
         numbers = [sum(subject.id in members for subject in arm) for arm in arms]
@@ -50,7 +50,7 @@ def write(study: ExampleStudy, folder: Path) -> None:
             for term in sorted({term for term, _ in events})
         ],
     ]
-    headings = ["", *(f"{name}\\line (N={len(arm)})" for name, arm in zip(ARMS, arms, strict=True))]
+    headings = ["", *(f"{name}\\line (N={len(arm)})" for name, arm in zip(study.design.treatments, arms, strict=True))]
     for name, table in zip(OUTPUTS, tables, strict=False):
         (folder / name).write_text(_rtf(*OUTPUTS[name], headings, table))
     _figure(treated, folder / "f-14-1-1.pdf")

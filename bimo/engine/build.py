@@ -49,7 +49,7 @@ class _Run:
 
     def all_findings(self) -> list[Finding]:
         own = (
-            replace(finding, message=f"{study}: {finding.message}") if self.is_pooled else finding
+            replace(finding, message=f"{study}: {finding.message}") if self.is_pooled and study else finding
             for study, findings in self.study_findings
             for finding in findings.all()
         )
@@ -71,12 +71,19 @@ class _Run:
         from bimo.engine.from_data import FromData  # pandas takes a while to load, and bundling does without it
 
         self.from_data = self.from_data or FromData(self.out, self.options, self.findings)
-        study = self.from_data.load(given, scratch, findings)
-        self.study_findings[-1] = (study.id, findings)
-        outputs = self.from_data.study_outputs(study, given, self._place(study.id), ready_made, progress)
-        self.outputs += [
-            replace(each, title=f"{study.id}: {each.title}") if self.is_pooled else each for each in outputs
-        ]
+        studies = self.from_data.load_all(given, scratch, findings)
+        if len(studies) == 1:
+            self.study_findings.pop()
+        else:
+            self.is_pooled = True
+            self.study_findings[-1] = ("", findings)
+        self.study_findings += [(study.id, study.findings) for study in studies]
+        for done, study in enumerate(studies):
+            share = part_of(progress, done / len(studies), (done + 1) / len(studies))
+            outputs = self.from_data.study_outputs(study, given, self._place(study.id), ready_made, share)
+            self.outputs += [
+                replace(output, title=f"{study.id}: {output.title}") if self.is_pooled else output for output in outputs
+            ]
 
     def _place(self, study: str) -> Place:
         if study in self.folders:

@@ -5,24 +5,27 @@ from collections import defaultdict
 
 import pandas as pd
 
+from bimo.engine.arms import spelling_key
+from bimo.engine.disposition import part_of_study
 from bimo.engine.fdf.places import country_code
 from bimo.engine.identifiers import match_ids
+from bimo.engine.periods import END_OF_TREATMENT, has_periods
+from bimo.engine.phrases import ArmClass, arm_class
 from bimo.engine.records import SUBJECTS, Records
-from bimo.engine.rules import COUNTS, shipped
+from bimo.engine.rules import COUNTS
 from bimo.engine.study import Study
 from submissions.formats.conditions.grammar import variables_in
 from submissions.formats.conditions.selection import select
-from submissions.formats.findings import Refusal
 
 FLAGS = ("SAFFL", "ITTFL", "FASFL", "EFFFL", "PPROTFL", "RANDFL", "DISCONFL", "DTHFL", "AESER", "AESDTH")
 STATUSES = ("", "COMPLETED", "DISCONTINUED", "ONGOING", "NOT STARTED", "NOT TREATED", "SCREEN FAILURE")
+STATUS = re.compile(f"EOSSTT|{END_OF_TREATMENT}")
 CORRECT = "Correct the data, and upload it again."
 
 
 def check_data(study: Study) -> None:
     """Of the datasets that the build has read; call it last."""
-    for name in list(study.data.library.row_counts):
-        records = study.data[name]
+    for name, records in list(study.data.used.items()):
         if records.dataset.has("USUBJID") and not name.startswith("SUPP"):
             _check_subjects(records, study)
             _check_sites(records, study)
@@ -30,10 +33,9 @@ def check_data(study: Study) -> None:
                 _check_flags(records, study)
     _check_arms(study)
     _check_subject_level(study)
-    _check_deviations(study)
-    if study.data.library.get(_events_name(study)) is not None:
+    if (events := study.data.get(_events_name(study))) is not None:
         with study.findings.carry_on():
-            _check_deaths(study.data[_events_name(study)], study)
+            _check_deaths(events, study)
     if unused := [name for name in study.data.library.names if name not in study.data.library.row_counts]:
         remedy = "If one belongs in a count or a listing, name it in the spec."
         study.findings.note("input.datasets-unused", "Nothing in this build uses", remedy=remedy, items=unused)
@@ -52,7 +54,7 @@ def _check_subjects(records: Records, study: Study) -> None:
             f"Records of {records.name} have no USUBJID",
             at,
             CORRECT,
-            (f"record {n + 1}" for n in ids.index[ids == ""]),
+            (f"record {number}" for number in records.origin.numbers[ids == ""]),
         )
     if records.name in ("ADSL", "DM"):
         if (twice := ids.duplicated() & (ids != "")).any():
@@ -121,7 +123,7 @@ def _check_flags(records: Records, study: Study) -> None:
                 CORRECT,
                 items,
             )
-    for name in filter(records.dataset.has, counted_on & {"EOSSTT", "EOTSTT"}):
+    for name in filter(records.dataset.has, sorted(name for name in counted_on if STATUS.fullmatch(name))):
         if others := sorted(set(records.variable(name).text().str.upper()) - set(STATUSES)):
             remedy = "If they are discontinuations, say so in the count's Programming Note."
             study.findings.warning(
@@ -136,7 +138,7 @@ def _check_flags(records: Records, study: Study) -> None:
 def _check_arms(study: Study) -> None:
     spellings = defaultdict(list)
     for arm in sorted(study.subjects["ARM"].unique()):
-        spellings[re.sub(r"[\s_-]|(?<!\d)\.|\.(?!\d)", "", arm.casefold())].append(f"“{arm}”")
+        spellings[spelling_key(arm)].append(f"“{arm}”")
     for alike in spellings.values():
         if len(alike) > 1:
             at = study.data.subject_level[0].at("ARM")
@@ -172,10 +174,11 @@ def _check_subject_level(study: Study) -> None:
             CORRECT,
             adsl.ids[absent],
         )
-    if dm.dataset.has("RFXSTDTC") and (dosed := ~dm.ids.isin(adsl.ids) & ~dm.variable("RFXSTDTC").missing).any():
+    dosed = ~dm.ids.isin(adsl.ids) & (dm.text_of("RFXSTDTC") != "")
+    if (dosed := dosed & ~_left_in_run_in(dm, study)).any():
         message = "Subjects with a first dose in DM are not in ADSL, and count as screened only"
         findings.error("data.not-in-adsl", message, dm.dataset.at("USUBJID"), "Add them to ADSL.", dm.ids[dosed])
-    if adsl.dataset.has("TRT01A") and dm.dataset.has("ACTARM"):
+    if adsl.dataset.has("TRT01A") and dm.dataset.has("ACTARM") and not has_periods(study.data):
         actual, collected = (subjects.variable(name).text() for name in ("ADSL.TRT01A", "DM.ACTARM"))
         if (differs := (actual != collected) & collected.isin(actual.unique()) & study.subjects["SAFPOP"]).any():
             message = "DM.ACTARM differs from ADSL.TRT01A, which the listings show as the treatment received, for"
@@ -184,24 +187,15 @@ def _check_subject_level(study: Study) -> None:
             )
 
 
-def _check_deviations(study: Study) -> None:
-    rule = study.rule("NOIMPDEV")
-    if rule and rule.is_default and "NOIMPDEV" in study.layout:
-        try:
-            records = study.data[rule.note.dataset]
-            ungraded = ~select(records, shipped("rules.toml")["phrases"]["graded"]).mask
-        except Refusal:
-            return  # already reported, by the count
-        if ungraded.any():
-            values = (f"“{value}”" for value in records.variable("DVCAT").text()[ungraded])
-            message = "Deviations whose DVCAT says neither major nor minor count as non-important"
-            study.findings.warning(
-                "data.deviation-ungraded",
-                message,
-                records.dataset.at("DVCAT"),
-                "Grade them, or give IMPDEV and NOIMPDEV their rules.",
-                values,
-            )
+def _left_in_run_in(dm: Records, study: Study) -> pd.Series:
+    """By their arm, the reason for having none, or doses in no other epoch."""
+    in_run_in = (dm.text_of("ARM").map(arm_class) == ArmClass.RUN_IN) | (
+        dm.text_of("ARMNRS").map(arm_class) == ArmClass.RUN_IN
+    )
+    if (doses := study.data.peek("EX")) and doses.dataset.has("EPOCH"):
+        is_before = doses.text_of("EPOCH").map(part_of_study) == "before"
+        in_run_in |= dm.ids.isin(doses.ids[is_before]) & ~dm.ids.isin(doses.ids[~is_before])
+    return in_run_in
 
 
 def _check_deaths(events: Records, study: Study) -> None:

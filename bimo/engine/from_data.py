@@ -17,8 +17,9 @@ from bimo.engine.listings.build import write_listings
 from bimo.engine.listings.plan import plan_listings
 from bimo.engine.listings.ready_made import Expected, bundle_ready_made
 from bimo.engine.listings.subject_facts import add_subject_facts
-from bimo.engine.loading import load_sites, load_study
+from bimo.engine.loading import load_sites, load_studies, load_study
 from bimo.engine.options import Options, StudyInput
+from bimo.engine.second_opinions.checks import ask_second_opinions
 from bimo.engine.spec import SpecRow
 from bimo.engine.spec_workbook import spec_sheets
 from bimo.engine.study import Study
@@ -40,6 +41,9 @@ class FromData:
 
     def load(self, given: StudyInput, scratch: Path, findings: Findings) -> Study:
         return load_study(given, self.layout, self.options.encoding, scratch, findings)
+
+    def load_all(self, given: StudyInput, scratch: Path, findings: Findings) -> list[Study]:
+        return load_studies(given, self.layout, self.options.encoding, scratch, findings)
 
     def study_outputs(
         self, study: Study, given: StudyInput, place: Place, ready_made: list[Source] | None, progress: Progress
@@ -65,6 +69,7 @@ class FromData:
             outputs += write_listings(study, plan, sites, tallies, options, place, part_of(progress, 0.3, 1))
             used["Listings"] = [planned.row for planned in plan]
         if "SAFPOP" in study.subjects:
+            ask_second_opinions(study, tallies)
             check_data(study)
         self.listings.append(used["Listings"])
         write_workbook(path := self.out / f"bimo-spec{place.suffix}.xlsx", spec_sheets(used))

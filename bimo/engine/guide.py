@@ -23,6 +23,9 @@ from submissions.formats.runs import Output, Use
 DRAFT, FINISHED = "bimo-rev-guide-draft.docx", "bimo-rev-guide.pdf"
 WORTH_EXPLAINING = (
     "data.",
+    "count.",
+    "clinsite.periods",
+    "clinsite.run-in",
     "clinsite.no-source",
     "clinsite.sdtm-rule",
     "clinsite.screen-failures-only",

@@ -1,14 +1,16 @@
 """A study's datasets, with each subject's other variables within reach of every record."""
 
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from bimo.engine.parts import Share, Traced, parts_of, stacked
 from submissions.formats.datasets.library import Library
 from submissions.formats.datasets.model import Dataset, Type, Variable, no_such_variable
-from submissions.formats.findings import Location, Refusal
+from submissions.formats.findings import Findings, Location, Refusal
 
 SUBJECTS = "SUBJECTS"
 STANDARD_NAMES = [
@@ -33,14 +35,28 @@ STANDARD_NAMES = [
 ]
 
 
+@dataclass(frozen=True)
+class Derivation:
+    """Variables that Module5 adds to a dataset when a rule or a listing asks for one."""
+
+    datasets: tuple[str, ...]
+    names: tuple[str, ...]
+    derive: Callable[["Records"], list[Variable]]  # leaves out one for which the dataset has no source
+    explain: Callable[["Records"], str]
+
+
 class StudyData:
     """The library's datasets, and SUBJECTS: one record for everyone in DM or ADSL."""
 
-    def __init__(self, library: Library):
+    def __init__(self, library: Library, share: Share | None = None, findings: Findings | None = None):
+        """With a `share`, the library holds several studies, and this is one of them."""
         library.adopt(STANDARD_NAMES)
-        self.library = library
-        self.findings = library.findings
-        self.subject_level = [library[name] for name in ("ADSL", "DM") if name in library]
+        self.library, self.share = library, share
+        self.findings = findings or library.findings
+        self.derivations: list[Derivation] = []
+        self._records: dict[str, Records] = {}
+        self.used: dict[str, Records] = {}  # by the counts and the listings
+        self.subject_level = [self[name].dataset for name in ("ADSL", "DM") if name in library]
         if not self.subject_level:
             raise Refusal(
                 "data.no-subjects",
@@ -52,16 +68,52 @@ class StudyData:
         if ids.empty:
             raise Refusal("data.no-subjects", "There are no subjects.", self.subject_level[0].at(), "Export it again.")
         self.subjects = Dataset.of([Variable("USUBJID", "Subject", Type.TEXT, ids)], "", SUBJECTS)
-        self._records: dict[str, Records] = {}
 
     def __contains__(self, name: object) -> bool:
-        return name == SUBJECTS or (isinstance(name, str) and name in self.library)
+        if not isinstance(name, str):
+            return False
+        return name == SUBJECTS or name in self.library or bool(parts_of(name.upper(), self.library))
 
     def __getitem__(self, name: str) -> "Records":
         name = name.upper().removeprefix("ADAM.").removeprefix("SDTM.")
         if name not in self._records:
-            self._records[name] = Records(self.subjects if name == SUBJECTS else self.library[name], self)
+            traced = Traced.of(self.subjects) if name == SUBJECTS else self._read(name)
+            self._records[name] = Records(traced.dataset, self, traced)
+        if name != SUBJECTS:
+            self.used[name] = self._records[name]
         return self._records[name]
+
+    def get(self, name: str) -> "Records | None":
+        """The subjects' records, if the dataset is there and whole. A broken one becomes an error finding."""
+        if name in self:
+            with self.findings.carry_on():
+                return self[name] if self[name].dataset.has("USUBJID") else None
+        return None
+
+    def peek(self, name: str) -> "Records | None":
+        """The same for a dataset on which no output rests, so that its faults are no errors of the build."""
+        if name not in self:
+            return None
+        was_used = name in self.used
+        try:
+            records = self[name]
+        except Refusal:
+            return None
+        if not was_used:
+            self.used.pop(name, None)
+        return records if records.dataset.has("USUBJID") else None
+
+    def _read(self, name: str) -> Traced:
+        parts = [] if name in self.library else parts_of(name, self.library)
+        if parts:
+            traced = stacked(name, [self.library[part] for part in parts])
+            # SDTM provides for split domains. In ADaM, a number in a name may mean something else.
+            report = self.findings.warning if name.startswith("AD") else self.findings.note
+            remedy = f"If they are not parts of one dataset, name the right one {name}."
+            report("data.parts-joined", f"{name} is put together from", remedy=remedy, items=parts)
+        else:
+            traced = Traced.of(self.library[name])
+        return traced.only(self.share.holds(traced.dataset)) if self.share else traced
 
     def add_to_subjects(self, name: str, label: str, values: pd.Series | np.ndarray) -> None:
         self.subjects.frame[name] = pd.Series(values, dtype="str").fillna("")
@@ -79,9 +131,11 @@ def subject_ids(dataset: Dataset) -> pd.Series:
 class Records:
     """A dataset whose variables include those of its SUPP--, ADSL, DM and SUBJECTS."""
 
-    def __init__(self, dataset: Dataset, study: StudyData):
+    def __init__(self, dataset: Dataset, study: StudyData, origin: Traced | None = None):
         self.dataset, self.study = dataset, study
         self.name = dataset.name
+        self.origin = origin or Traced.of(dataset)
+        self._derived: dict[Derivation, dict[str, Variable]] = {}
 
     def __len__(self) -> int:
         return len(self.dataset)
@@ -104,6 +158,39 @@ class Records:
             raise
         return True
 
+    def derivation_of(self, name: str) -> Derivation | None:
+        if self.dataset.has(name):
+            return None
+        fitting = (
+            derivation
+            for derivation in self.study.derivations
+            if self.name in derivation.datasets and name.upper() in derivation.names
+        )
+        return next(fitting, None)
+
+    def derived(self, name: str) -> Variable | None:
+        derivation = self.derivation_of(name)
+        if derivation is None:
+            return None
+        if derivation not in self._derived:
+            self._derived[derivation] = {variable.name: variable for variable in derivation.derive(self)}
+        return self._derived[derivation].get(name.upper())
+
+    def text_of(self, *names: str) -> pd.Series:
+        """Each record's first value among these variables of the dataset's own. Blank where it has none."""
+        values = pd.Series("", index=self.dataset.frame.index, dtype="str")
+        for name in filter(self.dataset.has, names):
+            values = values.where(values != "", self.dataset.variable(name).text().str.strip())
+        return values
+
+    @property
+    def qualifiers(self) -> list[str]:
+        """The variables that the dataset's SUPP-- adds to it."""
+        supp = self.study.get(f"SUPP{self.name.removeprefix('AD')}")
+        if supp is None or not _is_supp(supp.dataset):
+            return []
+        return [name for name in supp.dataset.frame["QNAM"].str.upper().unique() if not self.dataset.has(name)]
+
     def names(self) -> list[str]:
         sources = [self.study[name].dataset for name in self._neighbours()]
         found = [self.dataset.types, *(set(s.frame["QNAM"].str.upper()) if _is_supp(s) else s.types for s in sources)]
@@ -120,6 +207,8 @@ class Records:
         source = qualifiers[-1] if qualifiers else ""
         if source in ("", self.name) and self.dataset.has(bare):
             return self.dataset.variable(bare)
+        if source in ("", self.name) and (derived := self.derived(bare)):
+            return derived
         sources = self._neighbours() if source in ("", self.name) else [source]
         found: Variable | None = None
         covered = np.zeros(len(self), dtype=bool)

@@ -1,16 +1,14 @@
 """Which Programming Note applies to each clinsite variable, and what it selects."""
 
-import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import cache
-from importlib.resources import files
-from typing import Any
 
 import numpy as np
 
 from bimo.engine.notes import Note, parse_note
+from bimo.engine.periods import END_OF_TREATMENT, adsl_variables, has_periods
+from bimo.engine.phrases import shipped as shipped
 from bimo.engine.records import Records, StudyData
 from submissions.formats.conditions.grammar import variables_in
 from submissions.formats.conditions.selection import select
@@ -33,37 +31,53 @@ class Rule:
     is_assumed: bool = False  # stands in for a flag that only ADSL would have
 
 
-@cache
-def shipped(name: str) -> dict[str, Any]:
-    return tomllib.loads((files("bimo.engine") / "data" / name).read_text("utf-8"))
-
-
 def default_rule(variable: str, data: StudyData) -> Rule | None:
-    rules = shipped("rules.toml")
-    for candidate in rules.get(variable, []):
-        text = candidate["note"].format(**rules["phrases"])
+    for candidate in shipped("rules.toml").get(variable, []):
+        text = _note_text(candidate["note"], data)
         note = parse_note(text, data, variable in COUNTS)
-        if note.dataset not in data or (candidate.get("sdtm_only") and "ADSL" in data):
+        if not text or note.dataset not in data:
+            continue
+        if (candidate.get("sdtm_only") and "ADSL" in data) or (candidate.get("periods") and not has_periods(data)):
             continue
         rule = Rule(variable, text, note, is_assumed=bool(candidate.get("sdtm_only")))
         try:
-            if _applies(note, candidate.get("if_any", "").format(**rules["phrases"]), data[note.dataset]):
+            if _applies(note, candidate.get("if_any", ""), data[note.dataset]):
                 return rule
         except Refusal:
             return rule  # its dataset is broken: using the rule will say so, where falling back would hide it
     return None
 
 
+def _note_text(written: str, data: StudyData) -> str:
+    """Nothing, for a note about the periods' statuses in a study that has none."""
+    if "{any_period_stopped}" not in written:
+        return written
+    tests = [f'upcase({name})="DISCONTINUED"' for name in adsl_variables(data, END_OF_TREATMENT)]
+    return written.format(any_period_stopped=" or ".join(tests)) if tests else ""
+
+
+def is_former_default(variable: str, text: str) -> bool:
+    """A spec that an earlier release wrote holds that release's defaults, which nobody chose."""
+    former = shipped("rules.toml")["former"]
+    return text in (note.format(important=former["important"]) for note in former.get(variable, []))
+
+
 def _applies(note: Note, if_any: str, records: Records) -> bool:
     needed = [note.variable] if note.variable else variables_in(note.where) if note.where else []
     # DM's flags may stand in SUPPDM; elsewhere a variable must be the dataset's own.
-    if not all(
-        (records if records.name == "DM" and not note.variable else records.dataset).has(name) for name in needed
-    ):
+    holder = records if records.name == "DM" and not note.variable else records.dataset
+    if not all(holder.has(name) or records.derived(name) for name in needed):
         return False
     if note.variable and not note.where:
         return not records.variable(note.variable).missing.all()
     return not if_any or not len(records) or bool(select(records, if_any).mask.any())
+
+
+def explained(rule: Rule, records: Records) -> str:
+    """What the variables mean that the rule uses and that Module5 derived: the submitted data does not have them."""
+    names = [rule.note.variable, *(variables_in(rule.note.where) if rule.note.where else [])]
+    derivations = dict.fromkeys(filter(None, map(records.derivation_of, names)))
+    return " ".join(derivation.explain(records) for derivation in derivations)
 
 
 @contextmanager

@@ -6,26 +6,33 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from bimo.engine.deviations import GRADES
+from bimo.engine.disposition import ENDS
 from bimo.engine.identifiers import match_ids
 from bimo.engine.layouts import Layout, meaning_of
 from bimo.engine.notes import Note, parse_note
+from bimo.engine.periods import SEQUENCE
+from bimo.engine.phrases import ArmClass, arm_class
 from bimo.engine.records import SUBJECTS, Records, StudyData
-from bimo.engine.rules import COUNTS, Rule, blamed_on, default_rule, selected
+from bimo.engine.rules import COUNTS, Rule, blamed_on, default_rule, is_former_default, selected
 from bimo.engine.spec import Spec, SpecRow
 from submissions.formats.findings import Location, Refusal
-from submissions.formats.text import natural, plain, tidy
+from submissions.formats.text import natural, tidy
 
 UNKNOWN_SITE = "Unknown"
-NOT_AN_ARM = re.compile(r"|scr(ee)?n(ing)?fail(ure|ed)?s?|not(assi?gn(ed)?|randomi[sz]ed)|unassigned")
+APPLICATIONS = ("IND", "NDA", "BLA", "SUPPNUM")
+NOT_PLAIN_NUMBERS = ("SITEEFFE", "TRTEFFS", "FINLDISC", *APPLICATIONS)  # their notes are read where they are used
 
 
 class Study:
     def __init__(self, data: StudyData, spec: Spec, layout: Layout, name: str, details: dict[str, str]):
         self.data, self.spec, self.layout, self.findings = data, spec, layout, data.findings
+        data.derivations = [GRADES, ENDS, SEQUENCE]
+        self.siblings: list[Study] = []  # the other studies that the same datasets hold
         self._details = details
         self._rows = {meaning_of(row["Variable Name"]): row for row in spec["Clinsite"]}
         self._rules: dict[str, Rule | None] = {}
-        self.id = self.constant("STUDYID") or self._stand_in(name)
+        self.id = data.share.study if data.share else self.constant("STUDYID") or self._stand_in(name)
         self.title, self.sponsor = self.constant("TITLE"), self.constant("SPONSOR")
         arms = self.by_subject("ARM")
         self.subjects = pd.DataFrame(
@@ -34,7 +41,7 @@ class Study:
                 "SITEID": self._sites(),
                 "ARM": arms,
                 "COHORT": self.by_subject("COHORT") if "COHORT" in layout else "",
-                "has_arm": arms.map({arm: not NOT_AN_ARM.fullmatch(plain(arm)) for arm in arms.unique()}).astype(bool),
+                "has_arm": arms.map({arm: arm_class(arm) == ArmClass.ARM for arm in arms.unique()}).astype(bool),
             }
         )
         data.add_to_subjects("SITEID", "Site", self.subjects["SITEID"])
@@ -51,7 +58,8 @@ class Study:
             row = self._rows.get(variable, SpecRow({}))
             rule = default_rule(variable, self.data)
             text = row["Programming Note"] or self._details.get(variable, "")
-            if text and not (rule and tidy(text) == rule.text):
+            is_the_default = rule and (tidy(text) == rule.text or is_former_default(variable, tidy(text)))
+            if text and not is_the_default:
                 note = self._note(variable, row) if row["Programming Note"] else Note(constant=text)
                 rule = Rule(variable, text, note, is_default=False)
             self._rules[variable] = rule and replace(
@@ -61,7 +69,7 @@ class Study:
 
     def _note(self, variable: str, row: SpecRow) -> Note:
         text = row["Programming Note"]
-        is_number = self.layout.is_number(variable) and variable not in ("SITEEFFE", "TRTEFFS", "FINLDISC")
+        is_number = self.layout.is_number(variable) and variable not in NOT_PLAIN_NUMBERS
         # A numeric variable of the team's own layout counts records if its note is `DATASET when ...`.
         note = parse_note(
             text, self.data, variable in COUNTS or (is_number and bool(re.match(r"\w+\s+when\s", text, re.I)))

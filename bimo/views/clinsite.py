@@ -1,5 +1,6 @@
 """A build's clinsite: the table, what is behind a number, the sites, two builds compared, define.xml."""
 
+import json
 from typing import Any
 
 from django.core.paginator import Paginator
@@ -8,7 +9,7 @@ from django.shortcuts import get_object_or_404, render
 
 from bimo.clinsite_table import ClinsiteTable, cell_text, differences
 from bimo.engine.clinsite.define import as_html
-from bimo.engine.clinsite.trace import KEYS, TABLE
+from bimo.engine.clinsite.trace import CLASSES, KEYS, TABLE
 from bimo.engine.listings.site_grid import GRID_FOLDER
 from bimo.plots import enrolment_plot, funnel_plot
 from bimo.site_signals import efficacy_funnels, rate_funnels, site_totals
@@ -23,7 +24,12 @@ DEFINE_POLICY = "sandbox; default-src 'none'; style-src 'unsafe-inline'; img-src
 
 
 def panel(build: Build) -> dict[str, Any]:
+    stored = build.outputs.filter(path=CLASSES).first()
+    classes = json.loads(stored.local_path.read_text()) if stored else []
     return {
+        "classes": classes,
+        "has_unknown_classes": any(row["meaning"] in ("Unknown", "Not recognized") for row in classes),
+        "is_of_several_studies": len({row["study"] for row in classes}) > 1,
         "has_clinsite": build.outputs.filter(path=TABLE).exists(),
         "has_listings": build.outputs.filter(path__startswith=GRID_FOLDER).exists(),
     }

@@ -1,12 +1,14 @@
 """The synthetic study as SDTM and ADaM datasets."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 
 import pandas as pd
 
-from submissions.example import records
+from submissions.example import crossover, records
+from submissions.example.designs import Design
 from submissions.example.records import Row
-from submissions.example.study import CRITERIA, SPONSOR, STUDYID, TITLE, VISITS, ExampleStudy, Subject
+from submissions.example.study import CRITERIA, CROSSOVER_DAY, SPONSOR, STUDYID, VISITS, ExampleStudy, Subject
 from submissions.formats.datasets.model import Dataset, Type, Variable, shown
 
 LABELS = {
@@ -33,28 +35,35 @@ LABELS = {
 def datasets_of(study: ExampleStudy) -> Iterator[Dataset]:
     events, deviations = list(records.adverse_events(study)), list(records.deviations(study))
     major = {row["USUBJID"]: row["DVDECOD"] for row in deviations if row["DVCAT"] == "MAJOR"}
-    summary = [{"TSPARMCD": "TITLE", "TSVAL": TITLE}, {"TSPARMCD": "SPONSOR", "TSVAL": SPONSOR}]
+    summary = [{"TSPARMCD": "TITLE", "TSVAL": study.design.title}, {"TSPARMCD": "SPONSOR", "TSVAL": SPONSOR}]
     visits = [
         {"VISITNUM": n, "VISIT": visit, "VISITDY": day + (day >= 0)} for n, (visit, day) in enumerate(VISITS.items(), 1)
     ]
+    analysed = [_analysed(subject, major.get(subject.id, "")) for subject in study.subjects if subject.arm]
+    analysed_events = events
+    if study.design.crosses_over:
+        subjects = {subject.id: subject for subject in study.subjects}
+        analysed = [crossover.with_periods(row, subjects[row["USUBJID"]]) for row in analysed]
+        analysed_events = [
+            record for event in _numbered(events) for record in crossover.in_periods(event, subjects[event["USUBJID"]])
+        ]
+    if not study.design.is_randomized:
+        analysed = [{name: value for name, value in row.items() if name != "RANDDT"} for row in analysed]
     tables: dict[str, tuple[str, Iterable[Row]]] = {
         "TS": ("Trial Summary", summary),
         "TV": ("Trial Visits", visits),
         "DM": ("Demographics", map(_demographics, study.subjects)),
-        "DS": ("Disposition", (row for subject in study.subjects for row in _disposition(subject))),
+        "DS": ("Disposition", (row for subject in study.subjects for row in _disposition(subject, study.design))),
         "IE": (
             "Inclusion/Exclusion Criteria Not Met",
             (_criterion(subject) for subject in study.subjects if subject.failed),
         ),
-        "EX": ("Exposure", map(_exposure, study.treated)),
+        "EX": ("Exposure", (row for subject in study.treated for row in _exposure(subject))),
         "AE": ("Adverse Events", (_as_collected(row, "AE") for row in events)),
         "DV": ("Protocol Deviations", (_as_collected(row, "DV") for row in deviations)),
         "CM": ("Concomitant Medications", (_as_collected(row, "CM") for row in records.medications(study))),
-        "ADSL": (
-            "Subject-Level Analysis Dataset",
-            (_analysed(each, major.get(each.id, "")) for each in study.subjects if each.arm),
-        ),
-        "ADAE": ("Adverse Events Analysis Dataset", events),
+        "ADSL": ("Subject-Level Analysis Dataset", analysed),
+        "ADAE": ("Adverse Events Analysis Dataset", analysed_events),
         "ADDV": ("Protocol Deviations Analysis Dataset", deviations),
         "ADEFF": ("HbA1c Analysis Dataset", records.hba1c(study)),
         "ADTTE": ("Time-to-Event Analysis Dataset", records.time_to_rescue(study)),
@@ -67,9 +76,17 @@ def datasets_of(study: ExampleStudy) -> Iterator[Dataset]:
             yield _dataset(name, label, frame)
 
 
+def _numbered(events: list[Row]) -> Iterator[Row]:
+    """With the sequence numbers that they have in AE."""
+    seen: Counter[str] = Counter()
+    for event in events:
+        seen[event["USUBJID"]] += 1
+        yield {"USUBJID": event["USUBJID"], "AESEQ": seen[event["USUBJID"]]} | event
+
+
 def _dataset(name: str, label: str, frame: pd.DataFrame) -> Dataset:
     domain = name.removeprefix("AD")
-    if domain in ("DS", "IE", "EX", "AE", "DV", "CM"):
+    if domain in ("DS", "IE", "EX", "AE", "DV", "CM") and f"{domain}SEQ" not in frame:
         frame.insert(1, f"{domain}SEQ", frame.groupby("USUBJID").cumcount() + 1)
     if domain == name:
         frame.insert(0, "DOMAIN", name)
@@ -94,7 +111,8 @@ def _identity(subject: Subject) -> Row:
     return {
         "USUBJID": subject.id, "SUBJID": f"{subject.site.id}-{subject.number}", "SITEID": subject.site.id,
         "AGE": subject.age,
-        "SEX": subject.sex, "COUNTRY": subject.site.country, "ARM": subject.arm, "ACTARM": subject.received,
+        "SEX": subject.sex, "COUNTRY": subject.site.country, "ARM": subject.planned_arm,
+        "ACTARM": subject.actual_arm,
         "DTHFL": "Y" if subject.died else "",
     }  # fmt: skip
 
@@ -108,9 +126,9 @@ def _demographics(subject: Subject) -> Row:
     }
 
 
-def _disposition(subject: Subject) -> Iterator[Row]:
+def _disposition(subject: Subject, design: Design) -> Iterator[Row]:
     steps = [("INFORMED CONSENT OBTAINED", "PROTOCOL MILESTONE", "", subject.consent)]
-    if subject.arm:
+    if subject.arm and design.is_randomized:
         steps.append(("RANDOMIZED", "PROTOCOL MILESTONE", "", subject.start))
     if subject.received:
         steps.append(
@@ -141,14 +159,15 @@ def _criterion(subject: Subject) -> Row:
     }  # fmt: skip
 
 
-def _exposure(subject: Subject) -> Row:
-    last = subject.start + subject.days_treated
-    return {
-        "USUBJID": subject.id,
-        "EXTRT": subject.received.upper(),
-        "EXSTDTC": _iso(subject.start),
-        "EXENDTC": _iso(last),
-    }
+def _exposure(subject: Subject) -> Iterator[Row]:
+    first, last = subject.start, subject.start + subject.days_treated
+    spans = (
+        [(first, first + CROSSOVER_DAY - 1), (first + CROSSOVER_DAY, last)]
+        if subject.second_received
+        else [(first, last)]
+    )
+    for treatment, (start, end) in zip(subject.treatments_received, spans, strict=True):
+        yield {"USUBJID": subject.id, "EXTRT": treatment.upper(), "EXSTDTC": _iso(start), "EXENDTC": _iso(end)}
 
 
 def _analysed(subject: Subject, major_deviation: str) -> Row:

@@ -124,7 +124,8 @@ def hba1c(study: ExampleStudy) -> Iterator[Row]:
     for subject in study.treated:
         base, response = round(chance.uniform(7.1, 10), 1), chance.gauss(ARMS[subject.received], 0.55)
         for number, (visit, day) in enumerate(subject.visits.items(), 1):
-            value = round(base + response * max(day / LAST_DAY, 0) ** 0.5 + (chance.gauss(0, 0.15) if day else 0), 1)
+            effect = response + (ARMS[subject.treatment_on(day)] - ARMS[subject.received])
+            value = round(base + effect * max(day / LAST_DAY, 0) ** 0.5 + (chance.gauss(0, 0.15) if day else 0), 1)
             changes = {"BASE": base, "CHG": round(value - base, 1) if day > 0 else None}
             yield _result(subject, "HBA1C", "Hemoglobin A1c (%)", number, visit, day, value) | changes
 

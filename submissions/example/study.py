@@ -3,12 +3,15 @@
 import random
 from dataclasses import dataclass, field
 
+from submissions.example.designs import PARALLEL, Design
+
 STUDYID = "EXM-301"
-TITLE = "A Randomized, Double-Blind, Placebo-Controlled Study of Examplatide in Adults with Type 2 Diabetes"
+TITLE = PARALLEL.title
 SPONSOR = "Example Therapeutics, Inc."
 ARMS = {"Placebo": -0.1, "Examplatide 5 mg": -0.8, "Examplatide 10 mg": -1.2}  # and the effect on HbA1c
 VISITS = {"Screening": -14, "Baseline": 0, "Week 4": 28, "Week 12": 84, "Week 24": 168}  # and days from first dose
 LAST_DAY = 168
+CROSSOVER_DAY = 84
 FIRST_CONSENT = 23_400  # in January 2024, as a SAS date
 COUNTRIES = ["USA", "USA", "DEU", "USA", "BRA", "POL", "CAN", "ESP"]
 CRITERIA = {
@@ -41,6 +44,23 @@ class Subject:
     days_treated: int = 0
     treatment_reason: str = ""
     study_reason: str = ""
+    second_arm: str = ""  # in a crossover; `arm` and `received` are then the first period's
+    second_received: str = ""
+
+    @property
+    def treatments_received(self) -> list[str]:
+        return list(filter(None, [self.received, self.second_received]))
+
+    @property
+    def planned_arm(self) -> str:
+        return " then ".join(filter(None, [self.arm, self.second_arm]))
+
+    @property
+    def actual_arm(self) -> str:
+        return " then ".join(self.treatments_received)
+
+    def treatment_on(self, day: int) -> str:
+        return self.second_received if self.second_received and day > CROSSOVER_DAY else self.received
 
     @property
     def id(self) -> str:
@@ -70,6 +90,7 @@ class ExampleStudy:
     seed: int
     sites: list[ExampleSite]
     subjects: list[Subject] = field(default_factory=list)
+    design: Design = PARALLEL
 
     @property
     def treated(self) -> list[Subject]:
@@ -80,7 +101,7 @@ class ExampleStudy:
         return random.Random(f"{self.seed} {topic}")
 
 
-def invent_study(sites: int, subjects: int, seed: int) -> ExampleStudy:
+def invent_study(sites: int, subjects: int, seed: int, design: Design = PARALLEL) -> ExampleStudy:
     chance = random.Random(seed)
     study = ExampleStudy(
         seed,
@@ -88,6 +109,7 @@ def invent_study(sites: int, subjects: int, seed: int) -> ExampleStudy:
             ExampleSite(f"{101 + n:04}", COUNTRIES[n % len(COUNTRIES)], chance.lognormvariate(0, 0.35))
             for n in range(sites)
         ],
+        design=design,
     )
     enrolling = study.sites[:-1] if sites > 3 else study.sites  # the last site has one screen failure and nobody else
     sizes = [chance.lognormvariate(0, 0.55) for _ in enrolling]
@@ -104,21 +126,29 @@ def invent_study(sites: int, subjects: int, seed: int) -> ExampleStudy:
         if site not in enrolling or (seen[site] > 1 and chance.random() < 0.18):
             subject.failed = chance.choice(list(CRITERIA))
         else:
-            _take_part(subject, chance)
+            _take_part(subject, chance, design)
+            if design.crosses_over:
+                _cross_over(subject, design)
         study.subjects.append(subject)
     return study
 
 
-def _take_part(subject: Subject, chance: random.Random) -> None:
-    subject.arm = chance.choice(list(ARMS))
+def _take_part(subject: Subject, chance: random.Random, design: Design) -> None:
+    subject.arm = chance.choice(design.treatments)
     subject.cohort = chance.choices(["Metformin", "Metformin and insulin"], [3, 1])[0]
     if subject.number != "001" and chance.random() < 0.03:
         subject.study_reason = "WITHDRAWAL BY SUBJECT"
         return
-    subject.received = subject.arm if chance.random() > 0.02 else chance.choice(list(ARMS))
+    subject.received = subject.arm if chance.random() > 0.02 else chance.choice(design.treatments)
     subject.days_treated = LAST_DAY
     if chance.random() < 0.2:
         subject.days_treated = chance.randrange(7, LAST_DAY - 7)
         subject.treatment_reason = "DEATH" if chance.random() < 0.08 else chance.choice(REASONS)
         if subject.treatment_reason in ("DEATH", "LOST TO FOLLOW-UP") or chance.random() < 0.6:
             subject.study_reason = subject.treatment_reason
+
+
+def _cross_over(subject: Subject, design: Design) -> None:
+    subject.second_arm = design.other_than(subject.arm)
+    if subject.days_treated > CROSSOVER_DAY:
+        subject.second_received = subject.second_arm

@@ -6,24 +6,42 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from bimo.engine.arms import report_arms, settle_arms
+from bimo.engine.clinsite.repeats import counting_repeats_once
+from bimo.engine.deviations import GRADE, GRADE_CLASS
+from bimo.engine.disposition import LEAVES_STUDY, STOPS_TREATMENT
+from bimo.engine.phrases import ArmClass, arm_class
 from bimo.engine.records import Records
-from bimo.engine.rules import COUNTS, SUBJECT_COUNTS, Rule, blamed_on, selected
+from bimo.engine.rules import COUNTS, SUBJECT_COUNTS, Rule, blamed_on, explained, selected
 from bimo.engine.study import Study
 from submissions.formats.conditions.grammar import variables_in
-from submissions.formats.findings import Location, Refusal, counted
+from submissions.formats.findings import Location, Refusal, counted, listed
 
 OF_ALL_SUBJECTS = ("SAFPOP", "EFFPOP", "SCREEN")
-DESCRIBING = ("AEDECOD", "AETERM", "AESTDTC", "ASTDT", "DVTERM", "DVSTDTC", "DCSREAS", "DCTREAS")
+DESCRIBING = (
+    "AEDECOD",
+    "AETERM",
+    "AESTDTC",
+    "ASTDT",
+    "DVTERM",
+    "DVSTDTC",
+    "DCSREAS",
+    "DCTREAS",
+    "DSDECOD",
+    "DSSCAT",
+    "EPOCH",
+)
+GRADED = "ADDV or DV with a grade such as major or minor, in DVCAT, DVSCAT or SUPPDV"
 NEEDS = {
     "SAFPOP": "ADSL.SAFFL",
     "EFFPOP": "EFFFL, FASFL or ITTFL in ADSL",
     "DISCSTUD": "EOSSTT or DISCONFL in ADSL",
-    "DISCTRT": "ADSL.EOTSTT",
+    "DISCTRT": "EOTSTT or EOTxxSTT in ADSL",
     "DEATH": "DTHFL in ADSL or DM",
     "NSAE": "AESER in ADAE or AE",
     "SAE": "AESER in ADAE or AE",
-    "IMPDEV": "ADDV or DV with a DVCAT that says major, minor or important",
-    "NOIMPDEV": "ADDV or DV with a DVCAT that says major, minor or important",
+    "IMPDEV": GRADED,
+    "NOIMPDEV": GRADED,
     "PROTVIOL": "ADDV or DV",
 }
 
@@ -41,6 +59,8 @@ class Tally:
 
     def details(self) -> pd.Series:
         tested = variables_in(self.rule.note.where) if self.rule.note.where else []
+        if GRADE_CLASS in tested:
+            tested.insert(0, GRADE)
         describing = [name for name in DESCRIBING if self.records.dataset.has(name)]
         return describe(self.records, self.rows, [*tested, *names_in(self.rule.unique_by), *describing[:3]])
 
@@ -72,7 +92,7 @@ def count_all(study: Study) -> dict[str, Tally]:
                 "clinsite.no-source",
                 f"{variable} is left missing: its default rule needs {NEEDS[variable]}.",
                 Location(variable=variable),
-                f"Add that data, or give {variable} a Programming Note in the spec.",
+                f"Add that data, or give {variable} a Programming Note in the spec.{_hint(variable, study)}",
             )
         elif rule and rule.note.constant is None and (variable in study.layout or variable in SUBJECT_COUNTS):
             with blamed_on(rule.at, study.findings):
@@ -80,7 +100,20 @@ def count_all(study: Study) -> dict[str, Tally]:
         if variable in ("SAFPOP", "EFFPOP"):
             members = tallies[variable].subjects if variable in tallies else np.array([])
             study.subjects[variable] = study.subjects.index.isin(members)
+    settle_arms(study)
+    report_arms(study, "SAFPOP" in tallies)
     return tallies
+
+
+def _hint(variable: str, study: Study) -> str:
+    """What the data has that the default rule could not use."""
+    flag = {"DISCSTUD": LEAVES_STUDY, "DISCTRT": STOPS_TREATMENT}.get(variable)
+    if flag and (ds := study.data.peek("DS")) and ds.derived(flag):
+        return f' DS would serve, with the note: DS when {flag}="Y".'
+    deviations = study.data.peek("ADDV") or study.data.peek("DV") if variable in ("IMPDEV", "NOIMPDEV") else None
+    if deviations and (categories := sorted({*deviations.text_of("DVCAT"), *deviations.text_of("DVSCAT")} - {""})):
+        return f" These are not known as grades: {listed(categories)}."
+    return ""
 
 
 def _tally(study: Study, rule: Rule, earlier: dict[str, Tally]) -> Tally:
@@ -91,40 +124,64 @@ def _tally(study: Study, rule: Rule, earlier: dict[str, Tally]) -> Tally:
     may_be_none = rule.is_default and variable not in OF_ALL_SUBJECTS  # no deaths is usual; nobody treated is not
     mask = selected(records, rule.note.where, rule.at, variable, may_be_none) & (records.subject >= 0)
     if variable not in OF_ALL_SUBJECTS:
-        if "SAFPOP" not in earlier:
-            message = "Counts of safety subjects are left missing, since SAFPOP does not say who they are."
-            raise Refusal(
-                "clinsite.no-safety-population",
-                message,
-                records.study.subject_level[0].at(),
-                "Give SAFPOP its records in the spec.",
-            )
-        safe = study.of_subjects("SAFPOP", records, False)
-        if (mask & ~safe).any() and variable not in ("DISCSTUD", "DISCTRT"):
-            message = (
-                f"{variable} leaves out {counted(int((mask & ~safe).sum()), 'record')} of subjects outside "
-                "the safety population"
-            )
-            study.findings.note(
-                "clinsite.outside-safety", message, records.dataset.at(), items=records.ids[mask & ~safe]
-            )
-        mask &= safe
-    keys = {"subject": records.subject}
-    if variable not in SUBJECT_COUNTS:
-        keys["record"] = np.arange(len(records))
-        if rule.unique_by:
-            try:
-                keys = {"subject": records.subject} | {
-                    name: records.variable(name).coded()[0] for name in names_in(rule.unique_by)
-                }
-            except Refusal as refusal:
-                found = refusal.finding
-                raise Refusal(found.code, found.message, rule.unique_by_at, found.remedy) from refusal
+        mask = _of_safety_subjects(study, variable, records, mask, "SAFPOP" in earlier)
     if rule.is_assumed:
-        message = f"With no ADSL, {variable} is taken from SDTM: {rule.text}."
-        study.findings.warning(
-            "clinsite.sdtm-rule", message, records.dataset.at(), "Confirm it, or give your own rule in the spec."
-        )
+        _report_assumed(rule, records)
+    if rule.is_assumed and variable == "SAFPOP":
+        mask = _without_run_in(study, records, mask)
+    if variable not in SUBJECT_COUNTS and not rule.unique_by:
+        rule = counting_repeats_once(rule, records, mask)
     rows = np.flatnonzero(mask)
-    repeated = pd.DataFrame(keys).iloc[rows].duplicated().to_numpy()
+    repeated = _keys(rule, records).iloc[rows].duplicated().to_numpy()
     return Tally(rule, records, rows[~repeated], rows[repeated])
+
+
+def _of_safety_subjects(
+    study: Study, variable: str, records: Records, mask: np.ndarray, knows_safety: bool
+) -> np.ndarray:
+    if not knows_safety:
+        raise Refusal(
+            "clinsite.no-safety-population",
+            "Counts of safety subjects are left missing, since SAFPOP does not say who they are.",
+            records.study.subject_level[0].at(),
+            "Give SAFPOP its records in the spec.",
+        )
+    outside = mask & ~study.of_subjects("SAFPOP", records, False)
+    if outside.any() and variable not in ("DISCSTUD", "DISCTRT"):
+        message = (
+            f"{variable} leaves out {counted(int(outside.sum()), 'record')} of subjects outside the safety population"
+        )
+        study.findings.note("clinsite.outside-safety", message, records.dataset.at(), items=records.ids[outside])
+    return np.asarray(mask & ~outside)
+
+
+def _report_assumed(rule: Rule, records: Records) -> None:
+    message = f"With no ADSL, {rule.variable} is taken from SDTM: {rule.text}. {explained(rule, records)}".strip()
+    remedy = "Confirm it, or give your own rule in the spec."
+    records.study.findings.warning("clinsite.sdtm-rule", message, records.dataset.at(), remedy)
+
+
+def _without_run_in(study: Study, records: Records, mask: np.ndarray) -> np.ndarray:
+    """A dose stands in for the safety flag, and one in the run-in is not the study's treatment."""
+    arms = study.subjects["ARM"]
+    run_in_arms = [arm for arm in arms.unique() if arm_class(arm) == ArmClass.RUN_IN]
+    run_in_only = mask & np.isin(study.of_subjects("ARM", records, ""), run_in_arms)
+    if run_in_only.any():
+        message = "Subjects who got no further than the run-in count as screened, and not in SAFPOP"
+        remedy = "If they belong to the safety population, give SAFPOP a Programming Note."
+        study.findings.warning("clinsite.run-in", message, records.dataset.at(), remedy, records.ids[run_in_only])
+    return np.asarray(mask & ~run_in_only)
+
+
+def _keys(rule: Rule, records: Records) -> pd.DataFrame:
+    """Records that agree in all of these count once."""
+    keys = {"subject": records.subject}
+    if rule.variable in SUBJECT_COUNTS:
+        return pd.DataFrame(keys)
+    if not rule.unique_by:
+        return pd.DataFrame(keys | {"record": np.arange(len(records))})
+    try:
+        return pd.DataFrame(keys | {name: records.variable(name).coded()[0] for name in names_in(rule.unique_by)})
+    except Refusal as refusal:
+        found = refusal.finding
+        raise Refusal(found.code, found.message, rule.unique_by_at, found.remedy) from refusal

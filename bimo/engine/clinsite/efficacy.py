@@ -47,6 +47,11 @@ def proportion_formula(study: Study) -> str:
     return OF_A_SUBJECT if "SITEEFFE" in study.layout else OF_THE_PROPORTION
 
 
+def is_zero_for_one(study: Study) -> bool:
+    """From the second edition on, one subject's standard deviation is 0. In the first it is missing."""
+    return "SITEEFFE" not in study.layout
+
+
 def control_arm(study: Study) -> str:
     arms = sorted(study.subjects["ARM"][study.subjects["has_arm"]].unique())
     rule, given = study.rule("SITEEFFE"), study.constant("SITEEFFE")
@@ -98,7 +103,8 @@ def with_endpoints(rows: list[Row], endpoints: list[Endpoint], study: Study) -> 
                 if control not in ("", arm)
                 else {}
             )
-            whole.append(row | own | {"TRTEFFS": safety.deviation} | effect)
+            is_alone = safety.count == 1 and safety.censored is None and is_zero_for_one(study)
+            whole.append(row | own | {"TRTEFFS": 0.0 if is_alone else safety.deviation} | effect)
     return whole
 
 

@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 
 from bimo.engine.clinsite.counts import OF_ALL_SUBJECTS, Tally
-from bimo.engine.clinsite.efficacy import control_arm, proportion_formula
+from bimo.engine.clinsite.efficacy import control_arm, is_zero_for_one, proportion_formula
 from bimo.engine.clinsite.endpoints import Endpoint
 from bimo.engine.clinsite.rows import ENDPOINT_VARIABLES, comes_from_fdf
+from bimo.engine.periods import PLANNED_SEQUENCE
 from bimo.engine.records import SUBJECTS
-from bimo.engine.rules import SUBJECT_COUNTS
+from bimo.engine.rules import SUBJECT_COUNTS, explained
 from bimo.engine.study import Study
 
 FROM_FDF = {
@@ -26,8 +27,8 @@ class Method:
 
 def method_of(variable: str, study: Study, tallies: dict[str, Tally], endpoints: list[Endpoint]) -> Method:
     rule = study.rule(variable)
-    if variable in tallies:
-        return Method("Derived", _count(tallies[variable], study))
+    if tally := tallies.get(variable):
+        return Method("Derived", f"{_count(tally, study)} {explained(tally.rule, tally.records)}".strip())
     if variable in ENDPOINT_VARIABLES:
         return _efficacy(variable, study, endpoints)
     if comes_from_fdf(variable, study):
@@ -35,6 +36,8 @@ def method_of(variable: str, study: Study, tallies: dict[str, Tally], endpoints:
             variable, "From the financial disclosure workbook, for the site and its principal investigator."
         )
         return Method("Derived" if variable in FROM_FDF else "Assigned", text)
+    if rule and rule.note.variable == PLANNED_SEQUENCE and "ADSL" in study.data:
+        return Method("Derived", f"{rule.text}. {explained(rule, study.data['ADSL'])}")
     if rule and rule.note.variable:
         where = f" when {rule.note.where}" if rule.note.where else ""
         return Method("Predecessor", f"{rule.note.dataset}.{rule.note.variable}{where}")
@@ -76,9 +79,10 @@ def _efficacy(variable: str, study: Study, endpoints: list[Endpoint]) -> Method:
             "Derived", f"Number of {population}-population subjects censored, for a time-to-event endpoint only.{each}"
         )
     if variable == "TRTEFFS":
+        alone = " It is 0 for a single subject." if is_zero_for_one(study) else ""
+        formula = proportion_formula(study)
         return Method(
-            "Derived",
-            f"Over the subjects of TRTEFFR: their standard deviation, or {proportion_formula(study)} for responders.",
+            "Derived", f"Over the subjects of TRTEFFR: their standard deviation, or {formula} for responders.{alone}"
         )
     if variable == "SITEEFFE":
         return Method(

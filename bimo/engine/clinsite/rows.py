@@ -5,8 +5,10 @@ from typing import Any
 
 import pandas as pd
 
+from bimo.engine.clinsite import applications
 from bimo.engine.clinsite.counts import Tally
 from bimo.engine.fdf.sites import SITE_VARIABLES, Site
+from bimo.engine.phrases import ArmClass, arm_class
 from bimo.engine.rules import COUNTS
 from bimo.engine.study import Study
 from submissions.formats.findings import Location
@@ -51,13 +53,23 @@ def site_rows(study: Study, tallies: dict[str, Tally], sites: dict[str, Site]) -
         for row, value in zip(rows, _column(study, variable, groups, tallies, sites), strict=True):
             row[variable] = value
     _report_blanks(study, rows)
+    applications.check_together(rows, study)
     return rows
 
 
 def _enrolled_groups(study: Study) -> set[Group]:
     subjects = study.subjects
     in_population = subjects["SAFPOP"] | (subjects["EFFPOP"] & ("EFFPOP" in study.layout))
-    if (astray := in_population & ~subjects["has_arm"]).any():
+    run_in_only = subjects["ARM"].map(arm_class) == ArmClass.RUN_IN
+    if (in_population & run_in_only).any():
+        study.findings.warning(
+            "clinsite.run-in",
+            "Subjects who got no further than the run-in are flagged for analysis, so they have a row of their own",
+            Location(variable="ARM"),
+            "To count them as screened only, leave them out with SAFPOP's and EFFPOP's Programming Notes.",
+            subjects["USUBJID"][in_population & run_in_only],
+        )
+    if (astray := in_population & ~subjects["has_arm"] & ~run_in_only).any():
         study.findings.error(
             "clinsite.no-arm",
             "Subjects in the safety or efficacy population have no treatment arm, "
@@ -107,6 +119,8 @@ def _column(
         given = _by_site(study, variable, groups)
     else:
         given = [study.constant(variable)] * len(groups)
+    if variable in applications.CHECKED:
+        given = [applications.checked(variable, value, study) for value in given]
     # The FDF can say that one site is not under the IND that holds for the study.
     return [own or value for own, value in zip(from_fdf, given, strict=True)] if variable == "UNDERIND" else given
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bimo.engine.clinsite import classes
 from bimo.engine.clinsite.efficacy import POPULATIONS, results_of
 from bimo.engine.clinsite.rows import GROUP
 from bimo.engine.clinsite.section import Section
@@ -17,6 +18,7 @@ from submissions.formats.runs import Output, Use
 from submissions.formats.spreadsheets.writer import write_workbook
 
 TABLE, EVIDENCE = "pages/clinsite.json", "pages/evidence.parquet"
+CLASSES = "pages/classes.json"
 KEYS = ["STUDYID", *GROUP, "ENDPOINT"]
 COLUMNS = [*KEYS, "Variable", "USUBJID", "Dataset", "Record", "Values"]
 
@@ -31,8 +33,10 @@ def _evidence(section: Section) -> Iterator[pd.DataFrame]:
             STUDYID=study.id,
             ENDPOINT=endpoint,
             Variable=layout.name_of(variable),
-            Dataset=", ".join(each.name for each in study.data.subject_level) if is_joined else records.name,
-            Record=np.nan if is_joined else rows + 1.0,
+            Dataset=", ".join(each.name for each in study.data.subject_level)
+            if is_joined
+            else records.origin.names[rows],
+            Record=np.nan if is_joined else records.origin.numbers[rows].astype(float),
             Values=details.to_numpy(),
         )[COLUMNS]
 
@@ -60,6 +64,7 @@ def write_trace(sections: list[Section], dataset: Dataset, out: Path) -> list[Ou
     evidence = pd.concat(frames) if frames else pd.DataFrame(columns=COLUMNS)
     evidence = evidence.sort_values([*KEYS[:4], "Variable", "ENDPOINT", "USUBJID"], kind="stable")
     values = dataset.frame.astype(object).where(dataset.frame.notna(), None).to_numpy().tolist()
+    classed = [row for section in sections for row in classes.classes_of(section)]
     sheets: dict[str, Any] = {
         "Clinsite": [list(dataset.types), *values],
         "Rules": [
@@ -75,6 +80,7 @@ def write_trace(sections: list[Section], dataset: Dataset, out: Path) -> list[Ou
                 for name, counts in sorted(s.study.data.library.row_counts.items())
             ),
         ],
+        "Classes": [classes.HEADINGS, *classed],
     }
     write_workbook(out / "traceability.xlsx", sheets)
     table = {
@@ -88,9 +94,11 @@ def write_trace(sections: list[Section], dataset: Dataset, out: Path) -> list[Ou
     }
     (out / TABLE).parent.mkdir(exist_ok=True)
     (out / TABLE).write_text(json.dumps(table))
+    (out / CLASSES).write_text(json.dumps([row._asdict() for row in classed]))
     evidence.to_parquet(out / EVIDENCE, index=False)
     return [
         Output(out / "traceability.xlsx", "The rule and the records behind each number", Use.WORKING),
         Output(out / TABLE, "clinsite", Use.PAGE),
         Output(out / EVIDENCE, "Records behind clinsite", Use.PAGE),
+        Output(out / CLASSES, "Which value went to which class", Use.PAGE),
     ]

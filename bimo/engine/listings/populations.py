@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from bimo.engine.arms import UNKNOWN
 from bimo.engine.records import SUBJECTS
 from bimo.engine.study import Study
 from submissions.formats.conditions.selection import select
@@ -36,7 +37,7 @@ def population(study: Study, text: str, at: Location) -> np.ndarray | None:
         return None
     for flag in flags or []:
         if subjects.has(flag) and not subjects.variable(flag).missing.all():
-            return select(subjects, f'{flag}="Y"').mask
+            return _randomized(study, text, at) if flag == "RANDOMIZED" else select(subjects, f'{flag}="Y"').mask
     study.findings.warning(
         "listing.population-unknown",
         f"No flag in the data defines the population “{text}”, so it is printed as a label and leaves nobody out.",
@@ -44,3 +45,14 @@ def population(study: Study, text: str, at: Location) -> np.ndarray | None:
         'Write a flag or a condition, such as PKFL="Y", as the population or in Where.',
     )
     return None
+
+
+def _randomized(study: Study, text: str, at: Location) -> np.ndarray:
+    """Those with an arm stay in where the data does not say, or where nobody was randomized."""
+    answers = study.data[SUBJECTS].variable("RANDOMIZED").text()
+    in_doubt = study.subjects["has_arm"] & ((answers == UNKNOWN) | ~(answers == "Y").any())
+    if in_doubt.any():
+        message = f"The population “{text}” takes in subjects with an arm and no record of randomization"
+        remedy = "Write a flag or a condition as the population."
+        study.findings.warning("listing.population-unknown", message, at, remedy, study.subjects["USUBJID"][in_doubt])
+    return np.asarray((answers == "Y") | in_doubt)

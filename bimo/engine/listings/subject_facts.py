@@ -1,108 +1,146 @@
 """Variables of SUBJECTS that answer an inspector's questions from wherever the study keeps the answer."""
 
-import re
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from bimo.engine.records import SUBJECTS, Records
+from bimo.engine import arms
+from bimo.engine.disposition import Outcome, disposition_events, study_ends, treatment_ends
+from bimo.engine.listings.reasons import EXCLUSION_REASON as EXCLUSION_REASON
+from bimo.engine.listings.reasons import NOT_RECORDED as NOT_RECORDED
+from bimo.engine.listings.reasons import why_excluded, why_left_out
+from bimo.engine.per_subject import PerSubject, fatal_events, joined, otherwise, saying
+from bimo.engine.periods import END_OF_TREATMENT, adsl_variables
 from bimo.engine.study import Study
-from submissions.formats.conditions.selection import select
 
-NOT_RECORDED = "Not recorded in the data"
 POPULATION_FLAGS = ("SAFFL", "ITTFL", "FASFL", "EFFFL", "PPROTFL", "PPSFL", "PPFL")
-EXCLUSION_REASON = re.compile(r"(SAF|ITT|FAS|EFF|PPROT|PPS?|EXCL?)X?(EXC?)?(RS|RSN|REA|REAS)\d?")
-LEAVING = 'upcase(DSCAT)="DISPOSITION EVENT" and upcase(DSDECOD) ne "COMPLETED"'
+
+
+@dataclass(frozen=True)
+class Ending:
+    """When and why each subject discontinued."""
+
+    date: pd.Series
+    reason: pd.Series
+    detail: pd.Series
+
+    def otherwise(self, other: "Ending") -> "Ending":
+        reason, detail = otherwise(self.reason, other.reason), otherwise(self.detail, other.detail)
+        says_more = detail.str.upper() != reason.str.upper()
+        return Ending(otherwise(self.date, other.date), reason, detail.where(says_more, ""))
 
 
 def add_subject_facts(study: Study, knows_safety: bool) -> None:
-    facts = _Facts(study)
-    subjects = study.subjects
-    randomized = (facts.first("RANDFL") == "Y") if facts.first("RANDFL").any() else subjects["has_arm"]
-    assigned = subjects["ARM"].where(subjects["has_arm"], "")
-    received = facts.first("TRT01A", "ACTARM").where(subjects["SAFPOP"] | (not knows_safety), "")
-    leaving = LEAVING + (' and upcase(DSSCAT) not contains "TREATMENT"' if facts.has("DS", "DSSCAT") else "")
-    left_because, left_detail = facts.gathered("DS", leaving, "DSDECOD"), facts.gathered("DS", leaving, "DSTERM")
-    criteria = facts.gathered("IE", "", "IETESTCD")
-    reason = _joined(
-        [facts.first("DCSREAS", "DCDECOD", "DCREASCD"), facts.first("DCSREASP"), facts.first("ARMNRS"), left_because,
-        left_detail,
-         ("Criteria not met: " + criteria).where(criteria != "", "")]
-    )  # fmt: skip
-    left_out = ~randomized | (~subjects["SAFPOP"] & knows_safety)
-    why_not = reason.where(reason != "", NOT_RECORDED).where(left_out, "")
-    events = "ADAE" if "ADAE" in study.data else "AE"
-    fatal = " or ".join(
-        test
-        for name, test in [("AESDTH", 'upcase(AESDTH)="Y"'), ("AEOUT", 'upcase(AEOUT)="FATAL"')]
-        if facts.has(events, name)
-    )
-    for name, label, values in [
-        ("CONSENTED", "Informed Consent", facts.date("RFICDTC", "RFICDT", milestone="CONSENT")),
-        ("RANDOMIZED", "Randomized", np.where(randomized, "Y", "N")),
-        ("RANDOMIZEDON", "Date Randomized", facts.date("RANDDT", milestone="RANDOMI")),
+    values, subjects = PerSubject(study.data), study.subjects
+    randomized, treatments = arms.randomized(study), arms.treatments(study, knows_safety)
+    not_assigned = ~subjects["has_arm"] & (randomized != "Y")
+    left_out = not_assigned | (~subjects["SAFPOP"] & knows_safety)
+    left, stopped = _endings(values)
+    events = study.data.get("ADAE" if "ADAE" in study.data else "AE")
+    for name, label, column in [
+        ("CONSENTED", "Informed Consent", _date(values, ("RFICDTC", "RFICDT", "RFICDTM"), "consent")),
+        ("RANDOMIZED", "Randomized", randomized),
+        ("RANDOMIZEDON", "Date Randomized", _date(values, ("RANDDT", "RANDDTM", "RANDDTC"), "randomized")),
         ("TREATED", "Treated", np.where(subjects["SAFPOP"], "Y", "N" if knows_safety else "")),
-        ("WHYNOT", "Reason Not Randomized or Not Treated", why_not),
-        ("ASSIGNED", "Treatment Assigned", assigned),
-        ("RECEIVED", "Treatment Received", received),
-        ("DIFFERS", "Received Differs", np.where(received == "", "", np.where(received != assigned, "Y", "N"))),
-        ("EXCLUDED", "Reason Excluded", _exclusions(facts, randomized, left_out)),
-        ("LEFTON", "Date Discontinued", facts.gathered("DS", leaving, "DSSTDTC")),
-        ("LEFTBECAUSE", "Reason", left_because),
-        ("LEFTDETAIL", "Details", left_detail.where(left_detail != left_because, "")),
-        ("FATALEVENTS", "Fatal Adverse Events", facts.gathered(events, fatal or "0", "AETERM")),
+        ("WHYNOT", "Reason Not Randomized or Not Treated", _why_not(study, values, left_out, left, stopped)),
+        ("ASSIGNED", "Treatment Assigned", treatments.assigned),
+        ("RECEIVED", "Treatment Received", treatments.received),
+        ("DIFFERS", "Received Differs", treatments.differs),
+        ("EXCLUDED", "Reason Excluded", _exclusions(values, not_assigned, left_out, (randomized == "Y").any())),
+        ("LEFTON", "Date Discontinued", left.date),
+        ("LEFTBECAUSE", "Reason", left.reason),
+        ("LEFTDETAIL", "Details", left.detail),
+        ("STOPPEDON", "Date Discontinued", stopped.date),
+        ("STOPPEDBECAUSE", "Reason", stopped.reason),
+        ("STOPPEDDETAIL", "Details", stopped.detail),
+        ("DIEDON", "Date of Death", _date(values, ("DTHDTC", "DTHDT", "DTHDTM"), "death")),
+        ("DIEDOF", "Cause", values.first("DTHCAUS", "DTHCAUSE")),
+        (
+            "FATALEVENTS",
+            "Fatal Adverse Events",
+            values.gathered(events, fatal_events(events) if events else None, "AETERM", "AEDECOD"),
+        ),
     ]:
-        study.data.add_to_subjects(name, label, values)
+        study.data.add_to_subjects(name, label, column)
 
 
-def _exclusions(facts: "_Facts", randomized: pd.Series, left_out: pd.Series) -> pd.Series:
-    given = _joined(
-        [facts.blank, *(facts.first(name) for name in facts.subjects.names() if EXCLUSION_REASON.fullmatch(name))]
+def _date(values: PerSubject, names: tuple[str, ...], milestone: str) -> pd.Series:
+    ds = values.data.get("DS")
+    in_ds = values.gathered(ds, saying(ds.text_of("DSDECOD", "DSTERM"), milestone) if ds else None, "DSSTDTC")
+    return otherwise(values.first(*names), in_ds)
+
+
+def _endings(values: PerSubject) -> tuple[Ending, Ending]:
+    """From the study, and from treatment. ADSL speaks first, then DS."""
+    left = Ending(
+        values.first("EOSDT", "EOSDTM", "EOSDTC"),
+        values.first("DCSREAS", "DCDECOD", "DCREASCD"),
+        values.first("DCSREASP"),
     )
+    stopped = Ending(
+        values.first("EOTDT", "EOTDTM", "EOTDTC", "DCTDT"), values.first("DCTREAS"), values.first("DCTREASP")
+    ).otherwise(_stopped_in_a_period(values))
+    if ds := values.data.get("DS"):
+        events = disposition_events(ds)
+        left = left.otherwise(_in_ds(values, study_ends(events)))
+        if (ends := treatment_ends(events)) is not None:
+            stopped = stopped.otherwise(_in_ds(values, ends))
+    last_seen = Ending(values.first("RFENDT", "RFENDTC"), values.blank, values.blank)
+    last_dose = Ending(values.first("TRTEDT", "TRTEDTM", "RFXENDTC"), values.blank, values.blank)
+    return left.otherwise(last_seen), stopped.otherwise(last_dose)
+
+
+def _stopped_in_a_period(values: PerSubject) -> Ending:
+    """EOT02STT goes with DCT02RS and TR02EDT; EOTSTT2, for one drug of several, with DCTREAS2."""
+    dates, reasons, details = [values.blank], [values.blank], [values.blank]
+    for status in adsl_variables(values.data, END_OF_TREATMENT):
+        number = "".join(filter(str.isdigit, status))
+        if not number:
+            continue
+        stopped = values.first(status).str.upper() == "DISCONTINUED"
+        which = f"Period {int(number)}" if status.endswith("STT") and len(number) == 2 else status
+        reason = values.first(f"DCT{number}RS", f"DCTREAS{number}", f"DCT{number}REAS")
+        dates.append(values.first(f"EOT{number}DT", f"EOTDT{number}", f"TR{number}EDT").where(stopped, ""))
+        reasons.append(reason.where(stopped, ""))
+        details.append(joined(values.blank + which, values.first(f"DCT{number}RSP")).where(stopped, ""))
+    return Ending(joined(*dates), joined(*reasons), joined(*details))
+
+
+def _in_ds(values: PerSubject, ends: pd.DataFrame) -> Ending:
+    ds = values.data["DS"]
+    chosen = ds.dataset.frame.index.isin(ends.index[ends["outcome"] != Outcome.COMPLETED])
+    return Ending(
+        values.gathered(ds, chosen, "DSSTDTC", "DSDTC"),
+        values.gathered(ds, chosen, "DSDECOD", "DSTERM"),
+        values.gathered(ds, chosen, "DSTERM"),
+    )
+
+
+def _why_not(study: Study, values: PerSubject, left_out: pd.Series, left: Ending, stopped: Ending) -> pd.Series:
+    subjects = study.subjects
+    stated, last_resort = why_left_out(values, left_out)
+    # Criteria that someone failed at a first screening are not why they went untreated after a second.
+    criteria = values.gathered(values.data.get("IE"), None, "IETESTCD")
+    criteria = ("Criteria not met: " + criteria).where(criteria != "", "")
+    reason = joined(
+        left.reason.mask(saying(left.reason, "completed"), ""),
+        left.detail,
+        stated,
+        values.first("ARMNRS"),
+        criteria.where(~subjects["has_arm"], ""),
+    )
+    pseudo_arm = values.first("ARM").where(~subjects["has_arm"], "")
+    is_bare = ~last_resort.str.contains(": ")
+    last_resort = last_resort.mask(is_bare & (pseudo_arm != ""), pseudo_arm)
+    return otherwise(reason, stopped.reason, criteria, last_resort).where(left_out, "")
+
+
+def _exclusions(values: PerSubject, not_assigned: pd.Series, left_out: pd.Series, is_randomized: bool) -> pd.Series:
     excluded = left_out.copy()
-    for flag in POPULATION_FLAGS:
-        if facts.subjects.has(flag):
-            excluded |= facts.first(flag) != "Y"
-    evident = np.where(~randomized, "Not randomized", np.where(left_out, "Not treated", NOT_RECORDED))
-    return given.where(given != "", np.where(excluded, evident, ""))
-
-
-def _joined(parts: list[pd.Series]) -> pd.Series:
-    """Each subject's texts, without saying one thing twice."""
-    rows = zip(*(part.tolist() for part in parts), strict=True)
-    return pd.Series(["; ".join({text.upper(): text for text in row if text}.values()) for row in rows], dtype="str")
-
-
-class _Facts:
-    def __init__(self, study: Study):
-        self.data = study.data
-        self.subjects = study.data[SUBJECTS]
-        self.blank = pd.Series("", index=study.subjects.index, dtype="str")
-
-    def has(self, dataset: str, name: str) -> bool:
-        found = self.data.library.get(dataset)
-        return found is not None and found.has(name) and found.has("USUBJID")
-
-    def first(self, *names: str) -> pd.Series:
-        """Each subject's first value among these variables."""
-        values = self.blank
-        for name in filter(self.subjects.has, names):
-            values = values.where(values != "", self.subjects.variable(name).text())
-        return values
-
-    def date(self, *names: str, milestone: str) -> pd.Series:
-        values = self.first(*names)
-        return values.where(values != "", self.gathered("DS", f'upcase(DSDECOD) contains "{milestone}"', "DSSTDTC"))
-
-    def gathered(self, dataset: str, where: str, name: str) -> pd.Series:
-        """Each subject's distinct values among the selected records."""
-        tested = re.findall(r"upcase\((\w+)\)", where)
-        if not all(self.has(dataset, each) for each in [name, *tested]):
-            return self.blank
-        records: Records = self.data[dataset]
-        values = records.variable(name).text()
-        rows = select(records, where).mask & (values != "").to_numpy()
-        texts: dict[int, dict[str, None]] = {}
-        for subject, text in zip(records.subject[rows].tolist(), values[rows].tolist(), strict=True):
-            texts.setdefault(subject, {})[text] = None
-        return pd.Series([", ".join(texts.get(subject, ())) for subject in self.blank.index], dtype="str")
+    for flag in filter(values.has, POPULATION_FLAGS):
+        excluded |= values.first(flag) != "Y"
+    stated, last_resort = why_excluded(values, excluded)
+    evident = last_resort.mask(left_out, "Not treated")
+    evident = evident.mask(not_assigned, "Not randomized" if is_randomized else "Not assigned to treatment")
+    return otherwise(stated, evident.where(excluded, ""))

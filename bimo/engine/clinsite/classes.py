@@ -1,0 +1,81 @@
+"""Which of the study's words went to which class, and how often."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from bimo.engine.clinsite.section import Section
+from bimo.engine.deviations import gradings_of
+from bimo.engine.disposition import disposition_events
+from bimo.engine.fdf.sites import classed_amounts
+from bimo.engine.periods import END_OF_TREATMENT, adsl_variables
+from bimo.engine.phrases import ArmClass, arm_class
+from submissions.formats.text import natural
+
+HEADINGS = ["STUDYID", "Subject Matter", "Source", "Value", "Class", "Count"]
+Counts = Counter[tuple[str, str]]  # by value and class
+
+
+class Classed(NamedTuple):
+    study: str
+    matter: str
+    source: str
+    value: str
+    meaning: str
+    times: int
+
+
+def classes_of(section: Section) -> list[Classed]:
+    sources = [*_grades(section), *_amounts(section), *_arms(section), *_statuses(section), *_dispositions(section)]
+    return [
+        Classed(section.study.id, matter, source, value, meaning, counts[value, meaning])
+        for matter, source, counts in sources
+        for value, meaning in sorted(counts, key=lambda pair: (pair[1], natural(pair[0])))
+    ]
+
+
+def _grades(section: Section) -> Iterator[tuple[str, str, Counts]]:
+    """The classes that the default rules count by; a spec's own rule speaks for itself."""
+    tallies = [section.tallies[name] for name in ("IMPDEV", "NOIMPDEV") if name in section.tallies]
+    deviations = next((tally.records for tally in tallies if tally.rule.is_default), None)
+    if deviations is None:
+        return
+    is_safety = section.study.of_subjects("SAFPOP", deviations, False)
+    for grading in gradings_of(deviations):
+        counts = Counter(zip(grading.written[is_safety], grading.classes[is_safety], strict=True))
+        yield "Deviations of safety subjects", f"{deviations.name}.{grading.name}", counts
+
+
+def _amounts(section: Section) -> Iterator[tuple[str, str, Counts]]:
+    yield "Amounts disclosed", "FDF", classed_amounts(section.sites.values())
+
+
+def _arms(section: Section) -> Iterator[tuple[str, str, Counts]]:
+    study, rule = section.study, section.study.rule("ARM")
+    counts: Counts = Counter()
+    for arm, has_arm in zip(study.subjects["ARM"], study.subjects["has_arm"], strict=True):
+        is_screen_failure = arm_class(arm) == ArmClass.ARM and not has_arm
+        counts[arm, ArmClass.SCREENED.value if is_screen_failure else arm_class(arm).value] += 1
+    yield "Arms of all subjects", rule.text if rule else "ARM", counts
+
+
+def _statuses(section: Section) -> Iterator[tuple[str, str, Counts]]:
+    study = section.study
+    for variable, pattern in ("DISCSTUD", "EOSSTT"), ("DISCTRT", END_OF_TREATMENT):
+        tally = section.tallies.get(variable)
+        for name in adsl_variables(study.data, pattern):
+            if tally and tally.rule.is_default and name in tally.rule.text:
+                written = tally.records.text_of(name)[study.of_subjects("SAFPOP", tally.records, False)]
+                meanings = np.where(written.str.upper() == "DISCONTINUED", "Discontinued", "Not discontinued")
+                counts = Counter(zip(written, meanings.tolist(), strict=True))
+                yield "Statuses of safety subjects", f"ADSL.{name}", counts
+
+
+def _dispositions(section: Section) -> Iterator[tuple[str, str, Counts]]:
+    tallies = [section.tallies[name] for name in ("DISCSTUD", "DISCTRT") if name in section.tallies]
+    if ds := next((tally.records for tally in tallies if tally.rule.is_assumed), None):
+        events = disposition_events(ds)
+        terms = ds.text_of("DSDECOD", "DSTERM")[events.index]
+        yield "Disposition events", "DS.DSDECOD", Counter(zip(terms, events["outcome"], strict=True))

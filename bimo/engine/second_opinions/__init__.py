@@ -1,0 +1,1 @@
+"""Checks of each count against data that its rule does not read."""
