@@ -5,7 +5,7 @@ from pathlib import Path
 from pikepdf import Array, Dictionary, Name, Object
 
 from acrf.engine.domains import STANDARD
-from submissions.example.study import SPONSOR, STUDYID, TITLE, VISITS, ExampleStudy
+from submissions.example.study import SPONSOR, STUDYID, VISITS, ExampleStudy
 from submissions.formats.pdf.binder import Binder
 from submissions.formats.pdf.fonts import Fonts
 from submissions.formats.pdf.paper import DrawnPage, Paper, rule
@@ -51,7 +51,7 @@ PAPER = Paper(landscape=False)
 def write(study: ExampleStudy, folder: Path) -> None:
     fonts = Fonts()
     binder = Binder(PAPER, fonts, STUDYID)
-    cover = [(f"{STUDYID}: Case Report Form", 20), (TITLE, 9), (SPONSOR, 9)]
+    cover = [(f"{STUDYID}: Case Report Form", 20), (study.design.title, 9), (SPONSOR, 9)]
     binder.fill(
         binder.add_page(),
         DrawnPage.of("".join(fonts.at(72, 520 - 30 * n, text, size=size) for n, (text, size) in enumerate(cover))),

@@ -13,6 +13,7 @@ class PerSubject:
     def __init__(self, data: StudyData):
         self.data = data
         self.subjects = data[SUBJECTS]
+        self._names = set(self.subjects.names())
         self.blank = pd.Series("", index=data.subjects.frame.index, dtype="str")
         self.nobody = pd.Series(False, index=self.blank.index)
 
@@ -21,12 +22,15 @@ class PerSubject:
         values = self.blank
         for name in names:
             if self.has(name):
-                values = values.where(values != "", self.subjects.variable(name).text().str.strip())
+                written = self.subjects.variable(name).text().str.strip()
+                values = written if values is self.blank else values.where(values != "", written)
         return values
 
     def has(self, name: str) -> bool:
-        dataset = name.rpartition(".")[0]
-        return (not dataset or dataset in self.data) and self.subjects.has(name)
+        dataset, _, variable = name.rpartition(".")
+        if dataset:
+            return dataset in self.data and self.data[dataset].dataset.has(variable)
+        return variable in self._names
 
     def having(self, records: Records, chosen: np.ndarray | pd.Series | None = None) -> pd.Series:
         """Whether the subject has any of the chosen records."""

@@ -39,8 +39,9 @@ def _stated(values: PerSubject, name: str) -> pd.Series:
 
 
 def _signs_of_death(study: Study, values: PerSubject) -> pd.Series:
-    signs = [_stated(values, name) for name in OF_A_DEATH]
-    signs += [_stated(values, name).where(values.first(name) == "Y", "") for name in ("ADSL.DTHFL", "DM.DTHFL")]
+    signs = [values.blank, *(_stated(values, name) for name in filter(values.has, OF_A_DEATH))]
+    for name in filter(values.has, ("ADSL.DTHFL", "DM.DTHFL")):
+        signs.append(_stated(values, name).where(values.first(name) == "Y", ""))
     for name in adsl_variables(study.data, REASONS):
         signs.append(_stated(values, name).where(saying(values.first(name), "death"), ""))
     if ds := study.data.peek("DS"):
