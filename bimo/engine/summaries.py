@@ -43,7 +43,11 @@ def finance_summary(section: Section) -> ReportTable:
     for site in section.sites.values():
         people = sorted(site.people, key=lambda person: not person.is_principal)
         own = [
-            [person.name, "Principal Investigator" if person.is_principal else "Sub-Investigator", str(person.amount)]
+            [
+                person.name or "Not named",
+                "Principal Investigator" if person.is_principal else "Sub-Investigator",
+                str(person.amount),
+            ]
             for person in people
         ]
         for number, cells in enumerate(own or [["Not in the FDF", "", ""]]):
@@ -57,6 +61,8 @@ def finance_summary(section: Section) -> ReportTable:
             )
     headings = ["Site", "Investigator", "Role", "Amount Disclosed", "Site Total", "Site Disclosure"]
     notes = ["None: nothing to disclose. A site's total is shown only where each of its amounts is a figure."]
+    if any(site.disclosure.not_obtained for site in section.sites.values()):
+        notes.append("Not obtained: there is no disclosure form, so the amount is unknown.")
     return ReportTable("Financial Disclosures by Site", headings, rows, (3, 4), notes)
 
 

@@ -1,5 +1,6 @@
 """The regulatory lead's page: upload an FDF, see how it is read, accept it."""
 
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from django import forms
@@ -8,11 +9,12 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
 from bimo import uses
+from bimo.engine.fdf.columns import CHOSEN, Column, Use
 from bimo.engine.fdf.corrections import apply_corrections, changes
 from bimo.engine.fdf.join import match_entries, report_missing, site_values, study_sites
 from bimo.engine.fdf.sites import interpret
 from bimo.engine.fdf.template import template_sheets
-from bimo.engine.fdf.workbook import HEADINGS, Cell, SiteEntry, find_fdf_tables, read_fdf
+from bimo.engine.fdf.workbook import HEADINGS, MONEY, Cell, SiteEntry, columns_of, find_fdf_tables, read_fdf
 from bimo.engine.spec import empty_spec
 from bimo.workspace import current_spec, engine_study, frozen_details, options
 from submissions import audit
@@ -32,15 +34,27 @@ from submissions.permissions import Can, allowed
 State = StoredFile.State
 SHOWN = ["Role", "Last Name", "First Name", "Middle Name", "Amount", "Phone", "Email"]
 SHOWN_ONCE = ["Street", "City", "State", "Postal Code", "Country"]
+USES = {
+    Use.UNREAD: "Not read",
+    Use.PART: "An amount to add",
+    Use.TOTAL: "A person's total",
+    Use.SITE_TOTAL: "The site's total",
+    Use.FORM: "Form obtained?",
+    Use.INTEREST: "Any interest?",
+    Use.REMARK: "Remarks on the form",
+    Use.SUB_NAME: "A sub-investigator",
+}
 
 
 class MappingForm(forms.Form):
     def __init__(self, file: StoredFile, data: Any = None):
         sheets = read_sheets(file.source, Findings(), options(file.study)["encoding"])
-        tables = find_fdf_tables(sheets, file.study.settings.get(uses.FDF_COLUMNS, {}))
+        saved = file.study.settings.get(uses.FDF_COLUMNS, {})
+        tables, further = find_fdf_tables(sheets, saved), []
         if tables:
             table = max(tables, key=lambda each: (not each.sheet.hidden, len(each.columns)))
             headings, columns = table.headings, table.columns
+            further = columns_of(table, saved)
         else:  # the first of the fullest rows is taken for the headings
             rows = [[tidy(cell) for cell in row] for sheet in sheets for row in sheet.rows[:20]]
             headings = max(rows, key=lambda row: len(set(row) - {""}), default=[])
@@ -49,15 +63,58 @@ class MappingForm(forms.Form):
         choices = {"": "Not in the file"} | {heading: heading for heading in headings if heading}
         for name in HEADINGS:
             self.fields[name] = forms.ChoiceField(label=name, choices=choices, required=False)
-        self.unmapped = [heading for n, heading in enumerate(headings) if heading and n not in columns.values()]
-        for name, field in self.fields.items():
-            field.widget.attrs["id"] = f"column-{name.replace(' ', '-')}"
+            self.fields[name].widget.attrs["id"] = f"column-{name.replace(' ', '-')}"
+        read = {
+            *columns.values(),
+            *(column.index for column in further if column.use not in (Use.UNREAD, Use.DOUBTFUL)),
+        }
+        self.unmapped = [heading for n, heading in enumerate(headings) if heading and n not in read]
+        self.is_in_doubt = any(column.use == Use.DOUBTFUL for column in further)
+        is_amount_alone = [column.index for column in further] == [columns.get("Amount")]
+        self.further = {} if is_amount_alone else {f"use-{column.index}": column for column in further}
+        for key, column in self.further.items():
+            self._add_use(key, column)
+
+    def _add_use(self, key: str, column: Column) -> None:
+        choices = {use.value: label for use, label in USES.items()}
+        if column.use == Use.DOUBTFUL:
+            choices = {Use.DOUBTFUL.value: "Choose…"} | choices
+        self.fields[key] = forms.ChoiceField(label=f"“{column.label}” is", choices=choices, required=False)
+        self.initial[key] = column.use.value
 
     def clean(self) -> dict[str, Any]:
-        chosen = list(filter(None, self.cleaned_data.values()))
+        chosen = [heading for name in HEADINGS if (heading := self.cleaned_data.get(name))]
         if twice := [heading for heading in chosen if chosen.count(heading) > 1]:
             raise forms.ValidationError(f"“{twice[0]}” is chosen for two fields. Choose it for one.")
+        if [self.cleaned_data.get(key) for key in self.further].count(Use.TOTAL) > 1:
+            raise forms.ValidationError("Only one column can be a person's total. Choose the others as amounts to add.")
         return self.cleaned_data
+
+    def merged_with(self, saved: dict[str, str]) -> dict[str, str]:
+        """What was mapped before stays, unless its column has been given to another field."""
+        changed = {name: self.cleaned_data[name] for name in self.changed_data if name in HEADINGS}
+        kept = {
+            name: heading
+            for name, heading in saved.items()
+            if name.startswith(CHOSEN) or not heading or heading not in changed.values()
+        }
+        any_use_changed = any(key in self.further for key in self.changed_data)
+        moved = {self.initial.get("Amount"), changed["Amount"]} if "Amount" in changed else set()
+        for key, column in self.further.items():
+            use, name = self.cleaned_data[key], f"{CHOSEN}{column.label}"
+            if use and key in self.changed_data:
+                kept[name] = use
+            elif column.heading in moved:
+                kept.pop(name, None)
+            elif any_use_changed and column.use in MONEY:  # each is judged by the others, and must not shift
+                kept[name] = column.use.value
+        return kept | changed
+
+    def differences(self) -> list[audit.Change]:
+        def by_label(values: Mapping[str, Any]) -> dict[str, Any]:
+            return {str(self.fields[key].label): value for key, value in values.items()}
+
+        return audit.differences(by_label(self.initial), by_label(self.cleaned_data))
 
 
 def fdf_files(study: Study) -> tuple[StoredFile | None, StoredFile | None]:
@@ -100,12 +157,16 @@ def fdf_page(request: HttpRequest, study: Study) -> HttpResponse:
         "file": file,
         "earlier": earlier,
         "mapping": mapping,
-        "headings": ["Site", *SHOWN, *SHOWN_ONCE],
     }
     context |= {
         "changes": changes(read_entries(earlier, Findings()), read_entries(file, Findings())) if earlier else []
     }
-    context |= {"rows": _table(_checked_sites(study, file, findings), findings)}
+    sites = _checked_sites(study, file, findings)
+    fields = _person_fields([entry for _, entry in sites])
+    context |= {
+        "headings": ["Site", *(field_label(name, fields) for name in fields), *SHOWN_ONCE],
+        "rows": _table(sites, fields, findings),
+    }
     shown = [finding for finding in findings.all() if finding.code.startswith(("fdf.", "sheet.", "input.", "text."))]
     return kind_page(
         request,
@@ -130,21 +191,14 @@ def _act(request: HttpRequest, study: Study, file: StoredFile | None, mapping: M
     elif mapping and mapping.is_valid():
         with changing(study):
             study.refresh_from_db()
-            changed = {name: mapping.cleaned_data[name] for name in mapping.changed_data}
-            # What was mapped before stays, unless its column has been given to another field.
-            kept = {
-                name: heading
-                for name, heading in study.settings.get(uses.FDF_COLUMNS, {}).items()
-                if not heading or heading not in changed.values()
-            }
-            study.settings[uses.FDF_COLUMNS] = kept | changed
+            study.settings[uses.FDF_COLUMNS] = mapping.merged_with(study.settings.get(uses.FDF_COLUMNS, {}))
             study.save(update_fields=["settings"])
             audit.record(
                 request.user,
                 study,
                 "Mapped the FDF's columns",
                 file.name,
-                audit.differences(mapping.initial, mapping.cleaned_data),
+                mapping.differences(),
             )
         intake.describe_again(StoredFile.objects.get(pk=file.pk))
         messages.success(request, "The mapping is saved, and will be used for later uploads too.")
@@ -176,16 +230,31 @@ def _checked_sites(study: Study, file: StoredFile | None, findings: Findings) ->
         return [("", entry) for entry in entries]
 
 
-def _table(sites: list[tuple[str, SiteEntry]], findings: Findings) -> list[dict[str, Any]]:
-    problems = {finding.location: finding for finding in reversed(findings.all()) if finding.location.cell}
+def field_label(name: str, names: Iterable[str]) -> str:
+    """A further column goes by its own heading, and Amount is the total of any that are added."""
+    if name == "Amount" and any(other.startswith(f"{Use.PART}: ") for other in names):
+        return "Total"
+    return name.partition(": ")[2] or name
+
+
+def _person_fields(entries: list[SiteEntry]) -> list[str]:
+    """The further columns follow Amount, which is left out where they have taken its place."""
+    people = [person for entry in entries for person in entry.people]
+    further = list(dict.fromkeys(name for person in people for name in person.further))
+    has_totals = not further or any(person["Amount"].text for person in people)
+    position = SHOWN.index("Amount")
+    return [*SHOWN[:position], *(["Amount"] if has_totals else []), *further, *SHOWN[position + 1 :]]
+
+
+def _table(sites: list[tuple[str, SiteEntry]], fields: list[str], findings: Findings) -> list[dict[str, Any]]:
+    problems = {finding.location: finding for finding in reversed(findings.all())}
     rows = []
     for number, entry in sites:
         for position, person in enumerate(entry.people or [entry.cells]):
             once = [Cell() if position else cell for cell in [entry.id, *(entry.cells[name] for name in SHOWN_ONCE)]]
-            cells = [once[0], *(person[name] for name in SHOWN), *once[1:]]
-            rows.append(
-                {"site": "" if position else number, "cells": [(cell, problems.get(cell.at)) for cell in cells]}
-            )
+            cells = [once[0], *(person[name] for name in fields), *once[1:]]
+            marked = [(cell, problems.get(cell.at) if cell.at.cell or cell.is_corrected else None) for cell in cells]
+            rows.append({"site": "" if position else number, "cells": marked})
     return rows
 
 

@@ -1,5 +1,6 @@
 """Correcting what the FDF says of one site."""
 
+import re
 from copy import deepcopy
 from typing import Any
 
@@ -8,28 +9,50 @@ from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
-from bimo.engine.fdf.corrections import ADDED, REMOVED, Correction, correct_site, people_by_key
+from bimo.engine.fdf.columns import Use
+from bimo.engine.fdf.corrections import ADDED, REMOVED, Correction, correct_site, correction_at, people_by_key
+from bimo.engine.fdf.join import check_complete
+from bimo.engine.fdf.sites import CORRECT_IT, interpret
 from bimo.engine.fdf.workbook import PERSON_FIELDS, SITE_FIELDS, Cell, Cells, SiteEntry
 from bimo.engine.identifiers import match_ids
-from bimo.views.fdf import fdf_files, read_entries
+from bimo.views.fdf import fdf_files, field_label, read_entries
 from bimo.workspace import current_spec, engine_study
 from submissions import audit
 from submissions.builds.inputs import changing
-from submissions.formats.findings import Findings
-from submissions.formats.text import tidy
+from submissions.formats.findings import Finding, Findings, Severity
+from submissions.formats.text import tidy, to_ascii
 from submissions.models import Study
 from submissions.pages import kind_page, needs_inputs, state_of
 from submissions.permissions import Can, allowed
 
+# Warnings that a value is not what its field asks for. One that is only unknown or contradicted may be saved.
+REFUSED = {
+    "fdf.address", "fdf.amount-ambiguous", "fdf.answer", "fdf.email", "fdf.name", "fdf.no-last-name", "fdf.phone",
+    "fdf.placeholder", "fdf.role-unknown",
+}  # fmt: skip
+LONGEST_VALUE = 200  # what a variable of a transport file holds
+FITS_ONE_LINE = 40
+
 
 class CellsForm(forms.Form):
     def __init__(self, names: tuple[str, ...], cells: Cells, prefix: str, data: Any):
-        self.names = {name.lower().replace(" ", "_"): name for name in names}
+        usual = {name.lower().replace(" ", "_"): name for name in names}
+        removal = {key: usual.pop(key) for key, name in list(usual.items()) if name == REMOVED}
+        self.names = usual | {f"further{n}": name for n, name in enumerate(cells.further)} | removal
         super().__init__(data, initial={key: cells[name].text for key, name in self.names.items()}, prefix=prefix)
+        self.title = f"{cells['First Name'].text} {cells['Last Name'].text}".strip()
         for key, name in self.names.items():
-            kind = forms.BooleanField if name == REMOVED else forms.CharField
-            self.fields[key] = kind(label=name, required=False)
-            self.fields[key].widget.attrs["aria-label"] = name
+            if name == REMOVED:
+                self.fields[key] = forms.BooleanField(label=name, required=False)
+                continue
+            is_long = len(cells[name].text) > FITS_ONE_LINE
+            widget = forms.Textarea({"rows": 2}) if is_long else forms.TextInput({"autocomplete": "off"})
+            self.fields[key] = forms.CharField(label=field_label(name, cells), required=False, widget=widget)
+        if cells.of_use(Use.PART):
+            self.fields["amount"].help_text = "If this is blank, the amounts below are added up."
+
+    def refuse(self, name: str, message: str) -> None:
+        self.add_error(next(key for key, field_name in self.names.items() if field_name == name), message)
 
     def texts(self) -> dict[str, str]:
         return {
@@ -64,8 +87,12 @@ def site_page(request: HttpRequest, study: Study) -> HttpResponse:
         key: CellsForm((*PERSON_FIELDS, REMOVED), cells, f"person{n}", data)
         for n, (key, cells) in enumerate(people.items())
     }
-    if all(form.is_valid() for form in shown.values()):
-        corrections = [] if "reset" in request.POST else _corrections(as_read, shown)
+    corrections, faults = [], []
+    is_reset = data is not None and "reset" in data
+    if not is_reset and all(form.is_valid() for form in shown.values()):
+        corrections = _corrections(as_read, shown)
+        faults = _refuse_faults(as_read, number, corrections, shown)
+    if is_reset or (not faults and all(form.is_valid() for form in shown.values())):
         with changing(study):
             study.sites.update_or_create(number=number, defaults={"corrections": corrections})
             audit.record(request.user, study, "Corrected a site", f"Site {number}", _changes(saved, corrections))
@@ -75,6 +102,8 @@ def site_page(request: HttpRequest, study: Study) -> HttpResponse:
         "number": number,
         "site_form": shown.pop(""),
         "people": list(shown.values()),
+        "faults": faults,
+        "is_refused": data is not None,
         "state": state,
         "is_corrected": bool(saved),
     }
@@ -90,6 +119,46 @@ def _corrections(as_read: SiteEntry, shown: dict[str, CellsForm]) -> list[Correc
         for name, text in form.texts().items()
         if (cell := originals.get(key, Cells())[name]).text != text or cell.is_proposal
     ]
+
+
+def _refuse_faults(
+    as_read: SiteEntry, number: str, corrections: list[Correction], shown: dict[str, CellsForm]
+) -> list[str]:
+    """Put on each typed field what a build would say of it. Returns the new errors that belong to no one field.
+
+    What the FDF itself has wrong does not stand in the way of correcting something else.
+    """
+    typed = {
+        correction_at(number, correction["person"], correction["field"]): correction
+        for correction in corrections
+        if correction["now"] != correction["was"]
+    }
+    for correction in typed.values():
+        if correction["field"] != "Street" and len(to_ascii(correction["now"])) > LONGEST_VALUE:
+            shown[correction["person"]].refuse(correction["field"], f"It may have {LONGEST_VALUE} characters at most.")
+    errors_before = {found.code for found in _findings(as_read, number, []) if found.severity == Severity.ERROR}
+    faults = []
+    for finding in _findings(as_read, number, corrections):
+        is_error = finding.severity == Severity.ERROR
+        if (at_fault := typed.get(finding.location)) and (is_error or finding.code in REFUSED):
+            shown[at_fault["person"]].refuse(at_fault["field"], _as_refusal(finding))
+        elif is_error and finding.code not in errors_before:
+            faults.append(finding.message)
+    return faults
+
+
+def _findings(as_read: SiteEntry, number: str, corrections: list[Correction]) -> list[Finding]:
+    entry, findings = deepcopy(as_read), Findings()
+    correct_site(entry, [correction | {"site": number} for correction in corrections], findings)
+    check_complete(interpret(entry, number, findings), entry, findings)
+    return findings.all()
+
+
+def _as_refusal(finding: Finding) -> str:
+    """Without the site and person, which the page shows, and without what a build would do about it."""
+    fault = re.sub(r"^Site [^“]*?: |, so (it|only|this|the) [^,]*$", "", finding.message).rstrip(".")
+    remedy = "" if finding.remedy == CORRECT_IT else finding.remedy
+    return f"{fault[0].upper()}{fault[1:]}. {remedy}".strip()
 
 
 def _changes(old: list[Correction], new: list[Correction]) -> list[audit.Change]:

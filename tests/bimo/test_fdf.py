@@ -80,7 +80,7 @@ def test_a_teams_own_headings_with_merged_and_blank_site_cells(tmp_path):
     )
     assert built.clinsite[["LASTNAME", "EMAIL", "FINLDISC", "STATE", "POSTAL", "COUNTRY"]].values.tolist() == [
         ["Lee", "al@example.org", HIGH, "Massachusetts", "02139", "USA"],
-        ["Roy", "", LOW, "", "LS1 4AP", "GBR"],
+        ["Roy", "", LOW, "NA", "LS1 4AP", "GBR"],
     ]
     assert not built.errors
 
@@ -150,7 +150,7 @@ def test_a_sites_total_is_not_added_to_it(tmp_path, total_row):
     ("lines", "code"),
     [
         (["Site,Last Name,Amount (EUR)", "101,Stone,24000"], "fdf.amount"),
-        (["Site,Last Name,Amount,Sub-I,Sub-I Amount", "101,Stone,0,Ng,30000"], "fdf.columns-unread"),
+        (["Site,Last Name,Amount,Other", "101,Stone,0,30000"], "fdf.columns-unread"),
         (["Site,Last Name,Amount", "101,Stone,15000", "101,Stone,15000"], "fdf.amount-repeated"),
         (["Site,Last Name,Amount", "101,Stone,15000", "101,,15000"], "fdf.amount-repeated"),
         (["Protocol,Site,Last Name,Amount", "S2,101,Stone,0"], "fdf.wrong-study"),

@@ -61,5 +61,52 @@ def test_a_messy_fdf_from_upload_to_clinsite(page, installation, tmp_path):
         ["SITEID", "LASTNAME", "FRSTNAME", "FINLDISC", "CITY", "STATE", "POSTAL", "COUNTRY", "DEATH"]
     ].values.tolist() == [
         ["0101", "Halvorsen", "Ari Stiel", ">= $25,000", "Boston", "Massachusetts", "02139", "USA", 0],
-        ["0102", "Muller", "Jo", "< $25,000", "Koln", "", "50674", "DEU", 1],
+        ["0102", "Muller", "Jo", "< $25,000", "Koln", "NA", "50674", "DEU", 1],
     ]
+
+
+def values_of(page):
+    fields = page.locator("main :is(select, textarea, input[type=text])")
+    return fields.evaluate_all("fields => Object.fromEntries(fields.map(field => [field.name, field.value]))")
+
+
+def test_columns_are_chosen_and_a_bad_correction_is_refused_at_its_field(page, installation, tmp_path):
+    steps.create_account(page, installation.serve().welcome)
+    steps.create_study(page, "Several amounts")
+    adsl = [["USUBJID", "SITEID", "TRT01P", "SAFFL"], ["A", "101", "X", "Y"]]
+    steps.upload(page, [write_csv(tmp_path / "adsl.csv", adsl)])
+    steps.open_tab(page, "BIMO package", "Financial disclosure")
+    street = "Department of Clinical Pharmacology, Building 12, 1 Main St"
+    fdf = [
+        ["Site", "Role", "Last Name", "First Name", "Amount", "Honoraria", "Other", "Email", "Street", "City",
+         "Country"],
+        ["101", "PI", "Brown, MD", "Jo", "100", "900", "30000", "jo@example.org", street, "Lyon", "France"],
+    ]  # fmt: skip
+    page.locator("input[type=file]").set_input_files(write_csv(tmp_path / "fdf.csv", fdf))
+    page.get_by_role("button", name="Accept").click()
+    expect(page.get_by_text("fdf.columns-unread")).to_be_visible()
+    page.get_by_label("“Other” is").select_option("An amount to add")
+    chosen = values_of(page)
+    page.get_by_role("button", name="Save the mapping").click()
+    expect(page.get_by_text("These columns are added up: Amount, Honoraria, Other.")).to_be_visible()
+    assert values_of(page) == chosen
+
+    page.get_by_label("Correct site 101").click()
+    page.get_by_label("Country").fill("Amerika")
+    page.get_by_label("Other").fill("about 22 grand")
+    page.get_by_label("Email").first.fill("maria@ucla")
+    typed = values_of(page)
+    page.get_by_role("button", name="Save the site").click()
+    expect(page.locator("[aria-invalid=true]")).to_have_count(3)
+    expect(page.get_by_text("“Amerika” is not a known country. Did you mean America")).to_be_visible()
+    assert values_of(page) == typed
+
+    page.get_by_label("Country").fill("France")
+    page.get_by_label("Other").fill("22,000")
+    page.get_by_label("Email").first.fill("jo@example.org")
+    page.get_by_label("Role").first.fill("Sub-I")
+    page.get_by_role("button", name="Save the site").click()
+    expect(page.get_by_text("Nothing was saved. Site 101 has no principal investigator.")).to_be_visible()
+    page.get_by_label("Role").first.fill("PI")
+    page.get_by_role("button", name="Save the site").click()
+    expect(page.get_by_role("cell", name="(corrected)")).to_have_text("22,000 (corrected)")

@@ -5,21 +5,21 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 
-from submissions.formats.text import plain
+from bimo.engine.fdf.phrases import clauses, says
 
 THRESHOLD = 25_000
 CENT = 0.01
-NOTHING = re.compile(
-    r"none|no|nil|zero|nothing(todisclose)?|no(ne)?(disclos|financialinterest|interest).*|nonetodisclose"
-)
+# For programs that import them. They match a text without its spaces; the product uses the table of phrases.
+NOTHING = re.compile(r"none|no|nil|zero|(nothing|none)(todisclose)?")
 UNKNOWN = re.compile(r"|unknown|unk|na|not(available|obtained|known|reported|applicable)|pending|tbd|missing")
 BELOW = r"<|less than|under|below"
-AT_MOST = r"<=|=<|≤|up to|at most"
-ABOVE = r">=|=>|≥|>|more than|greater than|over|above|at least|exceeds"
+AT_MOST = r"<=|=<|≤|up to|at most|not? (?:more than|greater than|over|above|exceeding)|does not exceed"
+ABOVE = r">=|=>|≥|>|more than|greater than|over|above|at least|exceeds|not? less than"
 AMOUNT = re.compile(
     rf"(?:(?P<most>{AT_MOST})|(?P<below>{BELOW})|(?P<above>{ABOVE}))?\s*(?P<digits>\d[\d.,' ]*?)"
-    r"\s*(?P<scale>k|m|thousand|million)?\s*(?P<plus>\+|or more)?"
+    r"\s*(?P<scale>k|m|thousand|million)?\s*(?:(?P<plus>\+|or more)|(?P<less>or less))?"
 )
 SCALES = {None: 1, "k": 1e3, "thousand": 1e3, "m": 1e6, "million": 1e6}
 
@@ -29,6 +29,7 @@ class Amount:
     low: float = 0
     high: float = math.inf
     masked: bool = False
+    not_obtained: bool = False
 
     @property
     def exact(self) -> float | None:
@@ -43,23 +44,58 @@ class Amount:
         return "masked" if self.masked else "unknown"
 
     def __str__(self) -> str:
+        if self.not_obtained and not self.low:
+            return "Not obtained"
         if self.exact is None:
             return self.category
         return f"${self.exact:,.2f}".removesuffix(".00") if self.exact else "None"
 
 
+ZERO = Amount(0, 0)
+NOT_OBTAINED = Amount(not_obtained=True)
+
+
 def total(amounts: Iterable[Amount]) -> Amount:
-    each = list(amounts) or [Amount()]
-    return Amount(round(sum(a.low for a in each), 2), round(sum(a.high for a in each), 2), any(a.masked for a in each))
+    parts = list(amounts) or [Amount()]
+    return Amount(
+        round(sum(part.low for part in parts), 2),
+        round(sum(part.high for part in parts), 2),
+        any(part.masked for part in parts),
+        any(part.not_obtained for part in parts),
+    )
 
 
+@lru_cache(maxsize=4096)  # most cells of a workbook say the same few things
 def parse_amount(text: str) -> Amount | None:
-    """None for what cannot be read as US dollars."""
-    words = plain(text)
-    if NOTHING.fullmatch(words):
-        return Amount(0, 0)
-    if UNKNOWN.fullmatch(words) or words in ("masked", "redacted"):
-        return Amount(masked=words in ("masked", "redacted"))
+    """None for what cannot be read as US dollars.
+
+    Takes `None (form signed)` and `$5,000; consulting`, where every clause is understood. Leaves `None, except stock`.
+    """
+    if whole := _one_amount(text):
+        return whole
+    telling = [clause for clause in clauses(text) if not says(clause, "aside")]
+    amounts = [_one_amount(clause) for clause in telling]
+    if NOT_OBTAINED in amounts:
+        return NOT_OBTAINED
+    if amounts and all(amount == ZERO for amount in amounts):
+        return ZERO
+    is_in_brackets = text.lstrip("$ ").startswith("(")  # as accounts write a negative figure
+    return amounts[0] if len(amounts) == 1 and not is_in_brackets else None
+
+
+def _one_amount(text: str) -> Amount | None:
+    if says(text, "nothing") or re.fullmatch(r"\$\s*-", text.strip()):  # Excel's accounting format for 0
+        return ZERO
+    if says(text, "unknown", "empty"):
+        return Amount()
+    if says(text, "not_obtained", "no_form_because"):
+        return NOT_OBTAINED
+    if says(text, "masked"):
+        return Amount(masked=True)
+    return _dollars(text)
+
+
+def _dollars(text: str) -> Amount | None:
     bare = " ".join(re.sub(r"us\s?\$|usd|\$|(us )?dollars?", " ", unicodedata.normalize("NFKC", text).lower()).split())
     if len(ends := re.split(r"\s*(?:-|–|\bto\b)\s*", bare)) == 2:
         low, high = (AMOUNT.fullmatch(end) for end in ends)
@@ -70,7 +106,7 @@ def parse_amount(text: str) -> Amount | None:
     figure = _figure(found) if found else None
     if found is None or figure is None:
         return None
-    if found["below"] or found["most"]:
+    if found["below"] or found["most"] or found["less"]:
         return Amount(0, max(figure - CENT, 0) if found["below"] else figure)
     return Amount(figure, math.inf if found["above"] or found["plus"] else figure)
 
@@ -81,6 +117,8 @@ def class_of(text: str) -> str:
         return "Not recognized"
     if amount.exact is not None:
         return "Amount" if amount.exact else "Nothing to disclose"
+    if amount.not_obtained:
+        return "Not obtained"
     if amount.masked:
         return "Masked"
     return "Unknown" if amount == Amount() else "Range"

@@ -3,8 +3,10 @@
 from collections import Counter
 from typing import Any
 
+from bimo.engine.fdf.amounts import parse_amount
+from bimo.engine.fdf.columns import Use
 from bimo.engine.fdf.workbook import Cell, Cells, SiteEntry
-from submissions.formats.findings import Findings
+from submissions.formats.findings import Findings, Location
 
 ADDED = "Added person "
 REMOVED = "Removed"
@@ -22,22 +24,47 @@ def people_by_key(entry: SiteEntry) -> dict[str, Cells]:
     return people
 
 
+def correction_at(site: str, person: str, field: str) -> Location:
+    """Where a corrected value stands, which is not in the workbook."""
+    whose = f"{person.strip(', ')}: " if person else ""
+    return Location(f"Correction of site {site} on the FDF page ({whose}{field})")
+
+
 def correct_site(entry: SiteEntry, corrections: list[Correction], findings: Findings) -> dict[str, Cells]:
     """Change the entry in place. Returns its people by key, with those who were removed."""
     people = people_by_key(entry)
-    for each in corrections:
-        key, field = each["person"], each["field"]
+    for correction in corrections:
+        site, key, field = correction["site"], correction["person"], correction["field"]
         cells = people.setdefault(key, Cells()) if key.startswith(ADDED) else people.get(key) if key else entry.cells
-        if cells is not None and cells[field].text in (each["was"], each["now"]):
-            cells[field] = Cell(each["now"], cells[field].at)
+        if cells is not None and _still_holds(correction, cells):
+            cells[field] = Cell(correction["now"], correction_at(site, key, field), is_corrected=True)
         else:
             message = "The FDF has changed since these were corrected, so the FDF's value is used"
             remedy = "Open the site on the FDF page, check it and save it."
-            findings.warning(
-                "fdf.correction-outdated", message, remedy=remedy, items=[f"site {each['site']} ({field})"]
-            )
+            findings.warning("fdf.correction-outdated", message, remedy=remedy, items=[f"site {site} ({field})"])
     entry.people = [person for person in people.values() if not person[REMOVED].text]
+    _check_not_added_twice(entry, findings)
     return people
+
+
+def _check_not_added_twice(entry: SiteEntry, findings: Findings) -> None:
+    """Someone added on the FDF page may also stand in a sub-investigator's columns."""
+    beside = [parse_amount(cell.text) for person in entry.people if person.is_beside for cell in person.amounts]
+    for person in entry.people:
+        amount = parse_amount(person["Amount"].text)
+        if person["Last Name"].is_corrected and not person.is_beside and amount and amount.low and amount in beside:
+            message = f"Site {entry.id.text}: “{person['Amount'].text}” is also in a sub-investigator's column."
+            findings.warning("fdf.amount-repeated", message, person["Amount"].at, "Remove one if it counts twice.")
+
+
+def _still_holds(correction: Correction, cells: Cells) -> bool:
+    """A correction of Amount is of the person's whole amount, also where its column is now one of several."""
+    field = correction["field"]
+    texts = [cells[field].text]
+    if field == "Amount":
+        texts += [cell.text for cell in cells.of_use(Use.INTEREST).values() if cell.text]
+        texts += [] if cells[field].text else [cell.text for cell in cells.amounts]
+    return cells[field].text == correction["now"] or correction["was"] in texts
 
 
 def apply_corrections(

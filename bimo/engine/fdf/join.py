@@ -1,5 +1,7 @@
 """Joining the FDF's sites to the study's."""
 
+import re
+
 from bimo.engine.fdf import places
 from bimo.engine.fdf.sites import CORRECT_IT, Site, interpret
 from bimo.engine.fdf.workbook import SiteEntry
@@ -60,18 +62,26 @@ def study_sites(study: Study, entries: dict[str, SiteEntry]) -> dict[str, Site]:
                 "fdf.country-not-iso", message, remedy="Explain it in the reviewer's guide.", items=[site_id]
             )
         if site_id in entries:
-            _check_complete(site, entries[site_id], findings)
+            check_complete(site, entries[site_id], findings)
     return sites
 
 
-def _check_complete(site: Site, entry: SiteEntry, findings: Findings) -> None:
+def check_complete(site: Site, entry: SiteEntry, findings: Findings) -> None:
     if site.country == "USA" and site.postal.isdigit() and len(site.postal) in (3, 4):
         site.postal = site.postal.zfill(5)
         message = f"Site {site.id}'s ZIP code has lost its leading zeros, and is written {site.postal}."
         findings.note("fdf.zip-padded", message, entry.cells["Postal Code"].at)
+    if site.country == "USA" and site.postal and not re.fullmatch(r"\d{5}([- ]?\d{4})?", site.postal):
+        message = f"Site {site.id}: the postal code “{site.postal}” is no ZIP code."
+        findings.warning("fdf.address", message, entry.cells["Postal Code"].at, "Write it as 02139 or 02139-4307.")
     needed = {"street": site.street, "city": site.city, "country": site.country}
+    if site.country and (site.street or site.city):
+        if places.has_states(site.country):
+            needed["state"] = site.state
+        if places.has_postal_codes(site.country):
+            needed["postal code"] = site.postal
     if site.principal:
-        needed |= {"phone": site.principal.phone, "email": site.principal.email}
+        needed |= {"first name": site.principal.first, "phone": site.principal.phone, "email": site.principal.email}
     if lacking := [name for name, value in needed.items() if not value]:
         at = Location(entry.id.at.file, entry.id.at.sheet)
         findings.warning(

@@ -4,6 +4,7 @@ from functools import cache
 
 import pycountry
 
+from bimo.engine.fdf.phrases import TABLE
 from submissions.formats.text import nearest, plain, to_ascii
 
 # Names in common use that ISO 3166 does not list.
@@ -37,6 +38,14 @@ def _codes() -> dict[str, str]:
 
 def country_code(text: str) -> str:
     return _codes().get(plain(to_ascii(text)), "")
+
+
+def has_states(country: str) -> bool:
+    return country in TABLE["places"]["with_states"]
+
+
+def has_postal_codes(country: str) -> bool:
+    return country not in TABLE["places"]["without_postal_codes"]
 
 
 def nearest_countries(text: str) -> list[str]:

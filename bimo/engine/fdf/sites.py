@@ -1,15 +1,17 @@
 """What the FDF says about each site of the study, checked against the data."""
 
-import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from bimo.engine.fdf import places
-from bimo.engine.fdf.amounts import Amount, class_of, parse_amount, total
-from bimo.engine.fdf.workbook import NAME_FIELDS, SUB, Cell, Cells, SiteEntry, is_principal
+from bimo.engine.fdf.amounts import Amount, parse_amount, total
+from bimo.engine.fdf.columns import Use
+from bimo.engine.fdf.contacts import Checker, is_stand_in
+from bimo.engine.fdf.disclosures import Disclosure, read_disclosure, reconciled
+from bimo.engine.fdf.workbook import SUB, Cell, Cells, SiteEntry, is_principal
 from bimo.engine.layouts import Layout
-from submissions.formats.findings import Findings
+from submissions.formats.findings import Findings, Location
 from submissions.formats.text import plain
 
 FROM_PRINCIPAL = {
@@ -29,6 +31,7 @@ FROM_SITE = {
     "UNDERIND": "under_ind",
 }
 SITE_VARIABLES = (*FROM_PRINCIPAL, *FROM_SITE, "FINLDISC", "STREET1")
+NOT_APPLICABLE = "NA"
 CORRECT_IT = "Correct the FDF, or the site on the FDF page."
 
 
@@ -64,6 +67,7 @@ class Site:
     postal: str = ""
     country: str = ""
     under_ind: str = ""
+    stated_total: Amount | None = None  # where the FDF's own total for the site differs from its people's
 
     @property
     def principal(self) -> Investigator | None:
@@ -71,7 +75,7 @@ class Site:
 
     @property
     def disclosure(self) -> Amount:
-        return total(person.amount for person in self.people)
+        return self.stated_total or total(person.amount for person in self.people)
 
     @property
     def address(self) -> str:
@@ -82,7 +86,17 @@ class Site:
             return self.disclosure.exact if layout.is_number(variable) else self.disclosure.category
         if variable in FROM_PRINCIPAL:
             return str(getattr(self.principal, FROM_PRINCIPAL[variable], ""))
-        return str(getattr(self, FROM_SITE[variable])) if variable in FROM_SITE else ""
+        written = str(getattr(self, FROM_SITE[variable])) if variable in FROM_SITE else ""
+        is_from_v2 = not layout.is_number("FINLDISC")  # NA came with the edition that made FINLDISC a category
+        return NOT_APPLICABLE if not written and is_from_v2 and self._has_no(variable) else written
+
+    def _has_no(self, variable: str) -> bool:
+        """Whether the place has none, as against the FDF not giving it."""
+        if not self.country or not (self.street or self.city):
+            return False
+        if variable == "STATE":
+            return not places.has_states(self.country)
+        return variable == "POSTAL" and not places.has_postal_codes(self.country)
 
 
 def classed_amounts(sites: Iterable[Site]) -> Counter[tuple[str, str]]:
@@ -91,18 +105,19 @@ def classed_amounts(sites: Iterable[Site]) -> Counter[tuple[str, str]]:
 
 
 def interpret(entry: SiteEntry, site_id: str, findings: Findings) -> Site:
-    cells = entry.cells
-    country = _country(cells["Country"], findings)
+    cells, check = entry.cells, Checker(f"Site {site_id}", findings)
+    disclosures = [read_disclosure(person, _who(site_id, person), findings) for person in entry.people]
+    streets = [check.place(cells["Street"], "street"), check.given(cells["Street 2"], "street", is_optional=True)]
     site = Site(
         site_id,
-        _people(entry, site_id, findings),
-        cells["Institution"].text,
-        ", ".join(filter(None, [cells["Street"].text, cells["Street 2"].text])),
-        cells["City"].text,
-        cells["State"].text,
-        cells["Postal Code"].text,
-        country,
-        _yes_or_no(cells["Under IND"], findings),
+        _people(entry, site_id, disclosures, findings),
+        check.given(cells["Institution"], "institution", is_optional=True),
+        ", ".join(filter(None, streets)),
+        check.place(cells["City"], "city"),
+        check.place(cells["State"], "state", is_optional=True),
+        check.place(cells["Postal Code"], "postal code", is_optional=True),
+        _country(cells["Country"], check),
+        _yes_or_no(cells["Under IND"], site_id, findings),
     )
     if cells["Street"].is_proposal:
         message = (
@@ -114,30 +129,70 @@ def interpret(entry: SiteEntry, site_id: str, findings: Findings) -> Site:
             cells["Street"].at,
             "Confirm or correct it on the FDF page, or give each part a column.",
         )
-    if site.people and site.disclosure.category == "unknown":
-        at = next(
-            (
-                person["Amount"].at
-                for person, read in zip(entry.people, site.people, strict=True)
-                if read.amount.exact is None
-            ),
-            entry.id.at,
-        )
-        message = f"Site {site_id}'s disclosure is unknown: its amounts are not all given as figures."
-        findings.warning(
-            "fdf.amount-unknown", message, at, "Enter each amount, or None where there is nothing to disclose."
-        )
+    _check_site_total(site, entry, findings)
+    _report_unknown(site, entry, findings)
+    _report_blanks(site, disclosures, findings)
     return site
 
 
-def _people(entry: SiteEntry, site_id: str, findings: Findings) -> list[Investigator]:
+def _who(site_id: str, person: Cells) -> str:
+    name = f"{person['First Name'].text} {person['Last Name'].text}".strip()
+    return f"Site {site_id}, {name or 'a person with no name'}"
+
+
+def _check_site_total(site: Site, entry: SiteEntry, findings: Findings) -> None:
+    for cell in entry.cells.of_use(Use.SITE_TOTAL).values():
+        stated, added = parse_amount(cell.text), site.disclosure
+        if stated is None:
+            message = f"Site {site.id}: the total “{cell.text}” cannot be read as US dollars, so it is not used."
+            findings.error("fdf.amount", message, cell.at, "Write it as $30,000, or leave it blank.")
+        elif cell.text and (amount := reconciled(cell, stated, added, f"Site {site.id}", findings)) != added:
+            site.stated_total = amount
+
+
+def _report_unknown(site: Site, entry: SiteEntry, findings: Findings) -> None:
+    if site.disclosure.category != "unknown":
+        return
+    open_cells, named = [], []
+    for cells, person in zip(entry.people, site.people, strict=True):
+        if person.amount.exact is None:
+            unsure = [
+                cell for cell in cells.amounts if cell.text and (parse_amount(cell.text) or Amount()).exact is None
+            ]
+            cell = next(iter(unsure or [cell for cell in cells.amounts if cell.text]), cells["Amount"])
+            written = f"“{cell.text}”" if cell.text else "no amount"
+            remark = ", form not obtained" if person.amount.not_obtained else ""
+            open_cells.append(cell)
+            named.append(f"{person.name or 'a person with no name'} ({written}{remark})")
+    if open_cells:
+        message = f"Site {site.id}'s disclosure is unknown, as there is no certain figure for"
+        remedy = "Enter each amount, or None where there is nothing to disclose."
+        findings.warning("fdf.amount-unknown", message, open_cells[0].at, remedy, named)
+
+
+def _report_blanks(site: Site, disclosures: list[Disclosure], findings: Findings) -> None:
+    """Only where they could change the site's category."""
+    blanks = [cell for disclosure in disclosures for cell in disclosure.blanks if cell.at.cell]
+    if blanks and site.disclosure.category == "< $25,000":
+        message = "Blank cells beside a person's other amounts count as nothing, which leaves these below $25,000"
+        at = Location(blanks[0].at.file, blanks[0].at.sheet)
+        item = f"site {site.id} ({', '.join(cell.at.cell for cell in blanks)})"
+        findings.warning("fdf.amount-blank", message, at, "Write 0 or unknown in each, or add a Total column.", [item])
+
+
+def _people(entry: SiteEntry, site_id: str, disclosures: list[Disclosure], findings: Findings) -> list[Investigator]:
     principals = [person for person in entry.people if is_principal(person)]
-    if entry.people and not any(person["Role"].text for person in entry.people):
-        principals = entry.people[:1]
-        if len(entry.people) > 1:
+    # A sub-investigator from further columns has a role that nobody wrote.
+    in_rows = [person for person in entry.people if not person.is_beside]
+    if in_rows and not any(person["Role"].text for person in in_rows):
+        principals = in_rows[:1]
+        if len(in_rows) > 1:
             message = f"Site {site_id} gives no roles, so its first person is taken as principal investigator."
             findings.warning("fdf.role-assumed", message, entry.id.at, "Give each person a role.")
-    people = [_investigator(person, any(person is each for each in principals), findings) for person in entry.people]
+    people = [
+        _investigator(person, any(person is principal for principal in principals), disclosure, site_id, findings)
+        for person, disclosure in zip(entry.people, disclosures, strict=True)
+    ]
     names = list(dict.fromkeys(person.name for person in people if person.is_principal))
     if not names:
         findings.error("fdf.no-principal", f"Site {site_id} has no principal investigator.", entry.id.at, CORRECT_IT)
@@ -147,9 +202,11 @@ def _people(entry: SiteEntry, site_id: str, findings: Findings) -> list[Investig
     return people
 
 
-def _investigator(cells: Cells, principal: bool, findings: Findings) -> Investigator:
-    last, first, middle = (cells[name].text for name in NAME_FIELDS)
-    role, written = cells["Role"], cells["Amount"]
+def _investigator(
+    cells: Cells, principal: bool, disclosure: Disclosure, site_id: str, findings: Findings
+) -> Investigator:
+    role, check = cells["Role"], Checker(_who(site_id, cells), findings)
+    last, first, middle = _names(cells, principal, site_id, findings)
     if cells["Last Name"].is_proposal:
         message = (
             f"A name came in one cell. It is read as last name “{last}”, first name “{first}”, middle name “{middle}”."
@@ -161,31 +218,52 @@ def _investigator(cells: Cells, principal: bool, findings: Findings) -> Investig
             "Confirm or correct it on the FDF page, or give each part a column.",
         )
     if role.text and not principal and not SUB.fullmatch(plain(role.text)):
-        message = f"The role “{role.text}” is not known, so this person counts as a sub-investigator."
+        message = f"{check.who}: the role “{role.text}” is not known, so this person counts as a sub-investigator."
         findings.warning("fdf.role-unknown", message, role.at, "Write Principal Investigator or Sub-Investigator.")
-    amount = parse_amount(written.text)
-    if amount is None:
-        message = "The amount cannot be read as US dollars, so it counts as unknown."
-        findings.error("fdf.amount", message, written.at, "Write it as $30,000, <25k, None or unknown.")
-    elif re.fullmatch(r"\D*\d{1,3}\.\d{3}\D*", written.text):
-        message = "The point in this amount is read as a thousands mark."
-        findings.warning("fdf.amount-ambiguous", message, written.at, "Write it with its cents, or with no mark.")
-    phone, fax, email = (cells[name].text for name in ("Phone", "Fax", "Email"))
-    classed = ((written.text, class_of(written.text)),)
-    return Investigator(last, first, middle, principal, amount or Amount(), phone, fax, email, classed)
+    # Only a principal investigator's contacts are submitted, so the others may have TBD or a ditto mark.
+    phone, fax, email = (
+        Cell() if not principal and is_stand_in(cells[name].text) else cells[name] for name in ("Phone", "Fax", "Email")
+    )
+    return Investigator(
+        last,
+        first,
+        middle,
+        principal,
+        disclosure.amount,
+        check.phone(phone, "phone"),
+        check.phone(fax, "fax", is_optional=True),
+        check.email(email),
+        disclosure.classed,
+    )
 
 
-def _country(cell: Cell, findings: Findings) -> str:
-    code = places.country_code(cell.text)
-    if cell.text and not code:
-        near = " or ".join(places.nearest_countries(cell.text))
+def _names(cells: Cells, principal: bool, site_id: str, findings: Findings) -> tuple[str, str, str]:
+    check = Checker(f"Site {site_id}", findings)
+    last_cell, first_cell = cells["Last Name"], cells["First Name"]
+    if cells.is_beside and not first_cell.text:  # one further column, which may hold several whole names
+        return ("" if is_stand_in(last_cell.text) else last_cell.text), "", ""
+    last = check.name(last_cell, "last name", first_cell.text)
+    first = check.name(first_cell, "first name", last_cell.text)
+    if not last and (principal or first):
+        role = "principal investigator" if principal else "sub-investigator"
+        message = f"Site {site_id}'s {role}{f' “{first}”' if first else ''} has no last name."
+        report = findings.error if principal else findings.warning
+        report("fdf.no-last-name", message, last_cell.at, "Give the last name. A person's only name goes there.")
+    return last, first, check.middle_name(cells["Middle Name"])
+
+
+def _country(cell: Cell, check: Checker) -> str:
+    written = check.given(cell, "country")  # N/A is not Namibia
+    code = places.country_code(written)
+    if written and not code:
+        near = " or ".join(places.nearest_countries(written))
         remedy = f"Did you mean {near}?" if near else "Write its English name or its three-letter code."
-        findings.error("fdf.country", f"“{cell.text}” is not a known country.", cell.at, remedy)
+        check.findings.error("fdf.country", f"{check.who}: “{written}” is not a known country.", cell.at, remedy)
     return code
 
 
-def _yes_or_no(cell: Cell, findings: Findings) -> str:
+def _yes_or_no(cell: Cell, site_id: str, findings: Findings) -> str:
     answer = {"": "", "y": "Y", "yes": "Y", "true": "Y", "n": "N", "no": "N", "false": "N"}.get(plain(cell.text))
     if answer is None:
-        findings.error("fdf.under-ind", f"Under IND is “{cell.text}”.", cell.at, "Write Y or N.")
+        findings.error("fdf.under-ind", f"Site {site_id}: Under IND is “{cell.text}”.", cell.at, "Write Y or N.")
     return answer or ""

@@ -9,7 +9,7 @@ HEADINGS = [
 ADVICE = {
     "Site": "Use one row for each person. Below a site's first row, its number and address may be left blank.",
     "Role": "Principal Investigator, once for each site, or Sub-Investigator.",
-    "Amount": "In US dollars: $30,000, <25k, None for nothing to disclose, or unknown. A blank is unknown.",
+    "Amount": "In US dollars: $30,000, <25k, None (nothing to disclose), not obtained, or unknown. A blank is unknown.",
     "Country": "Its English name, or its two- or three-letter code.",
     "Under IND": "Y or N, only where the site differs from the study.",
 }

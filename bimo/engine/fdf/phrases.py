@@ -1,0 +1,44 @@
+"""The FDF's table of phrases, data/fdf.toml."""
+
+import re
+import tomllib
+import unicodedata
+from functools import cache
+from importlib.resources import files
+
+TABLE = tomllib.loads((files("bimo.engine") / "data" / "fdf.toml").read_text(encoding="utf-8"))
+LONGEST_PHRASE = 300  # characters; a longer text is prose, which no pattern should labour over
+
+
+def words_of(text: str) -> str:
+    """`Didn't return (form)` is `did not return form`."""
+    lower = unicodedata.normalize("NFKC", text).casefold()
+    spelled_out = re.sub(r"n['’]t\b", " not", re.sub(r"\bcan(['’]t|not)\b", "can not", lower))
+    return " ".join(re.findall(r"[^\W_]+", spelled_out))
+
+
+def says(text: str, *lists: str) -> bool:
+    """Whether the whole text is a phrase of one of these lists."""
+    words = words_of(text)
+    return len(words) <= LONGEST_PHRASE and any(_pattern(name).fullmatch(words) for name in lists)
+
+
+def mentions(text: str, name: str) -> re.Match[str] | None:
+    """A phrase of the list, as whole words anywhere in the text."""
+    return _pattern(name).search(words_of(text)[:LONGEST_PHRASE])
+
+
+def clauses(text: str) -> list[str]:
+    """`None (form signed)` has two. The marks inside `$1,000.50` and `10 - 20k` divide nothing."""
+    parts = re.split(r"[;:()\[\]]|[,.](?!\d)|\s[-–—/]\s(?![$\d])|(?<=[a-z])[–—](?=[a-z])", text, flags=re.I)
+    return [part.strip() for part in parts if part.strip()]
+
+
+@cache
+def _pattern(name: str) -> re.Pattern[str]:
+    return re.compile(rf"(?<!\w){_expanded(name)}(?!\w)")
+
+
+def _expanded(name: str) -> str:
+    either = "|".join(TABLE["phrases"][name])
+    return "(?:" + re.sub(r"\{([a-z_]+)\}", lambda slot: _expanded(slot[1]), either) + ")"
