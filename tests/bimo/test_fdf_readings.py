@@ -231,3 +231,8 @@ def test_na_is_only_for_a_place_that_has_none(tmp_path, country, layout, values,
     assert [site.value(name, read_layout(layout, Findings())) for name in ("STATE", "POSTAL")] == values
     assert [finding.items for finding in found.values()] == ([(f"site 101 ({missing})",)] if missing else [])
     assert site.address == f"1 Main St, Boston, {site.country}"
+
+
+def test_a_postal_code_that_was_saved_as_a_decimal_number(tmp_path):
+    (site,), found = read(people_file(tmp_path, {"Postal Code": "2139.0"}), complete=True)
+    assert (site.postal, found) == ("02139", {})

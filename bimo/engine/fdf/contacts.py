@@ -17,7 +17,7 @@ DEGREE = (
 )
 DEGREES = re.compile(rf"([\s,/(]+({DEGREE}|(?<=, )(DO|MS|MA|BA|BS|NP|PA)|(?<=[a-z] )DO|(?i:dr|prof))\.?\)?)+$")
 SUFFIX = re.compile(r"(?i),\s*(jr|sr|ii|iii|iv)\.?$")
-MORE_THAN_A_NAME = re.compile(r"[\d@;&/,?]|\sand\s|(?i:\((pi|sub|co|former|retired|left)\b)")
+MORE_THAN_A_NAME = re.compile(r"[\d@;&/,?*#<>]|\sand\s|(?i:\((pi|sub|co|former|retired|left)\b)")
 EMAIL = re.compile(r"[\w%+'&=-]+(\.[\w%+'&=-]+)*@([^\W_]([\w-]*[^\W_])?\.)+[^\W\d_]{2,}")
 PHONE = re.compile(r"\d[\d\s().\-‐‑–/]*\d")
 NOT_A_PHONE = re.compile(r"(?i)@|\de\+?\d|^\d{4}-\d\d-\d\d( 00:00:00)?$|^\d\d?/\d\d?/\d{4}$|^-")

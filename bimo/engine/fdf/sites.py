@@ -115,7 +115,7 @@ def interpret(entry: SiteEntry, site_id: str, findings: Findings) -> Site:
         ", ".join(filter(None, streets)),
         check.place(cells["City"], "city"),
         check.place(cells["State"], "state", is_optional=True),
-        check.place(cells["Postal Code"], "postal code", is_optional=True),
+        check.place(cells["Postal Code"], "postal code", is_optional=True).removesuffix(".0"),  # once a number
         _country(cells["Country"], check),
         _yes_or_no(cells["Under IND"], site_id, findings),
     )
