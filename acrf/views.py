@@ -24,18 +24,21 @@ from submissions.pages import CHANGED_MEANWHILE, kind_page, needs_inputs, rememb
 from submissions.permissions import Can, allowed
 
 PIECES_PER_PAGE = 40
+LONGEST_VISIT = 120
 
 
 def _read(study: Study) -> tuple[Reading, dict[str, Any]]:
     """The CRF as a build would read it now, and what every page shows of it."""
-    crf, options = inputs_of(*inputs_now(study, "acrf"))
+    files, chosen = inputs_now(study, "acrf")
+    crf, options = inputs_of(files, chosen)
     findings = Findings()
     with open_pdf(crf) as pdf:
         reading = read_crf(crf, pdf, options, findings)
     tv = None if options.matrix else options.tv
     suggested = trial_visits(Source.of(tv), findings, options.encoding) if tv else []
     file = (current_files(study, "acrf") or current_files(study, "acrf-blank"))[0]
-    state = state_of([file.sha256, options.corrections])
+    # Forms name a tick or a page by its place, which any file or option can shift.
+    state = state_of([[source.path.name for _, source in files.files], chosen, options.corrections])
     context = {"file": file, "findings": findings.all(), "is_overridden": bool(options.bookmarks), "state": state}
     return reading, context | {"corrections": options.corrections, "suggested": suggested}
 
@@ -116,9 +119,14 @@ def visits_page(request: HttpRequest, study: Study) -> HttpResponse:
         for v, visit in enumerate(visits)
     }
     if request.method == "POST":
-        if not _is_stale(request, context):
+        if _is_stale(request, context):
+            return redirect(request.path)
+        if len(tidy(request.POST.get("visit", ""))) <= LONGEST_VISIT or "undo" in request.POST:
             _save_visits(request, study, corrections, cells, links.unmatched)
-        return redirect(request.path)
+            return redirect(request.path)
+        messages.error(request, f"Nothing was saved: a visit's name has at most {LONGEST_VISIT} characters.")
+        ticked = set(request.POST.getlist("cell"))
+        cells = {name: (visit, form, name in ticked) for name, (visit, form, _) in cells.items()}
     rows = [(form, [(f"{f}-{v}", *cells[f"{f}-{v}"]) for v in range(len(visits))]) for f, form in enumerate(forms)]
     near = [(theirs, ours) for theirs, ours in links.unmatched.items() if ours]
     is_corrected = any(corrections.get(name) for name in ("marks", "matches", "visits"))
@@ -134,22 +142,33 @@ def _save_visits(
     unmatched: dict[str, str],
 ) -> None:
     changes: list[tuple[str, Any, Any]] = []
+    changed: dict[str, Any] = {}
+    theirs = request.POST.get("match", "")
     if "undo" in request.POST:
-        changed: dict[str, Any] = {"marks": [], "matches": {}, "visits": []}
-    elif (theirs := request.POST.get("match", "")) in unmatched:
-        changed = {"matches": corrections.get("matches", {}) | {theirs: unmatched[theirs]}}
+        changed = {"marks": [], "matches": {}, "visits": []}
+    elif theirs not in unmatched or "cell" in request.POST:  # ticks made before a match is confirmed are saved too
+        changed, changes = _ticks(request, corrections, cells)
+    if theirs in unmatched:
+        changed["matches"] = corrections.get("matches", {}) | {theirs: unmatched[theirs]}
         changes.append((f"The form meant by {theirs}", "", unmatched[theirs]))
-    else:
-        ticked = set(request.POST.getlist("cell"))
-        marks = {(mark["visit"], key(mark["form"])): mark for mark in corrections.get("marks", [])}
-        for name, (visit, form, was_set) in sorted(cells.items(), key=lambda cell: int(cell[0].partition("-")[2])):
-            if (name in ticked) != was_set:
-                marks[visit, key(form)] = {"visit": visit, "form": form, "is_set": not was_set}
-                changes.append((f"{form} at {visit}", "X" * was_set, "X" * (not was_set)))
-        order = {visit: n for n, (visit, _, _) in enumerate(cells.values())}
-        added = tidy(request.POST.get("visit", "").replace("\x00", ""))[:120]
-        changed = {
-            "marks": sorted(marks.values(), key=lambda mark: order.get(mark["visit"], -1)),
-            "visits": [*corrections.get("visits", []), *filter(None, [added])],
-        }
     remember(request, study, "acrf", corrections | changed, "Corrected the CRF's visits", changes)
+
+
+def _ticks(
+    request: HttpRequest, corrections: dict[str, Any], cells: dict[str, tuple[str, str, bool]]
+) -> tuple[dict[str, Any], list[tuple[str, Any, Any]]]:
+    """The marks and visits as the form has them, and how they differ from those that it showed."""
+    changes: list[tuple[str, Any, Any]] = []
+    ticked = set(request.POST.getlist("cell"))
+    marks = {(mark["visit"], key(mark["form"])): mark for mark in corrections.get("marks", [])}
+    for name, (visit, form, was_set) in sorted(cells.items(), key=lambda cell: int(cell[0].partition("-")[2])):
+        if (name in ticked) != was_set:
+            marks[visit, key(form)] = {"visit": visit, "form": form, "is_set": not was_set}
+            changes.append((f"{form} at {visit}", "X" * was_set, "X" * (not was_set)))
+    order = {visit: n for n, (visit, _, _) in enumerate(cells.values())}
+    added = tidy(request.POST.get("visit", "").replace("\x00", ""))
+    changed = {
+        "marks": sorted(marks.values(), key=lambda mark: order.get(mark["visit"], -1)),
+        "visits": [*corrections.get("visits", []), *filter(None, [added])],
+    }
+    return changed, changes

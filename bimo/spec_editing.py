@@ -16,9 +16,11 @@ from bimo.engine.listings.subject_facts import add_subject_facts
 from bimo.engine.spec import SHEETS, Spec, SpecRow
 from bimo.engine.spec_workbook import spec_sheets
 from bimo.engine.study import Study as EngineStudy
+from bimo.workspace import current_spec
 from submissions import audit
+from submissions.builds.inputs import current_files
 from submissions.files.intake import save_edited
-from submissions.formats.findings import Finding, Location
+from submissions.formats.findings import Finding, Findings, Location
 from submissions.formats.pdf.fonts import Fonts
 from submissions.formats.pdf.paper import Paper
 from submissions.formats.spreadsheets.writer import workbook_bytes
@@ -48,15 +50,33 @@ def shown_rows(study: EngineStudy, sheet: str) -> list[SpecRow]:
 
 
 def edited(study: EngineStudy, sheet: str, old: SpecRow | None, new: SpecRow | None) -> Spec:
-    """The spec with `new` in the place of `old`. Either may be absent."""
-    if sheet == "Clinsite":  # the other variables stay with their defaults
-        name = meaning_of((old or new or SpecRow({}))["Variable Name"])
-        rows = [row for row in study.spec[sheet] if meaning_of(row["Variable Name"]) != name] + ([new] if new else [])
-    else:
-        rows = list(shown_rows(study, sheet))
-        position = rows.index(old) if old else len(rows)
-        rows[position : position + 1] = [new] if new else []
+    """The spec with `new` in the place of `old`. Either may be absent. The other rows stay as they were written."""
+    if sheet == "Clinsite":
+        return study.spec | {sheet: _with_note(study.spec[sheet], old, new)}
+    rows = list(study.spec[sheet] or shown_rows(study, sheet))
+    position = _position(rows, old) if old else len(rows)
+    rows[position : position + 1] = [new] if new else []
     return study.spec | {sheet: rows}
+
+
+def _position(rows: list[SpecRow], shown: SpecRow) -> int:
+    """A listing is shown with its defaults filled in, so it is found by its cells' places."""
+    places = [row.places for row in rows]
+    return places.index(shown.places) if shown.places and places.count(shown.places) == 1 else rows.index(shown)
+
+
+def _with_note(rows: list[SpecRow], old: SpecRow | None, new: SpecRow | None) -> list[SpecRow]:
+    """The other variables stay with their defaults, and so does a note that was left as it was shown."""
+    name = meaning_of((old or new or SpecRow({}))["Variable Name"])
+    written = [row for row in rows if meaning_of(row["Variable Name"]) == name]
+    others = [row for row in rows if row not in written]
+    if new is None:
+        return others
+    if old and new["Programming Note"] == old["Programming Note"]:
+        note = written[-1]["Programming Note"] if written else ""
+        new = SpecRow(new.cells | {"Programming Note": note}, new.places)
+    others.insert(rows.index(written[0]) if written else len(others), new)
+    return others
 
 
 def from_form(cells: dict[str, str], sheet: str) -> SpecRow:
@@ -81,8 +101,26 @@ def try_row(study: EngineStudy, sheet: str, row: SpecRow) -> list[Finding]:
     return [finding for finding in study.findings.all() if finding.location.file == FORM]
 
 
+def _has_list_of_tables_in_force(study: Study) -> bool:
+    lists = current_files(study, uses.LIST_OF_TABLES.key)
+    listings = current_spec(study, Findings())["Listings"] if lists else []
+    return bool(listings) and listings[0].at("Number").file == lists[0].name
+
+
+def unread_parts(findings: Findings) -> list[str]:
+    """What reading the uploaded workbook passed over is not in the workbook that a form saves."""
+    return [
+        f"{finding.location}: {finding.message} Saving here leaves that out of the spec; the uploaded workbook is kept."
+        for finding in findings.all()
+        if finding.code in ("spec.no-headings", "spec.column-unread")
+    ]
+
+
 def save_spec(study: Study, user: Any, spec: Spec, sheet: str, old: SpecRow | None, new: SpecRow | None) -> None:
-    save_edited(study, user, uses.SPEC.key, "bimo-spec.xlsx", workbook_bytes(spec_sheets(spec)))
+    sheets = spec_sheets(spec)
+    if sheet != "Listings" and _has_list_of_tables_in_force(study):
+        del sheets["Listings"]  # a copy would outlast the list
+    save_edited(study, user, uses.SPEC.key, "bimo-spec.xlsx", workbook_bytes(sheets))
     subject = f"{sheet}: {(new or old or SpecRow({}))[SHEETS[sheet][0]]}"
     audit.record(
         user,

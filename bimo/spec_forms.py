@@ -1,5 +1,6 @@
 """A form for one row of any of the spec's sheets."""
 
+import re
 from typing import Any
 
 from django import forms
@@ -29,6 +30,7 @@ HELP = {
     "Subject": "A USUBJID, or blank for every subject.",
 }
 LONG = ("Where", "Columns", "Footnote", "Text", "Activities", "Duties Transferred")
+VARIABLE_COLUMNS = ("Variable", "Value")
 REQUIRED = ("Endpoint", "Type", "Number", "Title", "Text", "Entity")
 
 
@@ -37,63 +39,116 @@ def field_name(column: str) -> str:
 
 
 class RowForm(forms.Form):
-    """A Programming Note is shown as its parts: dataset, variable and condition, or a constant."""
+    """A Programming Note is shown as its parts: dataset, variable and condition, or a constant.
+
+    A cell whose fields come back as they were shown keeps its text, letter for letter.
+    """
 
     def __init__(self, study: Study, sheet: str, row: SpecRow, data: Any = None):
-        self.sheet, self.row = sheet, row
-        cells = self._note_parts(study) if sheet == "Clinsite" else {column: row[column] for column in SHEETS[sheet]}
+        self.study, self.sheet, self.row = study, sheet, row
+        self.variable = meaning_of(row["Variable Name"])
+        self.note = parse_note(row["Programming Note"], study.data, self.variable in COUNTS)
+        cells = self._note_parts() if sheet == "Clinsite" else {column: row[column] for column in SHEETS[sheet]}
         self.columns = list(cells)
         super().__init__(data, initial={field_name(column): text for column, text in cells.items()})
         now = {column: data.get(field_name(column), "") for column in cells} if data else cells
+        self.dataset = now.get("Dataset", "")
         for column in cells:
-            options: dict[str, Any] = {
-                "label": "Condition" if column == "Where" else column,
-                "required": column in REQUIRED,
-                "help_text": HELP.get(column, ""),
-            }
-            choices = _choices(column, now.get("Dataset", ""), study)
-            if choices is None:
-                widget = forms.Textarea({"rows": 2, "spellcheck": "false"}) if column in LONG else None
-                self.fields[field_name(column)] = forms.CharField(widget=widget, max_length=30_000, **options)
-            else:
-                choices = {"": "", **({now[column]: now[column]} if now[column] not in choices else {}), **choices}
-                self.fields[field_name(column)] = forms.ChoiceField(choices=choices, **options)
+            self.fields[field_name(column)] = self._field(column, now[column], cells[column])
 
-    def _note_parts(self, study: Study) -> dict[str, str]:
-        variable, text = meaning_of(self.row["Variable Name"]), self.row["Programming Note"]
-        note = parse_note(text, study.data, variable in COUNTS)
-        parts = {
-            "Dataset": note.dataset,
-            "Variable": note.variable,
-            "Constant": "" if note.dataset else text,
-            "Unique By": self.row["Unique By"],
-            "Where": note.where,
+    def _field(self, column: str, now: str, stored: str) -> forms.Field:
+        options: dict[str, Any] = {
+            "label": "Condition" if column == "Where" else column,
+            "required": column in REQUIRED,
+            "help_text": HELP.get(column, ""),
         }
-        unused = (
-            ["Unique By"]
-            if variable not in COUNTS
-            else ["Variable", "Unique By"]
-            if variable in SUBJECT_COUNTS
-            else ["Variable"]
-        )
-        return {column: text for column, text in parts.items() if column not in unused}
+        choices = _choices(column, self.dataset, self.study)
+        if choices is None:
+            # A field of one line would drop a cell's line breaks.
+            is_long = column in LONG or "\n" in _as_posted(stored)
+            widget = forms.Textarea({"rows": 2, "spellcheck": "false"}) if is_long else None
+            return forms.CharField(widget=widget, max_length=30_000, **options)
+        if now and now not in choices:
+            choices = {now: self._label_of_other(column, now), **choices}
+        return forms.ChoiceField(choices={"": "", **choices}, **options)
+
+    def _label_of_other(self, column: str, text: str) -> str:
+        """For a value that is not among those offered: a variable of ADSL or SUPP-- may still be within reach."""
+        if column not in VARIABLE_COLUMNS or not self.dataset:
+            return text
+        try:
+            return text if self.study.data[self.dataset].has(text) else f"{text} (not in {self.dataset})"
+        except Refusal:
+            return text  # trying the row says what is wrong
+
+    def variable_fields(self) -> list[forms.BoundField]:
+        """Those that offer the dataset's variables."""
+        return [self[field_name(column)] for column in self.columns if column in VARIABLE_COLUMNS]
+
+    def _note_parts(self) -> dict[str, str]:
+        parts = {
+            "Dataset": self.note.dataset,
+            "Variable": self.note.variable,
+            "Constant": "" if self.note.dataset else self.row["Programming Note"],
+            "Unique By": self.row["Unique By"],
+            "Where": self.note.where,
+        }
+        if self.variable in COUNTS:
+            del parts["Variable"]
+        if self.variable not in COUNTS or self.variable in SUBJECT_COUNTS:
+            del parts["Unique By"]
+        return parts
+
+    def _text(self, column: str) -> str:
+        return _as_posted(self[field_name(column)].value())
+
+    def is_changed(self, column: str) -> bool:
+        return column in self.columns and self._text(column) != _as_posted(self.initial[field_name(column)])
 
     def typed(self) -> dict[str, str]:
         """The row's cells as they stand in the form, valid or not."""
         cells = {
-            column: str(self[field_name(column)].value() or "").replace("\r\n", "\n").strip() for column in self.columns
+            column: self._text(column) if self.is_changed(column) else self.initial[field_name(column)]
+            for column in self.columns
         }
         if self.sheet != "Clinsite":
             return cells
-        source = ".".join(filter(None, [cells["Dataset"], cells.get("Variable")]))
-        note = " when ".join(filter(None, [source, cells["Where"]])) if cells["Dataset"] else cells["Constant"]
-        return cells | {"Variable Name": self.row["Variable Name"], "Programming Note": note}
+        is_note_changed = any(map(self.is_changed, ["Dataset", "Variable", "Constant", "Where"]))
+        note = self._composed_note(cells) if is_note_changed else self.row["Programming Note"]
+        return self.row.cells | cells | {"Programming Note": note}
+
+    def _composed_note(self, cells: dict[str, str]) -> str:
+        if not cells["Dataset"]:
+            return cells["Constant"]
+        unshown_variable = "" if self.is_changed("Dataset") else self.note.variable
+        source = ".".join(filter(None, [cells["Dataset"], cells.get("Variable", unshown_variable)]))
+        return " when ".join(filter(None, [source, cells["Where"]]))
+
+    def clean(self) -> None:
+        """Nothing that was typed may be left out of the note."""
+        if self.sheet != "Clinsite":
+            return
+        cells = self.typed()
+        if not cells["Dataset"]:
+            if any(self.is_changed(column) and cells[column] for column in ("Variable", "Where")):
+                self.add_error("dataset", "A variable or a condition needs a dataset. Choose one.")
+            return
+        if cells["Constant"]:
+            self.add_error("constant", "Give a constant or a dataset, not both. Clear one of them.")
+        counts_records = cells["Where"] and self.study.layout.is_number(self.variable)
+        if cells.get("Variable") == "" and not counts_records:
+            self.add_error("variable", f"Choose the variable of {cells['Dataset']} that holds the value.")
+
+
+def _as_posted(text: Any) -> str:
+    """A browser sends every line break as CR LF."""
+    return re.sub(r"\r\n?", "\n", str(text or "")).strip()
 
 
 def _choices(column: str, dataset: str, study: Study) -> dict[str, str] | None:
     if column == "Dataset":
         return {name: name for name in study.data.library.names} | {SUBJECTS: f"{SUBJECTS} (everyone in DM or ADSL)"}
-    if column in ("Variable", "Value"):
+    if column in VARIABLE_COLUMNS:
         return variables_of(dataset, study)
     if column == "Type":
         return {name: name for name in TYPES}

@@ -83,7 +83,9 @@ def row_page(request: HttpRequest, study: Study) -> HttpResponse:
         changes = [
             (f"{row['source']}: {form[name].label}", row[name], form.cleaned_data[name]) for name in form.changed_data
         ]
-        edits = context["edits"] | {row["key"]: form.cleaned_data}
+        # A field that was left alone goes on following the program and its log.
+        edit = context["edits"].get(row["key"], {}) | {name: form.cleaned_data[name] for name in form.changed_data}
+        edits = context["edits"] | ({row["key"]: edit} if edit else {})
         remember(request, study, "progtoc", _saved(study) | {"edits": edits}, "Edited the program contents", changes)
         return redirect("progtoc-table", study.pk)
     entries = [
@@ -121,18 +123,20 @@ def logs_page(request: HttpRequest, study: Study) -> HttpResponse:
         )
     pair(programs, files.all("log"), pairs, findings)
     now = {each.source.name: each.log.name if each.log else "" for each in programs}
+    chosen = {name: request.POST.get(f"log-{n}", log).strip() for n, (name, log) in enumerate(now.items())}
+    state = state_of(list(now.items()))  # in order, since the fields go by place
     if request.method == "POST":
-        chosen = {name: request.POST.get(f"log-{n}", log).strip() for n, (name, log) in enumerate(now.items())}
-        changes = audit.differences(now, chosen)
-        if unknown := set(chosen.values()) - {"", *(each.name for each in files.all("log"))}:
-            messages.error(
-                request, f"The study has no log named {min(unknown)}. Choose one from the list, or leave it blank."
-            )
-        elif request.POST.get("state") != state_of(now):
+        unknown = set(chosen.values()) - {"", *(log.name for log in files.all("log"))}
+        if request.POST.get("state") != state:
             messages.error(request, CHANGED_MEANWHILE)
-        else:
+            return redirect(request.path)
+        if not unknown:
+            changes = audit.differences(now, chosen)
             pairs = {name: log for name, log in pairs.items() if name in now} | {name: log for name, _, log in changes}
             remember(request, study, "progtoc", _saved(study) | {"pairs": pairs}, "Paired programs with logs", changes)
-        return redirect(request.path)
-    context = {"pairs": now.items(), "logs": files.all("log"), "state": state_of(now), "findings": findings.all()}
+            return redirect(request.path)
+        messages.error(
+            request, f"The study has no log named {min(unknown)}. Choose one from the list, or leave it blank."
+        )
+    context = {"pairs": chosen.items(), "logs": files.all("log"), "state": state, "findings": findings.all()}
     return kind_page(request, "progtoc", study, "progtoc/logs.html", context)

@@ -16,9 +16,9 @@ from submissions import audit
 from submissions.builds.inputs import changing, current_files, inputs_now
 from submissions.builds.previews import picture_response
 from submissions.files.intake import save_edited
-from submissions.formats.findings import Findings, Refusal
+from submissions.formats.findings import Findings, Location, Refusal
 from submissions.formats.pdf.pictures import page_count
-from submissions.formats.runs import quiet
+from submissions.formats.runs import Source, quiet
 from submissions.formats.spreadsheets.writer import workbook_bytes
 from submissions.formats.text import tidy
 from submissions.models import StoredFile, Study
@@ -27,7 +27,8 @@ from submissions.permissions import Can, allowed
 from tlf.engine.build import read_plan
 from tlf.engine.conversion import as_pdfs
 from tlf.engine.options import Options
-from tlf.engine.plan import EXCLUDED, GROUPS, READY, Planned, toc_sheet
+from tlf.engine.plan import COLUMNS, GROUPS, UNLISTED, Planned
+from tlf.engine.titles_sheet import Listed, read_titles
 from tlf.kind import OUTPUT, TITLES
 
 EDITED = ("number", "title", "population", "group")
@@ -70,20 +71,19 @@ def plan_page(request: HttpRequest, study: Study) -> HttpResponse:
 
 def _save(request: HttpRequest, study: Study, plan: list[Planned]) -> None:
     changes: list[audit.Change] = []
-    places = {}
-    for n, each in enumerate(plan, 1):
-        before = dict(zip([*EDITED, "included"], each.row()[1:6], strict=True)) | {"place": n}
-        for name in EDITED:
-            setattr(each, name, tidy(request.POST.get(f"{name}-{n}", "").replace("\x00", "")))
-        each.status = READY if f"include-{n}" in request.POST else EXCLUDED
-        place = request.POST.get(f"place-{n}", "")
-        wanted = int(place) if place.isdecimal() and len(place) < 9 else n
-        places[each] = wanted + (wanted > n) / 2 - (wanted < n) / 2  # it passes the row that is there
-        after = dict(zip([*EDITED, "included"], each.row()[1:6], strict=True)) | {"place": wanted}
-        changes += [
-            (f"{each.name or each.number}: {name}", old, new) for name, old, new in audit.differences(before, after)
-        ]
-    rows = [row[:6] for row in toc_sheet(sorted(plan, key=places.__getitem__))]
+    listed, placed = _listed(study), []
+    for place, output in enumerate(plan, 1):
+        shown = {name: tidy(getattr(output, name)) for name in EDITED}
+        shown |= {"included": "Y" if output.is_included else "N", "place": str(place)}
+        typed = _typed(request, place)
+        differences = audit.differences(shown, typed)
+        changes += [(f"{output.name or output.number}: {name}", old, new) for name, old, new in differences]
+        if output.status == UNLISTED and not differences:
+            continue  # leaving it alone is no decision to exclude it
+        wanted = int(typed["place"])
+        passes = (wanted > place) - (wanted < place)  # a moved row goes past the one that is there
+        placed.append(((wanted, passes), _sheet_row(output, listed.get(output.at, Listed()), shown, typed)))
+    rows = [COLUMNS[:6], *(row for _, row in sorted(placed, key=lambda pair: pair[0]))]
     with changing(study):
         if request.POST.get("state") != _state(study):
             messages.error(request, CHANGED_MEANWHILE)
@@ -91,6 +91,32 @@ def _save(request: HttpRequest, study: Study, plan: list[Planned]) -> None:
         save_edited(study, request.user, TITLES.key, "toc.xlsx", workbook_bytes({"Contents": rows}))
         audit.record(request.user, study, "Changed the TLFs' order or titles", "toc.xlsx", changes)
     messages.success(request, "Saved as toc.xlsx. It applies from the next build.")
+
+
+def _listed(study: Study) -> dict[Location, Listed]:
+    options = _options(study)
+    rows = read_titles(Source.of(options.toc), Findings(), options.encoding) if options.toc else []
+    return {row.at: row for row in rows}
+
+
+def _typed(request: HttpRequest, place: int) -> dict[str, str]:
+    typed = {name: tidy(request.POST.get(f"{name}-{place}", "").replace("\x00", "")) for name in EDITED}
+    wanted = request.POST.get(f"place-{place}", "").strip()
+    return typed | {
+        "included": "Y" if f"include-{place}" in request.POST else "N",
+        "place": wanted if wanted.isdecimal() and len(wanted) < 9 else str(place),
+    }
+
+
+def _sheet_row(output: Planned, listed: Listed, shown: dict[str, str], typed: dict[str, str]) -> list[str]:
+    """What came from the output itself, and was left alone, stays blank: it goes on following the output."""
+    cells = dict(typed)
+    for name in ("title", "population", "number"):
+        if output.source and typed[name] == shown[name] and not getattr(listed, name):
+            cells[name] = ""
+    if cells["title"]:
+        cells["number"] = typed["number"]  # or a title that begins with a number would be read as one
+    return [output.name, *(cells[name] for name in EDITED), cells["included"]]
 
 
 @contextmanager

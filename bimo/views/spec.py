@@ -68,32 +68,30 @@ def download(request: HttpRequest, study: Study) -> Any:
 @allowed(Can.PROGRAM)
 @needs_inputs("bimo")
 def row_page(request: HttpRequest, study: Study) -> HttpResponse:
-    sheet, key = _sheet(request), request.POST.get("row") or request.GET.get("row", NEW)
+    sheet, reading = _sheet(request), Findings()
     back = f"{request.path.removesuffix('row/')}?sheet={sheet}"
-    spec = current_spec(study, Findings())
+    spec = current_spec(study, reading)
     with engine_study(study, spec, Findings()) as loaded:
-        rows = editing.shown_rows(loaded, sheet)
-        old = next((row for row in rows if editing.digest(row, sheet) == key), None)
-        is_stale = old is None and (key != NEW or sheet == "Clinsite")
-        if is_stale:
-            old = next((row for row in rows if row[SHEETS[sheet][0]] == request.POST.get("name")), None)
-            if request.method == "GET" or (old is None and sheet == "Clinsite"):
-                messages.warning(request, "That row has been changed. This is the spec as it stands now.")
-                return redirect(back)
+        old, is_stale = _row_meant(request, editing.shown_rows(loaded, sheet), sheet)
+        if is_stale and (request.method == "GET" or (old is None and sheet == "Clinsite")):
+            messages.warning(request, "That row has been changed. This is the spec as it stands now.")
+            return redirect(back)
         form = RowForm(loaded, sheet, old or SpecRow({}), request.POST or None)
         new = None if "remove" in request.POST else editing.from_form(form.typed(), sheet)
         changed = editing.edited(loaded, sheet, old, new)
-        context = {"sheet": sheet, "form": form, "old": old, "back": back, "name": old[SHEETS[sheet][0]] if old else ""}
-        context |= {"key": editing.digest(old, sheet) if old else NEW} | _preview(loaded, form.typed())
+        context = _row_context(form, old) | _preview(loaded, form.typed())
     problems = []
     if new and (old or form.is_bound):
         with engine_study(study, changed, Findings()) as trial:
             problems = editing.try_row(trial, sheet, new)
-    context["findings"] = problems
+    context |= {"back": back, "findings": problems, "cautions": editing.unread_parts(reading)}
     if request.headers.get("HX-Request"):
         return render(request, "bimo/spec_preview.html", context)
     is_sound = new is None or (form.is_valid() and not any(each.severity == Severity.ERROR for each in problems))
     if request.method == "POST" and is_sound and not is_stale:
+        if old and new and not any(map(form.is_changed, form.columns)):
+            messages.info(request, "Nothing was changed.")  # and a default stays a default
+            return redirect(back)
         with changing(study):
             if current_spec(study, Findings()) == spec:
                 editing.save_spec(study, request.user, changed, sheet, old, new)
@@ -101,6 +99,28 @@ def row_page(request: HttpRequest, study: Study) -> HttpResponse:
                 return redirect(back)
         is_stale = True
     return kind_page(request, "bimo", study, "bimo/spec_row.html", context | {"is_stale": is_stale})
+
+
+def _row_meant(request: HttpRequest, rows: list[SpecRow], sheet: str) -> tuple[SpecRow | None, bool]:
+    """The row that the form is for, and whether it has changed since the form was shown."""
+    key = request.POST.get("row") or request.GET.get("row", NEW)
+    if key == NEW and sheet != "Clinsite":
+        return None, False
+    for row in rows:
+        if editing.digest(row, sheet) == key:
+            return row, False
+    return next((row for row in rows if row[SHEETS[sheet][0]] == request.POST.get("name")), None), True
+
+
+def _row_context(form: RowForm, old: SpecRow | None) -> dict[str, Any]:
+    return {
+        "sheet": form.sheet,
+        "form": form,
+        "old": old,
+        "name": old[SHEETS[form.sheet][0]] if old else "",
+        "key": editing.digest(old, form.sheet) if old else NEW,
+        "fixes_defaults": form.sheet == "Listings" and not form.study.spec["Listings"],
+    }
 
 
 def _preview(study: EngineStudy, cells: dict[str, str]) -> dict[str, Any]:
