@@ -28,6 +28,13 @@ KIND = Kind(
     options_form=OptionsForm,
     pages=[("Forms", "acrf-pages"), ("Visits", "acrf-visits")],
     details=lambda study: {"study_otherwise": study.name, "corrections": study.settings.get("acrf", {})},
+    detail_labels={
+        "study_otherwise": "The study's name",
+        "pages": "The corrections of pages",
+        "marks": "The forms ticked at visits",
+        "matches": "The matches of form names",
+        "visits": "The added visits",
+    },
     reads=lambda file: file.taken_for != DATASET.key or file.dataset == "TV",
     folder="m5/datasets/{study}/tabulations/sdtm",
 )

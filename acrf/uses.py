@@ -15,6 +15,7 @@ from submissions.formats.pdf.opening import open_pdf
 from submissions.formats.pdf.page_text import page_texts
 from submissions.formats.spreadsheets.reader import SUFFIXES, Sheet, read_sheets
 from submissions.formats.xml import head_of
+from submissions.models import StoredFile
 
 PAGES_SEARCHED = 30
 ANY_BYTES = "latin-1"  # enough to tell a layout and to count its names
@@ -95,12 +96,50 @@ def _describe_schedule(probe: Probe) -> Description:
     return Description(f"{counted(len(schedule.forms), 'form')} at {counted(len(schedule.visits) - 1, 'visit')}")
 
 
-CRF = FileUse("acrf", "Annotated CRF", _is_crf, describe_pdf, 21, is_single=True, review_route="acrf-pages")
+def _corrections_at_stake(file: StoredFile) -> str:
+    corrections = file.study.settings.get("acrf", {})
+    if file.taken_for == BOOKMARKS.key and any(corrections.values()):
+        return (
+            f"Builds now take their bookmarks from {file.name}, in the place of the corrections made in the browser. "
+            f"Those are kept: to have them back, remove {file.name} from the study."
+        )
+    if file.taken_for == MATRIX.key and any(corrections.get(name) for name in ("marks", "matches", "visits")):
+        return f"The corrections made under Visits are kept, and overrule {file.name}. Look at them there."
+    if file.taken_for == CRF.key and any(corrections.values()):
+        return (
+            f"The corrections made in the browser are kept, and apply where {file.name} still has their page or form. "
+            "Forms and Visits name any that it lacks, which apply again if the earlier CRF is put back."
+        )
+    return ""
+
+
+CRF = FileUse(
+    "acrf",
+    "Annotated CRF",
+    _is_crf,
+    describe_pdf,
+    21,
+    is_single=True,
+    review_route="acrf-pages",
+    edits_at_stake=_corrections_at_stake,
+)
 BLANK = FileUse("acrf-blank", "Blank CRF", _is_blank, describe_pdf, 22, is_single=True)
 DEFINE = FileUse("sdtm-define", "SDTM define.xml", _is_define, _describe_define, 23, is_single=True)
 BOOKMARKS = FileUse(
-    "acrf-bookmarks", "CRF bookmarks", lambda probe: bool(find_bookmarks(_sheets(probe))), order=24, is_single=True
+    "acrf-bookmarks",
+    "CRF bookmarks",
+    lambda probe: bool(find_bookmarks(_sheets(probe))),
+    order=24,
+    is_single=True,
+    edits_at_stake=_corrections_at_stake,
 )
 MATRIX = FileUse(
-    "acrf-matrix", "Visit-form matrix", _is_schedule, _describe_schedule, 25, is_single=True, review_route="acrf-visits"
+    "acrf-matrix",
+    "Visit-form matrix",
+    _is_schedule,
+    _describe_schedule,
+    25,
+    is_single=True,
+    review_route="acrf-visits",
+    edits_at_stake=_corrections_at_stake,
 )

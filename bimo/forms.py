@@ -9,6 +9,7 @@ class OptionsForm(forms.Form):
         label="Build",
         required=False,
         choices={"": "The whole package", "clinsite": "clinsite and summaries only", "listings": "Listings only"},
+        help_text="A build of part of the package is a trial, and cannot be released.",
     )
     layout = forms.ChoiceField(
         label="clinsite layout",

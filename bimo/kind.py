@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 
 from bimo import uses
+from bimo.engine.layouts import meaning_of
 from bimo.forms import OptionsForm, TrialForm
 from bimo.views.clinsite import panel
-from bimo.workspace import frozen_details
+from bimo.workspace import current_spec, engine_study, frozen_details
 from submissions.files.recognition import DATASET
-from submissions.models import StoredFile
+from submissions.formats.findings import Findings, Refusal
+from submissions.models import StoredFile, Study
 from submissions.registry import Kind, Need
 
 
@@ -25,6 +27,18 @@ def needs(files: Sequence[StoredFile]) -> list[Need]:
     ]
 
 
+def id_in_spec(study: Study) -> str:
+    """A STUDYID that the spec gives names the package's folder, and so the study's other folders too."""
+    try:
+        spec = current_spec(study, Findings())
+        if not any(meaning_of(row["Variable Name"]) == "STUDYID" for row in spec["Clinsite"]):
+            return ""
+        with engine_study(study, spec, Findings()) as loaded:
+            return loaded.constant("STUDYID")
+    except Refusal:
+        return ""
+
+
 KIND = Kind(
     "bimo",
     "BIMO package",
@@ -38,4 +52,19 @@ KIND = Kind(
     details=frozen_details,
     trial_form=TrialForm,
     can_pool=True,
+    study_id=id_in_spec,
+    detail_labels={
+        "name": "The study's name",
+        "TITLE": "The study's title",
+        "SPONSOR": "The sponsor",
+        "SPONCNT": "The number of sponsors",
+        "UNDERIND": "Under IND",
+        "IND": "The IND number",
+        "NDA": "The NDA number",
+        "BLA": "The BLA number",
+        "SUPPNUM": "The supplement number",
+        "fdf_columns": "The mapping of the FDF's columns",
+        "corrections": "The corrections of sites",
+    },
+    part_options=["only"],
 )

@@ -11,6 +11,7 @@ from bimo.engine.spec_workbook import find_spec_tables, read_spec
 from submissions.files.recognition import Description, FileUse, Probe, describe_pdf
 from submissions.formats.findings import Findings, counted
 from submissions.formats.spreadsheets.tables import find_table
+from submissions.models import StoredFile
 from submissions.permissions import Can
 
 FDF_COLUMNS = "fdf_columns"  # in the study's settings
@@ -63,6 +64,18 @@ def _describe_listing(probe: Probe) -> Description:
     return Description("The title of the PDF of the same name") if probe.suffix == ".rpt" else describe_pdf(probe)
 
 
+def _listings_at_stake(list_of_tables: StoredFile) -> str:
+    """Of two workbooks, the later one's sheet is used."""
+    files = list_of_tables.study.files
+    edited = files.filter(taken_for=SPEC.key, state=StoredFile.State.CURRENT, is_edited=True).first()
+    if edited is None or not read_spec([edited.source], Findings())["Listings"]:
+        return ""
+    return (
+        f"{list_of_tables.name} takes the place of the Listings sheet of the spec that was edited in the browser. "
+        f"That sheet is kept in {edited.name}: to have it back, remove {list_of_tables.name} from the study."
+    )
+
+
 LISTING = FileUse("bimo-listing", "Ready-made BIMO listing", _is_listing, _describe_listing, 14)
 FDF = FileUse(
     "fdf",
@@ -83,6 +96,7 @@ LIST_OF_TABLES = FileUse(
     11,
     is_single=True,
     review_route="bimo-spec",
+    edits_at_stake=_listings_at_stake,
 )
 LAYOUT = FileUse("bimo-layout", "clinsite layout", _is_layout, _describe_layout, 12, is_single=True)
 GUIDE = FileUse("bimo-guide", "BIMO reviewer's guide", _is_guide, describe_pdf, 13, is_single=True, owner=Can.UPLOAD)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from pathlib import PurePosixPath
 from typing import Any
 
 from django import forms
@@ -44,10 +45,41 @@ def _describe(probe: Probe) -> Description:
     return Description(counted(len(read_text(probe.source, Findings(), "").splitlines()), "line"))
 
 
-LOG = FileUse("log", "Program log", lambda probe: is_log(probe.source), _describe, 5, review_route="progtoc-logs")
+def _edits_at_stake(file: StoredFile) -> str:
+    """An edit is known by its program and its output, which a new program or log may name otherwise."""
+    saved = file.study.settings.get("progtoc", {})
+    edited = {key.partition(": ")[0] for key in saved.get("edits", {})}
+    programs = [
+        name
+        for name in sorted(edited)
+        if PurePosixPath(name).stem == PurePosixPath(file.name).stem or saved.get("pairs", {}).get(name) == file.name
+    ]
+    if not programs:
+        return ""
+    return (
+        f"Rows of {', '.join(programs)} were edited in the browser. The edits are kept, and apply to the outputs that "
+        "keep their names. The next build names any other, which applies again if the earlier file is put back."
+    )
+
+
+LOG = FileUse(
+    "log",
+    "Program log",
+    lambda probe: is_log(probe.source),
+    _describe,
+    5,
+    review_route="progtoc-logs",
+    edits_at_stake=_edits_at_stake,
+)
 MACRO = FileUse("macro", "Macro", _is_macro, _describe, 6)
 PROGRAM = FileUse(
-    "program", "Program", lambda probe: bool(language_of(probe.source)), _describe, 7, review_route="progtoc-table"
+    "program",
+    "Program",
+    lambda probe: bool(language_of(probe.source)),
+    _describe,
+    7,
+    review_route="progtoc-table",
+    edits_at_stake=_edits_at_stake,
 )
 
 
@@ -74,5 +106,12 @@ KIND = Kind(
     options_form=OptionsForm,
     pages=[("Table", "progtoc-table"), ("Flow", "progtoc-flow"), ("Logs", "progtoc-logs")],
     details=details,
+    detail_labels={
+        "study": "The study's name",
+        "sponsor": "The sponsor",
+        "pairs": "The pairing of programs with logs",
+        "edits": "The edits of rows",
+    },
     folder=FOLDER.removesuffix("/programs"),
+    prints_folder=True,
 )

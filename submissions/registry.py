@@ -1,6 +1,6 @@
 """What a kind of deliverable tells the web application about itself."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any
@@ -36,6 +36,17 @@ class Kind:
     can_pool: bool = False
     reads: Callable[[StoredFile], bool] = field(default=lambda file: True)  # of the files of its uses
     folder: str = ""  # where its outputs stand in the eCTD, if their own paths do not say; may hold {study}
+    prints_folder: bool = False  # its outputs name that folder, so its job is given `study_id` among the details
+    study_id: Callable[[Study], str] = field(default=lambda study: "")  # where its own files overrule the data's
+    detail_labels: Mapping[str, str] = field(default_factory=dict)  # to say which of `details` has changed
+    part_options: Sequence[str] = ()  # with any of these set, only part of the deliverable is built
+
+    def is_part(self, options: Mapping[str, Any]) -> bool:
+        return any(options.get(name) for name in self.part_options)
+
+    def whole(self, options: Mapping[str, Any]) -> dict[str, Any]:
+        """The same options, for all of the deliverable."""
+        return {**options, **dict.fromkeys(self.part_options, "")}
 
     def needs_shown(self, files: Sequence[StoredFile]) -> list[Need]:
         """A need that rests on a broken file gets no tick."""

@@ -73,5 +73,6 @@ KIND = Kind(
     options_form=OptionsForm,
     pages=[("Order and titles", "tlf-plan")],
     details=lambda study: {"study": study.name},
+    detail_labels={"study": "The study's name"},
     folder="m5/53-clin-stud-rep/{study}",
 )

@@ -21,3 +21,4 @@ class Options:
     edits: dict[str, dict[str, str]] = field(default_factory=dict)  # a row's key: its class and output name
     paper: str = "letter"
     encoding: str = ""
+    study_id: str = ""  # names the study's folder; if blank, `study` does

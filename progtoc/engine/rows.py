@@ -56,7 +56,7 @@ class Row:
             "Input Dataset": ", ".join(self.inputs),
             "Global Macro Used": ", ".join(self.macros),
             "Size (KB)": str(self.kilobytes),
-            "Location": f"{FOLDER.format(study=slug(options.study))}/{self.program}",
+            "Location": f"{FOLDER.format(study=slug(options.study_id or options.study))}/{self.program}",
             "Read From": self.read_from,
         }
         return (

@@ -16,6 +16,7 @@ from submissions.accounts.tokens import owner_of
 from submissions.api import schemas
 from submissions.builds import control, views
 from submissions.builds.inputs import change_options, changing, current_files, options_of
+from submissions.files import choices
 from submissions.files.intake import take_in
 from submissions.files.views import uploaded_sources
 from submissions.formats.findings import Refusal
@@ -107,6 +108,20 @@ def list_files(request: HttpRequest, study: int) -> Any:
 def upload(request: HttpRequest, study: int, files: File[list[UploadedFile]]) -> Any:
     """Files of any kind, or a ZIP. Each is recognized by its content."""
     return take_in(fetch(request.user, Can.UPLOAD, "study", study), request.user, uploaded_sources(request))
+
+
+@api.get("/studies/{int:study}/questions", response=list[schemas.QuestionOut])
+def list_questions(request: HttpRequest, study: int) -> Any:
+    """Different files of one name, among which someone must choose."""
+    return choices.open_questions(fetch(request.user, Can.READ, "study", study))
+
+
+@api.post("/studies/{int:study}/questions", response=schemas.ChoiceOut, url_name="list_questions")
+def choose_files(request: HttpRequest, study: int, choice: schemas.ChoiceIn) -> Any:
+    """Name several files of one name to use them side by side."""
+    asked = fetch(request.user, Can.UPLOAD, "study", study)
+    notices = choices.answer(asked, request.user, choice.use)
+    return {"notices": notices, "questions": choices.open_questions(asked)}
 
 
 @api.post("/studies/{int:study}/builds", response={202: schemas.BuildOut})

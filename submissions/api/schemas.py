@@ -6,6 +6,7 @@ from typing import Any
 from django.urls import reverse
 from ninja import Field, Schema
 
+from submissions.builds.changes import changes_since, files_lost
 from submissions.builds.inputs import options_of, unmet_needs
 from submissions.formats.runs import Use
 from submissions.models import Build, Deliverable, Output
@@ -42,6 +43,11 @@ class DeliverableOut(Schema):
     needs: list[str] = Field(description="What must be uploaded before it can be built")
     latest_id: int | None = Field(description="Its latest build")
     released_id: int | None
+    changed_since_release: list[str] = Field(description="Why its release is out of date; empty if it is not")
+
+    @staticmethod
+    def resolve_changed_since_release(deliverable: Deliverable) -> list[str]:
+        return changes_since(deliverable.released, deliverable) if deliverable.released else []
 
     @staticmethod
     def resolve_options(deliverable: Deliverable) -> dict[str, Any]:
@@ -61,12 +67,30 @@ class FileOut(Schema):
     dataset: str
     rows: int | None
     problem: str
+    folder: str = Field(description="Where it stood in the upload")
+
+
+class QuestionOut(Schema):
+    name: str
+    in_use: list[FileOut]
+    held: list[FileOut] = Field(description="Uploads of that name, which no build uses until they are chosen")
+
+
+class ChoiceIn(Request):
+    use: list[int] = Field([], description="The files to use. The others of their names are set aside")
+
+
+class ChoiceOut(Schema):
+    notices: list[str]
+    questions: list[QuestionOut] = Field(description="Those that are still open")
 
 
 class ReceiptOut(Schema):
     stored: list[FileOut]
     unchanged: list[FileOut]
     refused: list[str]
+    notices: list[str] = Field(description="What the upload did to earlier files and edits, or spared them")
+    questions: list[QuestionOut] = Field(description="Different files of one name, among which someone must choose")
 
 
 class BuildIn(Request):
@@ -99,6 +123,17 @@ class BuildOut(Schema):
     warnings: int
     created: datetime
     outputs: list[OutputOut]
+    is_trial: bool = Field(description="A trial, as a build of only a part is, cannot be released")
+    changed_since: list[str] = Field(description="Why it is out of date; empty if it is not")
+    lacks_released: list[str] = Field(description="Submitted files that the current release has, and this lacks")
+
+    @staticmethod
+    def resolve_changed_since(build: Build) -> list[str]:
+        return changes_since(build, Deliverable.objects.get(pk=build.deliverable_id))
+
+    @staticmethod
+    def resolve_lacks_released(build: Build) -> list[str]:
+        return files_lost(build)
 
     @staticmethod
     def resolve_outputs(build: Build) -> list[Output]:

@@ -10,6 +10,8 @@ from django.utils import timezone
 from submissions import audit
 from submissions.builds.celery import app
 from submissions.builds.inputs import fingerprint, frozen_inputs, lock, options_of, unmet_needs
+from submissions.builds.study_folder import study_id
+from submissions.files.choices import undecided
 from submissions.formats.findings import Refusal
 from submissions.models import Build, Deliverable
 from submissions.registry import kinds
@@ -23,39 +25,51 @@ def name_of(build: Build) -> str:
 
 
 def start(deliverable: Deliverable, user: Any, trial: dict[str, Any] | None = None) -> Build:
-    """`trial` holds the options that make this a trial run."""
+    """`trial` holds the options that make this a trial run. A build of only a part is a trial too."""
+    return _start(deliverable, user, trial or {}, is_trial=trial is not None)
+
+
+def retry(build: Build, user: Any) -> Build:
+    """The same trial or a whole build, on the files as they are now: the usual remedy is to upload a corrected one."""
+    kind = kinds()[build.deliverable.kind]
+    trial_fields = kind.trial_form.base_fields if kind.trial_form else {}
+    trial = {name: build.options[name] for name in trial_fields if name in build.options}
+    part = {name: build.options.get(name, "") for name in kind.part_options}
+    return _start(build.deliverable, user, trial | part, is_trial=build.is_trial)
+
+
+def _start(deliverable: Deliverable, user: Any, own_options: dict[str, Any], is_trial: bool) -> Build:
+    kind = kinds()[deliverable.kind]
+    studies = {study.pk: study for study in deliverable.studies.all()}
+    study_ids = {pk: study_id(study) for pk, study in studies.items()}  # reads a dataset, so before the lock
     with transaction.atomic():
-        lock(*deliverable.studies.all())
+        lock(*studies.values())
         deliverable.refresh_from_db()
         if unmet := unmet_needs(deliverable):
             raise Refusal(
                 "build.not-ready", f"This cannot be built yet. It needs: {unmet[0].label}.", remedy="Upload that first."
             )
-        inputs, options = frozen_inputs(deliverable), options_of(deliverable) | (trial or {})
+        inputs, options = frozen_inputs(deliverable), options_of(deliverable) | own_options
         mark = fingerprint(inputs, options)
         if same := deliverable.builds.filter(status__in=Build.ACTIVE, fingerprint=mark).first():
             return same  # a double click
+        for frozen in inputs:
+            frozen["study_id"] = study_ids[frozen["id"]]
+            frozen["findings"] = [finding.as_dict() for finding in undecided(studies[frozen["id"]], kind)]
         build = deliverable.builds.create(
             number=(deliverable.builds.aggregate(last=Max("number"))["last"] or 0) + 1,
             inputs=inputs,
             options=options,
             fingerprint=mark,
-            is_trial=trial is not None,
+            is_trial=is_trial or kind.is_part(options),
             started_by=user,
         )
-        if trial is None:
+        if not build.is_trial:
             Deliverable.objects.filter(pk=deliverable.pk).update(latest=build, fingerprint=mark)
         audit.record(user, deliverable, "Started a build", name_of(build))
         # Sent before the commit, the task could find no row.
         transaction.on_commit(lambda: send(build.pk))
     return build
-
-
-def retry(build: Build, user: Any) -> Build:
-    """A new build, on the files as they are now: the usual remedy is to upload a corrected one."""
-    form = kinds()[build.deliverable.kind].trial_form
-    trial = {name: build.options[name] for name in form.base_fields} if build.is_trial and form else None
-    return start(build.deliverable, user, trial)
 
 
 def send(build_id: int) -> None:

@@ -35,6 +35,7 @@ def frozen_inputs(deliverable: Deliverable) -> list[dict[str, Any]]:
     kind = kinds()[deliverable.kind]
     return [
         {
+            "id": study.pk,
             "name": study.name,
             "details": kind.details(study),
             "files": [
@@ -56,6 +57,11 @@ def options_of(deliverable: Deliverable) -> dict[str, Any]:
         name: deliverable.options.get(name, "" if field.initial is None else field.initial)
         for name, field in fields.items()
     }
+
+
+def whole_options(deliverable: Deliverable) -> dict[str, Any]:
+    """Choosing a part for a trial puts no build out of date."""
+    return kinds()[deliverable.kind].whole(options_of(deliverable))
 
 
 def fingerprint(inputs: list[dict[str, Any]], options: dict[str, Any]) -> str:
@@ -88,7 +94,7 @@ def changing(*studies: Study) -> Iterator[None]:
         theirs = Deliverable.objects.filter(studies__in=studies, kind__in=kinds()).values("pk")
         # Locked before they are read, since a pool's other study may be changing too.
         for deliverable in Deliverable.objects.select_for_update(no_key=True).filter(pk__in=theirs).order_by("id"):
-            now = fingerprint(frozen_inputs(deliverable), options_of(deliverable))
+            now = fingerprint(frozen_inputs(deliverable), whole_options(deliverable))
             Deliverable.objects.filter(pk=deliverable.pk).update(fingerprint=now)
 
 

@@ -1,5 +1,6 @@
 from typing import Any
 
+from django import forms
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse
@@ -8,6 +9,7 @@ from django.views.decorators.http import require_POST
 
 from submissions import audit
 from submissions.builds import control
+from submissions.builds.changes import files_lost
 from submissions.builds.inputs import change_options, changing, current_files, options_of
 from submissions.downloads import stored_download, zip_download
 from submissions.formats.findings import Refusal, findings_json
@@ -41,11 +43,19 @@ def deliverable_page(request: HttpRequest, deliverable: Deliverable) -> HttpResp
                 change_options(deliverable, request.user, form)
                 messages.success(request, "Options saved. They apply from the next build.")
         return redirect(deliverable)
+    return _deliverable(request, deliverable, form, kind.trial_form() if kind.trial_form else None)
+
+
+def _deliverable(
+    request: HttpRequest, deliverable: Deliverable, form: forms.Form, trial_form: forms.Form | None
+) -> HttpResponse:
+    context = about(deliverable)
+    kind = context["kind"]
     builds = deliverable.builds.select_related("started_by").defer("inputs")
     needs = [(study, kind.needs_shown(current_files(study))) for study in context["studies"]]
     context |= {
-        "form": with_state(form, before),
-        "trial_form": kind.trial_form() if kind.trial_form else None,
+        "form": with_state(form, options_of(deliverable)),
+        "trial_form": trial_form,
         "needs": needs,
         "is_ready": all(need.is_met for _, own in needs for need in own if need.is_required),
         "builds": Paginator(builds, BUILDS_PER_PAGE).get_page(request.GET.get("page")),
@@ -60,8 +70,8 @@ def start(request: HttpRequest, deliverable: Deliverable) -> HttpResponse:
     if "trial" in request.POST and form_class:
         form = form_class(request.POST)
         if not form.is_valid():
-            messages.error(request, " ".join(str(error) for errors in form.errors.values() for error in errors))
-            return redirect(deliverable)
+            options = kinds()[deliverable.kind].options_form(initial=options_of(deliverable))
+            return _deliverable(request, deliverable, options, form)
         trial = form.cleaned_data
     try:
         return redirect(control.start(deliverable, request.user, trial))
@@ -103,7 +113,7 @@ def build_page(request: HttpRequest, build: Build) -> HttpResponse:
         "findings": [finding.plain for finding in build.findings.all()],
         "files": [file for study in build.inputs for file in study["files"]],
         "is_reviewable": not why_not_reviewable(build),
-        "is_out_of_date": not build.is_trial and build.fingerprint != build.deliverable.fingerprint,
+        "files_lost": files_lost(build),
     }
     if build.status == Build.Status.BUILT:
         context |= context["kind"].panel_context(build)
@@ -123,9 +133,10 @@ def download_all(request: HttpRequest, build: Build) -> Any:
         raise Http404
     deliverable, studies = build.deliverable, list(build.deliverable.studies.all())
     outputs = build.outputs.exclude(use=Use.PAGE).exclude(path__endswith=".zip")
+    number = f"trial-{build.number}" if build.is_trial else build.number
     response = zip_download(
         {output.path: output.sha256 for output in outputs},
-        f"{slug(deliverable.pool_name or studies[0].name)}-{deliverable.kind}-{build.number}.zip",
+        f"{slug(deliverable.pool_name or studies[0].name)}-{deliverable.kind}-{number}.zip",
         {"findings.json": findings_json(finding.plain for finding in build.findings.all())},
     )
     audit.record(request.user, deliverable, "Downloaded", f"All files of {control.name_of(build)}")

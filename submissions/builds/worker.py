@@ -23,10 +23,11 @@ from submissions.builds.control import TASK
 from submissions.builds.publishing import publish, this_attempt
 from submissions.formats import limits
 from submissions.formats.archives import MB
-from submissions.formats.findings import NOWHERE, Finding, Refusal
+from submissions.formats.findings import NOWHERE, Finding, Refusal, by_severity
 from submissions.formats.processes import kill_tree, memory_of
 from submissions.formats.runs import failure
 from submissions.models import Build
+from submissions.registry import kinds
 
 log = logging.getLogger(__name__)
 BEAT_SECONDS = 0.4
@@ -70,9 +71,11 @@ def _attempt(build: Build) -> None:
             folder = Path(scratch)
             _write_job(build, folder)
             if result := _supervise(build, folder):
+                at_start = [finding for study in build.inputs for finding in study.get("findings", [])]
+                findings = list(map(Finding.from_dict, [*result["findings"], *at_start]))
                 publish(
                     build,
-                    [Finding.from_dict(each) for each in result["findings"]],
+                    by_severity(findings) if at_start else findings,
                     result["outputs"],
                     folder / "out",
                     result["built"],
@@ -96,6 +99,9 @@ def _keep_alive(row: QuerySet[Build], done: threading.Event) -> None:
 
 def _write_job(build: Build, folder: Path) -> None:
     inputs = [study | {"files": list(map(_with_path, study["files"]))} for study in build.inputs]
+    if kinds()[build.deliverable.kind].prints_folder:
+        for study in inputs:
+            study["details"] = study["details"] | {"study_id": study.get("study_id", "")}
     options = dict(build.options)
     date = options.pop("date", "") or timezone.localdate(build.created).isoformat()
     job = {"kind": build.deliverable.kind, "inputs": inputs, "options": options, "date": date}

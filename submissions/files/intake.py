@@ -4,18 +4,21 @@ import re
 import tempfile
 import uuid
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path, PurePosixPath
 from typing import Any
 
 from django.conf import settings
 from django.core.exceptions import PermissionDenied
-from django.db.models import Max, Q
 
 from submissions import audit, store
 from submissions.builds.inputs import changing
+from submissions.files.choices import open_questions
+from submissions.files.folders import is_same_place
+from submissions.files.placing import Receipt, place_all, place_by_name
 from submissions.files.recognition import DATASET, Probe
+from submissions.files.versions import label_of, make_current, namesakes, owner_of
 from submissions.formats.archives import is_archive, is_litter, read_bytes, relative_name, unpack
 from submissions.formats.datasets.reader import dataset_name
 from submissions.formats.findings import Findings, Refusal
@@ -29,44 +32,47 @@ State = StoredFile.State
 LONGEST_NAME = 255
 
 
-@dataclass
-class Receipt:
-    stored: list[StoredFile] = field(default_factory=list)
-    unchanged: list[StoredFile] = field(default_factory=list)
-    refused: list[str] = field(default_factory=list)
-    displaced: list[StoredFile] = field(default_factory=list)  # by a file of another name
-
-
 def take_in(
     study: Study, user: Any, sources: Iterable[Source], batch: str = "", taken_for: str = "", pending: bool = False
 ) -> Receipt:
     """Store each file, or a ZIP's files. One that is refused does not hold up the others."""
-    receipt, ready = Receipt(), []
+    receipt = Receipt()
+    able = _abilities(user, study)
+    files = _stored_bytes(study, user, sources, taken_for, receipt)
     batch = batch or uuid.uuid4().hex
-    able = abilities(user, [study]) if user else set(Can)
+    for file in files:
+        file.batch = batch
+    with changing(study):
+        if taken_for or pending:
+            for file in files:
+                place_by_name(file, pending, able, receipt)
+        else:
+            place_all(files, able, receipt)
+        receipt.questions = open_questions(study)
+    receipt.notices = list(dict.fromkeys(receipt.notices))
+    return receipt
+
+
+def _abilities(user: Any, study: Study) -> set[Can]:
+    """With no user, it is the installation itself that uploads."""
+    return abilities(user, [study]) if user else set(Can)
+
+
+def _stored_bytes(
+    study: Study, user: Any, sources: Iterable[Source], taken_for: str, receipt: Receipt
+) -> list[StoredFile]:
+    """The files that the user may upload, inspected and in the store, but not yet the study's."""
+    able = _abilities(user, study)
+    files = []
     with tempfile.TemporaryDirectory(dir=settings.SCRATCH) as scratch:
         for source in _unpacked(sources, Path(scratch), receipt):
             file = _inspect(study, source, taken_for)
             if owner_of(file) in able:
-                file.sha256, file.batch, file.uploaded_by = store.put(source.path), batch, user
-                ready.append(file)
+                file.sha256, file.uploaded_by = store.put(source.path), user
+                files.append(file)
             else:
                 receipt.refused.append(f"{source.name}: This kind of file is for {owner_of(file).who} to upload.")
-    with changing(study):
-        for file in ready:
-            held = study.files.filter(name=file.name, state=State.CURRENT).first()
-            if held and owner_of(held) not in able:
-                receipt.refused.append(
-                    f"{file.name}: The file of that name is for {owner_of(held).who} to replace. Rename yours."
-                )
-            else:
-                _add_version(file, pending, receipt)
-    return receipt
-
-
-def owner_of(file: StoredFile) -> Can:
-    use = file_uses().get(file.taken_for)
-    return use.owner if use else Can.UPLOAD
+    return files
 
 
 def _unpacked(sources: Iterable[Source], scratch: Path, receipt: Receipt) -> Iterator[Source]:
@@ -89,8 +95,10 @@ def _inspect(study: Study, source: Source, taken_for: str) -> StoredFile:
     file = StoredFile(study=study, name=path.name, folder="/".join(path.parts[:-1]), size=source.path.stat().st_size)
     file.modified = datetime.fromtimestamp(source.modified, UTC) if source.modified else None
     probe = Probe(Source(source.path, path.name), file.folder, study.settings)
-    earlier = study.files.filter(name=path.name, state=State.CURRENT, is_corrected=True).first()
-    if earlier and not taken_for:
+    in_use = namesakes(study, path.name, State.CURRENT)
+    in_its_place = [stored for stored in in_use if is_same_place(file.folder, stored.folder)]
+    earlier = min(in_its_place or in_use, key=lambda stored: stored.folder != file.folder, default=None)
+    if earlier and earlier.is_corrected and not taken_for:
         file.taken_for, file.dataset, file.is_corrected = earlier.taken_for, earlier.dataset, True
     else:
         file.taken_for = taken_for or next((use.key for use in file_uses().values() if use.fits(probe)), "")
@@ -113,51 +121,11 @@ def _describe(file: StoredFile, probe: Probe) -> None:
         file.problem = str(refusal).replace("\x00", "")
 
 
-def _add_version(file: StoredFile, pending: bool, receipt: Receipt) -> None:
-    files, path = file.study.files, f"{file.folder}/{file.name}"
-    # Two files of one name in one upload are two files, not two versions.
-    twin = files.filter(name=file.name, state=State.CURRENT, batch=file.batch).exclude(sha256=file.sha256).first()
-    if file.folder and (twin or files.filter(name=path, state=State.CURRENT).exists()):
-        file.name = path
-    elif twin:
-        file.name = f"{len(receipt.stored) + 1}/{file.name}"
-    current = files.filter(name=file.name, state=State.CURRENT).first()
-    if current and (current.sha256, current.taken_for) == (file.sha256, file.taken_for):
-        files.filter(pk=current.pk).update(batch=file.batch)
-        receipt.unchanged.append(current)
-        return
-    file.version = (files.filter(name=file.name).aggregate(last=Max("version"))["last"] or 0) + 1
-    file.state = State.PENDING
-    file.save()
-    changes = [("SHA-256", current and current.sha256, file.sha256), ("Taken for", "", label_of(file.taken_for))]
-    audit.record(file.uploaded_by, file.study, "Uploaded", f"{file.name}, version {file.version}", changes)
-    if not pending:
-        receipt.displaced += _make_current(file)
-    receipt.stored.append(file)
-
-
-def _make_current(file: StoredFile) -> list[StoredFile]:
-    """Returns the files of other names whose place it takes."""
-    rivals = Q(name=file.name)
-    if (use := file_uses().get(file.taken_for)) and use.is_single:
-        rivals |= Q(taken_for=file.taken_for)
-    replaced = file.study.files.filter(rivals, state=State.CURRENT).exclude(pk=file.pk)
-    displaced = list(replaced.exclude(name=file.name))
-    replaced.update(state=State.REPLACED)
-    file.state = State.CURRENT
-    file.save()
-    return displaced
-
-
 def set_aside(study: Study) -> list[StoredFile]:
-    """The last version of each file that was removed, or gave way to one of another name."""
+    """The last version of each file that was removed, was not chosen, or gave way to one of another name."""
     in_use = study.files.filter(state=State.CURRENT).values("name")
-    others = study.files.filter(state__in=[State.REPLACED, State.REMOVED]).exclude(name__in=in_use)
+    others = study.files.filter(state__in=[State.REPLACED, State.REMOVED, State.DECLINED]).exclude(name__in=in_use)
     return list({file.name: file for file in others.order_by("name", "version")}.values())
-
-
-def label_of(taken_for: str) -> str:
-    return file_uses()[taken_for].label if taken_for in file_uses() else "Not used"
 
 
 def _require_owner(file: StoredFile, user: Any) -> None:
@@ -172,7 +140,7 @@ def correct(file: StoredFile, user: Any, taken_for: str, dataset: str) -> None:
     _require_owner(file, user)
     _describe(file, Probe(file.source, file.folder, file.study.settings))
     with changing(file.study):
-        _make_current(file)
+        make_current(file)
         after = {"Taken for": label_of(file.taken_for), "Dataset": file.dataset}
         audit.record(user, file.study, "Corrected a file", file.name, audit.differences(before, after))
 
@@ -187,13 +155,20 @@ def save_edited(study: Study, user: Any, taken_for: str, name: str, content: byt
     """Store what a form has made of a workbook, as that workbook's next version."""
     with tempfile.TemporaryDirectory(dir=settings.SCRATCH) as scratch:
         Path(scratch, name).write_bytes(content)
-        take_in(study, user, [Source.of(Path(scratch, name))], taken_for=taken_for)
+        receipt = Receipt()
+        files = _stored_bytes(study, user, [Source.of(Path(scratch, name))], taken_for, receipt)
+    with changing(study):
+        for file in files:
+            file.is_edited = True
+            place_by_name(file, False, _abilities(user, study), receipt)
+    if receipt.refused:
+        raise PermissionDenied(receipt.refused[0])
 
 
 def use_version(file: StoredFile, user: Any) -> None:
     _require_owner(file, user)
     with changing(file.study):
-        _make_current(file)
+        make_current(file)
         audit.record(user, file.study, "Put a file in use", f"{file.name}, version {file.version}")
 
 

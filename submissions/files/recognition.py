@@ -11,6 +11,7 @@ from submissions.formats.findings import Findings, Refusal, counted
 from submissions.formats.pdf.opening import open_pdf
 from submissions.formats.runs import Source
 from submissions.formats.spreadsheets import reader as spreadsheets
+from submissions.models import StoredFile
 from submissions.permissions import Can
 
 LARGEST_SHEET = 20_000_000  # bytes; a larger CSV is data
@@ -63,6 +64,8 @@ class FileUse:
     is_single: bool = False  # a new one replaces the old, whatever its name
     owner: Can = Can.PROGRAM
     review_route: str = ""  # a page that shows how the file was read
+    # What to say of corrections made in the browser that a newly stored file may set aside.
+    edits_at_stake: Callable[[StoredFile], str] = lambda file: ""
 
 
 def describe_pdf(probe: Probe) -> Description:

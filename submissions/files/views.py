@@ -11,8 +11,8 @@ from django.views.decorators.http import require_POST
 
 from submissions import audit
 from submissions.downloads import stored_download
-from submissions.files import intake
-from submissions.formats.findings import counted
+from submissions.files import choices, intake
+from submissions.formats.findings import Refusal, counted
 from submissions.formats.runs import Source
 from submissions.models import StoredFile, Study
 from submissions.pages import posted_number
@@ -59,9 +59,8 @@ def upload(request: HttpRequest, study: Study) -> HttpResponse:
     receipt = intake.take_in(study, request.user, sources, request.POST.get("batch", "").replace("\x00", "")[:64])
     for refusal in receipt.refused if sources else ["Choose at least one file."]:
         messages.error(request, refusal)
-    for file in receipt.displaced:
-        use = intake.label_of(file.taken_for)
-        messages.warning(request, f"{file.name} is no longer in use: a study has one file taken for {use}.")
+    for notice in receipt.notices:
+        messages.warning(request, notice)
     stored, unchanged = (
         len(files) + posted_number(request, key)
         for key, files in [("stored", receipt.stored), ("unchanged", receipt.unchanged)]
@@ -71,6 +70,37 @@ def upload(request: HttpRequest, study: Study) -> HttpResponse:
         messages.success(request, f"Stored {counted(stored, 'file')}.{same}")
     if request.headers.get("Accept") == "application/json":
         return JsonResponse({"stored": stored, "unchanged": unchanged})
+    return redirect(study)
+
+
+@require_POST
+@allowed(Can.UPLOAD)
+def choose(request: HttpRequest, study: Study) -> HttpResponse:
+    """The files that are ticked, or, of those that the page showed, all, those in use or those of one folder."""
+    shown = [
+        (question, file)
+        for question in choices.open_questions(study)
+        for file in question.files
+        if str(file.pk) in request.POST.getlist("shown")
+    ]
+    if "all" in request.POST:
+        chosen = [file.pk for question, file in shown if not question.is_single]
+    elif "keep" in request.POST:
+        chosen = [file.pk for question, file in shown if file in question.in_use]
+    elif "folder" in request.POST:
+        chosen = [
+            file.pk for question, file in shown if file in question.held and file.folder == request.POST["folder"]
+        ]
+    else:
+        chosen = [int(pk) for pk in request.POST.getlist("use") if pk.isascii() and pk.isdecimal() and len(pk) < 19]
+    try:
+        if not chosen:
+            raise Refusal("upload.choice", "Tick at least one file to use.")
+        for notice in choices.answer(study, request.user, chosen):
+            messages.warning(request, notice)
+        messages.success(request, "Your choice is saved. It applies from the next build.")
+    except Refusal as refusal:
+        messages.error(request, str(refusal))
     return redirect(study)
 
 

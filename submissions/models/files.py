@@ -15,11 +15,16 @@ class StoredFile(models.Model):
         PENDING = "pending", "Not accepted"
         REPLACED = "replaced", "Replaced"
         REMOVED = "removed", "Removed"
+        HELD = "held", "Awaits a choice"  # another file has its name
+        DECLINED = "declined", "Not chosen"
 
     study = models.ForeignKey(Study, models.PROTECT, related_name="files")
     name = models.TextField()
     folder = models.TextField(blank=True)  # where it stood in the upload
     batch = models.CharField(max_length=64, blank=True)  # the same for files that were dropped together
+    seen_in = models.CharField(max_length=64, blank=True)  # the last batch that brought it again, unchanged
+    replaces = models.ForeignKey("self", models.PROTECT, null=True, related_name="+")  # when it was uploaded
+    is_edited = models.BooleanField(default=False)  # made by a form in the browser
     version = models.PositiveIntegerField()
     state = models.CharField(max_length=10, choices=State, default=State.CURRENT)
     sha256 = models.CharField(max_length=64)
@@ -47,6 +52,16 @@ class StoredFile(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("file", args=[self.pk])
+
+    @property
+    def plain_name(self) -> str:
+        """Without the folder, which `name` has where files of one name are used side by side."""
+        return self.name.rpartition("/")[2]
+
+    @property
+    def path(self) -> str:
+        """As it stood in the upload."""
+        return f"{self.folder}/{self.plain_name}" if self.folder else self.plain_name
 
     @property
     def source(self) -> Source:

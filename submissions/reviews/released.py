@@ -1,5 +1,6 @@
 """The released files: where reviewers land, and one ZIP for a study."""
 
+from collections.abc import Iterable
 from pathlib import PurePosixPath
 from typing import Any
 
@@ -10,10 +11,11 @@ from django.shortcuts import render
 
 from submissions import audit
 from submissions.builds.control import name_of
+from submissions.builds.study_folder import folder_when_built, shared_folder
 from submissions.downloads import zip_download
 from submissions.formats.runs import Use
 from submissions.formats.text import slug
-from submissions.models import Build, Study
+from submissions.models import Build, Deliverable, Study
 from submissions.permissions import Can, allowed, studies_where, visible_deliverables, visible_studies
 from submissions.registry import kinds
 from submissions.studies.dashboard import STUDIES_PER_PAGE, with_builds
@@ -25,20 +27,41 @@ def released_page(request: HttpRequest) -> HttpResponse:
     shown = Prefetch("deliverables", with_builds(released).select_related("released__release__approved_by"), "shown")
     studies = visible_studies(request.user).filter(pk__in=released.values("studies")).prefetch_related(shown)
     waiting = visible.filter(in_review__isnull=False, studies__in=studies_where(request.user, Can.REVIEW)).distinct()
+    page = Paginator(studies, STUDIES_PER_PAGE).get_page(request.GET.get("page"))
     context = {
-        "page": Paginator(studies, STUDIES_PER_PAGE).get_page(request.GET.get("page")),
+        "page": page,
+        "rows": [_row(study, study.shown) for study in page],  # type: ignore[attr-defined]
         "waiting": waiting.select_related("in_review__started_by").prefetch_related("studies"),
     }
     return render(request, "reviews/released.html", context)
 
 
-def released_zip(study: Study, user: Any) -> Any:
+def _row(study: Study, deliverables: Iterable[Deliverable]) -> tuple[Study, list[str], list[str]]:
+    """The study, its kinds that have no release, and those whose release prints another folder than it stands in."""
+    builds = _latest_releases(deliverables)
+    unreleased = [kind.title for key, kind in kinds().items() if key not in builds]
+    folder = shared_folder(builds.values(), study)
+    misplaced = [
+        kinds()[key].title
+        for key, build in builds.items()
+        if folder and kinds()[key].prints_folder and folder_when_built(build, study) != folder
+    ]
+    return study, unreleased, misplaced
+
+
+def _latest_releases(deliverables: Iterable[Deliverable]) -> dict[str, Build]:
     """Of a study's own BIMO package and a pooled one, which would share a folder, the later release is taken."""
-    own = visible_deliverables(user).filter(studies=study, released__isnull=False, kind__in=kinds())
-    latest = {each.kind: each.released for each in own.order_by("released__release__id") if each.released}
-    if not latest:
+    builds = [(deliverable.kind, deliverable.released) for deliverable in deliverables if deliverable.released]
+    return dict(sorted(builds, key=lambda pair: pair[1].release.pk))
+
+
+def released_zip(study: Study, user: Any) -> Any:
+    deliverables = visible_deliverables(user).filter(studies=study, kind__in=kinds())
+    builds = _latest_releases(deliverables.select_related("released__release")).values()
+    if not builds:
         raise Http404
-    files = {build: _in_folders(build, study) for build in latest.values()}
+    folder = shared_folder(builds, study)
+    files = {build: _in_folders(build, folder or folder_when_built(build, study)) for build in builds}
     hashes = {path: sha256 for each in files.values() for path, sha256 in each.items()}
     response = zip_download(hashes, f"{slug(study.name)}-released.zip")
     for build, each in files.items():
@@ -47,10 +70,8 @@ def released_zip(study: Study, user: Any) -> Any:
     return response
 
 
-def _in_folders(build: Build, study: Study) -> dict[str, str]:
-    """By the name that the study had when it was built, so that renaming it leaves a release as it was."""
-    name = next((each["name"] for each in build.inputs if "name" in each), study.name)
-    folder = kinds()[build.deliverable.kind].folder.format(study=slug(name))
+def _in_folders(build: Build, study_folder: str) -> dict[str, str]:
+    folder = kinds()[build.deliverable.kind].folder.format(study=study_folder)
     outputs = build.outputs.filter(use__in=[Use.MAIN, Use.PACKAGE])
     return {str(PurePosixPath(folder, output.path)): output.sha256 for output in outputs}
 

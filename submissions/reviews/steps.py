@@ -7,17 +7,20 @@ from typing import Any
 from django.db import transaction
 
 from submissions import audit, store
+from submissions.builds.changes import files_lost
 from submissions.builds.control import name_of
 from submissions.formats.findings import Refusal, Severity, counted
 from submissions.formats.runs import Use
 from submissions.models import Build, Deliverable, Release
+from submissions.registry import kinds
 
 Review = Build.Review
 
 
 def why_not_reviewable(build: Build) -> str:
     released = build.deliverable.released
-    if build.status != Build.Status.BUILT or build.is_trial:
+    is_part = kinds()[build.deliverable.kind].is_part(build.options)
+    if build.status != Build.Status.BUILT or build.is_trial or is_part:
         return "Only a finished, full build can be released."
     if build.errors:
         return f"It has {counted(build.errors, 'error')}. Mend them and build again."
@@ -89,6 +92,7 @@ def approve(build: Build, user: Any, reasons: Mapping[int, str], confirmed_by: s
             ("Released", deliverable.released and f"build {deliverable.released.number}", f"build {build.number}")
         ]
         changes += [(path, "", sha256) for path, sha256 in hashes.items()]
+        changes += [(path, "released", "no longer released") for path in files_lost(build)]
         changes += [(f"Accepted: {warning}", "", reason) for warning, reason in accepted]
         deliverable.builds.filter(review=Review.RELEASED).update(review=Review.SUPERSEDED)
         build.review, deliverable.in_review, deliverable.released = Review.RELEASED, None, build

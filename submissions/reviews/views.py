@@ -10,6 +10,7 @@ from django.views.decorators.http import require_POST
 
 from submissions import audit
 from submissions.accounts.sign_on import is_freshly_signed_on, signs_on
+from submissions.builds.changes import changes_from_release, files_lost
 from submissions.builds.views import about
 from submissions.formats.findings import Refusal, Severity
 from submissions.formats.runs import Use
@@ -23,8 +24,8 @@ class ApprovalForm(forms.Form):
         label="Your password", strip=False, widget=forms.PasswordInput({"autocomplete": "current-password"})
     )
 
-    def __init__(self, request: HttpRequest, warnings: list[Finding]):
-        super().__init__(request.POST if request.method == "POST" else None, label_suffix="")
+    def __init__(self, request: HttpRequest, warnings: list[Finding], is_posted: bool = True):
+        super().__init__(request.POST if is_posted and request.method == "POST" else None, label_suffix="")
         self.request = request
         self.alike: dict[str, list[Finding]] = defaultdict(list)
         for warning in warnings:
@@ -92,13 +93,19 @@ def review_page(request: HttpRequest, build: Build) -> HttpResponse:
         else:
             messages.success(request, "Approved and released.")
             return redirect(build)
+    return _review(request, build, form, RejectionForm())
+
+
+def _review(request: HttpRequest, build: Build, form: ApprovalForm, rejection: RejectionForm) -> HttpResponse:
     context: dict[str, Any] = {
         "build": build,
         "form": form,
-        "rejection": RejectionForm(),
+        "rejection": rejection,
         "obstacle": steps.why_not_approvable(build, request.user),
         "must_sign_on": signs_on(request) and not is_freshly_signed_on(request),
         "main_outputs": build.outputs.filter(use=Use.MAIN),
+        "files_lost": files_lost(build),
+        "from_release": changes_from_release(build),
     }
     return render(request, "reviews/review.html", about(build.deliverable) | context)
 
@@ -107,6 +114,9 @@ def review_page(request: HttpRequest, build: Build) -> HttpResponse:
 @allowed(Can.REVIEW)
 def reject(request: HttpRequest, build: Build) -> HttpResponse:
     form = RejectionForm(request.POST)
+    if form.has_error("reason", "max_length"):  # shown again, so that the text is not lost
+        approval = ApprovalForm(request, list(build.findings.filter(severity=Severity.WARNING)), is_posted=False)
+        return _review(request, build, approval, form)
     try:
         if not form.is_valid():
             raise Refusal("review.refused", "Say what must change, in at most 2,000 characters.")

@@ -7,7 +7,9 @@ from django.shortcuts import redirect, render
 
 from submissions import audit
 from submissions.builds.inputs import changing, current_files
+from submissions.files import choices
 from submissions.files.views import file_list
+from submissions.formats.applications import application_number
 from submissions.models import Study
 from submissions.pages import is_overtaken, with_state
 from submissions.permissions import Can, allowed, visible_deliverables
@@ -16,7 +18,29 @@ from submissions.studies.creation import create_study
 from submissions.studies.dashboard import with_builds
 
 
+class ApplicationField(forms.CharField):
+    """Takes the number as FDA's letters print it, and keeps its digits."""
+
+    def __init__(self, kind: str, label: str, example: str):
+        super().__init__(label=label, required=False)
+        self.kind, self.example = kind, example
+
+    def to_python(self, value: Any) -> str:
+        text = super().to_python(value)
+        if not text:
+            return ""
+        digits = application_number(self.kind, text)
+        if digits is None:
+            raise forms.ValidationError(f"Give one {self.label}, such as {self.example}.")
+        return digits
+
+
 class StudyForm(forms.ModelForm):
+    ind = ApplicationField("IND", "IND number", "123456 or IND 123,456, of at most 6 digits")
+    nda = ApplicationField("NDA", "NDA number", "123456 or NDA 123456, of at most 6 digits")
+    bla = ApplicationField("BLA", "BLA number", "123456 or BLA 123456, of at most 6 digits")
+    supplement = ApplicationField("SUPPNUM", "Supplement number", "12 or S-012")
+
     class Meta:
         model = Study
         fields = Study.DETAILS
@@ -50,6 +74,7 @@ def details(request: HttpRequest, study: Study) -> HttpResponse:
 def study_page(request: HttpRequest, study: Study) -> HttpResponse:
     files = current_files(study)
     deliverables = list(with_builds(visible_deliverables(request.user).filter(studies=study, kind__in=kinds())))
+    questions = choices.open_questions(study)
     cards = []
     for deliverable in deliverables:
         if not deliverable.pool_name:
@@ -61,6 +86,9 @@ def study_page(request: HttpRequest, study: Study) -> HttpResponse:
     context: dict[str, Any] = {
         "study": study,
         "cards": cards,
+        "questions": questions,
+        "can_keep_several": sum(bool(question.in_use) for question in questions) > 1,
+        "question_folders": choices.common_folders(questions),
         "pools": [deliverable for deliverable in deliverables if deliverable.pool_name],
         "has_release": any(deliverable.released for deliverable in deliverables),
         "is_busy": any(deliverable.latest and deliverable.latest.is_active for deliverable in deliverables),

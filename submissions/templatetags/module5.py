@@ -5,6 +5,7 @@ from typing import Any
 from django import template
 from django.urls import reverse
 
+from submissions.builds.changes import changes_since
 from submissions.files.intake import label_of, set_aside
 from submissions.formats.findings import counted
 from submissions.models import Build, Deliverable, Study
@@ -15,8 +16,16 @@ register.filter("taken_for", label_of)
 register.filter("set_aside", set_aside)
 register.filter("counted", counted)
 register.filter("kind_title", lambda key: kinds()[key].title)
+register.filter("changes_since", changes_since)
 REVIEW_TONES = {"in_review": "review", "rejected": "bad", "released": "released", "superseded": "idle"}
 STUDY_PAGES = {"Details": "study-details", "Members": "members", "Audit trail": "study-trail"}
+
+
+@register.filter
+def is_part(thing: Build | Deliverable) -> bool:
+    """Whether its options ask for only part of the deliverable."""
+    deliverable = thing if isinstance(thing, Deliverable) else thing.deliverable
+    return kinds()[deliverable.kind].is_part(thing.options)
 
 
 @register.filter
@@ -37,7 +46,7 @@ def status(thing: Build | Deliverable) -> dict[str, str]:
     elif build.review != Build.Review.DRAFT:
         word, tone = build.get_review_display(), REVIEW_TONES[build.review]
     elif build.errors:
-        word, tone = "Built with errors", "bad"
+        word, tone = "Trial with errors" if build.is_trial else "Built with errors", "bad"
     else:
         word, tone = ("Trial", "idle") if build.is_trial else ("Built", "good")
     return {"word": word, "tone": tone}

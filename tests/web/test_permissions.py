@@ -30,8 +30,8 @@ ROUTES = [
     (MEMBERS, LEAD, "study-details members bimo-fdf"),
     (MEMBERS, PROGRAMMER, "deliverable acrf-pages acrf-visits tlf-plan progtoc-table progtoc-row progtoc-logs"),
     (MEMBERS, PROGRAMMER, "file"),  # of a kind that is the programmer's
-    (MEMBERS, UPLOADERS, "api:list_files"),
-    (None, UPLOADERS, "upload"),
+    (MEMBERS, UPLOADERS, "api:list_files api:list_questions"),
+    (None, UPLOADERS, "upload choose-files"),
     (LEAD, LEAD, "bimo-site"),
     (PROGRAMMER, PROGRAMMER, "bimo-spec-row acrf-piece"),
     (None, PROGRAMMER, "start-build cancel-build retry-build send-for-review api:start_build api:cancel_build"),
@@ -81,6 +81,8 @@ def ask(person, name, method, url):
     if method == "post" and name in ("api:list_studies", "api:start_build"):
         body = {"name": "New"} if name == "api:list_studies" else {"kind": "bimo"}
         extra = {"data": body, "content_type": "application/json"}
+    elif method == "post" and name == "api:list_questions":
+        extra = {"data": {"use": []}, "content_type": "application/json"}
     elif method == "post":
         extra = {"data": {"files": SimpleUploadedFile("a.dat", b"a"), "rule": "", "person": person and person.pk or 0}}
     response = getattr(browser, method)(url, **extra)

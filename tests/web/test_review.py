@@ -93,10 +93,10 @@ def test_one_zip_holds_the_releases_in_their_ectd_folders(study, upload, example
     content = reviewer.get(url).getvalue()
     assert {
         "m5/datasets/bimo/site-level/clinsite.xpt",
-        "m5/datasets/study-1/tabulations/sdtm/acrf.pdf",
-        "m5/53-clin-stud-rep/study-1/tlf.pdf",
-        "m5/datasets/study-1/analysis/adam/programs/program-toc.pdf",
-        "m5/datasets/study-1/analysis/adam/programs/adsl-sas.txt",
+        "m5/datasets/s1/tabulations/sdtm/acrf.pdf",
+        "m5/53-clin-stud-rep/s1/tlf.pdf",
+        "m5/datasets/s1/analysis/adam/programs/program-toc.pdf",
+        "m5/datasets/s1/analysis/adam/programs/adsl-sas.txt",
     } < set(zipfile.ZipFile(io.BytesIO(content)).namelist())
     upload(("adsl.csv", ADSL[1] + b"S1,B,2,Active,Y\n"))
     press_build()

@@ -43,7 +43,11 @@ def test_a_zip_is_unpacked_without_its_litter_and_keeps_files_of_one_name_apart(
             ),
         )
     )
-    assert set(current(study)) == {"adsl.csv", "b/adsl.csv", "dm.csv"}
+    assert dict(study.files.values_list("name", "state")) == {
+        "a/adsl.csv": "held",
+        "b/adsl.csv": "held",
+        "dm.csv": "current",
+    }
 
 
 def test_a_broken_file_is_explained_and_the_others_are_kept(study, upload, example):

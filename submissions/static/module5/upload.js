@@ -44,6 +44,10 @@ async function upload(form, files) {
   if (!files.length || !bar.hidden) return;
   const sizeOf = (some) => some.reduce((sum, { file }) => sum + file.size, 0);
   const batch = crypto.getRandomValues(new Uint32Array(4)).join("-");
+  // Files of one name travel together where they can, so that the server sees at once that it must ask.
+  const places = new Map();
+  files.forEach(({ file }, place) => places.has(file.name) || places.set(file.name, place));
+  files.sort((one, other) => places.get(one.file.name) - places.get(other.file.name));
   let totals = {};
   bar.hidden = false;
   status.className = "";

@@ -1,0 +1,82 @@
+"""Storing a file's versions, and putting one in use. All of it runs inside `changing`."""
+
+from itertools import count
+
+from django.db.models import Max, Q
+
+from submissions import audit
+from submissions.models import StoredFile, Study
+from submissions.permissions import Can
+from submissions.registry import file_uses
+
+State = StoredFile.State
+
+
+def owner_of(file: StoredFile) -> Can:
+    use = file_uses().get(file.taken_for)
+    return use.owner if use else Can.UPLOAD
+
+
+def label_of(taken_for: str) -> str:
+    return file_uses()[taken_for].label if taken_for in file_uses() else "Not used"
+
+
+def is_single(file: StoredFile) -> bool:
+    use = file_uses().get(file.taken_for)
+    return bool(use and use.is_single)
+
+
+def namesakes(study: Study, plain_name: str, state: str) -> list[StoredFile]:
+    files = study.files.filter(name__endswith=plain_name, state=state)
+    return [file for file in files if file.plain_name == plain_name]
+
+
+def free_name(file: StoredFile) -> str:
+    """To stand beside the files of its name: with its folder, or else with a number."""
+    taken = {namesake.name for namesake in namesakes(file.study, file.plain_name, State.CURRENT)}
+    if file.path not in taken:
+        return file.path
+    return next(name for number in count(2) if (name := f"{number}/{file.plain_name}") not in taken)
+
+
+def save_as(file: StoredFile, name: str, state: str) -> None:
+    """As the next version of that name."""
+    if file.pk is None or name != file.name:
+        last = file.study.files.filter(name=name).aggregate(last=Max("version"))["last"]
+        file.name, file.version = name, (last or 0) + 1
+    file.state = state
+    file.save()
+
+
+def add(file: StoredFile, name: str, state: str) -> None:
+    current = file.study.files.filter(name=name, state=State.CURRENT).first()
+    save_as(file, name, state)
+    changes = [("SHA-256", current and current.sha256, file.sha256), ("Taken for", "", label_of(file.taken_for))]
+    if file.folder:
+        changes.append(("Folder", current and current.folder, file.folder))
+    audit.record(file.uploaded_by, file.study, "Uploaded", f"{file.name}, version {file.version}", changes)
+
+
+def make_current(file: StoredFile) -> list[StoredFile]:
+    """Returns the files whose place it takes."""
+    rivals = Q(name=file.name)
+    if is_single(file):
+        rivals |= Q(taken_for=file.taken_for)
+    in_use = file.study.files.filter(rivals, state=State.CURRENT).exclude(pk=file.pk)
+    replaced = list(in_use)
+    in_use.update(state=State.REPLACED)
+    file.state = State.CURRENT
+    file.save()
+    return replaced
+
+
+def edits_displaced(edited: StoredFile, upload: StoredFile) -> str:
+    return (
+        f"{upload.name} takes the place of edits that were made in the browser. They are kept: to have them back, "
+        f"open {edited.name} on the overview and choose Use this version beside version {edited.version}."
+    )
+
+
+def edits_at_stake(file: StoredFile) -> str:
+    use = file_uses().get(file.taken_for)
+    return use.edits_at_stake(file) if use else ""
