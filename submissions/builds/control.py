@@ -34,7 +34,7 @@ def retry(build: Build, user: Any) -> Build:
     kind = kinds()[build.deliverable.kind]
     trial_fields = kind.trial_form.base_fields if kind.trial_form else {}
     trial = {name: build.options[name] for name in trial_fields if name in build.options}
-    part = {name: build.options.get(name, "") for name in kind.part_options}
+    part = {name: build.options.get(name, "") if build.is_trial else "" for name in kind.part_options}
     return _start(build.deliverable, user, trial | part, is_trial=build.is_trial)
 
 

@@ -61,18 +61,25 @@ def _place(files: list[StoredFile], able: set[Can], receipt: Receipt) -> None:
     has_rivals = len({file.sha256 for file in [*files, *earlier]}) > 1
     is_in_doubt = bool(waiting) or (not has_own_places and (has_rivals or bool(alike)))
     if changed and is_in_doubt and first.taken_for:
-        for stored in earlier:
-            if stored.batch == first.batch:
-                _take_back(stored)
-        restored = namesakes(first.study, first.name, State.CURRENT)
-        for file in _changed(changed, restored, receipt):
-            _hold(file)
+        _ask(changed, earlier, receipt)
         return
     for file, target in zip(changed, targets, strict=True):
         if target is None or targets.count(target) > 1:
-            _store(file, versions.free_name(file) if in_use or file is not changed[0] else file.name, receipt)
+            is_only_one = not in_use and file is changed[0]
+            _store(file, file.name if is_only_one else versions.free_name(file), receipt)
         elif _may_replace(target, able, receipt):
             _store(file, target.name, receipt)
+
+
+def _ask(files: list[StoredFile], earlier: list[StoredFile], receipt: Receipt) -> None:
+    """Leave the study as it was before this drop, and hold the files until someone chooses."""
+    first = files[0]
+    for stored in earlier:
+        if stored.batch == first.batch:
+            _take_back(stored)
+    restored = namesakes(first.study, first.name, State.CURRENT)
+    for file in _changed(files, restored, receipt):
+        _hold(file)
 
 
 def _is_same(file: StoredFile, stored: StoredFile) -> bool:
