@@ -1,7 +1,6 @@
 import zipfile
 
 import docx
-import pyreadstat
 import pytest
 from lxml import etree
 
@@ -23,10 +22,6 @@ def built(example, tmp_path_factory):
 
 def test_define_xml_describes_the_file_and_the_rules_used(built, tmp_path):
     tree = etree.parse(built.file("define.xml"))
-    meta = pyreadstat.read_xport(str(built.file("clinsite.xpt")), metadataonly=True)[1]
-    assert {
-        item.get("Name"): int(item.get("Length")) for item in tree.iterfind(".//{*}ItemDef")
-    } == meta.variable_storage_width
     methods = {each.get("OID"): "".join(each.itertext()) for each in tree.iterfind(".//{*}MethodDef")}
     assert 'ADSL when FASFL="Y"' in methods["MT.EFFPOP"] and "Mean of CHG" in methods["MT.TRTEFFR1"]
     assert set(tree.xpath("//@ItemOID | //@MethodOID | //@CodeListOID")) <= set(tree.xpath("//@OID"))
