@@ -49,7 +49,8 @@ def report_arms(study: Study, knows_safety: bool) -> None:
 
 
 def _report_periods(study: Study, note: str, is_default: bool, at: Location) -> None:
-    periods = ", ".join(max(adsl_variables(study.data, PLANNED), adsl_variables(study.data, ACTUAL), key=len))
+    planned, actual = adsl_variables(study.data, PLANNED), adsl_variables(study.data, ACTUAL)
+    periods = ", ".join(planned if len(planned) > 1 else actual)
     if re.search(r"\bTRT\d\d[PA]\b", note, re.I):
         effect = f"ARM is one period's treatment ({note}), and the other periods' events count under it too"
     elif is_default:

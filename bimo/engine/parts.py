@@ -103,7 +103,7 @@ def shares_of(library: Library) -> list[Share]:
     spellings = {plain(study): study for study in reversed(written) if plain(study)}
     if len(spellings) < 2:
         return []
-    study_of_subject = {}
+    study_of_subject: dict[str, str] = {}
     for dataset in reversed(named):
         subjects, studies = (dataset.variable(name).text().str.strip() for name in ("USUBJID", "STUDYID"))
         pairs = zip(subjects, map(plain, studies), strict=True)
