@@ -198,7 +198,7 @@ def test_two_results_of_one_test_show_what_differs_even_in_a_supplemental_qualif
 def test_identical_records_are_listed_and_named(tmp_path):
     built = listed(tmp_path, cm=of_s1({"CMTRT": "ASPIRIN"}, {"CMTRT": "IRON"}, {"CMTRT": "ASPIRIN"}))
     assert rows(built, "i.1") == ["ASPIRIN", "ASPIRIN", "IRON"]
-    assert built.found("listing.duplicate-records")[0].items == ("S1 (record 1)", "S1 (record 3)")
+    assert built.found("listing.duplicate-records")[0].items == ("S1 (CM record 1)", "S1 (CM record 3)")
 
 
 def test_a_specs_columns_that_hide_a_difference_get_a_warning_and_still_mark_what_was_not_done(tmp_path):
@@ -268,3 +268,9 @@ def test_the_spec_that_a_build_writes_prints_the_same_listings(tmp_path):
 
 def test_separators_and_labels_keep_their_meaning():
     assert parse_columns("a|b; c=Yes/No+, d / e + f (Both)") == {"A": "", "B": "", "C": "Yes/No+", "D/E+F": "Both"}
+
+
+def test_a_deviation_shows_its_grade_and_how_it_was_classed(tmp_path):
+    dv = of_s1({"DVSEQ": 1, "DVTERM": "Late", "DVCAT": "VISIT", "DVSCAT": "WINDOW"})
+    suppdv = of_s1({"IDVAR": "DVSEQ", "IDVARVAL": 1, "QNAM": "DVSEV", "QLABEL": "Severity", "QVAL": "MAJOR"})
+    assert rows(listed(tmp_path, dv=dv, suppdv=suppdv), "g.1") == ["Active VISIT; WINDOW; MAJOR Important Late"]

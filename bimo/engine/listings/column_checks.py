@@ -91,12 +91,14 @@ class ColumnChecks:
         if len(differences.identical):
             positions = np.sort(self.texts.chosen[differences.identical])
             subjects = self.texts.records.ids.iloc[positions].tolist()
+            origin = self.texts.records.origin
+            places = zip(subjects, origin.names[positions], origin.numbers[positions], strict=True)
             self.findings.warning(
                 "listing.duplicate-records",
                 f"Records of {dataset.name} are the same in every variable, and each is listed",
                 dataset.at(),
                 "Remove the repeats, or give each record its sequence number.",
-                [f"{subject} (record {n + 1})" for subject, n in zip(subjects, positions.tolist(), strict=True)],
+                [f"{subject} ({name} record {record})" for subject, name, record in places],
             )
 
 

@@ -22,7 +22,8 @@ class Names:
     def __init__(self, records: Records):
         self.records = records
         try:
-            self.all = dict.fromkeys(records.names())
+            derivable = (name for derivation in records.study.derivations for name in derivation.names)
+            self.all = dict.fromkeys([*records.names(), *filter(records.derived, derivable)])
         except Refusal as refusal:  # a broken SUPP-- must not stop its parent's listing
             records.study.findings.add(refusal.finding)
             self.all = dict.fromkeys(records.dataset.types)
@@ -32,7 +33,9 @@ class Names:
         """The dataset's own and its SUPP--'s, without those that are joined in by subject."""
         study = self.records.study
         of_subject = {name for dataset in [*study.subject_level, study.subjects] for name in dataset.types}
-        return [name for name in self.all if self.records.dataset.has(name) or name not in of_subject]
+        in_dataset = self.records.dataset.types
+        qualifiers = self.all.keys() - of_subject - in_dataset.keys()
+        return [*in_dataset, *sorted(qualifiers)]
 
     @cached_property
     def domains(self) -> list[str]:
