@@ -193,7 +193,10 @@ class Records:
 
     def names(self) -> list[str]:
         sources = [self.study[name].dataset for name in self._neighbours()]
-        found = [self.dataset.types, *(set(s.frame["QNAM"].str.upper()) if _is_supp(s) else s.types for s in sources)]
+        found = [
+            self.dataset.types,
+            *(s.frame["QNAM"].str.upper().unique() if _is_supp(s) else s.types for s in sources),
+        ]
         return list(dict.fromkeys(name for names in found for name in names))
 
     def _neighbours(self) -> list[str]:

@@ -41,7 +41,20 @@ def investigator(site, last="Stone", role="PI", amount="None", **others):
     cells = dict(
         zip(
             FDF_HEADINGS,
-            [site, role, last, "Ann", amount, "617-555-0100", "a@example.org", "1 Main St", "Boston", "MA", "02139", "USA"],
+            [
+                site,
+                role,
+                last,
+                "Ann",
+                amount,
+                "617-555-0100",
+                "a@example.org",
+                "1 Main St",
+                "Boston",
+                "MA",
+                "02139",
+                "USA",
+            ],
             strict=True,
         )
     )

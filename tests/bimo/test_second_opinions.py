@@ -159,3 +159,12 @@ def test_one_subjects_standard_deviation(tmp_path, layout, deviation):
     spec = {"Endpoints": [["Endpoint", "Type", "Dataset"], ["E", "Continuous", "ADEFF"]]}
     built = build_small(tmp_path, ONLY | {"layout": layout}, spec=spec, adsl=ADSL, adeff=[{"USUBJID": "S1", "AVAL": 4}])
     assert built.column("TRTEFFS") == [deviation]
+
+
+def test_what_the_counts_leave_out_with_a_warning_is_no_difference_from_the_listings(tmp_path):
+    ae = [event(1, 1, AEOCCUR="Y"), event(1, 2, AEOCCUR="N")]
+    dv = [{"USUBJID": "S1", "DVCAT": grade} for grade in ("Major", "Pending")]
+    built = build_small(tmp_path, adsl=[*ADSL, subject(3, SAFFL="N")], ae=ae, dv=dv)
+    assert built.clinsite[["NSAE", "IMPDEV", "NOIMPDEV"]].values.tolist() == [[1, 1, 0]]
+    assert built.found("count.did-not-occur") and not built.found("qc.counts")
+    assert "S3" in built.listing("101", "b.1")  # assigned and not treated, with no word on randomization

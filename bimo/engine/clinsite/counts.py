@@ -125,6 +125,8 @@ def _tally(study: Study, rule: Rule, earlier: dict[str, Tally]) -> Tally:
     mask = selected(records, rule.note.where, rule.at, variable, may_be_none) & (records.subject >= 0)
     if variable not in OF_ALL_SUBJECTS:
         mask = _of_safety_subjects(study, variable, records, mask, "SAFPOP" in earlier)
+    if rule.is_default and variable not in SUBJECT_COUNTS:
+        mask = _having_occurred(variable, records, mask)
     if rule.is_assumed:
         _report_assumed(rule, records)
     if rule.is_assumed and variable == "SAFPOP":
@@ -153,6 +155,21 @@ def _of_safety_subjects(
         )
         study.findings.note("clinsite.outside-safety", message, records.dataset.at(), items=records.ids[outside])
     return np.asarray(mask & ~outside)
+
+
+def did_not_occur(records: Records) -> np.ndarray:
+    """An event that was asked about and denied has a record too."""
+    return np.asarray(records.text_of(f"{records.name.removeprefix('AD')}OCCUR").str.upper() == "N")
+
+
+def _having_occurred(variable: str, records: Records, mask: np.ndarray) -> np.ndarray:
+    denied = mask & did_not_occur(records)
+    if denied.any():
+        message = f"{variable} leaves out {counted(int(denied.sum()), 'record')} of events that did not occur, for"
+        remedy = f"To count them, give {variable} a Programming Note."
+        at = records.dataset.at()
+        records.study.findings.warning("count.did-not-occur", message, at, remedy, records.ids[denied])
+    return np.asarray(mask & ~denied)
 
 
 def _report_assumed(rule: Rule, records: Records) -> None:

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 
 from bimo.engine.listings.defaults import EVERYONE, Default, default_listings, topics
 from bimo.engine.listings.numbers import numbered_rows
+from bimo.engine.records import SUBJECTS
+from bimo.engine.rules import shipped
 from bimo.engine.spec import SpecRow
 from bimo.engine.study import Study
 
@@ -86,5 +88,7 @@ def _filled(row: SpecRow, default: Default | None) -> Planned:
         cells |= default.row.cells
     elif default and row["Dataset"].upper().split(".")[-1] == default.row["Dataset"]:
         cells |= {column: default.row[column] for column in ("Title", "Columns", "Sort")}
+    if default and row["Where"] in shipped("listings.toml")["former_wheres"] and default.row["Dataset"] == SUBJECTS:
+        row = SpecRow(row.cells | {"Where": default.row["Where"] or row["Where"]}, row.places)
     filled = row.filled(cells)
     return Planned(filled, default.checks if default else [], bool(default and filled["Where"] == default.row["Where"]))

@@ -4,10 +4,13 @@ from collections import Counter
 
 import numpy as np
 
-from bimo.engine.clinsite.counts import Tally
+from bimo.engine.clinsite.counts import Tally, did_not_occur
+from bimo.engine.deviations import GRADE_CLASS
 from bimo.engine.listings.listing import Listing
 from bimo.engine.listings.read_back import Printed
 from bimo.engine.listings.site_grid import SiteGrid
+from bimo.engine.phrases import Importance
+from bimo.engine.records import Records
 from bimo.engine.rules import SUBJECT_COUNTS
 from bimo.engine.study import Study
 from submissions.formats.conditions.selection import select
@@ -101,8 +104,8 @@ class _Comparison:
         for tally in own:
             sites = study.of_subjects("SITEID", tally.records, "")
             self.counted.update(sites[tally.rows].tolist())
-            if not self.of_subjects:
-                self.by_rule.update(sites[np.concatenate([tally.repeats, _fatal_left_out(tally, study)])].tolist())
+        if own and not self.of_subjects:
+            self.by_rule.update(_sites_of_uncounted(own, listing, study))
 
     def at(self, site: str, printed: Printed) -> list[Cell] | None:
         if not self.variables:
@@ -128,6 +131,28 @@ class _Comparison:
             listed,
             AGREES if listed == expected else DIFFERS,
         ]
+
+
+def _sites_of_uncounted(tallies: list[Tally], listing: Listing, study: Study) -> list[str]:
+    """One entry for each record that is listed, and that the counts' rules leave out on purpose."""
+    sites: list[str] = []
+    for records in dict.fromkeys(tally.records for tally in tallies):
+        of_these = [tally for tally in tallies if tally.records is records]
+        left_out = [rows for tally in of_these for rows in (tally.repeats, _fatal_left_out(tally, study))]
+        if listing.records is records and any(tally.rule.is_default for tally in of_these):
+            left_out.append(_named_in_a_warning(records, of_these[0], listing, study))
+        uncounted = np.setdiff1d(np.concatenate(left_out), np.concatenate([tally.rows for tally in of_these]))
+        sites += study.of_subjects("SITEID", records, "")[uncounted].tolist()
+    return sites
+
+
+def _named_in_a_warning(records: Records, tally: Tally, listing: Listing, study: Study) -> np.ndarray:
+    """Events that did not occur, and deviations of no known grade."""
+    named = did_not_occur(records)
+    if tally.rule.variable in ("IMPDEV", "NOIMPDEV") and (classes := records.derived(GRADE_CLASS)):
+        named = named | (classes.values == Importance.UNKNOWN).to_numpy()
+    is_listed = select(records, listing.planned.row["Where"]).mask & study.of_subjects("SAFPOP", records, False)
+    return np.flatnonzero(named & is_listed)
 
 
 def _fatal_left_out(tally: Tally, study: Study) -> np.ndarray:

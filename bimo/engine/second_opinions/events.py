@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from bimo.engine.clinsite.counts import Tally
+from bimo.engine.clinsite.counts import Tally, did_not_occur
 from bimo.engine.deviations import GRADE_CLASS
 from bimo.engine.parts import numbered_parts
 from bimo.engine.per_subject import fatal_events
@@ -69,8 +69,7 @@ def _events(study: Study, records: Records, domain: str) -> pd.DataFrame:
         }
     )
     is_real = records.text_of(f"{domain}SEQ", f"{domain}TERM", f"{domain}DECOD", f"{domain}CAT", "AESER") != ""
-    did_occur = records.text_of(f"{domain}OCCUR").str.upper() != "N"
-    return events[is_real & did_occur & study.of_subjects("SAFPOP", records, False)]
+    return events[is_real & ~did_not_occur(records) & study.of_subjects("SAFPOP", records, False)]
 
 
 def _seriousness(events: Records) -> pd.Series:
