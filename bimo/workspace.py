@@ -9,6 +9,7 @@ from typing import Any
 from bimo import uses
 from bimo.engine import study as engine
 from bimo.engine.layouts import Layout, read_layout
+from bimo.engine.loading import studies_in
 from bimo.engine.records import StudyData
 from bimo.engine.spec import Spec
 from bimo.engine.spec_workbook import read_spec
@@ -57,12 +58,26 @@ def _library(sources: tuple[Source, ...], encoding: str) -> tuple[Library, threa
 
 
 @contextmanager
-def engine_study(study: Study, spec: Spec, findings: Findings) -> Iterator[engine.Study]:
-    """Raises Refusal until the study has subjects. Datasets stay in memory between requests."""
-    chosen = options(study)
-    library, lock = _library(tuple(file.source for file in current_files(study, "dataset")), chosen["encoding"])
+def _datasets(study: Study, findings: Findings) -> Iterator[Library]:
+    """Datasets stay in memory between requests."""
+    sources = tuple(file.source for file in current_files(study, "dataset"))
+    library, lock = _library(sources, options(study)["encoding"])
     with lock:
         library.findings = findings
-        yield engine.Study(
-            StudyData(library), spec, _layout(study, chosen["layout"]), study.name, frozen_details(study)["details"]
-        )
+        yield library
+
+
+@contextmanager
+def engine_study(study: Study, spec: Spec, findings: Findings) -> Iterator[engine.Study]:
+    """All the data as one study. Raises Refusal until it has subjects."""
+    layout, details = _layout(study, options(study)["layout"]), frozen_details(study)["details"]
+    with _datasets(study, findings) as library:
+        yield engine.Study(StudyData(library), spec, layout, study.name, details)
+
+
+@contextmanager
+def engine_studies(study: Study, spec: Spec, findings: Findings) -> Iterator[list[engine.Study]]:
+    """Each study that the data holds, as a build would part them."""
+    layout, details = _layout(study, options(study)["layout"]), frozen_details(study)["details"]
+    with _datasets(study, findings) as library:
+        yield studies_in(library, spec, layout, study.name, details)

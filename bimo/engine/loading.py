@@ -31,14 +31,17 @@ def load_studies(given: StudyInput, layout: Layout, encoding: str, scratch: Path
     spec, files = read_spec(given.spec_files, findings, encoding), gather(given.data, scratch)
     library = Library(filter(is_dataset, files), findings, encoding)
     _report_unread(files, library)
+    studies = studies_in(library, spec, layout, given.label, given.details)
+    check_clinsite_sheet(studies[0])
+    return studies
+
+
+def studies_in(library: Library, spec: Spec, layout: Layout, name: str, details: dict[str, str]) -> list[Study]:
     library.adopt(STANDARD_NAMES)
     shares = [] if _names_another_study_variable(spec) else shares_of(library)
     if shares:
-        studies = _split(library, shares, spec, layout, given)
-    else:
-        studies = [Study(StudyData(library), spec, layout, given.label, given.details)]
-    check_clinsite_sheet(studies[0])
-    return studies
+        return _split(library, shares, spec, layout, details)
+    return [Study(StudyData(library), spec, layout, name, details)]
 
 
 def load_study(given: StudyInput, layout: Layout, encoding: str, scratch: Path, findings: Findings) -> Study:
@@ -58,7 +61,7 @@ def _names_another_study_variable(spec: Spec) -> bool:
     return any(note.variable not in ("", "STUDYID") for note in notes)
 
 
-def _split(library: Library, shares: list[Share], spec: Spec, layout: Layout, given: StudyInput) -> list[Study]:
+def _split(library: Library, shares: list[Share], spec: Spec, layout: Layout, details: dict[str, str]) -> list[Study]:
     library.findings.warning(
         "data.several-studies",
         "The data holds several studies. Each gets its own rows and listings, by STUDYID whatever the spec says",
@@ -69,12 +72,10 @@ def _split(library: Library, shares: list[Share], spec: Spec, layout: Layout, gi
     )
     _report_studyless(library, shares[0])
     spec = spec | {"Clinsite": [row for row in spec["Clinsite"] if not _is_about_studyid(row)]}
-    studies = [
-        Study(StudyData(library, share, Findings()), spec, layout, share.study, given.details) for share in shares
-    ]
+    studies = [Study(StudyData(library, share, Findings()), spec, layout, share.study, details) for share in shares]
     for study in studies:
         study.siblings = [other for other in studies if other is not study]
-        footnotes = [row for row in spec["Footnotes"] if not _is_a_siblings(study, row["Site"], row["Subject"])]
+        footnotes = [row for row in spec["Footnotes"] if not is_a_siblings(study, row["Site"], row["Subject"])]
         study.spec = spec | {"Footnotes": footnotes}
     return studies
 
@@ -86,7 +87,7 @@ def _report_studyless(library: Library, first: Share) -> None:
             library.findings.error("data.no-study", message, dataset.at("STUDYID"), "Correct their STUDYID.", strays)
 
 
-def _is_a_siblings(study: Study, site: str, subject: str = "") -> bool:
+def is_a_siblings(study: Study, site: str, subject: str = "") -> bool:
     """Whether the site or subject is not this study's, but that of another in the same data."""
 
     def has_it(candidate: Study) -> bool:
@@ -112,7 +113,7 @@ def load_sites(study: Study, given: StudyInput) -> dict[str, Site]:
     fdf = Source.of(given.fdf) if given.fdf else None
     if fdf:
         written = read_fdf(fdf, findings, given.fdf_columns, study.id, study.data.library.encoding)
-        written = [entry for entry in written if not _is_a_siblings(study, entry.id.text)]
+        written = [entry for entry in written if not is_a_siblings(study, entry.id.text)]
         entries = match_entries(written, study.sites, fdf.location, findings)
     apply_corrections(entries, given.corrections, study.sites, findings)
     report_missing([site for site in study.sites if site not in entries], fdf, findings)

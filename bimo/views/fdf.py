@@ -15,8 +15,10 @@ from bimo.engine.fdf.join import match_entries, report_missing, site_values, stu
 from bimo.engine.fdf.sites import interpret
 from bimo.engine.fdf.template import template_sheets
 from bimo.engine.fdf.workbook import HEADINGS, MONEY, Cell, SiteEntry, columns_of, find_fdf_tables, read_fdf
+from bimo.engine.loading import is_a_siblings
 from bimo.engine.spec import empty_spec
-from bimo.workspace import current_spec, engine_study, frozen_details, options
+from bimo.engine.study import Study as EngineStudy
+from bimo.workspace import current_spec, engine_studies, engine_study, frozen_details, options
 from submissions import audit
 from submissions.builds.inputs import changing
 from submissions.downloads import made_download
@@ -212,16 +214,9 @@ def _act(request: HttpRequest, study: Study, file: StoredFile | None, mapping: M
 def _checked_sites(study: Study, file: StoredFile | None, findings: Findings) -> list[tuple[str, SiteEntry]]:
     """Each site with its number in the data, if it has one there."""
     try:
-        with engine_study(study, current_spec(study, Findings()), findings) as loaded:
-            entries = read_entries(file, findings, loaded.id)
-            matched = match_entries(entries, loaded.sites, file.source.location, findings) if file else {}
-            strangers = [("", entry) for entry in entries if not any(entry is each for each in matched.values())]
-            apply_corrections(matched, frozen_details(study)["corrections"], loaded.sites, findings)
-            report_missing(
-                [site for site in loaded.sites if site not in matched], file.source if file else None, findings
-            )
-            study_sites(loaded, matched)
-            return [(site, matched.get(site) or SiteEntry(Cell(site))) for site in loaded.sites] + strangers
+        with engine_studies(study, current_spec(study, Findings()), findings) as studies:
+            corrections = frozen_details(study)["corrections"]
+            return [site for loaded in studies for site in _sites_of(loaded, file, corrections, findings)]
     except Refusal:
         findings.note("fdf.no-data", "The study has no subjects yet, so the sites are not compared with its data.")
         entries = read_entries(file, findings)
@@ -244,6 +239,19 @@ def _person_fields(entries: list[SiteEntry]) -> list[str]:
     has_totals = not further or any(person["Amount"].text for person in people)
     position = SHOWN.index("Amount")
     return [*SHOWN[:position], *(["Amount"] if has_totals else []), *further, *SHOWN[position + 1 :]]
+
+
+def _sites_of(
+    loaded: EngineStudy, file: StoredFile | None, corrections: list[dict[str, Any]], findings: Findings
+) -> list[tuple[str, SiteEntry]]:
+    entries = [entry for entry in read_entries(file, findings, loaded.id) if not is_a_siblings(loaded, entry.id.text)]
+    matched = match_entries(entries, loaded.sites, file.source.location, findings) if file else {}
+    strangers = [("", entry) for entry in entries if not any(entry is match for match in matched.values())]
+    apply_corrections(matched, corrections, loaded.sites, findings)
+    report_missing([site for site in loaded.sites if site not in matched], file.source if file else None, findings)
+    loaded.findings = findings
+    study_sites(loaded, matched)
+    return [(site, matched.get(site) or SiteEntry(Cell(site))) for site in loaded.sites] + strangers
 
 
 def _table(sites: list[tuple[str, SiteEntry]], fields: list[str], findings: Findings) -> list[dict[str, Any]]:

@@ -16,7 +16,7 @@ from bimo.engine.fdf.sites import CORRECT_IT, interpret
 from bimo.engine.fdf.workbook import PERSON_FIELDS, SITE_FIELDS, Cell, Cells, SiteEntry
 from bimo.engine.identifiers import match_ids
 from bimo.views.fdf import fdf_files, field_label, read_entries
-from bimo.workspace import current_spec, engine_study
+from bimo.workspace import current_spec, engine_studies
 from submissions import audit
 from submissions.builds.inputs import changing
 from submissions.formats.findings import Finding, Findings, Severity
@@ -65,8 +65,9 @@ class CellsForm(forms.Form):
 @needs_inputs("bimo")
 def site_page(request: HttpRequest, study: Study) -> HttpResponse:
     number, file = request.GET.get("site", ""), fdf_files(study)[0]
-    with engine_study(study, current_spec(study, Findings()), Findings()) as loaded:
-        if number not in loaded.sites:
+    with engine_studies(study, current_spec(study, Findings()), Findings()) as studies:
+        loaded = next((candidate for candidate in studies if number in candidate.sites), None)
+        if loaded is None:
             raise Http404
         entries = read_entries(file, Findings(), loaded.id)
         matches = match_ids((entry.id.text for entry in entries), loaded.sites)

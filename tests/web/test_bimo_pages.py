@@ -100,3 +100,18 @@ def test_a_trial_has_previews_and_a_grid_and_is_not_the_latest_build(client, loa
     assert picture.content.startswith(b"\x89PNG")
     grid = client.get(reverse("bimo-grid", args=[trial.pk])).text
     assert ">0102<" in grid and ">0101<" not in grid and "0 differences" in grid
+
+
+def test_the_builds_page_shows_which_value_went_to_which_class(client, upload, press_build):
+    upload(("adsl.csv", ADSL), ("dv.csv", b"USUBJID,DVCAT\nA,Non - Important\nA,<b>Pending\nB,<b>Pending\n"))
+    page = client.get(press_build().get_absolute_url()).text
+    classes = " ".join(re.sub("<[^>]*>", " ", page[page.index('id="classes" open') :]).split())
+    assert "DV.DVCAT Non - Important Not important 1 &lt;b&gt;Pending Unknown 2" in classes
+
+
+def test_the_fdf_page_parts_the_studies_of_one_adsl(client, study, upload):
+    fdf = b"Study,Site,Last Name\nS1,0101,Stone\nS2,0202,Okafor\n"
+    upload(("adsl.csv", ADSL + b"S2,C,0202,Active,Y,\n"), ("fdf.csv", fdf))
+    page = client.get(reverse("bimo-fdf", args=[study.pk]))
+    assert not {"fdf.site-missing", "fdf.site-not-in-data"} & {found.code for found in page.context["findings"]}
+    assert "Okafor" in client.get(reverse("bimo-site", args=[study.pk]), {"site": "0202"}).text
