@@ -30,12 +30,14 @@ def check_counts(reference, clinsite):
 
 
 def check_adverse_events(reference, path):
-    """Each event's subject, terms and dates, under its own site and no other."""
+    """Each event's subject, treatment, terms and dates, under its own site and no other."""
     events = read_xpt(reference / "studies/pilot/adam/adae.xpt")
     source = Counter()
     for event in events.itertuples():
-        dates = "".join(str(day) for day in (event.ASTDT, event.AENDT) if pd.notna(day))
-        source[f"Site {event.SITEID}", event.USUBJID, f"{event.AETERM}{event.AEDECOD}{dates}".replace(" ", "")] += 1
+        start, end = (str(day) if pd.notna(day) else "" for day in (event.ASTDT, event.AENDT))
+        imputed = f"*{event.ASTDTF}" if event.ASTDTF else ""
+        cells = f"{event.TRTA}{event.AETERM}{event.AEDECOD}{start}{imputed}{end}"
+        source[f"Site {event.SITEID}", event.USUBJID, cells.replace(" ", "")] += 1
     printed = Counter()
     for (site, *listing), pages in sections(path).items():
         if listing == ["Listing f.1: Adverse Events"]:
@@ -43,6 +45,6 @@ def check_adverse_events(reference, path):
             for subject, rest in re.findall(
                 r"^(01-\d{3}-\d{4})\s(.*?)(?:MILD|MODERATE|SEVERE)\s+[YN]\s", text, re.M | re.S
             ):
-                printed[site, subject, re.sub(r"\s", "", rest)] += 1
+                printed[site, subject, re.sub(r"\s|\[.*?\]", "", rest, flags=re.S)] += 1
     assert sum(printed.values()) == 1191
     assert printed == source
