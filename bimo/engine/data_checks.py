@@ -1,6 +1,5 @@
 """Faults in the study's data that would make a count wrong, or an inspector ask."""
 
-import re
 from collections import defaultdict
 
 import pandas as pd
@@ -9,7 +8,7 @@ from bimo.engine.arms import spelling_key
 from bimo.engine.disposition import part_of_study
 from bimo.engine.fdf.places import country_code
 from bimo.engine.identifiers import match_ids
-from bimo.engine.periods import END_OF_TREATMENT, has_periods
+from bimo.engine.periods import has_periods
 from bimo.engine.phrases import ArmClass, arm_class
 from bimo.engine.records import SUBJECTS, Records
 from bimo.engine.rules import COUNTS
@@ -18,8 +17,6 @@ from submissions.formats.conditions.grammar import variables_in
 from submissions.formats.conditions.selection import select
 
 FLAGS = ("SAFFL", "ITTFL", "FASFL", "EFFFL", "PPROTFL", "RANDFL", "DISCONFL", "DTHFL", "AESER", "AESDTH")
-STATUSES = ("", "COMPLETED", "DISCONTINUED", "ONGOING", "NOT STARTED", "NOT TREATED", "SCREEN FAILURE")
-STATUS = re.compile(f"EOSSTT|{END_OF_TREATMENT}")
 CORRECT = "Correct the data, and upload it again."
 
 
@@ -122,16 +119,6 @@ def _check_flags(records: Records, study: Study) -> None:
                 records.dataset.at(name),
                 CORRECT,
                 items,
-            )
-    for name in filter(records.dataset.has, sorted(name for name in counted_on if STATUS.fullmatch(name))):
-        if others := sorted(set(records.variable(name).text().str.upper()) - set(STATUSES)):
-            remedy = "If they are discontinuations, say so in the count's Programming Note."
-            study.findings.warning(
-                "data.status-unknown",
-                f"{name} has values that do not count as discontinued",
-                records.dataset.at(name),
-                remedy,
-                others,
             )
 
 

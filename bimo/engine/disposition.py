@@ -54,6 +54,7 @@ def disposition_events(ds: Records) -> pd.DataFrame:
     subcategory = _classed(ds.text_of("DSSCAT"), part_of_study)
     # Some studies keep what the event ends in DSCAT itself, as END OF TREATMENT.
     subcategory = subcategory.where(subcategory != "", _classed(category, part_of_study))
+    subcategory = subcategory.mask(_names_a_drug(ds, subcategory), "dosing")
     epoch = _classed(ds.text_of("EPOCH"), part_of_study)
     phases = {"before": Phase.BEFORE, "after": Phase.AFTER}
     events = pd.DataFrame(
@@ -70,6 +71,19 @@ def disposition_events(ds: Records) -> pd.DataFrame:
     events.loc[events["outcome"] == Outcome.SCREEN_FAILURE, "phase"] = int(Phase.BEFORE)
     is_event = category.str.contains("disposition|^end of|^$") & (events["outcome"] != Outcome.OTHER)
     return events[is_event & (events["subject"] >= 0)].sort_values(["phase", "date", "sequence"], kind="stable")
+
+
+def _names_a_drug(ds: Records, parts: pd.Series) -> pd.Series:
+    """With several drugs, DSSCAT names the one that was stopped: it is another thing than the study, or in an arm."""
+    written = _classed(ds.text_of("DSSCAT"), words_of)
+    is_unplaced = (written != "") & (parts == "")
+    if not is_unplaced.any() or (parts == "study").any():
+        return is_unplaced
+    arms = {
+        arm for dataset in ("ADSL", "DM") if dataset in ds.study for arm in ds.study[dataset].text_of("TRT01P", "ARM")
+    }
+    words_of_arms = {word for arm in arms for word in words_of(arm).split() if word.isalpha()}
+    return is_unplaced & written.map(lambda text: bool(words_of_arms & set(text.split())))
 
 
 def _classed(values: pd.Series, class_of: Callable[[str], str]) -> pd.Series:

@@ -7,9 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bimo.engine.notes import Note, parse_note
-from bimo.engine.periods import END_OF_TREATMENT, adsl_variables, has_periods
+from bimo.engine.periods import has_periods
 from bimo.engine.phrases import shipped as shipped
 from bimo.engine.records import Records, StudyData
+from bimo.engine.statuses import discontinued_condition
 from submissions.formats.conditions.grammar import variables_in
 from submissions.formats.conditions.selection import select
 from submissions.formats.findings import NOWHERE, Findings, Location, Refusal
@@ -33,7 +34,7 @@ class Rule:
 
 def default_rule(variable: str, data: StudyData) -> Rule | None:
     for candidate in shipped("rules.toml").get(variable, []):
-        text = _note_text(candidate["note"], data)
+        text = _note_text(candidate, data)
         note = parse_note(text, data, variable in COUNTS)
         if not text or note.dataset not in data:
             continue
@@ -48,12 +49,12 @@ def default_rule(variable: str, data: StudyData) -> Rule | None:
     return None
 
 
-def _note_text(written: str, data: StudyData) -> str:
-    """Nothing, for a note about the periods' statuses in a study that has none."""
-    if "{any_period_stopped}" not in written:
-        return written
-    tests = [f'upcase({name})="DISCONTINUED"' for name in adsl_variables(data, END_OF_TREATMENT)]
-    return written.format(any_period_stopped=" or ".join(tests)) if tests else ""
+def _note_text(candidate: dict[str, str], data: StudyData) -> str:
+    """Nothing, for a note about statuses that the study does not have."""
+    if "statuses" not in candidate:
+        return candidate["note"]
+    condition = discontinued_condition(data, candidate["statuses"])
+    return candidate["note"].format(discontinued=condition) if condition else ""
 
 
 def is_former_default(variable: str, text: str) -> bool:

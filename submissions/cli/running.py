@@ -111,6 +111,8 @@ def summarize(findings: list[Finding], saved: Path | None, outcome: str) -> None
         click.echo(
             f"{click.style(finding.severity, COLORS.get(finding.severity))} [{finding.code}] {text}", err=bool(saved)
         )
+    if saved and len(serious) > FINDINGS_SHOWN:
+        click.echo(f"And {len(serious) - FINDINGS_SHOWN:,} more, not shown here.", err=True)
     counts = Counter(finding.severity for finding in findings)
     where = f" All are in {saved}." if saved and findings else ""
     click.echo(f"{outcome}: {', '.join(counted(counts[severity], severity) for severity in Severity)}.{where}")

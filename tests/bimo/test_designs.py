@@ -255,3 +255,10 @@ def test_the_other_designs_build_whole_with_no_untrue_warning(tmp_path, design, 
     inputs = [tmp_path / "data", "--spec", tmp_path / "bimo-spec.xlsx", "--fdf", tmp_path / "fdf.xlsx"]
     assert module5("bimo", *inputs, "--out", tmp_path / "out").exit_code == 0
     assert {found["code"] for found in saved_findings(tmp_path / "out") if found["severity"] != "note"} == warnings
+
+
+def test_stopping_one_drug_of_two_is_not_leaving_the_study(tmp_path):
+    dm = [person(1, "Zumab + Paclitaxel")]
+    ds = [disposition(1, "ADVERSE EVENT", "", "2024-03-01", "PACLITAXEL"), disposition(1, "COMPLETED", "", "", "ZUMAB")]
+    stopped = facts(tmp_path, "STOPPEDON", "STOPPEDBECAUSE", "LEFTBECAUSE", dm=dm, ds=ds)
+    assert stopped == [["PACLITAXEL: 2024-03-01", "PACLITAXEL: ADVERSE EVENT", ""]]

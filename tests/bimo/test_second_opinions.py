@@ -168,3 +168,20 @@ def test_what_the_counts_leave_out_with_a_warning_is_no_difference_from_the_list
     assert built.clinsite[["NSAE", "IMPDEV", "NOIMPDEV"]].values.tolist() == [[1, 1, 0]]
     assert built.found("count.did-not-occur") and not built.found("qc.counts")
     assert "S3" in built.listing("101", "b.1")  # assigned and not treated, with no word on randomization
+
+
+def test_statuses_are_classed_by_whole_phrases(tmp_path):
+    statuses = ["Early Termination", "WITHDRAWN", "Discontinued Treatment", "Completed Study", "Not discontinued"]
+    adsl = [subject(n, EOSSTT=status, EOTSTT=status) for n, status in enumerate(statuses)]
+    built = build_small(tmp_path, ONLY, adsl=adsl)
+    assert (built.column("DISCSTUD"), built.column("DISCTRT")) == ([2], [3])
+    assert built.found("data.status-unknown")[0].items == ("DISCONTINUED TREATMENT", "NOT DISCONTINUED")
+
+
+def test_an_event_that_meets_a_criterion_for_seriousness_is_named(tmp_path):
+    built = build_small(tmp_path, ONLY, adsl=ADSL, adae=[event(1, 1, AESHOSP="N"), event(2, 1, AESHOSP="Y")])
+    assert built.found("count.seriousness-differs")[0].items == ("S2 (AESHOSP)",)
+
+
+def test_a_flag_with_no_values_gives_way_to_the_next(tmp_path):
+    assert build_small(tmp_path, ONLY, adsl=[subject(1, FASFL="")]).column("EFFPOP") == [1]

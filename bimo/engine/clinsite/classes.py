@@ -4,14 +4,13 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
-import numpy as np
-
 from bimo.engine.clinsite.section import Section
 from bimo.engine.deviations import gradings_of
 from bimo.engine.disposition import disposition_events
 from bimo.engine.fdf.sites import classed_amounts
 from bimo.engine.periods import END_OF_TREATMENT, adsl_variables
 from bimo.engine.phrases import ArmClass, arm_class
+from bimo.engine.statuses import is_discontinued, is_known_otherwise
 from submissions.formats.text import natural
 
 HEADINGS = ["STUDYID", "Subject Matter", "Source", "Value", "Class", "Count"]
@@ -68,9 +67,14 @@ def _statuses(section: Section) -> Iterator[tuple[str, str, Counts]]:
         for name in adsl_variables(study.data, pattern):
             if tally and tally.rule.is_default and name in tally.rule.text:
                 written = tally.records.text_of(name)[study.of_subjects("SAFPOP", tally.records, False)]
-                meanings = np.where(written.str.upper() == "DISCONTINUED", "Discontinued", "Not discontinued")
-                counts = Counter(zip(written, meanings.tolist(), strict=True))
+                counts = Counter((status, _class_of_status(name, status)) for status in written)
                 yield "Statuses of safety subjects", f"ADSL.{name}", counts
+
+
+def _class_of_status(variable: str, status: str) -> str:
+    if is_discontinued(variable, status):
+        return "Discontinued"
+    return "Not discontinued" if is_known_otherwise(status) else "Unknown"
 
 
 def _dispositions(section: Section) -> Iterator[tuple[str, str, Counts]]:

@@ -12,9 +12,10 @@ from bimo.engine.listings.reasons import NOT_RECORDED as NOT_RECORDED
 from bimo.engine.listings.reasons import why_excluded, why_left_out
 from bimo.engine.per_subject import PerSubject, fatal_events, joined, otherwise, saying
 from bimo.engine.periods import END_OF_TREATMENT, adsl_variables
+from bimo.engine.statuses import discontinued
 from bimo.engine.study import Study
 
-POPULATION_FLAGS = ("SAFFL", "ITTFL", "FASFL", "EFFFL", "PPROTFL", "PPSFL", "PPFL")
+POPULATION_FLAGS = ("SAFFL", "ITTFL", "MITTFL", "FASFL", "EFFFL", "PPROTFL", "PPSFL", "PPFL")
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ def add_subject_facts(study: Study, knows_safety: bool) -> None:
         ("STOPPEDBECAUSE", "Reason", stopped.reason),
         ("STOPPEDDETAIL", "Details", stopped.detail),
         ("DIEDON", "Date of Death", _date(values, ("DTHDTC", "DTHDT", "DTHDTM"), "death")),
-        ("DIEDOF", "Cause", values.first("DTHCAUS", "DTHCAUSE")),
+        ("DIEDOF", "Cause", _cause_of_death(values)),
         (
             "FATALEVENTS",
             "Fatal Adverse Events",
@@ -85,7 +86,9 @@ def _endings(values: PerSubject) -> tuple[Ending, Ending]:
         events = disposition_events(ds)
         left = left.otherwise(_in_ds(values, study_ends(events)))
         if (ends := treatment_ends(events)) is not None:
-            stopped = stopped.otherwise(_in_ds(values, ends))
+            in_ds = _in_ds(values, ends)
+            names_drugs = ds.text_of("DSSCAT")[ends.index].nunique() > 1
+            stopped = _by_drug(values, ends).otherwise(stopped) if names_drugs else stopped.otherwise(in_ds)
     last_seen = Ending(values.first("RFENDT", "RFENDTC"), values.blank, values.blank)
     last_dose = Ending(values.first("TRTEDT", "TRTEDTM", "RFXENDTC"), values.blank, values.blank)
     return left.otherwise(last_seen), stopped.otherwise(last_dose)
@@ -98,8 +101,8 @@ def _stopped_in_a_period(values: PerSubject) -> Ending:
         number = "".join(filter(str.isdigit, status))
         if not number:
             continue
-        stopped = values.first(status).str.upper() == "DISCONTINUED"
-        which = f"Period {int(number)}" if status.endswith("STT") and len(number) == 2 else status
+        stopped = discontinued(status, values.first(status))
+        which = f"Period {int(number)}" if status.endswith("STT") and len(number) == 2 else f"Drug {number}"
         reason = values.first(f"DCT{number}RS", f"DCTREAS{number}", f"DCT{number}REAS")
         dates.append(values.first(f"EOT{number}DT", f"EOTDT{number}", f"TR{number}EDT").where(stopped, ""))
         reasons.append(reason.where(stopped, ""))
@@ -115,6 +118,29 @@ def _in_ds(values: PerSubject, ends: pd.DataFrame) -> Ending:
         values.gathered(ds, chosen, "DSDECOD", "DSTERM"),
         values.gathered(ds, chosen, "DSTERM"),
     )
+
+
+def _by_drug(values: PerSubject, ends: pd.DataFrame) -> Ending:
+    """Each date and reason behind the drug that it is for."""
+    ds = values.data["DS"]
+    endings = {
+        drug: _in_ds(values, of_drug) for drug, of_drug in ends.groupby(ds.text_of("DSSCAT")[ends.index], sort=True)
+    }
+
+    def behind_drugs(texts: dict[str, pd.Series]) -> pd.Series:
+        return joined(*((f"{drug}: " + text).where(text != "", "") for drug, text in texts.items()))
+
+    return Ending(
+        behind_drugs({drug: ending.date for drug, ending in endings.items()}),
+        behind_drugs({drug: ending.reason for drug, ending in endings.items()}),
+        behind_drugs({drug: ending.detail for drug, ending in endings.items()}),
+    )
+
+
+def _cause_of_death(values: PerSubject) -> pd.Series:
+    details = values.data.peek("DD")
+    is_cause = details.text_of("DDTEST", "DDTESTCD").str.contains("cause|CDTH", case=False) if details else None
+    return otherwise(values.first("DTHCAUS", "DTHCAUSE"), values.gathered(details, is_cause, "DDORRES", "DDSTRESC"))
 
 
 def _why_not(study: Study, values: PerSubject, left_out: pd.Series, left: Ending, stopped: Ending) -> pd.Series:

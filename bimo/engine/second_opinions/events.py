@@ -9,12 +9,13 @@ import pandas as pd
 from bimo.engine.clinsite.counts import Tally, did_not_occur
 from bimo.engine.deviations import GRADE_CLASS
 from bimo.engine.parts import numbered_parts
-from bimo.engine.per_subject import fatal_events
+from bimo.engine.per_subject import fatal_events, joined
 from bimo.engine.records import Records
 from bimo.engine.study import Study
 from submissions.formats.findings import counted
 
 COUNTS_OF = {"AE": ("NSAE", "SAE"), "DV": ("IMPDEV", "NOIMPDEV", "PROTVIOL")}
+SERIOUS_IF = ("AESHOSP", "AESLIFE", "AESDISAB", "AESCONG", "AESMIE")  # a fatal event has a warning of its own
 NOUNS = {"AE": "adverse event", "DV": "deviation"}
 Key = tuple[str, str]  # subject and sequence number
 
@@ -24,6 +25,8 @@ def check_events(study: Study, tallies: dict[str, Tally]) -> None:
         sources = {tallies[variable].records.name for variable in variables if variable in tallies}
         for name in sorted(sources):
             _report_unread_parts(study, name)
+        if domain == "AE" and "NSAE" in tallies:
+            _check_seriousness(tallies["NSAE"])
         if sources & {domain, f"AD{domain}"} and domain in study.data and f"AD{domain}" in study.data:
             _compare(study, domain, " and ".join(sorted(sources)))
 
@@ -34,6 +37,19 @@ def _report_unread_parts(study: Study, name: str) -> None:
         message = f"Counts come from {name} alone, and not from what may be more of it"
         remedy = f"If they are parts of one dataset, put them together, or number {name} like the others."
         study.findings.warning("count.part-unread", message, study.data[name].dataset.at(), remedy, parts)
+
+
+def _check_seriousness(not_serious: Tally) -> None:
+    events, rows = not_serious.records, not_serious.rows
+    met = joined(*(events.text_of(name).iloc[rows].map({"Y": name}).fillna("") for name in SERIOUS_IF)).to_numpy()
+    if (met != "").any():
+        message = (
+            f"Of the {len(rows):,} events in NSAE, {int((met != '').sum()):,} meet a criterion for seriousness, for"
+        )
+        subjects = events.ids.to_numpy()[rows]
+        items = (f"{subject} ({criteria})" for subject, criteria in zip(subjects, met, strict=True) if criteria)
+        remedy = "Check AESER, or explain it in the reviewer's guide."
+        events.study.findings.warning("count.seriousness-differs", message, events.dataset.at("AESER"), remedy, items)
 
 
 def _compare(study: Study, domain: str, counted_from: str) -> None:

@@ -1,6 +1,7 @@
 """Deaths, doses and discontinuations against the other places where a study records them."""
 
 import re
+from itertools import filterfalse
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,8 @@ import pandas as pd
 from bimo.engine.clinsite.counts import Tally
 from bimo.engine.disposition import Outcome, Phase, Scope, disposition_events, study_ends, treatment_ends
 from bimo.engine.per_subject import PerSubject, fatal_events, joined, saying
-from bimo.engine.periods import adsl_variables
+from bimo.engine.periods import END_OF_TREATMENT, adsl_variables
+from bimo.engine.statuses import DISCONTINUED, is_known_otherwise
 from bimo.engine.study import Study
 from submissions.formats.datasets.model import Type, from_iso
 from submissions.formats.findings import counted
@@ -16,6 +18,7 @@ from submissions.formats.findings import counted
 OF_A_DEATH = ("ADSL.DTHDT", "ADSL.DTHDTM", "ADSL.DTHDTC", "DM.DTHDTC", "DTHCAUS", "DTHCAUSE")
 REASONS = r"DC[ST]REAS\d?|DCDECOD|DCREASCD|DC[TP]\d\dRS|EO[ST]STT"
 EARLIER_SCREENING = re.compile(r"(PREV|PRV|PRE|PRIOR|OLD|ORIG?)(U?SUBJ?|SCRN?)?(ID|NO|NUM)?\d?")
+STATUSES = {"DISCSTUD": "EOSSTT", "DISCTRT": END_OF_TREATMENT}
 CORRECT = "Correct the data, or explain it in the reviewer's guide."
 
 
@@ -27,6 +30,9 @@ def check_subjects(study: Study, tallies: dict[str, Tally]) -> None:
         _check_safety(study, values, tallies["SAFPOP"])
         _check_deaths(study, values, tallies.get("DEATH"))
         _check_discontinuations(study, values, tallies)
+        for variable, pattern in STATUSES.items():
+            if variable in tallies:
+                _check_statuses(study, values, tallies[variable], pattern)
 
 
 def _with_reasons(study: Study, chosen: pd.Series, reasons: pd.Series) -> pd.Series:
@@ -115,6 +121,20 @@ def _check_safety(study: Study, values: PerSubject, safety: Tally) -> None:
         reasons = ("not counted, first dose " + first_dose).where(dosed, "counted, no first dose")
         at = safety.records.dataset.at()
         study.findings.warning("count.safety-differs", message, at, CORRECT, _with_reasons(study, differs, reasons))
+
+
+def _check_statuses(study: Study, values: PerSubject, tally: Tally, pattern: str) -> None:
+    uncounted = study.subjects["SAFPOP"] & ~study.subjects.index.isin(tally.subjects)
+    for name in adsl_variables(study.data, pattern):
+        statuses = set(values.first(name)[uncounted].str.upper()) - {DISCONTINUED}
+        if name in tally.rule.text.upper() and (unknown := sorted(filterfalse(is_known_otherwise, statuses))):
+            study.findings.warning(
+                "data.status-unknown",
+                f"{name} has values that do not count as discontinued",
+                study.data["ADSL"].dataset.at(name),
+                "If they are discontinuations, say so in the count's Programming Note.",
+                unknown,
+            )
 
 
 def _check_discontinuations(study: Study, values: PerSubject, tallies: dict[str, Tally]) -> None:
