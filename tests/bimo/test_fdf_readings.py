@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 from bimo.engine.fdf.amounts import class_of, parse_amount
 from bimo.engine.fdf.corrections import correct_site
 from bimo.engine.fdf.join import check_complete
+from bimo.engine.fdf.places import state_name
 from bimo.engine.fdf.sites import classed_amounts, interpret
 from bimo.engine.fdf.workbook import read_fdf
 from bimo.engine.layouts import read_layout
@@ -236,3 +237,24 @@ def test_na_is_only_for_a_place_that_has_none(tmp_path, country, layout, values,
 def test_a_postal_code_that_was_saved_as_a_decimal_number(tmp_path):
     (site,), found = read(people_file(tmp_path, {"Postal Code": "2139.0"}), complete=True)
     assert (site.postal, found) == ("02139", {})
+
+
+@pytest.mark.parametrize(
+    ("remark", "is_quoted"),
+    [
+        ("Spouse is an employee of the sponsor; holds stock options", True),
+        ("None except stock", True),
+        ("Consultant to the sponsor", True),
+        ("No stock, equity or patents", False),
+        ("Conflict of interest form signed", False),
+        ("Consultant cardiologist; employee of the hospital", False),
+    ],
+)
+def test_a_remark_on_an_interest_beside_nothing_is_quoted(tmp_path, remark, is_quoted):
+    _, found = read(amounts_file(tmp_path, "Disclosable Interests|Comments", f"No|{remark}"))
+    assert [remark in finding.message for finding in found.values()] == [True] * is_quoted
+
+
+def test_states_of_mexico_and_us_territories_are_spelled_out():
+    written = [("PR", "PRI"), ("N.L.", "MEX"), ("NL", "CAN"), ("NL", "DEU")]
+    assert [state_name(*place) for place in written] == ["Puerto Rico", "Nuevo León", "Newfoundland and Labrador", "NL"]

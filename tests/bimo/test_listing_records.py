@@ -31,7 +31,9 @@ def rows(built, number):
     found = []
     for page in built.listing("101", number).split("Source: ")[:-1]:
         table = re.split(
-            r"\n(?:\*[A-Z] |A range|\(analysis\) The|What stands|In one cell|A visit|\(assigned\) )", page
+            r"\n(?:\*[A-Z] |A range|\(analysis\) The|What stands|In one cell"
+            r"|In place of|BEFORE FIRST DOSE marks|Censoring |A visit|\(assigned\) )",
+            page,
         )[0]
         found += [" ".join(row.split()) for row in re.split(r"^S1 (?!listings)", table, flags=re.M)[1:]]
     return found
@@ -133,8 +135,8 @@ def test_columns_fall_back_for_each_record_and_imputed_dates_are_marked(tmp_path
     assert rows(built, "f.1") == [
         "Active A 2024-01-05 ONGOING MILD",
         "Active B 2024-02 (2024-02-01*D) Grade 4",
-        "Active C 2024-03-01*M 1: RELATED; 2: UNLIKELY",
-        "Active D 2024-04-01 00:00:00*T 1: STOPPED; 2: NONE",
+        "Active C 2024-03-01*M AEREL1: RELATED; AEREL2: UNLIKELY",
+        "Active D 2024-04-01 00:00:00*T AEACN1: STOPPED; AEACN2: NONE",
     ]
     assert "*M The month and day are imputed." in built.listing("101", "f.1")
 

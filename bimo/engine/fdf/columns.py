@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 
 from bimo.engine.fdf.amounts import ZERO, parse_amount, total
-from bimo.engine.fdf.phrases import clauses, mentions, says, words_of
+from bimo.engine.fdf.phrases import clauses, mentions, says, split_at, words_of
 from submissions.formats.findings import Findings, Location
 from submissions.formats.spreadsheets.tables import Row, Table, heading_key
 from submissions.formats.text import tidy
@@ -129,7 +129,14 @@ def _use_of(column: Column) -> Use:
         return Use.TOTAL if says(heading, "total_heading") else Use.PART
     if _may_hold_amounts(column):
         return Use.DOUBTFUL
-    return Use.REMARK if mentions(heading, "remark") and any(map(tells_of_no_form, filled)) else Use.UNREAD
+    return Use.REMARK if _holds_remarks(column) else Use.UNREAD
+
+
+def _holds_remarks(column: Column) -> bool:
+    """Those that bear on a disclosure. Under any heading, a sentence about an interest does."""
+    if mentions(column.heading, "remark"):
+        return any(tells_of_no_form(value) or tells_of_interest(value) for value in column.filled)
+    return any(len(value.split()) > 2 and tells_of_interest(value) for value in column.filled)
 
 
 def _asks_for_the_form(heading: str) -> bool:
@@ -149,6 +156,18 @@ def _is_figure(text: str) -> bool:
 
 def tells_of_no_form(remark: str) -> bool:
     return any(says(clause, "not_obtained") for clause in clauses(remark))
+
+
+def tells_of_interest(remark: str) -> bool:
+    """Takes `Spouse holds stock options` and `None except stock`. Leaves `No stock, equity or patents`."""
+    is_denied = False
+    for clause in clauses(remark):
+        for number, part in enumerate(split_at(clause, "exception")):
+            continues_a_list = is_denied and not number and says(re.sub(r"^(n?or|and) ", "", part), "interests")
+            is_denied = continues_a_list or bool(mentions(part, "denial"))
+            if mentions(part, "an_interest") and not is_denied and not mentions(part, "paperwork"):
+                return True
+    return False
 
 
 def _names_sub_investigators(column: Column) -> bool:
@@ -248,7 +267,10 @@ def _with_one_total(columns: list[Column], mapped: int | None) -> list[Column]:
 def report_columns(table: Table, columns: list[Column], findings: Findings) -> None:
     at = Location(table.sheet.file)
     money = [column for column in columns if column.use in (Use.PART, Use.TOTAL)]
-    if not money:
+    if not money and any(column.use == Use.INTEREST for column in columns):
+        message = "No column of amounts was found. An amount is unknown unless the answers on interests rule out any."
+        findings.note("fdf.no-amounts", message, at)
+    elif not money:
         remedy = "Head the column Amount, or map it on the FDF page."
         findings.warning("fdf.no-amounts", "No column of amounts was found, so all are unknown.", at, remedy)
     for column in money:

@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 
 from bimo.engine.fdf.amounts import NOT_OBTAINED, THRESHOLD, ZERO, Amount, class_of, parse_amount, total
-from bimo.engine.fdf.columns import Use, tells_of_no_form
+from bimo.engine.fdf.columns import Use, tells_of_interest, tells_of_no_form
 from bimo.engine.fdf.phrases import clauses, mentions, says
 from bimo.engine.fdf.workbook import Cell, Cells
 from submissions.formats.findings import Findings, Location
@@ -37,6 +37,8 @@ def read_disclosure(cells: Cells, who: str, findings: Findings) -> Disclosure:
         amount = ZERO
     amount = _against_interests(amount, has_interests, written[0], who, findings)
     amount = _against_form(amount, cells, who, findings)
+    if amount == ZERO:
+        _report_remarks(cells, who, findings)
     is_confirmed = has_whole or has_interests is False
     blanks = () if is_confirmed or not filled else tuple(part for part in parts if not part.text)
     classed = tuple((cell.text, _class_given(cell.text, amount)) for cell in written)
@@ -128,6 +130,15 @@ def _against_interests(amount: Amount, has_interests: bool | None, cell: Cell, w
         message = f"{who} is marked as having no interest, and discloses {_in_words(amount)}. The amount is used."
         findings.warning("fdf.amount-contradicted", message, cell.at, MAKE_THEM_AGREE)
     return amount
+
+
+def _report_remarks(cells: Cells, who: str, findings: Findings) -> None:
+    """Prose is too unsure to change an amount, so a person is asked."""
+    for heading, cell in cells.of_use(Use.REMARK).items():
+        if tells_of_interest(cell.text):
+            message = f"{who} counts as having nothing to disclose, but {heading} says “{cell.text}”."
+            remedy = "If that is a disclosable interest, enter its amount, or unknown."
+            findings.warning("fdf.remark-interest", message, cell.at, remedy)
 
 
 def _against_form(amount: Amount, cells: Cells, who: str, findings: Findings) -> Amount:

@@ -28,6 +28,11 @@ def mentions(text: str, name: str) -> re.Match[str] | None:
     return _pattern(name).search(words_of(text)[:LONGEST_PHRASE])
 
 
+def split_at(text: str, name: str) -> list[str]:
+    """The words between the phrases of the list."""
+    return [part.strip() for part in _pattern(name).sub("|", words_of(text)).split("|")]
+
+
 def clauses(text: str) -> list[str]:
     """`None (form signed)` has two. The marks inside `$1,000.50` and `10 - 20k` divide nothing."""
     parts = re.split(r"[;:()\[\]]|[,.](?!\d)|\s[-–—/]\s(?![$\d])|(?<=[a-z])[–—](?=[a-z])", text, flags=re.I)

@@ -17,7 +17,15 @@ EVERYDAY = {
 }  # fmt: skip
 GENC_ONLY = {"XKS"}
 # Where two letters are the usual way to write a state or province.
-ABBREVIATING = {"USA": "US", "CAN": "CA", "AUS": "AU", "BRA": "BR"}
+ABBREVIATING = {"USA": "US", "CAN": "CA", "AUS": "AU", "BRA": "BR", "MEX": "MX", "IND": "IN"}
+# Countries of their own in ISO 3166, whose addresses have a US state code.
+US_TERRITORIES = {"PRI": "PR", "GUM": "GU", "VIR": "VI", "ASM": "AS", "MNP": "MP"}
+# Mexico's usual abbreviations, where they are not the ISO code.
+MEXICAN = {
+    "AGS": "AGU", "BC": "BCN", "CAMP": "CAM", "CDMX": "CMX", "DF": "CMX", "CHIH": "CHH", "CHIS": "CHP", "COAH": "COA",
+    "DGO": "DUR", "EDOMEX": "MEX", "GTO": "GUA", "HGO": "HID", "MICH": "MIC", "NL": "NLE", "QRO": "QUE", "QR": "ROO",
+    "QROO": "ROO", "TAMPS": "TAM", "TLAX": "TLA",
+}  # fmt: skip
 
 
 @cache
@@ -53,7 +61,12 @@ def nearest_countries(text: str) -> list[str]:
 
 
 def state_name(text: str, country: str) -> str:
-    if country not in ABBREVIATING or len(plain(text)) > 3:
+    code = plain(to_ascii(text)).upper()
+    if US_TERRITORIES.get(country) == code:
+        country = "USA"
+    if country == "MEX":
+        code = MEXICAN.get(code, code)
+    if country not in ABBREVIATING or len(code) > 3:
         return text
-    state = pycountry.subdivisions.get(code=f"{ABBREVIATING[country]}-{plain(text).upper()}")
+    state = pycountry.subdivisions.get(code=f"{ABBREVIATING[country]}-{code}")
     return state.name if state else text

@@ -13,6 +13,7 @@ from bimo.engine.rules import shipped
 from submissions.formats.datasets.model import Type
 
 FOR_ONE_DRUG = re.compile(r"(AE|A)(REL|ACN)(?P<drug>\w+)")
+CENSORING = "Censoring (CNSR), as ADaM defines it: 0 is an event; 1 or more is censored, with a number for each reason."
 TOPICS = ("--TRT", "--TERM", "--DECOD")
 NOT_OCCURRED = {"CM": "NOT TAKEN", "EC": "NOT TAKEN", "SU": "NOT TAKEN", "AG": "NOT TAKEN", "PR": "NOT PERFORMED"}
 
@@ -37,6 +38,8 @@ def fill(wanted: Wanted, sources: Sources) -> Filled:
             cells = worked_out(name).cells(sources) if name.startswith(PREFIX) else with_marks(texts, name)
             printed[name] = is_open & (cells != "")
             is_open &= ~printed[name]
+            if name == "CNSR":
+                texts.explain(CENSORING, printed[name])
             choices.append(_captioned(texts, name, cells) if len(wanted.parts) > 1 else cells)
         has_dates = any(map(is_date, names))
         parts.append(first_date(choices) if has_dates and len(names) > 1 else first_filled(choices))
@@ -66,10 +69,10 @@ def _captioned(texts: Texts, name: str, cells: np.ndarray) -> np.ndarray:
     if caption := captions.get(name) or captions.get(texts.names.generic(name)):
         return for_each_row(lambda cell: _after(caption, cell), cells)
     if for_one_drug := FOR_ONE_DRUG.fullmatch(name):
-        caption = for_one_drug["drug"] if for_one_drug["drug"].isdecimal() else name
-        texts.explain(
-            f"In one cell, {caption}: stands for {name}" + (f", {label}." if label != name else "."), cells != ""
-        )
+        has_label = label != name
+        caption = for_one_drug["drug"] if has_label and for_one_drug["drug"].isdecimal() else name
+        if has_label:
+            texts.explain(f"In one cell, “{caption}:” marks {label} ({name}).", cells != "")
         return np.where(cells != "", f"{caption}: " + cells, "")
     return for_each_row(lambda cell: f"{label}: {cell}" if re.fullmatch(r"[YN]|[\d.-]+", cell) else cell, cells)
 

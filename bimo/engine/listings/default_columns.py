@@ -1,5 +1,6 @@
 """A default listing's Columns and Sort, in the spec's own words, from the variables that its dataset has."""
 
+import re
 from fnmatch import fnmatchcase
 from typing import Any
 
@@ -12,12 +13,17 @@ from submissions.formats.datasets.model import Type
 from submissions.formats.findings import Refusal
 from submissions.formats.text import natural
 
+OTHER_POPULATIONS = "other populations"
+
 
 def default_layout(template: dict[str, Any], records: Records) -> dict[str, str]:
     names, settings = Names(records), shipped("listings.toml")
     wanted = template["columns"]
     columns = {"USUBJID": "Subject"}
     for column in settings["columns"][wanted] if isinstance(wanted, str) else wanted:
+        if column == OTHER_POPULATIONS:
+            columns |= {flag: label for flag, label in _population_flags(names).items() if flag not in columns}
+            continue
         pattern, label = column.format(**settings["phrases"]).split("=")
         expression = _expression(pattern, names)
         if expression not in ("", DIFFERENCE):
@@ -30,6 +36,20 @@ def default_layout(template: dict[str, Any], records: Records) -> dict[str, str]
         "Columns": ", ".join(f'{expression}="{label}"' for expression, label in columns.items()),
         "Sort": " ".join(["USUBJID", *filter(None, sort)]),
     }
+
+
+def _population_flags(names: Names) -> dict[str, str]:
+    """ADSL's, each with its heading. Takes PKFL, and any flag labelled `Evaluable Population`. Leaves DTHFL."""
+    evidence, study = shipped("listings.toml")["populations"], names.records.study
+    if "ADSL" not in study:
+        return {}
+    adsl, flags = study["ADSL"].dataset, {}
+    for name in adsl.types:
+        label = adsl.labels.get(name, "")
+        is_population = re.fullmatch(evidence["names"], name) or re.search(evidence["labels"], label, re.I)
+        if is_population and name.endswith("FL") and _has_values(name, names):
+            flags[name] = re.sub(r"(?i)( population)?( flag)?$", "", label).replace('"', "'") or name
+    return flags
 
 
 def _expression(pattern: str, names: Names) -> str:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from typing import Any
 
+from bimo.engine.listings.collected import IN_ADAM, lacking_in_adam, link_to_sdtm, sdtm_names
 from bimo.engine.listings.default_columns import default_layout
 from bimo.engine.listings.efficacy import endpoint_parameters, endpoints_in, is_efficacy
 from bimo.engine.rules import shipped
@@ -14,6 +15,7 @@ from submissions.formats.conditions.grammar import variables_in
 from submissions.formats.findings import Refusal
 
 EVERYONE = "All subjects"
+NOT_IN_ADAM = f'{IN_ADAM}="N"'
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,7 @@ def topics() -> dict[str, str]:
 
 
 def default_listings(study: Study) -> list[Default]:
+    link_to_sdtm(study.data)
     templates = shipped("listings.toml")["listing"]
     sources = [_sources(template, study) for template in templates]
     filled = {template["topic"] for template, found in zip(templates, sources, strict=True) if found}
@@ -59,6 +62,9 @@ def _sources(template: dict[str, Any], study: Study) -> list[tuple[str, str]]:
     if "rule" in template:
         rule = study.rule(template["rule"])
         return [(rule.note.dataset, rule.note.where)] if rule and rule.note.dataset in study.data else []
+    if "rest_of" in template:
+        names = sdtm_names(study.data, template["rest_of"])
+        return [(name, NOT_IN_ADAM) for name in names if lacking_in_adam(study.data, name)]
     found: list[str] = []
     for pattern in template["datasets"]:
         names = [pattern] if pattern in study.data else study.data.library.parts_of(pattern)

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, field
+from itertools import zip_longest
 
 import numpy as np
 import pandas as pd
@@ -13,10 +14,11 @@ from bimo.engine.listings.column_checks import ColumnChecks
 from bimo.engine.listings.columns import COLUMN as COLUMN
 from bimo.engine.listings.columns import OR_ELSE, Wanted
 from bimo.engine.listings.columns import parse_columns as parse_columns
+from bimo.engine.listings.dates import is_date
 from bimo.engine.listings.fitting import fitted
 from bimo.engine.listings.plan import Planned
 from bimo.engine.listings.populations import population
-from bimo.engine.listings.texts import Texts, first_filled
+from bimo.engine.listings.texts import Texts, first_filled, groups_of
 from bimo.engine.listings.worked_out import DIFFERENCE, Sources
 from bimo.engine.records import Records
 from bimo.engine.rules import blamed_on, selected
@@ -97,14 +99,31 @@ def sites_of(records: Records, study: Study) -> np.ndarray:
 
 def _sorted(records: Records, chosen: np.ndarray, sort: str) -> np.ndarray:
     """By the variables named, else by subject; `-X`, `X desc` and `descending X` reverse one."""
-    keys = []
+    keys: list[np.ndarray] = []
     text = re.sub(
         r"(?i)\bdescending\s+", "-", re.sub(r"(?i)([\w.]+)\s+desc\b", r"-\1", re.sub(r"(?i)\s+asc\b", "", sort))
     )
-    for word in filter(None, re.split(r"[\s,;|]+", re.sub(r"\s*/\s*", OR_ELSE, text) or "USUBJID")):
-        codes = _order(records, chosen, word.lstrip("-").split(OR_ELSE))
+    words = list(filter(None, re.split(r"[\s,;|]+", re.sub(r"\s*/\s*", OR_ELSE, text) or "USUBJID")))
+    for word, following in zip_longest(words, words[1:], fillvalue=""):
+        names = word.lstrip("-").split(OR_ELSE)
+        codes = _order(records, chosen, names)
+        if keys and is_date(names[0].upper()) and following.upper() in ("VISITNUM", "AVISITN"):
+            texts = Texts(records, chosen)
+            is_undated = first_filled([texts.of(name) for name in names]) == ""
+            codes = _placed_by_visit(codes, is_undated, _order(records, chosen, [following]), keys)
         keys.append(-codes if word.startswith("-") else codes)
     return chosen[np.lexsort(keys[::-1])] if keys else chosen
+
+
+def _placed_by_visit(
+    dates: np.ndarray, is_undated: np.ndarray, visits: np.ndarray, keys: list[np.ndarray]
+) -> np.ndarray:
+    """An undated record sorts with the latest date of the visits up to its own, among those that share its `keys`."""
+    if not is_undated.any():
+        return dates
+    by_visit = np.lexsort([is_undated, visits])
+    latest = pd.Series(dates[by_visit]).groupby(groups_of(keys)[by_visit]).cummax().to_numpy()
+    return np.where(is_undated, latest[np.argsort(by_visit)], dates)
 
 
 def _order(records: Records, chosen: np.ndarray, names: list[str]) -> np.ndarray:

@@ -3,7 +3,8 @@
 import re
 from dataclasses import dataclass, field
 
-from bimo.engine.listings.defaults import EVERYONE, Default, default_listings, topics
+from bimo.engine.listings.collected import lacking_in_adam
+from bimo.engine.listings.defaults import EVERYONE, NOT_IN_ADAM, Default, default_listings, topics
 from bimo.engine.listings.numbers import numbered_rows
 from bimo.engine.records import SUBJECTS
 from bimo.engine.rules import shipped
@@ -58,7 +59,21 @@ def plan_listings(study: Study) -> list[Planned]:
                     "listing.dataset-assumed", message, row.at("Title"), "Give it a Dataset and a Where."
                 )
         planned[row["Number"]] = _filled(row, default)
+    _warn_of_sdtm_left_out(study, defaults, list(planned.values()))
     return [planned[row["Number"]] for row in rows]
+
+
+def _warn_of_sdtm_left_out(study: Study, defaults: list[Default], plan: list[Planned]) -> None:
+    listed = {planned.row["Dataset"].upper().split(".")[-1] for planned in plan}
+    for name in (default.row["Dataset"] for default in defaults if default.row["Where"] == NOT_IN_ADAM):
+        if name not in listed and any(dataset.startswith(f"AD{name[:2]}") for dataset in listed):
+            study.findings.warning(
+                "listing.sdtm-only",
+                f"{name} has records that are not found in the analysis data, and no listing shows them, for",
+                study.data[name].dataset.at(),
+                f"Add a listing with Dataset {name} and Where {NOT_IN_ADAM}.",
+                dict.fromkeys(lacking_in_adam(study.data, name)),
+            )
 
 
 def _note_unlisted(study: Study, defaults: list[Default]) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from bimo.engine.listings.results import FAMILIES, Results
 from bimo.engine.listings.texts import Texts, first_filled, for_each_row
+from bimo.engine.listings.timing import first_dose_of_periods, is_before_first_dose, last_dose_of_periods, relative_time
 from submissions.formats.findings import Refusal
 from submissions.formats.text import did_you_mean, plain
 
@@ -15,6 +16,17 @@ PREFIX = "LISTED."
 DIFFERENCE = "LISTED.DIFFERENCE"
 VISITS = "A visit in parentheses is the one at which the data was collected, where the analysis names another."
 ASSIGNED_ONLY = "(assigned) The data gives no treatment received for this subject."
+BEFORE_DOSE = "BEFORE FIRST DOSE marks what started before the subject's first dose of study treatment."
+SERIOUSNESS = {
+    "AESDTH": "death",
+    "AESLIFE": "life-threatening",
+    "AESHOSP": "hospitalization",
+    "AESDISAB": "disability",
+    "AESCONG": "congenital anomaly",
+    "AESMIE": "medically important",
+    "AESCAN": "cancer",
+    "AESOD": "overdose",
+}
 
 
 class Sources:
@@ -41,7 +53,13 @@ class Sources:
         assigned = first("TRTP", "ASSIGNED")
         is_assigned_only = (received == "") & (assigned != "")
         self.texts.explain(ASSIGNED_ONLY, is_assigned_only)
-        return np.where(is_assigned_only, assigned + " (assigned)", received)
+        treatments = np.where(is_assigned_only, assigned + " (assigned)", received)
+        is_before = is_before_first_dose(self.texts) & (received != "")
+        self.texts.explain(BEFORE_DOSE, is_before)
+        return np.where(is_before, "BEFORE FIRST DOSE: " + treatments, treatments)
+
+    def serious(self) -> np.ndarray:
+        return for_each_row(_serious, *map(self.texts.first, ["AESER", *SERIOUSNESS]))
 
     def ongoing(self) -> np.ndarray:
         first = self.texts.first
@@ -64,6 +82,17 @@ WORKED_OUT = {
     "LISTED.VISIT": WorkedOut("Visit", Sources.visit, ("AVISIT", "VISIT", "VISITNUM", "AVISITN")),
     "LISTED.TREATMENT": WorkedOut("Treatment", Sources.treatment),
     "LISTED.ONGOING": WorkedOut("Ongoing", Sources.ongoing, ("--ENRF", "--ENRTPT", "--ONGO")),
+    "LISTED.STARTED": WorkedOut("Start", lambda sources: relative_time(sources.texts, "ST"), ("--STRF", "--STRTPT")),
+    "LISTED.ENDED": WorkedOut("End", lambda sources: relative_time(sources.texts, "EN"), ("--ENRF", "--ENRTPT")),
+    "LISTED.FIRSTDOSE": WorkedOut(
+        "First Dose",
+        lambda sources: first_dose_of_periods(sources.texts),
+        ("TR01SDT", "TR01SDTM", "TR02SDT", "TR02SDTM"),
+    ),
+    "LISTED.LASTDOSE": WorkedOut(
+        "Last Dose", lambda sources: last_dose_of_periods(sources.texts), ("TR01EDT", "TR01EDTM", "TR02EDT", "TR02EDTM")
+    ),
+    "LISTED.SERIOUS": WorkedOut("Serious", Sources.serious, tuple(SERIOUSNESS)),
     "LISTED.RESULT": WorkedOut("Result", lambda sources: sources.results.result(), is_outcome=True),
     "LISTED.UNIT": WorkedOut("Unit", lambda sources: sources.results.unit(), UNITS, is_outcome=True),
     "LISTED.LOW": WorkedOut(
@@ -110,6 +139,12 @@ def _visit(analysis: str, collected: str) -> str:
     if _names_differ(analysis, collected):
         return f"{analysis} ({collected})"
     return analysis if plain(analysis) else collected
+
+
+def _serious(is_serious: str, *answers: str) -> str:
+    """`Y (hospitalization)`. A criterion that is met shows beside an N too."""
+    met = [name for name, answer in zip(SERIOUSNESS.values(), answers, strict=True) if answer.upper() in ("Y", "YES")]
+    return f"{is_serious} ({', '.join(met)})".strip() if met else is_serious
 
 
 def _ongoing(to_period: str, to_time_point: str, is_ongoing: str) -> str:
