@@ -12,16 +12,25 @@ from bimo.engine.identifiers import match_ids
 from bimo.engine.layouts import Layout, meaning_of
 from bimo.engine.notes import Note, parse_note
 from bimo.engine.periods import SEQUENCE
-from bimo.engine.phrases import ArmClass, arm_class
+from bimo.engine.phrases import ANSWERS, ArmClass, arm_class
 from bimo.engine.records import SUBJECTS, Records, StudyData
 from bimo.engine.rules import COUNTS, Rule, blamed_on, default_rule, is_former_default, selected
 from bimo.engine.spec import Spec, SpecRow
-from submissions.formats.findings import Location, Refusal
+from submissions.formats.applications import application_number
+from submissions.formats.findings import Location, Refusal, listed
 from submissions.formats.text import natural, tidy
 
 UNKNOWN_SITE = "Unknown"
 APPLICATIONS = ("IND", "NDA", "BLA", "SUPPNUM")
 NOT_PLAIN_NUMBERS = ("SITEEFFE", "TRTEFFS", "FINLDISC", *APPLICATIONS)  # their notes are read where they are used
+
+
+def _meaning(variable: str, text: str) -> str | bool:
+    """Alike for `IND 012,345` and `12345`, and for `Yes` and `Y`."""
+    if variable in APPLICATIONS and (digits := application_number(variable, text)):
+        return digits.lstrip("0")
+    words = tidy(text).casefold()
+    return ANSWERS.get(words, words) if variable == "UNDERIND" else words
 
 
 class Study:
@@ -57,15 +66,32 @@ class Study:
         if variable not in self._rules:
             row = self._rows.get(variable, SpecRow({}))
             rule = default_rule(variable, self.data)
-            text = row["Programming Note"] or self._details.get(variable, "")
+            text, detail = row["Programming Note"], self._details.get(variable, "")
             is_the_default = rule and (tidy(text) == rule.text or is_former_default(variable, tidy(text)))
             if text and not is_the_default:
-                note = self._note(variable, row) if row["Programming Note"] else Note(constant=text)
-                rule = Rule(variable, text, note, is_default=False)
+                rule = Rule(variable, text, self._note(variable, row), is_default=False)
+                self._compare_with_details(replace(rule, at=row.at("Programming Note")), detail)
+            elif detail:
+                rule = Rule(variable, detail, Note(constant=detail), is_default=False)
             self._rules[variable] = rule and replace(
                 rule, unique_by=row["Unique By"], at=row.at("Programming Note"), unique_by_at=row.at("Unique By")
             )
         return self._rules[variable]
+
+    def _compare_with_details(self, rule: Rule, detail: str) -> None:
+        if not detail:
+            return
+        values = [rule.note.constant or ""]
+        if rule.note.constant is None:
+            with blamed_on(rule.at, self.findings):
+                values = self._values(rule, self.data[rule.note.dataset]).unique().tolist()
+        wanted = _meaning(rule.variable, detail)
+        if others := [f"“{value}”" for value in values if value and _meaning(rule.variable, value) != wanted]:
+            message = (
+                f"{rule.variable} is {listed(others)} by the spec, which is used, "
+                f"and “{detail}” by the study's details."
+            )
+            self.findings.warning("spec.details-differ", message, rule.at, "Correct or clear the one that is wrong.")
 
     def _note(self, variable: str, row: SpecRow) -> Note:
         text = row["Programming Note"]

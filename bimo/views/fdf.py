@@ -43,7 +43,7 @@ USES = {
     Use.SITE_TOTAL: "The site's total",
     Use.FORM: "Form obtained?",
     Use.INTEREST: "Any interest?",
-    Use.REMARK: "Remarks on the form",
+    Use.REMARK: "Remarks on the form or on interests",
     Use.SUB_NAME: "A sub-investigator",
 }
 

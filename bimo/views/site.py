@@ -11,7 +11,8 @@ from django.shortcuts import redirect
 
 from bimo.engine.fdf.columns import Use
 from bimo.engine.fdf.corrections import ADDED, REMOVED, Correction, correct_site, correction_at, people_by_key
-from bimo.engine.fdf.join import check_complete
+from bimo.engine.fdf.join import check_complete, site_values
+from bimo.engine.fdf.places import country_code
 from bimo.engine.fdf.sites import CORRECT_IT, interpret
 from bimo.engine.fdf.workbook import PERSON_FIELDS, SITE_FIELDS, Cell, Cells, SiteEntry
 from bimo.engine.identifiers import match_ids
@@ -19,7 +20,7 @@ from bimo.views.fdf import fdf_files, field_label, read_entries
 from bimo.workspace import current_spec, engine_studies
 from submissions import audit
 from submissions.builds.inputs import changing
-from submissions.formats.findings import Finding, Findings, Severity
+from submissions.formats.findings import Finding, Findings, Severity, listed
 from submissions.formats.text import tidy, to_ascii
 from submissions.models import Study
 from submissions.pages import kind_page, needs_inputs, state_of
@@ -28,8 +29,9 @@ from submissions.permissions import Can, allowed
 # Warnings that a value is not what its field asks for. One that is only unknown or contradicted may be saved.
 REFUSED = {
     "fdf.address", "fdf.amount-ambiguous", "fdf.answer", "fdf.email", "fdf.name", "fdf.no-last-name", "fdf.phone",
-    "fdf.placeholder", "fdf.role-unknown",
+    "fdf.person-twice", "fdf.placeholder", "fdf.role-unknown",
 }  # fmt: skip
+LAPSED = {"fdf.correction-outdated", "fdf.person-twice"}  # saved corrections that the form no longer holds
 LONGEST_VALUE = 200  # what a variable of a transport file holds
 FITS_ONE_LINE = 40
 
@@ -71,10 +73,11 @@ def site_page(request: HttpRequest, study: Study) -> HttpResponse:
             raise Http404
         entries = read_entries(file, Findings(), loaded.id)
         matches = match_ids((entry.id.text for entry in entries), loaded.sites)
+        country = country_code(site_values(loaded, "COUNTRY").get(number, ""))
     as_read = next((entry for entry in entries if matches.get(entry.id.text) == number), SiteEntry(Cell(number)))
     saved: list[Correction] = next((site.corrections for site in study.sites.filter(number=number)), [])
-    corrected = deepcopy(as_read)
-    people = correct_site(corrected, [each | {"site": number} for each in saved], Findings())
+    corrected, of_saved = deepcopy(as_read), Findings()
+    people = correct_site(corrected, [each | {"site": number} for each in saved], of_saved)
     people[next(key for n in range(1, len(people) + 2) if (key := f"{ADDED}{n}") not in people)] = Cells()
     state = state_of([file and file.pk, saved])
     data = request.POST if request.POST.get("state") == state else None
@@ -92,7 +95,7 @@ def site_page(request: HttpRequest, study: Study) -> HttpResponse:
     is_reset = data is not None and "reset" in data
     if not is_reset and all(form.is_valid() for form in shown.values()):
         corrections = _corrections(as_read, shown)
-        faults = _refuse_faults(as_read, number, corrections, shown)
+        faults = _refuse_faults(as_read, number, country, corrections, shown)
     if is_reset or (not faults and all(form.is_valid() for form in shown.values())):
         with changing(study):
             study.sites.update_or_create(number=number, defaults={"corrections": corrections})
@@ -104,6 +107,7 @@ def site_page(request: HttpRequest, study: Study) -> HttpResponse:
         "site_form": shown.pop(""),
         "people": list(shown.values()),
         "faults": faults,
+        "lapsed": [finding.message for finding in of_saved.all() if finding.code in LAPSED],
         "is_refused": data is not None,
         "state": state,
         "is_corrected": bool(saved),
@@ -123,7 +127,7 @@ def _corrections(as_read: SiteEntry, shown: dict[str, CellsForm]) -> list[Correc
 
 
 def _refuse_faults(
-    as_read: SiteEntry, number: str, corrections: list[Correction], shown: dict[str, CellsForm]
+    as_read: SiteEntry, number: str, country: str, corrections: list[Correction], shown: dict[str, CellsForm]
 ) -> list[str]:
     """Put on each typed field what a build would say of it. Returns the new errors that belong to no one field.
 
@@ -137,27 +141,51 @@ def _refuse_faults(
     for correction in typed.values():
         if correction["field"] != "Street" and len(to_ascii(correction["now"])) > LONGEST_VALUE:
             shown[correction["person"]].refuse(correction["field"], f"It may have {LONGEST_VALUE} characters at most.")
-    errors_before = {found.code for found in _findings(as_read, number, []) if found.severity == Severity.ERROR}
+    nameless = _refuse_nameless(shown)
+    errors_before = {
+        found.code for found in _findings(as_read, number, country, []) if found.severity == Severity.ERROR
+    }
     faults = []
-    for finding in _findings(as_read, number, corrections):
+    for finding in _findings(as_read, number, country, corrections):
+        if nameless and finding.code == "fdf.no-last-name":
+            continue
         is_error = finding.severity == Severity.ERROR
         if (at_fault := typed.get(finding.location)) and (is_error or finding.code in REFUSED):
-            shown[at_fault["person"]].refuse(at_fault["field"], _as_refusal(finding))
+            shown[at_fault["person"]].refuse(at_fault["field"], _as_refusal(finding, number))
         elif is_error and finding.code not in errors_before:
-            faults.append(finding.message)
+            faults.append(_as_refusal(finding, number) if finding.code == "fdf.two-principals" else finding.message)
     return faults
 
 
-def _findings(as_read: SiteEntry, number: str, corrections: list[Correction]) -> list[Finding]:
+def _refuse_nameless(shown: dict[str, CellsForm]) -> bool:
+    """Whether a person is being added with no last name."""
+    added = [(form, form.texts()) for key, form in shown.items() if key.startswith(ADDED)]
+    nameless = [form for form, texts in added if any(texts.values()) and not texts["Last Name"] and not texts[REMOVED]]
+    for form in nameless:
+        form.refuse("Last Name", "Give the last name, or clear this person's other fields.")
+    return bool(nameless)
+
+
+def _findings(as_read: SiteEntry, number: str, country: str, corrections: list[Correction]) -> list[Finding]:
     entry, findings = deepcopy(as_read), Findings()
     correct_site(entry, [correction | {"site": number} for correction in corrections], findings)
-    check_complete(interpret(entry, number, findings), entry, findings)
+    site = interpret(entry, number, findings)
+    site.country = site.country or country  # the data's, as in a build
+    check_complete(site, entry, findings)
     return findings.all()
 
 
-def _as_refusal(finding: Finding) -> str:
+def _as_refusal(finding: Finding, number: str) -> str:
     """Without the site and person, which the page shows, and without what a build would do about it."""
-    fault = re.sub(r"^Site [^“]*?: |, so (it|only|this|the) [^,]*$", "", finding.message).rstrip(".")
+    if finding.code == "fdf.two-principals":
+        return (
+            f"A site has one principal investigator, and this one would have {len(finding.items)}: "
+            f"{listed(finding.items).rstrip('.')}. Keep one, and make any other a Sub-Investigator."
+        )
+    if finding.code == "fdf.person-twice":
+        return "The FDF already lists this person. Correct them above, or give a namesake another middle initial."
+    whose = rf"^Site {re.escape(number)}(, [^“]*?)?: "
+    fault = re.sub(rf"{whose}|, so (it|only|this|the) [^,]*$", "", finding.message).rstrip(".")
     remedy = "" if finding.remedy == CORRECT_IT else finding.remedy
     return f"{fault[0].upper()}{fault[1:]}. {remedy}".strip()
 

@@ -106,13 +106,13 @@ def _settle(question: Question, chosen: list[StoredFile], user: Any) -> list[str
     for file in question.files:
         if file not in chosen:
             versions.save_as(file, file.name, State.REPLACED if file in giving_way else State.DECLINED)
-    notices = [versions.edits_displaced(file, chosen[0]) for file in giving_way if file.is_edited]
+    edited, notices = [file for file in giving_way if file.is_edited], []
     for file in chosen:
         if file.state == State.HELD:
             versions.save_as(file, _name_in_use(file, giving_way, is_alone=len(chosen) == 1), State.HELD)
             versions.make_current(file)
             notices.append(versions.edits_at_stake(file))
-    return list(filter(None, notices))
+    return [versions.edits_displaced(file, chosen[0]) for file in edited] + list(filter(None, notices))
 
 
 def _name_in_use(file: StoredFile, giving_way: list[StoredFile], is_alone: bool) -> str:

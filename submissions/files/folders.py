@@ -1,6 +1,8 @@
 """Telling from its folder whether a file is the next version of a stored one."""
 
 import re
+from contextlib import suppress
+from datetime import datetime
 
 # What tells one delivery of a folder from the next: a date, v2, delivery 3, or the (2) of a second download.
 EDITION = re.compile(
@@ -25,6 +27,36 @@ def is_same_place(uploaded: str, stored: str) -> bool:
     shorter, longer = sorted([_parts(uploaded), _parts(stored)], key=len)
     above = longer[: len(longer) - len(shorter)]
     return above + shorter == longer and not any(map(ASIDE.search, above))
+
+
+def is_earlier_delivery(uploaded: str, stored: str) -> bool:
+    """Takes `tlf_2026-01-01` against `tlf_01mar2026`, and `v2` against `v10`. Leaves `tlf` against either."""
+    for order_of in _dates, _numbers:
+        ours, theirs = order_of(uploaded), order_of(stored)
+        for one, other in zip(reversed(ours), reversed(theirs), strict=False):
+            depth = min(len(one), len(other)) if order_of is _dates else None  # a month against a day
+            if one[:depth] != other[:depth]:
+                return one < other
+    return False
+
+
+def _editions(folder: str) -> list[str]:
+    return [found[0] for found in EDITION.finditer(folder.casefold())]
+
+
+def _dates(folder: str) -> list[tuple[int, ...]]:
+    dates: list[tuple[int, ...]] = []
+    for edition in _editions(folder):
+        if parts := re.fullmatch(r"(20\d\d)\D?(\d\d)\D?(\d\d)?", edition):
+            dates.append(tuple(int(part) for part in parts.groups() if part))
+        with suppress(ValueError):
+            dates.append(datetime.strptime(edition, "%d%b%Y").timetuple()[:3])
+    return dates
+
+
+def _numbers(folder: str) -> list[tuple[int, ...]]:
+    numbered = [edition for edition in _editions(folder) if edition[0].isalpha()]
+    return [tuple(map(int, re.findall(r"\d+", edition))) for edition in numbered]
 
 
 def _parts(folder: str) -> list[str]:

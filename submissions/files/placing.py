@@ -3,17 +3,19 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from datetime import timedelta
 
 from submissions import audit
 from submissions.files import versions
 from submissions.files.choices import Question
-from submissions.files.folders import is_same_place
+from submissions.files.folders import is_earlier_delivery, is_same_place
 from submissions.files.recognition import Probe
 from submissions.files.versions import label_of, namesakes, owner_of
 from submissions.models import StoredFile
 from submissions.permissions import Can
 
 State = StoredFile.State
+ZIP_PRECISION = timedelta(seconds=2)
 
 
 @dataclass
@@ -24,6 +26,7 @@ class Receipt:
     displaced: list[StoredFile] = field(default_factory=list)  # by a file of another name
     notices: list[str] = field(default_factory=list)  # of what the upload did to earlier work, or spared it
     questions: list[Question] = field(default_factory=list)  # all that are open in the study
+    replaced: list[str] = field(default_factory=list)  # each file that has a new version, as people are told
 
 
 def place_all(files: Iterable[StoredFile], able: set[Can], receipt: Receipt) -> None:
@@ -59,8 +62,14 @@ def _place(files: list[StoredFile], able: set[Can], receipt: Receipt) -> None:
     targets = [_next_version_of(file, unclaimed) for file in changed]
     has_own_places = all(targets) and len(set(targets)) == len(targets)
     has_rivals = len({file.sha256 for file in [*files, *earlier]}) > 1
-    is_in_doubt = bool(waiting) or (not has_own_places and (has_rivals or bool(alike)))
+    older = [
+        f"{file.path} seems older than the {target.path} that is in use, so it awaits your choice."
+        for file, target in zip(changed, targets, strict=True)
+        if target and _is_older(file, target)
+    ]
+    is_in_doubt = bool(waiting or older) or (not has_own_places and (has_rivals or bool(alike)))
     if changed and is_in_doubt and first.taken_for:
+        receipt.notices += older
         _ask(changed, earlier, receipt)
         return
     for file, target in zip(changed, targets, strict=True):
@@ -69,6 +78,15 @@ def _place(files: list[StoredFile], able: set[Can], receipt: Receipt) -> None:
             _store(file, file.name if is_only_one else versions.free_name(file), receipt)
         elif _may_replace(target, able, receipt):
             _store(file, target.name, receipt)
+
+
+def _is_older(file: StoredFile, stored: StoredFile) -> bool:
+    """By their folders or their own times. The time of an edit in the browser is not that of a delivery."""
+    if is_earlier_delivery(file.folder, stored.folder):
+        return True
+    if file.modified is None or stored.modified is None or stored.is_edited:
+        return False
+    return file.modified < stored.modified - ZIP_PRECISION
 
 
 def _ask(files: list[StoredFile], earlier: list[StoredFile], receipt: Receipt) -> None:
@@ -124,11 +142,12 @@ def _edits_made_since(file: StoredFile, receipt: Receipt) -> StoredFile | None:
     uploads = of_its_use.filter(state=State.REPLACED, is_edited=False, pk__lt=edited.pk)
     last = uploads.last()
     # Excel changes a workbook's bytes whenever it saves.
-    if not uploads.filter(sha256=file.sha256).exists() and not (last and _cells(last) == _cells(file) != []):
+    same = uploads.filter(sha256=file.sha256).last() or (last if last and _cells(last) == _cells(file) != [] else None)
+    if same is None:
         return None
     receipt.notices.append(
-        f"{file.name} is as it was uploaded before, so the edits made since in the browser stay, in {edited.name}. "
-        f"To give them up, open {file.name} on the overview and choose Use this version."
+        f"{file.name} is as it was uploaded before, so the edits made since in the browser stay. "
+        f"To give them up, {versions.way_back_to(same)}."
     )
     return edited
 
@@ -183,6 +202,9 @@ def _store(file: StoredFile, name: str, receipt: Receipt, pending: bool = False)
         file.replaces = replaced[-1]
         file.save(update_fields=["replaces"])
     receipt.displaced += [stored for stored in replaced if stored.name != name]
+    receipt.replaced += [
+        file.path if stored.path == file.path else f"{stored.path} (by {file.path})" for stored in replaced
+    ]
     if not file.is_edited:
         receipt.notices += filter(None, [_what_gave_way(stored, file) for stored in replaced])
         receipt.notices += filter(None, [versions.edits_at_stake(file)])

@@ -70,10 +70,19 @@ def make_current(file: StoredFile) -> list[StoredFile]:
     return replaced
 
 
+def way_back_to(file: StoredFile) -> str:
+    """Directions to a version that is not in use, in the overview's own words."""
+    if file.study.files.filter(name=file.name, state=State.CURRENT).exists():
+        way = f"choose Change beside {file.name} on the overview"
+    else:
+        way = f"open the list “no longer in use” at the foot of the overview, choose {file.name}"
+    return f"{way}, then Use this version beside version {file.version}"
+
+
 def edits_displaced(edited: StoredFile, upload: StoredFile) -> str:
     return (
-        f"{upload.name} takes the place of edits that were made in the browser. They are kept: to have them back, "
-        f"open {edited.name} on the overview and choose Use this version beside version {edited.version}."
+        f"{upload.name} takes the place of edits that were made in the browser. "
+        f"Module5 has kept them under the name {edited.name}. To have them back, {way_back_to(edited)}."
     )
 
 

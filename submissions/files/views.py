@@ -12,7 +12,7 @@ from django.views.decorators.http import require_POST
 from submissions import audit
 from submissions.downloads import stored_download
 from submissions.files import choices, intake
-from submissions.formats.findings import Refusal, counted
+from submissions.formats.findings import Refusal, counted, listed
 from submissions.formats.runs import Source
 from submissions.models import StoredFile, Study
 from submissions.pages import posted_number
@@ -20,6 +20,7 @@ from submissions.permissions import Can, allowed
 from submissions.registry import file_uses
 
 FILES_PER_PAGE = 100
+MOST_REPLACED_NAMED = 50
 
 
 class CorrectionForm(forms.Form):
@@ -61,6 +62,9 @@ def upload(request: HttpRequest, study: Study) -> HttpResponse:
         messages.error(request, refusal)
     for notice in receipt.notices:
         messages.warning(request, notice)
+    if receipt.replaced:
+        names = listed(receipt.replaced, MOST_REPLACED_NAMED)
+        messages.success(request, f"Replaced {names}. Earlier versions are kept.")
     stored, unchanged = (
         len(files) + posted_number(request, key)
         for key, files in [("stored", receipt.stored), ("unchanged", receipt.unchanged)]

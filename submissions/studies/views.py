@@ -45,6 +45,12 @@ class StudyForm(forms.ModelForm):
         model = Study
         fields = Study.DETAILS
 
+    def clean_sponsor_count(self) -> str:
+        count: str = self.cleaned_data["sponsor_count"]
+        if count and not count.strip("0"):
+            raise forms.ValidationError("A study has at least one sponsor. Enter 1 or more, or leave it blank.")
+        return count.lstrip("0")
+
 
 def new_study(request: HttpRequest) -> HttpResponse:
     form = StudyForm(request.POST or None)

@@ -133,7 +133,7 @@ def test_edits_of_the_titles_outlast_the_same_sheet_and_can_be_had_back_from_a_c
 
     client.post(url, {"state": client.get(url).context["state"], "include-1": "on"})
     for sheet in "Titles", "Saved again":
-        assert "stay, in toc.xlsx" in upload(("titles.xlsx", workbook_bytes({sheet: rows}))).text
+        assert "in the browser stay" in upload(("titles.xlsx", workbook_bytes({sheet: rows}))).text
         assert included() == [True, False]
     page = upload(("titles.xlsx", workbook_bytes({"Titles": [*rows[:2], ["t2.lst", "Other"]]}))).text
     assert "takes the place of edits that were made in the browser" in page and included() == [True, True]

@@ -3,10 +3,12 @@
 from collections import Counter
 from typing import Any
 
+from bimo.engine.fdf.added_people import count_once, is_same_person, may_be_same_person, name_of, report_alike
 from bimo.engine.fdf.amounts import parse_amount
 from bimo.engine.fdf.columns import Use
 from bimo.engine.fdf.workbook import Cell, Cells, SiteEntry
 from submissions.formats.findings import Findings, Location
+from submissions.formats.text import nearest
 
 ADDED = "Added person "
 REMOVED = "Removed"
@@ -32,19 +34,59 @@ def correction_at(site: str, person: str, field: str) -> Location:
 
 def correct_site(entry: SiteEntry, corrections: list[Correction], findings: Findings) -> dict[str, Cells]:
     """Change the entry in place. Returns its people by key, with those who were removed."""
-    people = people_by_key(entry)
+    people, outdated = people_by_key(entry), []
     for correction in corrections:
         site, key, field = correction["site"], correction["person"], correction["field"]
         cells = people.setdefault(key, Cells()) if key.startswith(ADDED) else people.get(key) if key else entry.cells
         if cells is not None and _still_holds(correction, cells):
             cells[field] = Cell(correction["now"], correction_at(site, key, field), is_corrected=True)
-        else:
-            message = "The FDF has changed since these were corrected, so the FDF's value is used"
-            remedy = "Open the site on the FDF page, check it and save it."
-            findings.warning("fdf.correction-outdated", message, remedy=remedy, items=[f"site {site} ({field})"])
+        elif correction["now"] != correction["was"]:  # a split that was only confirmed loses nothing
+            outdated.append(correction)
+    if corrections:
+        _merge_added(people, corrections[0]["site"], findings)
+    for correction in outdated:
+        remedy = "Open the site on the FDF page, check it and save it."
+        findings.warning("fdf.correction-outdated", _why_outdated(correction, entry, people), remedy=remedy)
     entry.people = [person for person in people.values() if not person[REMOVED].text]
     _check_not_added_twice(entry, findings)
     return people
+
+
+def _merge_added(people: dict[str, Cells], site: str, findings: Findings) -> None:
+    """Take out those who were added and whom the FDF now lists."""
+    counted = {key: person for key, person in people.items() if not person[REMOVED].text}
+    listed = [person for key, person in counted.items() if not key.startswith(ADDED)]
+    kept: list[Cells] = []
+    for key in [key for key in counted if key.startswith(ADDED)]:
+        added = people[key]
+        if same := next((person for person in listed if is_same_person(added, person)), None):
+            count_once(people.pop(key), same, site, findings)
+            continue
+        if alike := next((person for person in listed + kept if may_be_same_person(added, person)), None):
+            report_alike(added, alike, site, findings)
+        kept.append(added)
+
+
+def _why_outdated(correction: Correction, entry: SiteEntry, people: dict[str, Cells]) -> str:
+    """What was corrected, and what is used instead."""
+    key, field = correction["person"], correction["field"]
+    person = key.strip(", ") or "a person with no name"
+    whose = f" for {person}" if key else ""
+    what = f"removal of {person}" if field == REMOVED else f"correction of {field} to “{correction['now']}”{whose}"
+    lost = f"Site {correction['site']}: the {what} no longer applies."
+    if not key or key in people:
+        return f"{lost} The FDF has changed, and {_in_use(people[key] if key else entry.cells, field)} is used."
+    near = nearest(key, [name for name in people if not name.startswith(ADDED)], cutoff=80)
+    if not near:
+        return f"{lost} The FDF no longer has that name, so nothing is used for it."
+    closest = people[near[0]]
+    outcome = "who is counted" if field == REMOVED else f"for whom {_in_use(closest, field)} is used"
+    return f"{lost} The FDF no longer has that name. It has {name_of(closest)}, {outcome}."
+
+
+def _in_use(cells: Cells, field: str) -> str:
+    texts = [cell.text for cell in (cells.amounts if field == "Amount" else [cells[field]]) if cell.text]
+    return " with ".join(f"“{text}”" for text in texts) or "a blank"
 
 
 def _check_not_added_twice(entry: SiteEntry, findings: Findings) -> None:
@@ -71,8 +113,12 @@ def apply_corrections(
     entries: dict[str, SiteEntry], corrections: list[Correction], sites: list[str], findings: Findings
 ) -> None:
     for site in sites:
-        if own := [each for each in corrections if each["site"] == site]:
-            correct_site(entries.setdefault(site, SiteEntry(Cell(site))), own, findings)
+        of_site = [correction for correction in corrections if correction["site"] == site]
+        if not of_site:
+            continue
+        entry = entries.setdefault(site, SiteEntry(Cell(site)))
+        people = correct_site(entry, of_site, findings)
+        if any(cell.is_corrected for cells in [entry.cells, *people.values()] for cell in cells.values()):
             findings.note("fdf.corrected", "Corrections made in the browser apply to sites", items=[site])
 
 

@@ -74,6 +74,11 @@ def check_complete(site: Site, entry: SiteEntry, findings: Findings) -> None:
     if site.country == "USA" and site.postal and not re.fullmatch(r"\d{5}([- ]?\d{4})?", site.postal):
         message = f"Site {site.id}: the postal code “{site.postal}” is no ZIP code."
         findings.warning("fdf.address", message, entry.cells["Postal Code"].at, "Write it as 02139 or 02139-4307.")
+    if places.is_unknown_state(site.state, site.country):
+        near = " or ".join(places.nearest_states(site.state, site.country))
+        message = f"Site {site.id}: “{site.state}” is no state or province of {site.country}."
+        remedy = f"Did you mean {near}?" if near else "Write its name or its postal abbreviation."
+        findings.warning("fdf.address", message, entry.cells["State"].at, remedy)
     needed = {"street": site.street, "city": site.city, "country": site.country}
     if site.country and (site.street or site.city):
         if places.has_states(site.country):

@@ -18,6 +18,13 @@ EVERYDAY = {
 GENC_ONLY = {"XKS"}
 # Where two letters are the usual way to write a state or province.
 ABBREVIATING = {"USA": "US", "CAN": "CA", "AUS": "AU", "BRA": "BR", "MEX": "MX", "IND": "IN"}
+# Where ISO 3166 lists the states as addresses write them, so that any other name is a slip.
+STATES_CHECKED = ("USA", "CAN", "AUS")
+EVERYDAY_STATES = {
+    "USA": ["Washington DC", "US Virgin Islands", "Fla", "Penna", "W Va", "N Mex", "N Dak", "S Dak", "AA", "AE", "AP"],
+    "CAN": ["PQ", "PEI", "NWT", "Alta", "Nfld", "Yukon Territory", "Colombie-Britannique", "Nouveau-Brunswick",
+            "Nouvelle-Écosse", "Terre-Neuve-et-Labrador", "Île-du-Prince-Édouard"],
+}  # fmt: skip
 # Countries of their own in ISO 3166, whose addresses have a US state code.
 US_TERRITORIES = {"PRI": "PR", "GUM": "GU", "VIR": "VI", "ASM": "AS", "MNP": "MP"}
 # Mexico's usual abbreviations, where they are not the ISO code.
@@ -58,6 +65,28 @@ def has_postal_codes(country: str) -> bool:
 
 def nearest_countries(text: str) -> list[str]:
     return nearest(text, (name for name in _countries() if len(name) > 3), cutoff=70)
+
+
+def _states(country: str) -> dict[str, str]:
+    """Each name by its code."""
+    states = pycountry.subdivisions.get(country_code=ABBREVIATING[country]) or []
+    return {state.code.partition("-")[2]: state.name for state in states}
+
+
+def is_unknown_state(text: str, country: str) -> bool:
+    """Takes `Texsa` and `Ontario` in the USA. Leaves `TX`, `Calif.`, `Texas (TX)`, and any region of Spain."""
+    if not text or country not in STATES_CHECKED:
+        return False
+    states = _states(country)
+    written = plain(to_ascii(text))
+    spellings = [*states, *EVERYDAY_STATES.get(country, [])]
+    spellings += [both for code, name in states.items() for both in (code + name, name + code)]
+    is_begun = len(written) > 2 and any(plain(to_ascii(name)).startswith(written) for name in states.values())
+    return not is_begun and written not in {plain(to_ascii(spelling)) for spelling in spellings}
+
+
+def nearest_states(text: str, country: str) -> list[str]:
+    return nearest(text, _states(country).values(), cutoff=70)
 
 
 def state_name(text: str, country: str) -> str:

@@ -249,6 +249,10 @@ def _names(cells: Cells, principal: bool, site_id: str, findings: Findings) -> t
         message = f"Site {site_id}'s {role}{f' “{first}”' if first else ''} has no last name."
         report = findings.error if principal else findings.warning
         report("fdf.no-last-name", message, last_cell.at, "Give the last name. A person's only name goes there.")
+    elif not last_cell.text and (amount := next((cell for cell in cells.amounts if cell.text), None)):
+        message = f"Site {site_id}: the amount “{amount.text}” is counted for a person with no name."
+        at = last_cell.at if last_cell.at.file else amount.at
+        findings.warning("fdf.no-last-name", message, at, "Give the person's name, or remove the row.")
     return last, first, check.middle_name(cells["Middle Name"])
 
 
