@@ -10,7 +10,8 @@ from tests.conftest import ROOT
 from tests.installation import Installation
 
 
-def test_the_wheel_serves_its_pages_and_builds_outside_the_checkout(tmp_path):
+def test_the_wheel_serves_its_pages_and_builds_outside_the_checkout(tmp_path, monkeypatch):
+    monkeypatch.delenv("PYTHONPATH", raising=False)
     subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
     venv.create(tmp_path / "venv", symlinks=os.name != "nt")
     python = tmp_path / "venv/bin/python"

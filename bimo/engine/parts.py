@@ -38,7 +38,8 @@ def parts_of(name: str, library: Library) -> list[str]:
         return sorted({*library.parts_of(name), *numbered_parts(name, library)}, key=natural)
     if name.startswith("SUPP") and name in NUMBERED:
         return [part for part in library.names if re.fullmatch(rf"{name}_?\w{{1,2}}", part)]
-    return numbered_parts(name, library) if name in NUMBERED else []
+    parts = numbered_parts(name, library) if name in NUMBERED else []
+    return parts if len(parts) > 1 else []
 
 
 def numbered_parts(name: str, library: Library) -> list[str]:

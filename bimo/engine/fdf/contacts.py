@@ -50,7 +50,10 @@ class Checker:
     def name(self, cell: Cell, what: str, other_name: str) -> str:
         """Takes the titles from `Dr. John` and `Brown, MD`. Leaves `Md. Rahman`, `Do`, `Na` and `King, Jr.`."""
         is_real = cell.text.isalpha() and says(cell.text, "also_a_name") and not is_stand_in(other_name)
-        if is_real and other_name and (cell.text.istitle() or cell.text.isupper() == other_name.isupper()):
+        if is_real and other_name:
+            if not cell.text.istitle() and cell.text.isupper() != other_name.isupper():
+                remedy = "If it stands for no name, give the real one."
+                self._warn("fdf.placeholder", cell, what, "is kept, though it may be a placeholder", remedy)
             return cell.text
         written = self.given(cell, what)
         name = DEGREES.sub("", TITLE.sub("", written)).strip()
