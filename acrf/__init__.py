@@ -1,1 +1,5 @@
 """The annotated CRF, bookmarked by visit, form and domain."""
+
+from submissions.engine.moved import keep_released_names
+
+keep_released_names(__name__)

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from submissions.cli.running import PATH, encoding_option, out_option, run_and_exit
-from submissions.formats.runs import Progress, Result
+from submissions.engine.runs import Progress, Result
 
 
 @click.command("acrf")

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from pikepdf import Array, Dictionary, Name, Object
 
-from acrf.engine.domains import STANDARD
+from acrf.engine.domains.labels import STANDARD
 from submissions.example.study import SPONSOR, STUDYID, VISITS, ExampleStudy
 from submissions.formats.pdf.binder import Binder
 from submissions.formats.pdf.fonts import Fonts

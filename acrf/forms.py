@@ -2,9 +2,9 @@ import re
 
 from django import forms
 
-from acrf.engine.vendors import compile_pattern
+from acrf.engine.forms.by_vendor_line import compile_pattern
 from submissions.builds.forms import encoding_field
-from submissions.formats.findings import Refusal
+from submissions.engine.findings import Refusal
 
 
 class OptionsForm(forms.Form):

@@ -4,8 +4,8 @@ from typing import Any
 
 from acrf.engine.build import build_acrf
 from acrf.engine.options import Options
-from submissions.formats.findings import Refusal
-from submissions.formats.runs import Job, Progress, Result, Source, StudyFiles
+from submissions.engine.findings import Refusal
+from submissions.engine.runs import Job, Progress, Result, Source, StudyFiles
 
 
 def inputs_of(study: StudyFiles, options: dict[str, Any]) -> tuple[Source, Options]:

@@ -2,14 +2,14 @@
 
 import re
 
-from acrf.engine.define import read_define
-from acrf.engine.domains import LABEL, is_code
-from acrf.engine.given_bookmarks import find_bookmarks
+from acrf.engine.bookmarks.given import find_bookmarks
+from acrf.engine.domains.define import read_define
+from acrf.engine.domains.labels import LABEL, is_code
 from acrf.engine.visits.als import is_als
 from acrf.engine.visits.matrix import is_matrix
 from acrf.engine.visits.reader import read_schedule
+from submissions.engine.findings import Findings, Refusal, counted
 from submissions.files.recognition import Description, FileUse, Probe, describe_pdf
-from submissions.formats.findings import Findings, Refusal, counted
 from submissions.formats.pdf.links import annotations
 from submissions.formats.pdf.opening import open_pdf
 from submissions.formats.pdf.page_text import page_texts

@@ -8,17 +8,17 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 
-from acrf.engine.corrections import identities
-from acrf.engine.names import RUNNING, key, unnumbered
-from acrf.engine.reading import Reading, read_crf
-from acrf.engine.workbooks import trial_visits
+from acrf.engine.bookmarks.workbooks import trial_visits
+from acrf.engine.crf.corrections import identities
+from acrf.engine.crf.names import RUNNING, key, unnumbered
+from acrf.engine.crf.reading import Reading, read_crf
 from acrf.forms import PageForm
 from acrf.job import inputs_of
 from submissions.builds.inputs import current_files, inputs_now
-from submissions.formats.findings import Findings
+from submissions.engine.findings import Findings
+from submissions.engine.runs import Source
+from submissions.engine.text import tidy
 from submissions.formats.pdf.opening import open_pdf
-from submissions.formats.runs import Source
-from submissions.formats.text import tidy
 from submissions.models import Study
 from submissions.pages import CHANGED_MEANWHILE, kind_page, needs_inputs, remember, state_of
 from submissions.permissions import Can, allowed

@@ -16,7 +16,7 @@ from reportlab.lib.styles import ParagraphStyle
 from reportlab.platypus import LongTable, Paragraph, SimpleDocTemplate
 
 from benchmarks.measure import MODULE5, run, timed
-from bimo.engine.spec import SHEETS
+from bimo.engine.spec.sheets import SHEETS
 from submissions.formats.spreadsheets.writer import write_workbook
 
 SITES, SUBJECTS = 127, 5900

@@ -1,1 +1,5 @@
 """The BIMO package: clinsite.xpt and subject listings by site."""
+
+from submissions.engine.moved import keep_released_names
+
+keep_released_names(__name__)

@@ -15,8 +15,8 @@ from submissions.cli.running import (
     paper_option,
     run_and_exit,
 )
-from submissions.formats.findings import Refusal, counted
-from submissions.formats.runs import Progress, Result
+from submissions.engine.findings import Refusal, counted
+from submissions.engine.runs import Progress, Result
 
 
 @click.command("bimo")

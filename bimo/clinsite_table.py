@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from bimo.engine.clinsite.trace import EVIDENCE, KEYS, TABLE
-from submissions.formats.text import number_text
+from submissions.engine.text import number_text
 from submissions.models import Build
 
 Key = tuple[str, ...]

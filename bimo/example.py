@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from bimo.engine.fdf.template import HEADINGS
-from bimo.engine.spec import SHEETS
+from bimo.engine.spec.sheets import SHEETS
+from submissions.engine.text import slug
 from submissions.example.study import ExampleStudy
 from submissions.formats.spreadsheets.writer import Cell, write_workbook
-from submissions.formats.text import slug
 
 # Country: its name, dialling code, places (street, city, state, postal code), surnames and given names.
 COUNTRIES = {

@@ -4,8 +4,8 @@ from datetime import date
 
 from bimo.engine.build import build_bimo
 from bimo.engine.options import Options, StudyInput
-from submissions.formats.findings import Refusal
-from submissions.formats.runs import Job, Progress, Result, Source
+from submissions.engine.findings import Refusal
+from submissions.engine.runs import Job, Progress, Result, Source
 
 OWN_LAYOUT = "file"
 TRIAL_SITES = 3

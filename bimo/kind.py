@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 
 from bimo import uses
-from bimo.engine.layouts import meaning_of
+from bimo.engine.spec.layouts import meaning_of
 from bimo.forms import OptionsForm, TrialForm
 from bimo.views.clinsite import panel
 from bimo.workspace import current_spec, engine_study, frozen_details
+from submissions.engine.findings import Findings, Refusal
 from submissions.files.recognition import DATASET
-from submissions.formats.findings import Findings, Refusal
 from submissions.models import StoredFile, Study
 from submissions.registry import Kind, Need
 

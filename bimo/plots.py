@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from bimo.site_signals import Funnel
-from submissions.formats.text import number_text
+from submissions.engine.text import number_text
 
 LEFT, RIGHT, TOP, BOTTOM = 46, 396, 12, 214
 WIDE = 1240

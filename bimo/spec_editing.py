@@ -7,20 +7,20 @@ from typing import Any
 from bimo import uses
 from bimo.engine.clinsite.counts import count_all
 from bimo.engine.clinsite.endpoints import Endpoint, derive
-from bimo.engine.effective_spec import clinsite_sheet
-from bimo.engine.layouts import meaning_of
 from bimo.engine.listings.listing import prepare
 from bimo.engine.listings.numbers import numbered_rows
 from bimo.engine.listings.plan import Planned, plan_listings
 from bimo.engine.listings.subject_facts import add_subject_facts
-from bimo.engine.spec import SHEETS, Spec, SpecRow
-from bimo.engine.spec_workbook import spec_sheets
-from bimo.engine.study import Study as EngineStudy
+from bimo.engine.spec.as_used import clinsite_sheet
+from bimo.engine.spec.layouts import meaning_of
+from bimo.engine.spec.sheets import SHEETS, Spec, SpecRow
+from bimo.engine.spec.workbook import spec_sheets
+from bimo.engine.study.model import Study as EngineStudy
 from bimo.workspace import current_spec
 from submissions import audit
 from submissions.builds.inputs import current_files
+from submissions.engine.findings import Finding, Findings, Location
 from submissions.files.intake import save_edited
-from submissions.formats.findings import Finding, Findings, Location
 from submissions.formats.pdf.fonts import Fonts
 from submissions.formats.pdf.paper import Paper
 from submissions.formats.spreadsheets.writer import workbook_bytes

@@ -6,13 +6,13 @@ from typing import Any
 from django import forms
 
 from bimo.engine.clinsite.endpoints import TYPES
-from bimo.engine.layouts import meaning_of
-from bimo.engine.notes import parse_note
-from bimo.engine.records import SUBJECTS
-from bimo.engine.rules import COUNTS, SUBJECT_COUNTS
-from bimo.engine.spec import SHEETS, SpecRow
-from bimo.engine.study import Study
-from submissions.formats.findings import Refusal
+from bimo.engine.spec.layouts import meaning_of
+from bimo.engine.spec.programming_notes import parse_note
+from bimo.engine.spec.rules import COUNTS, SUBJECT_COUNTS
+from bimo.engine.spec.sheets import SHEETS, SpecRow
+from bimo.engine.study.model import Study
+from bimo.engine.study.records import SUBJECTS
+from submissions.engine.findings import Refusal
 
 HELP = {
     "Where": 'A SAS WHERE clause, such as AESER="Y" and AESEV in ("MODERATE", "SEVERE").',

@@ -3,13 +3,13 @@
 import re
 
 from bimo.engine.fdf.workbook import find_fdf_tables, read_fdf
-from bimo.engine.layouts import HEADINGS as LAYOUT_HEADINGS
-from bimo.engine.layouts import read_layout
 from bimo.engine.listings.file_names import is_listing_name
 from bimo.engine.listings.numbers import listing_number
-from bimo.engine.spec_workbook import find_spec_tables, read_spec
+from bimo.engine.spec.layouts import HEADINGS as LAYOUT_HEADINGS
+from bimo.engine.spec.layouts import read_layout
+from bimo.engine.spec.workbook import find_spec_tables, read_spec
+from submissions.engine.findings import Findings, counted
 from submissions.files.recognition import Description, FileUse, Probe, describe_pdf
-from submissions.formats.findings import Findings, counted
 from submissions.formats.spreadsheets.tables import find_table
 from submissions.models import StoredFile
 from submissions.permissions import Can

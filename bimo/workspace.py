@@ -7,17 +7,17 @@ from functools import lru_cache
 from typing import Any
 
 from bimo import uses
-from bimo.engine import study as engine
-from bimo.engine.layouts import Layout, read_layout
-from bimo.engine.loading import studies_in
-from bimo.engine.records import StudyData
-from bimo.engine.spec import Spec
-from bimo.engine.spec_workbook import read_spec
+from bimo.engine.spec.layouts import Layout, read_layout
+from bimo.engine.spec.sheets import Spec
+from bimo.engine.spec.workbook import read_spec
+from bimo.engine.study import model as engine
+from bimo.engine.study.loading import studies_in
+from bimo.engine.study.records import StudyData
 from bimo.job import OWN_LAYOUT
 from submissions.builds.inputs import current_files, options_of
+from submissions.engine.findings import Findings
+from submissions.engine.runs import Source
 from submissions.formats.datasets.library import Library
-from submissions.formats.findings import Findings
-from submissions.formats.runs import Source
 from submissions.models import Study
 
 DETAILS = {

@@ -1,1 +1,5 @@
 """The table of contents of the submitted programs."""
+
+from submissions.engine.moved import keep_released_names
+
+keep_released_names(__name__)

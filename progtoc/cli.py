@@ -6,8 +6,8 @@ from typing import Any
 import click
 
 from submissions.cli.running import PATH, encoding_option, out_option, paper_option, run_and_exit, without_out
-from submissions.formats.findings import Refusal
-from submissions.formats.runs import Progress, Result
+from submissions.engine.findings import Refusal
+from submissions.engine.runs import Progress, Result
 
 
 @click.command("progtoc")

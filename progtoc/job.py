@@ -2,7 +2,7 @@
 
 from progtoc.engine.build import build_progtoc
 from progtoc.engine.options import Options
-from submissions.formats.runs import Job, Progress, Result
+from submissions.engine.runs import Job, Progress, Result
 
 
 def run(job: Job, progress: Progress) -> Result:

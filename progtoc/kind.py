@@ -7,11 +7,11 @@ from typing import Any
 
 from django import forms
 
-from progtoc.engine.programs import Program, is_log, language_of, read_text
-from progtoc.engine.rows import FOLDER
+from progtoc.engine.programs.files import Program, is_log, language_of, read_text
+from progtoc.engine.table.rows import FOLDER
 from submissions.builds.forms import encoding_field, paper_field
+from submissions.engine.findings import Findings, Refusal, counted
 from submissions.files.recognition import DATASET, Description, FileUse, Probe
-from submissions.formats.findings import Findings, Refusal, counted
 from submissions.models import StoredFile, Study
 from submissions.registry import Kind, Need
 

@@ -11,13 +11,13 @@ from django.shortcuts import redirect
 
 from progtoc.engine.build import load_programs
 from progtoc.engine.options import Options
-from progtoc.engine.outputs import CLASSES
-from progtoc.engine.pairing import pair
-from progtoc.engine.table import ROWS_FILE
+from progtoc.engine.programs.pairing import pair
+from progtoc.engine.table.outputs import CLASSES
+from progtoc.engine.table.writing import ROWS_FILE
 from progtoc.flow import lay_out
 from submissions import audit
 from submissions.builds.inputs import inputs_now
-from submissions.formats.findings import Findings, Refusal
+from submissions.engine.findings import Findings, Refusal
 from submissions.models import Study
 from submissions.pages import CHANGED_MEANWHILE, kind_page, needs_inputs, remember, state_of
 from submissions.permissions import Can, allowed

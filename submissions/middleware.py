@@ -13,8 +13,8 @@ from django.shortcuts import render
 from django.utils.cache import add_never_cache_headers
 from django.utils.deprecation import MiddlewareMixin
 
-from submissions.formats.findings import NOWHERE, Refusal
-from submissions.formats.limits import limit, past_limit
+from submissions.engine.findings import NOWHERE, Refusal
+from submissions.engine.limits import limit, past_limit
 
 POLICY = (
     "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; frame-ancestors 'none'; "

@@ -13,7 +13,7 @@ from django.shortcuts import render
 
 from submissions import audit
 from submissions.builds.inputs import changing
-from submissions.formats.findings import Refusal
+from submissions.engine.findings import Refusal
 from submissions.models import Study
 from submissions.registry import kinds
 

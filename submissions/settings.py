@@ -2,6 +2,7 @@
 
 import os
 from datetime import timedelta
+from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -13,6 +14,9 @@ from submissions.kinds import kind_names
 HOME = home()
 SCRATCH = folder_in_home("scratch")
 CACHE = folder_in_home("cache")
+# A wheel carries templates/ and static/ inside the package. A checkout has them beside it.
+PACKAGE = Path(__file__).parent
+SITE = PACKAGE / "site" if (PACKAGE / "site").is_dir() else PACKAGE.parent
 
 DEBUG = False
 SECRET_KEY = os.environ.get("MODULE5_SECRET_KEY") or secret_key()
@@ -63,6 +67,7 @@ MIDDLEWARE = [
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [SITE / "templates"],
         "APP_DIRS": True,
         "OPTIONS": {
             "builtins": ["submissions.templatetags.module5", "django.contrib.humanize.templatetags.humanize"],
@@ -100,6 +105,7 @@ if bucket := os.environ.get("MODULE5_S3_BUCKET"):  # its credentials come from A
         "OPTIONS": options | {"max_memory_size": 1 << 24},
     }
 STATIC_URL = "/static/"
+STATICFILES_DIRS = [SITE / "static"]
 WHITENOISE_USE_FINDERS = True  # an installed wheel serves its own files, with no collectstatic
 FILE_UPLOAD_HANDLERS = ["django.core.files.uploadhandler.TemporaryFileUploadHandler"]
 FILE_UPLOAD_TEMP_DIR = SCRATCH

@@ -12,7 +12,7 @@ from django.conf import settings
 from django.core.files import File
 from django.core.files.storage import FileSystemStorage, default_storage
 
-from submissions.formats.findings import Location, Refusal
+from submissions.engine.findings import Location, Refusal
 
 
 def sha256_of(file: IO[bytes]) -> str:

@@ -6,7 +6,7 @@ from hypothesis import HealthCheck, settings
 
 from submissions.example.files import write_example
 from tests.installation import Installation
-from tlf.engine.convert.office import find_office
+from tlf.engine.office.libreoffice import find_office
 
 settings.register_profile(
     "quick", derandomize=True, deadline=None, max_examples=60, database=None, suppress_health_check=list(HealthCheck)

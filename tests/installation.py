@@ -9,7 +9,7 @@ import time
 
 import psutil
 
-from submissions.formats.processes import kill_tree
+from submissions.engine.processes import kill_tree
 
 PASSWORD = "a long enough phrase"
 

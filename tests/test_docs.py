@@ -3,7 +3,7 @@ import shlex
 import subprocess
 import sys
 
-from submissions.formats.limits import DEFAULTS
+from submissions.engine.limits import DEFAULTS
 from submissions.kinds import kind_names
 from tests.conftest import ROOT
 from tests.helpers import module5

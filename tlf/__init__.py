@@ -1,1 +1,5 @@
 """Tables, listings and figures, combined into one bookmarked PDF."""
+
+from submissions.engine.moved import keep_released_names
+
+keep_released_names(__name__)

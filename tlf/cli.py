@@ -16,7 +16,7 @@ from submissions.cli.running import (
     run_and_exit,
     without_out,
 )
-from submissions.formats.runs import Progress, Result
+from submissions.engine.runs import Progress, Result
 
 
 @click.command("tlf")

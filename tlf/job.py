@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from submissions.formats.runs import Job, Progress, Result
+from submissions.engine.runs import Job, Progress, Result
 from tlf.engine.build import build_tlf
 from tlf.engine.options import Options
 

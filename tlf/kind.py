@@ -6,14 +6,14 @@ from collections.abc import Sequence
 from django import forms
 
 from submissions.builds.forms import date_field, encoding_field, max_mb_field, paper_field
+from submissions.engine.findings import Findings, counted
 from submissions.files.recognition import Description, FileUse, Probe, describe_pdf
-from submissions.formats.findings import Findings, counted
 from submissions.models import StoredFile
 from submissions.registry import Kind, Need
-from tlf.engine.inputs import SUFFIXES, checked_format, format_of
 from tlf.engine.options import Options
-from tlf.engine.own_titles import own_title
-from tlf.engine.titles_sheet import find_titles, read_titles
+from tlf.engine.plan.inputs import SUFFIXES, checked_format, format_of
+from tlf.engine.plan.own_titles import own_title
+from tlf.engine.plan.titles_sheet import find_titles, read_titles
 
 # Documents that come in a study's folders, in the formats that outputs have.
 DOCUMENT = re.compile(r"/(readme|license|changelog|adrg|c?sdrg|define|sap|protocol)([ _-]?v?[\d.]+)?\.\w+$")

@@ -15,20 +15,20 @@ from django.shortcuts import redirect
 from submissions import audit
 from submissions.builds.inputs import changing, current_files, inputs_now
 from submissions.builds.previews import picture_response
+from submissions.engine.findings import Findings, Location, Refusal
+from submissions.engine.runs import Source, quiet
+from submissions.engine.text import tidy
 from submissions.files.intake import save_edited
-from submissions.formats.findings import Findings, Location, Refusal
 from submissions.formats.pdf.pictures import page_count
-from submissions.formats.runs import Source, quiet
 from submissions.formats.spreadsheets.writer import workbook_bytes
-from submissions.formats.text import tidy
 from submissions.models import StoredFile, Study
 from submissions.pages import CHANGED_MEANWHILE, kind_page, needs_inputs, state_of
 from submissions.permissions import Can, allowed
 from tlf.engine.build import read_plan
-from tlf.engine.conversion import as_pdfs
 from tlf.engine.options import Options
-from tlf.engine.plan import COLUMNS, GROUPS, UNLISTED, Planned
-from tlf.engine.titles_sheet import Listed, read_titles
+from tlf.engine.pages.conversion import as_pdfs
+from tlf.engine.plan.order import COLUMNS, GROUPS, UNLISTED, Planned
+from tlf.engine.plan.titles_sheet import Listed, read_titles
 from tlf.kind import OUTPUT, TITLES
 
 EDITED = ("number", "title", "population", "group")

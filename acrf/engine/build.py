@@ -4,18 +4,18 @@ from pathlib import Path
 
 import pikepdf
 
-from acrf.engine.define_check import check_define
+from acrf.engine.bookmarks.trees import trees_of
+from acrf.engine.bookmarks.untouched import inventory, prove_untouched
+from acrf.engine.bookmarks.workbooks import bookmark_sheets, matrix_to_fill
+from acrf.engine.crf.reading import Reading, read_crf
+from acrf.engine.domains.define_check import check_define
 from acrf.engine.options import Options
-from acrf.engine.reading import Reading, read_crf
-from acrf.engine.trees import trees_of
-from acrf.engine.untouched import inventory, prove_untouched
-from acrf.engine.workbooks import bookmark_sheets, matrix_to_fill
-from submissions.formats.checks.files import check_outputs
-from submissions.formats.findings import Findings, Location, Refusal, counted
+from submissions.checks.files import check_outputs
+from submissions.engine.findings import Findings, Location, Refusal, counted
+from submissions.engine.runs import File, Output, Progress, Result, Source, Use, quiet
 from submissions.formats.pdf.finish import finish
 from submissions.formats.pdf.opening import open_pdf
 from submissions.formats.pdf.outline import Bookmark
-from submissions.formats.runs import File, Output, Progress, Result, Source, Use, quiet
 from submissions.formats.spreadsheets.writer import write_workbook
 
 
@@ -37,7 +37,10 @@ def build_acrf(crf: File, out: File, options: Options | None = None, progress: P
             outputs.append(_offer_matrix(reading, options, folder, source.location, findings))
         before, added, links = inventory(pdf), 0, None
         if options.toc or reading.skipped:
-            from acrf.engine.printed_contents import add_contents, shift_page_labels  # loads the font libraries
+            from acrf.engine.bookmarks.printed_contents import (  # loads the font libraries
+                add_contents,
+                shift_page_labels,
+            )
 
             if options.toc:
                 bookmarks, added, links = add_contents(pdf, bookmarks, findings)
@@ -56,7 +59,7 @@ def build_acrf(crf: File, out: File, options: Options | None = None, progress: P
 
 def _bookmarks(reading: Reading, options: Options, at: Location, findings: Findings) -> list[Bookmark]:
     if options.bookmarks:
-        from acrf.engine.given_bookmarks import read_bookmarks  # the spreadsheet libraries take a while to load
+        from acrf.engine.bookmarks.given import read_bookmarks  # the spreadsheet libraries take a while to load
 
         given = Source.of(options.bookmarks)
         findings.note("acrf.bookmarks-given", "The bookmarks are taken from this file as they stand.", given.location)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from submissions.formats.runs import File
+from submissions.engine.runs import File
 
 
 @dataclass(frozen=True)

@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING
 from bimo.engine.listings.binding import Place
 from bimo.engine.listings.ready_made import Expected, bundle_ready_made
 from bimo.engine.options import Options, StudyInput
-from bimo.engine.spec_workbook import read_spec
+from bimo.engine.spec.workbook import read_spec
+from submissions.checks.files import check_outputs
+from submissions.engine.findings import Finding, Findings, Refusal, by_severity
+from submissions.engine.runs import File, Output, Progress, Result, Source, Use, part_of, quiet
+from submissions.engine.text import slug
 from submissions.formats.archives import gather, write_zip
-from submissions.formats.checks.files import check_outputs
-from submissions.formats.findings import Finding, Findings, Refusal, by_severity
-from submissions.formats.runs import File, Output, Progress, Result, Source, Use, part_of, quiet
-from submissions.formats.text import slug
 
 if TYPE_CHECKING:
-    from bimo.engine.from_data import FromData
+    from bimo.engine.documents.package import FromData
 
 
 def build_bimo(
@@ -68,7 +68,7 @@ class _Run:
                 ready_made, expected, self.options, self._place(expected.study), findings, progress
             )
             return
-        from bimo.engine.from_data import FromData  # pandas takes a while to load, and bundling does without it
+        from bimo.engine.documents.package import FromData  # pandas takes a while to load, and bundling does without it
 
         self.from_data = self.from_data or FromData(self.out, self.options, self.findings)
         studies = self.from_data.load_all(given, scratch, findings)

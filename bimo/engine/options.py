@@ -6,8 +6,8 @@ from datetime import date as Date
 from pathlib import Path
 from typing import Any
 
+from submissions.engine.runs import File, Source
 from submissions.formats.archives import as_list
-from submissions.formats.runs import File, Source
 
 
 @dataclass(frozen=True)

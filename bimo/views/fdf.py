@@ -15,20 +15,20 @@ from bimo.engine.fdf.join import match_entries, report_missing, site_values, stu
 from bimo.engine.fdf.sites import interpret
 from bimo.engine.fdf.template import template_sheets
 from bimo.engine.fdf.workbook import HEADINGS, MONEY, Cell, SiteEntry, columns_of, find_fdf_tables, read_fdf
-from bimo.engine.loading import is_a_siblings
-from bimo.engine.spec import empty_spec
-from bimo.engine.study import Study as EngineStudy
+from bimo.engine.spec.sheets import empty_spec
+from bimo.engine.study.loading import is_a_siblings
+from bimo.engine.study.model import Study as EngineStudy
 from bimo.workspace import current_spec, engine_studies, engine_study, frozen_details, options
 from submissions import audit
 from submissions.builds.inputs import changing
 from submissions.downloads import made_download
+from submissions.engine.findings import Findings, Refusal
+from submissions.engine.text import tidy
 from submissions.files import intake
 from submissions.files.views import uploaded_sources
-from submissions.formats.findings import Findings, Refusal
 from submissions.formats.spreadsheets.reader import read_sheets
 from submissions.formats.spreadsheets.tables import match_headings
 from submissions.formats.spreadsheets.writer import workbook_bytes
-from submissions.formats.text import tidy
 from submissions.models import StoredFile, Study
 from submissions.pages import kind_page
 from submissions.permissions import Can, allowed

@@ -15,13 +15,13 @@ from bimo.engine.fdf.join import check_complete, site_values
 from bimo.engine.fdf.places import country_code
 from bimo.engine.fdf.sites import CORRECT_IT, interpret
 from bimo.engine.fdf.workbook import PERSON_FIELDS, SITE_FIELDS, Cell, Cells, SiteEntry
-from bimo.engine.identifiers import match_ids
+from bimo.engine.study.identifiers import match_ids
 from bimo.views.fdf import fdf_files, field_label, read_entries
 from bimo.workspace import current_spec, engine_studies
 from submissions import audit
 from submissions.builds.inputs import changing
-from submissions.formats.findings import Finding, Findings, Severity, listed
-from submissions.formats.text import tidy, to_ascii
+from submissions.engine.findings import Finding, Findings, Severity, listed
+from submissions.engine.text import tidy, to_ascii
 from submissions.models import Study
 from submissions.pages import kind_page, needs_inputs, state_of
 from submissions.permissions import Can, allowed

@@ -7,17 +7,17 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
 from bimo import spec_editing as editing
-from bimo.engine.layouts import meaning_of
-from bimo.engine.spec import SHEETS, SpecRow
-from bimo.engine.spec_workbook import spec_sheets
-from bimo.engine.study import Study as EngineStudy
+from bimo.engine.spec.layouts import meaning_of
+from bimo.engine.spec.sheets import SHEETS, SpecRow
+from bimo.engine.spec.workbook import spec_sheets
+from bimo.engine.study.model import Study as EngineStudy
 from bimo.spec_forms import RowForm, variables_of
 from bimo.workspace import current_spec, engine_study
 from submissions import audit
 from submissions.builds.inputs import changing
 from submissions.downloads import made_download
+from submissions.engine.findings import Findings, Refusal, Severity, counted
 from submissions.formats.conditions.selection import select
-from submissions.formats.findings import Findings, Refusal, Severity, counted
 from submissions.formats.spreadsheets.writer import workbook_bytes
 from submissions.models import Study
 from submissions.pages import kind_page, needs_inputs

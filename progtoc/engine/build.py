@@ -4,20 +4,20 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
-from progtoc.engine.copies import write_copies
-from progtoc.engine.includes import Includes
-from progtoc.engine.macros import Macros
 from progtoc.engine.options import Options
-from progtoc.engine.pairing import pair
-from progtoc.engine.programs import Program, is_log, language_of, read_text
-from progtoc.engine.reading import read_program
-from progtoc.engine.rows import dataset_links, rows_of
-from progtoc.engine.table import write_table
+from progtoc.engine.programs.files import Program, is_log, language_of, read_text
+from progtoc.engine.programs.pairing import pair
+from progtoc.engine.programs.reading import read_program
+from progtoc.engine.sas.includes import Includes
+from progtoc.engine.sas.macros import Macros
+from progtoc.engine.table.copies import write_copies
+from progtoc.engine.table.rows import dataset_links, rows_of
+from progtoc.engine.table.writing import write_table
+from submissions.checks.files import check_outputs
+from submissions.engine.findings import Findings, Refusal
+from submissions.engine.runs import File, Output, Progress, Result, Source, quiet
+from submissions.engine.text import natural
 from submissions.formats.archives import gather
-from submissions.formats.checks.files import check_outputs
-from submissions.formats.findings import Findings, Refusal
-from submissions.formats.runs import File, Output, Progress, Result, Source, quiet
-from submissions.formats.text import natural
 
 
 def build_progtoc(

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from submissions.formats.runs import File
+from submissions.engine.runs import File
 
 
 @dataclass(frozen=True)

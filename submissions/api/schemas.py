@@ -8,7 +8,7 @@ from ninja import Field, Schema
 
 from submissions.builds.changes import changes_since, files_lost
 from submissions.builds.inputs import options_of, unmet_needs
-from submissions.formats.runs import Use
+from submissions.engine.runs import Use
 from submissions.models import Build, Deliverable, Output
 
 

@@ -7,7 +7,7 @@ from django import forms
 from django.core.cache import cache
 
 from submissions.builds.inputs import frozen_inputs, whole_options
-from submissions.formats.runs import Use
+from submissions.engine.runs import Use
 from submissions.models import Build, Deliverable
 from submissions.registry import Kind, kinds
 

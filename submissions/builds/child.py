@@ -11,9 +11,9 @@ import traceback
 from pathlib import Path
 from typing import Any
 
-from submissions.formats.findings import Finding, Refusal
-from submissions.formats.processes import kill_tree, when_parent_ends
-from submissions.formats.runs import Job, Result, Source, StudyFiles, collect_rarely, failure
+from submissions.engine.findings import Finding, Refusal
+from submissions.engine.processes import kill_tree, when_parent_ends
+from submissions.engine.runs import Job, Result, Source, StudyFiles, collect_rarely, failure
 from submissions.kinds import kind_module
 
 

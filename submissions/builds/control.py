@@ -11,8 +11,8 @@ from submissions import audit
 from submissions.builds.celery import app
 from submissions.builds.inputs import fingerprint, frozen_inputs, lock, options_of, unmet_needs
 from submissions.builds.study_folder import study_id
+from submissions.engine.findings import Refusal
 from submissions.files.choices import undecided
-from submissions.formats.findings import Refusal
 from submissions.models import Build, Deliverable
 from submissions.registry import kinds
 

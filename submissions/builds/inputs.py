@@ -10,7 +10,7 @@ from django import forms
 from django.db import transaction
 
 from submissions import audit
-from submissions.formats.runs import StudyFiles
+from submissions.engine.runs import StudyFiles
 from submissions.models import Deliverable, StoredFile, Study
 from submissions.registry import Kind, Need, kinds
 

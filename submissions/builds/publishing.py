@@ -13,7 +13,7 @@ from django.utils import timezone
 
 from submissions import audit, store
 from submissions.builds.control import name_of
-from submissions.formats import findings as plain
+from submissions.engine import findings as plain
 from submissions.models import Build, Deliverable, Finding, Output
 
 

@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from submissions.builds.control import send
 from submissions.builds.publishing import publish, this_attempt
-from submissions.formats.findings import Refusal
+from submissions.engine.findings import Refusal
 from submissions.home import heartbeat
 from submissions.models import Build
 

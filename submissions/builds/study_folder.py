@@ -5,11 +5,11 @@ from functools import lru_cache
 from typing import Any
 
 from submissions.builds.inputs import current_files
+from submissions.engine.findings import Findings, Refusal
+from submissions.engine.runs import Source
+from submissions.engine.text import slug, tidy
 from submissions.files.recognition import DATASET
 from submissions.formats.datasets.reader import read_dataset
-from submissions.formats.findings import Findings, Refusal
-from submissions.formats.runs import Source
-from submissions.formats.text import slug, tidy
 from submissions.models import Build, Study
 from submissions.registry import kinds
 

@@ -12,9 +12,9 @@ from submissions.builds import control
 from submissions.builds.changes import files_lost
 from submissions.builds.inputs import change_options, changing, current_files, options_of
 from submissions.downloads import stored_download, zip_download
-from submissions.formats.findings import Refusal, findings_json
-from submissions.formats.runs import Use
-from submissions.formats.text import slug
+from submissions.engine.findings import Refusal, findings_json
+from submissions.engine.runs import Use
+from submissions.engine.text import slug
 from submissions.models import Build, Deliverable, Output
 from submissions.pages import is_overtaken, with_state
 from submissions.permissions import Can, allowed

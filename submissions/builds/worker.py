@@ -21,11 +21,11 @@ from submissions import store
 from submissions.builds.celery import app
 from submissions.builds.control import TASK
 from submissions.builds.publishing import publish, this_attempt
-from submissions.formats import limits
+from submissions.engine import limits
+from submissions.engine.findings import NOWHERE, Finding, Refusal, by_severity
+from submissions.engine.processes import kill_tree, memory_of
+from submissions.engine.runs import failure
 from submissions.formats.archives import MB
-from submissions.formats.findings import NOWHERE, Finding, Refusal, by_severity
-from submissions.formats.processes import kill_tree, memory_of
-from submissions.formats.runs import failure
 from submissions.models import Build
 from submissions.registry import kinds
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 
 from submissions.cli.running import BUILT, BUILT_WITH_ERRORS, PATH, REFUSED, summarize, with_progress
-from submissions.formats.findings import Findings, Location, Refusal, Severity, counted, findings_json
+from submissions.engine.findings import Findings, Location, Refusal, Severity, counted, findings_json
 
 
 @click.command()
@@ -17,8 +17,8 @@ from submissions.formats.findings import Findings, Location, Refusal, Severity, 
 )
 def check(path: Path, out: Path | None) -> None:
     """Check a PDF, an XPT, or a folder or ZIP of them, against FDA's rules for files."""
+    from submissions.checks.files import check_files
     from submissions.formats.archives import files_in
-    from submissions.formats.checks.files import check_files
 
     findings, sources = Findings(), []
     with tempfile.TemporaryDirectory() as scratch, findings.carry_on():

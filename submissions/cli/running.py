@@ -13,9 +13,9 @@ from typing import Any, NoReturn, TypeVar
 
 import click
 
-from submissions.formats import runs
-from submissions.formats.findings import Finding, Refusal, Severity, counted, findings_json
-from submissions.formats.runs import Result, Use
+from submissions.engine import runs
+from submissions.engine.findings import Finding, Refusal, Severity, counted, findings_json
+from submissions.engine.runs import Result, Use
 
 BUILT, BUILT_WITH_ERRORS, REFUSED = 0, 1, 2
 FINDINGS_SHOWN = 15

@@ -8,7 +8,7 @@ import threading
 
 import click
 
-from submissions.formats import limits
+from submissions.engine import limits
 
 WORKER_STOP_SECONDS = 10
 BEHIND_PROXY = {"trusted_proxy": "*", "trusted_proxy_headers": "x-forwarded-for x-forwarded-proto"}
@@ -47,7 +47,7 @@ def serve(demo: bool, port: int, host: str, no_worker: bool) -> None:
     from django.db import OperationalError, connection
 
     from submissions.accounts.first import first_account_path
-    from submissions.formats.processes import kill_tree
+    from submissions.engine.processes import kill_tree
     from submissions.studies.demo import load_demo
     from submissions.upkeep.cleaning import keep_cleaning
     from submissions.wsgi import application
@@ -98,7 +98,7 @@ def worker(with_parent: bool) -> None:
     from submissions.builds.celery import app
     from submissions.builds.recovery import keep_recovering
     from submissions.builds.worker import stopping
-    from submissions.formats.processes import when_parent_ends
+    from submissions.engine.processes import when_parent_ends
     from submissions.upkeep.cleaning import keep_cleaning
 
     if with_parent:

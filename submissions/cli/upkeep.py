@@ -9,7 +9,7 @@ from pathlib import Path
 import click
 
 from submissions.cli.service import migrate, start_django
-from submissions.formats.findings import Refusal, counted
+from submissions.engine.findings import Refusal, counted
 from submissions.home import heartbeat
 
 SILENT_SECONDS = 120

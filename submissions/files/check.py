@@ -7,10 +7,10 @@ from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
+from submissions.checks.files import check_files
+from submissions.engine.findings import Findings
 from submissions.files.views import uploaded_sources
 from submissions.formats.archives import is_archive, unpack
-from submissions.formats.checks.files import check_files
-from submissions.formats.findings import Findings
 
 
 def check_page(request: HttpRequest) -> HttpResponse:

@@ -9,8 +9,8 @@ from django.core.exceptions import PermissionDenied
 
 from submissions import audit
 from submissions.builds.inputs import changing
+from submissions.engine.findings import Finding, Location, Refusal, Severity
 from submissions.files import versions
-from submissions.formats.findings import Finding, Location, Refusal, Severity
 from submissions.models import StoredFile, Study
 from submissions.permissions import abilities
 from submissions.registry import Kind

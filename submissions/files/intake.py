@@ -14,6 +14,8 @@ from django.core.exceptions import PermissionDenied
 
 from submissions import audit, store
 from submissions.builds.inputs import changing
+from submissions.engine.findings import Findings, Refusal
+from submissions.engine.runs import Source
 from submissions.files.choices import open_questions
 from submissions.files.folders import is_same_place
 from submissions.files.placing import Receipt, place_all, place_by_name
@@ -21,8 +23,6 @@ from submissions.files.recognition import DATASET, Probe
 from submissions.files.versions import label_of, make_current, namesakes, owner_of
 from submissions.formats.archives import is_archive, is_litter, read_bytes, relative_name, unpack
 from submissions.formats.datasets.reader import dataset_name
-from submissions.formats.findings import Findings, Refusal
-from submissions.formats.runs import Source
 from submissions.formats.spreadsheets import reader as spreadsheets
 from submissions.models import StoredFile, Study
 from submissions.permissions import Can, abilities

@@ -6,10 +6,10 @@ from functools import cached_property
 from pathlib import PurePosixPath
 from typing import Any
 
+from submissions.engine.findings import Findings, Refusal, counted
+from submissions.engine.runs import Source
 from submissions.formats.datasets.reader import format_of, is_dataset, read_dataset
-from submissions.formats.findings import Findings, Refusal, counted
 from submissions.formats.pdf.opening import open_pdf
-from submissions.formats.runs import Source
 from submissions.formats.spreadsheets import reader as spreadsheets
 from submissions.models import StoredFile
 from submissions.permissions import Can

@@ -11,9 +11,9 @@ from django.views.decorators.http import require_POST
 
 from submissions import audit
 from submissions.downloads import stored_download
+from submissions.engine.findings import Refusal, counted, listed
+from submissions.engine.runs import Source
 from submissions.files import choices, intake
-from submissions.formats.findings import Refusal, counted, listed
-from submissions.formats.runs import Source
 from submissions.models import StoredFile, Study
 from submissions.pages import posted_number
 from submissions.permissions import Can, allowed

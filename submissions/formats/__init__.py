@@ -1,1 +1,1 @@
-"""Readers and writers that every kind of deliverable shares. Nothing here imports Django."""
+"""Reading and writing files, and nothing else."""

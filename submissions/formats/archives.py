@@ -13,10 +13,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from submissions.formats import limits
-from submissions.formats.findings import Location, Refusal
-from submissions.formats.runs import File, Source
-from submissions.formats.text import natural
+from submissions.engine import limits
+from submissions.engine.findings import Location, Refusal
+from submissions.engine.runs import File, Source
+from submissions.engine.text import natural
 
 MB = 1_000_000
 

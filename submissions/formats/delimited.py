@@ -7,11 +7,11 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
-from submissions.formats import limits
+from submissions.engine import limits
+from submissions.engine.findings import Findings, Location, Refusal
+from submissions.engine.runs import Source
+from submissions.engine.text import decode, marked_encoding
 from submissions.formats.archives import read_bytes
-from submissions.formats.findings import Findings, Location, Refusal
-from submissions.formats.runs import Source
-from submissions.formats.text import decode, marked_encoding
 
 csv.field_size_limit(2**30)
 

@@ -4,8 +4,8 @@ from typing import Any
 
 from lxml import etree
 
-from submissions.formats.findings import Location, Refusal
-from submissions.formats.text import marked_encoding
+from submissions.engine.findings import Location, Refusal
+from submissions.engine.text import marked_encoding
 
 
 def head_of(data: bytes) -> str:

@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 import pyreadstat
 
+from submissions.engine.findings import Findings, Location, Refusal
+from submissions.engine.runs import Source
 from submissions.formats.datasets.model import Dataset, Type
 from submissions.formats.datasets.sas import read_xport
-from submissions.formats.findings import Findings, Location, Refusal
-from submissions.formats.runs import Source
 
 NAME = re.compile(r"[A-Z_][A-Z0-9_]{0,7}")
 LABEL_LENGTH = 40

@@ -5,7 +5,7 @@ from django.db import models
 from django.urls import reverse
 
 from submissions import store
-from submissions.formats import findings
+from submissions.engine import findings
 from submissions.models.studies import Study
 
 

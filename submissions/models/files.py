@@ -3,7 +3,7 @@ from django.db import models
 from django.urls import reverse
 
 from submissions import store
-from submissions.formats.runs import Source
+from submissions.engine.runs import Source
 from submissions.models.studies import Study
 
 

@@ -13,8 +13,8 @@ from submissions import audit
 from submissions.builds.control import name_of
 from submissions.builds.study_folder import folder_when_built, shared_folder
 from submissions.downloads import zip_download
-from submissions.formats.runs import Use
-from submissions.formats.text import slug
+from submissions.engine.runs import Use
+from submissions.engine.text import slug
 from submissions.models import Build, Deliverable, Study
 from submissions.permissions import Can, allowed, studies_where, visible_deliverables, visible_studies
 from submissions.registry import kinds

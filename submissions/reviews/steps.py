@@ -9,8 +9,8 @@ from django.db import transaction
 from submissions import audit, store
 from submissions.builds.changes import files_lost
 from submissions.builds.control import name_of
-from submissions.formats.findings import Refusal, Severity, counted
-from submissions.formats.runs import Use
+from submissions.engine.findings import Refusal, Severity, counted
+from submissions.engine.runs import Use
 from submissions.models import Build, Deliverable, Release
 from submissions.registry import kinds
 

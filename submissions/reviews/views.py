@@ -12,8 +12,8 @@ from submissions import audit
 from submissions.accounts.sign_on import is_freshly_signed_on, signs_on
 from submissions.builds.changes import changes_from_release, files_lost
 from submissions.builds.views import about
-from submissions.formats.findings import Refusal, Severity
-from submissions.formats.runs import Use
+from submissions.engine.findings import Refusal, Severity
+from submissions.engine.runs import Use
 from submissions.models import Build, Finding
 from submissions.permissions import Can, allowed
 from submissions.reviews import steps

@@ -7,7 +7,7 @@ from django.db.models import Count, F, Prefetch, Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
-from submissions.formats.runs import Use
+from submissions.engine.runs import Use
 from submissions.models import Build, Deliverable, Output
 from submissions.permissions import visible_deliverables, visible_studies
 from submissions.registry import kinds

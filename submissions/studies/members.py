@@ -11,7 +11,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from submissions import audit
 from submissions.accounts.invitations import invite, open_invitations
-from submissions.formats.findings import Refusal
+from submissions.engine.findings import Refusal
 from submissions.models import Membership, Study
 from submissions.pages import posted_number
 from submissions.permissions import Can, allowed

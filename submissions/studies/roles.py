@@ -7,7 +7,7 @@ from django.db import transaction
 
 from submissions import audit
 from submissions.builds.inputs import lock
-from submissions.formats.findings import Refusal
+from submissions.engine.findings import Refusal
 from submissions.models import Membership, Study
 
 

@@ -7,9 +7,9 @@ from django.shortcuts import redirect, render
 
 from submissions import audit
 from submissions.builds.inputs import changing, current_files
+from submissions.checks.applications import application_number
 from submissions.files import choices
 from submissions.files.views import file_list
-from submissions.formats.applications import application_number
 from submissions.models import Study
 from submissions.pages import is_overtaken, with_state
 from submissions.permissions import Can, allowed, visible_deliverables

@@ -6,8 +6,8 @@ from django import template
 from django.urls import reverse
 
 from submissions.builds.changes import changes_since
+from submissions.engine.findings import counted
 from submissions.files.intake import label_of, set_aside
-from submissions.formats.findings import counted
 from submissions.models import Build, Deliverable, Study
 from submissions.registry import kinds
 

@@ -18,7 +18,7 @@ from django.db import connection, transaction
 from django.db.migrations.loader import MigrationLoader
 
 from submissions import store
-from submissions.formats.findings import Location, Refusal
+from submissions.engine.findings import Location, Refusal
 from submissions.models import Output, StoredFile
 
 FORMAT = 1

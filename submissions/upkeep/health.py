@@ -8,7 +8,7 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 
 from submissions.builds.celery import app
-from submissions.formats.runs import failure
+from submissions.engine.runs import failure
 from submissions.models import Build
 
 DISK_FULL = "The server's disk is full, so this was not saved. Tell the administrator, then try again."

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from bimo.engine.options import StudyInput
-from bimo.engine.spec import SHEETS
+from bimo.engine.spec.sheets import SHEETS
 from tests.bimo import pilot
 from tests.bimo.studies import build
 from tests.helpers import write_xlsx

@@ -2,8 +2,8 @@ import zipfile
 
 import pytest
 
+from submissions.engine.findings import Refusal
 from submissions.formats.archives import files_in
-from submissions.formats.findings import Refusal
 
 
 def zipped(path, names, method=zipfile.ZIP_DEFLATED):

@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from submissions.engine.findings import Refusal
 from submissions.formats.conditions.selection import select
 from submissions.formats.datasets.model import Dataset, Type, Variable
-from submissions.formats.findings import Refusal
 
 TEXTS, NUMBERS = ["Y", "N", "", "Rash (mild)", "it's"], [1.0, 2.0, None, -3.0, 0.0]
 DATA = Dataset.of(

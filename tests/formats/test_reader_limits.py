@@ -13,9 +13,9 @@ import pyarrow.parquet as pq
 import pyreadstat
 import pytest
 
+from submissions.engine.findings import Findings, Refusal
+from submissions.engine.runs import Source
 from submissions.formats.datasets.reader import read_dataset
-from submissions.formats.findings import Findings, Refusal
-from submissions.formats.runs import Source
 from tests.helpers import write_xlsx
 
 LIMITS = {"DATASET_MB": 50, "DATASET_CELLS": 100_000, "ZIP_MB": 50, "ZIP_ENTRIES": 100}
@@ -24,8 +24,8 @@ import json, pathlib, resource, sys
 from submissions.formats.archives import files_in
 from submissions.formats.conditions.grammar import parse
 from submissions.formats.datasets.reader import read_dataset
-from submissions.formats.findings import Findings, Refusal
-from submissions.formats.runs import Source
+from submissions.engine.findings import Findings, Refusal
+from submissions.engine.runs import Source
 from submissions.formats.spreadsheets.reader import read_sheets
 
 resource.setrlimit(resource.RLIMIT_CPU, (30, 30))

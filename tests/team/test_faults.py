@@ -12,7 +12,7 @@ import pytest
 import requests
 from PIL import Image
 
-from submissions.formats.processes import kill_tree
+from submissions.engine.processes import kill_tree
 from tests.installation import PASSWORD, wait_for
 from tests.team.services import Api
 from tests.tlf.outputs import rtf

@@ -6,22 +6,32 @@ from collections.abc import Sequence
 from itertools import groupby
 from pathlib import Path
 
+from submissions.checks.files import check_outputs
+from submissions.engine.findings import Findings, Refusal
+from submissions.engine.runs import File, Output, Progress, Result, Source, Use, part_of, quiet
+from submissions.engine.titles import NUMBERED
 from submissions.formats.archives import gather
-from submissions.formats.checks.files import check_outputs
-from submissions.formats.findings import Findings, Refusal
 from submissions.formats.pdf.bundle import Bundle, Entry
 from submissions.formats.pdf.fonts import Fonts
 from submissions.formats.pdf.paper import Paper
 from submissions.formats.pdf.volumes import write_volumes
-from submissions.formats.runs import File, Output, Progress, Result, Source, Use, part_of, quiet
 from submissions.formats.spreadsheets.writer import write_workbook
-from submissions.formats.titles import NUMBERED
-from tlf.engine.conversion import as_pdfs
-from tlf.engine.inputs import outputs_among
 from tlf.engine.options import Options
-from tlf.engine.own_titles import numbered_outputs
-from tlf.engine.plan import EXCLUDED, FAILED, MISSING, READY, UNLISTED, Planned, plan_outputs, same_number, toc_sheet
-from tlf.engine.titles_sheet import read_titles
+from tlf.engine.pages.conversion import as_pdfs
+from tlf.engine.plan.inputs import outputs_among
+from tlf.engine.plan.order import (
+    EXCLUDED,
+    FAILED,
+    MISSING,
+    READY,
+    UNLISTED,
+    Planned,
+    plan_outputs,
+    same_number,
+    toc_sheet,
+)
+from tlf.engine.plan.own_titles import numbered_outputs
+from tlf.engine.plan.titles_sheet import read_titles
 
 PAGES_CHECKED = 500  # more than usual, since each source has its own layout
 

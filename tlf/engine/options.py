@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from datetime import date as Date
 
-from submissions.formats.runs import File
+from submissions.engine.runs import File
 
 
 @dataclass(frozen=True)

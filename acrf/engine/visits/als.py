@@ -4,7 +4,7 @@ import re
 from collections import Counter
 
 from acrf.engine.visits.schedule import Schedule, in_order
-from submissions.formats.findings import Findings, Location, Refusal
+from submissions.engine.findings import Findings, Location, Refusal
 from submissions.formats.spreadsheets.reader import Sheet
 from submissions.formats.spreadsheets.tables import Row, find_table
 

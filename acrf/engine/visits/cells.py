@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable
 
-from acrf.engine.names import LOG, VISIT
-from submissions.formats.text import tidy
+from acrf.engine.crf.names import LOG, VISIT
+from submissions.engine.text import tidy
 
 FORM = [
     "Form Name", "Form", "Forms", "Form Title", "Form Label", "CRF", "eCRF", "CRFs", "CRF Name", "eCRF Name",

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from acrf.engine.visits.cells import has_words, is_mark, is_sign, share_of_visits
 from acrf.engine.visits.grid import ABOUT_FORMS, FORM_KEYS, VISIT_KEYS, Grid
-from submissions.formats.findings import Location
+from submissions.engine.findings import Location
 from submissions.formats.spreadsheets.reader import Sheet
 from submissions.formats.spreadsheets.tables import HEADING_ROWS_SEARCHED, heading_key
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
 
-from acrf.engine.names import VISIT
+from acrf.engine.crf.names import VISIT
 from acrf.engine.visits.cells import (
     FORM,
     ORDER,
@@ -22,7 +22,7 @@ from acrf.engine.visits.cells import (
     share_of_visits,
 )
 from acrf.engine.visits.schedule import Schedule, in_order
-from submissions.formats.findings import Findings, Location, Refusal
+from submissions.engine.findings import Findings, Location, Refusal
 from submissions.formats.spreadsheets.reader import Sheet
 from submissions.formats.spreadsheets.tables import heading_key
 

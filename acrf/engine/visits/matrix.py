@@ -7,7 +7,7 @@ from acrf.engine.visits.corners import find_grid
 from acrf.engine.visits.grid import Grid
 from acrf.engine.visits.lists import bare_list, headed_list, read_list
 from acrf.engine.visits.schedule import Schedule
-from submissions.formats.findings import Findings, Location
+from submissions.engine.findings import Findings, Location
 from submissions.formats.spreadsheets.reader import Sheet
 from submissions.formats.spreadsheets.tables import Table
 

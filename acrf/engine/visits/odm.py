@@ -4,10 +4,10 @@ import re
 from typing import Any
 
 from acrf.engine.visits.schedule import Schedule, in_order
+from submissions.engine.findings import Findings, Location
+from submissions.engine.runs import Source
+from submissions.engine.text import decode, marked_encoding, tidy
 from submissions.formats.archives import read_bytes
-from submissions.formats.findings import Findings, Location
-from submissions.formats.runs import Source
-from submissions.formats.text import decode, marked_encoding, tidy
 from submissions.formats.xml import head_of, parse_xml
 
 OTHER_ENCODING = re.compile(r"""<\?xml[^>]*encoding\s*=\s*["'](?!utf-?8)""", re.I)

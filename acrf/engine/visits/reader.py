@@ -6,9 +6,9 @@ from acrf.engine.visits.als import is_als, read_als
 from acrf.engine.visits.matrix import read_matrix
 from acrf.engine.visits.odm import read_odm
 from acrf.engine.visits.schedule import Schedule
+from submissions.engine.findings import Findings, Refusal
+from submissions.engine.runs import Source
 from submissions.formats.archives import read_bytes
-from submissions.formats.findings import Findings, Refusal
-from submissions.formats.runs import Source
 from submissions.formats.spreadsheets.reader import read_sheets
 from submissions.formats.xml import head_of
 

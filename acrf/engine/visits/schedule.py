@@ -4,9 +4,9 @@ import math
 import re
 from dataclasses import dataclass, field
 
-from acrf.engine.names import LOG, RUNNING
-from submissions.formats.findings import NOWHERE, Location
-from submissions.formats.text import plain, tidy
+from acrf.engine.crf.names import LOG, RUNNING
+from submissions.engine.findings import NOWHERE, Location
+from submissions.engine.text import plain, tidy
 
 
 @dataclass(frozen=True)

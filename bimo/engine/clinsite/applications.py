@@ -2,10 +2,10 @@
 
 import re
 
-from bimo.engine.phrases import ANSWERS
-from bimo.engine.study import APPLICATIONS, Study
-from submissions.formats.applications import application_number
-from submissions.formats.findings import Location
+from bimo.engine.study.model import APPLICATIONS, Study
+from bimo.engine.study.phrases import ANSWERS
+from submissions.checks.applications import application_number
+from submissions.engine.findings import Location
 
 # FDA's numbers have six digits. The oldest are written without their leading zeros.
 FEWEST_DIGITS = {"IND": 4, "NDA": 4, "BLA": 6, "SUPPNUM": 1}

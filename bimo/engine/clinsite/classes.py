@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from bimo.engine.clinsite.section import Section
-from bimo.engine.deviations import gradings_of
-from bimo.engine.disposition import disposition_events
 from bimo.engine.fdf.sites import classed_amounts
-from bimo.engine.periods import END_OF_TREATMENT, adsl_variables
-from bimo.engine.phrases import ArmClass, arm_class
-from bimo.engine.statuses import is_discontinued, is_known_otherwise
-from submissions.formats.text import natural
+from bimo.engine.study.deviations import gradings_of
+from bimo.engine.study.disposition import disposition_events
+from bimo.engine.study.periods import END_OF_TREATMENT, adsl_variables
+from bimo.engine.study.phrases import ArmClass, arm_class
+from bimo.engine.study.statuses import is_discontinued, is_known_otherwise
+from submissions.engine.text import natural
 
 HEADINGS = ["STUDYID", "Subject Matter", "Source", "Value", "Class", "Count"]
 Counts = Counter[tuple[str, str]]  # by value and class

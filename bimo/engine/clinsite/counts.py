@@ -6,16 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from bimo.engine.arms import report_arms, settle_arms
 from bimo.engine.clinsite.repeats import counting_repeats_once
-from bimo.engine.deviations import GRADE, GRADE_CLASS
-from bimo.engine.disposition import LEAVES_STUDY, STOPS_TREATMENT
-from bimo.engine.phrases import ArmClass, arm_class
-from bimo.engine.records import Records
-from bimo.engine.rules import COUNTS, SUBJECT_COUNTS, Rule, blamed_on, explained, selected
-from bimo.engine.study import Study
+from bimo.engine.spec.rules import COUNTS, SUBJECT_COUNTS, Rule, blamed_on, explained, selected
+from bimo.engine.study.arms import report_arms, settle_arms
+from bimo.engine.study.deviations import GRADE, GRADE_CLASS
+from bimo.engine.study.disposition import LEAVES_STUDY, STOPS_TREATMENT
+from bimo.engine.study.model import Study
+from bimo.engine.study.phrases import ArmClass, arm_class
+from bimo.engine.study.records import Records
+from submissions.engine.findings import Location, Refusal, counted, listed
 from submissions.formats.conditions.grammar import variables_in
-from submissions.formats.findings import Location, Refusal, counted, listed
 
 OF_ALL_SUBJECTS = ("SAFPOP", "EFFPOP", "SCREEN")
 DESCRIBING = (

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from bimo.engine.clinsite.rows import Row
-from bimo.engine.layouts import Layout, LayoutVariable
+from bimo.engine.spec.layouts import Layout, LayoutVariable
+from submissions.engine.findings import Findings, Location
+from submissions.engine.text import number_text, tidy, to_ascii
 from submissions.formats.datasets.model import Dataset, Type, Variable
-from submissions.formats.findings import Findings, Location
-from submissions.formats.text import number_text, tidy, to_ascii
 from submissions.formats.xport import VALUE_LENGTH
 
 FILE = "clinsite.xpt"

@@ -10,11 +10,11 @@ from lxml import etree
 
 from bimo.engine.clinsite.dataset import FILE
 from bimo.engine.clinsite.section import Section
-from bimo.engine.layouts import LayoutVariable
+from bimo.engine.spec.layouts import LayoutVariable
+from submissions.engine.findings import Location, Refusal
+from submissions.engine.runs import Output
+from submissions.engine.text import to_ascii
 from submissions.formats.datasets.model import Dataset, Type, Variable
-from submissions.formats.findings import Location, Refusal
-from submissions.formats.runs import Output
-from submissions.formats.text import to_ascii
 
 NAMESPACES = {
     None: "http://www.cdisc.org/ns/odm/v1.3",

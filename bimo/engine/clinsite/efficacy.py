@@ -9,8 +9,8 @@ import pandas as pd
 
 from bimo.engine.clinsite.endpoints import Endpoint
 from bimo.engine.clinsite.rows import GROUP, Group, Row, groups_of
-from bimo.engine.study import Study
-from submissions.formats.text import did_you_mean
+from bimo.engine.study.model import Study
+from submissions.engine.text import did_you_mean
 
 POPULATIONS = {"1": "SAFPOP", "2": "EFFPOP"}  # by the suffix of TRTEFFR and CENSOR
 OF_A_SUBJECT, OF_THE_PROPORTION = "sqrt(p(1-p))", "sqrt(p(1-p)/n)"

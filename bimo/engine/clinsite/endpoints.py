@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 
 from bimo.engine.clinsite.counts import describe
-from bimo.engine.records import Records
-from bimo.engine.rules import blamed_on, selected
-from bimo.engine.spec import SpecRow
-from bimo.engine.study import Study
+from bimo.engine.spec.rules import blamed_on, selected
+from bimo.engine.spec.sheets import SpecRow
+from bimo.engine.study.model import Study
+from bimo.engine.study.records import Records
+from submissions.engine.findings import Refusal, counted, listed
+from submissions.engine.text import plain, tidy
 from submissions.formats.conditions.grammar import variables_in
 from submissions.formats.datasets.model import Type
-from submissions.formats.findings import Refusal, counted, listed
-from submissions.formats.text import plain, tidy
 
 # Each type's statistics; the first is its default.
 TYPES = {

@@ -6,10 +6,10 @@ from bimo.engine.clinsite.counts import OF_ALL_SUBJECTS, Tally
 from bimo.engine.clinsite.efficacy import control_arm, is_zero_for_one, proportion_formula
 from bimo.engine.clinsite.endpoints import Endpoint
 from bimo.engine.clinsite.rows import ENDPOINT_VARIABLES, comes_from_fdf
-from bimo.engine.periods import PLANNED_SEQUENCE
-from bimo.engine.records import SUBJECTS
-from bimo.engine.rules import SUBJECT_COUNTS, explained
-from bimo.engine.study import Study
+from bimo.engine.spec.rules import SUBJECT_COUNTS, explained
+from bimo.engine.study.model import Study
+from bimo.engine.study.periods import PLANNED_SEQUENCE
+from bimo.engine.study.records import SUBJECTS
 
 FROM_FDF = {
     "FINLDISC": "The sum of the amounts in the financial disclosure workbook over the site's investigator and "

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from bimo.engine.records import Records
-from bimo.engine.rules import Rule
-from submissions.formats.findings import counted
+from bimo.engine.spec.rules import Rule
+from bimo.engine.study.records import Records
+from submissions.engine.findings import counted
 
 PERIODS = ("APERIOD", "APERIODC", "APHASE")
 

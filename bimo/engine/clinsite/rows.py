@@ -8,11 +8,11 @@ import pandas as pd
 from bimo.engine.clinsite import applications
 from bimo.engine.clinsite.counts import Tally
 from bimo.engine.fdf.sites import SITE_VARIABLES, Site
-from bimo.engine.phrases import ArmClass, arm_class
-from bimo.engine.rules import COUNTS
-from bimo.engine.study import Study
-from submissions.formats.findings import Location
-from submissions.formats.text import natural
+from bimo.engine.spec.rules import COUNTS
+from bimo.engine.study.model import Study
+from bimo.engine.study.phrases import ArmClass, arm_class
+from submissions.engine.findings import Location
+from submissions.engine.text import natural
 
 GROUP = ["SITEID", "ARM", "COHORT"]
 SCREEN_FAILURE = "Screen Failure"

@@ -8,7 +8,7 @@ from bimo.engine.clinsite.endpoints import Endpoint, read_endpoints
 from bimo.engine.clinsite.methods import Method, method_of
 from bimo.engine.clinsite.rows import Row, screen_failure_rows, site_rows
 from bimo.engine.fdf.sites import Site
-from bimo.engine.study import Study
+from bimo.engine.study.model import Study
 
 
 @dataclass(frozen=True)

@@ -12,9 +12,9 @@ from bimo.engine.clinsite import classes
 from bimo.engine.clinsite.efficacy import POPULATIONS, results_of
 from bimo.engine.clinsite.rows import GROUP
 from bimo.engine.clinsite.section import Section
-from bimo.engine.records import SUBJECTS, Records
+from bimo.engine.study.records import SUBJECTS, Records
+from submissions.engine.runs import Output, Use
 from submissions.formats.datasets.model import Dataset
-from submissions.formats.runs import Output, Use
 from submissions.formats.spreadsheets.writer import write_workbook
 
 TABLE, EVIDENCE = "pages/clinsite.json", "pages/evidence.parquet"

@@ -5,8 +5,8 @@ import re
 from bimo.engine.fdf.amounts import parse_amount
 from bimo.engine.fdf.contacts import DEGREES, TITLE
 from bimo.engine.fdf.workbook import Cells, is_principal
-from submissions.formats.findings import Findings
-from submissions.formats.text import nearest, to_ascii
+from submissions.engine.findings import Findings
+from submissions.engine.text import nearest, to_ascii
 
 ALIKE = 88  # of 100: a letter or two in a whole name
 FILLED_IN = ("Middle Name", "Phone", "Fax", "Email")

@@ -6,9 +6,9 @@ from enum import StrEnum
 
 from bimo.engine.fdf.amounts import ZERO, parse_amount, total
 from bimo.engine.fdf.phrases import clauses, mentions, says, split_at, words_of
-from submissions.formats.findings import Findings, Location
+from submissions.engine.findings import Findings, Location
+from submissions.engine.text import tidy
 from submissions.formats.spreadsheets.tables import Row, Table, heading_key
-from submissions.formats.text import tidy
 
 CHOSEN = "Column: "  # in a mapping, before a column's label; the value is its use
 OTHER_UNIT = re.compile(

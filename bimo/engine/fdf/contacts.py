@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from bimo.engine.fdf.phrases import says
 from bimo.engine.fdf.workbook import Cell, is_ditto
-from submissions.formats.findings import Findings
+from submissions.engine.findings import Findings
 
 TITLE = re.compile(
     r"(?i)^((dr|dra|dre|drs|doctor|dott|dott\.ssa|prof|professor|assoc|associate|asst|mr|mrs|ms|miss|mme|pd|priv\.?-doz)"

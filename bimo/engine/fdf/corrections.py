@@ -7,8 +7,8 @@ from bimo.engine.fdf.added_people import count_once, is_same_person, may_be_same
 from bimo.engine.fdf.amounts import parse_amount
 from bimo.engine.fdf.columns import Use
 from bimo.engine.fdf.workbook import Cell, Cells, SiteEntry
-from submissions.formats.findings import Findings, Location
-from submissions.formats.text import nearest
+from submissions.engine.findings import Findings, Location
+from submissions.engine.text import nearest
 
 ADDED = "Added person "
 REMOVED = "Removed"

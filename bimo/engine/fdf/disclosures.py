@@ -8,7 +8,7 @@ from bimo.engine.fdf.amounts import NOT_OBTAINED, THRESHOLD, ZERO, Amount, class
 from bimo.engine.fdf.columns import Use, tells_of_interest, tells_of_no_form
 from bimo.engine.fdf.phrases import clauses, mentions, says
 from bimo.engine.fdf.workbook import Cell, Cells
-from submissions.formats.findings import Findings, Location
+from submissions.engine.findings import Findings, Location
 
 MAKE_THEM_AGREE = "Correct the one that is wrong, in the FDF or on the FDF page."
 KINDS_OF_INTEREST = 4  # as on Form FDA 3455

@@ -5,11 +5,11 @@ import re
 from bimo.engine.fdf import places
 from bimo.engine.fdf.sites import CORRECT_IT, Site, interpret
 from bimo.engine.fdf.workbook import SiteEntry
-from bimo.engine.identifiers import match_ids
-from bimo.engine.records import SUBJECTS
-from bimo.engine.study import Study
-from submissions.formats.findings import Findings, Location
-from submissions.formats.runs import Source
+from bimo.engine.study.identifiers import match_ids
+from bimo.engine.study.model import Study
+from bimo.engine.study.records import SUBJECTS
+from submissions.engine.findings import Findings, Location
+from submissions.engine.runs import Source
 
 
 def match_entries(

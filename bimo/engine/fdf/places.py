@@ -5,7 +5,7 @@ from functools import cache
 import pycountry
 
 from bimo.engine.fdf.phrases import TABLE
-from submissions.formats.text import nearest, plain, to_ascii
+from submissions.engine.text import nearest, plain, to_ascii
 
 # Names in common use that ISO 3166 does not list.
 EVERYDAY = {

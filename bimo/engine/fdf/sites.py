@@ -10,9 +10,9 @@ from bimo.engine.fdf.columns import Use
 from bimo.engine.fdf.contacts import Checker, is_stand_in
 from bimo.engine.fdf.disclosures import Disclosure, read_disclosure, reconciled
 from bimo.engine.fdf.workbook import SUB, Cell, Cells, SiteEntry, is_principal
-from bimo.engine.layouts import Layout
-from submissions.formats.findings import Findings, Location
-from submissions.formats.text import plain
+from bimo.engine.spec.layouts import Layout
+from submissions.engine.findings import Findings, Location
+from submissions.engine.text import plain
 
 FROM_PRINCIPAL = {
     "LASTNAME": "last",

@@ -8,11 +8,11 @@ from bimo.engine.fdf.columns import CHOSEN, Column, Use, data_rows, further_colu
 from bimo.engine.fdf.columns import OTHER_UNIT as OTHER_UNIT
 from bimo.engine.fdf.phrases import mentions, says
 from bimo.engine.fdf.splitting import split_address, split_name
-from submissions.formats.findings import NOWHERE, Findings, Location, Refusal
-from submissions.formats.runs import Source
+from submissions.engine.findings import NOWHERE, Findings, Location, Refusal
+from submissions.engine.runs import Source
+from submissions.engine.text import plain, tidy
 from submissions.formats.spreadsheets.reader import Sheet, read_sheets
 from submissions.formats.spreadsheets.tables import Row, Table, find_tables, heading_key
-from submissions.formats.text import plain, tidy
 
 
 def _of_investigator(*names: str) -> list[str]:

@@ -9,8 +9,8 @@ from bimo.engine.listings.cells import Filled
 from bimo.engine.listings.dates import explain_marks, is_date, with_marks
 from bimo.engine.listings.texts import Texts, for_each_row, groups_of, joined
 from bimo.engine.listings.worked_out import WORKED_OUT
-from bimo.engine.rules import shipped
-from submissions.formats.findings import Refusal
+from bimo.engine.spec.rules import shipped
+from submissions.engine.findings import Refusal
 
 # The order in which variables are tried.
 TELLING, OTHER, TECHNICAL, SEQUENCE, FLAG, OUTCOME = range(6)

@@ -4,15 +4,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from bimo.engine.identifiers import match_ids
 from bimo.engine.options import Options
-from submissions.formats.findings import Findings, Refusal, listed
+from bimo.engine.study.identifiers import match_ids
+from submissions.engine.findings import Findings, Refusal, listed
+from submissions.engine.runs import Output, Progress, Use, part_of
+from submissions.engine.text import slug
 from submissions.formats.pdf.bundle import Bundle, Entry
 from submissions.formats.pdf.fonts import Fonts
 from submissions.formats.pdf.paper import Paper
 from submissions.formats.pdf.volumes import write_volumes
-from submissions.formats.runs import Output, Progress, Use, part_of
-from submissions.formats.text import slug
 
 PACKAGE = "m5/datasets/bimo"
 TRIAL = "TRIAL RUN: NOT FOR SUBMISSION"

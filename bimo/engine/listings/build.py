@@ -11,8 +11,8 @@ from bimo.engine.listings.plan import Planned
 from bimo.engine.listings.qc import check_listings
 from bimo.engine.listings.read_back import ReadBack
 from bimo.engine.options import Options
-from bimo.engine.study import UNKNOWN_SITE, Study
-from submissions.formats.runs import Output, Progress, part_of
+from bimo.engine.study.model import UNKNOWN_SITE, Study
+from submissions.engine.runs import Output, Progress, part_of
 
 
 def write_listings(

@@ -9,7 +9,7 @@ from bimo.engine.listings.columns import Wanted
 from bimo.engine.listings.dates import explain_marks, first_date, is_date, with_marks
 from bimo.engine.listings.texts import Texts, first_filled, for_each_row, joined
 from bimo.engine.listings.worked_out import PREFIX, Sources, worked_out
-from bimo.engine.rules import shipped
+from bimo.engine.spec.rules import shipped
 from submissions.formats.datasets.model import Type
 
 FOR_ONE_DRUG = re.compile(r"(AE|A)(REL|ACN)(?P<drug>\w+)")

@@ -9,9 +9,9 @@ import pandas as pd
 from bimo.engine.listings.results import ROUNDING
 from bimo.engine.listings.texts import first_filled, for_each_row
 from bimo.engine.listings.units import split_unit
-from bimo.engine.records import Derivation, Records, StudyData
+from bimo.engine.study.records import Derivation, Records, StudyData
+from submissions.engine.text import plain
 from submissions.formats.datasets.model import Type, Variable
-from submissions.formats.text import plain
 
 DOMAINS = ("LB", "VS", "EG")
 AS_COLLECTED = ("ORRES", "ORRESU", "ORNRLO", "ORNRHI", "NRIND", "CLSIG")

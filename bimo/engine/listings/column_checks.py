@@ -8,7 +8,7 @@ from bimo.engine.listings.plan import Planned
 from bimo.engine.listings.results import ANALYSIS, COLLECTED, FAMILIES, Family, Results
 from bimo.engine.listings.texts import Texts
 from bimo.engine.listings.worked_out import DIFFERENCE, Sources
-from submissions.formats.findings import listed
+from submissions.engine.findings import listed
 
 ONE_FAMILY = "Use LISTED.TEST, LISTED.RESULT, LISTED.UNIT, LISTED.LOW and LISTED.HIGH, or clear Columns."
 RESULTS = tuple(name for family in FAMILIES for name in family.result)

@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass
 
+from submissions.engine.findings import Refusal
 from submissions.formats.conditions.grammar import straighten
-from submissions.formats.findings import Refusal
 
 COLUMN = re.compile(
     r"""\s*(?P<name>[\w.]+(?:\s*[/+]\s*[\w.]+)*)"""

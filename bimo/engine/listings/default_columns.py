@@ -7,11 +7,11 @@ from typing import Any
 from bimo.engine.listings.columns import OR_ELSE, TOGETHER
 from bimo.engine.listings.texts import Names
 from bimo.engine.listings.worked_out import DIFFERENCE, WORKED_OUT
-from bimo.engine.records import SUBJECTS, Records
-from bimo.engine.rules import shipped
+from bimo.engine.spec.rules import shipped
+from bimo.engine.study.records import SUBJECTS, Records
+from submissions.engine.findings import Refusal
+from submissions.engine.text import natural
 from submissions.formats.datasets.model import Type
-from submissions.formats.findings import Refusal
-from submissions.formats.text import natural
 
 OTHER_POPULATIONS = "other populations"
 

@@ -8,11 +8,11 @@ from typing import Any
 from bimo.engine.listings.collected import IN_ADAM, lacking_in_adam, link_to_sdtm, sdtm_names
 from bimo.engine.listings.default_columns import default_layout
 from bimo.engine.listings.efficacy import endpoint_parameters, endpoints_in, is_efficacy
-from bimo.engine.rules import shipped
-from bimo.engine.spec import SpecRow
-from bimo.engine.study import Study
+from bimo.engine.spec.rules import shipped
+from bimo.engine.spec.sheets import SpecRow
+from bimo.engine.study.model import Study
+from submissions.engine.findings import Refusal
 from submissions.formats.conditions.grammar import variables_in
-from submissions.formats.findings import Refusal
 
 EVERYONE = "All subjects"
 NOT_IN_ADAM = f'{IN_ADAM}="N"'

@@ -3,11 +3,11 @@
 import re
 from fnmatch import fnmatchcase
 
-from bimo.engine.rules import shipped
-from bimo.engine.spec import SpecRow
-from bimo.engine.study import Study
+from bimo.engine.spec.rules import shipped
+from bimo.engine.spec.sheets import SpecRow
+from bimo.engine.study.model import Study
+from submissions.engine.findings import Refusal
 from submissions.formats.conditions.selection import select
-from submissions.formats.findings import Refusal
 
 
 def endpoints_in(dataset: str, study: Study) -> list[SpecRow]:

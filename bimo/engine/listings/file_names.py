@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import PurePosixPath
 
 from bimo.engine.listings.numbers import listing_number
-from submissions.formats.findings import Refusal
+from submissions.engine.findings import Refusal
 
 GAP = r"[_\-. ]"
 LISTING = r"(?P<listing>[a-j](?:[_.\-]?\d{1,2}(?:[_.]\d{1,2})?)?)"

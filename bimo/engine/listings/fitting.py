@@ -4,7 +4,7 @@ import pandas as pd
 
 from bimo.engine.listings.cells import Filled
 from bimo.engine.listings.texts import for_each_row
-from bimo.engine.rules import shipped
+from bimo.engine.spec.rules import shipped
 from submissions.formats.pdf.fonts import Fonts
 from submissions.formats.pdf.grid import Column, Grid
 

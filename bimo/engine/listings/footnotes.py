@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 
-from bimo.engine.identifiers import match_ids
 from bimo.engine.listings.numbers import listing_number
-from bimo.engine.records import SUBJECTS
-from bimo.engine.spec import SpecRow
-from bimo.engine.study import Study
-from submissions.formats.findings import Refusal
-from submissions.formats.text import did_you_mean
+from bimo.engine.spec.sheets import SpecRow
+from bimo.engine.study.identifiers import match_ids
+from bimo.engine.study.model import Study
+from bimo.engine.study.records import SUBJECTS
+from submissions.engine.findings import Refusal
+from submissions.engine.text import did_you_mean
 
 
 @dataclass(frozen=True)

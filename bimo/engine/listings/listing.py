@@ -20,14 +20,14 @@ from bimo.engine.listings.plan import Planned
 from bimo.engine.listings.populations import population
 from bimo.engine.listings.texts import Texts, first_filled, groups_of
 from bimo.engine.listings.worked_out import DIFFERENCE, Sources
-from bimo.engine.records import Records
-from bimo.engine.rules import blamed_on, selected
-from bimo.engine.study import UNKNOWN_SITE, Study
+from bimo.engine.spec.rules import blamed_on, selected
+from bimo.engine.study.model import UNKNOWN_SITE, Study
+from bimo.engine.study.records import Records
+from submissions.engine.findings import Refusal, counted
+from submissions.engine.text import natural
 from submissions.formats.datasets.model import Type
-from submissions.formats.findings import Refusal, counted
 from submissions.formats.pdf.fonts import Fonts
 from submissions.formats.pdf.grid import Grid
-from submissions.formats.text import natural
 
 NO_ROWS = np.array([], dtype=np.intp)
 

@@ -3,9 +3,9 @@
 import re
 from functools import lru_cache
 
-from bimo.engine.spec import SpecRow
-from submissions.formats.findings import Findings, Refusal
-from submissions.formats.text import natural, tidy
+from bimo.engine.spec.sheets import SpecRow
+from submissions.engine.findings import Findings, Refusal
+from submissions.engine.text import natural, tidy
 
 SITE_SUFFIX = re.compile(r"[\s,:–-]*\(?\bsite:?\s*(#+|x{3,})\)?$", re.I)
 

@@ -7,10 +7,10 @@ import pandas as pd
 
 from bimo.engine.listings.footnotes import Note
 from bimo.engine.listings.listing import NO_ROWS, Listing
-from bimo.engine.records import SUBJECTS
+from bimo.engine.study.records import SUBJECTS
+from submissions.engine.text import natural
 from submissions.formats.pdf.bundle import Bundle, Entry
 from submissions.formats.pdf.tables import Block, Footnote, Heading, draw_section
-from submissions.formats.text import natural
 
 NO_SOURCE = "The study's data has no source for this listing."
 NO_INVESTIGATOR = "not named in the FDF or the data"

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from bimo.engine.listings.collected import lacking_in_adam
 from bimo.engine.listings.defaults import EVERYONE, NOT_IN_ADAM, Default, default_listings, topics
 from bimo.engine.listings.numbers import numbered_rows
-from bimo.engine.records import SUBJECTS
-from bimo.engine.rules import shipped
-from bimo.engine.spec import SpecRow
-from bimo.engine.study import Study
+from bimo.engine.spec.rules import shipped
+from bimo.engine.spec.sheets import SpecRow
+from bimo.engine.study.model import Study
+from bimo.engine.study.records import SUBJECTS
 
 
 @dataclass(frozen=True)

@@ -4,12 +4,12 @@ import re
 
 import numpy as np
 
-from bimo.engine.arms import UNKNOWN
-from bimo.engine.records import SUBJECTS
-from bimo.engine.study import Study
+from bimo.engine.study.arms import UNKNOWN
+from bimo.engine.study.model import Study
+from bimo.engine.study.records import SUBJECTS
+from submissions.engine.findings import Location
+from submissions.engine.text import plain
 from submissions.formats.conditions.selection import select
-from submissions.formats.findings import Location
-from submissions.formats.text import plain
 
 # Each name, and the flags that can define it, best first.
 POPULATIONS = {

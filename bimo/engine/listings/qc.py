@@ -5,16 +5,16 @@ from collections import Counter
 import numpy as np
 
 from bimo.engine.clinsite.counts import Tally, did_not_occur
-from bimo.engine.deviations import GRADE_CLASS
 from bimo.engine.listings.listing import Listing
 from bimo.engine.listings.read_back import Printed
 from bimo.engine.listings.site_grid import SiteGrid
-from bimo.engine.phrases import Importance
-from bimo.engine.records import Records
-from bimo.engine.rules import SUBJECT_COUNTS
-from bimo.engine.study import Study
+from bimo.engine.spec.rules import SUBJECT_COUNTS
+from bimo.engine.study.deviations import GRADE_CLASS
+from bimo.engine.study.model import Study
+from bimo.engine.study.phrases import Importance
+from bimo.engine.study.records import Records
+from submissions.engine.findings import Location, counted
 from submissions.formats.conditions.selection import select
-from submissions.formats.findings import Location, counted
 from submissions.formats.pdf.printed_rows import squeezed
 from submissions.formats.spreadsheets.writer import Cell, Rows
 

@@ -6,21 +6,21 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import PurePosixPath
 
-from bimo.engine.identifiers import match_ids
 from bimo.engine.listings.binding import Place, bind, chosen_sites, listings_bundle
 from bimo.engine.listings.file_names import read_names
 from bimo.engine.listings.numbers import numbered_rows
 from bimo.engine.listings.site_grid import SiteGrid
 from bimo.engine.options import Options
-from bimo.engine.spec import SpecRow
+from bimo.engine.spec.sheets import SpecRow
+from bimo.engine.study.identifiers import match_ids
+from submissions.engine.findings import Findings, Location, Refusal, counted
+from submissions.engine.runs import Output, Progress, Source, part_of
+from submissions.engine.text import decode, natural, tidy
+from submissions.engine.titles import read_title
 from submissions.formats.archives import read_bytes
-from submissions.formats.findings import Findings, Location, Refusal, counted
 from submissions.formats.pdf.bundle import Entry
 from submissions.formats.pdf.opening import open_pdf
 from submissions.formats.pdf.page_text import page_texts
-from submissions.formats.runs import Output, Progress, Source, part_of
-from submissions.formats.text import decode, natural, tidy
-from submissions.formats.titles import read_title
 
 Files = dict[str, dict[str, list[Source]]]  # by site, then listing number
 

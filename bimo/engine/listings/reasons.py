@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from bimo.engine.per_subject import PerSubject, joined, otherwise
-from bimo.engine.phrases import ANSWERS, words_of
+from bimo.engine.study.per_subject import PerSubject, joined, otherwise
+from bimo.engine.study.phrases import ANSWERS, words_of
 from submissions.formats.datasets.model import Type, Variable
 
 NOT_RECORDED = "Not recorded in the data"

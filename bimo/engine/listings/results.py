@@ -8,7 +8,7 @@ import pandas as pd
 
 from bimo.engine.listings.texts import Texts, first_filled, for_each_row
 from bimo.engine.listings.units import split_unit
-from submissions.formats.text import plain
+from submissions.engine.text import plain
 
 ROUNDING = 0.005  # two numbers this close, relatively, are one measurement
 ANALYSIS_FLAG = "(analysis) The flag is that of the analysis value, which is in another unit or has another range."

@@ -4,7 +4,7 @@ import json
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from submissions.formats.runs import Output, Use
+from submissions.engine.runs import Output, Use
 from submissions.formats.spreadsheets.writer import Rows, write_workbook
 
 GRID_FOLDER = "pages/listings"

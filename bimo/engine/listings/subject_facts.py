@@ -5,15 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from bimo.engine import arms
-from bimo.engine.disposition import Outcome, disposition_events, study_ends, treatment_ends
 from bimo.engine.listings.reasons import EXCLUSION_REASON as EXCLUSION_REASON
 from bimo.engine.listings.reasons import NOT_RECORDED as NOT_RECORDED
 from bimo.engine.listings.reasons import why_excluded, why_left_out
-from bimo.engine.per_subject import PerSubject, fatal_events, joined, otherwise, saying
-from bimo.engine.periods import END_OF_TREATMENT, adsl_variables
-from bimo.engine.statuses import discontinued
-from bimo.engine.study import Study
+from bimo.engine.study import arms
+from bimo.engine.study.disposition import Outcome, disposition_events, study_ends, treatment_ends
+from bimo.engine.study.model import Study
+from bimo.engine.study.per_subject import PerSubject, fatal_events, joined, otherwise, saying
+from bimo.engine.study.periods import END_OF_TREATMENT, adsl_variables
+from bimo.engine.study.statuses import discontinued
 
 POPULATION_FLAGS = ("SAFFL", "ITTFL", "MITTFL", "FASFL", "EFFFL", "PPROTFL", "PPSFL", "PPFL")
 

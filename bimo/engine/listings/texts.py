@@ -8,10 +8,10 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from bimo.engine.records import Records
+from bimo.engine.study.records import Records
+from submissions.engine.findings import Refusal
+from submissions.engine.text import number_text
 from submissions.formats.datasets.model import Type, Variable
-from submissions.formats.findings import Refusal
-from submissions.formats.text import number_text
 
 DOMAIN_VARIABLE = re.compile(r"([A-Z]{2})(TESTCD|TEST|ORRES|ORRESU|STRESC|STRESN|TERM|DECOD|OCCUR)")
 

@@ -9,8 +9,8 @@ import numpy as np
 from bimo.engine.listings.results import FAMILIES, Results
 from bimo.engine.listings.texts import Texts, first_filled, for_each_row
 from bimo.engine.listings.timing import first_dose_of_periods, is_before_first_dose, last_dose_of_periods, relative_time
-from submissions.formats.findings import Refusal
-from submissions.formats.text import did_you_mean, plain
+from submissions.engine.findings import Refusal
+from submissions.engine.text import did_you_mean, plain
 
 PREFIX = "LISTED."
 DIFFERENCE = "LISTED.DIFFERENCE"

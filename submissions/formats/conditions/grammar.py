@@ -5,8 +5,8 @@ from functools import cache
 
 from lark import Lark, Token, Tree, UnexpectedInput
 
-from submissions.formats import limits
-from submissions.formats.findings import NOWHERE, Refusal
+from submissions.engine import limits
+from submissions.engine.findings import NOWHERE, Refusal
 
 LONGEST = 32_767  # what a cell in Excel holds
 GRAMMAR = r"""

@@ -15,10 +15,10 @@ import pandas as pd
 from lark import Token, Transformer, v_args
 from lark.exceptions import VisitError
 
+from submissions.engine.findings import Refusal
+from submissions.engine.text import did_you_mean, nearest, plain
 from submissions.formats.conditions.grammar import parse
 from submissions.formats.datasets.model import DAY, Type, Variable, from_iso, from_moments
-from submissions.formats.findings import Refusal
-from submissions.formats.text import did_you_mean, nearest, plain
 
 COMPARISONS = {
     **dict.fromkeys(["=", "==", "eq"], operator.eq),

@@ -5,14 +5,14 @@ from collections import Counter
 
 import pandas as pd
 
-from submissions.formats import limits
+from submissions.engine import limits
+from submissions.engine.findings import Findings, Location, Refusal, counted
+from submissions.engine.runs import Source
+from submissions.engine.text import plain, tidy
 from submissions.formats.archives import MB
 from submissions.formats.datasets.csv_types import NAME_OR_ADDRESS, typed
 from submissions.formats.datasets.model import Dataset, Variable
 from submissions.formats.delimited import read_delimited, rows_of
-from submissions.formats.findings import Findings, Location, Refusal, counted
-from submissions.formats.runs import Source
-from submissions.formats.text import plain, tidy
 
 HEADING_LINES_SEARCHED = 20
 # What stands under USUBJID on a line that is no record: its name again, its label, a dash for its unit, or Total.

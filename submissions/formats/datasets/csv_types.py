@@ -4,8 +4,8 @@ import re
 
 import pandas as pd
 
+from submissions.engine.findings import Findings, Location
 from submissions.formats.datasets.model import Type, from_iso, from_moments
-from submissions.formats.findings import Findings, Location
 
 ALWAYS_TEXT = re.compile(
     r".*(ID|DTC|FL|ORRES|STRESC|TERM|TESTCD|GR\d+)|PARAMCD|(ACT)?ARM(CD)?|AVALC|QVAL|IDVARVAL|TSVAL\d*"

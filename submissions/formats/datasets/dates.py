@@ -5,9 +5,9 @@ from datetime import datetime
 
 import pandas as pd
 
+from submissions.engine.findings import Findings, Location
 from submissions.formats.datasets.model import DAY, EPOCH, Dataset, Type, Variable, shown
 from submissions.formats.datasets.sas_formats import SasFormat
-from submissions.formats.findings import Findings, Location
 
 # In days since 1960. From 2050 on, a number is more likely Excel's serial for 1990 or later.
 EARLIEST, RECENT, LATEST = ((datetime(year, 1, 1) - EPOCH).days for year in (1900, 1980, 2050))

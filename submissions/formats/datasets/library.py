@@ -5,11 +5,11 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable
 
+from submissions.engine.findings import Findings, Refusal
+from submissions.engine.runs import Source
+from submissions.engine.text import did_you_mean
 from submissions.formats.datasets.model import Dataset
 from submissions.formats.datasets.reader import READERS, dataset_name, format_of, read_dataset
-from submissions.formats.findings import Findings, Refusal
-from submissions.formats.runs import Source
-from submissions.formats.text import did_you_mean
 
 
 class Library:

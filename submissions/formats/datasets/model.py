@@ -9,9 +9,9 @@ from enum import StrEnum
 import numpy as np
 import pandas as pd
 
+from submissions.engine.findings import Location, Refusal
+from submissions.engine.text import did_you_mean, number_text, tidy
 from submissions.formats.datasets.sas_formats import NAMES, SasFormat
-from submissions.formats.findings import Location, Refusal
-from submissions.formats.text import did_you_mean, number_text, tidy
 
 EPOCH = datetime(1960, 1, 1)
 DAY = 86_400

@@ -4,10 +4,10 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from submissions.formats import limits
+from submissions.engine import limits
+from submissions.engine.findings import Findings, Refusal
+from submissions.engine.runs import Source
 from submissions.formats.datasets.model import Dataset, Type, Variable, from_iso, from_moments
-from submissions.formats.findings import Findings, Refusal
-from submissions.formats.runs import Source
 
 
 def read_parquet(source: Source, findings: Findings, encoding: str) -> Dataset:

@@ -11,12 +11,12 @@ from typing import Any
 import pandas as pd
 import pyreadstat
 
-from submissions.formats import limits
+from submissions.engine import limits
+from submissions.engine.findings import Findings, Refusal
+from submissions.engine.runs import Source
+from submissions.engine.text import note_windows_1252, undecodable
 from submissions.formats.datasets.model import Dataset, Type, Variable, type_of_format
 from submissions.formats.datasets.sas_text import SasText
-from submissions.formats.findings import Findings, Refusal
-from submissions.formats.runs import Source
-from submissions.formats.text import note_windows_1252, undecodable
 
 CARD = 80
 HEADER = b"HEADER RECORD*******"

@@ -5,7 +5,7 @@ import tomllib
 from dataclasses import dataclass
 from importlib.resources import files
 
-from submissions.formats.text import number_text
+from submissions.engine.text import number_text
 
 _TABLE = tomllib.loads((files("submissions.formats.datasets") / "sas_formats.toml").read_text(encoding="utf-8"))
 _LANGUAGE = f"({'|'.join(_TABLE['languages'])})"

@@ -4,15 +4,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from submissions.formats.findings import Findings
+from submissions.engine.findings import Findings
+from submissions.engine.runs import Progress, Source, quiet
+from submissions.engine.text import plain, tidy
 from submissions.formats.pdf import contents
 from submissions.formats.pdf.binder import Binder
 from submissions.formats.pdf.finish import finish
 from submissions.formats.pdf.fonts import Fonts
 from submissions.formats.pdf.outline import Bookmark
 from submissions.formats.pdf.paper import DrawnPage, Paper
-from submissions.formats.runs import Progress, Source, quiet
-from submissions.formats.text import plain, tidy
 
 CONTENTS_FROM = 5  # pages
 LEVELS = 4

@@ -11,7 +11,7 @@ import pikepdf
 from pikepdf import Dictionary, Name
 from reportlab.pdfbase.pdfmetrics import getFont
 
-from submissions.formats.findings import Findings
+from submissions.engine.findings import Findings
 from submissions.formats.pdf.words import BREAKS as BREAKS
 from submissions.formats.pdf.words import at_joints, at_punctuation
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import pypdfium2
 from pypdfium2 import raw
 
-from submissions.formats.text import tidy
+from submissions.engine.text import tidy
 
 BOLD = re.compile(rb"bold|black|heavy|demi", re.I)
 

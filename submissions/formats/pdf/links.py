@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import pikepdf
 from pikepdf import Array, Dictionary, Name
 
+from submissions.engine.text import tidy
 from submissions.formats.pdf.outline import XYZ, Bookmark
-from submissions.formats.text import tidy
 
 DEEPEST = 30
 # Made once: a large bundle looks them up tens of thousands of times.

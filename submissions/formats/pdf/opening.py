@@ -7,10 +7,10 @@ from typing import BinaryIO
 
 import pikepdf
 
-from submissions.formats import limits
+from submissions.engine import limits
+from submissions.engine.findings import Refusal
+from submissions.engine.runs import Source
 from submissions.formats.archives import reading
-from submissions.formats.findings import Refusal
-from submissions.formats.runs import Source
 
 TAIL = 1 << 17  # bytes: some systems pad a file to a whole block
 

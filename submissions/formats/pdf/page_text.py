@@ -5,9 +5,9 @@ from contextlib import closing
 
 import pypdfium2
 
+from submissions.engine.runs import Source
 from submissions.formats.pdf.opening import damaged
 from submissions.formats.pdf.pictures import opened
-from submissions.formats.runs import Source
 
 
 def page_texts(source: Source, pages: Iterable[int] | None = None) -> list[str]:

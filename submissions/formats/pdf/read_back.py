@@ -9,7 +9,7 @@ from typing import Any
 import pypdfium2
 from pypdfium2 import raw
 
-from submissions.formats.findings import Location, Refusal
+from submissions.engine.findings import Location, Refusal
 from submissions.formats.pdf.outline import Bookmark, walk
 from submissions.formats.pdf.pictures import opened
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from submissions.formats.findings import Refusal
+from submissions.engine.findings import Refusal
 from submissions.formats.pdf.fonts import Fonts, choose
 from submissions.formats.pdf.grid import PADDING, Grid, Panel, row_height
 from submissions.formats.pdf.paper import LEADING, DrawnPage, Paper, Rectangle, rule

@@ -11,14 +11,14 @@ from typing import Any
 import openpyxl
 from openpyxl.worksheet.cell_range import CellRange
 
-from submissions.formats import limits
+from submissions.engine import limits
+from submissions.engine.findings import Findings, Location, Refusal
+from submissions.engine.runs import Source
+from submissions.engine.text import number_text
 from submissions.formats.archives import check_expansion, read_bytes
 from submissions.formats.delimited import read_delimited, rows_of
-from submissions.formats.findings import Findings, Location, Refusal
-from submissions.formats.runs import Source
 from submissions.formats.spreadsheets.long_cells import rejoin
 from submissions.formats.spreadsheets.open_xml import as_transitional, load_workbook, unescaped
-from submissions.formats.text import number_text
 from submissions.formats.xml import head_of, parse_xml
 
 SUFFIXES = (".xlsx", ".xlsm", ".xls", ".csv", ".tsv")

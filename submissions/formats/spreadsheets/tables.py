@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from submissions.formats.findings import Location
+from submissions.engine.findings import Location
+from submissions.engine.text import plain, tidy
 from submissions.formats.spreadsheets.reader import Sheet
-from submissions.formats.text import plain, tidy
 
 HEADING_ROWS_SEARCHED = 40
 Headings = Mapping[str, Sequence[str]]  # each column's name, and the headings that people give it

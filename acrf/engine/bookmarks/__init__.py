@@ -1,0 +1,1 @@
+"""Writing the bookmarks, and proving that nothing else changed."""

@@ -1,0 +1,42 @@
+"""A linked contents list in front of the CRF."""
+
+import pikepdf
+
+from acrf.engine.crf.reading import PRINTED
+from submissions.engine.findings import Findings
+from submissions.formats.pdf.binder import Binder
+from submissions.formats.pdf.contents import TITLE, Contents
+from submissions.formats.pdf.fonts import Fonts
+from submissions.formats.pdf.outline import Bookmark, walk
+from submissions.formats.pdf.paper import Paper
+from submissions.formats.pdf.read_back import Links
+
+
+def add_contents(pdf: pikepdf.Pdf, bookmarks: list[Bookmark], findings: Findings) -> tuple[list[Bookmark], int, Links]:
+    """Returns the bookmarks as they now are, the number of pages added, and their links."""
+    root = bookmarks[0] if len(bookmarks) == 1 and bookmarks[0].children else Bookmark("", 0, bookmarks)
+    box = pikepdf.Rectangle(pdf.pages[0].mediabox)
+    paper, fonts = Paper("a4" if abs(min(box.width, box.height) - 595) < 5 else "letter", landscape=False), Fonts()
+    listed = list(walk(root.children))
+    contents = Contents(
+        [(level, each.title) for level, each in listed], [root.title, "Annotated Case Report Form"], paper, fonts
+    )
+    binder = Binder(paper, fonts, root.title, pdf)
+    front = [binder.add_page() for _ in range(contents.page_count)]
+    binder.pages += [page.obj for page in pdf.pages]
+    for index, drawn in zip(front, contents.draw([each.page + len(front) for _, each in listed]), strict=True):
+        binder.fill(index, drawn)
+        binder.pages[index][PRINTED] = True
+    binder.put_in_front(len(front))
+    fonts.report(findings)
+    children = [Bookmark(TITLE, 0), *root.moved(len(front)).children]
+    return [Bookmark(root.title, 0, children)] if root.title else children, len(front), binder.links
+
+
+def shift_page_labels(pdf: pikepdf.Pdf, removed: int, added: int) -> None:
+    """The CRF's pages keep their labels; the contents get roman numerals."""
+    if "/PageLabels" in pdf.Root:
+        labels = pikepdf.NumberTree(pdf.make_indirect(pdf.Root.PageLabels)).items()
+        kept = [each for start, label in labels if start >= removed for each in (start - removed + added, label)]
+        front = [0, pikepdf.Dictionary(S=pikepdf.Name.r)] if added else []
+        pdf.Root.PageLabels = pikepdf.Dictionary(Nums=pikepdf.Array([*front, *kept]))

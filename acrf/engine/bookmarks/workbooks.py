@@ -1,0 +1,39 @@
+"""bookmarks.xlsx, and the matrix that is offered where there is none."""
+
+from acrf.engine.crf.names import RUNNING, unnumbered
+from acrf.engine.crf.reading import Reading
+from submissions.engine.findings import Findings
+from submissions.engine.runs import File, Source
+from submissions.formats.pdf.outline import Bookmark, walk
+from submissions.formats.spreadsheets.writer import Rows
+
+
+def bookmark_sheets(bookmarks: list[Bookmark], reading: Reading) -> dict[str, Rows]:
+    """Only the first sheet is read back."""
+    found: Rows = [
+        [copy.form, copy.pages[0] + 1, copy.pages[-1] + 1, ", ".join(copy.domains)] for copy in reading.copies
+    ]
+    return {
+        "Bookmarks": [
+            ["Level", "Title", "Page", "Top"],
+            *([level + 1, each.title, each.page + 1, each.top] for level, each in walk(bookmarks)),
+        ],
+        "As found": [["Form", "First Page", "Last Page", "Domains"], *found],
+    }
+
+
+def matrix_to_fill(reading: Reading, tv: File | None, findings: Findings, encoding: str = "") -> Rows:
+    planned = trial_visits(Source.of(tv), findings, encoding) if tv else ["Screening", "Visit 1", "Visit 2"]
+    visits = [*planned, RUNNING]
+    forms = dict.fromkeys(unnumbered(copy.form) for copy in reading.copies)
+    return [["Form", *visits], *([form, *[""] * len(visits)] for form in forms)]
+
+
+def trial_visits(source: Source, findings: Findings, encoding: str = "") -> list[str]:
+    from submissions.formats.datasets.reader import read_dataset  # pandas takes longer to load than a CRF to build
+
+    tv = read_dataset(source, findings, encoding)
+    names = tv.variable("VISIT").text()
+    if tv.has("VISITNUM"):
+        names = names.iloc[tv.variable("VISITNUM").values.argsort(kind="stable")]
+    return list(dict.fromkeys(filter(None, names)))

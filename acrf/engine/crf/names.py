@@ -1,0 +1,51 @@
+"""Comparing the names of forms and visits."""
+
+import re
+from functools import lru_cache
+
+from submissions.engine.text import plain, tidy
+
+RUNNING = "Running Records"
+NUMBER = re.compile(r"^(?:\d+(?:\.\d+)+[a-z]?\.?|\d+[.)])\s+(?:[-–:]\s+)?(?=\S)")
+CONTINUED = re.compile(
+    r"[\s,:–-]*[(\[]?\b(?:(?:page|pg)\.? ?\d+ ?(?:of|/) ?\d+|continued|cont['’]?d\.?|cont\.)[)\]]?$|\s*\(\d+ "
+    r"?(?:of|/) ?\d+\)$",
+    re.I,
+)
+VISIT = re.compile(
+    r"visit|screen|baseline|\b(week|wk|day|month|cycle|year|period)s? ?-?\d|follow.?up|end of|terminat|"
+    r"discontinu|unscheduled"
+    r"|completion|run.?in|\b(eo[st]|et|[vwdc]\d+(d\d+)?)\b",
+    re.I,
+)
+LOG = re.compile(
+    r"^subject( level)?$|running|\blogs?\b|^(common|ongoing|global|continuous|cumulative)\b\D*$|^non.?visit"
+    r"|^(serious )?adverse events?$|^(s?ae|cm)s?$|^(prior.{1,5})?con(comitant)? ?(med|therap|proc)",
+    re.I,
+)
+
+
+def whole(name: str) -> str:
+    """Without "continued" or "page 2 of 3"."""
+    return CONTINUED.sub("", tidy(name)) or tidy(name)
+
+
+def unnumbered(name: str) -> str:
+    return NUMBER.sub("", name)
+
+
+@lru_cache(maxsize=100_000)
+def key(name: str) -> str:
+    """The same for every spelling of one form, whatever number it has at a visit."""
+    return plain(unnumbered(name).replace("&", "and")) or name
+
+
+def unbracketed(name: str) -> str:
+    return re.sub(r"(\s*[(\[][^()\[\]]*[)\]])+$", "", name)
+
+
+def keys(name: str) -> list[str]:
+    """Ever looser: without remarks in brackets, and without the word Form."""
+    bare = unbracketed(name)
+    short = re.sub(r"^form\s*:?\s+|\s+(e?crf|form)$", "", bare, flags=re.I)
+    return list(dict.fromkeys(key(each) for each in (name, bare, short) if each))

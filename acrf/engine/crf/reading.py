@@ -1,0 +1,99 @@
+"""Everything that is known of a CRF before a bookmark is written."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+import pikepdf
+
+from acrf.engine.crf.corrections import correct_pieces, correct_visits
+from acrf.engine.crf.names import key
+from acrf.engine.crf.pages import Page, read_pages
+from acrf.engine.domains.define import Define, read_define
+from acrf.engine.domains.finding import find_domains
+from acrf.engine.forms.by_old_bookmarks import OldBookmarks, read_old
+from acrf.engine.forms.by_vendor_line import rave_fields
+from acrf.engine.forms.copies import part_copies
+from acrf.engine.forms.finding import find_forms
+from acrf.engine.forms.model import Copy, Piece, copies_of
+from acrf.engine.options import Options
+from acrf.engine.visits.linking import Links, link, mark_visits
+from acrf.engine.visits.schedule import Schedule
+from submissions.engine.findings import Findings, Location, Refusal, counted
+from submissions.engine.runs import Source
+from submissions.engine.text import tidy
+from submissions.formats.pdf.links import Destinations
+from submissions.formats.pdf.opening import open_pdf
+
+PRINTED = "/Module5Contents"  # marks the pages of a contents list that an earlier run added
+STUDY = re.compile(r"\b(?i:protocol|study)(?i: no\.?| number| id| name| design)?:? ([A-Z][\w-]*\d[\w-]*)")
+
+
+@dataclass
+class Reading:
+    study: str
+    pages: list[Page]
+    pieces: list[Piece]
+    copies: list[Copy]
+    labels: dict[str, str]
+    links: Links
+    define: Define
+    skipped: int  # pages of an earlier contents list, which are not among `pages`
+
+
+def read_crf(source: Source, pdf: pikepdf.Pdf, options: Options, findings: Findings) -> Reading:
+    """Takes an earlier contents list out of `pdf`."""
+    at, corrections = source.location, options.corrections
+    skipped = next((n for n, page in enumerate(pdf.pages) if PRINTED not in page.obj), 0)
+    del pdf.pages[:skipped]
+    pages, old = read_pages(source, pdf, skipped), read_old(Destinations(pdf).bookmarks())
+    schedule = Schedule()
+    if options.matrix:
+        from acrf.engine.visits.reader import read_schedule  # the spreadsheet libraries take a while to load
+
+        schedule = read_schedule(Source.of(options.matrix), findings, options.encoding)
+    printed = _blank_pages(Source.of(options.blank), len(pages)) if options.blank else pages
+    pieces = find_forms(printed, schedule.forms, old, options.pattern, at, findings)
+    define = read_define(Source.of(options.define)) if options.define else Define()
+    labels = find_domains(pages, pieces, define, at, findings)
+    pieces = correct_pieces(pages, pieces, corrections.get("pages", []), findings)
+    if not options.matrix:
+        schedule = old.schedule if _is_complete(old, pieces) else _by_folder(pieces) or old.schedule
+        if schedule.has_visits:
+            findings.note("acrf.visits", f"With no matrix, the visits come from {schedule.origin}.", at)
+    mark_visits(printed, pieces, schedule, old.schedule)
+    part_copies(printed, pieces, schedule, old.schedule, at, findings)
+    copies = copies_of(pieces)
+    links = link(copies, schedule, old.schedule, corrections.get("matches", {}), at, findings)
+    correct_visits(links, copies, schedule, corrections.get("marks", []), findings)
+    project = next((value for page in printed[:5] for label, value, _ in rave_fields(page) if label == "project"), "")
+    names = options.study, project, schedule.study, old.study, define.study, options.study_otherwise
+    study = next(filter(None, map(tidy, names)), "") or _guess_study(printed, at, findings)
+    return Reading(study, pages, pieces, copies, labels, links, define, skipped)
+
+
+def _guess_study(pages: list[Page], at: Location, findings: Findings) -> str:
+    mentioned = Counter(name for page in pages[:20] for line in page.lines for name in STUDY.findall(line.text))
+    study = max(mentioned, key=mentioned.__getitem__, default="Annotated CRF")
+    findings.note("acrf.study", f"The top bookmark is “{study}”.", at, "Give the study's id in the options.")
+    return study
+
+
+def _blank_pages(source: Source, count: int) -> list[Page]:
+    with open_pdf(source) as pdf:
+        if len(pdf.pages) != count:
+            message = f"The blank CRF has {counted(len(pdf.pages), 'page')}, and the annotated one {count:,}."
+            raise Refusal("acrf.blank-differs", message, source.location, "Give the one that was annotated, or none.")
+        return read_pages(source, pdf)
+
+
+def _is_complete(old: OldBookmarks, pieces: list[Piece]) -> bool:
+    """A finished tree by visit, as an earlier run leaves, may hold more than the pages' folders say."""
+    return bool(old.study) and {key(each.form) for each in pieces if each.form} == set(map(key, old.schedule.forms))
+
+
+def _by_folder(pieces: list[Piece]) -> Schedule | None:
+    schedule = Schedule("the folder or visit named on each page")
+    for copy in copies_of(pieces):
+        schedule.add(copy.first.folder, copy.form, is_log=not copy.first.folder, page=copy.first.page)
+    return schedule if any(piece.folder for piece in pieces) else None

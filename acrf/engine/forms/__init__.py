@@ -1,0 +1,5 @@
+"""Which pages make each form."""
+
+from submissions.engine.moved import formerly_here
+
+__getattr__ = formerly_here(__name__)

@@ -1,0 +1,96 @@
+"""The part of the package that comes from the studies' data."""
+
+from datetime import datetime, time
+from pathlib import Path
+
+from bimo.engine.clinsite.counts import count_all
+from bimo.engine.clinsite.dataset import FILE, clinsite_dataset
+from bimo.engine.clinsite.define import write_define
+from bimo.engine.clinsite.second_opinions.checks import ask_second_opinions
+from bimo.engine.clinsite.section import Section, derive_section
+from bimo.engine.clinsite.trace import write_trace
+from bimo.engine.documents.guide import FINISHED, write_draft_guide
+from bimo.engine.documents.summaries import write_summaries
+from bimo.engine.listings.binding import PACKAGE, Place
+from bimo.engine.listings.build import write_listings
+from bimo.engine.listings.plan import plan_listings
+from bimo.engine.listings.ready_made import Expected, bundle_ready_made
+from bimo.engine.listings.subject_facts import add_subject_facts
+from bimo.engine.options import Options, StudyInput
+from bimo.engine.spec.as_used import clinsite_sheet
+from bimo.engine.spec.layouts import read_layout
+from bimo.engine.spec.sheets import SpecRow
+from bimo.engine.spec.workbook import spec_sheets
+from bimo.engine.study.data_checks import check_data
+from bimo.engine.study.loading import load_sites, load_studies, load_study
+from bimo.engine.study.model import Study
+from submissions.engine.findings import Findings, Refusal
+from submissions.engine.runs import Output, Progress, Source, Use, part_of
+from submissions.formats.pdf.opening import copy_pdf
+from submissions.formats.pdf.paper import Paper
+from submissions.formats.spreadsheets.writer import write_workbook
+from submissions.formats.xport import write_xport
+
+
+class FromData:
+    def __init__(self, out: Path, options: Options, findings: Findings):
+        self.out, self.options, self.findings = out, options, findings
+        self.layout = read_layout(options.layout, findings)
+        self.sections: list[Section] = []
+        self.listings: list[list[SpecRow]] = []
+
+    def load(self, given: StudyInput, scratch: Path, findings: Findings) -> Study:
+        return load_study(given, self.layout, self.options.encoding, scratch, findings)
+
+    def load_all(self, given: StudyInput, scratch: Path, findings: Findings) -> list[Study]:
+        return load_studies(given, self.layout, self.options.encoding, scratch, findings)
+
+    def study_outputs(
+        self, study: Study, given: StudyInput, place: Place, ready_made: list[Source] | None, progress: Progress
+    ) -> list[Output]:
+        options, outputs, used = self.options, [], dict(study.spec)
+        if options.only != "listings" or ready_made is None:
+            tallies, sites = count_all(study), load_sites(study, given)
+            add_subject_facts(study, "SAFPOP" in tallies)
+            used["Clinsite"] = clinsite_sheet(study)
+        if options.only != "listings":
+            progress("Deriving clinsite", 0.1)
+            self.sections.append(section := derive_section(study, tallies, sites, options.screen_failures))
+            outputs += write_summaries(section, Paper(options.paper), place.folder)
+            used["Endpoints"] = [endpoint.row for endpoint in section.endpoints]
+        if options.only != "clinsite" and ready_made is not None:
+            expected = Expected(study.id, [study.sponsor, study.title], study.sites, study.spec["Listings"])
+            outputs += bundle_ready_made(
+                ready_made, expected, options, place, study.findings, part_of(progress, 0.15, 1)
+            )
+        elif options.only != "clinsite":
+            progress("Choosing the listings", 0.15)
+            plan = plan_listings(study)
+            outputs += write_listings(study, plan, sites, tallies, options, place, part_of(progress, 0.3, 1))
+            used["Listings"] = [planned.row for planned in plan]
+        if "SAFPOP" in study.subjects:
+            ask_second_opinions(study, tallies)
+            check_data(study)
+        self.listings.append(used["Listings"])
+        write_workbook(path := self.out / f"bimo-spec{place.suffix}.xlsx", spec_sheets(used))
+        return [*outputs, Output(path, "The spec as used, with its defaults", Use.WORKING)]
+
+    def with_site_level(self, outputs: list[Output]) -> list[Output]:
+        folder, stamp = self.out / PACKAGE / "site-level", datetime.combine(self.options.date, time())
+        rows = [row for section in self.sections for row in section.rows]
+        if not rows:
+            raise Refusal(
+                "clinsite.no-rows",
+                "No site has a subject in an arm.",
+                remedy="Check ARM's rule, or keep the sites with screen failures only.",
+            )
+        dataset = clinsite_dataset(rows, self.layout, self.findings)
+        lengths = write_xport(dataset, folder / FILE, stamp)
+        written = [Output(folder / FILE, "Site-level dataset", Use.MAIN)]
+        if self.options.guide:
+            with self.findings.carry_on():
+                copy_pdf(Source.of(self.options.guide), folder / FINISHED)
+                written.append(Output(folder / FINISHED, "Reviewer's guide"))
+        written += write_define(self.sections, dataset, lengths, folder, stamp, FINISHED if len(written) > 1 else "")
+        outputs = [*written, *outputs, *write_trace(self.sections, dataset, self.out)]
+        return [*outputs, write_draft_guide(self.sections, self.listings, outputs, self.out, stamp)]

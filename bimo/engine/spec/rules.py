@@ -1,0 +1,108 @@
+"""Which Programming Note applies to each clinsite variable, and what it selects."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from bimo.engine.spec.programming_notes import Note, parse_note
+from bimo.engine.study.periods import has_periods
+from bimo.engine.study.phrases import shipped as shipped
+from bimo.engine.study.records import Records, StudyData
+from bimo.engine.study.statuses import discontinued_condition
+from submissions.engine.findings import NOWHERE, Findings, Location, Refusal
+from submissions.formats.conditions.grammar import variables_in
+from submissions.formats.conditions.selection import select
+
+SUBJECT_COUNTS = ("SAFPOP", "EFFPOP", "SCREEN", "DISCSTUD", "DISCTRT", "DEATH")
+EVENT_COUNTS = ("NSAE", "SAE", "IMPDEV", "NOIMPDEV", "PROTVIOL")
+COUNTS = SUBJECT_COUNTS + EVENT_COUNTS
+
+
+@dataclass(frozen=True)
+class Rule:
+    variable: str
+    text: str
+    note: Note
+    unique_by: str = ""
+    at: Location = NOWHERE
+    unique_by_at: Location = NOWHERE
+    is_default: bool = True
+    is_assumed: bool = False  # stands in for a flag that only ADSL would have
+
+
+def default_rule(variable: str, data: StudyData) -> Rule | None:
+    for candidate in shipped("rules.toml").get(variable, []):
+        text = _note_text(candidate, data)
+        note = parse_note(text, data, variable in COUNTS)
+        if not text or note.dataset not in data:
+            continue
+        if (candidate.get("sdtm_only") and "ADSL" in data) or (candidate.get("periods") and not has_periods(data)):
+            continue
+        rule = Rule(variable, text, note, is_assumed=bool(candidate.get("sdtm_only")))
+        try:
+            if _applies(note, candidate.get("if_any", ""), data[note.dataset]):
+                return rule
+        except Refusal:
+            return rule  # its dataset is broken: using the rule will say so, where falling back would hide it
+    return None
+
+
+def _note_text(candidate: dict[str, str], data: StudyData) -> str:
+    """Nothing, for a note about statuses that the study does not have."""
+    if "statuses" not in candidate:
+        return candidate["note"]
+    condition = discontinued_condition(data, candidate["statuses"])
+    return candidate["note"].format(discontinued=condition) if condition else ""
+
+
+def is_former_default(variable: str, text: str) -> bool:
+    """A spec that an earlier release wrote holds that release's defaults, which nobody chose."""
+    former = shipped("rules.toml")["former"]
+    return text in (note.format(important=former["important"]) for note in former.get(variable, []))
+
+
+def _applies(note: Note, if_any: str, records: Records) -> bool:
+    needed = [note.variable] if note.variable else variables_in(note.where) if note.where else []
+    # DM's flags may stand in SUPPDM; elsewhere a variable must be the dataset's own.
+    holder = records if records.name == "DM" and not note.variable else records.dataset
+    if not all(holder.has(name) or records.derived(name) for name in needed):
+        return False
+    if note.variable and not note.where:
+        return not records.variable(note.variable).missing.all()
+    return not if_any or not len(records) or bool(select(records, if_any).mask.any())
+
+
+def explained(rule: Rule, records: Records) -> str:
+    """What the variables mean that the rule uses and that Module5 derived: the submitted data does not have them."""
+    names = [rule.note.variable, *(variables_in(rule.note.where) if rule.note.where else [])]
+    derivations = dict.fromkeys(filter(None, map(records.derivation_of, names)))
+    return " ".join(derivation.explain(records) for derivation in derivations)
+
+
+@contextmanager
+def blamed_on(at: Location, findings: Findings) -> Iterator[None]:
+    """Record a mistake as an error at the spec's cell, and go on with the rest."""
+    try:
+        yield
+    except Refusal as refusal:
+        found = refusal.finding
+        findings.add(found if found.location.file else replace(found, location=at))
+
+
+def selected(records: Records, where: str, at: Location, purpose: str, may_be_none: bool = False) -> np.ndarray:
+    """The records that the condition selects, with a warning where it may not say what was meant."""
+    findings = records.study.findings
+    selection = select(records, where)
+    at = at if at.file else records.dataset.at()
+    if selection.respelled:
+        message = f"Values match exactly, so the condition for {purpose} passes over"
+        findings.warning(
+            "condition.other-spelling", message, at, "Correct the data, or use upcase().", selection.respelled
+        )
+    if len(records) and not selection.mask.any() and not may_be_none:
+        why = "".join(f" {absent}." for absent in dict.fromkeys(selection.absent))
+        message = f"The condition for {purpose} selects no record of {records.name}: {where}.{why}"
+        findings.warning("condition.selects-nothing", message, at, "Check the values; they match exactly.")
+    return selection.mask

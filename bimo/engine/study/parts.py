@@ -1,0 +1,113 @@
+"""Datasets that come in parts, and datasets that hold several studies."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from submissions.engine.text import natural, plain
+from submissions.formats.datasets.library import Library
+from submissions.formats.datasets.model import Dataset, Type, Variable
+
+# A count needs the whole of these. Other domains are listed part by part.
+COUNTED_DOMAINS = ("AE", "DV", "DS", "EX", "IE")
+NUMBERED = ("ADAE", "ADDV", *(f"SUPP{domain}" for domain in COUNTED_DOMAINS))
+
+
+@dataclass(frozen=True)
+class Traced:
+    """A dataset, with the dataset and the record number that each of its records has in the user's files."""
+
+    dataset: Dataset
+    names: np.ndarray
+    numbers: np.ndarray
+
+    @classmethod
+    def of(cls, dataset: Dataset) -> "Traced":
+        return cls(dataset, np.full(len(dataset), dataset.name, dtype=object), np.arange(1, len(dataset) + 1))
+
+    def only(self, kept: np.ndarray) -> "Traced":
+        frame = self.dataset.frame[kept].reset_index(drop=True)
+        return Traced(replace(self.dataset, frame=frame), self.names[kept], self.numbers[kept])
+
+
+def parts_of(name: str, library: Library) -> list[str]:
+    """AE1 and AE2 for AE, ADAE_1 and ADAE_2 for ADAE. ADAESI is an analysis of its own, and no part."""
+    if name in COUNTED_DOMAINS:
+        return sorted({*library.parts_of(name), *numbered_parts(name, library)}, key=natural)
+    if name.startswith("SUPP") and name in NUMBERED:
+        return [part for part in library.names if re.fullmatch(rf"{name}_?\w{{1,2}}", part)]
+    parts = numbered_parts(name, library) if name in NUMBERED else []
+    return parts if len(parts) > 1 else []
+
+
+def numbered_parts(name: str, library: Library) -> list[str]:
+    return sorted((part for part in library.names if re.fullmatch(rf"{name}_?(PART_?)?\d\d?", part)), key=natural)
+
+
+def stacked(name: str, parts: list[Dataset]) -> Traced:
+    names = dict.fromkeys(variable for part in parts for variable in part.types)
+    files = " + ".join(part.file for part in parts)
+    whole = Dataset.of((_stacked_variable(variable, parts) for variable in names), files, name, parts[0].label)
+    origins = [Traced.of(part) for part in parts]
+    return Traced(
+        whole,
+        np.concatenate([origin.names for origin in origins]),
+        np.concatenate([origin.numbers for origin in origins]),
+    )
+
+
+def _stacked_variable(name: str, parts: list[Dataset]) -> Variable:
+    """Text, where the parts that have values disagree on its type."""
+    variables = [part.variable(name) if part.has(name) else None for part in parts]
+    present = [variable for variable in variables if variable]
+    filled = [variable for variable in present if not variable.missing.all()] or present
+    kind = filled[0].type if len({variable.type for variable in filled}) == 1 else Type.TEXT
+    pieces = []
+    for part, variable in zip(parts, variables, strict=True):
+        if variable is None or variable.missing.all():
+            pieces.append(pd.Series("" if kind == Type.TEXT else np.nan, index=part.frame.index))
+        else:
+            pieces.append(variable.text() if kind == Type.TEXT else variable.values)
+    return replace(filled[0], type=kind, values=pd.concat(pieces))
+
+
+@dataclass(frozen=True)
+class Share:
+    """One study of several that the same datasets hold."""
+
+    study: str
+    studies: list[str]
+    study_of_subject: dict[str, str]
+
+    def holds(self, dataset: Dataset) -> np.ndarray:
+        """A record goes by its STUDYID, else by its subject's. The first study gets the strays, and reports them."""
+        spellings = {plain(study): study for study in self.studies}
+        owners = pd.Series(None, index=dataset.frame.index, dtype=object)
+        if dataset.has("STUDYID"):
+            written = dataset.variable("STUDYID").text()
+            owners = written.map({value: spellings.get(plain(value)) for value in written.unique()}).astype(object)
+        if not dataset.has("USUBJID"):
+            return np.asarray(owners.fillna(self.study) == self.study)
+        by_subject = dataset.variable("USUBJID").text().str.strip().map(self.study_of_subject).astype(object)
+        return np.asarray(owners.fillna(by_subject).fillna(self.studies[0]) == self.study)
+
+
+def shares_of(library: Library) -> list[Share]:
+    """Nothing for the usual single study. `S-1` and `s1` are one study, misspelled."""
+    subject_level = [library[name] for name in ("ADSL", "DM") if name in library]
+    named = [dataset for dataset in subject_level if dataset.has("STUDYID") and dataset.has("USUBJID")]
+    if not named:
+        return []
+    written = named[0].variable("STUDYID").text().str.strip().value_counts().index
+    spellings = {plain(study): study for study in reversed(written) if plain(study)}
+    if len(spellings) < 2:
+        return []
+    study_of_subject: dict[str, str] = {}
+    for dataset in reversed(named):
+        subjects, studies = (dataset.variable(name).text().str.strip() for name in ("USUBJID", "STUDYID"))
+        pairs = zip(subjects, map(plain, studies), strict=True)
+        study_of_subject |= {subject: spellings[study] for subject, study in pairs if study in spellings}
+    studies = sorted(spellings.values(), key=natural)
+    return [Share(study, studies, study_of_subject) for study in studies]

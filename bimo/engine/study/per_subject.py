@@ -1,0 +1,72 @@
+"""Bringing values and records down to one for each subject."""
+
+import numpy as np
+import pandas as pd
+
+from bimo.engine.study.phrases import says
+from bimo.engine.study.records import SUBJECTS, Records, StudyData
+
+
+class PerSubject:
+    """Each method gives a series with one entry for each record of SUBJECTS."""
+
+    def __init__(self, data: StudyData):
+        self.data = data
+        self.subjects = data[SUBJECTS]
+        self._names = set(self.subjects.names())
+        self.blank = pd.Series("", index=data.subjects.frame.index, dtype="str")
+        self.nobody = pd.Series(False, index=self.blank.index)
+
+    def first(self, *names: str) -> pd.Series:
+        """The first value among these subject-level variables."""
+        values = self.blank
+        for name in names:
+            if self.has(name):
+                written = self.subjects.variable(name).text().str.strip()
+                values = written if values is self.blank else values.where(values != "", written)
+        return values
+
+    def has(self, name: str) -> bool:
+        dataset, _, variable = name.rpartition(".")
+        if dataset:
+            return dataset in self.data and self.data[dataset].dataset.has(variable)
+        return variable in self._names
+
+    def having(self, records: Records, chosen: np.ndarray | pd.Series | None = None) -> pd.Series:
+        """Whether the subject has any of the chosen records."""
+        subjects = records.subject if chosen is None else records.subject[np.asarray(chosen)]
+        return pd.Series(self.blank.index.isin(subjects), index=self.blank.index)
+
+    def gathered(self, records: Records | None, chosen: np.ndarray | pd.Series | None, *names: str) -> pd.Series:
+        """The distinct values of the chosen records, joined. A record gives the first of `names` that it has."""
+        if records is None:
+            return self.blank
+        values = records.text_of(*names)
+        rows = (values != "").to_numpy() & (True if chosen is None else np.asarray(chosen))
+        texts: dict[int, dict[str, None]] = {}
+        for subject, text in zip(records.subject[rows].tolist(), values[rows].tolist(), strict=True):
+            texts.setdefault(subject, {})[text] = None
+        return pd.Series([", ".join(texts.get(subject, ())) for subject in self.blank.index], dtype="str")
+
+
+def saying(values: pd.Series, outcome: str) -> pd.Series:
+    """Where the value is a phrase for that outcome, such as death."""
+    return values.isin([value for value in values.unique() if value and says(value, "outcome", outcome)])
+
+
+def fatal_events(events: Records) -> pd.Series:
+    return (events.text_of("AESDTH").str.upper() == "Y") | saying(events.text_of("AEOUT"), "death")
+
+
+def joined(*parts: pd.Series) -> pd.Series:
+    """Each subject's texts, without saying one thing twice."""
+    rows = zip(*(part.tolist() for part in parts), strict=True)
+    return pd.Series(["; ".join({text.upper(): text for text in row if text}.values()) for row in rows], dtype="str")
+
+
+def otherwise(*parts: pd.Series) -> pd.Series:
+    """Each subject's first text."""
+    values = parts[0]
+    for part in parts[1:]:
+        values = values.where(values != "", part)
+    return values

@@ -1,0 +1,106 @@
+"""Telling programs, macros and logs apart, and reading them as text."""
+
+import re
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import PurePosixPath
+
+from progtoc.engine.programs.facts import Facts, Lines
+from progtoc.engine.sas.code import Code
+from submissions.engine.findings import Findings, Refusal
+from submissions.engine.runs import Source
+from submissions.engine.text import decode, marked_encoding
+from submissions.formats.archives import read_text_file
+
+PROGRAM = re.compile(r"(.*?)[._-](sas|r)(?:\.txt)$|(.*)\.(sas|r)$", re.I)
+LOG = re.compile(r"(.*?)(?:[._-](?:sas|r))?(?:[._-]log\.txt|\.log|\.rout)$", re.I)
+CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
+DOCUMENT = re.compile(rb"\s*(%PDF-|PK\x03|\{\\rtf|<!doctype|<html)", re.I)
+SAS_CODE = re.compile(r"^[ \t]*(data\s[^;\n]*;|proc\s+\w++[^;]*;|%macro\s)", re.I | re.M)
+
+
+def head_of(source: Source, size: int = 20_000) -> str:
+    with source.path.open("rb") as file:
+        head = file.read(size)
+    return head.decode(marked_encoding(head) or "latin-1", "ignore")
+
+
+def is_log(source: Source) -> bool:
+    is_text = source.name.lower().endswith(".txt") and not PROGRAM.match(source.name)
+    return bool(
+        LOG.match(source.name)
+        or (is_text and re.search(r"^NOTE: (Copyright|DATA statement|PROCEDURE)", head_of(source), re.M))
+    )
+
+
+def language_of(source: Source) -> str:
+    """SAS, R, or nothing if it is no program."""
+    if named := PROGRAM.match(source.name):
+        return (named[2] or named[4]).upper()
+    return (
+        "SAS"
+        if source.name.lower().endswith(".txt") and not is_log(source) and SAS_CODE.search(head_of(source))
+        else ""
+    )
+
+
+def stem_of(name: str) -> str:
+    name = PurePosixPath(name).name
+    named = LOG.match(name) or PROGRAM.match(name)
+    return (named[1] or named[named.re.groups - 1] or name) if named else name.rsplit(".", 1)[0]
+
+
+def read_text(source: Source, findings: Findings, encoding: str) -> str:
+    data = read_text_file(source)
+    marked, head = marked_encoding(data), data[:2000]
+    is_binary = not marked and len(CONTROL.findall(head)) > 2 + len(head) / 50  # a log may print a stray NUL
+    if is_binary or DOCUMENT.match(head):
+        raise Refusal("progtoc.not-text", "This is not plain text.", source.location, "Save it again as a text file.")
+    try:
+        return decode(data, source.location, findings, encoding)
+    except Refusal:
+        message = (
+            f"Some bytes do not fit its encoding, so the file was read as {marked or 'Latin-1'} as far as it can be."
+        )
+        remedy = "Copy it again." if marked else "Name its encoding in the options."
+        findings.warning("text.latin-1", message, source.location, remedy)
+        return data.decode(marked or "latin-1", "replace")
+
+
+def plain_lines(text: str) -> str:
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+
+@dataclass(eq=False)
+class Program:
+    source: Source
+    language: str
+    text: str
+    is_library: bool = False
+    log: Source | None = None
+    facts: Facts = field(default_factory=Facts)
+    is_from_log: bool = False
+    copy: str = ""  # its name in the submission
+    size: int = 0
+
+    @property
+    def stem(self) -> str:
+        return stem_of(self.source.name)
+
+    @cached_property
+    def lines(self) -> Lines:
+        return Lines(self.source.name, plain_lines(self.text))
+
+    @cached_property
+    def code(self) -> Code:
+        """For the macros that it defines."""
+        return Code(self.lines if self.language == "SAS" and "%macro" in self.text.lower() else Lines("", ""))
+
+    @property
+    def macro_names(self) -> list[str]:
+        """An R file is called as a whole."""
+        return list(self.code.macros) if self.language == "SAS" else [self.stem.upper()]
+
+    @property
+    def is_macro(self) -> bool:
+        return self.is_library or bool(self.code.macros and not self.code.has_open_code)

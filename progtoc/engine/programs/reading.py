@@ -1,0 +1,98 @@
+"""What each program did, from its log where it has one that can be read."""
+
+from collections.abc import Mapping
+
+from progtoc.engine.options import Options
+from progtoc.engine.programs.facts import Lines
+from progtoc.engine.programs.files import Program, plain_lines, read_text
+from progtoc.engine.r.source import add_r_log, read_r_source
+from progtoc.engine.sas.code import Macro
+from progtoc.engine.sas.includes import Includes
+from progtoc.engine.sas.log import read_sas_log
+from progtoc.engine.sas.log_ends import why_cut_off
+from progtoc.engine.sas.log_text import ECHO, LogText
+from progtoc.engine.sas.messages import is_foreign, read_faults
+from progtoc.engine.sas.run import read_sas_source
+from submissions.engine.findings import Findings, Location, Refusal, listed
+
+CLOCK_SLACK = 5  # seconds; copying files does not keep their order
+
+
+def read_program(
+    program: Program, library: Mapping[str, Macro], includes: Includes, options: Options, findings: Findings
+) -> None:
+    name, log = program.source.name, program.log
+    if program.language == "R":
+        program.facts = read_r_source(program.lines, options.table_variable)
+    if log:
+        with findings.carry_on():
+            text = plain_lines(read_text(log, findings, options.encoding))
+            if program.language == "R":
+                add_r_log(Lines(log.name, text), program.facts)
+            else:
+                _read_log(program, LogText(log.name, text), library, options, findings)
+        if log.modified and program.source.modified and log.modified < program.source.modified - CLOCK_SLACK:
+            findings.warning(
+                "progtoc.log-older", "Logs are older than their programs", remedy="Run them again.", items=[log.name]
+            )
+    elif not program.is_macro:
+        message = "Programs have no log, so their rows come from their source"
+        findings.warning("progtoc.no-log", message, remedy="Add the logs, or pair them by hand.", items=[name])
+    if program.language == "SAS" and not program.is_from_log and not program.is_macro:
+        told = program.facts  # a log in another language still shows its faults
+        program.facts = read_sas_source(program.lines, options.table_variable, library, includes.code_at)
+        program.facts.errors, program.facts.warnings = told.errors, told.warnings
+    program.facts.defined |= set(program.code.macros)
+    _report(program, findings)
+
+
+def _report(program: Program, findings: Findings) -> None:
+    facts = program.facts
+    for report, word, lines in (findings.error, "ERROR", facts.errors), (findings.warning, "WARNING", facts.warnings):
+        if lines:
+            alike: dict[str, list[str]] = {}
+            for each in lines:
+                alike.setdefault(each.text[:160].rstrip("."), []).append(str(each.line))
+            items = (f"line{'s' * (len(own) > 1)} {listed(own, 3)}: {text}" for text, own in list(alike.items())[:500])
+            report(
+                f"log.{word.lower()}",
+                f"The log has {word} lines",
+                Location(lines[0].file, row=lines[0].line),
+                "Mend the program and run it again.",
+                items,
+            )
+    if unsure := sorted(facts.maybe_read - {*facts.reads, *facts.writes}):
+        message = "The log cannot tell whether a query under an %if ran, so these are not listed as inputs"
+        findings.warning(
+            "progtoc.input-doubtful", message, program.source.location, "Run it with OPTIONS MPRINT.", unsure
+        )
+    if facts.not_included:
+        message = "Its rows may lack entries, since no file here, or more than one, is what it includes as"
+        remedy = "Add them to the programs or the macro library, or add its log."
+        findings.warning("progtoc.include-missing", message, program.source.location, remedy, facts.not_included)
+    if facts.unresolved:
+        message = "Names are put together as the program runs, so these inputs or outputs may be missing from its rows"
+        remedy = "Add a log made with OPTIONS MPRINT." if program.language == "SAS" else "Check its rows."
+        findings.warning("progtoc.unresolved", message, program.source.location, remedy, facts.unresolved)
+
+
+def _read_log(
+    program: Program, log: LogText, library: Mapping[str, Macro], options: Options, findings: Findings
+) -> None:
+    at = Location(log.file)
+    if is_foreign(log):
+        message = "The log is not in English, so the program's source is read in its place."
+        findings.warning("log.language", message, at, "Run SAS with LOGLANGENG, or in an English session.")
+        read_faults(log, program.facts)
+        return
+    if "\nNOTE" not in log.text and "\nMPRINT" not in log.text and not ECHO.search(log.text):
+        raise Refusal(
+            "log.unreadable", "This is no SAS log, so the program's source is read in its place.", at, "Copy it again."
+        )
+    if log.has_earlier_runs:
+        findings.note("log.appended", "Logs hold several runs, and only the last is read", items=[log.file])
+    program.facts, program.is_from_log = read_sas_log(log, options.table_variable, library), True
+    if reason := why_cut_off(log, program.lines.text):
+        program.facts.is_cut_off = True
+        message = f"The log {reason}, so inputs, outputs and macros of {program.source.name} may be missing."
+        findings.warning("log.cut-off", message, at, "Copy the whole log, or run the program again.")

@@ -1,0 +1,1 @@
+"""Reading R programs."""

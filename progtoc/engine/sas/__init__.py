@@ -1,0 +1,1 @@
+"""Reading SAS programs and logs."""

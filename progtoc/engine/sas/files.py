@@ -1,0 +1,50 @@
+"""The files that one SAS statement names."""
+
+import re
+
+from progtoc.engine.programs.facts import OUTPUT_FILE, file_name
+
+QUOTED = r"""(?:"([^"]*)"|'([^']*)')"""
+# A path; or a fileref, with the members that it may have if it is a folder.
+TARGET = rf"(?:{QUOTED}|([\w&.]++)(?:\s*+\(([^()]*+)\))?)"
+FILEREF = re.compile(rf"filename\s+(\w+)\s*(?:(?:disk\s*)?{QUOTED})?", re.I)
+FILE_STATEMENT = re.compile(rf"file\s*+{TARGET}(?!\s*+=)", re.I)
+FILE_OPTION = re.compile(rf"\b(?:file|body|outfile|print)\s*+=\s*+{TARGET}", re.I)
+WRITES = re.compile(r"ods\b|proc\s+(?:printto|export)\b|proc\b.*\boutfile\b", re.I | re.S)
+LISTING = re.compile(r"ods\s+listing\b|proc\s+printto\b", re.I)
+INCLUDED = re.compile(rf"{TARGET}|(/)")
+SAS_OWN = re.compile(r"PRINT|LOG|STDOUT|STDERR|_\w+")  # filerefs that need no FILENAME
+DEFAULT_HTML = re.compile(r"sashtml\d*\.htm", re.I)
+SCRATCH = re.compile(r"(?:\(\s*work\s*\)|SAS_work|SAS Temporary Files).*\.(?:txt|dat|out|xml)$", re.I)
+
+Target = tuple[str, str]  # a fileref or nothing, and a path or the fileref's member
+
+
+def written(word: str, statement: str) -> list[Target]:
+    if word == "file":
+        found = [each for each in [FILE_STATEMENT.match(statement)] if each]
+    else:
+        found = list(FILE_OPTION.finditer(statement)) if WRITES.match(statement) else []
+    return [target for each in found for target in _targets(each) if not SAS_OWN.fullmatch(target[0])]
+
+
+def included(arguments: str) -> list[Target]:
+    """Those of a %include, whose options follow a slash."""
+    targets = []
+    for found in INCLUDED.finditer(arguments):
+        if found[0] == "/":
+            break
+        targets += _targets(found)
+    return targets
+
+
+def _targets(found: re.Match[str]) -> list[Target]:
+    if not found[3]:
+        return [("", found[1] or found[2] or "")]
+    return [(found[3].upper(), member.strip(" \n\"'")) for member in (found[4] or "").split(",")]
+
+
+def is_output(path: str) -> bool:
+    """Not the windowing environment's own results, nor a text that lasts only as long as WORK."""
+    name = file_name(path)
+    return bool(OUTPUT_FILE.fullmatch(name)) and not DEFAULT_HTML.fullmatch(name) and not SCRATCH.search(path)

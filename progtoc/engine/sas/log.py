@@ -1,0 +1,147 @@
+"""What a SAS log shows: its messages first, then the code that it prints and echoes."""
+
+import re
+from collections.abc import Mapping
+
+from progtoc.engine.programs.facts import Evidence, Facts, Found, Lines, file_name, note
+from progtoc.engine.sas.code import Code, Macro, Step, is_built_in
+from progtoc.engine.sas.log_text import Echo, LogText
+from progtoc.engine.sas.messages import Notes, read_faults
+from progtoc.engine.sas.run import Event, Run, is_unresolved, record
+
+# A statement with no dot names no permanent dataset. A macro inside a query cuts it before FROM or JOIN.
+GENERATED = re.compile(
+    r"\nMPRINT\([\w.]+\):\s++((?i:(?:create|select|insert|update|from|left|right|inner|full|join|proc|ods|title\d*"
+    r"|file(?:name)?)\b|(?:data|set|merge)\b(?=[^;.]*+\.))"
+    r"[^\n]*+(?:(?<!;)(?<!; )\n(?![A-Z]{4,9}[:(]|\d++(?:  | ?[!+]))[^\n]++)*+)"
+)
+TRACED = re.compile(r"\nM((?:PRINT|LOGIC)\([\w.]++)\)[^\n]*+(?:\nM\1\)[^\n]*+)*+")  # and its next lines
+NUMBER = r"""["']?((?:[A-Z][a-z]+ )?[^\s&%"'\d]*+\d[^\s&%"']*+)["']? *(?=\n)"""
+VERSION = re.compile(r"Proprietary Software\s+(?:Release\s+|Version\s+)?([\w.]+)(?:\s+\((TS\w+))?")
+INCLUDED = re.compile(r"\d+ +!?\+")
+READS = "read", "use", "query"
+
+
+def read_sas_log(log: LogText, table_variable: str, library: Mapping[str, Macro]) -> Facts:
+    reader = _Reader(log, table_variable)
+    reader.read_traces()
+    reader.read_numbers()
+    reader.read_generated()
+    reader.read_echo(library)
+    reader.name_listings()
+    facts = reader.facts
+    for name in read_faults(log, facts) - reader.notes.read:
+        facts.reads.pop(name, None)
+        facts.macros.pop(name, None)
+    reader.notes.set_sheets_apart()
+    if version := VERSION.search(log.text, 0, 5000):
+        facts.software = f"SAS {version[1]} ({version[2]})" if version[2] else f"SAS {version[1]}"
+    return facts
+
+
+class _Reader:
+    def __init__(self, log: LogText, table_variable: str):
+        self.log, self.variable, self.facts = log, table_variable, Facts()
+        self.notes = Notes(log, self.facts)
+        self.printed: set[str] = set()  # the macros whose statements MPRINT shows
+        self.listings: Found = {}  # where printed output went, of which SAS gives no note
+        self.filerefs: list[tuple[str, str]] = []
+
+    def read_traces(self) -> None:
+        """The macros that MPRINT and MLOGIC name."""
+        log, facts = self.log, self.facts
+        place = 0
+        for trace in dict.fromkeys(TRACED.findall(log.text)):  # in the order of their first lines
+            option, _, trail = trace.partition("(")
+            if option == "PRINT":
+                self.printed.add(trail.rpartition(".")[2])
+            facts.traces_macros |= option == "LOGIC"
+            place = log.text.index(f"\nM{trace})", place)
+            evidence = log.evidence(place + 1)
+            for macro in trail.split("."):
+                if not is_built_in(macro):
+                    note(facts.macros, macro, evidence)
+
+    def read_numbers(self) -> None:
+        """Those that SYMBOLGEN and MLOGIC show."""
+        name = self.variable.upper()
+        told = rf"(?:SYMBOLGEN: +Macro\s+variable|MLOGIC\S+ +Parameter)\s+{re.escape(name)}\s+"
+        told += r"(?:resolves\s+to|has\s+value)"
+        for found in re.finditer(rf"\n{told}\s+{NUMBER}", self.log.text) if name in self.log.text else ():
+            note(self.facts.numbers, found[1], self.log.message(found))
+
+    def read_generated(self) -> None:
+        """The statements that MPRINT shows."""
+        first: dict[str, re.Match[str]] = {}
+        for found in GENERATED.finditer(self.log.text):
+            first.setdefault(found[1], found)
+        code, run = Code(Lines("", "")), Run({}, self.variable)
+        for found in first.values():
+            code.open_code.steps = []
+            code.add(0, self.log.unwrapped(found[0][1:]).partition(":")[2].strip().removesuffix(";"))
+            for event in run.events(code.open_code):
+                if event.kind != "call" and "&" not in event.name:
+                    self._add(event, self.log.message(found), is_in_place=True)
+        self.filerefs += run.filerefs
+
+    def read_echo(self, library: Mapping[str, Macro]) -> None:
+        facts, echo = self.facts, Echo(self.log)
+        code = Code(echo)
+        is_traced = bool(self.printed or facts.traces_macros)
+        known = {*facts.macros, *facts.mentioned}
+
+        def is_called(step: Step) -> bool:
+            return step.name in known or not (step.is_conditional and is_traced)
+
+        run = Run({**library, **code.macros}, self.variable, is_called)
+        for event in run.events(code.open_code, list(facts.macros)):
+            macro = event.macro
+            if event.kind == "call":
+                is_told = event.name in facts.macros or (macro.name and facts.traces_macros)
+                if macro.lines is echo and not is_told:
+                    facts.macros[event.name] = echo.evidence(event.offset)
+                    if event.is_conditional and event.name not in known:
+                        facts.doubtful.add(event.name)
+                continue
+            is_told = macro.name in self.printed or (macro.lines is not echo and bool(self.printed))
+            is_noted = event.kind == "read" and macro.name and self.notes.tell_all
+            if not event.is_conditional and not is_noted and (event.kind == "number" or not is_told):
+                self._add(event, macro.lines.evidence(event.offset), is_in_place=not macro.name)
+            elif event.kind == "query" and not is_told and (name := self.notes.dataset(event.name)):
+                facts.maybe_read.add(name)
+        self.filerefs += run.filerefs
+        # What %include brings in is echoed with a plus sign, and is not the program's own.
+        facts.defined = {
+            name for name, macro in code.macros.items() if not INCLUDED.match(echo.evidence(macro.offset).text)
+        }
+
+    def name_listings(self) -> None:
+        """A fileref may be assigned in a macro and used outside it, or assigned anew before the same statement."""
+        for target, evidence in self.listings.items():
+            names = [file_name(path) for fileref, path in self.filerefs if fileref == target]
+            known = [name for name in names if not re.search("[&%]", name)]
+            if not known:
+                note(self.facts.unresolved, names[0] if names else target, evidence)
+            for name in (name for name in known if "." in name):
+                note(self.facts.files, name, evidence)
+
+    def _add(self, event: Event, evidence: Evidence, is_in_place: bool) -> None:
+        """What the code says, where the notes do not say better. A macro's body stands apart from where it ran."""
+        facts = self.facts
+        if event.kind == "listing":
+            note(self.listings, event.name, evidence)
+        if event.kind in ("listing", "unnamed"):  # any other file has its note
+            return
+        if event.kind in (*READS, "write"):
+            if is_unresolved(event):
+                if event.kind == "query":  # any other would have its note
+                    record(facts, event, evidence)
+                return
+            name = self.notes.dataset(event.name)
+            if not name or name in self.notes.read or (event.kind == "write" and self.notes.tell_all):
+                return
+            written = facts.writes.get(name)
+            if written and (event.kind == "write" or not is_in_place or written.line < evidence.line):
+                return
+            event = event._replace(name=name)
+        record(facts, event, evidence)

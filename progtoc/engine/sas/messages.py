@@ -1,0 +1,128 @@
+"""What SAS's own messages say: its notes, warnings and errors."""
+
+import re
+
+from progtoc.engine.programs.facts import TEMPORARY, Facts, file_name, note
+from progtoc.engine.sas.files import is_output
+from progtoc.engine.sas.log_text import LogText
+
+REST = r"[^\n]*+(?:\n +[^\s][^\n]*+)*+"
+NOTE = re.compile(rf"\nNOTE: (?!DATA statement|PROCEDURE [A-Z]+ used|[^\n]* WORK\.(?<!as WORK\.)){REST}")
+FAULT = re.compile(
+    rf"\n(?=[EFWA])(?:(?P<error>ERROR|FEHLER|ERREUR|ERRORE)|WARNING|WARNUNG|AVERTISSEMENT)(?: \d+-\d+)? ?:{REST}"
+)
+# These are matched without spaces, so that no wrapping can matter.
+DATASET = r"([\w$#@]+)\.(?:'([^']+)'n|([\w$#@]+?))"
+READ = re.compile(
+    rf"NOTE:(?:(?:Therewere\d+observationsreadfromthe|Noobservations(?:in|wereselectedfrom))dataset{DATASET}\."
+    rf"|View{DATASET}\.VIEWused)"
+)
+WRITTEN = re.compile(
+    rf"NOTE:(?:Thedataset{DATASET}has(?:\d+obs|beenupdated)|Table{DATASET}created,|SQLview{DATASET}hasbeendefined"
+    rf"|DATASTEPviewsavedonfile{DATASET}\.|\d+rows?w(?:as|ere)(?:insertedinto|updatedin){DATASET}\.)"
+)
+SAME_LIBRARY = re.compile(r"NOTE:Lib(?:ref|name)(\w+?)referstothesamephysicallibraryas(\w+)\.")
+ASSIGNED = re.compile(r"NOTE:Libref(\w+?)wassuccessfullyassigned")
+SIGNED = re.compile(r"NOTE:\((\w+)\)")
+ABSENT = re.compile(r"File([\w$#@]+\.[\w$#@]+)\.DATAdoesnotexist|invocationofmacro(\w+?)notresolved")
+# Enterprise Guide and SAS Studio open destinations of their own, such as PDF(EGPDF) and RTF(WEB).
+FILE = re.compile(
+    r"""NOTE: (?![^:"]*\((?:EG\w*|WEB)\))(?!Writing \S+ (?:Contents|Frames?|Pages?|Stylesheet) file)"""
+    r"""(?:Writing [\w.() ]+ file: ?|Writing ODS [^"]+ destination ?"|"(?=[^"]+" ?file was successfully created)|"""
+    r"""ODS \S+ printed \d+ pages? to |Listing image output written to |\d+ records? w\w+ written to the file ["'])"""
+    r"""(.+?\.\w{3,4})(?:["'].*|\.?)$"""
+)
+# A blank line may stand before the path.
+OPENED = re.compile(r"\nNOTE: The file \w+ is: *+\n(?: *+\n)?( ++File ?[Nn]ame=" + REST + ")")
+WORKBOOK = re.compile(r"NOTE: Libref (\w+) .* Engine: +(?:EXCEL|XLSX?|PCFILES) +Physical Name: (.+)")
+# SAS Studio turns them off around its own code.
+NOTES_OFF = [re.compile(f"{word}(?! NOSTIMER)") for word in ("nonotes", "NONOTES")]
+ENGLISH = re.compile(r"\nNOTE: [^\n]*(?:observations (?:read|and)|process time| used|successfully|created, with)")
+ANY_NOTE = re.compile(
+    r"\n(?:HINWEIS|NOTA|NOTE ?|UWAGA|ОБРАТИТЕ ВНИМАНИЕ|ПРИМЕЧАНИЕ|注意|注|노트)[:：] ?"
+    r"(?!\s|Copyright|SAS \(r\)|Writing|ODS |View |The |There )"
+)
+# SAS translates some notes and not others, but always a step's time.
+TRANSLATED = re.compile(r"\nNOTE ?: [^\n]*(?:Gesamtverarbeitung|Durée totale|Tiempo de|Tempo totale|処理時間|处理时间)")
+
+
+def is_foreign(log: LogText) -> bool:
+    if TRANSLATED.search(log.text, 0, 20_000):
+        return True
+    return not ENGLISH.search(log.text) and len(ANY_NOTE.findall(log.text)) > 1
+
+
+def read_faults(log: LogText, facts: Facts) -> set[str]:
+    """Returns the datasets and macros that SAS could not find."""
+    absent = set()
+    for found in FAULT.finditer(log.text):
+        (facts.errors if found["error"] else facts.warnings).append(log.message(found))
+        absent |= {(a or b).upper() for a, b in ABSENT.findall("".join(found[0].split()))}
+    return absent
+
+
+class Notes:
+    """Reads them into `facts`."""
+
+    def __init__(self, log: LogText, facts: Facts):
+        self.log, self.facts = log, facts
+        self._same: dict[str, str] = {}  # a second libref for a folder, and the first
+        self._just_same = ""  # that note comes before the libref's assignment
+        self._workbooks: dict[str, str] = {}  # by libref
+        self._writes_to_filerefs = False
+        seen = set()
+        for found in NOTE.finditer(log.text):
+            if found[0] not in seen:
+                seen.add(found[0])
+                self._read(found)
+        if self._writes_to_filerefs:
+            self._read_filerefs()
+        self.read = set(facts.reads)
+        has_notes = "\nNOTE: The data set" in log.text or "\nNOTE: There were" in log.text
+        self.tell_all = has_notes and not any(each.search(log.text) for each in NOTES_OFF)  # of DATA steps
+
+    def dataset(self, name: str) -> str:
+        """Under its library's first libref; blank if it is temporary."""
+        library, _, member = name.rpartition(".")
+        if "&" in library:  # what the notes say of that name is all there is to go by
+            noted = (each for each in [*self.facts.writes, *self.facts.reads] if each.endswith(f".{member}"))
+            return next(noted, "" if re.search(rf"WORK\.{re.escape(member)}\b", self.log.text) else name)
+        library = self._same.get(library, library)
+        return "" if library in TEMPORARY else f"{library}.{member}"
+
+    def set_sheets_apart(self) -> None:
+        """What is written to a workbook's libref is that file, and no dataset."""
+        for name in list(self.facts.writes):
+            if workbook := self._workbooks.get(name.partition(".")[0]):
+                note(self.facts.files, workbook, self.facts.writes.pop(name))
+
+    def _read(self, found: re.Match[str]) -> None:
+        log, facts, squeezed = self.log, self.facts, "".join(found[0].split())
+        if named := READ.match(squeezed) or WRITTEN.match(squeezed):
+            name = self.dataset(".".join(filter(None, named.groups())).upper())
+            names = facts.reads if named.re is READ else facts.writes
+            if name and name not in names and name not in facts.writes:
+                names[name] = log.message(found)
+        elif signed := SIGNED.match(squeezed):
+            if signed[1] not in facts.mentioned:
+                facts.mentioned[signed[1]] = log.message(found)
+        elif same := SAME_LIBRARY.match(squeezed):
+            self._same[same[1]], self._just_same = self._same.get(same[2], same[2]), same[1]
+        elif assigned := ASSIGNED.match(squeezed):
+            if assigned[1] != self._just_same:
+                self._same.pop(assigned[1], None)
+            self._just_same = ""
+            if workbook := WORKBOOK.match(log.unwrapped(found[0][1:])):
+                self._workbooks[workbook[1]] = file_name(workbook[2])
+        elif "rit" in squeezed or "printed" in squeezed or squeezed.startswith('NOTE:"'):
+            written = FILE.match(log.unwrapped(found[0][1:]))
+            if written and is_output(written[1]):
+                note(facts.files, file_name(written[1]), log.message(found))
+            self._writes_to_filerefs |= "writtentothefile" in squeezed and not squeezed.startswith("NOTE:0")
+
+    def _read_filerefs(self) -> None:
+        """The note that counts a FILE statement's records names only its fileref. An earlier one has the path."""
+        for found in OPENED.finditer(self.log.text):
+            path = re.split(r",(?:\s|$|\w[\w ]*=)", self.log.unwrapped(f"NOTE:\n{found[1]}").partition("=")[2])[0]
+            if is_output(path):
+                note(self.facts.files, file_name(path), self.log.message(found))

@@ -1,0 +1,99 @@
+"""The table of contents as PDF, workbook and CSV."""
+
+import json
+from pathlib import Path
+
+import pikepdf
+
+from progtoc.engine.options import Options
+from progtoc.engine.table.rows import PARTIAL, Row
+from submissions.checks.pdf_structure import linked_file
+from submissions.engine.findings import Findings
+from submissions.engine.runs import Output, Use
+from submissions.formats.pdf.bundle import Bundle
+from submissions.formats.pdf.fonts import Fonts
+from submissions.formats.pdf.links import Destinations
+from submissions.formats.pdf.paper import Paper
+from submissions.formats.pdf.read_back import failed_read_back
+from submissions.formats.pdf.report import ReportTable, write_report
+from submissions.formats.spreadsheets.writer import Cell, csv_bytes, write_workbook
+
+TITLE = "Programs Submitted: Table of Contents"
+ROWS_FILE = "pages/rows.json"
+FOOTNOTES = {
+    "Source": "Read From: Source means that the row comes from the program's code, and not from a log of its run.",
+    PARTIAL: f"Read From: {PARTIAL} means that the log is cut off, so inputs, outputs and macros may be missing.",
+}
+LISTS = "Input Dataset", "Global Macro Used"
+
+
+def write_table(
+    rows: list[Row], datasets: dict[str, str], macros: dict[str, str], options: Options, out: Path, findings: Findings
+) -> list[Output]:
+    """`datasets` and `macros` hold each one's link."""
+    cells = [row.cells(options) for row in rows]
+    links = {
+        "Program Name": {row.program: row.program for row in rows},
+        "Output Name": {row.output: datasets[row.dataset] for row in rows if row.dataset in datasets and row.output},
+        "Input Dataset": datasets,
+        "Global Macro Used": macros,
+    }
+    _write_pdf(cells, links, options, pdf := out / "programs/program-toc.pdf", findings)
+    sheet: list[list[Cell]] = [list(cells[0])]
+    sheet += ([int(text) if name == "Size (KB)" else text for name, text in own.items()] for own in cells)
+    write_workbook(out / "program-toc.xlsx", {"Programs": sheet, "Evidence": _evidence(rows)})
+    (out / "program-toc.csv").write_bytes(csv_bytes(sheet))
+    (out / ROWS_FILE).parent.mkdir(exist_ok=True)
+    (out / ROWS_FILE).write_text(json.dumps(rows, default=vars))
+    return [
+        Output(pdf, "Program table of contents", Use.MAIN),
+        Output(out / "program-toc.xlsx", "The same rows, with the evidence for each entry", Use.WORKING),
+        Output(out / "program-toc.csv", "The same rows", Use.WORKING),
+        Output(out / ROWS_FILE, "The rows", Use.PAGE),
+    ]
+
+
+def _write_pdf(
+    cells: list[dict[str, str]], links: dict[str, dict[str, str]], options: Options, path: Path, findings: Findings
+) -> None:
+    headings = list(cells[0])
+    rows = [[_broken(name, text) for name, text in own.items()] for own in cells]
+    footnotes = [text for word, text in FOOTNOTES.items() if any(own["Read From"] == word for own in cells)]
+    table = ReportTable(TITLE, headings, rows, [headings.index("Size (KB)")], footnotes, links=links)
+    corner = [
+        f"{label}: {text}"
+        for label, text in [("Sponsor", options.sponsor), ("Study", options.study), ("Version", options.version)]
+        if text
+    ]
+    bundle = Bundle([TITLE, *corner], Paper(options.paper), Fonts(), options.study, findings)
+    write_report([table], bundle, corner, path)
+    bundle.fonts.report(findings)
+    with pikepdf.open(path) as pdf:
+        printed = {linked_file(link) for _, link in Destinations(pdf).links()} - {""}
+    lines = (
+        (name, line.removesuffix(","))
+        for row in rows
+        for name, text in zip(headings, row, strict=True)
+        for line in text.split("\n")
+    )
+    meant = {links[name][line] for name, line in lines if line in links.get(name, ())}
+    if printed != meant or not all((path.parent / target).exists() for target in printed if "/" not in target):
+        raise failed_read_back(path, "its links do not lead to the programs")
+
+
+def _broken(heading: str, text: str) -> str:
+    """Each link has a line of its own. The location is the folder alone, to leave room for the other columns."""
+    if heading == "Location":
+        return text.rpartition("/")[0].replace("/analysis/adam/", "/\nanalysis/adam/")
+    return text.replace(", ", ",\n") if heading in LISTS else text
+
+
+def _evidence(rows: list[Row]) -> list[list[Cell]]:
+    entries: dict[tuple[Cell, ...], None] = {}
+    for row in rows:
+        made = {row.output: row.made} if row.made else {}
+        for what, found in ("Output", made), ("Input", row.inputs), ("Macro", row.macros):
+            entries |= {
+                (row.program, what, name, each.file, each.line, each.text): None for name, each in found.items()
+            }
+    return [["Program Name", "Entry", "Name", "File", "Line", "Text"], *map(list, entries)]

@@ -1,0 +1,60 @@
+"""Checking files of any kind."""
+
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path, PurePosixPath
+
+import pikepdf
+import pypdfium2
+
+from submissions.checks.pdf_pages import check_pages
+from submissions.checks.pdf_structure import check_structure
+from submissions.checks.rules import LIMITS, Report
+from submissions.checks.text_widths import TextWidths, check_widths
+from submissions.engine.findings import Findings
+from submissions.engine.runs import Output, Progress, Source, Use, quiet
+from submissions.formats.archives import read_bytes
+from submissions.formats.pdf.opening import damaged, open_pdf
+
+PAGES_IN_A_BUILD = 16  # whose text is examined; reading every page would double a large build's time
+NAME = re.compile(r"([a-z0-9-]+/)*[a-z0-9-]+\.[a-z0-9]+")
+
+
+def check_files(
+    sources: Sequence[Source],
+    findings: Findings,
+    progress: Progress = quiet,
+    in_place: bool = False,
+    most_pages: int | None = None,
+) -> None:
+    """With `in_place`, the files stand in their own folders, so links to other files are followed."""
+    widths: list[TextWidths] = []
+    for done, source in enumerate(sources):
+        progress(f"Checking {source.name}", done / len(sources))
+        report, name = Report(source.location, findings), PurePosixPath(source.name)
+        if not NAME.fullmatch(source.name):
+            report.broken("name.characters")
+        if any(len(part) > LIMITS["name_length"] for part in name.parts):
+            report.broken("name.length")
+        if len(source.name) > LIMITS["path_length"]:
+            report.broken("name.path-length")
+        with findings.carry_on():
+            head = read_bytes(source, 1024)
+            if name.suffix.lower() == ".xpt" or head.startswith(b"HEADER RECORD*******LIB"):
+                from submissions.checks.transport import check_transport  # pandas takes a while to load
+
+                check_transport(source, report, widths)
+            elif name.suffix.lower() == ".pdf" or head.startswith(b"%PDF-"):
+                try:
+                    with open_pdf(source) as pdf:
+                        check_structure(pdf, source.path.parent if in_place else None, report)
+                    check_pages(source.path, most_pages, report)
+                except (pikepdf.PdfError, pypdfium2.PdfiumError, TypeError, ValueError) as error:
+                    raise damaged(source) from error
+    check_widths(widths)
+
+
+def check_outputs(outputs: Iterable[Output], out: Path, findings: Findings, most_pages: int = PAGES_IN_A_BUILD) -> None:
+    """Those of a build's outputs that go to FDA."""
+    submitted = (each.path for each in outputs if each.use in (Use.MAIN, Use.PACKAGE))
+    check_files([Source(path, path.relative_to(out).as_posix()) for path in submitted], findings, most_pages=most_pages)

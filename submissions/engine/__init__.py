@@ -1,0 +1,1 @@
+"""What every engine shares, with no Django: findings, limits, runs, processes, text and titles."""

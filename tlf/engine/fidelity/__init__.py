@@ -1,0 +1,1 @@
+"""Comparing each converted PDF with its source."""

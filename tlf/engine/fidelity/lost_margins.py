@@ -1,0 +1,84 @@
+"""Finding the pages of a PDF that lack their section's header or footer."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import accumulate, pairwise
+
+from tlf.engine.fidelity.lost_text import comparable
+from tlf.engine.fidelity.wording import Section, Wording
+
+# Pages, one of which must show the lines; where it is unsure which lines those are, any of several.
+Need = tuple[range, list[list[str]]]
+NOT_LATIN = re.compile(r"[^\x00-\xff]")
+HYPHEN = re.compile(r"-(?<=[a-z]-)")  # a word may gain one at a line's end
+
+
+class _Text:
+    """Signs and other scripts may come from another font, which is drawn later, so they are only counted."""
+
+    def __init__(self, text: str):
+        plain = " ".join(comparable(text).split())
+        words = HYPHEN.sub("", NOT_LATIN.sub(" ", plain)).split()
+        self.latin, self.others = "".join(words), Counter(NOT_LATIN.findall(plain))
+        self.gaps = set(accumulate(map(len, words), initial=0))
+
+    def holds(self, piece: "_Text") -> bool:
+        found = self.latin.find(piece.latin)
+        while found >= 0 and (self._splits_number(found) or self._splits_number(found + len(piece.latin))):
+            found = self.latin.find(piece.latin, found + 1)
+        return found >= 0 and piece.others <= self.others
+
+    def _splits_number(self, place: int) -> bool:
+        """N=8 is not in N=86, nor Table 1 in Table 1.2."""
+        if place in self.gaps or not self.latin[place - 1].isdigit():
+            return False
+        is_point = self.latin[place] == "." and place + 1 not in self.gaps
+        return self.latin[place + is_point].isdigit()
+
+
+def lost_margins(wording: Wording, row_pages: list[int | None], printed: list[str]) -> dict[str, int]:
+    """Each missing piece of text, with the first page that lacks it. `row_pages` places the rows of the body."""
+    wanted = {piece: _Text(piece) for piece in set(_pieces(wording.margin_lines))}
+    pages = [_Text(page if wanted else "") for page in printed]
+    lost: dict[str, int] = {}
+    for numbers, choices in _needs(wording, row_pages, len(pages)):
+        missing = (
+            [piece for piece in _pieces(lines) if not any(pages[n].holds(wanted[piece]) for n in numbers)]
+            for lines in choices
+        )
+        for piece in min(missing, key=len):
+            lost.setdefault(piece, numbers[-1] + 1)
+    return lost
+
+
+def _pieces(lines: list[str]) -> list[str]:
+    """Cells, tabs and page numbers divide a line."""
+    return [piece for line in lines for piece in re.split("[\t\n]", line) if piece.strip()]
+
+
+def _needs(wording: Wording, row_pages: list[int | None], count: int) -> Iterator[Need]:
+    """A section's rows show which pages are its own. One without rows lies somewhere between its neighbors'."""
+    # A row that was split over pages can be mistaken for a later one like it, and then its successor is not found.
+    sure = [page if following is not None else None for page, following in pairwise([*row_pages, 0])]
+    ends = [*(each.start for each in wording.sections[1:]), len(sure)]
+    before = 0
+    for section, end in zip(wording.sections, ends, strict=True):
+        own = [page for page in sure[section.start : end] if page is not None]
+        first = own[0] if own else next((page for page in sure[end:] if page is not None), count - 1)
+        if section is wording.sections[0] or not section.is_continuous:
+            may_be_even = wording.has_even_pages and not section.has_title_page
+            kinds = [section.opening, *(["even"] if may_be_even and section is not wording.sections[0] else [])]
+            yield range(before, first + 1), [section.lines(kind) for kind in kinds]
+        if own:
+            yield from _later_needs(section, range(first + 1, own[-1] + 1), wording.has_even_pages)
+            before = own[-1]
+
+
+def _later_needs(section: Section, pages: range, has_even_pages: bool) -> Iterator[Need]:
+    default, even = section.lines("default"), section.lines("even")
+    for page in pages:
+        yield range(page, page + 1), [default, even] if has_even_pages else [default]
+        # Numbering can start anew, so all that is sure is that one of two pages is even.
+        if has_even_pages and (page > pages.start or not (section.has_title_page or section.is_continuous)):
+            yield from ((range(page - 1, page + 1), [lines]) for lines in (default, even))

@@ -1,0 +1,1 @@
+"""Converting RTF and Word files with LibreOffice."""

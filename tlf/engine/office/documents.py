@@ -1,0 +1,143 @@
+"""Converting RTF and Word files on all cores, each alone, and keeping the results by content."""
+
+import hashlib
+import json
+import os
+import shutil
+import tempfile
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from submissions.engine.findings import Finding, Findings, Refusal, findings_json
+from submissions.engine.limits import past_limit
+from submissions.engine.runs import Progress, Source
+from submissions.formats.archives import read_bytes
+from submissions.formats.pdf.opening import open_pdf
+from tlf.engine.docx.reader import read_docx
+from tlf.engine.fidelity.checks import check_conversion
+from tlf.engine.fidelity.wording import Wording
+from tlf.engine.office.heading_rows import repeat_headings
+from tlf.engine.office.libreoffice import Office, find_office, not_installed
+from tlf.engine.rtf.reader import read_rtf
+from tlf.engine.rtf.tokens import is_rtf
+
+CURABLE = {"tlf.font-substituted", "tlf.sign-lost"}  # by installing a font, so such a result is not kept
+CODE = Path(__file__).parents[1]  # a change to the engine outdates the kept conversions
+SMALL = 100_000  # bytes: less work than starting LibreOffice
+
+
+def convert_documents(
+    sources: list[Source], scratch: Path, cache: Path, findings: Findings, progress: Progress
+) -> dict[Source, Path]:
+    """Each source's PDF. One that fails has a finding instead."""
+    program = find_office() if sources else None
+    if program is None:
+        for source in sources:
+            findings.add(not_installed(source.location).finding)
+        return {}
+    edition = _edition(program)
+    keys = {source: hashlib.sha256(edition + read_bytes(source)).hexdigest() for source in sources}
+    results = {key: _from_cache(cache, key, scratch) for key in keys.values()}
+    waiting = {key: source for source, key in keys.items() if results[key] is None}
+    count = len(waiting)
+
+    def done(key: str, found: list[Finding]) -> None:
+        results[key] = found
+        _to_cache(cache, key, scratch, found)
+        progress(f"Converting {waiting[key].name}", 1 - sum(each is None for each in list(results.values())) / count)
+
+    _convert(program, waiting, scratch, done)
+    for source, key in keys.items():
+        for finding in results[key] or ():
+            findings.add(replace(finding, location=source.location))
+    return {source: path for source, key in keys.items() if (path := scratch / f"{key}.pdf").exists()}
+
+
+def _edition(program: str) -> bytes:
+    """Changes with LibreOffice and with the code that converts and compares, so no old result hides a new check."""
+    code = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(CODE.rglob("*.py"))))
+    return f"{code.hexdigest()} {Path(program).resolve().stat().st_mtime}".encode()
+
+
+def _from_cache(cache: Path, key: str, scratch: Path) -> list[Finding] | None:
+    with suppress(OSError, ValueError, KeyError):
+        saved = json.loads((cache / f"{key}.json").read_text())
+        content = (cache / f"{key}.pdf").read_bytes()
+        if hashlib.sha256(content).hexdigest() == saved["sha256"]:
+            (scratch / f"{key}.pdf").write_bytes(content)
+            for suffix in "json", "pdf":
+                (cache / f"{key}.{suffix}").touch()
+            return [Finding.from_dict(each) for each in saved["findings"]]
+    return None
+
+
+def _to_cache(cache: Path, key: str, scratch: Path, found: list[Finding]) -> None:
+    with suppress(OSError):  # there is no PDF, or no room: the cache only saves time
+        if all(finding.code not in CURABLE for finding in found):
+            saved = {
+                "sha256": hashlib.sha256((scratch / f"{key}.pdf").read_bytes()).hexdigest(),
+                "findings": json.loads(findings_json(found)),
+            }
+            cache.mkdir(mode=0o700, parents=True, exist_ok=True)
+            shutil.copyfile(scratch / f"{key}.pdf", cache / f"{key}.pdf")
+            (cache / f"{key}.json").write_text(json.dumps(saved))
+
+
+def _convert(
+    program: str, sources: dict[str, Source], scratch: Path, done: Callable[[str, list[Finding]], None]
+) -> None:
+    sizes = {key: source.path.stat().st_size + SMALL / 5 for key, source in sources.items()}
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    shares: list[dict[str, Source]] = [
+        {} for _ in range(min(cores, len(sources), int(sum(sizes.values()) // SMALL) + 1))
+    ]
+    for key in sorted(sources, key=lambda key: -sizes[key]):
+        min(shares, key=lambda share: sum(sizes[each] for each in share))[key] = sources[key]
+    offices = [Office(program, Path(tempfile.mkdtemp(dir=scratch))) for _ in shares]
+    with ThreadPoolExecutor(len(shares) or 1) as pool:
+        try:
+            list(pool.map(lambda office, share: _convert_share(office, share, scratch, done), offices, shares))
+        finally:
+            for office in offices:
+                office.is_stopped = True
+
+
+def _convert_share(
+    office: Office, sources: dict[str, Source], scratch: Path, done: Callable[[str, list[Finding]], None]
+) -> None:
+    wordings: dict[Path, Wording] = {}
+    for key, source in sources.items():
+        try:
+            data = read_bytes(source)
+            read, suffix = (read_rtf, "rtf") if is_rtf(data) else (read_docx, "docx")
+            wording, content = read(data, source.location)
+        except Refusal as refusal:
+            done(key, [refusal.finding])
+            continue
+        path = scratch / f"{key}.{suffix}"
+        path.write_bytes(content)
+        wordings[path] = wording
+    for path in office.convert([path for path in wordings if wordings[path].has_heading_rows], "fodt"):
+        if (flat := path.with_suffix(".fodt")).exists() and path.stem not in office.timed_out:
+            repeat_headings(flat)
+            wordings[flat] = wordings.pop(path)
+        else:
+            done(path.stem, _checked(wordings.pop(path), path, sources[path.stem], office))
+    for path in office.convert(list(wordings), "pdf"):
+        done(path.stem, _checked(wordings[path], path, sources[path.stem], office))
+
+
+def _checked(wording: Wording, path: Path, source: Source, office: Office) -> list[Finding]:
+    pdf = path.with_suffix(".pdf")
+    try:
+        open_pdf(Source.of(pdf)).close()  # LibreOffice can end well and have written nothing
+    except Refusal:
+        pdf.unlink(missing_ok=True)
+        if path.stem in office.timed_out:
+            return [past_limit("CONVERSION_SECONDS", source.location).finding]
+        remedy = "Open it in Word and save it as PDF."
+        return [Refusal("tlf.not-converted", "LibreOffice could not convert it.", remedy=remedy).finding]
+    return check_conversion(wording, pdf)

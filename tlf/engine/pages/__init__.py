@@ -1,0 +1,1 @@
+"""Making a PDF of each output, whatever its format."""

@@ -1,0 +1,36 @@
+"""A PNG or JPEG figure as a page."""
+
+from pathlib import Path
+
+from PIL import Image, ImageOps
+from reportlab.lib.utils import ImageReader
+from reportlab.pdfgen.canvas import Canvas
+
+from submissions.engine.findings import Refusal
+from submissions.engine.runs import Source
+from submissions.formats.pdf.paper import Paper
+
+ORIENTATION = 274  # the Exif tag
+
+
+def draw_picture(source: Source, path: Path, size: str) -> None:
+    try:
+        with Image.open(source.path, formats=["PNG", "JPEG"]) as image, source.path.open("rb") as file:
+            image.load()
+            upright = ImageOps.exif_transpose(image)
+            if upright.mode.startswith("I"):  # 16-bit gray, which would be clipped to white
+                upright = upright.point(lambda gray: gray / 256).convert("L")
+            upright = upright.convert("RGBA")
+            flat = Image.alpha_composite(Image.new("RGBA", upright.size, "white"), upright).convert("RGB")
+            is_as_is = (
+                image.format == "JPEG" and image.mode in ("RGB", "L") and image.getexif().get(ORIENTATION, 1) == 1
+            )
+            paper = Paper(size, landscape=flat.width > flat.height)
+            canvas = Canvas(str(path), pagesize=(paper.width, paper.height), invariant=True)
+            room = paper.left, paper.bottom, paper.room, paper.top - paper.bottom
+            canvas.drawImage(ImageReader(file if is_as_is else flat), *room, preserveAspectRatio=True)
+    except (OSError, ValueError, SyntaxError, Image.DecompressionBombError) as error:
+        raise Refusal(
+            "tlf.picture", "The picture is cut off, damaged or too large.", source.location, "Save it again."
+        ) from error
+    canvas.save()

@@ -1,0 +1,141 @@
+"""The titles sheet: one row for each output, or several."""
+
+import re
+from dataclasses import dataclass
+
+from submissions.engine.findings import NOWHERE, Findings, Location, Refusal
+from submissions.engine.runs import Source
+from submissions.engine.text import tidy
+from submissions.engine.titles import KINDS, NUMBERED, read_title
+from submissions.formats.spreadsheets.reader import Sheet, read_sheets
+from submissions.formats.spreadsheets.tables import Row, Table, find_table
+from tlf.engine.plan.inputs import stem_of
+
+TITLE_COLUMNS = ["Title", *(f"Title {n}" for n in range(2, 11))]
+HEADINGS = {
+    "File": ["File Name", "Output File", "Output File Name", "Output Name", "RTF Name", "RTF File", "RTF", "Outfile"],
+    "Number": [
+        "TABLE_ID", "Table Number", "Output Number", "TLF Number", "TFL Number", "TLG Number", "Table No", "Output ID",
+        "TLF ID", "TFL ID", "TLF Num", "Display Number", "Output", "Table", "No", "ID",
+    ],
+    "Title": [
+        "TEXT", "Output Title", "Table Title", "TLF Title", "TFL Title", "Title 1", "Text 1", "Title Text",
+        "Description",
+    ],
+    **{name: [] for name in TITLE_COLUMNS[1:]},
+    "Population": ["Analysis Set", "Analysis Population", "Pop"],
+    "Type": ["Identifier", "Output Type", "Kind", "Line Type", "TLF Type"],
+    "Group": ["Section"],
+    "Include": ["Included", "Use"],
+}  # fmt: skip
+LETTERS = {"t": "Table", "f": "Figure", "g": "Figure", "l": "Listing"}
+NO = {"n", "no", "0", "false", "exclude", "excluded"}
+
+
+@dataclass
+class Listed:
+    """An output as a sheet lists it. What is blank comes from its file."""
+
+    file: str = ""
+    id: str = ""  # its number as the sheet writes it, which may be its file's name
+    number: str = ""
+    title: str = ""
+    population: str = ""
+    group: str = ""
+    is_included: bool = True
+    at: Location = NOWHERE
+
+
+def find_titles(sheets: list[Sheet]) -> Table | None:
+    for required in ["File", "Title"], ["Number", "Title"], ["File", "Number"]:
+        if table := find_table(sheets, HEADINGS, required):
+            return table
+    return None
+
+
+def read_titles(source: Source, findings: Findings, encoding: str = "") -> list[Listed]:
+    tables = _tables(read_sheets(source, findings, encoding), findings)
+    listed = [
+        _listed(rows, _kind(table.sheet.name) if len(tables) > 1 else "")
+        for table in tables
+        for rows in _rows_by_output(table, findings)
+    ]
+    if not listed:
+        message = "No sheet has rows of outputs under such headings as File or Number, and Title."
+        raise Refusal(
+            "tlf.titles-unreadable", message, source.location, "Start from the toc.xlsx of a build without it."
+        )
+    return listed
+
+
+def _kind(name: str) -> str:
+    return (KINDS | LETTERS).get(name.strip().lower().removesuffix("s"), "")
+
+
+def _tables(sheets: list[Sheet], findings: Findings) -> list[Table]:
+    """The best one, or those on sheets named as Tables, Figures and Listings are."""
+    best = find_titles(sheets) or find_table(sheets, HEADINGS, ["File"])
+    if best is None:
+        return []
+    shown = [sheet for sheet in sheets if not sheet.hidden]
+    every = [table for sheet in shown if (table := find_titles([sheet]))]
+    used = [table for table in every if _kind(table.sheet.name)] if _kind(best.sheet.name) else []
+    used = used or [best]
+    if others := [table.sheet.name for table in every if all(table.sheet is not each.sheet for each in used)]:
+        message = "Other sheets that could list outputs are not read"
+        findings.note("tlf.sheet-unread", message, Location(best.sheet.file), items=others)
+    return used
+
+
+def _rows_by_output(table: Table, findings: Findings) -> list[list[Row]]:
+    has_line_types = any(row["Type"].lower().startswith(("title", "foot")) for row in table)
+    rows: dict[tuple[str, str], list[Row]] = {}
+    key = "", ""
+    for row in table:
+        if _is_remark(row):
+            at = Location(table.sheet.file, table.sheet.name)
+            findings.note("tlf.remark", "Words alone are taken for a remark, in rows", at, items=[str(row.index + 1)])
+            continue
+        if row["File"] or row["Number"]:
+            key = tidy(row["File"]), tidy(f"{'' if has_line_types else row['Type']} {row['Number']}")
+        elif not has_line_types and row["Title"]:
+            message = "The row has neither a number nor a file, and is left out."
+            findings.warning("tlf.row-unnamed", message, row.at("Title"), "Give it one.")
+            continue
+        if any(key) and (row["Type"].lower().startswith("title") or not has_line_types):
+            rows.setdefault(key, []).append(row)
+    return list(rows.values())
+
+
+def _is_remark(row: Row) -> bool:
+    """Or a heading between the outputs, such as "Efficacy Tables"."""
+    text, *others = {cell for cell in row.cells if cell}
+    if others or NUMBERED.match(text) or stem_of(text) != text:
+        return False
+    return row.is_remark or (text in (row["File"], row["Number"]) and " " in text and not re.search(r"\d", text))
+
+
+def _listed(rows: list[Row], sheet_kind: str) -> Listed:
+    first = rows[0]
+    lines = list(dict.fromkeys(tidy(row[name]) for row in rows for name in TITLE_COLUMNS if row[name]))
+    number, title, population = tidy(first["Number"]), " ".join(lines), ""
+    own = read_title(lines, are_all_titles=True)
+    if own.number and (len(lines) > 1 or not NUMBERED.match(number)):
+        number, title, population = own.label, own.text, own.population
+    elif own.number and number.casefold() == own.label.casefold():
+        title = own.text  # which would say the number twice
+    elif len(lines) > 1 and own.population:
+        title = " ".join(line for line in lines if not read_title([line]).population) or title
+        population = own.population
+    if (kind := _kind(first["Type"]) or sheet_kind) and re.match(r"\d", number):
+        number = f"{kind} {number}"
+    return Listed(
+        file=tidy(first["File"]),
+        id=tidy(first["Number"]),
+        number=number,
+        title=title,
+        population=next((tidy(row["Population"]) for row in rows if row["Population"]), population),
+        group=tidy(first["Group"]),
+        is_included=first["Include"].lower() not in NO,
+        at=first.at("File" if first["File"] else "Number"),
+    )
