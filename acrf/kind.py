@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from acrf import uses
 from acrf.forms import OptionsForm
-from submissions.files.recognition import DATASET
+from submissions.kinds.declarations import Kind, Need
+from submissions.kinds.recognition import DATASET
 from submissions.models import StoredFile
-from submissions.registry import Kind, Need
 
 
 def needs(files: Sequence[StoredFile]) -> list[Need]:

@@ -19,8 +19,8 @@ from submissions.engine.findings import Findings
 from submissions.engine.runs import Source
 from submissions.engine.text import tidy
 from submissions.formats.pdf.opening import open_pdf
+from submissions.kinds.study_pages import CHANGED_MEANWHILE, kind_page, needs_inputs, remember, state_of
 from submissions.models import Study
-from submissions.pages import CHANGED_MEANWHILE, kind_page, needs_inputs, remember, state_of
 from submissions.permissions import Can, allowed
 
 PIECES_PER_PAGE = 40

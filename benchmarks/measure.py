@@ -11,7 +11,7 @@ from pathlib import Path
 
 import psutil
 
-from submissions.kinds import kind_names
+from submissions.kinds.packages import kind_names
 
 MODULE5 = [sys.executable, "-m", "submissions"]
 

@@ -8,9 +8,9 @@ from bimo.forms import OptionsForm, TrialForm
 from bimo.views.clinsite import panel
 from bimo.workspace import current_spec, engine_study, frozen_details
 from submissions.engine.findings import Findings, Refusal
-from submissions.files.recognition import DATASET
+from submissions.kinds.declarations import Kind, Need
+from submissions.kinds.recognition import DATASET
 from submissions.models import StoredFile, Study
-from submissions.registry import Kind, Need
 
 
 def needs(files: Sequence[StoredFile]) -> list[Need]:

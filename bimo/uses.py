@@ -9,8 +9,8 @@ from bimo.engine.spec.layouts import HEADINGS as LAYOUT_HEADINGS
 from bimo.engine.spec.layouts import read_layout
 from bimo.engine.spec.workbook import find_spec_tables, read_spec
 from submissions.engine.findings import Findings, counted
-from submissions.files.recognition import Description, FileUse, Probe, describe_pdf
 from submissions.formats.spreadsheets.tables import find_table
+from submissions.kinds.recognition import Description, FileUse, Probe, describe_pdf
 from submissions.models import StoredFile
 from submissions.permissions import Can
 

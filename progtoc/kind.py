@@ -11,9 +11,9 @@ from progtoc.engine.programs.files import Program, is_log, language_of, read_tex
 from progtoc.engine.table.rows import FOLDER
 from submissions.builds.forms import encoding_field, paper_field
 from submissions.engine.findings import Findings, Refusal, counted
-from submissions.files.recognition import DATASET, Description, FileUse, Probe
+from submissions.kinds.declarations import Kind, Need
+from submissions.kinds.recognition import DATASET, Description, FileUse, Probe
 from submissions.models import StoredFile, Study
-from submissions.registry import Kind, Need
 
 
 class OptionsForm(forms.Form):

@@ -18,8 +18,8 @@ from progtoc.flow import lay_out
 from submissions import audit
 from submissions.builds.inputs import inputs_now
 from submissions.engine.findings import Findings, Refusal
+from submissions.kinds.study_pages import CHANGED_MEANWHILE, kind_page, needs_inputs, remember, state_of
 from submissions.models import Study
-from submissions.pages import CHANGED_MEANWHILE, kind_page, needs_inputs, remember, state_of
 from submissions.permissions import Can, allowed
 
 ROWS_PER_PAGE = 100

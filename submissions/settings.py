@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 import dj_database_url
 
 from submissions.home import folder_in_home, home, secret_key
-from submissions.kinds import kind_names
+from submissions.kinds.packages import kind_names
 
 HOME = home()
 SCRATCH = folder_in_home("scratch")

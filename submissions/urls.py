@@ -7,7 +7,7 @@ from submissions.builds import previews
 from submissions.builds import views as builds
 from submissions.files import check
 from submissions.files import views as files
-from submissions.kinds import kind_names
+from submissions.kinds.packages import kind_names
 from submissions.reviews import released
 from submissions.reviews import views as reviews
 from submissions.studies import dashboard, members, pools, trail

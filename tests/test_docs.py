@@ -4,7 +4,7 @@ import subprocess
 import sys
 
 from submissions.engine.limits import DEFAULTS
-from submissions.kinds import kind_names
+from submissions.kinds.packages import kind_names
 from tests.conftest import ROOT
 from tests.helpers import module5
 

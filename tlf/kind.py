@@ -7,9 +7,9 @@ from django import forms
 
 from submissions.builds.forms import date_field, encoding_field, max_mb_field, paper_field
 from submissions.engine.findings import Findings, counted
-from submissions.files.recognition import Description, FileUse, Probe, describe_pdf
+from submissions.kinds.declarations import Kind, Need
+from submissions.kinds.recognition import Description, FileUse, Probe, describe_pdf
 from submissions.models import StoredFile
-from submissions.registry import Kind, Need
 from tlf.engine.options import Options
 from tlf.engine.plan.inputs import SUFFIXES, checked_format, format_of
 from tlf.engine.plan.own_titles import own_title

@@ -21,8 +21,8 @@ from submissions.engine.text import tidy
 from submissions.files.intake import save_edited
 from submissions.formats.pdf.pictures import page_count
 from submissions.formats.spreadsheets.writer import workbook_bytes
+from submissions.kinds.study_pages import CHANGED_MEANWHILE, kind_page, needs_inputs, state_of
 from submissions.models import StoredFile, Study
-from submissions.pages import CHANGED_MEANWHILE, kind_page, needs_inputs, state_of
 from submissions.permissions import Can, allowed
 from tlf.engine.build import read_plan
 from tlf.engine.options import Options

@@ -29,8 +29,8 @@ from submissions.files.views import uploaded_sources
 from submissions.formats.spreadsheets.reader import read_sheets
 from submissions.formats.spreadsheets.tables import match_headings
 from submissions.formats.spreadsheets.writer import workbook_bytes
+from submissions.kinds.study_pages import kind_page
 from submissions.models import StoredFile, Study
-from submissions.pages import kind_page
 from submissions.permissions import Can, allowed
 
 State = StoredFile.State

@@ -22,8 +22,8 @@ from submissions import audit
 from submissions.builds.inputs import changing
 from submissions.engine.findings import Finding, Findings, Severity, listed
 from submissions.engine.text import tidy, to_ascii
+from submissions.kinds.study_pages import kind_page, needs_inputs, state_of
 from submissions.models import Study
-from submissions.pages import kind_page, needs_inputs, state_of
 from submissions.permissions import Can, allowed
 
 # Warnings that a value is not what its field asks for. One that is only unknown or contradicted may be saved.

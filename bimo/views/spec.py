@@ -19,8 +19,8 @@ from submissions.downloads import made_download
 from submissions.engine.findings import Findings, Refusal, Severity, counted
 from submissions.formats.conditions.selection import select
 from submissions.formats.spreadsheets.writer import workbook_bytes
+from submissions.kinds.study_pages import kind_page, needs_inputs
 from submissions.models import Study
-from submissions.pages import kind_page, needs_inputs
 from submissions.permissions import Can, allowed
 
 NEW = "new"

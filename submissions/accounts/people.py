@@ -11,8 +11,8 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from submissions import audit
 from submissions.accounts.sign_in import reset_path
+from submissions.kinds.study_pages import posted_number
 from submissions.models import ApiToken, Membership, Study
-from submissions.pages import posted_number
 from submissions.permissions import for_administrators
 from submissions.studies.roles import add_roles
 

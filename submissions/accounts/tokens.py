@@ -9,9 +9,9 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 
 from submissions import audit
+from submissions.kinds.study_pages import posted_number
 from submissions.models import ApiToken
 from submissions.models.access import digest, new_secret
-from submissions.pages import posted_number
 
 PREFIX = "m5_"  # so that a scanner for leaked secrets can tell one
 

@@ -20,9 +20,9 @@ from submissions.engine.findings import Refusal
 from submissions.files import choices
 from submissions.files.intake import take_in
 from submissions.files.views import uploaded_sources
+from submissions.kinds.declarations import kinds
 from submissions.middleware import too_many_requests
 from submissions.permissions import Can, fetch, visible_studies
-from submissions.registry import kinds
 from submissions.reviews.released import released_zip
 from submissions.studies.creation import create_study
 from submissions.studies.views import StudyForm

@@ -8,8 +8,8 @@ from django.core.cache import cache
 
 from submissions.builds.inputs import frozen_inputs, whole_options
 from submissions.engine.runs import Use
+from submissions.kinds.declarations import Kind, kinds
 from submissions.models import Build, Deliverable
-from submissions.registry import Kind, kinds
 
 Frozen = dict[str, Any]  # one study's share of a build's inputs
 

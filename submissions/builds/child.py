@@ -14,7 +14,7 @@ from typing import Any
 from submissions.engine.findings import Finding, Refusal
 from submissions.engine.processes import kill_tree, when_parent_ends
 from submissions.engine.runs import Job, Result, Source, StudyFiles, collect_rarely, failure
-from submissions.kinds import kind_module
+from submissions.kinds.packages import kind_module
 
 
 def run(folder: Path) -> dict[str, Any]:

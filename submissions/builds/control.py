@@ -13,8 +13,8 @@ from submissions.builds.inputs import fingerprint, frozen_inputs, lock, options_
 from submissions.builds.study_folder import study_id
 from submissions.engine.findings import Refusal
 from submissions.files.choices import undecided
+from submissions.kinds.declarations import kinds
 from submissions.models import Build, Deliverable
-from submissions.registry import kinds
 
 log = logging.getLogger(__name__)
 TASK = "module5.build"

@@ -11,8 +11,8 @@ from django.db import transaction
 
 from submissions import audit
 from submissions.engine.runs import StudyFiles
+from submissions.kinds.declarations import Kind, Need, kinds
 from submissions.models import Deliverable, StoredFile, Study
-from submissions.registry import Kind, Need, kinds
 
 
 def current_files(study: Study, *taken_for: str) -> list[StoredFile]:

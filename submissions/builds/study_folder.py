@@ -8,10 +8,10 @@ from submissions.builds.inputs import current_files
 from submissions.engine.findings import Findings, Refusal
 from submissions.engine.runs import Source
 from submissions.engine.text import slug, tidy
-from submissions.files.recognition import DATASET
 from submissions.formats.datasets.reader import read_dataset
+from submissions.kinds.declarations import kinds
+from submissions.kinds.recognition import DATASET
 from submissions.models import Build, Study
-from submissions.registry import kinds
 
 
 def study_id(study: Study) -> str:

@@ -15,10 +15,10 @@ from submissions.downloads import stored_download, zip_download
 from submissions.engine.findings import Refusal, findings_json
 from submissions.engine.runs import Use
 from submissions.engine.text import slug
+from submissions.kinds.declarations import kinds
+from submissions.kinds.study_pages import is_overtaken, with_state
 from submissions.models import Build, Deliverable, Output
-from submissions.pages import is_overtaken, with_state
 from submissions.permissions import Can, allowed
-from submissions.registry import kinds
 from submissions.reviews.steps import why_not_reviewable
 
 BUILDS_PER_PAGE = 20

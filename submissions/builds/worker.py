@@ -26,8 +26,8 @@ from submissions.engine.findings import NOWHERE, Finding, Refusal, by_severity
 from submissions.engine.processes import kill_tree, memory_of
 from submissions.engine.runs import failure
 from submissions.formats.archives import MB
+from submissions.kinds.declarations import kinds
 from submissions.models import Build
-from submissions.registry import kinds
 
 log = logging.getLogger(__name__)
 BEAT_SECONDS = 0.4

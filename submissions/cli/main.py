@@ -7,7 +7,7 @@ import click
 
 from submissions.cli import check, service, upkeep
 from submissions.example.designs import DESIGNS
-from submissions.kinds import kind_module, kind_names
+from submissions.kinds.packages import kind_module, kind_names
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})

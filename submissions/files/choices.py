@@ -11,9 +11,9 @@ from submissions import audit
 from submissions.builds.inputs import changing
 from submissions.engine.findings import Finding, Location, Refusal, Severity
 from submissions.files import versions
+from submissions.kinds.declarations import Kind
 from submissions.models import StoredFile, Study
 from submissions.permissions import abilities
-from submissions.registry import Kind
 
 State = StoredFile.State
 MOST_FOLDERS = 8  # that are offered as one answer to every question

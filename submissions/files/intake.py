@@ -19,14 +19,14 @@ from submissions.engine.runs import Source
 from submissions.files.choices import open_questions
 from submissions.files.folders import is_same_place
 from submissions.files.placing import Receipt, place_all, place_by_name
-from submissions.files.recognition import DATASET, Probe
 from submissions.files.versions import label_of, make_current, namesakes, owner_of
 from submissions.formats.archives import is_archive, is_litter, read_bytes, relative_name, unpack
 from submissions.formats.datasets.reader import dataset_name
 from submissions.formats.spreadsheets import reader as spreadsheets
+from submissions.kinds.declarations import file_uses
+from submissions.kinds.recognition import DATASET, Probe
 from submissions.models import StoredFile, Study
 from submissions.permissions import Can, abilities
-from submissions.registry import file_uses
 
 State = StoredFile.State
 LONGEST_NAME = 255

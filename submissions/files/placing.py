@@ -9,8 +9,8 @@ from submissions import audit
 from submissions.files import versions
 from submissions.files.choices import Question
 from submissions.files.folders import is_earlier_delivery, is_same_place
-from submissions.files.recognition import Probe
 from submissions.files.versions import label_of, namesakes, owner_of
+from submissions.kinds.recognition import Probe
 from submissions.models import StoredFile
 from submissions.permissions import Can
 

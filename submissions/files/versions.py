@@ -5,9 +5,9 @@ from itertools import count
 from django.db.models import Max, Q
 
 from submissions import audit
+from submissions.kinds.declarations import file_uses
 from submissions.models import StoredFile, Study
 from submissions.permissions import Can
-from submissions.registry import file_uses
 
 State = StoredFile.State
 

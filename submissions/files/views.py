@@ -14,10 +14,10 @@ from submissions.downloads import stored_download
 from submissions.engine.findings import Refusal, counted, listed
 from submissions.engine.runs import Source
 from submissions.files import choices, intake
+from submissions.kinds.declarations import file_uses
+from submissions.kinds.study_pages import posted_number
 from submissions.models import StoredFile, Study
-from submissions.pages import posted_number
 from submissions.permissions import Can, allowed
-from submissions.registry import file_uses
 
 FILES_PER_PAGE = 100
 MOST_REPLACED_NAMED = 50

@@ -15,9 +15,9 @@ from submissions.builds.study_folder import folder_when_built, shared_folder
 from submissions.downloads import zip_download
 from submissions.engine.runs import Use
 from submissions.engine.text import slug
+from submissions.kinds.declarations import kinds
 from submissions.models import Build, Deliverable, Study
 from submissions.permissions import Can, allowed, studies_where, visible_deliverables, visible_studies
-from submissions.registry import kinds
 from submissions.studies.dashboard import STUDIES_PER_PAGE, with_builds
 
 

@@ -11,8 +11,8 @@ from submissions.builds.changes import files_lost
 from submissions.builds.control import name_of
 from submissions.engine.findings import Refusal, Severity, counted
 from submissions.engine.runs import Use
+from submissions.kinds.declarations import kinds
 from submissions.models import Build, Deliverable, Release
-from submissions.registry import kinds
 
 Review = Build.Review
 

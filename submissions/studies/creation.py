@@ -5,8 +5,8 @@ from typing import Any
 from django.db import transaction
 
 from submissions import audit
+from submissions.kinds.declarations import kinds
 from submissions.models import Deliverable, Membership, Study
-from submissions.registry import kinds
 from submissions.studies.roles import set_roles
 
 

@@ -8,9 +8,9 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from submissions.engine.runs import Use
+from submissions.kinds.declarations import kinds
 from submissions.models import Build, Deliverable, Output
 from submissions.permissions import visible_deliverables, visible_studies
-from submissions.registry import kinds
 
 STUDIES_PER_PAGE = 10
 RUNNING = Q(latest__status__in=Build.ACTIVE)

@@ -12,8 +12,8 @@ from django.shortcuts import get_object_or_404, redirect, render
 from submissions import audit
 from submissions.accounts.invitations import invite, open_invitations
 from submissions.engine.findings import Refusal
+from submissions.kinds.study_pages import posted_number
 from submissions.models import Membership, Study
-from submissions.pages import posted_number
 from submissions.permissions import Can, allowed
 from submissions.studies.roles import set_roles
 

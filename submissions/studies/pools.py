@@ -8,9 +8,9 @@ from django.shortcuts import redirect, render
 
 from submissions import audit
 from submissions.builds.inputs import changing
+from submissions.kinds.declarations import kinds
 from submissions.models import Deliverable
 from submissions.permissions import Can, studies_where
-from submissions.registry import kinds
 
 
 class PoolForm(forms.Form):

@@ -10,10 +10,10 @@ from submissions.builds.inputs import changing, current_files
 from submissions.checks.applications import application_number
 from submissions.files import choices
 from submissions.files.views import file_list
+from submissions.kinds.declarations import kinds
+from submissions.kinds.study_pages import is_overtaken, with_state
 from submissions.models import Study
-from submissions.pages import is_overtaken, with_state
 from submissions.permissions import Can, allowed, visible_deliverables
-from submissions.registry import kinds
 from submissions.studies.creation import create_study
 from submissions.studies.dashboard import with_builds
 

@@ -8,8 +8,8 @@ from django.urls import reverse
 from submissions.builds.changes import changes_since
 from submissions.engine.findings import counted
 from submissions.files.intake import label_of, set_aside
+from submissions.kinds.declarations import kinds
 from submissions.models import Build, Deliverable, Study
-from submissions.registry import kinds
 
 register = template.Library()
 register.filter("taken_for", label_of)

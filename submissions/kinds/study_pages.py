@@ -14,8 +14,8 @@ from django.shortcuts import render
 from submissions import audit
 from submissions.builds.inputs import changing
 from submissions.engine.findings import Refusal
+from submissions.kinds.declarations import kinds
 from submissions.models import Study
-from submissions.registry import kinds
 
 CHANGED_MEANWHILE = (
     "Someone else changed this meanwhile, so nothing was saved. Look at it again, then make your change."

@@ -7,8 +7,8 @@ from typing import Any
 
 from django import forms
 
-from submissions.files.recognition import DATASET, FileUse
-from submissions.kinds import kind_module, kind_names
+from submissions.kinds.packages import kind_module, kind_names
+from submissions.kinds.recognition import DATASET, FileUse
 from submissions.models import Build, StoredFile, Study
 
 
