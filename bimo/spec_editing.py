@@ -7,10 +7,10 @@ from typing import Any
 from bimo import uses
 from bimo.engine.clinsite.counts import count_all
 from bimo.engine.clinsite.endpoints import Endpoint, derive
-from bimo.engine.listings.listing import prepare
-from bimo.engine.listings.numbers import numbered_rows
-from bimo.engine.listings.plan import Planned, plan_listings
-from bimo.engine.listings.subject_facts import add_subject_facts
+from bimo.engine.listings.choosing.numbers import numbered_rows
+from bimo.engine.listings.choosing.plan import Planned, plan_listings
+from bimo.engine.listings.printing.listing import prepare
+from bimo.engine.listings.values.subject_facts import add_subject_facts
 from bimo.engine.spec.as_used import clinsite_sheet
 from bimo.engine.spec.layouts import meaning_of
 from bimo.engine.spec.sheets import SHEETS, Spec, SpecRow

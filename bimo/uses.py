@@ -3,8 +3,8 @@
 import re
 
 from bimo.engine.fdf.workbook import find_fdf_tables, read_fdf
-from bimo.engine.listings.file_names import is_listing_name
-from bimo.engine.listings.numbers import listing_number
+from bimo.engine.listings.bundling.file_names import is_listing_name
+from bimo.engine.listings.choosing.numbers import listing_number
 from bimo.engine.spec.layouts import HEADINGS as LAYOUT_HEADINGS
 from bimo.engine.spec.layouts import read_layout
 from bimo.engine.spec.workbook import find_spec_tables, read_spec

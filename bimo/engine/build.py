@@ -6,8 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from bimo.engine.listings.binding import Place
-from bimo.engine.listings.ready_made import Expected, bundle_ready_made
+from bimo.engine.listings.bundling.ready_made import Expected, bundle_ready_made
+from bimo.engine.listings.printing.binding import Place
 from bimo.engine.options import Options, StudyInput
 from bimo.engine.spec.workbook import read_spec
 from submissions.checks.files import check_outputs

@@ -10,7 +10,7 @@ from django.shortcuts import get_object_or_404, render
 from bimo.clinsite_table import ClinsiteTable, cell_text, differences
 from bimo.engine.clinsite.define import as_html
 from bimo.engine.clinsite.trace import CLASSES, KEYS, TABLE
-from bimo.engine.listings.site_grid import GRID_FOLDER
+from bimo.engine.listings.checking.site_grid import GRID_FOLDER
 from bimo.plots import enrolment_plot, funnel_plot
 from bimo.site_signals import efficacy_funnels, rate_funnels, site_totals
 from submissions.builds.views import about

@@ -5,7 +5,7 @@ import json
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
-from bimo.engine.listings.site_grid import GRID_FOLDER
+from bimo.engine.listings.checking.site_grid import GRID_FOLDER
 from submissions.builds.views import about
 from submissions.models import Build
 from submissions.permissions import Can, allowed

@@ -11,11 +11,11 @@ from bimo.engine.clinsite.section import Section, derive_section
 from bimo.engine.clinsite.trace import write_trace
 from bimo.engine.documents.guide import FINISHED, write_draft_guide
 from bimo.engine.documents.summaries import write_summaries
-from bimo.engine.listings.binding import PACKAGE, Place
 from bimo.engine.listings.build import write_listings
-from bimo.engine.listings.plan import plan_listings
-from bimo.engine.listings.ready_made import Expected, bundle_ready_made
-from bimo.engine.listings.subject_facts import add_subject_facts
+from bimo.engine.listings.bundling.ready_made import Expected, bundle_ready_made
+from bimo.engine.listings.choosing.plan import plan_listings
+from bimo.engine.listings.printing.binding import PACKAGE, Place
+from bimo.engine.listings.values.subject_facts import add_subject_facts
 from bimo.engine.options import Options, StudyInput
 from bimo.engine.spec.as_used import clinsite_sheet
 from bimo.engine.spec.layouts import read_layout

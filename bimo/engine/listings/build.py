@@ -3,13 +3,13 @@
 from bimo.engine.clinsite.counts import Tally
 from bimo.engine.fdf.join import site_values
 from bimo.engine.fdf.sites import Site
-from bimo.engine.listings.binding import Place, bind, chosen_sites, listings_bundle
-from bimo.engine.listings.footnotes import read_footnotes
-from bimo.engine.listings.listing import prepare
-from bimo.engine.listings.pages import SitePages
-from bimo.engine.listings.plan import Planned
-from bimo.engine.listings.qc import check_listings
-from bimo.engine.listings.read_back import ReadBack
+from bimo.engine.listings.checking.qc import check_listings
+from bimo.engine.listings.checking.read_back import ReadBack
+from bimo.engine.listings.choosing.footnotes import read_footnotes
+from bimo.engine.listings.choosing.plan import Planned
+from bimo.engine.listings.printing.binding import Place, bind, chosen_sites, listings_bundle
+from bimo.engine.listings.printing.listing import prepare
+from bimo.engine.listings.printing.pages import SitePages
 from bimo.engine.options import Options
 from bimo.engine.study.model import UNKNOWN_SITE, Study
 from submissions.engine.runs import Output, Progress, part_of

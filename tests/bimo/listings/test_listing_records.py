@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import pytest
 
-from bimo.engine.listings.columns import parse_columns
-from bimo.engine.listings.units import split_unit
+from bimo.engine.listings.choosing.columns import parse_columns
+from bimo.engine.listings.values.units import split_unit
 from bimo.engine.spec.sheets import SHEETS
 from tests.bimo.studies import build, build_small, investigator, small_study, subject
 from tests.helpers import page_texts, read_xlsx

@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from bimo.engine.listings.file_names import read_names
+from bimo.engine.listings.bundling.file_names import read_names
 from bimo.engine.options import StudyInput
 from tests.bimo.studies import build
 from tests.helpers import bookmarks, page_texts, read_xlsx, write_xlsx

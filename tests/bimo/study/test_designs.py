@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bimo.engine.clinsite.counts import count_all
-from bimo.engine.listings.subject_facts import add_subject_facts
+from bimo.engine.listings.values.subject_facts import add_subject_facts
 from bimo.engine.spec.layouts import read_layout
 from bimo.engine.spec.sheets import SHEETS
 from bimo.engine.study.loading import load_study

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from bimo.engine.listings.texts import Texts, first_filled, for_each_row
-from bimo.engine.listings.units import split_unit
+from bimo.engine.listings.values.texts import Texts, first_filled, for_each_row
+from bimo.engine.listings.values.units import split_unit
 from submissions.engine.text import plain
 
 ROUNDING = 0.005  # two numbers this close, relatively, are one measurement

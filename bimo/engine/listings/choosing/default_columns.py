@@ -4,9 +4,9 @@ import re
 from fnmatch import fnmatchcase
 from typing import Any
 
-from bimo.engine.listings.columns import OR_ELSE, TOGETHER
-from bimo.engine.listings.texts import Names
-from bimo.engine.listings.worked_out import DIFFERENCE, WORKED_OUT
+from bimo.engine.listings.choosing.columns import OR_ELSE, TOGETHER
+from bimo.engine.listings.values.texts import Names
+from bimo.engine.listings.values.worked_out import DIFFERENCE, WORKED_OUT
 from bimo.engine.spec.rules import shipped
 from bimo.engine.study.records import SUBJECTS, Records
 from submissions.engine.findings import Refusal

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from bimo.engine.listings.alike import Differences
-from bimo.engine.listings.cells import Filled
-from bimo.engine.listings.plan import Planned
-from bimo.engine.listings.results import ANALYSIS, COLLECTED, FAMILIES, Family, Results
-from bimo.engine.listings.texts import Texts
-from bimo.engine.listings.worked_out import DIFFERENCE, Sources
+from bimo.engine.listings.choosing.plan import Planned
+from bimo.engine.listings.values.alike import Differences
+from bimo.engine.listings.values.cells import Filled
+from bimo.engine.listings.values.results import ANALYSIS, COLLECTED, FAMILIES, Family, Results
+from bimo.engine.listings.values.texts import Texts
+from bimo.engine.listings.values.worked_out import DIFFERENCE, Sources
 from submissions.engine.findings import listed
 
 ONE_FAMILY = "Use LISTED.TEST, LISTED.RESULT, LISTED.UNIT, LISTED.LOW and LISTED.HIGH, or clear Columns."

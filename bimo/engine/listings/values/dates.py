@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from bimo.engine.listings.texts import Texts, first_filled, for_each_row
+from bimo.engine.listings.values.texts import Texts, first_filled, for_each_row
 
 ANALYSIS_DATE = re.compile(r"(?P<stem>\w+)DT(?P<time>M?)")
 WHOLE_DATE = re.compile(r"\d{4}-\d\d-\d\d")

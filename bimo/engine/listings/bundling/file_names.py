@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 from pathlib import PurePosixPath
 
-from bimo.engine.listings.numbers import listing_number
+from bimo.engine.listings.choosing.numbers import listing_number
 from submissions.engine.findings import Refusal
 
 GAP = r"[_\-. ]"

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from typing import Any
 
-from bimo.engine.listings.collected import IN_ADAM, lacking_in_adam, link_to_sdtm, sdtm_names
-from bimo.engine.listings.default_columns import default_layout
-from bimo.engine.listings.efficacy import endpoint_parameters, endpoints_in, is_efficacy
+from bimo.engine.listings.choosing.default_columns import default_layout
+from bimo.engine.listings.choosing.efficacy import endpoint_parameters, endpoints_in, is_efficacy
+from bimo.engine.listings.values.collected import IN_ADAM, lacking_in_adam, link_to_sdtm, sdtm_names
 from bimo.engine.spec.rules import shipped
 from bimo.engine.spec.sheets import SpecRow
 from bimo.engine.study.model import Study

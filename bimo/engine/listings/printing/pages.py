@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from bimo.engine.listings.footnotes import Note
-from bimo.engine.listings.listing import NO_ROWS, Listing
+from bimo.engine.listings.choosing.footnotes import Note
+from bimo.engine.listings.printing.listing import NO_ROWS, Listing
 from bimo.engine.study.records import SUBJECTS
 from submissions.engine.text import natural
 from submissions.formats.pdf.bundle import Bundle, Entry

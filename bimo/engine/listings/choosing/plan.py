@@ -3,9 +3,9 @@
 import re
 from dataclasses import dataclass, field
 
-from bimo.engine.listings.collected import lacking_in_adam
-from bimo.engine.listings.defaults import EVERYONE, NOT_IN_ADAM, Default, default_listings, topics
-from bimo.engine.listings.numbers import numbered_rows
+from bimo.engine.listings.choosing.defaults import EVERYONE, NOT_IN_ADAM, Default, default_listings, topics
+from bimo.engine.listings.choosing.numbers import numbered_rows
+from bimo.engine.listings.values.collected import lacking_in_adam
 from bimo.engine.spec.rules import shipped
 from bimo.engine.spec.sheets import SpecRow
 from bimo.engine.study.model import Study

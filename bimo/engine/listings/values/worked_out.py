@@ -6,9 +6,14 @@ from functools import cached_property
 
 import numpy as np
 
-from bimo.engine.listings.results import FAMILIES, Results
-from bimo.engine.listings.texts import Texts, first_filled, for_each_row
-from bimo.engine.listings.timing import first_dose_of_periods, is_before_first_dose, last_dose_of_periods, relative_time
+from bimo.engine.listings.values.results import FAMILIES, Results
+from bimo.engine.listings.values.texts import Texts, first_filled, for_each_row
+from bimo.engine.listings.values.timing import (
+    first_dose_of_periods,
+    is_before_first_dose,
+    last_dose_of_periods,
+    relative_time,
+)
 from submissions.engine.findings import Refusal
 from submissions.engine.text import did_you_mean, plain
 

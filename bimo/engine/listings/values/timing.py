@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from bimo.engine.listings.dates import explain_marks, with_marks
-from bimo.engine.listings.texts import Texts, first_filled, for_each_row
+from bimo.engine.listings.values.dates import explain_marks, with_marks
+from bimo.engine.listings.values.texts import Texts, first_filled, for_each_row
 
 PERIOD_DATE = re.compile(r"TR(\d\d)[SE]DTM?")
 KNOWN_PART = re.compile(r"\d{4}(-\d\d(-\d\d(T\d\d(:\d\d)?)?)?)?")

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bimo.engine.listings.cells import Filled
-from bimo.engine.listings.dates import explain_marks, is_date, with_marks
-from bimo.engine.listings.texts import Texts, for_each_row, groups_of, joined
-from bimo.engine.listings.worked_out import WORKED_OUT
+from bimo.engine.listings.values.cells import Filled
+from bimo.engine.listings.values.dates import explain_marks, is_date, with_marks
+from bimo.engine.listings.values.texts import Texts, for_each_row, groups_of, joined
+from bimo.engine.listings.values.worked_out import WORKED_OUT
 from bimo.engine.spec.rules import shipped
 from submissions.engine.findings import Refusal
 

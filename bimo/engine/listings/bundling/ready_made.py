@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import PurePosixPath
 
-from bimo.engine.listings.binding import Place, bind, chosen_sites, listings_bundle
-from bimo.engine.listings.file_names import read_names
-from bimo.engine.listings.numbers import numbered_rows
-from bimo.engine.listings.site_grid import SiteGrid
+from bimo.engine.listings.bundling.file_names import read_names
+from bimo.engine.listings.checking.site_grid import SiteGrid
+from bimo.engine.listings.choosing.numbers import numbered_rows
+from bimo.engine.listings.printing.binding import Place, bind, chosen_sites, listings_bundle
 from bimo.engine.options import Options
 from bimo.engine.spec.sheets import SpecRow
 from bimo.engine.study.identifiers import match_ids

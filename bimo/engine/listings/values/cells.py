@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from bimo.engine.listings.columns import Wanted
-from bimo.engine.listings.dates import explain_marks, first_date, is_date, with_marks
-from bimo.engine.listings.texts import Texts, first_filled, for_each_row, joined
-from bimo.engine.listings.worked_out import PREFIX, Sources, worked_out
+from bimo.engine.listings.choosing.columns import Wanted
+from bimo.engine.listings.values.dates import explain_marks, first_date, is_date, with_marks
+from bimo.engine.listings.values.texts import Texts, first_filled, for_each_row, joined
+from bimo.engine.listings.values.worked_out import PREFIX, Sources, worked_out
 from bimo.engine.spec.rules import shipped
 from submissions.formats.datasets.model import Type
 

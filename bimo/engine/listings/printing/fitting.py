@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from bimo.engine.listings.cells import Filled
-from bimo.engine.listings.texts import for_each_row
+from bimo.engine.listings.values.cells import Filled
+from bimo.engine.listings.values.texts import for_each_row
 from bimo.engine.spec.rules import shipped
 from submissions.formats.pdf.fonts import Fonts
 from submissions.formats.pdf.grid import Column, Grid

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pikepdf
 
-from bimo.engine.listings.listing import Listing
+from bimo.engine.listings.printing.listing import Listing
 from submissions.formats.pdf.printed_rows import ExpectedRows, printed_rows
 
 

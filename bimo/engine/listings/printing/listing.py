@@ -8,18 +8,18 @@ from itertools import zip_longest
 import numpy as np
 import pandas as pd
 
-from bimo.engine.listings.alike import BRACKETS, what_differs
-from bimo.engine.listings.cells import Filled, fill, mark_not_occurred
-from bimo.engine.listings.column_checks import ColumnChecks
-from bimo.engine.listings.columns import COLUMN as COLUMN
-from bimo.engine.listings.columns import OR_ELSE, Wanted
-from bimo.engine.listings.columns import parse_columns as parse_columns
-from bimo.engine.listings.dates import is_date
-from bimo.engine.listings.fitting import fitted
-from bimo.engine.listings.plan import Planned
-from bimo.engine.listings.populations import population
-from bimo.engine.listings.texts import Texts, first_filled, groups_of
-from bimo.engine.listings.worked_out import DIFFERENCE, Sources
+from bimo.engine.listings.checking.column_checks import ColumnChecks
+from bimo.engine.listings.choosing.columns import COLUMN as COLUMN
+from bimo.engine.listings.choosing.columns import OR_ELSE, Wanted
+from bimo.engine.listings.choosing.columns import parse_columns as parse_columns
+from bimo.engine.listings.choosing.plan import Planned
+from bimo.engine.listings.choosing.populations import population
+from bimo.engine.listings.printing.fitting import fitted
+from bimo.engine.listings.values.alike import BRACKETS, what_differs
+from bimo.engine.listings.values.cells import Filled, fill, mark_not_occurred
+from bimo.engine.listings.values.dates import is_date
+from bimo.engine.listings.values.texts import Texts, first_filled, groups_of
+from bimo.engine.listings.values.worked_out import DIFFERENCE, Sources
 from bimo.engine.spec.rules import blamed_on, selected
 from bimo.engine.study.model import UNKNOWN_SITE, Study
 from bimo.engine.study.records import Records

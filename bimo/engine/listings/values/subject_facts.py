@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from bimo.engine.listings.reasons import EXCLUSION_REASON as EXCLUSION_REASON
-from bimo.engine.listings.reasons import NOT_RECORDED as NOT_RECORDED
-from bimo.engine.listings.reasons import why_excluded, why_left_out
+from bimo.engine.listings.values.reasons import EXCLUSION_REASON as EXCLUSION_REASON
+from bimo.engine.listings.values.reasons import NOT_RECORDED as NOT_RECORDED
+from bimo.engine.listings.values.reasons import why_excluded, why_left_out
 from bimo.engine.study import arms
 from bimo.engine.study.disposition import Outcome, disposition_events, study_ends, treatment_ends
 from bimo.engine.study.model import Study

@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from bimo.engine.listings.results import ROUNDING
-from bimo.engine.listings.texts import first_filled, for_each_row
-from bimo.engine.listings.units import split_unit
+from bimo.engine.listings.values.results import ROUNDING
+from bimo.engine.listings.values.texts import first_filled, for_each_row
+from bimo.engine.listings.values.units import split_unit
 from bimo.engine.study.records import Derivation, Records, StudyData
 from submissions.engine.text import plain
 from submissions.formats.datasets.model import Type, Variable

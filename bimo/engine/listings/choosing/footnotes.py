@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from bimo.engine.listings.numbers import listing_number
+from bimo.engine.listings.choosing.numbers import listing_number
 from bimo.engine.spec.sheets import SpecRow
 from bimo.engine.study.identifiers import match_ids
 from bimo.engine.study.model import Study

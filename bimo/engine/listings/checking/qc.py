@@ -5,9 +5,9 @@ from collections import Counter
 import numpy as np
 
 from bimo.engine.clinsite.counts import Tally, did_not_occur
-from bimo.engine.listings.listing import Listing
-from bimo.engine.listings.read_back import Printed
-from bimo.engine.listings.site_grid import SiteGrid
+from bimo.engine.listings.checking.read_back import Printed
+from bimo.engine.listings.checking.site_grid import SiteGrid
+from bimo.engine.listings.printing.listing import Listing
 from bimo.engine.spec.rules import SUBJECT_COUNTS
 from bimo.engine.study.deviations import GRADE_CLASS
 from bimo.engine.study.model import Study

@@ -1,0 +1,1 @@
+"""Bundling the listings that a team has made itself."""

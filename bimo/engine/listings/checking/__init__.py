@@ -1,0 +1,1 @@
+"""Checking the listings: their columns, the finished file, and their counts against clinsite."""

@@ -1,0 +1,1 @@
+"""Choosing the listings: their numbers, datasets, populations, columns and footnotes."""

@@ -1,0 +1,1 @@
+"""Printing: sorting the records, fitting them to the page, drawing each site and binding the files."""

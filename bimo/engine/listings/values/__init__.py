@@ -1,0 +1,1 @@
+"""Working out what each cell says, from whichever variables the study has."""
