@@ -6,9 +6,9 @@ from pikepdf import Array, Dictionary, Name, Object
 
 from acrf.engine.domains.labels import STANDARD
 from submissions.example.study import SPONSOR, STUDYID, VISITS, ExampleStudy
-from submissions.formats.pdf.binder import Binder
-from submissions.formats.pdf.fonts import Fonts
-from submissions.formats.pdf.paper import DrawnPage, Paper, rule
+from submissions.formats.pdf.drawing.fonts import Fonts
+from submissions.formats.pdf.drawing.paper import DrawnPage, Paper, rule
+from submissions.formats.pdf.joining.binder import Binder
 from submissions.formats.spreadsheets.writer import Rows, write_workbook
 
 EVERY, LOGS = list(VISITS), ["Logs"]

@@ -9,9 +9,9 @@ from acrf.engine.visits.als import is_als
 from acrf.engine.visits.matrix import is_matrix
 from acrf.engine.visits.reader import read_schedule
 from submissions.engine.findings import Findings, Refusal, counted
-from submissions.formats.pdf.links import annotations
-from submissions.formats.pdf.opening import open_pdf
-from submissions.formats.pdf.page_text import page_texts
+from submissions.formats.pdf.reading.links import annotations
+from submissions.formats.pdf.reading.opening import open_pdf
+from submissions.formats.pdf.reading.page_text import page_texts
 from submissions.formats.spreadsheets.reader import SUFFIXES, Sheet, read_sheets
 from submissions.formats.xml import head_of
 from submissions.kinds.recognition import Description, FileUse, Probe, describe_pdf

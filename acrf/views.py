@@ -18,7 +18,7 @@ from submissions.builds.inputs import current_files, inputs_now
 from submissions.engine.findings import Findings
 from submissions.engine.runs import Source
 from submissions.engine.text import tidy
-from submissions.formats.pdf.opening import open_pdf
+from submissions.formats.pdf.reading.opening import open_pdf
 from submissions.kinds.study_pages import CHANGED_MEANWHILE, kind_page, needs_inputs, remember, state_of
 from submissions.models import Study
 from submissions.permissions import Can, allowed

@@ -21,8 +21,8 @@ from submissions import audit
 from submissions.builds.inputs import current_files
 from submissions.engine.findings import Finding, Findings, Location
 from submissions.files.intake import save_edited
-from submissions.formats.pdf.fonts import Fonts
-from submissions.formats.pdf.paper import Paper
+from submissions.formats.pdf.drawing.fonts import Fonts
+from submissions.formats.pdf.drawing.paper import Paper
 from submissions.formats.spreadsheets.writer import workbook_bytes
 from submissions.models import Study
 

@@ -8,8 +8,8 @@ import pikepdf
 
 from submissions.example.records import adverse_events
 from submissions.example.study import SPONSOR, STUDYID, ExampleStudy, Subject
-from submissions.formats.pdf.fonts import Fonts
-from submissions.formats.pdf.paper import Paper, rule
+from submissions.formats.pdf.drawing.fonts import Fonts
+from submissions.formats.pdf.drawing.paper import Paper, rule
 from submissions.formats.spreadsheets.writer import write_workbook
 
 OUTPUTS = {

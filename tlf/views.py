@@ -19,7 +19,7 @@ from submissions.engine.findings import Findings, Location, Refusal
 from submissions.engine.runs import Source, quiet
 from submissions.engine.text import tidy
 from submissions.files.intake import save_edited
-from submissions.formats.pdf.pictures import page_count
+from submissions.formats.pdf.reading.pictures import page_count
 from submissions.formats.spreadsheets.writer import workbook_bytes
 from submissions.kinds.study_pages import CHANGED_MEANWHILE, kind_page, needs_inputs, state_of
 from submissions.models import StoredFile, Study

@@ -13,9 +13,9 @@ from acrf.engine.options import Options
 from submissions.checks.files import check_outputs
 from submissions.engine.findings import Findings, Location, Refusal, counted
 from submissions.engine.runs import File, Output, Progress, Result, Source, Use, quiet
-from submissions.formats.pdf.finish import finish
-from submissions.formats.pdf.opening import open_pdf
+from submissions.formats.pdf.joining.finish import finish
 from submissions.formats.pdf.outline import Bookmark
+from submissions.formats.pdf.reading.opening import open_pdf
 from submissions.formats.spreadsheets.writer import write_workbook
 
 

@@ -8,7 +8,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from submissions.builds.views import about
-from submissions.formats.pdf.pictures import page_count, page_picture
+from submissions.formats.pdf.reading.pictures import page_count, page_picture
 from submissions.models import Output, StoredFile
 from submissions.permissions import Can, allowed
 

@@ -14,7 +14,7 @@ from submissions.checks.text_widths import TextWidths, check_widths
 from submissions.engine.findings import Findings
 from submissions.engine.runs import Output, Progress, Source, Use, quiet
 from submissions.formats.archives import read_bytes
-from submissions.formats.pdf.opening import damaged, open_pdf
+from submissions.formats.pdf.reading.opening import damaged, open_pdf
 
 PAGES_IN_A_BUILD = 16  # whose text is examined; reading every page would double a large build's time
 NAME = re.compile(r"([a-z0-9-]+/)*[a-z0-9-]+\.[a-z0-9]+")

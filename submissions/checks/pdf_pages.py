@@ -10,8 +10,8 @@ import pypdfium2
 from pypdfium2 import raw
 
 from submissions.checks.rules import LIMITS, Report
-from submissions.formats.pdf.lines import lines_on
-from submissions.formats.pdf.pictures import opened
+from submissions.formats.pdf.reading.lines import lines_on
+from submissions.formats.pdf.reading.pictures import opened
 
 SLACK = 3  # points: a letter's box is larger than its ink
 LONE_NUMBER = re.compile(r"(?:page |- )?(\d{1,6})(?: -)?", re.I)

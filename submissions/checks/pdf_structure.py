@@ -10,9 +10,9 @@ from pikepdf import Array, Dictionary, Name
 
 from submissions.checks.rules import LIMITS, Report
 from submissions.engine.text import plain
-from submissions.formats.pdf.font_use import fonts_used
-from submissions.formats.pdf.links import Destinations, annotations
 from submissions.formats.pdf.outline import shown_box
+from submissions.formats.pdf.reading.font_use import fonts_used
+from submissions.formats.pdf.reading.links import Destinations, annotations
 
 MEDIA = {"/Sound", "/Movie", "/Screen", "/RichMedia", "/3D"}
 STYLE = re.compile(r"(ps|mt|bold|italic|oblique|regular|roman(?<!newroman))+$")

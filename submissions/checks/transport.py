@@ -11,7 +11,7 @@ from submissions.engine.findings import Findings, Refusal
 from submissions.engine.runs import Source
 from submissions.formats.datasets.model import Type
 from submissions.formats.datasets.reader import format_of, read_dataset
-from submissions.formats.xport import faults
+from submissions.formats.datasets.xport import faults
 
 MEMBER = b"HEADER RECORD*******MEMB"
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from submissions.example.datasets import datasets_of
 from submissions.example.designs import DESIGNS
 from submissions.example.study import ExampleStudy, invent_study
-from submissions.formats.xport import write_xport
+from submissions.formats.datasets.xport import write_xport
 from submissions.kinds.packages import kind_module, kind_names
 
 LOCKED = datetime(2025, 9, 1)

@@ -9,7 +9,7 @@ from typing import Any
 from submissions.engine.findings import Findings, Refusal, counted
 from submissions.engine.runs import Source
 from submissions.formats.datasets.reader import format_of, is_dataset, read_dataset
-from submissions.formats.pdf.opening import open_pdf
+from submissions.formats.pdf.reading.opening import open_pdf
 from submissions.formats.spreadsheets import reader as spreadsheets
 from submissions.models import StoredFile
 from submissions.permissions import Can

@@ -8,9 +8,9 @@ from submissions.checks.files import check_files
 from submissions.checks.rules import RULES
 from submissions.engine.findings import Findings
 from submissions.engine.runs import Source
-from submissions.formats.pdf.bundle import Bundle, Entry
-from submissions.formats.pdf.fonts import Fonts
-from submissions.formats.pdf.paper import DrawnPage, Paper
+from submissions.formats.pdf.drawing.fonts import Fonts
+from submissions.formats.pdf.drawing.paper import DrawnPage, Paper
+from submissions.formats.pdf.joining.bundle import Bundle, Entry
 from tests.helpers import module5, saved_findings
 
 

@@ -11,10 +11,10 @@ from submissions.engine.findings import Findings, Refusal
 from submissions.engine.runs import File, Output, Progress, Result, Source, Use, part_of, quiet
 from submissions.engine.titles import NUMBERED
 from submissions.formats.archives import gather
-from submissions.formats.pdf.bundle import Bundle, Entry
-from submissions.formats.pdf.fonts import Fonts
-from submissions.formats.pdf.paper import Paper
-from submissions.formats.pdf.volumes import write_volumes
+from submissions.formats.pdf.drawing.fonts import Fonts
+from submissions.formats.pdf.drawing.paper import Paper
+from submissions.formats.pdf.joining.bundle import Bundle, Entry
+from submissions.formats.pdf.joining.volumes import write_volumes
 from submissions.formats.spreadsheets.writer import write_workbook
 from tlf.engine.options import Options
 from tlf.engine.pages.conversion import as_pdfs

@@ -4,12 +4,12 @@ import pikepdf
 
 from acrf.engine.crf.reading import PRINTED
 from submissions.engine.findings import Findings
-from submissions.formats.pdf.binder import Binder
-from submissions.formats.pdf.contents import TITLE, Contents
-from submissions.formats.pdf.fonts import Fonts
+from submissions.formats.pdf.drawing.fonts import Fonts
+from submissions.formats.pdf.drawing.paper import Paper
+from submissions.formats.pdf.joining.binder import Binder
+from submissions.formats.pdf.joining.contents import TITLE, Contents
 from submissions.formats.pdf.outline import Bookmark, walk
-from submissions.formats.pdf.paper import Paper
-from submissions.formats.pdf.read_back import Links
+from submissions.formats.pdf.reading.read_back import Links
 
 
 def add_contents(pdf: pikepdf.Pdf, bookmarks: list[Bookmark], findings: Findings) -> tuple[list[Bookmark], int, Links]:

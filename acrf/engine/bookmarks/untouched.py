@@ -6,8 +6,8 @@ from typing import Any
 
 import pikepdf
 
-from submissions.formats.pdf.links import Destinations, annotations
-from submissions.formats.pdf.read_back import failed_read_back
+from submissions.formats.pdf.reading.links import Destinations, annotations
+from submissions.formats.pdf.reading.read_back import failed_read_back
 
 
 def inventory(pdf: pikepdf.Pdf, skipped: int = 0) -> dict[str, Any]:

@@ -12,10 +12,10 @@ import pypdfium2
 
 from acrf.engine.domains.labels import before_flattened
 from submissions.engine.runs import Source
-from submissions.formats.pdf.lines import Line, Upright, lines_of
-from submissions.formats.pdf.links import annotations
-from submissions.formats.pdf.opening import damaged
-from submissions.formats.pdf.pictures import opened
+from submissions.formats.pdf.reading.lines import Line, Upright, lines_of
+from submissions.formats.pdf.reading.links import annotations
+from submissions.formats.pdf.reading.opening import damaged
+from submissions.formats.pdf.reading.pictures import opened
 
 WITH_TEXT = {"/FreeText", "/Text", "/Square", "/Stamp"}
 LARGER = 1.08  # type that is seen to be larger

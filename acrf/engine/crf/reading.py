@@ -22,8 +22,8 @@ from acrf.engine.visits.schedule import Schedule
 from submissions.engine.findings import Findings, Location, Refusal, counted
 from submissions.engine.runs import Source
 from submissions.engine.text import tidy
-from submissions.formats.pdf.links import Destinations
-from submissions.formats.pdf.opening import open_pdf
+from submissions.formats.pdf.reading.links import Destinations
+from submissions.formats.pdf.reading.opening import open_pdf
 
 PRINTED = "/Module5Contents"  # marks the pages of a contents list that an earlier run added
 STUDY = re.compile(r"\b(?i:protocol|study)(?i: no\.?| number| id| name| design)?:? ([A-Z][\w-]*\d[\w-]*)")

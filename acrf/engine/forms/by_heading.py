@@ -8,7 +8,7 @@ from acrf.engine.crf.names import key, keys, whole
 from acrf.engine.crf.pages import LARGER, LEADING, Page, is_below, stands_out, type_of
 from acrf.engine.domains.labels import LABEL, is_flattened
 from acrf.engine.forms.model import Piece
-from submissions.formats.pdf.lines import Line
+from submissions.formats.pdf.reading.lines import Line
 
 LEADER = re.compile(r"(\. ?){5}\d+$")
 CONTENTS = re.compile(r"(table of )?contents|index( of forms)?|list of forms|visit (form )?matrix", re.I)

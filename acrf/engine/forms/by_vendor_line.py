@@ -9,7 +9,7 @@ from acrf.engine.crf.pages import Page, is_below, stands_out, type_of
 from acrf.engine.domains.labels import is_flattened
 from acrf.engine.forms.model import Piece
 from submissions.engine.findings import Refusal
-from submissions.formats.pdf.lines import Line
+from submissions.formats.pdf.reading.lines import Line
 
 RAVE = re.compile(r"(Project Name|Folder|Form|Generated On|Form Name|Folder Name)\s*:\s*", re.I)
 INFORM = re.compile(

@@ -10,7 +10,7 @@ from bimo.engine.spec.layouts import Layout, LayoutVariable
 from submissions.engine.findings import Findings, Location
 from submissions.engine.text import number_text, tidy, to_ascii
 from submissions.formats.datasets.model import Dataset, Type, Variable
-from submissions.formats.xport import VALUE_LENGTH
+from submissions.formats.datasets.xport import VALUE_LENGTH
 
 FILE = "clinsite.xpt"
 LABEL = "Summary-Level Clinical Site Dataset"

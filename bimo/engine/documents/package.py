@@ -26,10 +26,10 @@ from bimo.engine.study.loading import load_sites, load_studies, load_study
 from bimo.engine.study.model import Study
 from submissions.engine.findings import Findings, Refusal
 from submissions.engine.runs import Output, Progress, Source, Use, part_of
-from submissions.formats.pdf.opening import copy_pdf
-from submissions.formats.pdf.paper import Paper
+from submissions.formats.datasets.xport import write_xport
+from submissions.formats.pdf.drawing.paper import Paper
+from submissions.formats.pdf.reading.opening import copy_pdf
 from submissions.formats.spreadsheets.writer import write_workbook
-from submissions.formats.xport import write_xport
 
 
 class FromData:

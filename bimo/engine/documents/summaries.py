@@ -5,9 +5,9 @@ from pathlib import Path
 from bimo.engine.clinsite.section import Section
 from bimo.engine.spec.sheets import SHEETS
 from submissions.engine.runs import Output
-from submissions.formats.pdf.bundle import Bundle
-from submissions.formats.pdf.fonts import Fonts
-from submissions.formats.pdf.paper import Paper
+from submissions.formats.pdf.drawing.fonts import Fonts
+from submissions.formats.pdf.drawing.paper import Paper
+from submissions.formats.pdf.joining.bundle import Bundle
 from submissions.formats.pdf.report import ReportTable, write_report
 
 SUMMARY = {

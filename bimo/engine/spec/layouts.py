@@ -7,7 +7,7 @@ from pathlib import Path
 from submissions.engine.findings import Findings, Refusal
 from submissions.engine.runs import File, Source
 from submissions.engine.text import plain, tidy
-from submissions.formats import xport
+from submissions.formats.datasets import xport
 from submissions.formats.datasets.model import Type
 from submissions.formats.spreadsheets.reader import read_sheets
 from submissions.formats.spreadsheets.tables import Row, find_table

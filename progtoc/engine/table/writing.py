@@ -10,11 +10,11 @@ from progtoc.engine.table.rows import PARTIAL, Row
 from submissions.checks.pdf_structure import linked_file
 from submissions.engine.findings import Findings
 from submissions.engine.runs import Output, Use
-from submissions.formats.pdf.bundle import Bundle
-from submissions.formats.pdf.fonts import Fonts
-from submissions.formats.pdf.links import Destinations
-from submissions.formats.pdf.paper import Paper
-from submissions.formats.pdf.read_back import failed_read_back
+from submissions.formats.pdf.drawing.fonts import Fonts
+from submissions.formats.pdf.drawing.paper import Paper
+from submissions.formats.pdf.joining.bundle import Bundle
+from submissions.formats.pdf.reading.links import Destinations
+from submissions.formats.pdf.reading.read_back import failed_read_back
 from submissions.formats.pdf.report import ReportTable, write_report
 from submissions.formats.spreadsheets.writer import Cell, csv_bytes, write_workbook
 

@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 import pikepdf
 
-from submissions.formats.pdf.bundle import Bundle, Entry
-from submissions.formats.pdf.grid import Column, Grid
-from submissions.formats.pdf.printed_rows import ExpectedRows, Rows, printed_rows
-from submissions.formats.pdf.read_back import failed_read_back
-from submissions.formats.pdf.tables import Block, Footnote, Heading, draw_section
+from submissions.formats.pdf.drawing.grid import Column, Grid
+from submissions.formats.pdf.drawing.tables import Block, Footnote, Heading, draw_section
+from submissions.formats.pdf.joining.bundle import Bundle, Entry
+from submissions.formats.pdf.reading.printed_rows import ExpectedRows, Rows, printed_rows
+from submissions.formats.pdf.reading.read_back import failed_read_back
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ import pytest
 
 from bimo.engine.options import StudyInput
 from submissions.engine.findings import Refusal
-from submissions.formats.pdf import grid
+from submissions.formats.pdf.drawing import grid
 from tests.bimo.studies import build, build_small, investigator, subject
 from tests.helpers import bookmarks, page_texts, read_xlsx, read_xpt, sections
 

@@ -18,7 +18,7 @@ from submissions.example.datasets import datasets_of
 from submissions.example.designs import DESIGNS
 from submissions.example.files import LOCKED
 from submissions.example.study import invent_study
-from submissions.formats.xport import write_xport
+from submissions.formats.datasets.xport import write_xport
 from tests.bimo.studies import build, build_small, investigator, small_study, subject
 from tests.helpers import module5, read_xlsx, saved_findings
 

@@ -6,7 +6,7 @@ import pytest
 
 from submissions.engine.findings import Refusal
 from submissions.formats.datasets.model import Dataset, Type, Variable
-from submissions.formats.xport import read_back, write_xport
+from submissions.formats.datasets.xport import read_back, write_xport
 
 STAMP = datetime(2025, 3, 4)
 

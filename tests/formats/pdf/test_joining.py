@@ -7,10 +7,10 @@ from reportlab.pdfbase import pdfmetrics, ttfonts
 from reportlab.pdfgen.canvas import Canvas
 
 from submissions.engine.runs import Source
-from submissions.formats.pdf.bundle import Bundle, Entry
-from submissions.formats.pdf.fonts import Fonts
-from submissions.formats.pdf.paper import Paper
-from submissions.formats.pdf.pictures import page_picture
+from submissions.formats.pdf.drawing.fonts import Fonts
+from submissions.formats.pdf.drawing.paper import Paper
+from submissions.formats.pdf.joining.bundle import Bundle, Entry
+from submissions.formats.pdf.reading.pictures import page_picture
 from tests.helpers import page_texts
 from tests.pdfs import write_pdf
 

@@ -12,10 +12,10 @@ from fontTools.ttLib import TTCollection, TTFont
 from submissions.checks.files import check_files
 from submissions.engine.findings import Findings
 from submissions.engine.runs import Source
-from submissions.formats.pdf import faces
-from submissions.formats.pdf.bundle import Bundle, Entry
-from submissions.formats.pdf.fonts import Fonts
-from submissions.formats.pdf.paper import Paper
+from submissions.formats.pdf.drawing import faces
+from submissions.formats.pdf.drawing.fonts import Fonts
+from submissions.formats.pdf.drawing.paper import Paper
+from submissions.formats.pdf.joining.bundle import Bundle, Entry
 from tests.formats.pdf.test_pdf_tables import report
 from tests.helpers import page_texts
 

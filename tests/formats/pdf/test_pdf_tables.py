@@ -9,12 +9,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from submissions.engine.findings import Findings, Refusal
-from submissions.formats.pdf.bundle import Bundle, Entry
-from submissions.formats.pdf.faces import face_for
-from submissions.formats.pdf.fonts import Fonts
+from submissions.formats.pdf.drawing.faces import face_for
+from submissions.formats.pdf.drawing.fonts import Fonts
+from submissions.formats.pdf.drawing.paper import DrawnPage, Paper
+from submissions.formats.pdf.joining.bundle import Bundle, Entry
 from submissions.formats.pdf.outline import Bookmark
-from submissions.formats.pdf.paper import DrawnPage, Paper
-from submissions.formats.pdf.read_back import read_back
+from submissions.formats.pdf.reading.read_back import read_back
 from submissions.formats.pdf.report import ReportTable, write_report
 from tests.helpers import bookmarks, page_texts
 

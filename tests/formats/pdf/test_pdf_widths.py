@@ -4,10 +4,10 @@ import string
 
 import pytest
 
-from submissions.formats.pdf.fonts import Fonts
-from submissions.formats.pdf.grid import Column, Grid
-from submissions.formats.pdf.paper import Paper
-from submissions.formats.pdf.widths import NARROWEST_GAP
+from submissions.formats.pdf.drawing.fonts import Fonts
+from submissions.formats.pdf.drawing.grid import Column, Grid
+from submissions.formats.pdf.drawing.paper import Paper
+from submissions.formats.pdf.drawing.widths import NARROWEST_GAP
 from tests.formats.pdf.test_pdf_tables import assert_inside_margins, report
 
 ROOM = Paper().room

@@ -8,8 +8,8 @@ import pikepdf
 
 from submissions.engine.findings import NOWHERE, Finding, Severity
 from submissions.engine.text import tidy
-from submissions.formats.pdf.font_use import fonts_used
-from submissions.formats.pdf.pictures import opened
+from submissions.formats.pdf.reading.font_use import fonts_used
+from submissions.formats.pdf.reading.pictures import opened
 from tlf.engine.fidelity.lost_glyphs import boxed_characters
 from tlf.engine.fidelity.lost_margins import lost_margins
 from tlf.engine.fidelity.lost_pictures import Ink, ink_of, lost_pictures

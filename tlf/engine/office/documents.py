@@ -15,7 +15,7 @@ from submissions.engine.findings import Finding, Findings, Refusal, findings_jso
 from submissions.engine.limits import past_limit
 from submissions.engine.runs import Progress, Source
 from submissions.formats.archives import read_bytes
-from submissions.formats.pdf.opening import open_pdf
+from submissions.formats.pdf.reading.opening import open_pdf
 from tlf.engine.docx.reader import read_docx
 from tlf.engine.fidelity.checks import check_conversion
 from tlf.engine.fidelity.wording import Wording

@@ -8,8 +8,8 @@ from platformdirs import user_cache_path
 from submissions.engine.findings import Findings
 from submissions.engine.runs import Progress, Source
 from submissions.formats.archives import read_text_file
-from submissions.formats.pdf.opening import damaged, open_pdf
-from submissions.formats.pdf.pictures import opened
+from submissions.formats.pdf.reading.opening import damaged, open_pdf
+from submissions.formats.pdf.reading.pictures import opened
 from tlf.engine.office.documents import convert_documents
 from tlf.engine.options import Options
 from tlf.engine.pages.picture import draw_picture

@@ -8,7 +8,7 @@ from reportlab.pdfgen.canvas import Canvas
 
 from submissions.engine.findings import Refusal
 from submissions.engine.runs import Source
-from submissions.formats.pdf.paper import Paper
+from submissions.formats.pdf.drawing.paper import Paper
 
 ORIENTATION = 274  # the Exif tag
 

@@ -9,8 +9,8 @@ from submissions.engine.findings import Findings, Refusal
 from submissions.engine.runs import Source
 from submissions.engine.text import decode
 from submissions.formats.archives import read_text_file
-from submissions.formats.pdf.fonts import STANDARD, Fonts, courier
-from submissions.formats.pdf.paper import Paper
+from submissions.formats.pdf.drawing.fonts import STANDARD, Fonts, courier
+from submissions.formats.pdf.drawing.paper import Paper
 
 SIZE, SMALLEST, WIDTH, LEADING = 9, 5, 0.6, 1.12
 # SAS draws rules with these letters, which only its own font shows as lines.

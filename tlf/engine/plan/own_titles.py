@@ -11,9 +11,9 @@ from submissions.engine.runs import Source
 from submissions.engine.text import tidy
 from submissions.engine.titles import NUMBERED, Title, read_title
 from submissions.formats.archives import read_text_file
-from submissions.formats.pdf.lines import lines_of
-from submissions.formats.pdf.page_text import text_of
-from submissions.formats.pdf.pictures import opened
+from submissions.formats.pdf.reading.lines import lines_of
+from submissions.formats.pdf.reading.page_text import text_of
+from submissions.formats.pdf.reading.pictures import opened
 from tlf.engine.docx.reader import read_docx
 from tlf.engine.pages.text_listing import read_listing
 from tlf.engine.plan.inputs import format_of, stem_of

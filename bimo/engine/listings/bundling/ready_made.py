@@ -18,9 +18,9 @@ from submissions.engine.runs import Output, Progress, Source, part_of
 from submissions.engine.text import decode, natural, tidy
 from submissions.engine.titles import read_title
 from submissions.formats.archives import read_bytes
-from submissions.formats.pdf.bundle import Entry
-from submissions.formats.pdf.opening import open_pdf
-from submissions.formats.pdf.page_text import page_texts
+from submissions.formats.pdf.joining.bundle import Entry
+from submissions.formats.pdf.reading.opening import open_pdf
+from submissions.formats.pdf.reading.page_text import page_texts
 
 Files = dict[str, dict[str, list[Source]]]  # by site, then listing number
 

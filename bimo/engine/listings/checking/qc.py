@@ -15,7 +15,7 @@ from bimo.engine.study.phrases import Importance
 from bimo.engine.study.records import Records
 from submissions.engine.findings import Location, counted
 from submissions.formats.conditions.selection import select
-from submissions.formats.pdf.printed_rows import squeezed
+from submissions.formats.pdf.reading.printed_rows import squeezed
 from submissions.formats.spreadsheets.writer import Cell, Rows
 
 ROWS = ["Site", "Listing", "Title", "Dataset", "Source Records", "Rows Printed", "Every Cell Read Back", "Result"]

@@ -7,7 +7,7 @@ from pathlib import Path
 import pikepdf
 
 from bimo.engine.listings.printing.listing import Listing
-from submissions.formats.pdf.printed_rows import ExpectedRows, printed_rows
+from submissions.formats.pdf.reading.printed_rows import ExpectedRows, printed_rows
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,10 @@ from bimo.engine.study.identifiers import match_ids
 from submissions.engine.findings import Findings, Refusal, listed
 from submissions.engine.runs import Output, Progress, Use, part_of
 from submissions.engine.text import slug
-from submissions.formats.pdf.bundle import Bundle, Entry
-from submissions.formats.pdf.fonts import Fonts
-from submissions.formats.pdf.paper import Paper
-from submissions.formats.pdf.volumes import write_volumes
+from submissions.formats.pdf.drawing.fonts import Fonts
+from submissions.formats.pdf.drawing.paper import Paper
+from submissions.formats.pdf.joining.bundle import Bundle, Entry
+from submissions.formats.pdf.joining.volumes import write_volumes
 
 PACKAGE = "m5/datasets/bimo"
 TRIAL = "TRIAL RUN: NOT FOR SUBMISSION"

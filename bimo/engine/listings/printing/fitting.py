@@ -5,8 +5,8 @@ import pandas as pd
 from bimo.engine.listings.values.cells import Filled
 from bimo.engine.listings.values.texts import for_each_row
 from bimo.engine.spec.rules import shipped
-from submissions.formats.pdf.fonts import Fonts
-from submissions.formats.pdf.grid import Column, Grid
+from submissions.formats.pdf.drawing.fonts import Fonts
+from submissions.formats.pdf.drawing.grid import Column, Grid
 
 
 def fitted(columns: list[Filled], room: int, fonts: Fonts) -> Grid:

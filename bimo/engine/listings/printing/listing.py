@@ -26,8 +26,8 @@ from bimo.engine.study.records import Records
 from submissions.engine.findings import Refusal, counted
 from submissions.engine.text import natural
 from submissions.formats.datasets.model import Type
-from submissions.formats.pdf.fonts import Fonts
-from submissions.formats.pdf.grid import Grid
+from submissions.formats.pdf.drawing.fonts import Fonts
+from submissions.formats.pdf.drawing.grid import Grid
 
 NO_ROWS = np.array([], dtype=np.intp)
 

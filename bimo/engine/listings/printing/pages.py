@@ -9,8 +9,8 @@ from bimo.engine.listings.choosing.footnotes import Note
 from bimo.engine.listings.printing.listing import NO_ROWS, Listing
 from bimo.engine.study.records import SUBJECTS
 from submissions.engine.text import natural
-from submissions.formats.pdf.bundle import Bundle, Entry
-from submissions.formats.pdf.tables import Block, Footnote, Heading, draw_section
+from submissions.formats.pdf.drawing.tables import Block, Footnote, Heading, draw_section
+from submissions.formats.pdf.joining.bundle import Bundle, Entry
 
 NO_SOURCE = "The study's data has no source for this listing."
 NO_INVESTIGATOR = "not named in the FDF or the data"

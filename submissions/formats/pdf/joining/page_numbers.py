@@ -8,7 +8,7 @@ from pikepdf import Array, Dictionary
 
 from submissions.engine.runs import Source
 from submissions.formats.pdf.outline import shown_box
-from submissions.formats.pdf.pictures import opened
+from submissions.formats.pdf.reading.pictures import opened
 
 WIDTH, HEIGHT, EDGE = 86, 12, 28  # points
 SCALE = 0.75

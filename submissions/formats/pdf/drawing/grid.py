@@ -9,13 +9,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from submissions.formats.pdf.fonts import Fonts
-from submissions.formats.pdf.paper import BLUE, LEADING
-from submissions.formats.pdf.widths import GAP as GAP
-from submissions.formats.pdf.widths import LONGEST_KEY as LONGEST_KEY
-from submissions.formats.pdf.widths import LONGEST_WORD as LONGEST_WORD
-from submissions.formats.pdf.widths import NARROWEST_PROSE as NARROWEST_PROSE
-from submissions.formats.pdf.widths import Needs, gap_between, needs_of, share, side_by_side
+from submissions.formats.pdf.drawing.fonts import Fonts
+from submissions.formats.pdf.drawing.paper import BLUE, LEADING
+from submissions.formats.pdf.drawing.widths import GAP as GAP
+from submissions.formats.pdf.drawing.widths import LONGEST_KEY as LONGEST_KEY
+from submissions.formats.pdf.drawing.widths import LONGEST_WORD as LONGEST_WORD
+from submissions.formats.pdf.drawing.widths import NARROWEST_PROSE as NARROWEST_PROSE
+from submissions.formats.pdf.drawing.widths import Needs, gap_between, needs_of, share, side_by_side
 
 PADDING = 3
 

@@ -6,8 +6,8 @@ from contextlib import closing
 import pypdfium2
 
 from submissions.engine.runs import Source
-from submissions.formats.pdf.opening import damaged
-from submissions.formats.pdf.pictures import opened
+from submissions.formats.pdf.reading.opening import damaged
+from submissions.formats.pdf.reading.pictures import opened
 
 
 def page_texts(source: Source, pages: Iterable[int] | None = None) -> list[str]:

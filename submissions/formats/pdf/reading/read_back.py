@@ -11,7 +11,7 @@ from pypdfium2 import raw
 
 from submissions.engine.findings import Location, Refusal
 from submissions.formats.pdf.outline import Bookmark, walk
-from submissions.formats.pdf.pictures import opened
+from submissions.formats.pdf.reading.pictures import opened
 
 Links = dict[int, list[int]]  # the pages that each page's links lead to
 

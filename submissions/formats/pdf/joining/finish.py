@@ -7,7 +7,7 @@ import pikepdf
 from pikepdf import Name
 
 from submissions.formats.pdf.outline import Bookmark, write_outline
-from submissions.formats.pdf.read_back import Links, read_back
+from submissions.formats.pdf.reading.read_back import Links, read_back
 
 
 def finish(

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from submissions.formats.pdf.fonts import Fonts
-from submissions.formats.pdf.words import IDEOGRAPH, at_joints, at_punctuation
+from submissions.formats.pdf.drawing.fonts import Fonts
+from submissions.formats.pdf.drawing.words import IDEOGRAPH, at_joints, at_punctuation
 
 GAP = 7
 NARROWEST_GAP = 4

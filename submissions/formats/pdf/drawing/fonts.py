@@ -12,11 +12,11 @@ from pikepdf import Dictionary, Name
 from reportlab.pdfbase.pdfmetrics import getFont
 
 from submissions.engine.findings import Findings
-from submissions.formats.pdf.words import BREAKS as BREAKS
-from submissions.formats.pdf.words import at_joints, at_punctuation
+from submissions.formats.pdf.drawing.words import BREAKS as BREAKS
+from submissions.formats.pdf.drawing.words import at_joints, at_punctuation
 
 if TYPE_CHECKING:
-    from submissions.formats.pdf.faces import Face
+    from submissions.formats.pdf.drawing.faces import Face
 
 SIZE = 9
 EMBEDDED = "/Embedded"  # how the names of those fonts begin in a page's resources
@@ -60,7 +60,7 @@ class Fonts:
 
     def _has(self, char: str, bold: bool) -> bool:
         if char not in self._widths[bold] and char not in self._lacking:
-            from submissions.formats.pdf.faces import face_for  # most text does without the font library
+            from submissions.formats.pdf.drawing.faces import face_for  # most text does without the font library
 
             if face := face_for(char, bold):
                 code = self._codes[char, bold] = face.code(char)
@@ -132,7 +132,7 @@ class Fonts:
         fonts = Dictionary(Regular=arial(pdf, False), Bold=arial(pdf, True))
         descriptors: dict[Face, pikepdf.Object] = {}
         for font in self._embedded:
-            from submissions.formats.pdf.faces import embed
+            from submissions.formats.pdf.drawing.faces import embed
 
             if font.face not in descriptors:
                 descriptors[font.face] = font.face.descriptor(pdf)

@@ -10,8 +10,8 @@ from collections.abc import Iterable
 import numpy as np
 import pikepdf
 
-from submissions.formats.pdf.fonts import EMBEDDED
-from submissions.formats.pdf.grid import Grid
+from submissions.formats.pdf.drawing.fonts import EMBEDDED
+from submissions.formats.pdf.drawing.grid import Grid
 
 TABLE = re.compile(r"/Rows<</Tag (\d+)/Panel (\d+)(?:/Keys (\d+))?>>BDC ((?:(?!EMC).*\n)*)")
 EMBEDDED_RUN = re.compile(rf"({EMBEDDED}\d*) [\d.]+ Tf<([0-9a-f]*)>")

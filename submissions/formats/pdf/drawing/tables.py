@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from submissions.engine.findings import Refusal
-from submissions.formats.pdf.fonts import Fonts, choose
-from submissions.formats.pdf.grid import PADDING, Grid, Panel, row_height
-from submissions.formats.pdf.paper import LEADING, DrawnPage, Paper, Rectangle, rule
+from submissions.formats.pdf.drawing.fonts import Fonts, choose
+from submissions.formats.pdf.drawing.grid import PADDING, Grid, Panel, row_height
+from submissions.formats.pdf.drawing.paper import LEADING, DrawnPage, Paper, Rectangle, rule
 
 ASCENT = 8
 TITLE_SIZE = 10

@@ -7,7 +7,7 @@ from pathlib import Path
 from submissions.engine.findings import Location
 from submissions.engine.runs import Progress, part_of
 from submissions.formats.archives import MB
-from submissions.formats.pdf.bundle import Bundle, Entry, entries_of
+from submissions.formats.pdf.joining.bundle import Bundle, Entry, entries_of
 
 PER_PAGE, PER_ENTRY = 380, 520  # bytes, besides their content
 

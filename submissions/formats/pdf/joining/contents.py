@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from submissions.formats.pdf.fonts import Fonts
-from submissions.formats.pdf.paper import BLUE, DrawnPage, Paper, Rectangle, rule
+from submissions.formats.pdf.drawing.fonts import Fonts
+from submissions.formats.pdf.drawing.paper import BLUE, DrawnPage, Paper, Rectangle, rule
 
 TITLE = "Table of Contents"
 LEADING = 12.5

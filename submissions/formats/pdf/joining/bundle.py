@@ -7,12 +7,12 @@ from pathlib import Path
 from submissions.engine.findings import Findings
 from submissions.engine.runs import Progress, Source, quiet
 from submissions.engine.text import plain, tidy
-from submissions.formats.pdf import contents
-from submissions.formats.pdf.binder import Binder
-from submissions.formats.pdf.finish import finish
-from submissions.formats.pdf.fonts import Fonts
+from submissions.formats.pdf.drawing.fonts import Fonts
+from submissions.formats.pdf.drawing.paper import DrawnPage, Paper
+from submissions.formats.pdf.joining import contents
+from submissions.formats.pdf.joining.binder import Binder
+from submissions.formats.pdf.joining.finish import finish
 from submissions.formats.pdf.outline import Bookmark
-from submissions.formats.pdf.paper import DrawnPage, Paper
 
 CONTENTS_FROM = 5  # pages
 LEVELS = 4

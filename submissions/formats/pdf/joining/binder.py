@@ -8,13 +8,13 @@ from pikepdf import Dictionary, Name
 
 from submissions.engine.findings import Findings, Location
 from submissions.engine.runs import Source
-from submissions.formats.pdf.fonts import Fonts, arial
-from submissions.formats.pdf.links import Destinations, annotations
-from submissions.formats.pdf.opening import open_pdf
+from submissions.formats.pdf.drawing.fonts import Fonts, arial
+from submissions.formats.pdf.drawing.paper import DrawnPage, Paper
+from submissions.formats.pdf.joining.page_numbers import free_spots, stamp
+from submissions.formats.pdf.joining.shared_fonts import SharedFonts
 from submissions.formats.pdf.outline import Bookmark, destination
-from submissions.formats.pdf.page_numbers import free_spots, stamp
-from submissions.formats.pdf.paper import DrawnPage, Paper
-from submissions.formats.pdf.shared_fonts import SharedFonts
+from submissions.formats.pdf.reading.links import Destinations, annotations
+from submissions.formats.pdf.reading.opening import open_pdf
 
 OUTSIDE_PAGES = Name.AcroForm, Name.OCProperties
 TIES = Name.Type, Name.Parent, Name.B, Name.StructParents  # without these, a page is copied alone, like any dictionary

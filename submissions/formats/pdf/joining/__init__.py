@@ -1,0 +1,1 @@
+"""Joining drawn pages and ready PDFs into bookmarked files, behind a contents list."""
