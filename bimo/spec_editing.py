@@ -18,12 +18,12 @@ from bimo.engine.spec.workbook import spec_sheets
 from bimo.engine.study.model import Study as EngineStudy
 from bimo.workspace import current_spec
 from submissions import audit
-from submissions.builds.inputs import current_files
 from submissions.engine.findings import Finding, Findings, Location
 from submissions.files.intake import save_edited
 from submissions.formats.pdf.drawing.fonts import Fonts
 from submissions.formats.pdf.drawing.paper import Paper
 from submissions.formats.spreadsheets.writer import workbook_bytes
+from submissions.inputs import current_files
 from submissions.models import Study
 
 FORM = "This form"

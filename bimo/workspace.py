@@ -14,10 +14,10 @@ from bimo.engine.study import model as engine
 from bimo.engine.study.loading import studies_in
 from bimo.engine.study.records import StudyData
 from bimo.job import OWN_LAYOUT
-from submissions.builds.inputs import current_files, options_of
 from submissions.engine.findings import Findings
 from submissions.engine.runs import Source
 from submissions.formats.datasets.library import Library
+from submissions.inputs import current_files, options_of
 from submissions.models import Study
 
 DETAILS = {

@@ -16,8 +16,8 @@ from progtoc.engine.table.outputs import CLASSES
 from progtoc.engine.table.writing import ROWS_FILE
 from progtoc.flow import lay_out
 from submissions import audit
-from submissions.builds.inputs import inputs_now
 from submissions.engine.findings import Findings, Refusal
+from submissions.inputs import inputs_now
 from submissions.kinds.study_pages import CHANGED_MEANWHILE, kind_page, needs_inputs, remember, state_of
 from submissions.models import Study
 from submissions.permissions import Can, allowed

@@ -13,7 +13,6 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
 from submissions import audit
-from submissions.builds.inputs import changing, current_files, inputs_now
 from submissions.builds.previews import picture_response
 from submissions.engine.findings import Findings, Location, Refusal
 from submissions.engine.runs import Source, quiet
@@ -21,6 +20,7 @@ from submissions.engine.text import tidy
 from submissions.files.intake import save_edited
 from submissions.formats.pdf.reading.pictures import page_count
 from submissions.formats.spreadsheets.writer import workbook_bytes
+from submissions.inputs import changing, current_files, inputs_now
 from submissions.kinds.study_pages import CHANGED_MEANWHILE, kind_page, needs_inputs, state_of
 from submissions.models import StoredFile, Study
 from submissions.permissions import Can, allowed

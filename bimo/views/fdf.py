@@ -20,7 +20,6 @@ from bimo.engine.study.loading import is_a_siblings
 from bimo.engine.study.model import Study as EngineStudy
 from bimo.workspace import current_spec, engine_studies, engine_study, frozen_details, options
 from submissions import audit
-from submissions.builds.inputs import changing
 from submissions.downloads import made_download
 from submissions.engine.findings import Findings, Refusal
 from submissions.engine.text import tidy
@@ -29,6 +28,7 @@ from submissions.files.views import uploaded_sources
 from submissions.formats.spreadsheets.reader import read_sheets
 from submissions.formats.spreadsheets.tables import match_headings
 from submissions.formats.spreadsheets.writer import workbook_bytes
+from submissions.inputs import changing
 from submissions.kinds.study_pages import kind_page
 from submissions.models import StoredFile, Study
 from submissions.permissions import Can, allowed

@@ -14,11 +14,11 @@ from bimo.engine.study.model import Study as EngineStudy
 from bimo.spec_forms import RowForm, variables_of
 from bimo.workspace import current_spec, engine_study
 from submissions import audit
-from submissions.builds.inputs import changing
 from submissions.downloads import made_download
 from submissions.engine.findings import Findings, Refusal, Severity, counted
 from submissions.formats.conditions.selection import select
 from submissions.formats.spreadsheets.writer import workbook_bytes
+from submissions.inputs import changing
 from submissions.kinds.study_pages import kind_page, needs_inputs
 from submissions.models import Study
 from submissions.permissions import Can, allowed

@@ -13,8 +13,8 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 
 from submissions import audit
+from submissions.accounts.roles import set_roles
 from submissions.models import Membership, Study
-from submissions.studies.roles import set_roles
 
 SALT = "first-account"
 VALID_FOR = timedelta(days=7)

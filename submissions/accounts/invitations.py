@@ -18,10 +18,10 @@ from django.urls import reverse
 from django.utils import timezone
 
 from submissions import audit
+from submissions.accounts.roles import add_roles
 from submissions.accounts.sign_in import landing
 from submissions.models import Invitation, Membership, Study
 from submissions.models.access import digest, new_secret
-from submissions.studies.roles import add_roles
 
 log = logging.getLogger(__name__)
 VALID_FOR = timedelta(days=7)

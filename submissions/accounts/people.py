@@ -10,11 +10,11 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from submissions import audit
+from submissions.accounts.roles import add_roles
 from submissions.accounts.sign_in import reset_path
 from submissions.kinds.study_pages import posted_number
 from submissions.models import ApiToken, Membership, Study
 from submissions.permissions import for_administrators
-from submissions.studies.roles import add_roles
 
 SWITCHES = {"is_active": "Active", "is_superuser": "Administrator"}
 PEOPLE_PER_PAGE = 100

@@ -15,11 +15,11 @@ from ninja.security import HttpBearer
 from submissions.accounts.tokens import owner_of
 from submissions.api import schemas
 from submissions.builds import control, views
-from submissions.builds.inputs import change_options, changing, current_files, options_of
 from submissions.engine.findings import Refusal
 from submissions.files import choices
 from submissions.files.intake import take_in
 from submissions.files.views import uploaded_sources
+from submissions.inputs import change_options, changing, current_files, options_of
 from submissions.kinds.declarations import kinds
 from submissions.middleware import too_many_requests
 from submissions.permissions import Can, fetch, visible_studies

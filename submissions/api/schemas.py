@@ -7,8 +7,8 @@ from django.urls import reverse
 from ninja import Field, Schema
 
 from submissions.builds.changes import changes_since, files_lost
-from submissions.builds.inputs import options_of, unmet_needs
 from submissions.engine.runs import Use
+from submissions.inputs import options_of, unmet_needs
 from submissions.models import Build, Deliverable, Output
 
 

@@ -6,8 +6,8 @@ from typing import Any
 from django import forms
 from django.core.cache import cache
 
-from submissions.builds.inputs import frozen_inputs, whole_options
 from submissions.engine.runs import Use
+from submissions.inputs import frozen_inputs, whole_options
 from submissions.kinds.declarations import Kind, kinds
 from submissions.models import Build, Deliverable
 

@@ -9,10 +9,10 @@ from django.utils import timezone
 
 from submissions import audit
 from submissions.builds.celery import app
-from submissions.builds.inputs import fingerprint, frozen_inputs, lock, options_of, unmet_needs
 from submissions.builds.study_folder import study_id
 from submissions.engine.findings import Refusal
 from submissions.files.choices import undecided
+from submissions.inputs import fingerprint, frozen_inputs, lock, options_of, unmet_needs
 from submissions.kinds.declarations import kinds
 from submissions.models import Build, Deliverable
 

@@ -4,11 +4,11 @@ from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any
 
-from submissions.builds.inputs import current_files
 from submissions.engine.findings import Findings, Refusal
 from submissions.engine.runs import Source
 from submissions.engine.text import slug, tidy
 from submissions.formats.datasets.reader import read_dataset
+from submissions.inputs import current_files
 from submissions.kinds.declarations import kinds
 from submissions.kinds.recognition import DATASET
 from submissions.models import Build, Study

@@ -10,16 +10,16 @@ from django.views.decorators.http import require_POST
 from submissions import audit
 from submissions.builds import control
 from submissions.builds.changes import files_lost
-from submissions.builds.inputs import change_options, changing, current_files, options_of
+from submissions.builds.reviewable import why_not_reviewable
 from submissions.downloads import stored_download, zip_download
 from submissions.engine.findings import Refusal, findings_json
 from submissions.engine.runs import Use
 from submissions.engine.text import slug
+from submissions.inputs import change_options, changing, current_files, options_of
 from submissions.kinds.declarations import kinds
 from submissions.kinds.study_pages import is_overtaken, with_state
 from submissions.models import Build, Deliverable, Output
 from submissions.permissions import Can, allowed
-from submissions.reviews.steps import why_not_reviewable
 
 BUILDS_PER_PAGE = 20
 

@@ -8,9 +8,9 @@ from typing import Any
 from django.core.exceptions import PermissionDenied
 
 from submissions import audit
-from submissions.builds.inputs import changing
 from submissions.engine.findings import Finding, Location, Refusal, Severity
 from submissions.files import versions
+from submissions.inputs import changing
 from submissions.kinds.declarations import Kind
 from submissions.models import StoredFile, Study
 from submissions.permissions import abilities

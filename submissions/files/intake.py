@@ -13,7 +13,6 @@ from django.conf import settings
 from django.core.exceptions import PermissionDenied
 
 from submissions import audit, store
-from submissions.builds.inputs import changing
 from submissions.engine.findings import Findings, Refusal
 from submissions.engine.runs import Source
 from submissions.files.choices import open_questions
@@ -23,6 +22,7 @@ from submissions.files.versions import label_of, make_current, namesakes, owner_
 from submissions.formats.archives import is_archive, is_litter, read_bytes, relative_name, unpack
 from submissions.formats.datasets.reader import dataset_name
 from submissions.formats.spreadsheets import reader as spreadsheets
+from submissions.inputs import changing
 from submissions.kinds.declarations import file_uses
 from submissions.kinds.recognition import DATASET, Probe
 from submissions.models import StoredFile, Study

@@ -12,8 +12,8 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from submissions import audit
-from submissions.builds.inputs import changing
 from submissions.engine.findings import Refusal
+from submissions.inputs import changing
 from submissions.kinds.declarations import kinds
 from submissions.models import Study
 

@@ -9,24 +9,12 @@ from django.db import transaction
 from submissions import audit, store
 from submissions.builds.changes import files_lost
 from submissions.builds.control import name_of
-from submissions.engine.findings import Refusal, Severity, counted
+from submissions.builds.reviewable import why_not_reviewable
+from submissions.engine.findings import Refusal, Severity
 from submissions.engine.runs import Use
-from submissions.kinds.declarations import kinds
 from submissions.models import Build, Deliverable, Release
 
 Review = Build.Review
-
-
-def why_not_reviewable(build: Build) -> str:
-    released = build.deliverable.released
-    is_part = kinds()[build.deliverable.kind].is_part(build.options)
-    if build.status != Build.Status.BUILT or build.is_trial or is_part:
-        return "Only a finished, full build can be released."
-    if build.errors:
-        return f"It has {counted(build.errors, 'error')}. Mend them and build again."
-    if released and released.number >= build.number:
-        return f"Build {released.number} is already released."
-    return ""
 
 
 def why_not_approvable(build: Build, user: Any) -> str:

@@ -5,9 +5,9 @@ from typing import Any
 from django.db import transaction
 
 from submissions import audit
+from submissions.accounts.roles import set_roles
 from submissions.kinds.declarations import kinds
 from submissions.models import Deliverable, Membership, Study
-from submissions.studies.roles import set_roles
 
 
 @transaction.atomic

@@ -11,11 +11,11 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from submissions import audit
 from submissions.accounts.invitations import invite, open_invitations
+from submissions.accounts.roles import set_roles
 from submissions.engine.findings import Refusal
 from submissions.kinds.study_pages import posted_number
 from submissions.models import Membership, Study
 from submissions.permissions import Can, allowed
-from submissions.studies.roles import set_roles
 
 
 class MemberForm(forms.Form):

@@ -7,7 +7,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
 from submissions import audit
-from submissions.builds.inputs import changing
+from submissions.inputs import changing
 from submissions.kinds.declarations import kinds
 from submissions.models import Deliverable
 from submissions.permissions import Can, studies_where

@@ -6,10 +6,10 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
 from submissions import audit
-from submissions.builds.inputs import changing, current_files
 from submissions.checks.applications import application_number
 from submissions.files import choices
 from submissions.files.views import file_list
+from submissions.inputs import changing, current_files
 from submissions.kinds.declarations import kinds
 from submissions.kinds.study_pages import is_overtaken, with_state
 from submissions.models import Study

@@ -133,7 +133,7 @@ def test_of_two_people_who_edit_one_spec_row_at_once_one_is_told(installed):
     api = connect(installed, "--no-worker")
     study = api.study(ADSL)
     installed.shell(f"""
-from submissions.studies.roles import set_roles
+from submissions.accounts.roles import set_roles
 for name in "ab":
     set_roles(Study.objects.get(), User.objects.create_user(name, password={PASSWORD!r}), ["is_programmer"], None)""")
 

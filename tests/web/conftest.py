@@ -3,10 +3,10 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
 from django.urls import reverse
 
+from submissions.accounts.roles import set_roles
 from submissions.builds.worker import run_build
 from submissions.models import Build, Study
 from submissions.studies.creation import create_study
-from submissions.studies.roles import set_roles
 from tests.installation import PASSWORD
 
 

@@ -10,7 +10,7 @@ from django.test import Client
 from django.urls import reverse
 
 from submissions.accounts.tokens import create_token
-from submissions.builds.inputs import changing, fingerprint
+from submissions.inputs import changing, fingerprint
 from submissions.models import Build, Deliverable, Study
 from submissions.reviews import steps
 from tests.helpers import read_xlsx

@@ -6,8 +6,8 @@ from typing import Any
 from django.db import transaction
 
 from submissions import audit
-from submissions.builds.inputs import lock
 from submissions.engine.findings import Refusal
+from submissions.inputs import lock
 from submissions.models import Membership, Study
 
 
