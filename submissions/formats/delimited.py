@@ -10,8 +10,8 @@ from itertools import islice
 from submissions.engine import limits
 from submissions.engine.findings import Findings, Location, Refusal
 from submissions.engine.runs import Source
-from submissions.engine.text import decode, marked_encoding
 from submissions.formats.archives import read_bytes
+from submissions.formats.decoding import decode, marked_encoding
 
 csv.field_size_limit(2**30)
 

@@ -5,7 +5,7 @@ from typing import Any
 from lxml import etree
 
 from submissions.engine.findings import Location, Refusal
-from submissions.engine.text import marked_encoding
+from submissions.formats.decoding import marked_encoding
 
 
 def head_of(data: bytes) -> str:

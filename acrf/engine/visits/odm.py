@@ -6,8 +6,9 @@ from typing import Any
 from acrf.engine.visits.schedule import Schedule, in_order
 from submissions.engine.findings import Findings, Location
 from submissions.engine.runs import Source
-from submissions.engine.text import decode, marked_encoding, tidy
+from submissions.engine.text import tidy
 from submissions.formats.archives import read_bytes
+from submissions.formats.decoding import decode, marked_encoding
 from submissions.formats.xml import head_of, parse_xml
 
 OTHER_ENCODING = re.compile(r"""<\?xml[^>]*encoding\s*=\s*["'](?!utf-?8)""", re.I)

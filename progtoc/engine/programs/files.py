@@ -9,8 +9,8 @@ from progtoc.engine.programs.facts import Facts, Lines
 from progtoc.engine.sas.code import Code
 from submissions.engine.findings import Findings, Refusal
 from submissions.engine.runs import Source
-from submissions.engine.text import decode, marked_encoding
 from submissions.formats.archives import read_text_file
+from submissions.formats.decoding import decode, marked_encoding
 
 PROGRAM = re.compile(r"(.*?)[._-](sas|r)(?:\.txt)$|(.*)\.(sas|r)$", re.I)
 LOG = re.compile(r"(.*?)(?:[._-](?:sas|r))?(?:[._-]log\.txt|\.log|\.rout)$", re.I)

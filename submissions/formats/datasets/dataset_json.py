@@ -10,9 +10,9 @@ import pandas as pd
 from submissions.engine import limits
 from submissions.engine.findings import Findings, Location, Refusal
 from submissions.engine.runs import Source
-from submissions.engine.text import decode
 from submissions.formats.archives import MB, read_bytes
 from submissions.formats.datasets.model import Dataset, Type, Variable, from_iso, type_of_format
+from submissions.formats.decoding import decode
 
 NUMBERS = ("integer", "float", "double", "decimal")
 GROUPED = re.compile(r"\s*[+-]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?\s*")

@@ -5,7 +5,6 @@ from pathlib import PurePosixPath
 
 from submissions.engine.findings import Findings, Refusal
 from submissions.engine.runs import Source
-from submissions.engine.text import marked_encoding
 from submissions.formats.archives import read_bytes
 from submissions.formats.datasets.csv_dataset import read_csv
 from submissions.formats.datasets.dataset_json import is_compressed, read_dataset_json
@@ -13,6 +12,7 @@ from submissions.formats.datasets.dates import settle_dates
 from submissions.formats.datasets.model import Dataset
 from submissions.formats.datasets.parquet import read_parquet
 from submissions.formats.datasets.sas import read_sas7bdat, read_xport
+from submissions.formats.decoding import marked_encoding
 
 # In order of preference: what FDA receives comes first, and what has no types comes last.
 READERS = {

@@ -14,9 +14,9 @@ import pyreadstat
 from submissions.engine import limits
 from submissions.engine.findings import Findings, Refusal
 from submissions.engine.runs import Source
-from submissions.engine.text import note_windows_1252, undecodable
 from submissions.formats.datasets.model import Dataset, Type, Variable, type_of_format
 from submissions.formats.datasets.sas_text import SasText
+from submissions.formats.decoding import note_windows_1252, undecodable
 
 CARD = 80
 HEADER = b"HEADER RECORD*******"

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from submissions.engine.text import STRAY_BYTE, utf8_letters
+from submissions.formats.decoding import STRAY_BYTE, utf8_letters
 
 # In Windows-1252, the first bytes of common UTF-8 letters are these, in which hardly any word ends.
 NO_WORD_ENDS_IN = "ÂÎÏÐÑâïð"

@@ -7,8 +7,8 @@ import pikepdf
 
 from submissions.engine.findings import Findings, Refusal
 from submissions.engine.runs import Source
-from submissions.engine.text import decode
 from submissions.formats.archives import read_text_file
+from submissions.formats.decoding import decode
 from submissions.formats.pdf.drawing.fonts import STANDARD, Fonts, courier
 from submissions.formats.pdf.drawing.paper import Paper
 

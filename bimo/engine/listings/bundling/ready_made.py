@@ -15,9 +15,10 @@ from bimo.engine.spec.sheets import SpecRow
 from bimo.engine.study.identifiers import match_ids
 from submissions.engine.findings import Findings, Location, Refusal, counted
 from submissions.engine.runs import Output, Progress, Source, part_of
-from submissions.engine.text import decode, natural, tidy
+from submissions.engine.text import natural, tidy
 from submissions.engine.titles import read_title
 from submissions.formats.archives import read_bytes
+from submissions.formats.decoding import decode
 from submissions.formats.pdf.joining.bundle import Entry
 from submissions.formats.pdf.reading.opening import open_pdf
 from submissions.formats.pdf.reading.page_text import page_texts
