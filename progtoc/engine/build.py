@@ -6,10 +6,10 @@ from pathlib import Path
 
 from progtoc.engine.options import Options
 from progtoc.engine.programs.files import Program, is_log, language_of, read_text
+from progtoc.engine.programs.includes import Includes
+from progtoc.engine.programs.macros import Macros
 from progtoc.engine.programs.pairing import pair
 from progtoc.engine.programs.reading import read_program
-from progtoc.engine.sas.includes import Includes
-from progtoc.engine.sas.macros import Macros
 from progtoc.engine.table.copies import write_copies
 from progtoc.engine.table.rows import dataset_links, rows_of
 from progtoc.engine.table.writing import write_table

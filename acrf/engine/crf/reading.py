@@ -9,13 +9,13 @@ import pikepdf
 from acrf.engine.crf.corrections import correct_pieces, correct_visits
 from acrf.engine.crf.names import key
 from acrf.engine.crf.pages import Page, read_pages
+from acrf.engine.domains.assigning import find_domains
 from acrf.engine.domains.define import Define, read_define
-from acrf.engine.domains.finding import find_domains
 from acrf.engine.forms.by_old_bookmarks import OldBookmarks, read_old
 from acrf.engine.forms.by_vendor_line import rave_fields
 from acrf.engine.forms.copies import part_copies
-from acrf.engine.forms.finding import find_forms
 from acrf.engine.forms.model import Copy, Piece, copies_of
+from acrf.engine.forms.starts import find_forms
 from acrf.engine.options import Options
 from acrf.engine.visits.linking import Links, link, mark_visits
 from acrf.engine.visits.schedule import Schedule

@@ -3,8 +3,8 @@
 import re
 
 from acrf.engine.crf.pages import Page
+from acrf.engine.domains.assigning import seen_pages, texts_of
 from acrf.engine.domains.define import Define
-from acrf.engine.domains.finding import seen_pages, texts_of
 from submissions.engine.findings import Findings, Location, counted
 
 

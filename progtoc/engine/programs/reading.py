@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from progtoc.engine.options import Options
 from progtoc.engine.programs.facts import Lines
 from progtoc.engine.programs.files import Program, plain_lines, read_text
+from progtoc.engine.programs.includes import Includes
 from progtoc.engine.r.source import add_r_log, read_r_source
 from progtoc.engine.sas.code import Macro
-from progtoc.engine.sas.includes import Includes
 from progtoc.engine.sas.log import read_sas_log
 from progtoc.engine.sas.log_ends import why_cut_off
 from progtoc.engine.sas.log_text import ECHO, LogText
