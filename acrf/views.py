@@ -14,12 +14,13 @@ from acrf.engine.crf.names import RUNNING, key, unnumbered
 from acrf.engine.crf.reading import Reading, read_crf
 from acrf.forms import PageForm
 from acrf.job import inputs_of
+from submissions.corrections.released import CHANGED_MEANWHILE, remember, state_of
 from submissions.engine.findings import Findings
 from submissions.engine.runs import Source
 from submissions.engine.text import tidy
 from submissions.formats.pdf.reading.opening import open_pdf
 from submissions.inputs import current_files, inputs_now
-from submissions.kinds.study_pages import CHANGED_MEANWHILE, kind_page, needs_inputs, remember, state_of
+from submissions.kinds.study_pages import kind_page, needs_inputs
 from submissions.models import Study
 from submissions.permissions import Can, allowed
 

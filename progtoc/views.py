@@ -16,9 +16,10 @@ from progtoc.engine.table.outputs import CLASSES
 from progtoc.engine.table.writing import ROWS_FILE
 from progtoc.flow import lay_out
 from submissions import audit
+from submissions.corrections.released import CHANGED_MEANWHILE, remember, state_of
 from submissions.engine.findings import Findings, Refusal
 from submissions.inputs import inputs_now
-from submissions.kinds.study_pages import CHANGED_MEANWHILE, kind_page, needs_inputs, remember, state_of
+from submissions.kinds.study_pages import kind_page, needs_inputs
 from submissions.models import Study
 from submissions.permissions import Can, allowed
 

@@ -14,6 +14,7 @@ from django.shortcuts import redirect
 
 from submissions import audit
 from submissions.builds.previews import picture_response
+from submissions.corrections.released import CHANGED_MEANWHILE, state_of
 from submissions.engine.findings import Findings, Location, Refusal
 from submissions.engine.runs import Source, quiet
 from submissions.engine.text import tidy
@@ -21,7 +22,7 @@ from submissions.files.intake import save_edited
 from submissions.formats.pdf.reading.pictures import page_count
 from submissions.formats.spreadsheets.writer import workbook_bytes
 from submissions.inputs import changing, current_files, inputs_now
-from submissions.kinds.study_pages import CHANGED_MEANWHILE, kind_page, needs_inputs, state_of
+from submissions.kinds.study_pages import kind_page, needs_inputs
 from submissions.models import StoredFile, Study
 from submissions.permissions import Can, allowed
 from tlf.engine.build import read_plan

@@ -19,10 +19,11 @@ from bimo.engine.study.identifiers import match_ids
 from bimo.views.fdf import fdf_files, field_label, read_entries
 from bimo.workspace import current_spec, engine_studies
 from submissions import audit
+from submissions.corrections.released import state_of
 from submissions.engine.findings import Finding, Findings, Severity, listed
 from submissions.engine.text import tidy, to_ascii
 from submissions.inputs import changing
-from submissions.kinds.study_pages import kind_page, needs_inputs, state_of
+from submissions.kinds.study_pages import kind_page, needs_inputs
 from submissions.models import Study
 from submissions.permissions import Can, allowed
 

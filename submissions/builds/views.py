@@ -11,13 +11,13 @@ from submissions import audit
 from submissions.builds import control
 from submissions.builds.changes import files_lost
 from submissions.builds.reviewable import why_not_reviewable
+from submissions.corrections.conflicts import Shown, fields_of, overtaken
 from submissions.downloads import stored_download, zip_download
 from submissions.engine.findings import Refusal, findings_json
 from submissions.engine.runs import Use
 from submissions.engine.text import slug
 from submissions.inputs import change_options, changing, current_files, options_of
 from submissions.kinds.declarations import kinds
-from submissions.kinds.study_pages import is_overtaken, with_state
 from submissions.models import Build, Deliverable, Output
 from submissions.permissions import Can, allowed
 
@@ -33,17 +33,23 @@ def about(deliverable: Deliverable) -> dict[str, Any]:
 
 @allowed(Can.READ, to_change=Can.PROGRAM)
 def deliverable_page(request: HttpRequest, deliverable: Deliverable) -> HttpResponse:
-    context = about(deliverable)
-    kind, before = context["kind"], options_of(deliverable)
-    form = kind.options_form(request.POST if request.method == "POST" else None, initial=before)
-    if form.is_valid():
-        with changing(*context["studies"]):
-            deliverable.refresh_from_db()
-            if not is_overtaken(request, options_of(deliverable)):
-                change_options(deliverable, request.user, form)
-                messages.success(request, "Options saved. They apply from the next build.")
-        return redirect(deliverable)
-    return _deliverable(request, deliverable, form, kind.trial_form() if kind.trial_form else None)
+    kind = kinds()[deliverable.kind]
+    trial_form = kind.trial_form() if kind.trial_form else None
+    if request.method != "POST":
+        return _deliverable(request, deliverable, kind.options_form(initial=options_of(deliverable)), trial_form)
+    with changing(*deliverable.studies.all()):
+        deliverable.refresh_from_db()
+        retyped = overtaken(request, _options_shown(deliverable), needs_state=False)
+        form = kind.options_form(retyped or request.POST, initial=options_of(deliverable))
+        if retyped is None and form.is_valid():
+            change_options(deliverable, request.user, form)
+            messages.success(request, "Options saved. They apply from the next build.")
+            return redirect(deliverable)
+    return _deliverable(request, deliverable, form, trial_form)
+
+
+def _options_shown(deliverable: Deliverable) -> Shown:
+    return Shown(fields_of(kinds()[deliverable.kind].options_form(initial=options_of(deliverable))))
 
 
 def _deliverable(
@@ -54,7 +60,8 @@ def _deliverable(
     builds = deliverable.builds.select_related("started_by").defer("inputs")
     needs = [(study, kind.needs_shown(current_files(study))) for study in context["studies"]]
     context |= {
-        "form": with_state(form, options_of(deliverable)),
+        "form": form,
+        "state": _options_shown(deliverable).state,
         "trial_form": trial_form,
         "needs": needs,
         "is_ready": all(need.is_met for _, own in needs for need in own if need.is_required),

@@ -1,11 +1,12 @@
 from submissions.models.access import ApiToken, Invitation
 from submissions.models.audit import AuditEntry
 from submissions.models.builds import Build, Deliverable, Finding, Output
+from submissions.models.corrections import CorrectionVersion
 from submissions.models.files import StoredFile
 from submissions.models.releases import Release
 from submissions.models.studies import Membership, Site, Study
 
 __all__ = [
     "ApiToken", "AuditEntry", "Build", "Deliverable", "Finding", "Invitation", "Membership", "Output", "Release",
-    "Site", "StoredFile", "Study",
+    "CorrectionVersion", "Site", "StoredFile", "Study",
 ]  # fmt: skip

@@ -16,6 +16,7 @@ from submissions.engine.findings import Refusal
 from submissions.kinds.study_pages import posted_number
 from submissions.models import Membership, Study
 from submissions.permissions import Can, allowed
+from submissions.studies.member_forms import forms_context, overtaken_ticks
 
 
 class MemberForm(forms.Form):
@@ -31,20 +32,24 @@ class MemberForm(forms.Form):
 @allowed(Can.READ, to_change=Can.LEAD)
 def members_page(request: HttpRequest, study: Study) -> HttpResponse:
     form, link = MemberForm(request.POST if "name" in request.POST else None), ""
+    retyped = None
     try:
         if form.is_valid():
             link, form = _add(request, study, **form.cleaned_data), MemberForm()
         elif request.method == "POST" and not form.is_bound:
-            _change(request, study)
+            with transaction.atomic():
+                retyped = overtaken_ticks(request, study)
+                if retyped is None:
+                    _change(request, study)
     except Refusal as refusal:
         messages.error(request, str(refusal))
-    if request.method == "POST" and not link and not form.errors:
+    if request.method == "POST" and not link and not form.errors and retyped is None:
         return redirect(
             request.path if study.memberships.filter(user_id=request.user.pk or 0).exists() else "dashboard"
         )
     context = {
         "study": study,
-        "members": study.memberships.select_related("user").order_by("user__username"),
+        **forms_context(request, study, retyped),
         "invitations": [(each, Membership.names(each.roles)) for each in open_invitations().filter(study=study)],
         "roles": Membership.ROLES.items(),
     }

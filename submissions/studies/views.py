@@ -7,11 +7,11 @@ from django.shortcuts import redirect, render
 
 from submissions import audit
 from submissions.checks.applications import application_number
+from submissions.corrections.conflicts import Shown, fields_of, overtaken
 from submissions.files import choices
 from submissions.files.views import file_list
 from submissions.inputs import changing, current_files
 from submissions.kinds.declarations import kinds
-from submissions.kinds.study_pages import is_overtaken, with_state
 from submissions.models import Study
 from submissions.permissions import Can, allowed, visible_deliverables
 from submissions.studies.creation import create_study
@@ -61,19 +61,30 @@ def new_study(request: HttpRequest) -> HttpResponse:
 
 @allowed(Can.READ, to_change=Can.LEAD)
 def details(request: HttpRequest, study: Study) -> HttpResponse:
-    # The form writes into its instance, and the page's heading must keep the saved name.
-    form = StudyForm(request.POST or None, instance=Study.objects.get(pk=study.pk))
-    if not form.is_valid():
-        return render(request, "studies/details.html", {"study": study, "form": with_state(form, form.initial)})
+    if request.method != "POST":
+        return _details_page(request, study, StudyForm(instance=study))
     with changing(study):
-        before = Study.objects.values(*Study.DETAILS).get(pk=study.pk)
-        if is_overtaken(request, before):
-            return redirect(request.path)
+        study.refresh_from_db()
+        retyped = overtaken(request, _details_shown(study), needs_state=False)
+        # The form writes into its instance, and the page's heading must keep the saved name.
+        form = StudyForm(retyped or request.POST, instance=Study.objects.get(pk=study.pk))
+        if retyped is not None or not form.is_valid():
+            return _details_page(request, study, form)
         form.instance.save(update_fields=Study.DETAILS)
-        changes = [(str(form[name].label), old, new) for name, old, new in audit.differences(before, form.cleaned_data)]
+        differences = audit.differences(form.initial, form.cleaned_data)
+        changes = [(str(form[name].label), old, new) for name, old, new in differences]
         audit.record(request.user, study, "Changed the details", study.name, changes)
     messages.success(request, "Details saved.")
     return redirect(study)
+
+
+def _details_shown(study: Study) -> Shown:
+    return Shown(fields_of(StudyForm(instance=study)))
+
+
+def _details_page(request: HttpRequest, study: Study, form: StudyForm) -> HttpResponse:
+    context = {"study": study, "form": form, "state": _details_shown(study).state}
+    return render(request, "studies/details.html", context)
 
 
 @allowed(Can.READ)

@@ -1,0 +1,1 @@
+"""What people correct in the browser: one store of its versions, and one check that nobody else got there first."""

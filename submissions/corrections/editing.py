@@ -1,0 +1,47 @@
+"""What a view does to save a correction: read, lock, and keep the new version with its audit entry."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar, cast
+
+from django.contrib import messages
+from django.contrib.auth.models import User
+from django.http import HttpRequest
+
+from submissions import audit
+from submissions.corrections import store
+from submissions.inputs import changing
+from submissions.models import Study
+
+Page = TypeVar("Page")
+
+
+def editor(request: HttpRequest) -> User:
+    """Only someone who is signed in reaches a form."""
+    return cast(User, request.user)
+
+
+@contextmanager
+def editing(study: Study, read: Callable[[Study], Page]) -> Iterator[Page]:
+    """`changing`, with what `read` makes of the study as it stands under the lock.
+
+    Reading files is slow, so it is done before the lock is taken. Every change leaves an audit entry: only if there
+    is a new one by then are they read again.
+    """
+    entries = study.audit.count()
+    study.refresh_from_db()
+    page = read(study)
+    with changing(study):
+        if study.audit.count() != entries:
+            study.refresh_from_db()
+            page = read(study)
+        yield page
+
+
+def save_corrections(
+    request: HttpRequest, study: Study, name: str, content: Any, action: str, changes: Iterable[audit.Change] = ()
+) -> None:
+    """Inside `editing`, once the form is known not to be overtaken."""
+    store.save(study, name, content, editor(request))
+    audit.record(editor(request), study, action, changes=changes)
+    messages.success(request, "Saved. It applies from the next build.")
