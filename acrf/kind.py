@@ -1,9 +1,11 @@
 """The annotated CRF, as the web application knows it."""
 
 from collections.abc import Sequence
+from dataclasses import asdict
 
 from acrf import uses
 from acrf.forms import OptionsForm
+from acrf.job import Details
 from submissions.kinds.declarations import Kind, Need
 from submissions.kinds.recognition import DATASET
 from submissions.models import StoredFile
@@ -27,7 +29,7 @@ KIND = Kind(
     needs=needs,
     options_form=OptionsForm,
     pages=[("Forms", "acrf-pages"), ("Visits", "acrf-visits")],
-    details=lambda study: {"study_otherwise": study.name, "corrections": study.settings.get("acrf", {})},
+    details=lambda study: asdict(Details(study_otherwise=study.name, corrections=study.settings.get("acrf", {}))),
     detail_labels={
         "study_otherwise": "The study's name",
         "pages": "The corrections of pages",

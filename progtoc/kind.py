@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import asdict
 from pathlib import PurePosixPath
 from typing import Any
 
@@ -9,6 +10,7 @@ from django import forms
 
 from progtoc.engine.programs.files import Program, is_log, language_of, read_text
 from progtoc.engine.table.rows import FOLDER
+from progtoc.job import Details
 from submissions.builds.forms import encoding_field, paper_field
 from submissions.engine.findings import Findings, Refusal, counted
 from submissions.kinds.declarations import Kind, Need
@@ -94,7 +96,7 @@ def needs(files: Sequence[StoredFile]) -> list[Need]:
 
 
 def details(study: Study) -> dict[str, Any]:
-    return {"study": study.name, "sponsor": study.sponsor, "pairs": {}, "edits": {}} | study.settings.get("progtoc", {})
+    return asdict(Details(study=study.name, sponsor=study.sponsor, **study.settings.get("progtoc", {})))
 
 
 KIND = Kind(

@@ -1,7 +1,5 @@
 """What a deliverable's next build would be given, and noticing when that changes."""
 
-import hashlib
-import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -11,6 +9,7 @@ from django.db import transaction
 
 from submissions import audit
 from submissions.engine.runs import StudyFiles
+from submissions.frozen import FrozenFile, FrozenStudy, fingerprint_of
 from submissions.kinds.declarations import Kind, Need, kinds
 from submissions.models import Deliverable, StoredFile, Study
 
@@ -25,38 +24,52 @@ def files_for(study: Study, kind: Kind) -> list[StoredFile]:
 
 
 def inputs_now(study: Study, key: str) -> tuple[StudyFiles, dict[str, Any]]:
-    """What a build would be given, for a page that shows it beforehand."""
-    kind, deliverable = kinds()[key], study.deliverables.get(kind=key, pool_name="")
+    """The files and options that a build would be given, for a page that shows it beforehand."""
+    kind = kinds()[key]
+    deliverable = study.deliverables.get(kind=key, pool_name="")
     files = [(file.taken_for, file.source) for file in files_for(study, kind)]
     return StudyFiles(kind.details(study), files), options_of(deliverable)
 
 
-def frozen_inputs(deliverable: Deliverable) -> list[dict[str, Any]]:
+def freeze(deliverable: Deliverable) -> list[FrozenStudy]:
+    """Its studies as they are now."""
     kind = kinds()[deliverable.kind]
     return [
-        {
-            "id": study.pk,
-            "name": study.name,
-            "details": kind.details(study),
-            "files": [
-                {
-                    name: getattr(file, name)
-                    for name in ("id", "name", "folder", "version", "sha256", "taken_for", "dataset")
-                }
-                | {"modified": file.modified and file.modified.timestamp()}
-                for file in files_for(study, kind)
-            ],
-        }
+        FrozenStudy(
+            id=study.pk,
+            name=study.name,
+            details=kind.details(study),
+            files=tuple(map(_frozen_file, files_for(study, kind))),
+        )
         for study in deliverable.studies.order_by("id")
     ]
 
 
+def _frozen_file(file: StoredFile) -> FrozenFile:
+    return FrozenFile(
+        id=file.pk,
+        name=file.name,
+        folder=file.folder,
+        version=file.version,
+        sha256=file.sha256,
+        taken_for=file.taken_for,
+        dataset=file.dataset,
+        modified=file.modified.timestamp() if file.modified else None,
+    )
+
+
+def frozen_inputs(deliverable: Deliverable) -> list[dict[str, Any]]:
+    """`freeze`, in the form of `Build.inputs`."""
+    return [study.as_json() for study in freeze(deliverable)]
+
+
 def options_of(deliverable: Deliverable) -> dict[str, Any]:
-    fields = kinds()[deliverable.kind].options_form().fields
-    return {
-        name: deliverable.options.get(name, "" if field.initial is None else field.initial)
-        for name, field in fields.items()
-    }
+    """Those that were saved, and the form's initial values for the others."""
+    options = {}
+    for name, field in kinds()[deliverable.kind].options_form().fields.items():
+        initial = "" if field.initial is None else field.initial
+        options[name] = deliverable.options.get(name, initial)
+    return options
 
 
 def whole_options(deliverable: Deliverable) -> dict[str, Any]:
@@ -65,18 +78,13 @@ def whole_options(deliverable: Deliverable) -> dict[str, Any]:
 
 
 def fingerprint(inputs: list[dict[str, Any]], options: dict[str, Any]) -> str:
-    """By content, so that putting an earlier file back makes its build up to date again."""
-    content = [
-        (study["details"], sorted((f["name"], f["sha256"], f["taken_for"], f["dataset"]) for f in study["files"]))
-        for study in inputs
-    ]
-    return hashlib.sha256(json.dumps([content, options], sort_keys=True).encode()).hexdigest()
+    """`fingerprint_of`, for studies in the form of `Build.inputs`."""
+    return fingerprint_of(map(FrozenStudy.from_json, inputs), options)
 
 
 def unmet_needs(deliverable: Deliverable) -> list[Need]:
-    needs = (
-        need for study in deliverable.studies.all() for need in kinds()[deliverable.kind].needs(current_files(study))
-    )
+    kind = kinds()[deliverable.kind]
+    needs = [need for study in deliverable.studies.all() for need in kind.needs(current_files(study))]
     return [need for need in needs if need.is_required and not need.is_met]
 
 
@@ -91,10 +99,10 @@ def changing(*studies: Study) -> Iterator[None]:
     with transaction.atomic():
         lock(*studies)
         yield
-        theirs = Deliverable.objects.filter(studies__in=studies, kind__in=kinds()).values("pk")
+        affected = Deliverable.objects.filter(studies__in=studies, kind__in=kinds()).values("pk")
         # Locked before they are read, since a pool's other study may be changing too.
-        for deliverable in Deliverable.objects.select_for_update(no_key=True).filter(pk__in=theirs).order_by("id"):
-            now = fingerprint(frozen_inputs(deliverable), whole_options(deliverable))
+        for deliverable in Deliverable.objects.select_for_update(no_key=True).filter(pk__in=affected).order_by("id"):
+            now = fingerprint_of(freeze(deliverable), whole_options(deliverable))
             Deliverable.objects.filter(pk=deliverable.pk).update(fingerprint=now)
 
 
@@ -102,5 +110,6 @@ def change_options(deliverable: Deliverable, user: Any, form: forms.Form) -> Non
     """Inside `changing`, where the deliverable was read."""
     differences = audit.differences(options_of(deliverable), form.cleaned_data)
     Deliverable.objects.filter(pk=deliverable.pk).update(options=form.cleaned_data)
-    if changes := [(str(form[name].label), old, new) for name, old, new in differences]:
+    changes = [(str(form[name].label), old, new) for name, old, new in differences]
+    if changes:
         audit.record(user, deliverable, "Changed options", kinds()[deliverable.kind].title, changes)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import asdict
 
 from django import forms
 
@@ -14,6 +15,7 @@ from tlf.engine.options import Options
 from tlf.engine.plan.inputs import SUFFIXES, checked_format, format_of
 from tlf.engine.plan.own_titles import own_title
 from tlf.engine.plan.titles_sheet import find_titles, read_titles
+from tlf.job import Details
 
 # Documents that come in a study's folders, in the formats that outputs have.
 DOCUMENT = re.compile(r"/(readme|license|changelog|adrg|c?sdrg|define|sap|protocol)([ _-]?v?[\d.]+)?\.\w+$")
@@ -72,7 +74,7 @@ KIND = Kind(
     needs=needs,
     options_form=OptionsForm,
     pages=[("Order and titles", "tlf-plan")],
-    details=lambda study: {"study": study.name},
+    details=lambda study: asdict(Details(study=study.name)),
     detail_labels={"study": "The study's name"},
     folder="m5/53-clin-stud-rep/{study}",
 )

@@ -1,1 +1,8 @@
-"""Starting builds, running them on a worker, and their pages."""
+"""A build, from the button to its outputs.
+
+- `control` freezes the inputs into a row, and wakes a worker
+- `worker` claims the row, and watches over `child`, the process that runs the kind's engine
+- `handover` is what those two pass to each other
+- `publishing` records how the build ended
+- `recovery` is what happens when a worker dies, or the broker loses a message
+"""

@@ -7,11 +7,10 @@ from django import forms
 from django.core.cache import cache
 
 from submissions.engine.runs import Use
-from submissions.inputs import frozen_inputs, whole_options
+from submissions.frozen import FrozenStudy
+from submissions.inputs import freeze, whole_options
 from submissions.kinds.declarations import Kind, kinds
 from submissions.models import Build, Deliverable
-
-Frozen = dict[str, Any]  # one study's share of a build's inputs
 
 
 def changes_since(build: Build, deliverable: Deliverable) -> list[str]:
@@ -23,7 +22,7 @@ def changes_since(build: Build, deliverable: Deliverable) -> list[str]:
     if changes is None:
         kind = kinds()[deliverable.kind]
         changes = [
-            *_inputs(kind, build.inputs, frozen_inputs(deliverable)),
+            *_inputs(kind, build.frozen_studies, freeze(deliverable)),
             *_options(kind, build.options, whole_options(deliverable)),
         ]
         cache.set(key, changes)
@@ -33,41 +32,47 @@ def changes_since(build: Build, deliverable: Deliverable) -> list[str]:
 def files_lost(build: Build) -> list[str]:
     """The submitted files of the current release that this later build lacks."""
     released = build.deliverable.released
-    if released is None or released.number >= build.number or build.status != Build.Status.BUILT or build.is_trial:
+    if released is None or released.number >= build.number:
+        return []
+    if build.status != Build.Status.BUILT or build.is_trial:
         return []
     return sorted(_submitted(released) - _submitted(build))
 
 
 def changes_from_release(build: Build) -> list[str]:
     """How this later build's inputs differ from the current release's."""
-    released, kind = build.deliverable.released, kinds()[build.deliverable.kind]
+    released = build.deliverable.released
+    kind = kinds()[build.deliverable.kind]
     if released is None or released.number >= build.number:
         return []
-    return [*_inputs(kind, released.inputs, build.inputs), *_options(kind, released.options, build.options)]
+    return [
+        *_inputs(kind, released.frozen_studies, build.frozen_studies),
+        *_options(kind, released.options, build.options),
+    ]
 
 
 def _submitted(build: Build) -> set[str]:
     return set(build.outputs.filter(use__in=[Use.MAIN, Use.PACKAGE]).values_list("path", flat=True))
 
 
-def _inputs(kind: Kind, old: list[Frozen], new: list[Frozen]) -> Iterator[str]:
+def _inputs(kind: Kind, old: list[FrozenStudy], new: list[FrozenStudy]) -> Iterator[str]:
     for before, after in zip(old, new, strict=False):
-        study = f"{after['name']}: " if len(new) > 1 else ""
-        for change in [*_files(before, after), *_details(kind, before["details"], after["details"])]:
+        study = f"{after.name}: " if len(new) > 1 else ""
+        for change in [*_files(before, after), *_details(kind, before.details, after.details)]:
             yield study + change
 
 
-def _files(old: Frozen, new: Frozen) -> Iterator[str]:
-    before = {file["name"]: file for file in old["files"]}
-    after = {file["name"]: file for file in new["files"]}
+def _files(old: FrozenStudy, new: FrozenStudy) -> Iterator[str]:
+    before = {file.name: file for file in old.files}
+    after = {file.name: file for file in new.files}
     for name in sorted(before | after):
         if name not in after:
             yield f"{name} is no longer used"
         elif name not in before:
             yield f"{name} was added"
-        elif before[name]["sha256"] != after[name]["sha256"]:
+        elif before[name].sha256 != after[name].sha256:
             yield f"{name} has changed"
-        elif any(before[name][field] != after[name][field] for field in ("taken_for", "dataset")):
+        elif before[name].taken_for != after[name].taken_for or before[name].dataset != after[name].dataset:
             yield f"{name} is taken for something else"
 
 
@@ -77,14 +82,18 @@ def _details(kind: Kind, old: dict[str, Any], new: dict[str, Any]) -> Iterator[s
         before, after = old.get(name), new.get(name)
         if before == after:
             continue
-        if name not in kind.detail_labels and isinstance(before or after, dict):
+        is_group = isinstance(before or after, dict)
+        if is_group and name not in kind.detail_labels:
             yield from _details(kind, before or {}, after or {})
-            continue
-        label = kind.detail_labels.get(name, name)
-        if isinstance(before, str) and isinstance(after, str):
-            yield _from_to(label, before, after)
-        elif before or after:
-            yield f"{label} changed"
+        else:
+            yield from _detail(kind.detail_labels.get(name, name), before, after)
+
+
+def _detail(label: str, before: object, after: object) -> Iterator[str]:
+    if isinstance(before, str) and isinstance(after, str):
+        yield _from_to(label, before, after)
+    elif before or after:
+        yield f"{label} changed"
 
 
 def _options(kind: Kind, old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:
@@ -101,4 +110,8 @@ def _as_shown(field: forms.Field, value: Any) -> str:
 
 
 def _from_to(label: str, before: str, after: str) -> str:
-    return f"{label} changed from {f'“{before}”' if before else 'blank'} to {f'“{after}”' if after else 'blank'}"
+    return f"{label} changed from {_quoted(before)} to {_quoted(after)}"
+
+
+def _quoted(value: str) -> str:
+    return f"“{value}”" if value else "blank"

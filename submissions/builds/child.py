@@ -1,6 +1,6 @@
 """The process in which one build runs, so that it can be stopped at once and cannot bring its worker down.
 
-It reads job.json in the folder given, prints its progress, and leaves result.json there.
+It reads its order from the folder given, prints its progress, and leaves the outcome there. See `handover`.
 """
 
 import json
@@ -11,45 +11,44 @@ import traceback
 from pathlib import Path
 from typing import Any
 
-from submissions.engine.findings import Finding, Refusal
+from submissions.builds.handover import OUTCOME_FILE, BuiltFile, Order, Outcome, ProgressReport
+from submissions.engine.findings import Refusal
 from submissions.engine.processes import kill_tree, when_parent_ends
-from submissions.engine.runs import Job, Result, Source, StudyFiles, collect_rarely, failure
+from submissions.engine.runs import Result, collect_rarely, failure
 from submissions.kinds.packages import kind_module
 
 
 def run(folder: Path) -> dict[str, Any]:
-    order = json.loads((folder / "job.json").read_text())
-    studies = [StudyFiles(study["details"], list(map(_file, study["files"]))) for study in order["inputs"]]
-    job = Job(studies, order["options"], order["date"], folder / "out", Path(order["cache"]))
+    """Returns the outcome in its JSON form."""
+    return _build(Order.read(folder)).as_json()
+
+
+def _build(order: Order) -> Outcome:
     try:
-        result: Result = kind_module(order["kind"], "job").run(job, _report)
+        result: Result = kind_module(order.kind, "job").run(order.job, _report)
     except Refusal as refusal:
-        return _refused([refusal.finding, *refusal.others])
+        return Outcome(findings=(refusal.finding, *refusal.others))
     except Exception as error:
         # The message may quote the study's data, so the log gets the place only.
         print(type(error).__name__, *traceback.format_tb(error.__traceback__), file=sys.stderr)
-        return _refused([failure(error)])
-    outputs = [
-        {"path": each.path.relative_to(job.out).as_posix(), "title": each.title, "use": each.use}
-        for each in result.outputs
-    ]
-    return {"built": True, "outputs": outputs, "findings": [finding.as_dict() for finding in result.findings]}
-
-
-def _file(frozen: dict[str, Any]) -> tuple[str, Source]:
-    return frozen["taken_for"], Source(Path(frozen["path"]), frozen["name"], frozen["dataset"], frozen["modified"])
-
-
-def _refused(findings: list[Finding]) -> dict[str, Any]:
-    return {"built": False, "outputs": [], "findings": [finding.as_dict() for finding in findings]}
+        return Outcome(findings=(failure(error),))
+    outputs = tuple(
+        BuiltFile(output.path.relative_to(order.job.out).as_posix(), output.title, output.use)
+        for output in result.outputs
+    )
+    return Outcome(tuple(result.findings), outputs, is_built=True)
 
 
 def _report(stage: str, done: float) -> None:
-    print(json.dumps([stage, done]), flush=True)
+    print(ProgressReport(stage, done).as_line(), flush=True)
+
+
+def _main(folder: Path) -> None:
+    when_parent_ends(lambda: kill_tree(os.getpid()))  # a dead worker's build is given to another
+    collect_rarely()
+    tempfile.tempdir = str(folder)  # the worker removes it, however this process ends
+    (folder / OUTCOME_FILE).write_text(json.dumps(run(folder)))
 
 
 if __name__ == "__main__":
-    when_parent_ends(lambda: kill_tree(os.getpid()))
-    collect_rarely()
-    tempfile.tempdir = sys.argv[1]  # the worker removes it, however this process ends
-    Path(sys.argv[1], "result.json").write_text(json.dumps(run(Path(sys.argv[1]))))
+    _main(Path(sys.argv[1]))

@@ -1,6 +1,7 @@
 """Starting and cancelling builds. The database is the truth; the broker only wakes a worker."""
 
 import logging
+from dataclasses import replace
 from typing import Any
 
 from django.db import transaction
@@ -12,7 +13,8 @@ from submissions.builds.celery import app
 from submissions.builds.study_folder import study_id
 from submissions.engine.findings import Refusal
 from submissions.files.choices import undecided
-from submissions.inputs import fingerprint, frozen_inputs, lock, options_of, unmet_needs
+from submissions.frozen import fingerprint_of
+from submissions.inputs import freeze, lock, options_of, unmet_needs
 from submissions.kinds.declarations import kinds
 from submissions.models import Build, Deliverable
 
@@ -21,7 +23,9 @@ TASK = "module5.build"
 
 
 def name_of(build: Build) -> str:
-    return f"{kinds()[build.deliverable.kind].title}, {'trial' if build.is_trial else 'build'} {build.number}"
+    title = kinds()[build.deliverable.kind].title
+    noun = "trial" if build.is_trial else "build"
+    return f"{title}, {noun} {build.number}"
 
 
 def start(deliverable: Deliverable, user: Any, trial: dict[str, Any] | None = None) -> Build:
@@ -38,38 +42,49 @@ def retry(build: Build, user: Any) -> Build:
     return _start(build.deliverable, user, trial | part, is_trial=build.is_trial)
 
 
-def _start(deliverable: Deliverable, user: Any, own_options: dict[str, Any], is_trial: bool) -> Build:
+def _start(deliverable: Deliverable, user: Any, overrides: dict[str, Any], is_trial: bool) -> Build:
+    """`overrides` are options for this build alone."""
     kind = kinds()[deliverable.kind]
-    studies = {study.pk: study for study in deliverable.studies.all()}
-    study_ids = {pk: study_id(study) for pk, study in studies.items()}  # reads a dataset, so before the lock
+    studies = list(deliverable.studies.order_by("id"))
+    study_ids = {study: study_id(study) for study in studies}  # reads a dataset, so before the lock
     with transaction.atomic():
-        lock(*studies.values())
+        lock(*studies)
         deliverable.refresh_from_db()
-        if unmet := unmet_needs(deliverable):
-            raise Refusal(
-                "build.not-ready", f"This cannot be built yet. It needs: {unmet[0].label}.", remedy="Upload that first."
-            )
-        inputs, options = frozen_inputs(deliverable), options_of(deliverable) | own_options
-        mark = fingerprint(inputs, options)
-        if same := deliverable.builds.filter(status__in=Build.ACTIVE, fingerprint=mark).first():
+        _require_needs(deliverable)
+        frozen_studies = freeze(deliverable)
+        options = options_of(deliverable) | overrides
+        fingerprint = fingerprint_of(frozen_studies, options)
+        if same := deliverable.builds.filter(status__in=Build.ACTIVE, fingerprint=fingerprint).first():
             return same  # a double click
-        for frozen in inputs:
-            frozen["study_id"] = study_ids[frozen["id"]]
-            frozen["findings"] = [finding.as_dict() for finding in undecided(studies[frozen["id"]], kind)]
+        inputs = [
+            replace(frozen, study_id=study_ids[study], findings=tuple(undecided(study, kind))).as_json()
+            for study, frozen in zip(studies, frozen_studies, strict=True)
+        ]
         build = deliverable.builds.create(
-            number=(deliverable.builds.aggregate(last=Max("number"))["last"] or 0) + 1,
+            number=_next_number(deliverable),
             inputs=inputs,
             options=options,
-            fingerprint=mark,
+            fingerprint=fingerprint,
             is_trial=is_trial or kind.is_part(options),
             started_by=user,
         )
         if not build.is_trial:
-            Deliverable.objects.filter(pk=deliverable.pk).update(latest=build, fingerprint=mark)
+            Deliverable.objects.filter(pk=deliverable.pk).update(latest=build, fingerprint=fingerprint)
         audit.record(user, deliverable, "Started a build", name_of(build))
         # Sent before the commit, the task could find no row.
         transaction.on_commit(lambda: send(build.pk))
     return build
+
+
+def _require_needs(deliverable: Deliverable) -> None:
+    if unmet := unmet_needs(deliverable):
+        message = f"This cannot be built yet. It needs: {unmet[0].label}."
+        raise Refusal("build.not-ready", message, remedy="Upload that first.")
+
+
+def _next_number(deliverable: Deliverable) -> int:
+    last = deliverable.builds.aggregate(last=Max("number"))["last"]
+    return (last or 0) + 1
 
 
 def send(build_id: int) -> None:
@@ -84,7 +99,6 @@ def send(build_id: int) -> None:
 def cancel(build: Build, user: Any) -> None:
     """The worker sees the new status within a second, and stops the build's processes."""
     with transaction.atomic():
-        if Build.objects.filter(pk=build.pk, status__in=Build.ACTIVE).update(
-            status=Build.Status.CANCELLED, ended=timezone.now()
-        ):
+        if_active = Build.objects.filter(pk=build.pk, status__in=Build.ACTIVE)
+        if if_active.update(status=Build.Status.CANCELLED, ended=timezone.now()):
             audit.record(user, build.deliverable, "Cancelled a build", name_of(build))

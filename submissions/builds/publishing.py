@@ -1,11 +1,8 @@
 """Recording how a build ended."""
 
-import json
-import re
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 from django.db import transaction
 from django.db.models import Q, QuerySet
@@ -13,6 +10,7 @@ from django.utils import timezone
 
 from submissions import audit, store
 from submissions.builds.control import name_of
+from submissions.builds.handover import BuiltFile, Outcome
 from submissions.engine import findings as plain
 from submissions.models import Build, Deliverable, Finding, Output
 
@@ -22,6 +20,35 @@ def this_attempt(build: Build) -> QuerySet[Build]:
     return Build.objects.filter(pk=build.pk, status=Build.Status.RUNNING, attempt=build.attempt)
 
 
+def publish_outcome(build: Build, outcome: Outcome, folder: Path = Path()) -> None:
+    """The files in `folder` are stored first; one transaction then makes them all visible."""
+    outputs = [_stored(build, output, folder) for output in outcome.outputs]
+    counts = Counter(finding.severity for finding in outcome.findings)
+    with transaction.atomic():
+        is_still_ours = this_attempt(build).update(
+            status=Build.Status.BUILT if outcome.is_built else Build.Status.FAILED,
+            stage="",
+            percent=100,
+            ended=timezone.now(),
+            errors=counts[plain.Severity.ERROR],
+            warnings=counts[plain.Severity.WARNING],
+        )
+        if not is_still_ours:  # cancelled, or given to another worker
+            return
+        Output.objects.bulk_create(outputs)
+        Finding.objects.bulk_create(Finding(build=build, **finding.as_dict()) for finding in outcome.findings)
+        if outcome.is_built and not build.is_trial:
+            has_none_later = Q(latest_built=None) | Q(latest_built_id__lt=build.pk)
+            Deliverable.objects.filter(has_none_later, pk=build.deliverable_id).update(latest_built=build)
+        action = "Build finished" if outcome.is_built else "Build failed"
+        hashes = [(output.path, "", output.sha256) for output in outputs]
+        audit.record(None, build.deliverable, action, name_of(build), hashes)
+
+
+def publish_failure(build: Build, finding: plain.Finding) -> None:
+    publish_outcome(build, Outcome(findings=(finding,)))
+
+
 def publish(
     build: Build,
     findings: Sequence[plain.Finding],
@@ -29,34 +56,18 @@ def publish(
     folder: Path = Path(),
     built: bool = False,
 ) -> None:
-    """Files are stored first; one transaction then makes them all visible."""
-    stored = [
-        Output(
-            build=build, sha256=store.put(folder / each["path"]), size=(folder / each["path"]).stat().st_size, **each
-        )
-        for each in outputs
-    ]
-    counts = Counter(finding.severity for finding in findings)
-    with transaction.atomic():
-        if not this_attempt(build).update(
-            status=Build.Status.BUILT if built else Build.Status.FAILED,
-            stage="",
-            percent=100,
-            ended=timezone.now(),
-            errors=counts[plain.Severity.ERROR],
-            warnings=counts[plain.Severity.WARNING],
-        ):
-            return
-        Output.objects.bulk_create(stored)
-        Finding.objects.bulk_create(Finding(build=build, **_storable(finding.as_dict())) for finding in findings)
-        if built and not build.is_trial:
-            older = Q(latest_built=None) | Q(latest_built_id__lt=build.pk)
-            Deliverable.objects.filter(older, pk=build.deliverable_id).update(latest_built=build)
-        hashes = [(output.path, "", output.sha256) for output in stored]
-        audit.record(None, build.deliverable, "Build finished" if built else "Build failed", name_of(build), hashes)
+    """`publish_outcome`, for an outcome in its parts."""
+    outcome = {"built": built, "outputs": outputs, "findings": [finding.as_dict() for finding in findings]}
+    publish_outcome(build, Outcome.from_json(outcome), folder)
 
 
-def _storable(finding: dict[str, Any]) -> dict[str, Any]:
-    """A finding may quote a broken file, and PostgreSQL takes neither NUL nor half a character."""
-    text = json.dumps(finding, ensure_ascii=False).encode(errors="replace").decode()
-    return dict(json.loads(re.sub(r"(?<!\\)((?:\\\\)*)\\u0000", r"\1?", text)))
+def _stored(build: Build, output: BuiltFile, folder: Path) -> Output:
+    file = folder / output.path
+    return Output(
+        build=build,
+        path=output.path,
+        title=output.title,
+        use=output.use,
+        sha256=store.put(file),
+        size=file.stat().st_size,
+    )

@@ -1,6 +1,8 @@
-"""The one Celery task: claim a build, run it in a process of its own, publish all of it or nothing."""
+"""The one Celery task: claim a build, run it in a process of its own, publish all of it or nothing.
 
-import json
+For what happens when a worker dies, see `recovery`.
+"""
+
 import logging
 import subprocess
 import sys
@@ -8,6 +10,7 @@ import tempfile
 import threading
 import time
 from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO, Any
 
@@ -20,17 +23,19 @@ from django.utils import timezone
 from submissions import store
 from submissions.builds.celery import app
 from submissions.builds.control import TASK
-from submissions.builds.publishing import publish, this_attempt
+from submissions.builds.handover import OUTPUTS_FOLDER, Order, Outcome, ProgressReport
+from submissions.builds.publishing import publish_failure, publish_outcome, this_attempt
 from submissions.engine import limits
-from submissions.engine.findings import NOWHERE, Finding, Refusal, by_severity
+from submissions.engine.findings import NOWHERE, Refusal, by_severity
 from submissions.engine.processes import kill_tree, memory_of
-from submissions.engine.runs import failure
+from submissions.engine.runs import Job, Source, StudyFiles, failure
 from submissions.formats.archives import MB
-from submissions.kinds.declarations import kinds
+from submissions.frozen import FrozenStudy
 from submissions.models import Build
 
 log = logging.getLogger(__name__)
 BEAT_SECONDS = 0.4
+FIRST_STAGE = "Starting"
 stopping = threading.Event()
 
 
@@ -57,36 +62,37 @@ def claim(build_id: int) -> Build | None:
         return None
     row = Build.objects.filter(pk=build_id, status=Build.Status.QUEUED, attempt=build.attempt)
     build.attempt += 1
-    changes = {"status": Build.Status.RUNNING, "stage": "Starting", "percent": 0, "began": now, "heard": now}
-    return build if row.update(attempt=build.attempt, **changes) else None
+    is_claimed = row.update(
+        status=Build.Status.RUNNING, attempt=build.attempt, stage=FIRST_STAGE, percent=0, began=now, heard=now
+    )
+    return build if is_claimed else None
 
 
 def _attempt(build: Build) -> None:
     done = threading.Event()
     threading.Thread(target=_keep_alive, args=(this_attempt(build), done), daemon=True).start()
     try:
-        with tempfile.TemporaryDirectory(
-            prefix=f"build-{build.pk}-", dir=settings.SCRATCH, ignore_cleanup_errors=True
-        ) as scratch:
-            folder = Path(scratch)
-            _write_job(build, folder)
-            if result := _supervise(build, folder):
-                at_start = [finding for study in build.inputs for finding in study.get("findings", [])]
-                findings = list(map(Finding.from_dict, [*result["findings"], *at_start]))
-                publish(
-                    build,
-                    by_severity(findings) if at_start else findings,
-                    result["outputs"],
-                    folder / "out",
-                    result["built"],
-                )
+        prefix = f"build-{build.pk}-"  # by which `upkeep.cleaning` knows that the folder is in use
+        with tempfile.TemporaryDirectory(prefix=prefix, dir=settings.SCRATCH, ignore_cleanup_errors=True) as scratch:
+            _build_in(Path(scratch), build)
     except Refusal as refusal:
-        publish(build, [refusal.finding])
+        publish_failure(build, refusal.finding)
     except Exception as error:
         log.exception("Build %s failed", build.pk)
-        publish(build, [failure(error)])
+        publish_failure(build, failure(error))
     finally:
         done.set()
+
+
+def _build_in(folder: Path, build: Build) -> None:
+    _order(build, folder).write(folder)
+    outcome = _run_child(build, folder)
+    if outcome is None:
+        return
+    known_at_start = [finding for study in build.frozen_studies for finding in study.findings]
+    if known_at_start:
+        outcome = replace(outcome, findings=tuple(by_severity([*outcome.findings, *known_at_start])))
+    publish_outcome(build, outcome, folder / OUTPUTS_FOLDER)
 
 
 def _keep_alive(row: QuerySet[Build], done: threading.Event) -> None:
@@ -97,39 +103,55 @@ def _keep_alive(row: QuerySet[Build], done: threading.Event) -> None:
         connection.close()
 
 
-def _write_job(build: Build, folder: Path) -> None:
-    inputs = [study | {"files": list(map(_with_path, study["files"]))} for study in build.inputs]
-    if kinds()[build.deliverable.kind].prints_folder:
-        for study in inputs:
-            study["details"] = study["details"] | {"study_id": study.get("study_id", "")}
+def _order(build: Build, folder: Path) -> Order:
     options = dict(build.options)
-    date = options.pop("date", "") or timezone.localdate(build.created).isoformat()
-    job = {"kind": build.deliverable.kind, "inputs": inputs, "options": options, "date": date}
-    (folder / "job.json").write_text(json.dumps(job | {"cache": str(settings.CACHE)}))
+    chosen_date = options.pop("date", "")
+    job = Job(
+        studies=[_fetched(study) for study in build.frozen_studies],
+        options=options,
+        date=chosen_date or timezone.localdate(build.created).isoformat(),
+        out=folder / OUTPUTS_FOLDER,
+        cache=settings.CACHE,
+    )
+    return Order(build.deliverable.kind, job)
 
 
-def _with_path(file: dict[str, Any]) -> dict[str, Any]:
-    return file | {"path": str(store.checked_path(file["sha256"], file["name"]))}
+def _fetched(study: FrozenStudy) -> StudyFiles:
+    """With each file on this machine, and checked against its hash."""
+    files = []
+    for file in study.files:
+        path = store.checked_path(file.sha256, file.name)
+        files.append((file.taken_for, Source(path, file.name, file.dataset, file.modified)))
+    return StudyFiles(study.details, files, study.study_id or "")
 
 
-def _supervise(build: Build, folder: Path) -> dict[str, Any] | None:
-    """The child's result; None if the build was cancelled, or is no longer this worker's."""
+@dataclass
+class _Progress:
+    """The latest that the child has reported."""
+
+    stage: str = FIRST_STAGE
+    percent: int = 0
+
+    def follow(self, lines: IO[bytes]) -> None:
+        for line in lines:
+            if report := ProgressReport.from_line(line):
+                self.stage = report.stage
+                with suppress(ValueError):  # a share of nothing is NaN
+                    percent = min(int(report.done * 100), 99)  # 100 is for a build that is published
+                    self.percent = max(self.percent, percent)
+
+
+def _run_child(build: Build, folder: Path) -> Outcome | None:
+    """None if the build was cancelled, or is no longer this worker's."""
     command = [sys.executable, "-P", "-m", "submissions.builds.child", str(folder)]
-    latest, began, row = {"stage": "Starting", "percent": 0}, time.monotonic(), this_attempt(build)
+    progress = _Progress()
     # In a session of its own, so that Ctrl-C reaches the worker alone and the build goes back to the queue.
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True) as child:
-        reader = threading.Thread(target=_follow, args=(child.stdout, latest), daemon=True)
+        reader = threading.Thread(target=progress.follow, args=(child.stdout,), daemon=True)
         reader.start()
         try:
-            while child.poll() is None:
-                if stopping.is_set():
-                    row.update(status=Build.Status.QUEUED, stage="", percent=0, spared=F("spared") + 1)
-                if not row.update(**latest):
-                    return None
-                limits.enforce("BUILD_MINUTES", (time.monotonic() - began) / 60, NOWHERE)
-                limits.enforce("BUILD_MEMORY_MB", memory_of(child.pid) / MB, NOWHERE)
-                with suppress(subprocess.TimeoutExpired):
-                    child.wait(BEAT_SECONDS)
+            if not _watch_to_its_end(child, build, progress):
+                return None
         finally:
             if child.poll() is None:
                 kill_tree(child.pid)
@@ -139,11 +161,21 @@ def _supervise(build: Build, folder: Path) -> dict[str, Any] | None:
             f"The build's process ended unexpectedly (status {child.returncode}), as when memory or disk runs out."
         )
         raise Refusal("build.died", message, remedy="Try again. If it happens again, tell the administrator.")
-    return dict(json.loads((folder / "result.json").read_text()))
+    return Outcome.read(folder)
 
 
-def _follow(lines: IO[bytes], latest: dict[str, Any]) -> None:
-    for line in lines:
-        with suppress(ValueError, TypeError):  # a library may print too
-            stage, done = json.loads(line)
-            latest.update(stage=stage.replace("\x00", ""), percent=max(latest["percent"], min(int(done * 100), 99)))
+def _watch_to_its_end(child: subprocess.Popen[bytes], build: Build, progress: _Progress) -> bool:
+    """Save its progress, and hold it to the limits. False as soon as the build is no longer this worker's."""
+    row = this_attempt(build)
+    began = time.monotonic()
+    while child.poll() is None:
+        if stopping.is_set():
+            row.update(status=Build.Status.QUEUED, stage="", percent=0, spared=F("spared") + 1)
+        is_still_ours = row.update(stage=progress.stage, percent=progress.percent)
+        if not is_still_ours:
+            return False
+        limits.enforce("BUILD_MINUTES", (time.monotonic() - began) / 60, NOWHERE)
+        limits.enforce("BUILD_MEMORY_MB", memory_of(child.pid) / MB, NOWHERE)
+        with suppress(subprocess.TimeoutExpired):
+            child.wait(BEAT_SECONDS)
+    return True

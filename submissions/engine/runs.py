@@ -76,8 +76,9 @@ class Result:
 class StudyFiles:
     """One study's share of a build, as the web application froze it."""
 
-    details: dict[str, Any]
+    details: dict[str, Any]  # the fields of the `Details` in the kind's job.py
     files: list[tuple[str, Source]]  # each with what it was taken for, oldest first
+    study_id: str = ""  # STUDYID, where the data gives one
 
     def all(self, *taken_for: str) -> list[Source]:
         return [source for use, source in self.files if use in taken_for]
@@ -88,20 +89,18 @@ class StudyFiles:
 
 @dataclass(frozen=True)
 class Job:
+    """What a kind's `job.run` is given."""
+
     studies: list[StudyFiles]
-    options: dict[str, Any]
-    date: str
+    options: dict[str, Any]  # the fields of the `Choices` in the kind's job.py
+    date: str  # that the outputs carry, as yyyy-mm-dd
     out: Path
     cache: Path
 
 
 def failure(error: BaseException) -> Finding:
     """What to tell the user of an exception that no input explains."""
-    if (
-        isinstance(error, OSError)
-        and (error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG))
-        or any(words in str(error) for words in ("No space left", "File too large", "disk is full"))
-    ):
+    if _is_disk_full(error):
         return Finding(
             "build.disk-full", Severity.ERROR, "The disk is full.", remedy="Free some space, then build again."
         )
@@ -118,3 +117,10 @@ def failure(error: BaseException) -> Finding:
     return Finding(
         "build.fault", Severity.ERROR, message, remedy="Try again. If it happens again, report it with the log."
     )
+
+
+def _is_disk_full(error: BaseException) -> bool:
+    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        return True
+    # SQLite and the libraries written in C have exceptions of their own.
+    return any(words in str(error) for words in ("No space left", "File too large", "disk is full"))

@@ -36,7 +36,7 @@ class Kind:
     can_pool: bool = False
     reads: Callable[[StoredFile], bool] = field(default=lambda file: True)  # of the files of its uses
     folder: str = ""  # where its outputs stand in the eCTD, if their own paths do not say; may hold {study}
-    prints_folder: bool = False  # its outputs name that folder, so its job is given `study_id` among the details
+    prints_folder: bool = False  # its outputs name that folder, by the `study_id` that its job is given
     study_id: Callable[[Study], str] = field(default=lambda study: "")  # where its own files overrule the data's
     detail_labels: Mapping[str, str] = field(default_factory=dict)  # to say which of `details` has changed
     part_options: Sequence[str] = ()  # with any of these set, only part of the deliverable is built
@@ -50,8 +50,19 @@ class Kind:
 
     def needs_shown(self, files: Sequence[StoredFile]) -> list[Need]:
         """A need that rests on a broken file gets no tick."""
-        sound = self.needs([file for file in files if not file.problem])
-        return [need if need in sound else replace(need, is_unreadable=need.is_met) for need in self.needs(files)]
+        by_sound_files = self.needs([file for file in files if not file.problem])
+        shown = []
+        for need in self.needs(files):
+            if need in by_sound_files:
+                shown.append(need)
+            else:
+                shown.append(replace(need, is_unreadable=need.is_met))
+        return shown
+
+
+def are_met(needs: Sequence[Need]) -> bool:
+    """Whether those are met without which nothing can be built."""
+    return all(need.is_met for need in needs if need.is_required)
 
 
 @cache
@@ -63,4 +74,4 @@ def kinds() -> dict[str, Kind]:
 def file_uses() -> dict[str, FileUse]:
     """In the order in which they are tried on an upload."""
     uses = {use.key: use for kind in kinds().values() for use in [DATASET, *kind.uses]}
-    return dict(sorted(uses.items(), key=lambda item: item[1].order))
+    return {use.key: use for use in sorted(uses.values(), key=lambda use: use.order)}

@@ -1,3 +1,5 @@
+"""Deliverables, their builds, and what a build leaves: outputs and findings."""
+
 from pathlib import Path, PurePosixPath
 
 from django.conf import settings
@@ -6,6 +8,7 @@ from django.urls import reverse
 
 from submissions import store
 from submissions.engine import findings
+from submissions.frozen import FrozenStudy
 from submissions.models.studies import Study
 
 
@@ -52,7 +55,7 @@ class Build(models.Model):
 
     deliverable = models.ForeignKey(Deliverable, models.PROTECT, related_name="builds")
     number = models.PositiveIntegerField()
-    inputs = models.JSONField()  # each study's details and files, frozen when the build was started
+    inputs = models.JSONField()  # the JSON form of `frozen_studies`
     options = models.JSONField()
     fingerprint = models.CharField(max_length=64)
     is_trial = models.BooleanField(default=False)
@@ -77,6 +80,11 @@ class Build(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("build", args=[self.pk])
+
+    @property
+    def frozen_studies(self) -> list[FrozenStudy]:
+        """Each study's details and files, as they were when the build was started."""
+        return [FrozenStudy.from_json(study) for study in self.inputs]
 
     @property
     def is_active(self) -> bool:

@@ -10,7 +10,8 @@ start_django()
 from django.contrib.auth.models import User  # noqa: E402
 from django.db import transaction  # noqa: E402
 
-from submissions.builds import inputs, publishing  # noqa: E402
+from submissions import inputs  # noqa: E402
+from submissions.builds import publishing  # noqa: E402
 from submissions.models import Deliverable, Study  # noqa: E402
 from submissions.studies.creation import create_study  # noqa: E402
 
