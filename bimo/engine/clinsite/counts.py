@@ -70,11 +70,16 @@ def names_in(text: str) -> list[str]:
 
 
 def describe(records: Records, rows: np.ndarray, names: list[str]) -> pd.Series:
-    text = pd.Series("", index=rows, dtype="str")
+    """Each of these records as `AESER=Y; AETERM=Headache`, without its blank values."""
+    stated: list[list[str]] = [[] for _ in rows]
     for name in dict.fromkeys(names):
-        values = records.variable(name).text().iloc[rows]
-        text = text + (f"{name}=" + values + "; ").where((values != "") & (name != "USUBJID"), "")
-    return text.str.removesuffix("; ")
+        if name == "USUBJID":  # it has a column of its own
+            continue
+        values = records.variable(name).text().array.take(rows).tolist()
+        for of_record, value in zip(stated, values, strict=True):
+            if value:
+                of_record.append(f"{name}={value}")
+    return pd.Series(["; ".join(of_record) for of_record in stated], index=rows, dtype="str")
 
 
 def count_all(study: Study) -> dict[str, Tally]:
@@ -134,7 +139,7 @@ def _tally(study: Study, rule: Rule, earlier: dict[str, Tally]) -> Tally:
     if variable not in SUBJECT_COUNTS and not rule.unique_by:
         rule = counting_repeats_once(rule, records, mask)
     rows = np.flatnonzero(mask)
-    repeated = _keys(rule, records).iloc[rows].duplicated().to_numpy()
+    repeated = _repeats_among(rows, rule, records)
     return Tally(rule, records, rows[~repeated], rows[repeated])
 
 
@@ -190,15 +195,18 @@ def _without_run_in(study: Study, records: Records, mask: np.ndarray) -> np.ndar
     return np.asarray(mask & ~run_in_only)
 
 
-def _keys(rule: Rule, records: Records) -> pd.DataFrame:
-    """Records that agree in all of these count once."""
-    keys = {"subject": records.subject}
+def _repeats_among(rows: np.ndarray, rule: Rule, records: Records) -> np.ndarray:
+    """Which of these records agree with an earlier one: in the subject, and for events in the Unique By too."""
     if rule.variable in SUBJECT_COUNTS:
-        return pd.DataFrame(keys)
+        return np.asarray(pd.Index(records.subject[rows]).duplicated())
     if not rule.unique_by:
-        return pd.DataFrame(keys | {"record": np.arange(len(records))})
+        return np.zeros(len(rows), dtype=bool)
+    keys = {"subject": records.subject[rows]}
     try:
-        return pd.DataFrame(keys | {name: records.variable(name).coded()[0] for name in names_in(rule.unique_by)})
+        for name in names_in(rule.unique_by):
+            codes, _ = records.variable(name).coded()
+            keys[name] = codes[rows]
     except Refusal as refusal:
-        found = refusal.finding
-        raise Refusal(found.code, found.message, rule.unique_by_at, found.remedy) from refusal
+        finding = refusal.finding
+        raise Refusal(finding.code, finding.message, rule.unique_by_at, finding.remedy) from refusal
+    return np.asarray(pd.DataFrame(keys).duplicated())

@@ -2,6 +2,7 @@
 
 import shutil
 from datetime import datetime
+from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -29,6 +30,7 @@ FLOATS = ("TRTEFFR1", "TRTEFFR2", "TRTEFFS", "SITEEFFE", "SITEEFFS", "FINLDISC")
 GUIDE_VERSIONS = {"v1": "1.0", "v2": "2.0", "v3": "3.0"}
 
 
+@cache
 def cdisc_file(name: str) -> Path:
     """From defineutils, which ships CDISC's schemas and stylesheet. Importing it would take a second."""
     spec = find_spec("defineutils")
@@ -210,8 +212,13 @@ def _terms(variable: LayoutVariable, dataset: Dataset) -> list[str]:
     return sorted(set(dataset.frame[variable.name]) - {""}) if is_coded else []
 
 
+@cache
+def _schema() -> etree.XMLSchema:
+    return etree.XMLSchema(file=str(cdisc_file("define2-1-0.xsd")))
+
+
 def validate(path: Path) -> None:
-    schema = etree.XMLSchema(file=str(cdisc_file("define2-1-0.xsd")))
+    schema = _schema()
     if not schema.validate(etree.parse(str(path))):
         fault = schema.error_log[0]
         message = f"define.xml does not pass the Define-XML 2.1 schema, so it is not offered: {fault.message}"

@@ -1,8 +1,9 @@
 """Putting a study's clinsite rows together: one for each site, arm, cohort and endpoint."""
 
 from collections import Counter
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from bimo.engine.clinsite import applications
@@ -16,7 +17,6 @@ from submissions.engine.text import natural
 
 GROUP = ["SITEID", "ARM", "COHORT"]
 SCREEN_FAILURE = "Screen Failure"
-Group = tuple[str, str, str]
 Row = dict[str, Any]
 ENDPOINT_VARIABLES = (
     "ENDPOINT",
@@ -32,8 +32,19 @@ ENDPOINT_VARIABLES = (
 ADMINISTRATIVE = ("TITLE", "SPONCNT", "SPONSOR", "IND", "UNDERIND")
 
 
+class Group(NamedTuple):
+    """The subjects who share a row of clinsite."""
+
+    site: str
+    arm: str
+    cohort: str
+
+
 def groups_of(study: Study, subjects: Any) -> list[Group]:
-    return list(study.subjects.iloc[subjects][GROUP].itertuples(index=False, name=None))
+    """The site, arm and cohort of the subjects at these rows of `study.subjects`."""
+    rows = np.asarray(subjects, dtype=int)
+    sites, arms, cohorts = (study.subjects[column].to_numpy()[rows] for column in GROUP)
+    return list(map(Group, sites, arms, cohorts))
 
 
 def site_rows(study: Study, tallies: dict[str, Tally], sites: dict[str, Site]) -> list[Row]:

@@ -3,15 +3,17 @@
 import json
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from bimo.engine.clinsite import classes
 from bimo.engine.clinsite.efficacy import POPULATIONS, results_of
+from bimo.engine.clinsite.endpoints import Endpoint
 from bimo.engine.clinsite.rows import GROUP
 from bimo.engine.clinsite.section import Section
+from bimo.engine.study.model import Study
 from bimo.engine.study.records import SUBJECTS, Records
 from submissions.engine.runs import Output, Use
 from submissions.formats.datasets.model import Dataset
@@ -23,77 +25,30 @@ KEYS = ["STUDYID", *GROUP, "ENDPOINT"]
 COLUMNS = [*KEYS, "Variable", "USUBJID", "Dataset", "Record", "Values"]
 
 
-def _evidence(section: Section) -> Iterator[pd.DataFrame]:
-    study, layout = section.study, section.study.layout
+class _Source(NamedTuple):
+    """The records behind one variable of clinsite."""
 
-    def frame(variable: str, endpoint: str, records: Records, rows: np.ndarray, details: pd.Series) -> pd.DataFrame:
-        found = study.subjects.iloc[records.subject[rows]][["USUBJID", *GROUP]].reset_index(drop=True)
-        is_joined = records.name == SUBJECTS
-        return found.assign(
-            STUDYID=study.id,
-            ENDPOINT=endpoint,
-            Variable=layout.name_of(variable),
-            Dataset=", ".join(each.name for each in study.data.subject_level)
-            if is_joined
-            else records.origin.names[rows],
-            Record=np.nan if is_joined else records.origin.numbers[rows].astype(float),
-            Values=details.to_numpy(),
-        )[COLUMNS]
-
-    for variable, tally in section.tallies.items():
-        if variable in layout:
-            yield frame(variable, "", tally.records, tally.rows, tally.details())
-    for endpoint in section.endpoints:
-        for suffix, population in POPULATIONS.items():
-            results = results_of(endpoint, study, population)
-            shown = {f"TRTEFFR{suffix}": results}
-            if endpoint.statistic == "events":
-                shown = {
-                    f"TRTEFFR{suffix}": results[results["value"] == 1],
-                    f"CENSOR{suffix}": results[results["value"] == 0],
-                }
-            for variable, own in shown.items():
-                if variable in layout and endpoint.records is not None:
-                    rows = own.index.to_numpy()
-                    yield frame(variable, endpoint.name, endpoint.records, rows, endpoint.details(rows))
+    variable: str
+    endpoint: str
+    records: Records
+    rows: np.ndarray
+    details: pd.Series
 
 
 def write_trace(sections: list[Section], dataset: Dataset, out: Path) -> list[Output]:
-    layout = sections[0].study.layout
-    frames = [frame for section in sections for frame in _evidence(section)]
-    evidence = pd.concat(frames) if frames else pd.DataFrame(columns=COLUMNS)
-    evidence = evidence.sort_values([*KEYS[:4], "Variable", "ENDPOINT", "USUBJID"], kind="stable")
-    values = dataset.frame.astype(object).where(dataset.frame.notna(), None).to_numpy().tolist()
+    evidence = _evidence(sections)
+    values = _values(dataset)
     classed = [row for section in sections for row in classes.classes_of(section)]
     sheets: dict[str, Any] = {
         "Clinsite": [list(dataset.types), *values],
-        "Rules": [
-            ["STUDYID", "Variable", "Label", "Rule"],
-            *([s.study.id, v.name, v.label, s.methods[v.meaning].text] for s in sections for v in layout.variables),
-        ],
+        "Rules": _rules_sheet(sections),
         "Records": [COLUMNS, *evidence.to_numpy().tolist()],
-        "Datasets": [
-            ["STUDYID", "Dataset", "File", "Records", "Variables"],
-            *(
-                [s.study.id, name, *counts]
-                for s in sections
-                for name, counts in sorted(s.study.data.library.row_counts.items())
-            ),
-        ],
+        "Datasets": _datasets_sheet(sections),
         "Classes": [classes.HEADINGS, *classed],
     }
     write_workbook(out / "traceability.xlsx", sheets)
-    table = {
-        "variables": [
-            {"name": v.name, "label": v.label, "meaning": v.meaning, "type": v.type} for v in layout.variables
-        ],
-        "rows": values,
-        "keys": [[row.get(key) or "" for key in KEYS] for section in sections for row in section.rows],
-        "methods": {s.study.id: {name: method.text for name, method in s.methods.items()} for s in sections},
-        "statistics": {s.study.id: {endpoint.name: endpoint.statistic for endpoint in s.endpoints} for s in sections},
-    }
     (out / TABLE).parent.mkdir(exist_ok=True)
-    (out / TABLE).write_text(json.dumps(table))
+    (out / TABLE).write_text(json.dumps(_table_for_pages(sections, values)))
     (out / CLASSES).write_text(json.dumps([row._asdict() for row in classed]))
     evidence.to_parquet(out / EVIDENCE, index=False)
     return [
@@ -102,3 +57,87 @@ def write_trace(sections: list[Section], dataset: Dataset, out: Path) -> list[Ou
         Output(out / EVIDENCE, "Records behind clinsite", Use.PAGE),
         Output(out / CLASSES, "Which value went to which class", Use.PAGE),
     ]
+
+
+def _evidence(sections: list[Section]) -> pd.DataFrame:
+    """A row for each record that is counted, or that gives a result."""
+    parts = [_evidence_of(source, section.study) for section in sections for source in _sources(section)]
+    evidence = pd.concat(parts) if parts else pd.DataFrame(columns=COLUMNS)
+    return evidence.sort_values(["STUDYID", *GROUP, "Variable", "ENDPOINT", "USUBJID"], kind="stable")
+
+
+def _sources(section: Section) -> Iterator[_Source]:
+    for variable, tally in section.tallies.items():
+        if variable in section.study.layout:
+            yield _Source(variable, "", tally.records, tally.rows, tally.details())
+    for endpoint in section.endpoints:
+        yield from _sources_of_endpoint(endpoint, section.study)
+
+
+def _sources_of_endpoint(endpoint: Endpoint, study: Study) -> Iterator[_Source]:
+    if endpoint.records is None:
+        return
+    for suffix, population in POPULATIONS.items():
+        results = results_of(endpoint, study, population)
+        by_variable = {f"TRTEFFR{suffix}": results}
+        if endpoint.statistic == "events":
+            by_variable = {
+                f"TRTEFFR{suffix}": results[results["value"] == 1],
+                f"CENSOR{suffix}": results[results["value"] == 0],
+            }
+        for variable, shown in by_variable.items():
+            if variable in study.layout:
+                rows = shown.index.to_numpy()
+                yield _Source(variable, endpoint.name, endpoint.records, rows, endpoint.details(rows))
+
+
+def _evidence_of(source: _Source, study: Study) -> pd.DataFrame:
+    records, rows = source.records, source.rows
+    subjects = records.subject[rows]
+    columns: dict[str, Any] = {name: study.subjects[name].array.take(subjects) for name in ["USUBJID", *GROUP]}
+    columns["STUDYID"] = study.id
+    columns["ENDPOINT"] = source.endpoint
+    columns["Variable"] = study.layout.name_of(source.variable)
+    columns["Values"] = source.details.to_numpy()
+    if records.name == SUBJECTS:  # no file of the user's, so it has no record numbers
+        columns["Dataset"] = ", ".join(dataset.name for dataset in study.data.subject_level)
+        columns["Record"] = np.nan
+    else:
+        columns["Dataset"] = records.origin.names[rows]
+        columns["Record"] = records.origin.numbers[rows].astype(float)
+    return pd.DataFrame({name: columns[name] for name in COLUMNS})
+
+
+def _values(dataset: Dataset) -> list[list[Any]]:
+    """By row, with None for a missing number."""
+    rows = dataset.frame.to_numpy(dtype=object).tolist()
+    return [[None if pd.isna(value) else value for value in row] for row in rows]
+
+
+def _rules_sheet(sections: list[Section]) -> list[list[str]]:
+    rows = [["STUDYID", "Variable", "Label", "Rule"]]
+    for section in sections:
+        for variable in section.study.layout.variables:
+            rows.append([section.study.id, variable.name, variable.label, section.methods[variable.meaning].text])
+    return rows
+
+
+def _datasets_sheet(sections: list[Section]) -> list[list[Any]]:
+    rows: list[list[Any]] = [["STUDYID", "Dataset", "File", "Records", "Variables"]]
+    for section in sections:
+        for name, (file, records, variables) in sorted(section.study.data.library.row_counts.items()):
+            rows.append([section.study.id, name, file, records, variables])
+    return rows
+
+
+def _table_for_pages(sections: list[Section], values: list[list[Any]]) -> dict[str, Any]:
+    variables = [
+        {"name": variable.name, "label": variable.label, "meaning": variable.meaning, "type": variable.type}
+        for variable in sections[0].study.layout.variables
+    ]
+    keys, methods, statistics = [], {}, {}
+    for section in sections:
+        keys += [[row.get(key) or "" for key in KEYS] for row in section.rows]
+        methods[section.study.id] = {name: method.text for name, method in section.methods.items()}
+        statistics[section.study.id] = {endpoint.name: endpoint.statistic for endpoint in section.endpoints}
+    return {"variables": variables, "rows": values, "keys": keys, "methods": methods, "statistics": statistics}

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from bimo.engine.clinsite.section import Section
+from bimo.engine.fdf.sites import Site
 from bimo.engine.spec.sheets import SHEETS
 from submissions.engine.runs import Output
 from submissions.formats.pdf.drawing.fonts import Fonts
@@ -19,51 +20,45 @@ SUMMARY = {
 NOT_AVAILABLE = "n/a"
 
 
-def site_summary(section: Section) -> ReportTable:
-    def counts(site: str | None) -> list[str]:
-        return [
-            NOT_AVAILABLE if (total := section.total(variable, site)) is None else str(total) for variable in SUMMARY
-        ]
+def total_text(section: Section, variable: str, site: str | None = None) -> str:
+    total = section.total(variable, site)
+    return NOT_AVAILABLE if total is None else str(total)
 
-    rows = [
-        [site.id, site.principal.name if site.principal else "", site.country, *counts(site.id)]
-        for site in section.sites.values()
-    ]
+
+def site_summary(section: Section) -> ReportTable:
+    rows = []
+    for site in section.sites.values():
+        investigator = site.principal.name if site.principal else ""
+        counts = [total_text(section, variable, site.id) for variable in SUMMARY]
+        rows.append([site.id, investigator, site.country, *counts])
+    totals = [total_text(section, variable) for variable in SUMMARY]
+    rows.append(["Total", "", "", *totals])
     notes = ["Treated subjects are the safety population. Discontinuations are counted among them."]
-    if NOT_AVAILABLE in counts(None):
+    if NOT_AVAILABLE in totals:
         notes.append(f"{NOT_AVAILABLE}: the study's data has no source for this count.")
     headings = ["Site", "Principal Investigator", "Country", *SUMMARY.values()]
-    return ReportTable(
-        "Summary of Subjects by Site", headings, [*rows, ["Total", "", "", *counts(None)]], range(3, 7), notes
-    )
+    return ReportTable("Summary of Subjects by Site", headings, rows, range(3, 7), notes)
 
 
 def finance_summary(section: Section) -> ReportTable:
-    rows = []
-    for site in section.sites.values():
-        people = sorted(site.people, key=lambda person: not person.is_principal)
-        own = [
-            [
-                person.name or "Not named",
-                "Principal Investigator" if person.is_principal else "Sub-Investigator",
-                str(person.amount),
-            ]
-            for person in people
-        ]
-        for number, cells in enumerate(own or [["Not in the FDF", "", ""]]):
-            whole = site.disclosure
-            rows.append(
-                [
-                    site.id,
-                    *cells,
-                    *(["", ""] if number else [str(whole) if whole.exact is not None else "", whole.category]),
-                ]
-            )
+    rows = [row for site in section.sites.values() for row in _finance_rows(site)]
     headings = ["Site", "Investigator", "Role", "Amount Disclosed", "Site Total", "Site Disclosure"]
     notes = ["None: nothing to disclose. A site's total is shown only where each of its amounts is a figure."]
     if any(site.disclosure.not_obtained for site in section.sites.values()):
         notes.append("Not obtained: there is no disclosure form, so the amount is unknown.")
     return ReportTable("Financial Disclosures by Site", headings, rows, (3, 4), notes)
+
+
+def _finance_rows(site: Site) -> list[list[str]]:
+    """A row for each person, the principal investigator first. The site's total stands on the first alone."""
+    people = []
+    for person in sorted(site.people, key=lambda person: not person.is_principal):
+        role = "Principal Investigator" if person.is_principal else "Sub-Investigator"
+        people.append([person.name or "Not named", role, str(person.amount)])
+    first, *others = people or [["Not in the FDF", "", ""]]
+    disclosure = site.disclosure
+    total = "" if disclosure.exact is None else str(disclosure)
+    return [[site.id, *first, total, disclosure.category], *([site.id, *cells, "", ""] for cells in others)]
 
 
 def investigators(section: Section) -> ReportTable:
@@ -72,14 +67,8 @@ def investigators(section: Section) -> ReportTable:
         person = site.principal
         contacts = [("Phone", person.phone), ("Fax", person.fax), ("Email", person.email)] if person else []
         address = "\n".join(filter(None, [site.institution, site.address]))
-        rows.append(
-            [
-                site.id,
-                person.name if person else "Not given",
-                address,
-                "\n".join(f"{way}: {text}" for way, text in contacts if text),
-            ]
-        )
+        contact = "\n".join(f"{way}: {text}" for way, text in contacts if text)
+        rows.append([site.id, person.name if person else "Not given", address, contact])
     return ReportTable(
         "Clinical Sites and Investigators", ["Site", "Principal Investigator", "Address", "Contact"], rows
     )

@@ -19,12 +19,10 @@ class PerSubject:
 
     def first(self, *names: str) -> pd.Series:
         """The first value among these subject-level variables."""
-        values = self.blank
-        for name in names:
-            if self.has(name):
-                written = self.subjects.variable(name).text().str.strip()
-                values = written if values is self.blank else values.where(values != "", written)
-        return values
+        columns = [self.subjects.variable(name).text().str.strip() for name in names if self.has(name)]
+        if not columns:
+            return self.blank
+        return columns[0] if len(columns) == 1 else otherwise(*columns)
 
     def has(self, name: str) -> bool:
         dataset, _, variable = name.rpartition(".")
@@ -42,7 +40,9 @@ class PerSubject:
         if records is None:
             return self.blank
         values = records.text_of(*names)
-        rows = (values != "").to_numpy() & (True if chosen is None else np.asarray(chosen))
+        rows = (values != "").to_numpy()
+        if chosen is not None:
+            rows = rows & np.asarray(chosen)
         texts: dict[int, dict[str, None]] = {}
         for subject, text in zip(records.subject[rows].tolist(), values[rows].tolist(), strict=True):
             texts.setdefault(subject, {})[text] = None
@@ -66,7 +66,7 @@ def joined(*parts: pd.Series) -> pd.Series:
 
 def otherwise(*parts: pd.Series) -> pd.Series:
     """Each subject's first text."""
-    values = parts[0]
-    for part in parts[1:]:
-        values = values.where(values != "", part)
-    return values
+    values = parts[0].to_numpy(dtype=object)
+    for part in parts[1:]:  # in NumPy, since pandas spends far longer on each call than on the values
+        values = np.where(values != "", values, part.to_numpy(dtype=object))
+    return pd.Series(values, index=parts[0].index, dtype="str")

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -128,6 +129,20 @@ def subject_ids(dataset: Dataset) -> pd.Series:
     return dataset.variable("USUBJID").text().str.strip()
 
 
+class _Joined(NamedTuple):
+    """Another dataset's variable, with a value for each of our records."""
+
+    variable: Variable
+    covered: np.ndarray  # the records that the other dataset knows
+
+    def completed_by(self, other: "_Joined") -> "_Joined":
+        """As a screen failure, who is not in ADSL, takes its value from DM."""
+        if other.variable.type != self.variable.type:
+            return self
+        values = self.variable.values.where(self.covered, other.variable.values)
+        return _Joined(replace(self.variable, values=values), self.covered | other.covered)
+
+
 class Records:
     """A dataset whose variables include those of its SUPP--, ADSL, DM and SUBJECTS."""
 
@@ -136,6 +151,7 @@ class Records:
         self.name = dataset.name
         self.origin = origin or Traced.of(dataset)
         self._derived: dict[Derivation, dict[str, Variable]] = {}
+        self._rows_in: dict[Records, np.ndarray] = {}  # for each of our records, its subject's row in the other
 
     def __len__(self) -> int:
         return len(self.dataset)
@@ -151,12 +167,11 @@ class Records:
 
     def has(self, name: str) -> bool:
         try:
-            self.variable(name)
+            return self._find(name) is not None
         except Refusal as refusal:
             if refusal.finding.code.startswith("spec.unknown"):
                 return False
             raise
-        return True
 
     def derivation_of(self, name: str) -> Derivation | None:
         if self.dataset.has(name):
@@ -178,9 +193,12 @@ class Records:
 
     def text_of(self, *names: str) -> pd.Series:
         """Each record's first value among these variables of the dataset's own. Blank where it has none."""
-        values = pd.Series("", index=self.dataset.frame.index, dtype="str")
-        for name in filter(self.dataset.has, names):
-            values = values.where(values != "", self.dataset.variable(name).text().str.strip())
+        columns = [self.dataset.variable(name).text().str.strip() for name in names if self.dataset.has(name)]
+        if not columns:
+            return pd.Series("", index=self.dataset.frame.index, dtype="str")
+        values = columns[0].rename(None)
+        for column in columns[1:]:
+            values = values.where(values != "", column)
         return values
 
     @property
@@ -192,12 +210,12 @@ class Records:
         return [name for name in supp.dataset.frame["QNAM"].str.upper().unique() if not self.dataset.has(name)]
 
     def names(self) -> list[str]:
-        sources = [self.study[name].dataset for name in self._neighbours()]
-        found = [
-            self.dataset.types,
-            *(s.frame["QNAM"].str.upper().unique() if _is_supp(s) else s.types for s in sources),
-        ]
-        return list(dict.fromkeys(name for names in found for name in names))
+        """Every variable within reach, the dataset's own first."""
+        names = list(self.dataset.types)
+        for neighbour in self._neighbours():
+            dataset = self.study[neighbour].dataset
+            names.extend(dataset.frame["QNAM"].str.upper().unique() if _is_supp(dataset) else dataset.types)
+        return list(dict.fromkeys(names))
 
     def _neighbours(self) -> list[str]:
         if not self.dataset.has("USUBJID"):
@@ -206,48 +224,51 @@ class Records:
         return [name for name in dict.fromkeys(names) if name != self.name and name in self.study]
 
     def variable(self, name: str) -> Variable:
-        *qualifiers, bare = name.upper().split(".")
-        source = qualifiers[-1] if qualifiers else ""
-        if source in ("", self.name) and self.dataset.has(bare):
-            return self.dataset.variable(bare)
-        if source in ("", self.name) and (derived := self.derived(bare)):
-            return derived
-        sources = self._neighbours() if source in ("", self.name) else [source]
-        found: Variable | None = None
-        covered = np.zeros(len(self), dtype=bool)
-        for other in sources:
-            joined = self._join(self.study[other].dataset, bare)
-            if joined and not found:
-                found, covered = joined
-            elif joined and found and joined[0].type == found.type:  # a screen failure's value comes from DM
-                found, covered = (
-                    replace(found, values=found.values.where(covered, joined[0].values)),
-                    covered | joined[1],
-                )
-            if found and covered.all():
-                break
+        """`AGE` is looked for here and then among the neighbours; `DM.AGE` in DM alone."""
+        found = self._find(name)
         if found is None:
+            source, bare_name = _split_name(name)
             owner = self.study[source] if source else self
-            raise no_such_variable(owner.name, bare, owner.names())
+            raise no_such_variable(owner.name, bare_name, owner.names())
         return found
 
-    def _join(self, other: Dataset, name: str) -> tuple[Variable, np.ndarray] | None:
-        if _is_supp(other):
-            return self._qualifier(other, name)
-        if not other.has(name):
-            return None
-        ids = subject_ids(other)
-        if other.name not in ("ADSL", "DM") and ids.duplicated().any():
-            raise Refusal(
-                "spec.not-one-per-subject",
-                f"{other.name}.{name} cannot be joined to {self.name}: {other.name} has several records for a subject.",
-                remedy="Use a variable of ADSL, DM or a SUPP-- dataset.",
-            )
-        variable = other.variable(name)
-        values, covered = _look_up(variable, ids, self.ids)
-        return replace(variable, values=values), covered
+    def _find(self, name: str) -> Variable | None:
+        source, bare_name = _split_name(name)
+        if source not in ("", self.name):
+            return self._from_others([source], bare_name)
+        if self.dataset.has(bare_name):
+            return self.dataset.variable(bare_name)
+        return self.derived(bare_name) or self._from_others(self._neighbours(), bare_name)
 
-    def _qualifier(self, supp: Dataset, name: str) -> tuple[Variable, np.ndarray] | None:
+    def _from_others(self, sources: list[str], name: str) -> Variable | None:
+        found: _Joined | None = None
+        for source in sources:
+            joined = self._join(self.study[source], name)
+            if joined is None:
+                continue
+            found = found.completed_by(joined) if found else joined
+            if found.covered.all():
+                break
+        return found.variable if found else None
+
+    def _join(self, other: "Records", name: str) -> _Joined | None:
+        if _is_supp(other.dataset):
+            return self._qualifier(other.dataset, name)
+        if not other.dataset.has(name):
+            return None
+        if other not in self._rows_in:
+            if other.name not in ("ADSL", "DM") and other.ids.duplicated().any():
+                message = (
+                    f"{other.name}.{name} cannot be joined to {self.name}: "
+                    f"{other.name} has several records for a subject."
+                )
+                raise Refusal(
+                    "spec.not-one-per-subject", message, remedy="Use a variable of ADSL, DM or a SUPP-- dataset."
+                )
+            self._rows_in[other] = _first_rows(other.ids, self.ids)
+        return _taken(other.dataset.variable(name), self._rows_in[other], self.ids.index)
+
+    def _qualifier(self, supp: Dataset, name: str) -> _Joined | None:
         rows = supp.frame["QNAM"].str.upper() == name
         if not rows.any():
             return None
@@ -262,18 +283,33 @@ class Records:
             if link:
                 theirs += "\t" + supp.variable("IDVARVAL").text()[part].str.strip().str.removesuffix(".0")
                 ours = ours + "\t" + self.dataset.variable(link).text()
-            found, covered = _look_up(Variable(name, "", Type.TEXT, supp.variable("QVAL").text()[part]), theirs, ours)
-            values = values.where(~covered, found)
+            qualifier = Variable(name, "", Type.TEXT, supp.variable("QVAL").text()[part])
+            joined = _taken(qualifier, _first_rows(theirs, ours), ours.index)
+            values = values.where(~joined.covered, joined.variable.values)
         label = supp.frame["QLABEL"][rows].iloc[0] if supp.has("QLABEL") else ""
-        return Variable(name, label, Type.TEXT, values), (values != "").to_numpy()
+        return _Joined(Variable(name, label, Type.TEXT, values), (values != "").to_numpy())
 
 
 def _is_supp(dataset: Dataset) -> bool:
     return dataset.has("QNAM") and dataset.has("QVAL")
 
 
-def _look_up(variable: Variable, keys: pd.Series, wanted: pd.Series) -> tuple[pd.Series, np.ndarray]:
-    first = ~keys.duplicated()
-    positions = pd.Index(keys[first]).get_indexer(wanted)
-    values = pd.Series(variable.values[first].array.take(positions, allow_fill=True), index=wanted.index)
-    return values.fillna("") if variable.type == Type.TEXT else values, positions >= 0
+def _split_name(name: str) -> tuple[str, str]:
+    """`ADaM.ADSL.AGE` gives ADSL and AGE. `AGE` names no dataset."""
+    *qualifiers, bare_name = name.upper().split(".")
+    return (qualifiers[-1] if qualifiers else ""), bare_name
+
+
+def _first_rows(keys: pd.Series, wanted: pd.Series) -> np.ndarray:
+    """The first row of `keys` that holds each wanted key, or -1."""
+    is_first = ~keys.duplicated().to_numpy()
+    positions = pd.Index(keys[is_first]).get_indexer(wanted)
+    rows = np.append(np.flatnonzero(is_first), -1)  # so that position -1 gives -1
+    return np.asarray(rows[positions])
+
+
+def _taken(variable: Variable, rows: np.ndarray, index: pd.Index) -> _Joined:
+    """The variable's values at these rows; missing at -1."""
+    missing = "" if variable.type == Type.TEXT else np.nan
+    values = pd.Series(variable.values.array.take(rows, allow_fill=True, fill_value=missing), index=index)
+    return _Joined(replace(variable, values=values), rows >= 0)
