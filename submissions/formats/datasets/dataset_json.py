@@ -17,7 +17,7 @@ from submissions.formats.decoding import decode
 NUMBERS = ("integer", "float", "double", "decimal")
 GROUPED = re.compile(r"\s*[+-]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?\s*")
 # Half of a surrogate pair, which is left where a text was cut inside a character, is no character.
-WHOLE_OR_HALF_ESCAPE = re.compile(r"\\(?:\\|ud[89ab]..\\ud[c-f]..|(ud[89a-f]..))", re.I)
+WHOLE_OR_HALF_ESCAPE = re.compile(r"\\(?:\\|ud[89ab]..\\ud[c-f]..|(?P<half>ud[89a-f]..))", re.I)
 
 
 def is_compressed(head: bytes) -> bool:
@@ -25,19 +25,9 @@ def is_compressed(head: bytes) -> bool:
 
 
 def read_dataset_json(source: Source, findings: Findings, encoding: str) -> Dataset:
-    limits.enforce("DATASET_MB", source.path.stat().st_size / MB, source.location)
-    data = read_bytes(source)
-    if is_compressed(data):
-        data = _inflate(data, source)
-    limits.enforce("DATASET_CELLS", data.count(b",") + data.count(b"]"), source.location)  # one ends each value
-    text = decode(data, source.location, findings, encoding)
-    head, rows = _parse(WHOLE_OR_HALF_ESCAPE.sub(lambda found: "\ufffd" if found[1] else found[0], text), source)
+    head, rows = _parse(_text_of(source, findings, encoding), source)
+    _check_whole(head, rows, source)
     columns = head["columns"]
-    if head.get("records") not in (None, len(rows), str(len(rows))):
-        raise _broken(source, f"it states {head['records']} records and holds {len(rows)}")
-    for number, row in enumerate(rows, 1):
-        if not isinstance(row, list) or len(row) != len(columns):
-            raise _broken(source, f"record {number} does not have {len(columns)} values", number)
     values = zip(*rows, strict=True) if rows else [() for _ in columns]
     try:
         variables = [
@@ -48,6 +38,25 @@ def read_dataset_json(source: Source, findings: Findings, encoding: str) -> Data
     except OverflowError as error:
         raise _broken(source, "a number is too large") from error
     return Dataset.of(variables, source.name, label=str(head.get("label") or ""))
+
+
+def _text_of(source: Source, findings: Findings, encoding: str) -> str:
+    limits.enforce("DATASET_MB", source.path.stat().st_size / MB, source.location)
+    data = read_bytes(source)
+    if is_compressed(data):
+        data = _inflate(data, source)
+    limits.enforce("DATASET_CELLS", data.count(b",") + data.count(b"]"), source.location)  # one ends each value
+    text = decode(data, source.location, findings, encoding)
+    return WHOLE_OR_HALF_ESCAPE.sub(lambda escape: "\ufffd" if escape["half"] else escape[0], text)
+
+
+def _check_whole(head: dict[str, Any], rows: list[Any], source: Source) -> None:
+    if head.get("records") not in (None, len(rows), str(len(rows))):
+        raise _broken(source, f"it states {head['records']} records and holds {len(rows)}")
+    width = len(head["columns"])
+    for number, row in enumerate(rows, 1):
+        if not isinstance(row, list) or len(row) != width:
+            raise _broken(source, f"record {number} does not have {width} values", number)
 
 
 def _inflate(data: bytes, source: Source) -> bytes:
@@ -79,8 +88,8 @@ def _parse(text: str, source: Source) -> tuple[dict[str, Any], list[Any]]:
         except (ValueError, RecursionError) as error:
             raise _broken(source, f"record {len(lines) + 1} is not whole", len(lines) + 1) from error
     try:
-        if old := head.get("clinicalData") or head.get("referenceData"):
-            [group] = old["itemGroupData"].values()
+        if version_1_0 := head.get("clinicalData") or head.get("referenceData"):
+            [group] = version_1_0["itemGroupData"].values()
             head = group | {"columns": group["items"], "rows": group["itemData"]}
         if all(isinstance(column["name"], str) for column in head["columns"]):
             return head, [*(head.get("rows") or []), *lines]

@@ -77,13 +77,29 @@ def _plausible_type(variable: Variable, values: pd.Series) -> Type:
     if name.endswith(("DT", "DTM")) and _are_datetimes(values):
         return Type.DATETIME
     if name.endswith("DT") and _are_dates(values):
-        # Small numbers are dates around 1960, as births are, but so is any count.
-        could_be_old = _says_date(variable) and not values.between(*YEARS).all() and values.abs().max() > 31
-        return Type.DATE if values.max() >= RECENT or could_be_old else Type.NUMBER
-    is_time = name.endswith("TM") and not name.endswith("DTM") or name.endswith("ENDTM")
-    if is_time and values.between(0, DAY).all() and values[values > 0].median() > HIGHEST_HHMM:
+        is_date = values.max() >= RECENT or _could_be_old_dates(variable, values)
+        return Type.DATE if is_date else Type.NUMBER
+    if _is_named_as_time(name) and _are_times(values):
         return Type.TIME
     return Type.NUMBER
+
+
+def _could_be_old_dates(variable: Variable, values: pd.Series) -> bool:
+    """Small numbers are dates around 1960, but so is any count. Takes BRTHDT of -3000; leaves one of 1952, or 14."""
+    are_years = values.between(*YEARS).all()
+    are_days_of_month = values.abs().max() <= 31
+    return _says_date(variable) and not are_years and not are_days_of_month
+
+
+def _is_named_as_time(name: str) -> bool:
+    """Takes ATM and AENDTM, which may be an END time; leaves ADTM."""
+    if name.endswith("DTM"):
+        return name.endswith("ENDTM")
+    return name.endswith("TM")
+
+
+def _are_times(values: pd.Series) -> bool:
+    return bool(values.between(0, DAY).all() and values[values > 0].median() > HIGHEST_HHMM)
 
 
 def _are_dates(values: pd.Series) -> bool:

@@ -4,12 +4,21 @@ import filecmp
 import re
 from collections import defaultdict
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from submissions.engine.findings import Findings, Refusal
 from submissions.engine.runs import Source
 from submissions.engine.text import did_you_mean
 from submissions.formats.datasets.model import Dataset
 from submissions.formats.datasets.reader import READERS, dataset_name, format_of, read_dataset
+
+
+class Size(NamedTuple):
+    """Of a dataset that has been read."""
+
+    file: str
+    records: int
+    variables: int
 
 
 class Library:
@@ -20,7 +29,7 @@ class Library:
         self._sources: dict[str, list[Source]] = defaultdict(list)
         for source in sources:
             self._sources[dataset_name(source)].append(source)
-        self.row_counts: dict[str, tuple[str, int, int]] = {}
+        self.row_counts: dict[str, Size] = {}
 
     @property
     def names(self) -> list[str]:
@@ -41,10 +50,15 @@ class Library:
 
     def parts_of(self, domain: str) -> list[str]:
         """The datasets that an SDTM domain is split into, as LB is into LBCH and LBHE."""
-        alike = [
-            name for name in self.names if len(domain) == 2 and re.fullmatch(rf"{re.escape(domain)}_?\w{{1,2}}", name)
-        ]
-        return [name for name in alike if (part := self.get(name)) is None or part.has(f"{domain}SEQ")]
+        if len(domain) != 2:
+            return []
+        parts = []
+        for name in self.names:
+            if re.fullmatch(rf"{re.escape(domain)}_?\w{{1,2}}", name):
+                part = self.get(name)
+                if part is None or part.has(f"{domain}SEQ"):  # a broken file may be a part too
+                    parts.append(name)
+        return parts
 
     def __getitem__(self, name: str) -> Dataset:
         name = name.upper()
@@ -82,5 +96,5 @@ class Library:
                 self.findings.note("data.two-formats", message, used.location, items=[other.name])
         dataset = read_dataset(used, self.findings, self.encoding)
         dataset.name = name
-        self.row_counts[name] = (used.name, len(dataset), len(dataset.types))
+        self.row_counts[name] = Size(used.name, len(dataset), len(dataset.types))
         return dataset

@@ -8,6 +8,9 @@ from enum import StrEnum
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from pandas.api.extensions import ExtensionArray
 
 from submissions.engine.findings import Location, Refusal
 from submissions.engine.text import did_you_mean, number_text, tidy
@@ -15,6 +18,7 @@ from submissions.formats.datasets.sas_formats import NAMES, SasFormat
 
 EPOCH = datetime(1960, 1, 1)
 DAY = 86_400
+STR = pd.api.types.pandas_dtype("str")  # looked up once, which takes longer than a short column does
 
 
 class Type(StrEnum):
@@ -71,8 +75,10 @@ def shown(value: str | float, kind: Type) -> str:
     if kind == Type.NUMBER or not np.isfinite(value):
         return number_text(value)
     if kind == Type.TIME:
+        sign = "-" if value < 0 else ""
         minutes, seconds = divmod(round(abs(value)), 60)
-        return f"{'-' if value < 0 else ''}{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+        hours, minutes = divmod(minutes, 60)
+        return f"{sign}{hours:02}:{minutes:02}:{seconds:02}"
     try:
         if kind == Type.DATE:
             return (EPOCH + timedelta(days=value // 1)).date().isoformat()
@@ -95,7 +101,7 @@ class Dataset:
 
     @classmethod
     def of(cls, variables: Iterable[Variable], file: str, name: str = "", label: str = "") -> "Dataset":
-        columns: dict[str, pd.Series] = {}
+        columns: dict[str, ExtensionArray | np.ndarray] = {}
         types, labels, sas_formats = {}, {}, {}
         for variable in variables:
             key = tidy(variable.name).upper()
@@ -103,12 +109,9 @@ class Dataset:
                 raise Refusal(
                     "data.variable-twice", f"Two variables are named {key}.", Location(file), "Rename one of them."
                 )
-            values = variable.values.reset_index(drop=True)
-            if variable.type == Type.TEXT:
-                columns[key] = values.astype("str").fillna("").str.rstrip()
-            else:
-                columns[key] = values.astype("float64")
-            types[key], labels[key] = variable.type, tidy(variable.label or "")
+            columns[key] = _as_stored(variable)
+            types[key] = variable.type
+            labels[key] = tidy(variable.label or "")
             sas_formats[key] = variable.sas_format
         return cls(name, file, pd.DataFrame(columns), types, labels, label, sas_formats)
 
@@ -126,6 +129,15 @@ class Dataset:
 
     def at(self, variable: str = "") -> Location:
         return Location(self.file, variable=variable)
+
+
+def _as_stored(variable: Variable) -> ExtensionArray | np.ndarray:
+    """Floats, or text without trailing blanks. Bare arrays spare pandas a new Series for every step."""
+    values = variable.values
+    if variable.type != Type.TEXT:
+        return values.to_numpy(dtype=np.float64, na_value=np.nan)
+    texts = pa.array(values.array if values.dtype == STR else values.astype(STR).array)
+    return pd.array(pc.utf8_rtrim_whitespace(texts.fill_null("")), dtype=STR)
 
 
 def no_such_variable(dataset: str, name: str, names: Iterable[str]) -> Refusal:

@@ -30,20 +30,31 @@ def format_of(source: Source) -> str:
     """The name of the file's dataset format, or nothing."""
     with source.path.open("rb") as file:
         head = file.read(4096)
-    name = source.name.lower()
-    text = head.decode(marked_encoding(head) or "latin-1", errors="ignore").lstrip()
     if head.startswith(b"HEADER RECORD*******LIB"):
         return "XPT"
     if head[12:32] == SAS7BDAT_MAGIC:
         return "sas7bdat"
     if head.startswith(b"PAR1"):
         return "Parquet"
-    if text.startswith("{") and ('"datasetJSON' in text or name.endswith(SUFFIXES)):
+    name = source.name.lower()
+    text = head.decode(marked_encoding(head) or "latin-1", errors="ignore").lstrip()
+    if _is_dataset_json(name, head, text):
         return "Dataset-JSON"
-    if is_compressed(head) and name.endswith((*SUFFIXES, "json.gz")):
-        return "Dataset-JSON"
-    tabular = re.match(r'.*\bUSUBJID"?[,;\t|]', text, re.I) and name.endswith((*SUFFIXES, ".txt"))
-    return "CSV" if tabular or name.endswith((".csv", ".tsv")) else ""
+    return "CSV" if _is_csv(name, text) else ""
+
+
+def _is_dataset_json(name: str, head: bytes, text: str) -> bool:
+    if is_compressed(head):
+        return name.endswith((*SUFFIXES, "json.gz"))
+    return text.startswith("{") and ('"datasetJSON' in text or name.endswith(SUFFIXES))
+
+
+def _is_csv(name: str, text: str) -> bool:
+    """Takes any .csv, and a .txt whose first line has a USUBJID column; leaves a .txt of prose."""
+    if name.endswith((".csv", ".tsv")):
+        return True
+    has_subject_column = re.match(r'.*\bUSUBJID"?[,;\t|]', text, re.I)
+    return bool(has_subject_column) and name.endswith((*SUFFIXES, ".txt"))
 
 
 def is_dataset(source: Source) -> bool:
@@ -52,6 +63,7 @@ def is_dataset(source: Source) -> bool:
 
 
 def dataset_name(source: Source) -> str:
+    """ADSL for adsl.xpt, “adsl (2).xpt” and “adsl - Copy.json.gz”."""
     stem = PurePosixPath(source.name).name.split(".")[0]
     stem = re.sub(r"(\s*\(\d+\)|[\s-]+copy)+$", "", stem, flags=re.I)
     return (source.dataset or re.sub(r"\W+", "_", stem).strip("_") or "DATA").upper()

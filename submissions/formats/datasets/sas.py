@@ -1,31 +1,30 @@
 """SAS transport files (versions 5 and 8) and sas7bdat."""
 
 import codecs
-import mmap
-import struct
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 import pyreadstat
 
 from submissions.engine import limits
-from submissions.engine.findings import Findings, Refusal
+from submissions.engine.findings import Findings
 from submissions.engine.runs import Source
 from submissions.formats.datasets.model import Dataset, Type, Variable, type_of_format
 from submissions.formats.datasets.sas_text import SasText
+from submissions.formats.datasets.xport_cards import CARD as CARD
+from submissions.formats.datasets.xport_cards import HEADER as HEADER
+from submissions.formats.datasets.xport_cards import broken, check_whole
 from submissions.formats.decoding import note_windows_1252, undecodable
 
-CARD = 80
-HEADER = b"HEADER RECORD*******"
 LABEL_WIDTH = 40
 FAULTS = (pyreadstat.ReadstatError, pyreadstat.PyreadstatError)
 
 
 def read_xport(source: Source, findings: Findings, encoding: str) -> Dataset:
-    _check_whole(source)
+    check_whole(source)
     return _read(pyreadstat.read_xport, source, findings, encoding)
 
 
@@ -36,28 +35,42 @@ def read_sas7bdat(source: Source, findings: Findings, encoding: str) -> Dataset:
     return _read(pyreadstat.read_sas7bdat, source, findings, encoding)
 
 
-def _read(reader: Callable[..., Any], source: Source, findings: Findings, encoding: str) -> Dataset:
-    def attempt(name: str | None) -> tuple[list[Variable], Any]:
-        frame, meta = reader(str(source.path), encoding=name, disable_datetime_conversion=True)
-        return [_variable(frame[column], meta) for column in frame.columns], meta
+class _Contents(NamedTuple):
+    variables: list[Variable]
+    label: str
+    widths: dict[str, int]  # in bytes, by variable
 
+    def dataset(self, source: Source) -> Dataset:
+        return Dataset.of(self.variables, source.name, label=self.label)
+
+    def texts(self) -> Iterator[str]:
+        yield self.label
+        for variable in self.variables:
+            yield variable.name
+            yield variable.label
+            if variable.type == Type.TEXT:
+                yield from variable.values.dropna().unique().tolist()
+
+
+def _contents(reader: Callable[..., Any], source: Source, encoding: str | None) -> _Contents:
+    frame, meta = reader(str(source.path), encoding=encoding, disable_datetime_conversion=True)
+    variables = [_variable(values, meta) for _, values in frame.items()]
+    return _Contents(variables, meta.file_label or "", meta.variable_storage_width)
+
+
+def _read(reader: Callable[..., Any], source: Source, findings: Findings, encoding: str) -> Dataset:
+    """As the file says, or as UTF-8; else in the encoding named; else value by value."""
     with suppress(UnicodeDecodeError, *FAULTS):
-        variables, meta = attempt(None)
-        return Dataset.of(variables, source.name, label=meta.file_label or "")
+        return _contents(reader, source, None).dataset(source)
     try:
-        variables, meta = attempt("latin1")  # which keeps every byte as it is
+        stored = _contents(reader, source, "latin1")  # which keeps every byte as it is
     except FAULTS as error:
-        raise _broken(source, str(error)) from error
-    label = meta.file_label or ""
-    stored = [label, *(text for variable in variables for text in _texts(variable))]
-    text = SasText(value.encode("latin1") for value in stored if not value.isascii())
+        raise broken(source, str(error)) from error
+    text = SasText(value.encode("latin1") for value in stored.texts() if not value.isascii())
     try:
         if encoding and not text.is_utf8 and not _names_utf8(encoding):
-            variables, meta = attempt(encoding)
-            return Dataset.of(variables, source.name, label=meta.file_label or "")
-        decoder = _Decoder(text, source, findings)
-        variables = [decoder.variable(variable, meta.variable_storage_width[variable.name]) for variable in variables]
-        return Dataset.of(variables, source.name, label=decoder.value(label, LABEL_WIDTH, "the dataset's label"))
+            return _contents(reader, source, encoding).dataset(source)
+        return _Decoder(text, source, findings).contents(stored).dataset(source)
     except (UnicodeDecodeError, *FAULTS) as error:
         raise undecodable(source.location, encoding) from error
 
@@ -77,16 +90,16 @@ def _variable(values: pd.Series, meta: Any) -> Variable:
     return Variable(name, label, type_of_format(sas_format), values, sas_format)
 
 
-def _texts(variable: Variable) -> list[str]:
-    values = variable.values.dropna().unique().tolist() if variable.type == Type.TEXT else []
-    return [variable.name, variable.label, *values]
-
-
 class _Decoder:
     """From text that holds a file's bytes, one to a character."""
 
     def __init__(self, text: SasText, source: Source, findings: Findings):
         self.text, self.at, self.findings = text, source.location, findings
+
+    def contents(self, stored: _Contents) -> _Contents:
+        variables = [self.variable(variable, stored.widths[variable.name]) for variable in stored.variables]
+        label = self.value(stored.label, LABEL_WIDTH, "the dataset's label")
+        return _Contents(variables, label, stored.widths)
 
     def variable(self, variable: Variable, width: int) -> Variable:
         name = self.value(variable.name, LABEL_WIDTH, "a variable's name")
@@ -112,38 +125,3 @@ class _Decoder:
             remedy = "Lengthen the variable or shorten the label, and export the dataset again."
             self.findings.warning("text.cut-letter", message, self.at, remedy, [place])
         return decoded.text
-
-
-def _check_whole(source: Source) -> None:
-    """A transport file states no row count, and the library reads a cut one without complaint."""
-    with source.path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
-        if len(data) % CARD:
-            raise _broken(source, f"its length, {len(data):,} bytes, is not a multiple of 80")
-        names, start = data.find(HEADER + b"NAM"), data.find(HEADER + b"OBS")
-        if names < 0 or start < 0:
-            raise _broken(source, "it ends before its first record")
-        if data.find(HEADER + b"MEMB", start) >= 0:
-            raise Refusal(
-                "data.several-members",
-                "The transport file holds more than one dataset.",
-                source.location,
-                "Export each dataset to a file of its own.",
-            )
-        try:
-            size, count = int(data[3 * CARD + 74 : 3 * CARD + 78]), int(data[names + 53 : names + 58])
-            length = sum(struct.unpack_from(">h", data, names + CARD + n * size + 4)[0] for n in range(count))
-            records, left = divmod(len(data) - start - CARD, length)
-        except (ValueError, struct.error, ZeroDivisionError) as error:
-            raise _broken(source, "its list of variables cannot be read") from error
-        limits.enforce("DATASET_CELLS", records * count, source.location)
-        if left >= CARD or data[len(data) - left :].strip(b" \x00"):
-            raise _broken(source, f"it ends inside record {records + 1:,}")
-        stated = data[start + 48 : start + CARD - 2].strip()
-        if stated.isdigit() and data[start + 20 : start + 25] == b"OBSV8" and records < int(stated) < 10**12:
-            raise _broken(source, f"it holds {records:,} of its {int(stated):,} records")
-
-
-def _broken(source: Source, why: str) -> Refusal:
-    return Refusal(
-        "data.broken", f"The file is cut off or damaged: {why}.", source.location, "Export or copy it again."
-    )

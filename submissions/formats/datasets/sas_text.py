@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from submissions.formats.decoding import STRAY_BYTE, utf8_letters
+from submissions.formats.decoding import STRAY_BYTE, byte_of, utf8_letters
 
 # In Windows-1252, the first bytes of common UTF-8 letters are these, in which hardly any word ends.
 NO_WORD_ENDS_IN = "ÂÎÏÐÑâïð"
@@ -41,7 +41,7 @@ class SasText:
         if self._utf8 >= self._others and NOT_IN_1252.search(text):  # the rest of a letter, as TSVAL1 may begin with
             return Decoded(STRAY_BYTE.sub("", text), is_cut=True)
         if _is_mostly_utf8(kept) or not self._others:
-            text, strays = STRAY_BYTE.subn(lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252"), text)
+            text, strays = STRAY_BYTE.subn(lambda stray: byte_of(stray).decode("cp1252"), text)
             return Decoded(text, is_cut, is_windows_1252=strays > 0)
         return Decoded(kept.decode("cp1252"), is_cut, is_windows_1252=not kept.isascii())
 

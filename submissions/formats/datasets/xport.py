@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from datetime import datetime
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pyreadstat
@@ -21,26 +22,38 @@ STAMP_OFFSETS = (144, 160, 464, 480)  # created and modified, of the library and
 MONTHS = ["JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC"]
 
 
-def faults(dataset: Dataset) -> Iterator[tuple[str, str, str]]:
-    """Each way in which the dataset breaks version 5's rules: code, variable and message."""
-    for name, label in [(dataset.name, dataset.label), *((n, dataset.labels.get(n, "")) for n in dataset.types)]:
-        if not NAME.fullmatch(name):
-            yield "xpt.name", name, f"{name} is not a SAS name of at most 8 characters."
-        if len(label) > LABEL_LENGTH or not label.isascii():
-            yield "xpt.label", name, f"The label of {name} is not ASCII of at most {LABEL_LENGTH} characters."
+class Fault(NamedTuple):
+    code: str
+    variable: str
+    message: str
+
+
+def faults(dataset: Dataset) -> Iterator[Fault]:
+    """Each way in which the dataset breaks version 5's rules."""
+    yield from _naming_faults(dataset.name, dataset.label)
+    for name in dataset.types:
+        yield from _naming_faults(name, dataset.labels.get(name, ""))
     for name, kind in dataset.types.items():
         if kind == Type.TEXT:
             distinct = dataset.frame[name].unique().tolist()
             if not all(map(str.isascii, distinct)):
-                yield "xpt.not-ascii", name, f"{name} has values that are not ASCII."
+                yield Fault("xpt.not-ascii", name, f"{name} has values that are not ASCII.")
             if any(len(value.encode()) > VALUE_LENGTH for value in distinct):
-                yield "xpt.value-length", name, f"{name} has values of more than {VALUE_LENGTH} bytes."
+                yield Fault("xpt.value-length", name, f"{name} has values of more than {VALUE_LENGTH} bytes.")
+
+
+def _naming_faults(name: str, label: str) -> Iterator[Fault]:
+    if not NAME.fullmatch(name):
+        yield Fault("xpt.name", name, f"{name} is not a SAS name of at most 8 characters.")
+    if len(label) > LABEL_LENGTH or not label.isascii():
+        yield Fault("xpt.label", name, f"The label of {name} is not ASCII of at most {LABEL_LENGTH} characters.")
 
 
 def write_xport(dataset: Dataset, path: Path, stamp: datetime) -> dict[str, int]:
     """Write the file, prove that it reads back the same, and return each variable's length in it."""
-    for code, name, message in faults(dataset):  # the library would cut or write these without a word
-        raise Refusal(code, message, Location(path.name, variable=name), "Correct it in the spec or layout.")
+    if fault := next(faults(dataset), None):  # the library would cut or write these without a word
+        at = Location(path.name, variable=fault.variable)
+        raise Refusal(fault.code, fault.message, at, "Correct it in the spec or layout.")
     path.parent.mkdir(parents=True, exist_ok=True)
     pyreadstat.write_xport(
         dataset.frame,
@@ -65,8 +78,10 @@ def read_back(dataset: Dataset, path: Path) -> None:
         raise _differs(path, "")
     for name, kind in dataset.types.items():
         meant, found = dataset.frame[name].to_numpy(), stored.frame[name].to_numpy()
-        # IBM floats keep up to three bits fewer than IEEE's.
-        same = (meant == found).all() if kind == Type.TEXT else np.allclose(meant, found, 1e-14, 0, equal_nan=True)
+        if kind == Type.TEXT:
+            same = (meant == found).all()
+        else:  # IBM floats keep up to three bits fewer than IEEE's
+            same = np.allclose(meant, found, rtol=1e-14, atol=0, equal_nan=True)
         if not same or stored.labels[name] != dataset.labels.get(name, ""):
             raise _differs(path, name)
 

@@ -1,17 +1,20 @@
 """Finding a table in a sheet by its headings, wherever its author put it."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from submissions.engine.findings import Location
 from submissions.engine.text import plain, tidy
 from submissions.formats.spreadsheets.reader import Sheet
 
 HEADING_ROWS_SEARCHED = 40
+REMARK = re.compile(r"[(\[].*?[)\]]")  # the (USD) of Amount (USD)
 Headings = Mapping[str, Sequence[str]]  # each column's name, and the headings that people give it
 
 
+@lru_cache(maxsize=4096)  # every row that might be the headings is tried against the same spellings
 def heading_key(text: str) -> str:
     return plain(text.replace("#", "number"))
 
@@ -38,15 +41,21 @@ class Row:
     def continues(self, name: str) -> bool:
         """Whether the cell is merged with the one above."""
         first = self.table.sheet.merged.get((self.index, self.table.columns.get(name, -1)))
-        return first is not None and first[0] < self.index
+        if first is None:
+            return False
+        first_row, _ = first
+        return first_row < self.index
 
     @property
     def is_remark(self) -> bool:
-        """Words alone on a row, as a note under a table is."""
+        """Words alone at the left of a row. Takes “Amounts are in US dollars”; leaves “Site 101”."""
         merged = self.table.sheet.merged
-        own = [(n, cell) for n, cell in enumerate(self.cells) if cell and (self.index, n) not in merged]
-        first = min(self.table.columns.values())
-        return len(own) == 1 and own[0][0] <= first and len(own[0][1].split()) > 2
+        filled = [column for column, cell in enumerate(self.cells) if cell and (self.index, column) not in merged]
+        if len(filled) != 1:
+            return False
+        [column] = filled
+        is_at_left = column <= min(self.table.columns.values())
+        return is_at_left and len(self.cells[column].split()) > 2
 
 
 @dataclass(frozen=True)
@@ -80,25 +89,36 @@ class Table:
 
 def match_headings(cells: Sequence[str], headings: Headings) -> dict[str, int]:
     """Earlier spellings win; a heading also counts without its remark in brackets."""
+    as_written = [heading_key(cell) for cell in cells]
+    without_remarks = [heading_key(REMARK.sub("", cell)) for cell in cells]
     columns: dict[str, int] = {}
-    for keys in [heading_key(c) for c in cells], [heading_key(re.sub(r"[(\[].*?[)\]]", "", c)) for c in cells]:
+    for keys in as_written, without_remarks:
         for name, spellings in headings.items():
-            wanted = [heading_key(spelling) for spelling in (name, *spellings)]
-            free = (n for key in wanted for n, cell in enumerate(keys) if cell == key and n not in columns.values())
-            if name not in columns and (column := next(free, None)) is not None:
+            if name in columns:
+                continue
+            column = _free_column(keys, [name, *spellings], taken=columns.values())
+            if column is not None:
                 columns[name] = column
     return columns
+
+
+def _free_column(keys: list[str], spellings: list[str], taken: Collection[int]) -> int | None:
+    for wanted in map(heading_key, spellings):
+        for column, key in enumerate(keys):
+            if key == wanted and column not in taken:
+                return column
+    return None
 
 
 def find_tables(sheets: Sequence[Sheet], headings: Headings, required: Sequence[str]) -> list[Table]:
     """Each sheet's table that has the required columns, visible sheets first."""
     tables = []
     for sheet in sorted(sheets, key=lambda sheet: sheet.hidden):
-        found = [
-            Table(sheet, index, columns)
-            for index, cells in enumerate(sheet.rows[:HEADING_ROWS_SEARCHED])
-            if (columns := match_headings(cells, headings)) and all(name in columns for name in required)
-        ]
+        found = []
+        for index, cells in enumerate(sheet.rows[:HEADING_ROWS_SEARCHED]):
+            columns = match_headings(cells, headings)
+            if columns and all(name in columns for name in required):
+                found.append(Table(sheet, index, columns))
         if found:
             tables.append(max(found, key=lambda table: len(table.columns)))
     return tables
