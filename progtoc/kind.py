@@ -34,7 +34,9 @@ class OptionsForm(forms.Form):
 
 
 def _is_macro(probe: Probe) -> bool:
-    if not (language := language_of(probe.source)):
+    """By its folder or its code. Takes any program in `macros/` or `autocall/`. Leaves a table's in `programs/`."""
+    language = language_of(probe.source)
+    if not language:
         return False
     try:
         in_library = re.search(r"(^|/)(\w*macros?|maclib|autocall)/", probe.path)

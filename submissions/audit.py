@@ -3,16 +3,19 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from submissions.models import AuditEntry, Deliverable, Study
+from django.contrib.auth.models import User
 
-Change = tuple[str, Any, Any]
+from submissions.models import AuditEntry, Deliverable, Study
+from submissions.storable import storable
+
+Change = tuple[str, object, object]  # what, its old value, its new value
 
 
 def record(
-    user: Any, about: Study | Deliverable | None, action: str, subject: str = "", changes: Iterable[Change] = ()
+    user: User | None, about: Study | Deliverable | None, action: str, subject: str = "", changes: Iterable[Change] = ()
 ) -> None:
-    """What concerns a pooled deliverable goes into the trail of each of its studies."""
-    listed = [[what, _text(old), _text(new)] for what, old, new in changes]
+    """What concerns a pooled deliverable goes into the trail of each of its studies. With no user, Module5 did it."""
+    listed = [[_text(what), _text(old), _text(new)] for what, old, new in changes]
     studies = list(about.studies.all()) if isinstance(about, Deliverable) else [about]
     pool = about if isinstance(about, Deliverable) and about.pool_name else None
     subject = f"{pool.pool_name}: {subject}" if pool else subject
@@ -26,5 +29,6 @@ def differences(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[Change]:
     return [(key, old.get(key), new.get(key)) for key in {**old, **new} if _text(old.get(key)) != _text(new.get(key))]
 
 
-def _text(value: Any) -> str:
-    return "" if value is None else str(value).replace("\x00", "")
+def _text(value: object) -> str:
+    """A change may quote a cell straight from a user's file."""
+    return "" if value is None else storable(str(value))

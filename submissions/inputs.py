@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from django import forms
+from django.contrib.auth.models import User
 from django.db import transaction
 
 from submissions import audit
@@ -106,7 +107,7 @@ def changing(*studies: Study) -> Iterator[None]:
             Deliverable.objects.filter(pk=deliverable.pk).update(fingerprint=now)
 
 
-def change_options(deliverable: Deliverable, user: Any, form: forms.Form) -> None:
+def change_options(deliverable: Deliverable, user: User, form: forms.Form) -> None:
     """Inside `changing`, where the deliverable was read."""
     differences = audit.differences(options_of(deliverable), form.cleaned_data)
     Deliverable.objects.filter(pk=deliverable.pk).update(options=form.cleaned_data)

@@ -9,4 +9,5 @@ class WithoutValues(logging.Formatter):
     """An exception's message may quote a cell, such as a disclosed amount, so only its kind and place are kept."""
 
     def formatException(self, error: Any) -> str:
-        return "".join([*traceback.format_tb(error[2]), error[0].__name__])
+        kind, _exception, trace = error
+        return "".join([*traceback.format_tb(trace), kind.__name__])

@@ -2,19 +2,20 @@
 
 import time
 from collections.abc import Callable
-from typing import Any
 
 from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth import logout
+from django.contrib.auth.models import User
 from django.core.cache import cache
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import render
 from django.utils.cache import add_never_cache_headers
 from django.utils.deprecation import MiddlewareMixin
 
 from submissions.engine.findings import NOWHERE, Refusal
 from submissions.engine.limits import limit, past_limit
+from submissions.storable import storable
 
 POLICY = (
     "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; frame-ancestors 'none'; "
@@ -51,9 +52,11 @@ def end_idle_sessions(get_response: View) -> View:
     return watched
 
 
-def too_many_requests(request: HttpRequest, user: Any) -> str:
+def too_many_requests(request: HttpRequest, user: User | None) -> str:
     """Counts this one, for its person or else its address. Returns why it is refused, if it is."""
-    key = f"requests {user.pk if user else request.META.get('REMOTE_ADDR')} {int(time.time() // 60)}".replace(" ", ":")
+    who = user.pk if user else request.META.get("REMOTE_ADDR")
+    minute = int(time.time() // 60)
+    key = f"requests:{who}:{minute}"
     cache.add(key, 0, 120)
     if cache.incr(key) <= limit("REQUESTS_PER_MINUTE"):
         return ""
@@ -63,15 +66,31 @@ def too_many_requests(request: HttpRequest, user: Any) -> str:
 def limit_requests(get_response: View) -> View:
     def limited(request: HttpRequest) -> HttpResponse:
         has_token = request.path.startswith("/api/") and request.headers.get("Authorization", "").startswith("Bearer ")
-        if has_token or not (
-            reason := too_many_requests(request, request.user if request.user.is_authenticated else None)
-        ):
+        if has_token:
             return get_response(request)  # the API counts once it knows whose token it is
+        reason = too_many_requests(request, request.user if request.user.is_authenticated else None)
+        if not reason:
+            return get_response(request)
         response = render(request, "problem.html", {"heading": "Too many requests", "advice": reason}, status=429)
         response.headers["Retry-After"] = "60"
         return response
 
     return limited
+
+
+class CleanText(MiddlewareMixin):
+    """No view sees text in a query or a form that the database would not take. See `storable`."""
+
+    def process_view(self, request: HttpRequest, *view_and_arguments: object) -> None:
+        _clean(request.GET)
+        # The API reads a body only once it has checked the token. It takes no form but an upload's file names.
+        if not request.path.startswith("/api/"):
+            _clean(request.POST)
+
+
+def _clean(fields: QueryDict) -> None:
+    for _name, values in fields.lists():
+        values[:] = map(storable, values)  # in place, since a request's QueryDict takes no new list
 
 
 class ExplainRefusals(MiddlewareMixin):

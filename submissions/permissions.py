@@ -3,10 +3,11 @@
 from collections.abc import Callable, Iterable
 from enum import Enum
 from functools import wraps
-from typing import Any
+from typing import Any, cast
 
+from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
-from django.db.models import Model, Q, QuerySet
+from django.db.models import Q, QuerySet
 from django.http import Http404, HttpRequest
 from django.shortcuts import get_object_or_404
 
@@ -14,18 +15,31 @@ from submissions.models import Build, Deliverable, Membership, Output, StoredFil
 
 
 class Can(Enum):
+    """Each with the roles of which a member needs one."""
+
     READ = ("is_lead", "is_programmer", "is_reviewer")
     UPLOAD = ("is_lead", "is_programmer")  # which of the two depends on the file
     LEAD = ("is_lead",)
     PROGRAM = ("is_programmer",)
     REVIEW = ("is_reviewer",)
 
+    def is_open_to(self, member: Membership) -> bool:
+        return any(role in member.roles for role in self.value)
+
     @property
     def who(self) -> str:
         return " or ".join(f"a {Membership.ROLES[role].lower()}" for role in self.value)
 
 
-MODELS: dict[str, type[Model]] = {
+class UserRequest(HttpRequest):
+    """A request as a view gets it: LoginRequiredMiddleware, or the API's token, has let in a user."""
+
+    user: User
+    can: dict[str, bool]  # set by `allowed`. A template asks `request.can.program`
+
+
+Guarded = Study | StoredFile | Deliverable | Build | Output
+MODELS: dict[str, type[Guarded]] = {
     "study": Study,
     "file": StoredFile,
     "deliverable": Deliverable,
@@ -34,7 +48,7 @@ MODELS: dict[str, type[Model]] = {
 }
 
 
-def studies_of(thing: Any) -> list[Study]:
+def studies_of(thing: Guarded) -> list[Study]:
     match thing:
         case Study():
             return [thing]
@@ -47,16 +61,16 @@ def studies_of(thing: Any) -> list[Study]:
     return studies_of(thing.build)
 
 
-def abilities(user: Any, studies: Iterable[Study]) -> set[Can]:
+def abilities(user: User, studies: Iterable[Study]) -> set[Can]:
     """What the user may do in every one of the studies."""
     ids = {study.pk for study in studies}
     memberships = list(Membership.objects.filter(user=user, study__in=ids))
     if not ids or len(memberships) < len(ids):
         return set()
-    return {can for can in Can if all(any(getattr(member, role) for role in can.value) for member in memberships)}
+    return {can for can in Can if all(can.is_open_to(member) for member in memberships)}
 
 
-def require(user: Any, can: Can, thing: Any) -> set[Can]:
+def require(user: User, can: Can, thing: Guarded) -> set[Can]:
     """To a stranger the thing does not exist; a member is told which role it takes."""
     able = abilities(user, studies_of(thing))
     if Can.READ not in able:
@@ -66,15 +80,20 @@ def require(user: Any, can: Can, thing: Any) -> set[Can]:
     return able
 
 
-def fetch(user: Any, can: Can, name: str, pk: int) -> Any:
-    thing = get_object_or_404(MODELS[name], pk=pk)
+def _find(name: str, pk: int) -> Guarded:
+    return cast(Guarded, get_object_or_404(MODELS[name], pk=pk))
+
+
+def fetch(user: User, can: Can, name: str, pk: int) -> Any:
+    """Returns an object of the model that MODELS has under `name`."""
+    thing = _find(name, pk)
     require(user, can, thing)
     return thing
 
 
 def for_administrators(view: Callable[..., Any]) -> Callable[..., Any]:
     @wraps(view)
-    def checked(request: HttpRequest) -> Any:
+    def checked(request: UserRequest) -> Any:
         if not request.user.is_superuser:
             raise PermissionDenied("This is for an administrator of Module5.")
         return view(request)
@@ -87,11 +106,13 @@ def allowed(can: Can, to_change: Can | None = None) -> Callable[[Callable[..., A
 
     def decorate(view: Callable[..., Any]) -> Callable[..., Any]:
         @wraps(view)
-        def checked(request: HttpRequest, **arguments: Any) -> Any:
+        def checked(request: UserRequest, **arguments: Any) -> Any:
             [name] = set(arguments) & set(MODELS)
-            thing = get_object_or_404(MODELS[name], pk=arguments[name])
-            able = require(request.user, can if request.method in ("GET", "HEAD") else to_change or can, thing)
-            request.can = {each.name.lower(): True for each in able}  # type: ignore[attr-defined]
+            thing = _find(name, arguments[name])
+            is_change = request.method not in ("GET", "HEAD")
+            needed = to_change if is_change and to_change else can
+            able = require(request.user, needed, thing)
+            request.can = {ability.name.lower(): True for ability in able}
             return view(request, **arguments | {name: thing})
 
         return checked
@@ -99,17 +120,18 @@ def allowed(can: Can, to_change: Can | None = None) -> Callable[[Callable[..., A
     return decorate
 
 
-def visible_studies(user: Any) -> QuerySet[Study]:
+def visible_studies(user: User) -> QuerySet[Study]:
     return Study.objects.filter(memberships__user=user)
 
 
-def studies_where(user: Any, can: Can) -> QuerySet[Study]:
+def studies_where(user: User, can: Can) -> QuerySet[Study]:
     has_role = Q(*((role, True) for role in can.value), _connector=Q.OR)
     return Study.objects.filter(memberships__in=Membership.objects.filter(has_role, user=user))
 
 
-def visible_deliverables(user: Any) -> QuerySet[Deliverable]:
+def visible_deliverables(user: User) -> QuerySet[Deliverable]:
     """A pooled one needs membership of all its studies."""
-    own = Deliverable.studies.through.objects.filter(study__memberships__user=user).values("deliverable")
-    others = Deliverable.studies.through.objects.exclude(study__memberships__user=user).values("deliverable")
-    return Deliverable.objects.filter(pk__in=own).exclude(pk__in=others)
+    links = Deliverable.studies.through.objects
+    with_a_study_of_theirs = links.filter(study__memberships__user=user).values("deliverable")
+    with_another_study = links.exclude(study__memberships__user=user).values("deliverable")
+    return Deliverable.objects.filter(pk__in=with_a_study_of_theirs).exclude(pk__in=with_another_study)

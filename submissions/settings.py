@@ -61,6 +61,7 @@ MIDDLEWARE = [
     "submissions.middleware.end_idle_sessions",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "submissions.middleware.CleanText",
     "submissions.middleware.ExplainRefusals",
     "axes.middleware.AxesMiddleware",
 ]

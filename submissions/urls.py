@@ -1,3 +1,5 @@
+"""Every address of the site."""
+
 from django.contrib.auth.views import LogoutView
 from django.urls import include, path
 

@@ -18,6 +18,7 @@ from tlf.engine.plan.titles_sheet import find_titles, read_titles
 from tlf.job import Details
 
 # Documents that come in a study's folders, in the formats that outputs have.
+# Takes /adrg.pdf and /sap_v2.0.docx. Leaves /t_protocol_deviations.rtf.
 DOCUMENT = re.compile(r"/(readme|license|changelog|adrg|c?sdrg|define|sap|protocol)([ _-]?v?[\d.]+)?\.\w+$")
 
 
@@ -39,7 +40,8 @@ def _is_output(probe: Probe) -> bool:
 def _describe_output(probe: Probe) -> Description:
     kind = describe_pdf(probe).summary if probe.is_pdf else checked_format(probe.source)
     title = own_title(probe.source)
-    return Description(f"{': '.join(filter(None, [title.label, title.text]))[:150]} ({kind})")
+    heading = ": ".join(filter(None, [title.label, title.text]))
+    return Description(f"{heading[:150]} ({kind})")
 
 
 def _describe_titles(probe: Probe) -> Description:
@@ -59,7 +61,7 @@ TITLES = FileUse(
 
 
 def needs(files: Sequence[StoredFile]) -> list[Need]:
-    count = sum(file.taken_for == OUTPUT.key for file in files)
+    count = len([file for file in files if file.taken_for == OUTPUT.key])
     return [
         Need(counted(count, "output") if count else "Outputs: RTF, PDF and others", count > 0, is_required=True),
         Need("Titles sheet, for the order", any(file.taken_for == TITLES.key for file in files)),

@@ -1,1 +1,1 @@
-"""Signing in, and accounts."""
+"""Signing in, accounts, and their roles in studies."""

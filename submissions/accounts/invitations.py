@@ -2,7 +2,6 @@
 
 import logging
 from datetime import timedelta
-from typing import Any
 
 from django.conf import settings
 from django.contrib.auth import login
@@ -22,6 +21,7 @@ from submissions.accounts.roles import add_roles
 from submissions.accounts.sign_in import landing
 from submissions.models import Invitation, Membership, Study
 from submissions.models.access import digest, new_secret
+from submissions.permissions import UserRequest
 
 log = logging.getLogger(__name__)
 VALID_FOR = timedelta(days=7)
@@ -31,9 +31,9 @@ def open_invitations() -> QuerySet[Invitation]:
     return Invitation.objects.filter(expires__gt=timezone.now())
 
 
-def invite(request: HttpRequest, study: Study, name: str, roles: list[str]) -> str:
+def invite(request: UserRequest, study: Study, name: str, roles: list[str]) -> str:
     """Returns the link to pass on, or nothing if it went by email."""
-    user: Any = request.user
+    user = request.user
     secret = new_secret()
     with transaction.atomic():
         study.invitations.filter(name__iexact=name).delete()
@@ -56,7 +56,7 @@ def invite(request: HttpRequest, study: Study, name: str, roles: list[str]) -> s
     return link
 
 
-def accept(invitation: Invitation, user: Any) -> None:
+def accept(invitation: Invitation, user: User) -> None:
     add_roles(invitation.study, user, invitation.roles, invitation.invited_by)
     invitation.delete()
 

@@ -6,6 +6,7 @@ from axes.utils import reset as reset_attempts
 from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth import views
+from django.contrib.auth.forms import AuthenticationForm, PasswordChangeForm, PasswordResetForm, SetPasswordForm
 from django.contrib.auth.models import User
 from django.contrib.auth.tokens import default_token_generator
 from django.db import transaction
@@ -14,12 +15,14 @@ from django.urls import reverse, reverse_lazy
 from django.utils.http import urlsafe_base64_encode
 
 from submissions import audit
+from submissions.permissions import UserRequest
 
 
-def landing(user: Any) -> str:
+def landing(user: User) -> str:
     """Someone who only reviews starts at the released files."""
-    roles = list(user.memberships.values_list("is_lead", "is_programmer"))
-    return reverse("released" if roles and not any(map(any, roles)) else "dashboard")
+    memberships = list(user.memberships.all())
+    prepares = any(member.is_lead or member.is_programmer for member in memberships)
+    return reverse("released" if memberships and not prepares else "dashboard")
 
 
 def reset_path(user: User) -> str:
@@ -29,6 +32,7 @@ def reset_path(user: User) -> str:
 
 
 class SignIn(views.LoginView):
+    request: UserRequest
     template_name = "accounts/sign_in.html"
 
     def get_context_data(self, **given: Any) -> dict[str, Any]:
@@ -40,11 +44,11 @@ class SignIn(views.LoginView):
     def get_default_redirect_url(self) -> str:
         return landing(self.request.user)
 
-    def form_valid(self, form: Any) -> HttpResponse:
+    def form_valid(self, form: AuthenticationForm) -> HttpResponse:
         audit.record(form.get_user(), None, "Signed in")
         return super().form_valid(form)
 
-    def form_invalid(self, form: Any) -> HttpResponse:
+    def form_invalid(self, form: AuthenticationForm) -> HttpResponse:
         # A name that is no account's may be a password typed in the wrong box.
         if user := User.objects.filter(username=form.cleaned_data.get("username", "")).first():
             audit.record(None, None, "Refused a sign-in", user.username)
@@ -52,11 +56,12 @@ class SignIn(views.LoginView):
 
 
 class ChangePassword(views.PasswordChangeView):
+    request: UserRequest
     template_name = "accounts/password.html"
     success_url = reverse_lazy("account")
 
     @transaction.atomic
-    def form_valid(self, form: Any) -> HttpResponse:
+    def form_valid(self, form: PasswordChangeForm) -> HttpResponse:
         audit.record(self.request.user, None, "Changed the password")
         messages.success(self.request, "Your password is changed.")
         return super().form_valid(form)
@@ -71,7 +76,7 @@ class ForgotPassword(views.PasswordResetView):
     def get_context_data(self, **given: Any) -> dict[str, Any]:
         return super().get_context_data(**given) | {"has_mail": bool(settings.EMAIL_HOST)}
 
-    def form_valid(self, form: Any) -> HttpResponse:
+    def form_valid(self, form: PasswordResetForm) -> HttpResponse:
         if not settings.EMAIL_HOST:
             return self.form_invalid(form)
         messages.success(self.request, "If an account has that address, a link is on its way.")
@@ -83,7 +88,7 @@ class ResetPassword(views.PasswordResetConfirmView):
     success_url = reverse_lazy("sign-in")
 
     @transaction.atomic
-    def form_valid(self, form: Any) -> HttpResponse:
+    def form_valid(self, form: SetPasswordForm) -> HttpResponse:
         audit.record(form.user, None, "Reset the password")
         reset_attempts(username=form.user.username)
         messages.success(self.request, "Your password is set. Sign in with it.")

@@ -14,8 +14,9 @@ from django.contrib.auth.models import User
 from django.core.exceptions import SuspiciousOperation
 from django.db import transaction
 from django.db.models import Q
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
+from django.views import View
 from mozilla_django_oidc import auth, views
 
 from submissions import audit
@@ -43,7 +44,10 @@ def _provider(issuer: str) -> dict[str, Any]:
 
 
 def _setting(name: str, *default: Any) -> Any:
-    return _provider(settings.OIDC_ISSUER)[ENDPOINTS[name]] if name in ENDPOINTS else getattr(settings, name, *default)
+    """The library takes the endpoints for settings. We ask the provider for them."""
+    if name in ENDPOINTS:
+        return _provider(settings.OIDC_ISSUER)[ENDPOINTS[name]]
+    return getattr(settings, name, *default)
 
 
 def is_sign_on(request: HttpRequest, credentials: dict[str, Any] | None) -> bool:
@@ -77,19 +81,30 @@ class _Exchange(auth.OIDCAuthenticationBackend):
         email = str(claims.get("email", "")).lower()
         if not email or claims.get("email_verified") in (False, "false"):
             return None
-        with transaction.atomic():
-            users = list(User.objects.filter(Q(email__iexact=email) | Q(username__iexact=email)))
-            invitations = list(open_invitations().select_for_update().filter(name__iexact=email))
-            if not users and invitations:
-                users = [User.objects.create_user(email, email)]
-                audit.record(users[0], None, "Created an account", email)
-            if len(users) != 1 or not users[0].is_active:
-                return None
-            for invitation in invitations:
-                accept(invitation, users[0])
-            audit.record(users[0], None, "Signed on")
-        self.request.signed_on = payload.get("auth_time", time.time())
-        return users[0]
+        user = _admit(email)
+        if user:
+            self.request.signed_on = payload.get("auth_time", time.time())
+        return user
+
+
+@transaction.atomic
+def _admit(email: str) -> User | None:
+    """The one active account with that address. Someone who is invited gets one."""
+    users = list(User.objects.filter(Q(email__iexact=email) | Q(username__iexact=email)))
+    invitations = list(open_invitations().select_for_update().filter(name__iexact=email))
+    if len(users) == 1:
+        [user] = users
+    elif invitations and not users:
+        user = User.objects.create_user(email, email)
+        audit.record(user, None, "Created an account", email)
+    else:
+        return None
+    if not user.is_active:
+        return None
+    for invitation in invitations:
+        accept(invitation, user)
+    audit.record(user, None, "Signed on")
+    return user
 
 
 class Backend:
@@ -117,7 +132,8 @@ class _Return(views.OIDCAuthenticationCallbackView):
 
     def login_success(self) -> HttpResponse:
         session = self.request.session
-        following, is_again = session.get("oidc_login_next"), session.pop("signs_on_again", False)
+        following = session.get("oidc_login_next")
+        is_again = session.pop("signs_on_again", False)
         super().login_success()
         # An ordinary sign-on may pass through the provider without anyone typing a thing.
         self.request.session["signed_on"] = self.request.signed_on if is_again else 0
@@ -129,7 +145,7 @@ def _failed(request: HttpRequest, message: str) -> HttpResponse:
     return redirect("sign-in")
 
 
-def _run(view: Any, request: HttpRequest) -> HttpResponse:
+def _run(view: type[View], request: HttpRequest) -> HttpResponseBase:
     if not settings.OIDC_ISSUER:
         raise Http404
     try:
@@ -139,11 +155,11 @@ def _run(view: Any, request: HttpRequest) -> HttpResponse:
 
 
 @login_not_required
-def start(request: HttpRequest) -> HttpResponse:
+def start(request: HttpRequest) -> HttpResponseBase:
     request.session["signs_on_again"] = "again" in request.GET
     return _run(_Start, request)
 
 
 @login_not_required
-def come_back(request: HttpRequest) -> HttpResponse:
+def come_back(request: HttpRequest) -> HttpResponseBase:
     return _run(_Return, request)

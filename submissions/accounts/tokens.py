@@ -1,10 +1,9 @@
 """A person's own page: their API tokens."""
 
-from typing import Any
-
 from django import forms
+from django.contrib.auth.models import User
 from django.db import transaction
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
 
@@ -12,6 +11,7 @@ from submissions import audit
 from submissions.kinds.study_pages import posted_number
 from submissions.models import ApiToken
 from submissions.models.access import digest, new_secret
+from submissions.permissions import UserRequest
 
 PREFIX = "m5_"  # so that a scanner for leaked secrets can tell one
 
@@ -21,22 +21,24 @@ class TokenForm(forms.Form):
 
 
 @transaction.atomic
-def create_token(user: Any, name: str) -> str:
+def create_token(user: User, name: str) -> str:
     secret = PREFIX + new_secret()
     ApiToken.objects.create(user=user, name=name, digest=digest(secret))
     audit.record(user, None, "Created an API token", name)
     return secret
 
 
-def owner_of(secret: str) -> Any:
+def owner_of(secret: str) -> User | None:
     token = ApiToken.objects.select_related("user").filter(digest=digest(secret), user__is_active=True).first()
-    if token and token.used != timezone.localdate():
+    if token is None:
+        return None
+    if token.used != timezone.localdate():
         ApiToken.objects.filter(pk=token.pk).update(used=timezone.localdate())
-    return token and token.user
+    return token.user
 
 
-def account_page(request: HttpRequest) -> HttpResponse:
-    tokens, secret = ApiToken.objects.filter(user_id=request.user.pk or 0), ""
+def account_page(request: UserRequest) -> HttpResponse:
+    tokens = ApiToken.objects.filter(user=request.user)
     if "revoke" in request.POST:
         with transaction.atomic():
             for token in tokens.filter(pk=posted_number(request, "revoke")):
@@ -44,6 +46,8 @@ def account_page(request: HttpRequest) -> HttpResponse:
                 token.delete()
         return redirect("account")
     form = TokenForm(request.POST or None)
+    secret = ""
     if form.is_valid():
-        secret, form = create_token(request.user, form.cleaned_data["name"]), TokenForm()
+        secret = create_token(request.user, form.cleaned_data["name"])
+        form = TokenForm()
     return render(request, "accounts/account.html", {"tokens": tokens, "form": form, "secret": secret})

@@ -1,13 +1,14 @@
 """The API's operations. Each does what its page does, under the same permissions."""
 
-import re
+from collections.abc import Iterable
 from contextlib import nullcontext
-from typing import Any
+from typing import Any, TypeVar
 
 from django import forms
 from django.conf import settings
+from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied, TooManyFilesSent
-from django.http import HttpRequest, HttpResponse
+from django.http import FileResponse, HttpRequest, HttpResponse
 from ninja import File, NinjaAPI, Status, Swagger, UploadedFile
 from ninja.errors import HttpError
 from ninja.security import HttpBearer
@@ -18,20 +19,24 @@ from submissions.builds import control, views
 from submissions.engine.findings import Refusal
 from submissions.files import choices
 from submissions.files.intake import take_in
+from submissions.files.receipt import Receipt
 from submissions.files.views import uploaded_sources
 from submissions.inputs import change_options, changing, current_files, options_of
 from submissions.kinds.declarations import kinds
 from submissions.middleware import too_many_requests
-from submissions.permissions import Can, fetch, visible_studies
+from submissions.models import Build, Deliverable, Finding, StoredFile, Study
+from submissions.permissions import Can, UserRequest, fetch, visible_studies
 from submissions.reviews.released import released_zip
+from submissions.storable import HALF_A_PAIR
 from submissions.studies.creation import create_study
 from submissions.studies.views import StudyForm
 
 FILE = {"responses": {200: {"description": "The file", "content": {"application/octet-stream": {}}}}}
+AnyForm = TypeVar("AnyForm", bound=forms.BaseForm)
 
 
 class Token(HttpBearer):
-    def authenticate(self, request: HttpRequest, token: str) -> Any:
+    def authenticate(self, request: HttpRequest, token: str) -> User | None:
         user = owner_of(token)
         if reason := too_many_requests(request, user):
             raise HttpError(429, reason)
@@ -65,59 +70,63 @@ def _too_many(request: HttpRequest, error: Any) -> HttpResponse:
     return api.create_response(request, {"detail": detail}, status=413)
 
 
-def _valid(form_class: type[forms.BaseForm], values: dict[str, Any]) -> Any:
+def _valid(form_class: type[AnyForm], values: dict[str, Any]) -> AnyForm:
     fields = form_class().fields
     if unknown := set(values) - set(fields):
         raise HttpError(422, f"options: There is no {min(unknown)}. They are {', '.join(fields)}.")
     form = form_class({name: _as_posted(name, fields[name], value) for name, value in values.items()})
     if not form.is_valid():
-        raise HttpError(422, " ".join(f"{name}: {' '.join(map(str, errors))}" for name, errors in form.errors.items()))
+        faults = [f"{name}: {' '.join(map(str, errors))}" for name, errors in form.errors.items()]
+        raise HttpError(422, " ".join(faults))
     return form
 
 
-def _as_posted(name: str, field: forms.Field, value: Any) -> str:
+def _as_posted(name: str, field: forms.Field, value: object) -> str:
     """A form counts on what a browser sends: whole characters, and no other type than text."""
     is_switch = isinstance(field, forms.BooleanField)
-    if type(value) not in ((bool,) if is_switch else (str, int, float)) or re.search("[\ud800-\udfff]", str(value)):
-        raise HttpError(422, f"{name}: Give {'true or false' if is_switch else 'text or a number'}.")
+    types = (bool,) if is_switch else (str, int, float)
+    if type(value) not in types or HALF_A_PAIR.search(str(value)):
+        wanted = "true or false" if is_switch else "text or a number"
+        raise HttpError(422, f"{name}: Give {wanted}.")
     return str(value)
 
 
 @api.get("/studies", response=list[schemas.StudyOut])
-def list_studies(request: HttpRequest) -> Any:
+def list_studies(request: UserRequest) -> Iterable[Study]:
     return visible_studies(request.user)
 
 
 @api.post("/studies", response={201: schemas.StudyOut}, url_name="list_studies")
-def new_study(request: HttpRequest, details: schemas.StudyIn) -> Any:
+def new_study(request: UserRequest, details: schemas.StudyIn) -> Status:
     """You become its member, in all three roles."""
-    return Status(201, create_study(_valid(StudyForm, details.dict()).save(commit=False), request.user))
+    form = _valid(StudyForm, details.dict())
+    return Status(201, create_study(form.save(commit=False), request.user))
 
 
 @api.get("/studies/{int:study}/deliverables", response=list[schemas.DeliverableOut])
-def list_deliverables(request: HttpRequest, study: int) -> Any:
+def list_deliverables(request: UserRequest, study: int) -> Iterable[Deliverable]:
     return fetch(request.user, Can.READ, "study", study).deliverables.filter(pool_name="", kind__in=kinds())
 
 
 @api.get("/studies/{int:study}/files", response=list[schemas.FileOut])
-def list_files(request: HttpRequest, study: int) -> Any:
+def list_files(request: UserRequest, study: int) -> list[StoredFile]:
     return current_files(fetch(request.user, Can.READ, "study", study))
 
 
 @api.post("/studies/{int:study}/files", response=schemas.ReceiptOut, url_name="list_files")
-def upload(request: HttpRequest, study: int, files: File[list[UploadedFile]]) -> Any:
+def upload(request: UserRequest, study: int, files: File[list[UploadedFile]]) -> Receipt:
     """Files of any kind, or a ZIP. Each is recognized by its content."""
     return take_in(fetch(request.user, Can.UPLOAD, "study", study), request.user, uploaded_sources(request))
 
 
 @api.get("/studies/{int:study}/questions", response=list[schemas.QuestionOut])
-def list_questions(request: HttpRequest, study: int) -> Any:
+def list_questions(request: UserRequest, study: int) -> list[choices.Question]:
     """Different files of one name, among which someone must choose."""
     return choices.open_questions(fetch(request.user, Can.READ, "study", study))
 
 
 @api.post("/studies/{int:study}/questions", response=schemas.ChoiceOut, url_name="list_questions")
-def choose_files(request: HttpRequest, study: int, choice: schemas.ChoiceIn) -> Any:
+def choose_files(request: UserRequest, study: int, choice: schemas.ChoiceIn) -> dict[str, object]:
     """Name several files of one name to use them side by side."""
     asked = fetch(request.user, Can.UPLOAD, "study", study)
     notices = choices.answer(asked, request.user, choice.use)
@@ -125,14 +134,14 @@ def choose_files(request: HttpRequest, study: int, choice: schemas.ChoiceIn) -> 
 
 
 @api.post("/studies/{int:study}/builds", response={202: schemas.BuildOut})
-def start_build(request: HttpRequest, study: int, order: schemas.BuildIn) -> Any:
+def start_build(request: UserRequest, study: int, order: schemas.BuildIn) -> Status:
     """Poll the build until its status is neither queued nor running."""
-    own = fetch(request.user, Can.PROGRAM, "study", study)
+    asked = fetch(request.user, Can.PROGRAM, "study", study)
     if order.kind not in kinds():
         raise HttpError(422, f"kind: It is one of {', '.join(kinds())}.")
     # In one step, so that it builds with these options, and a refusal leaves the old ones.
-    with changing(own) if order.options else nullcontext():
-        deliverable = own.deliverables.get(kind=order.kind, pool_name="")
+    with changing(asked) if order.options else nullcontext():
+        deliverable = asked.deliverables.get(kind=order.kind, pool_name="")
         if order.options:
             form = _valid(kinds()[order.kind].options_form, options_of(deliverable) | order.options)
             change_options(deliverable, request.user, form)
@@ -140,35 +149,35 @@ def start_build(request: HttpRequest, study: int, order: schemas.BuildIn) -> Any
 
 
 @api.get("/studies/{int:study}/released", openapi_extra=FILE)
-def download_released(request: HttpRequest, study: int) -> Any:
+def download_released(request: UserRequest, study: int) -> FileResponse:
     """A ZIP of the released files, in their eCTD folders."""
     return released_zip(fetch(request.user, Can.READ, "study", study), request.user)
 
 
 @api.get("/builds/{int:build}", response=schemas.BuildOut)
-def get_build(request: HttpRequest, build: int) -> Any:
+def get_build(request: UserRequest, build: int) -> Build:
     return fetch(request.user, Can.READ, "build", build)
 
 
 @api.post("/builds/{int:build}/cancel", response=schemas.BuildOut)
-def cancel_build(request: HttpRequest, build: int) -> Any:
+def cancel_build(request: UserRequest, build: int) -> Build:
     control.cancel(fetch(request.user, Can.PROGRAM, "build", build), request.user)
     return get_build(request, build)
 
 
 @api.get("/builds/{int:build}/findings", response=list[schemas.FindingOut])
-def list_findings(request: HttpRequest, build: int) -> Any:
+def list_findings(request: UserRequest, build: int) -> Iterable[Finding]:
     return fetch(request.user, Can.READ, "build", build).findings.all()
 
 
 @api.get("/builds/{int:build}/download", openapi_extra=FILE)
-def download_build(request: HttpRequest, build: int) -> Any:
+def download_build(request: UserRequest, build: int) -> FileResponse:
     """A ZIP of its outputs, with their hashes and the findings."""
     return views.download_all(request, build=build)
 
 
 @api.get("/outputs/{int:output}", openapi_extra=FILE)
-def download_output(request: HttpRequest, output: int) -> Any:
+def download_output(request: HttpRequest, output: int) -> FileResponse:
     return views.download_output(request, output=output)
 
 

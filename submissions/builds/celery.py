@@ -1,3 +1,5 @@
+"""The Celery application, which wakes the workers."""
+
 from celery import Celery
 
 app = Celery("module5", include=["submissions.builds.worker"])

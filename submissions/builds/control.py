@@ -4,6 +4,7 @@ import logging
 from dataclasses import replace
 from typing import Any
 
+from django.contrib.auth.models import User
 from django.db import transaction
 from django.db.models import Max
 from django.utils import timezone
@@ -28,12 +29,12 @@ def name_of(build: Build) -> str:
     return f"{title}, {noun} {build.number}"
 
 
-def start(deliverable: Deliverable, user: Any, trial: dict[str, Any] | None = None) -> Build:
+def start(deliverable: Deliverable, user: User, trial: dict[str, Any] | None = None) -> Build:
     """`trial` holds the options that make this a trial run. A build of only a part is a trial too."""
     return _start(deliverable, user, trial or {}, is_trial=trial is not None)
 
 
-def retry(build: Build, user: Any) -> Build:
+def retry(build: Build, user: User) -> Build:
     """The same trial or a whole build, on the files as they are now: the usual remedy is to upload a corrected one."""
     kind = kinds()[build.deliverable.kind]
     trial_fields = kind.trial_form.base_fields if kind.trial_form else {}
@@ -42,7 +43,7 @@ def retry(build: Build, user: Any) -> Build:
     return _start(build.deliverable, user, trial | part, is_trial=build.is_trial)
 
 
-def _start(deliverable: Deliverable, user: Any, overrides: dict[str, Any], is_trial: bool) -> Build:
+def _start(deliverable: Deliverable, user: User, overrides: dict[str, Any], is_trial: bool) -> Build:
     """`overrides` are options for this build alone."""
     kind = kinds()[deliverable.kind]
     studies = list(deliverable.studies.order_by("id"))
@@ -96,7 +97,7 @@ def send(build_id: int) -> None:
         log.warning("Build %s waits for the broker, and will be sent again: %s", build_id, error)
 
 
-def cancel(build: Build, user: Any) -> None:
+def cancel(build: Build, user: User) -> None:
     """The worker sees the new status within a second, and stops the build's processes."""
     with transaction.atomic():
         if_active = Build.objects.filter(pk=build.pk, status__in=Build.ACTIVE)

@@ -12,7 +12,8 @@ from submissions.formats.pdf.reading.pictures import page_count, page_picture
 from submissions.models import Output, StoredFile
 from submissions.permissions import Can, allowed
 
-THUMBNAIL, FULL = 480, 1600
+THUMBNAIL, FULL = 480, 1600  # pixels
+THUMBNAILS = 6
 
 
 def picture_response(request: HttpRequest, path: Path, page: int) -> HttpResponse:
@@ -42,8 +43,12 @@ def preview(request: HttpRequest, output: Output) -> HttpResponse:
     count = page_count(output.local_path)
     context = about(output.build.deliverable) | {"build": output.build, "output": output, "count": count}
     if request.headers.get("HX-Request"):
-        spread = sorted({1 + round(n * (count - 1) / 5) for n in range(6)})
-        return render(request, "builds/thumbnails.html", context | {"numbers": spread})
-    return render(
-        request, "builds/preview.html", context | {"page": Paginator(range(count), 1).get_page(request.GET.get("page"))}
-    )
+        return render(request, "builds/thumbnails.html", context | {"numbers": _spread_over(count)})
+    page = Paginator(range(count), 1).get_page(request.GET.get("page"))
+    return render(request, "builds/preview.html", context | {"page": page})
+
+
+def _spread_over(pages: int) -> list[int]:
+    """Page numbers at even steps, from the first to the last."""
+    steps = THUMBNAILS - 1
+    return sorted({1 + round(step * (pages - 1) / steps) for step in range(THUMBNAILS)})

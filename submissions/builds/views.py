@@ -1,9 +1,11 @@
+"""The pages of a deliverable and of its builds, and their downloads."""
+
 from typing import Any
 
 from django import forms
 from django.contrib import messages
 from django.core.paginator import Paginator
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import FileResponse, Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
@@ -17,9 +19,9 @@ from submissions.engine.findings import Refusal, findings_json
 from submissions.engine.runs import Use
 from submissions.engine.text import slug
 from submissions.inputs import change_options, changing, current_files, options_of
-from submissions.kinds.declarations import kinds
+from submissions.kinds.declarations import are_met, kinds
 from submissions.models import Build, Deliverable, Output
-from submissions.permissions import Can, allowed
+from submissions.permissions import Can, UserRequest, allowed
 
 BUILDS_PER_PAGE = 20
 
@@ -32,7 +34,7 @@ def about(deliverable: Deliverable) -> dict[str, Any]:
 
 
 @allowed(Can.READ, to_change=Can.PROGRAM)
-def deliverable_page(request: HttpRequest, deliverable: Deliverable) -> HttpResponse:
+def deliverable_page(request: UserRequest, deliverable: Deliverable) -> HttpResponse:
     kind = kinds()[deliverable.kind]
     trial_form = kind.trial_form() if kind.trial_form else None
     if request.method != "POST":
@@ -64,7 +66,7 @@ def _deliverable(
         "state": _options_shown(deliverable).state,
         "trial_form": trial_form,
         "needs": needs,
-        "is_ready": all(need.is_met for _, own in needs for need in own if need.is_required),
+        "is_ready": all(are_met(study_needs) for _study, study_needs in needs),
         "builds": Paginator(builds, BUILDS_PER_PAGE).get_page(request.GET.get("page")),
     }
     return render(request, "builds/deliverable.html", context)
@@ -72,8 +74,9 @@ def _deliverable(
 
 @require_POST
 @allowed(Can.PROGRAM)
-def start(request: HttpRequest, deliverable: Deliverable) -> HttpResponse:
-    trial, form_class = None, kinds()[deliverable.kind].trial_form
+def start(request: UserRequest, deliverable: Deliverable) -> HttpResponse:
+    trial = None
+    form_class = kinds()[deliverable.kind].trial_form
     if "trial" in request.POST and form_class:
         form = form_class(request.POST)
         if not form.is_valid():
@@ -89,7 +92,7 @@ def start(request: HttpRequest, deliverable: Deliverable) -> HttpResponse:
 
 @require_POST
 @allowed(Can.PROGRAM)
-def retry(request: HttpRequest, build: Build) -> HttpResponse:
+def retry(request: UserRequest, build: Build) -> HttpResponse:
     try:
         return redirect(control.retry(build, request.user))
     except Refusal as refusal:
@@ -99,7 +102,7 @@ def retry(request: HttpRequest, build: Build) -> HttpResponse:
 
 @require_POST
 @allowed(Can.PROGRAM)
-def cancel(request: HttpRequest, build: Build) -> HttpResponse:
+def cancel(request: UserRequest, build: Build) -> HttpResponse:
     control.cancel(build, request.user)
     return redirect(build)
 
@@ -108,11 +111,9 @@ def cancel(request: HttpRequest, build: Build) -> HttpResponse:
 def build_page(request: HttpRequest, build: Build) -> HttpResponse:
     context = about(build.deliverable) | {"build": build}
     if request.headers.get("HX-Request"):
-        return (
-            render(request, "builds/progress.html", context)
-            if build.is_active
-            else HttpResponse(headers={"HX-Refresh": "true"})
-        )
+        if build.is_active:
+            return render(request, "builds/progress.html", context)
+        return HttpResponse(headers={"HX-Refresh": "true"})
     outputs = list(build.outputs.exclude(use=Use.PAGE))
     context |= {
         "outputs": sorted(outputs, key=lambda output: list(Use).index(Use(output.use))),
@@ -128,17 +129,19 @@ def build_page(request: HttpRequest, build: Build) -> HttpResponse:
 
 
 @allowed(Can.READ)
-def download_output(request: HttpRequest, output: Output) -> Any:
-    build, response = output.build, stored_download(output.sha256, output.name)
+def download_output(request: UserRequest, output: Output) -> FileResponse:
+    build = output.build
+    response = stored_download(output.sha256, output.name)
     audit.record(request.user, build.deliverable, "Downloaded", f"{output.path} of {control.name_of(build)}")
     return response
 
 
 @allowed(Can.READ)
-def download_all(request: HttpRequest, build: Build) -> Any:
+def download_all(request: UserRequest, build: Build) -> FileResponse:
     if build.status != Build.Status.BUILT:
         raise Http404
-    deliverable, studies = build.deliverable, list(build.deliverable.studies.all())
+    deliverable = build.deliverable
+    studies = list(deliverable.studies.all())
     outputs = build.outputs.exclude(use=Use.PAGE).exclude(path__endswith=".zip")
     number = f"trial-{build.number}" if build.is_trial else build.number
     response = zip_download(

@@ -20,23 +20,22 @@ def check(path: Path, out: Path | None) -> None:
     from submissions.checks.files import check_files
     from submissions.formats.archives import files_in
 
-    findings, sources = Findings(), []
+    findings = Findings()
+    sources = []
+    report = out / "findings.json" if out else None
     with tempfile.TemporaryDirectory() as scratch, findings.carry_on():
-        own = out and (out / "findings.json").resolve()
-        sources = [each for each in files_in(path, Path(scratch)) if each.path.resolve() != own]
+        earlier_report = report.resolve() if report else None
+        sources = [source for source in files_in(path, Path(scratch)) if source.path.resolve() != earlier_report]
         if not sources:
             raise Refusal("input.empty", "There are no files in it.", Location(str(path)), "Check the path.")
         in_place = not sources[0].path.is_relative_to(scratch)
         with_progress(lambda progress: check_files(sources, findings, progress, in_place))
     found = findings.all()
-    if out:
-        out.mkdir(parents=True, exist_ok=True)
-        (out / "findings.json").write_bytes(findings_json(found))
-    summarize(found, out and out / "findings.json", f"Checked {counted(len(sources), 'file')}")
-    sys.exit(
-        REFUSED
-        if not sources
-        else BUILT_WITH_ERRORS
-        if any(each.severity == Severity.ERROR for each in found)
-        else BUILT
-    )
+    if report:
+        report.parent.mkdir(parents=True, exist_ok=True)
+        report.write_bytes(findings_json(found))
+    summarize(found, report, f"Checked {counted(len(sources), 'file')}")
+    if not sources:
+        sys.exit(REFUSED)
+    has_errors = any(finding.severity == Severity.ERROR for finding in found)
+    sys.exit(BUILT_WITH_ERRORS if has_errors else BUILT)

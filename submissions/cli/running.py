@@ -19,6 +19,7 @@ from submissions.engine.runs import Result, Use
 
 BUILT, BUILT_WITH_ERRORS, REFUSED = 0, 1, 2
 FINDINGS_SHOWN = 15
+OUTPUTS_SHOWN = 20
 COLORS = {Severity.ERROR: "red", Severity.WARNING: "yellow"}
 
 Outcome = TypeVar("Outcome")
@@ -56,7 +57,8 @@ def run_and_exit(out: Path, build: Callable[[Path, runs.Progress], Result]) -> N
     try:
         with scratch:
             result = with_progress(lambda progress: build(Path(scratch.name), progress))
-            result.outputs = [_moved(each, Path(scratch.name), out) for each in result.outputs if each.use != Use.PAGE]
+            kept = [output for output in result.outputs if output.use != Use.PAGE]
+            result.outputs = [_moved(output, Path(scratch.name), out) for output in kept]
         status = BUILT_WITH_ERRORS if result.has_errors else BUILT
     except Refusal as refusal:
         result, status = Result([], [refusal.finding, *refusal.others]), REFUSED
@@ -65,13 +67,17 @@ def run_and_exit(out: Path, build: Callable[[Path, runs.Progress], Result]) -> N
         if result.findings[0].code == "build.fault":
             traceback.print_exc()
     (out / "findings.json").write_bytes(findings_json(result.findings))
-    for output in result.outputs[:20]:
-        click.echo(f"Wrote {output.path}")
-    if len(result.outputs) > 20:
-        click.echo(f"Wrote {counted(len(result.outputs) - 20, 'more file')}")
+    _list_outputs(result.outputs)
     summarize(result.findings, out / "findings.json", "Refused, and nothing was built" if status == REFUSED else "Done")
     gc.freeze()  # or Python would search all that it has loaded for cycles as it ends
     sys.exit(status)
+
+
+def _list_outputs(outputs: list[runs.Output]) -> None:
+    for output in outputs[:OUTPUTS_SHOWN]:
+        click.echo(f"Wrote {output.path}")
+    if len(outputs) > OUTPUTS_SHOWN:
+        click.echo(f"Wrote {counted(len(outputs) - OUTPUTS_SHOWN, 'more file')}")
 
 
 def with_progress(work: Callable[[runs.Progress], Outcome]) -> Outcome:
@@ -87,14 +93,14 @@ def with_progress(work: Callable[[runs.Progress], Outcome]) -> Outcome:
         return work(lambda stage, done: bar.update(task, description=escape(stage), completed=done))
 
 
-def without_out(folder: Path, out: Path, *own: str) -> list[runs.File]:
-    """A folder's files, without what an earlier run wrote there. `own` are the patterns of those names."""
+def without_out(folder: Path, out: Path, *patterns: str) -> list[runs.File]:
+    """A folder's files, without what an earlier run wrote there. `patterns` match those names."""
     from submissions.formats.archives import files_in
 
     if not folder.is_dir():
         return [folder]
-    written = {path.resolve() for pattern in own for path in out.glob(pattern)}
-    return [each for each in files_in(folder, out) if each.path.resolve() not in written]
+    written = {path.resolve() for pattern in patterns for path in out.glob(pattern)}
+    return [source for source in files_in(folder, out) if source.path.resolve() not in written]
 
 
 def _moved(output: runs.Output, scratch: Path, out: Path) -> runs.Output:
@@ -105,14 +111,27 @@ def _moved(output: runs.Output, scratch: Path, out: Path) -> runs.Output:
 
 
 def summarize(findings: list[Finding], saved: Path | None, outcome: str) -> None:
-    serious = [finding for finding in findings if finding.severity != Severity.NOTE or not saved]
-    for finding in serious[: FINDINGS_SHOWN if saved else None]:
-        text = "".join(char if char.isprintable() else " " for char in str(finding))
-        click.echo(
-            f"{click.style(finding.severity, COLORS.get(finding.severity))} [{finding.code}] {text}", err=bool(saved)
-        )
-    if saved and len(serious) > FINDINGS_SHOWN:
-        click.echo(f"And {len(serious) - FINDINGS_SHOWN:,} more, not shown here.", err=True)
+    """Where the findings are `saved` in a file, only the first serious ones are printed."""
+    if saved:
+        _print_serious(findings)
+    else:
+        for finding in findings:
+            click.echo(_line(finding))
     counts = Counter(finding.severity for finding in findings)
+    totals = ", ".join(counted(counts[severity], severity) for severity in Severity)
     where = f" All are in {saved}." if saved and findings else ""
-    click.echo(f"{outcome}: {', '.join(counted(counts[severity], severity) for severity in Severity)}.{where}")
+    click.echo(f"{outcome}: {totals}.{where}")
+
+
+def _print_serious(findings: list[Finding]) -> None:
+    serious = [finding for finding in findings if finding.severity != Severity.NOTE]
+    for finding in serious[:FINDINGS_SHOWN]:
+        click.echo(_line(finding), err=True)
+    if len(serious) > FINDINGS_SHOWN:
+        click.echo(f"And {len(serious) - FINDINGS_SHOWN:,} more, not shown here.", err=True)
+
+
+def _line(finding: Finding) -> str:
+    severity = click.style(finding.severity, COLORS.get(finding.severity))
+    text = "".join(char if char.isprintable() else " " for char in str(finding))
+    return f"{severity} [{finding.code}] {text}"

@@ -5,6 +5,9 @@ import signal
 import subprocess
 import sys
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from typing import Any
 
 import click
 
@@ -40,54 +43,75 @@ def migrate() -> None:
 def serve(demo: bool, port: int, host: str, no_worker: bool) -> None:
     """Run the web server and a worker, until Ctrl-C."""
     start_django()
-    import tempfile
-
-    import waitress
     from django.conf import settings
     from django.db import OperationalError, connection
 
     from submissions.accounts.first import first_account_path
-    from submissions.engine.processes import kill_tree
     from submissions.studies.demo import load_demo
     from submissions.upkeep.cleaning import keep_cleaning
-    from submissions.wsgi import application
 
-    tempfile.tempdir = str(settings.SCRATCH)  # waitress spools uploads there
-    try:
-        server = waitress.create_server(
-            application, host=host, port=port, threads=8, ident="module5", channel_timeout=1800,
-            max_request_body_size=(limits.limit("UPLOAD_MB") + 1) * 1_000_000, connection_limit=500,
-            **(BEHIND_PROXY if settings.PUBLIC_URL.startswith("https:") else {}),
-        )  # fmt: skip
-    except OSError as error:
-        raise click.ClickException(
-            f"Port {port} cannot be used ({error.strerror}). Choose another with --port."
-        ) from error
+    server = _listen(host, port)
     try:
         migrate()
     except OperationalError as error:
         raise click.ClickException(f"The database cannot be used ({error}). Check MODULE5_DATABASE_URL.") from error
     if demo:
         load_demo()
-    address, welcome = settings.PUBLIC_URL or f"http://127.0.0.1:{server.effective_port}", first_account_path()
+    address = settings.PUBLIC_URL or f"http://127.0.0.1:{server.effective_port}"
+    welcome = first_account_path()
     connection.close()
-    command = [sys.executable, "-P", "-m", "submissions", "worker", "--with-parent"]
-    own_worker = None if no_worker else subprocess.Popen(command, stdin=subprocess.PIPE, start_new_session=True)
     if no_worker:
         threading.Thread(target=keep_cleaning, args=(threading.Event(),), daemon=True).start()
     for number in signal.SIGINT, signal.SIGTERM:
         signal.signal(number, signal.default_int_handler)
-    try:
+    with nullcontext() if no_worker else _running_worker():
         click.echo(f"Module5 is running at {address}/ and keeps its data in {settings.HOME}. Ctrl-C stops it.")
         if welcome:
             click.echo(f"Create the first account with this one-time link:\n\n    {address}{welcome}\n")
         server.run()
+
+
+def _listen(host: str, port: int) -> Any:
+    """Waitress's server, with its port open."""
+    import tempfile
+
+    import waitress
+    from django.conf import settings
+
+    from submissions.wsgi import application
+
+    tempfile.tempdir = str(settings.SCRATCH)  # waitress spools uploads there
+    proxy = BEHIND_PROXY if settings.PUBLIC_URL.startswith("https:") else {}
+    try:
+        return waitress.create_server(
+            application,
+            host=host,
+            port=port,
+            threads=8,
+            ident="module5",
+            channel_timeout=1800,
+            max_request_body_size=(limits.limit("UPLOAD_MB") + 1) * 1_000_000,
+            connection_limit=500,
+            **proxy,
+        )
+    except OSError as error:
+        message = f"Port {port} cannot be used ({error.strerror}). Choose another with --port."
+        raise click.ClickException(message) from error
+
+
+@contextmanager
+def _running_worker() -> Iterator[None]:
+    from submissions.engine.processes import kill_tree
+
+    command = [sys.executable, "-P", "-m", "submissions", "worker", "--with-parent"]
+    process = subprocess.Popen(command, stdin=subprocess.PIPE, start_new_session=True)
+    try:
+        yield
     finally:
-        if own_worker:
-            try:
-                own_worker.communicate(timeout=WORKER_STOP_SECONDS)  # closing its input asks it to stop
-            except (subprocess.TimeoutExpired, KeyboardInterrupt):
-                kill_tree(own_worker.pid)
+        try:
+            process.communicate(timeout=WORKER_STOP_SECONDS)  # closing its input asks it to stop
+        except (subprocess.TimeoutExpired, KeyboardInterrupt):
+            kill_tree(process.pid)
 
 
 @click.command()

@@ -83,7 +83,8 @@ def reset_password(username: str) -> None:
         from submissions import audit
         from submissions.accounts.sign_in import reset_path
 
-        if not (user := User.objects.filter(username=username).first()):
+        user = User.objects.filter(username=username).first()
+        if user is None:
             raise click.ClickException(f"There is no account named {username}.")
         audit.record(None, None, "Made a password reset link", username)
         click.echo(f"{settings.PUBLIC_URL or 'http://127.0.0.1:8000'}{reset_path(user)}")

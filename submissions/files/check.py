@@ -14,7 +14,8 @@ from submissions.formats.archives import is_archive, unpack
 
 
 def check_page(request: HttpRequest) -> HttpResponse:
-    findings, sources = Findings(), []
+    findings = Findings()
+    sources = []
     with tempfile.TemporaryDirectory(dir=settings.SCRATCH) as scratch:
         for number, source in enumerate(uploaded_sources(request)):
             with findings.carry_on():

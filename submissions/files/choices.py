@@ -3,8 +3,8 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass
-from typing import Any
 
+from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
 
 from submissions import audit
@@ -13,7 +13,7 @@ from submissions.files import versions
 from submissions.inputs import changing
 from submissions.kinds.declarations import Kind
 from submissions.models import StoredFile, Study
-from submissions.permissions import abilities
+from submissions.permissions import Can, abilities
 
 State = StoredFile.State
 MOST_FOLDERS = 8  # that are offered as one answer to every question
@@ -43,8 +43,10 @@ def open_questions(study: Study) -> list[Question]:
     held: dict[tuple[str, str], list[StoredFile]] = defaultdict(list)
     for file in study.files.filter(state=State.HELD):
         held[file.plain_name, file.taken_for].append(file)
+    if not held:
+        return []
     in_use: dict[tuple[str, str], list[StoredFile]] = defaultdict(list)
-    for file in study.files.filter(state=State.CURRENT) if held else ():
+    for file in study.files.filter(state=State.CURRENT):
         # The one workbook of a use stands against its rivals under any name.
         names = [name for name, use in held if use == file.taken_for] if versions.is_single(file) else [file.plain_name]
         for name in names:
@@ -59,25 +61,34 @@ def common_folders(questions: list[Question]) -> list[str]:
 
 
 def undecided(study: Study, kind: Kind) -> list[Finding]:
-    """What a build says of the open questions about its files. Where none is in use, its outputs lack that file."""
+    """What a build says of the open questions about its files."""
     uses = {use.key for use in kind.uses}
     return [
-        Finding(
-            "upload.same-name",
-            Severity.WARNING if question.in_use else Severity.ERROR,
-            f"{question} {'The build takes what is in use.' if question.in_use else 'The build has none of them.'}",
-            Location(question.name),
-            "Choose on the study's overview, then build again.",
-            tuple(file.path for file in question.files),
-        )
+        _as_finding(question)
         for question in open_questions(study)
         if question.held[0].taken_for in uses and kind.reads(question.held[0])
     ]
 
 
-def answer(study: Study, user: Any, chosen_ids: Collection[int]) -> list[str]:
+def _as_finding(question: Question) -> Finding:
+    if question.in_use:
+        severity, effect = Severity.WARNING, "The build takes what is in use."
+    else:
+        severity, effect = Severity.ERROR, "The build has none of them."
+    return Finding(
+        "upload.same-name",
+        severity,
+        f"{question} {effect}",
+        Location(question.name),
+        remedy="Choose on the study's overview, then build again.",
+        items=tuple(file.path for file in question.files),
+    )
+
+
+def answer(study: Study, user: User, chosen_ids: Collection[int]) -> list[str]:
     """Settle each question of which a file is chosen, and set its other files aside. Returns what to tell the user."""
-    able, notices = abilities(user, [study]), []
+    able = abilities(user, [study])
+    notices = []
     with changing(study):
         questions = open_questions(study)
         if set(chosen_ids) - {file.pk for question in questions for file in question.files}:
@@ -87,32 +98,47 @@ def answer(study: Study, user: Any, chosen_ids: Collection[int]) -> list[str]:
             chosen = [file for file in question.files if file.pk in chosen_ids]
             if not chosen:
                 continue
-            if (owner := versions.owner_of(chosen[0])) not in able:
-                raise PermissionDenied(f"{question.name} is for {owner.who} to choose.")
-            if question.is_single and len(chosen) > 1:
-                message = f"A study has one file taken for {versions.label_of(chosen[0].taken_for)}."
-                raise Refusal("upload.choice", message, Location(question.name), "Choose one.")
+            _check_answer(question, chosen, able)
             notices += _settle(question, chosen, user)
     return notices
 
 
-def _settle(question: Question, chosen: list[StoredFile], user: Any) -> list[str]:
+def _check_answer(question: Question, chosen: list[StoredFile], able: set[Can]) -> None:
+    owner = versions.owner_of(chosen[0])
+    if owner not in able:
+        raise PermissionDenied(f"{question.name} is for {owner.who} to choose.")
+    if question.is_single and len(chosen) > 1:
+        message = f"A study has one file taken for {versions.label_of(chosen[0].taken_for)}."
+        raise Refusal("upload.choice", message, Location(question.name), "Choose one.")
+
+
+def _settle(question: Question, chosen: list[StoredFile], user: User) -> list[str]:
     changes = [
         (f"{file.path} ({file.sha256[:12]})", file.get_state_display(), "In use" if file in chosen else "Set aside")
         for file in question.files
     ]
     audit.record(user, chosen[0].study, "Chose among files of one name", question.name, changes)
-    giving_way = [file for file in question.in_use if file not in chosen]
-    for file in question.files:
-        if file not in chosen:
-            versions.save_as(file, file.name, State.REPLACED if file in giving_way else State.DECLINED)
-    edited, notices = [file for file in giving_way if file.is_edited], []
+    giving_way = _set_others_aside(question, chosen)
+    edited = [file for file in giving_way if file.is_edited]
+    edits_at_stake = []
     for file in chosen:
         if file.state == State.HELD:
             versions.save_as(file, _name_in_use(file, giving_way, is_alone=len(chosen) == 1), State.HELD)
             versions.make_current(file)
-            notices.append(versions.edits_at_stake(file))
-    return [versions.edits_displaced(file, chosen[0]) for file in edited] + list(filter(None, notices))
+            edits_at_stake.append(versions.edits_at_stake(file))
+    edits_displaced = [versions.edits_displaced(file, chosen[0]) for file in edited]
+    return [*edits_displaced, *filter(None, edits_at_stake)]
+
+
+def _set_others_aside(question: Question, chosen: list[StoredFile]) -> list[StoredFile]:
+    """Returns those that were in use."""
+    giving_way = [file for file in question.in_use if file not in chosen]
+    for file in giving_way:
+        versions.save_as(file, file.name, State.REPLACED)
+    for file in question.held:
+        if file not in chosen:
+            versions.save_as(file, file.name, State.DECLINED)
+    return giving_way
 
 
 def _name_in_use(file: StoredFile, giving_way: list[StoredFile], is_alone: bool) -> str:

@@ -5,11 +5,12 @@ from contextlib import suppress
 from datetime import datetime
 
 # What tells one delivery of a folder from the next: a date, v2, delivery 3, or the (2) of a second download.
+# Leaves `site101` and `dev2`.
 EDITION = re.compile(
     r"20\d\d[-_.]?\d\d([-_.]?\d\d)?|\d\d?[a-z]{3}20\d\d|\(\d+\)"
     r"|(?<![a-z])(v|version|rev|delivery|transfer|run)[-_ .]?\d+(\.\d+)*"
 )
-# Folders that hold other copies of a study's files.
+# Folders that hold other copies of a study's files. Takes `old` and `tables_qc`. Leaves `gold` and `latest`.
 ASIDE = re.compile(
     r"(?<![a-z])(old(er)?|prev(ious)?|prior|archived?|backups?|bak|drafts?|superseded|obsolete|te?mp|dev|test"
     r"|qc|val(idation)?|verification)(?![a-z])"
@@ -31,12 +32,13 @@ def is_same_place(uploaded: str, stored: str) -> bool:
 
 def is_earlier_delivery(uploaded: str, stored: str) -> bool:
     """Takes `tlf_2026-01-01` against `tlf_01mar2026`, and `v2` against `v10`. Leaves `tlf` against either."""
-    for order_of in _dates, _numbers:
-        ours, theirs = order_of(uploaded), order_of(stored)
-        for one, other in zip(reversed(ours), reversed(theirs), strict=False):
-            depth = min(len(one), len(other)) if order_of is _dates else None  # a month against a day
-            if one[:depth] != other[:depth]:
-                return one < other
+    for date, stored_date in zip(reversed(_dates(uploaded)), reversed(_dates(stored)), strict=False):
+        precision = min(len(date), len(stored_date))  # a month against a day
+        if date[:precision] != stored_date[:precision]:
+            return date < stored_date
+    for number, stored_number in zip(reversed(_numbers(uploaded)), reversed(_numbers(stored)), strict=False):
+        if number != stored_number:
+            return number < stored_number
     return False
 
 

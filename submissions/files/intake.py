@@ -1,39 +1,39 @@
 """Taking files into a study."""
 
-import re
 import tempfile
 import uuid
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from datetime import UTC, datetime
-from pathlib import Path, PurePosixPath
-from typing import Any
+from pathlib import Path
 
 from django.conf import settings
+from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
 
 from submissions import audit, store
-from submissions.engine.findings import Findings, Refusal
+from submissions.engine.findings import Refusal
 from submissions.engine.runs import Source
 from submissions.files.choices import open_questions
-from submissions.files.folders import is_same_place
-from submissions.files.placing import Receipt, place_all, place_by_name
-from submissions.files.versions import label_of, make_current, namesakes, owner_of
-from submissions.formats.archives import is_archive, is_litter, read_bytes, relative_name, unpack
-from submissions.formats.datasets.reader import dataset_name
-from submissions.formats.spreadsheets import reader as spreadsheets
+from submissions.files.inspection import LONGEST_NAME as LONGEST_NAME
+from submissions.files.inspection import clean_name, describe_stored, inspect
+from submissions.files.placing import place_all, place_by_name
+from submissions.files.receipt import Receipt
+from submissions.files.versions import label_of, make_current, owner_of
+from submissions.formats.archives import is_archive, is_litter, unpack
 from submissions.inputs import changing
-from submissions.kinds.declarations import file_uses
-from submissions.kinds.recognition import DATASET, Probe
 from submissions.models import StoredFile, Study
 from submissions.permissions import Can, abilities
 
 State = StoredFile.State
-LONGEST_NAME = 255
 
 
 def take_in(
-    study: Study, user: Any, sources: Iterable[Source], batch: str = "", taken_for: str = "", pending: bool = False
+    study: Study,
+    user: User | None,
+    sources: Iterable[Source],
+    batch: str = "",
+    taken_for: str = "",
+    pending: bool = False,
 ) -> Receipt:
     """Store each file, or a ZIP's files. One that is refused does not hold up the others."""
     receipt = Receipt()
@@ -53,22 +53,23 @@ def take_in(
     return receipt
 
 
-def _abilities(user: Any, study: Study) -> set[Can]:
+def _abilities(user: User | None, study: Study) -> set[Can]:
     """With no user, it is the installation itself that uploads."""
     return abilities(user, [study]) if user else set(Can)
 
 
 def _stored_bytes(
-    study: Study, user: Any, sources: Iterable[Source], taken_for: str, receipt: Receipt
+    study: Study, user: User | None, sources: Iterable[Source], taken_for: str, receipt: Receipt
 ) -> list[StoredFile]:
     """The files that the user may upload, inspected and in the store, but not yet the study's."""
     able = _abilities(user, study)
     files = []
     with tempfile.TemporaryDirectory(dir=settings.SCRATCH) as scratch:
         for source in _unpacked(sources, Path(scratch), receipt):
-            file = _inspect(study, source, taken_for)
+            file = inspect(study, source, taken_for)
             if owner_of(file) in able:
-                file.sha256, file.uploaded_by = store.put(source.path), user
+                file.sha256 = store.put(source.path)
+                file.uploaded_by = user
                 files.append(file)
             else:
                 receipt.refused.append(f"{source.name}: This kind of file is for {owner_of(file).who} to upload.")
@@ -85,60 +86,32 @@ def _unpacked(sources: Iterable[Source], scratch: Path, receipt: Receipt) -> Ite
         if not inside:
             receipt.refused.append(f"{source.name}: The ZIP holds no files. Zip the folder's content again.")
         for file in inside:
-            name = relative_name(re.sub(r"[\x00-\x1f\x7f\ud800-\udfff]", " ", file.name))[-LONGEST_NAME:]
+            name = clean_name(file.name)
             if not is_litter(name):
                 yield replace(file, name=name)
-
-
-def _inspect(study: Study, source: Source, taken_for: str) -> StoredFile:
-    path = PurePosixPath(source.name)
-    file = StoredFile(study=study, name=path.name, folder="/".join(path.parts[:-1]), size=source.path.stat().st_size)
-    file.modified = datetime.fromtimestamp(source.modified, UTC) if source.modified else None
-    probe = Probe(Source(source.path, path.name), file.folder, study.settings)
-    in_use = namesakes(study, path.name, State.CURRENT)
-    in_its_place = [stored for stored in in_use if is_same_place(file.folder, stored.folder)]
-    earlier = min(in_its_place or in_use, key=lambda stored: stored.folder != file.folder, default=None)
-    if earlier and earlier.is_corrected and not taken_for:
-        file.taken_for, file.dataset, file.is_corrected = earlier.taken_for, earlier.dataset, True
-    else:
-        file.taken_for = taken_for or next((use.key for use in file_uses().values() if use.fits(probe)), "")
-    _describe(file, probe)
-    return file
-
-
-def _describe(file: StoredFile, probe: Probe) -> None:
-    file.dataset = (file.dataset or dataset_name(probe.source))[:100] if file.taken_for == DATASET.key else ""
-    file.summary, file.rows, file.columns, file.problem = "", None, None, ""
-    try:
-        if use := file_uses().get(file.taken_for):
-            found = use.describe(probe)
-            file.summary, file.rows, file.columns = found.summary.replace("\x00", ""), found.rows, found.columns
-        elif not file.size:
-            read_bytes(probe.source, 1)  # to say that it is empty
-        elif probe.suffix in spreadsheets.SUFFIXES and not probe.sheets:
-            spreadsheets.read_sheets(probe.source, Findings())  # to say why it was not recognized
-    except Refusal as refusal:
-        file.problem = str(refusal).replace("\x00", "")
 
 
 def set_aside(study: Study) -> list[StoredFile]:
     """The last version of each file that was removed, was not chosen, or gave way to one of another name."""
     in_use = study.files.filter(state=State.CURRENT).values("name")
     others = study.files.filter(state__in=[State.REPLACED, State.REMOVED, State.DECLINED]).exclude(name__in=in_use)
-    return list({file.name: file for file in others.order_by("name", "version")}.values())
+    last_versions = {file.name: file for file in others.order_by("name", "version")}
+    return list(last_versions.values())
 
 
-def _require_owner(file: StoredFile, user: Any) -> None:
+def _require_owner(file: StoredFile, user: User) -> None:
     if owner_of(file) not in abilities(user, [file.study]):
         raise PermissionDenied(f"This kind of file is for {owner_of(file).who} to change.")
 
 
-def correct(file: StoredFile, user: Any, taken_for: str, dataset: str) -> None:
+def correct(file: StoredFile, user: User, taken_for: str, dataset: str) -> None:
     before = {"Taken for": label_of(file.taken_for), "Dataset": file.dataset}
     _require_owner(file, user)
-    file.taken_for, file.dataset, file.is_corrected = taken_for, dataset.upper(), True
-    _require_owner(file, user)
-    _describe(file, Probe(file.source, file.folder, file.study.settings))
+    file.taken_for = taken_for
+    file.dataset = dataset.upper()
+    file.is_corrected = True
+    _require_owner(file, user)  # of its new use as well
+    describe_stored(file)
     with changing(file.study):
         make_current(file)
         after = {"Taken for": label_of(file.taken_for), "Dataset": file.dataset}
@@ -147,11 +120,11 @@ def correct(file: StoredFile, user: Any, taken_for: str, dataset: str) -> None:
 
 def describe_again(file: StoredFile) -> None:
     """After a change to the settings by which it is read."""
-    _describe(file, Probe(file.source, file.folder, file.study.settings))
+    describe_stored(file)
     file.save(update_fields=["summary", "rows", "columns", "problem"])
 
 
-def save_edited(study: Study, user: Any, taken_for: str, name: str, content: bytes) -> None:
+def save_edited(study: Study, user: User, taken_for: str, name: str, content: bytes) -> None:
     """Store what a form has made of a workbook, as that workbook's next version."""
     with tempfile.TemporaryDirectory(dir=settings.SCRATCH) as scratch:
         Path(scratch, name).write_bytes(content)
@@ -160,19 +133,19 @@ def save_edited(study: Study, user: Any, taken_for: str, name: str, content: byt
     with changing(study):
         for file in files:
             file.is_edited = True
-            place_by_name(file, False, _abilities(user, study), receipt)
+            place_by_name(file, pending=False, able=_abilities(user, study), receipt=receipt)
     if receipt.refused:
         raise PermissionDenied(receipt.refused[0])
 
 
-def use_version(file: StoredFile, user: Any) -> None:
+def use_version(file: StoredFile, user: User) -> None:
     _require_owner(file, user)
     with changing(file.study):
         make_current(file)
         audit.record(user, file.study, "Put a file in use", f"{file.name}, version {file.version}")
 
 
-def remove(file: StoredFile, user: Any) -> None:
+def remove(file: StoredFile, user: User) -> None:
     """The file stays stored: earlier builds rest on it."""
     _require_owner(file, user)
     with changing(file.study):

@@ -1,16 +1,16 @@
 """What becomes of an uploaded file: a new file, a new version, nothing new, or a question for the user."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass, field
 from datetime import timedelta
+from typing import NamedTuple
 
 from submissions import audit
 from submissions.files import versions
-from submissions.files.choices import Question
+from submissions.files.edited import edits_made_since
 from submissions.files.folders import is_earlier_delivery, is_same_place
-from submissions.files.versions import label_of, namesakes, owner_of
-from submissions.kinds.recognition import Probe
+from submissions.files.receipt import Receipt
+from submissions.files.versions import namesakes, owner_of
 from submissions.models import StoredFile
 from submissions.permissions import Can
 
@@ -18,15 +18,11 @@ State = StoredFile.State
 ZIP_PRECISION = timedelta(seconds=2)
 
 
-@dataclass
-class Receipt:
-    stored: list[StoredFile] = field(default_factory=list)
-    unchanged: list[StoredFile] = field(default_factory=list)
-    refused: list[str] = field(default_factory=list)
-    displaced: list[StoredFile] = field(default_factory=list)  # by a file of another name
-    notices: list[str] = field(default_factory=list)  # of what the upload did to earlier work, or spared it
-    questions: list[Question] = field(default_factory=list)  # all that are open in the study
-    replaced: list[str] = field(default_factory=list)  # each file that has a new version, as people are told
+class _Arrival(NamedTuple):
+    """An uploaded file that brings something new."""
+
+    file: StoredFile
+    replaces: StoredFile | None  # the file in use of which it is the next version
 
 
 def place_all(files: Iterable[StoredFile], able: set[Can], receipt: Receipt) -> None:
@@ -34,10 +30,16 @@ def place_all(files: Iterable[StoredFile], able: set[Can], receipt: Receipt) -> 
     groups: dict[tuple[str, str], list[StoredFile]] = defaultdict(list)
     for file in files:
         groups[file.name, file.taken_for].append(file)
-    used = {name for name, taken_for in groups if taken_for}
+    names_with_a_use = {name for name, taken_for in groups if taken_for}
     # A file that has no use must not take a stored file's place before the one that has.
-    for name, taken_for in sorted(groups, key=lambda key: key[0] in used and not key[1]):
-        _place(groups[name, taken_for], able, receipt)
+    placed_last = []
+    for (name, taken_for), group in groups.items():
+        if name in names_with_a_use and not taken_for:
+            placed_last.append(group)
+        else:
+            _place(group, able, receipt)
+    for group in placed_last:
+        _place(group, able, receipt)
 
 
 def place_by_name(file: StoredFile, pending: bool, able: set[Can], receipt: Receipt) -> None:
@@ -50,34 +52,70 @@ def place_by_name(file: StoredFile, pending: bool, able: set[Can], receipt: Rece
 
 
 def _place(files: list[StoredFile], able: set[Can], receipt: Receipt) -> None:
+    """For files of one name and use."""
     first = files[0]
     in_use = namesakes(first.study, first.name, State.CURRENT)
-    alike = [stored for stored in in_use if stored.taken_for == first.taken_for]
-    # A large drop comes in several requests.
-    earlier = [stored for stored in alike if first.batch in (stored.batch, stored.seen_in)]
-    waiting = [held for held in namesakes(first.study, first.name, State.HELD) if held.batch == first.batch]
-    files = _without_declined(files, bool(earlier), receipt)
-    changed = _changed(files, in_use, receipt)
-    unclaimed = [stored for stored in in_use if first.batch not in (stored.batch, stored.seen_in)]
-    targets = [_next_version_of(file, unclaimed) for file in changed]
-    has_own_places = all(targets) and len(set(targets)) == len(targets)
-    has_rivals = len({file.sha256 for file in [*files, *earlier]}) > 1
-    older = [
-        f"{file.path} seems older than the {target.path} that is in use, so it awaits your choice."
-        for file, target in zip(changed, targets, strict=True)
-        if target and _is_older(file, target)
-    ]
-    is_in_doubt = bool(waiting or older) or (not has_own_places and (has_rivals or bool(alike)))
-    if changed and is_in_doubt and first.taken_for:
-        receipt.notices += older
-        _ask(changed, earlier, receipt)
+    of_same_use = [stored for stored in in_use if stored.taken_for == first.taken_for]
+    from_this_drop = [stored for stored in of_same_use if _came_in(stored, first.batch)]
+    files = _without_declined(files, bool(from_this_drop), receipt)
+    arrivals = _arrivals(_changed(files, in_use, receipt), in_use)
+    if not arrivals:
         return
-    for file, target in zip(changed, targets, strict=True):
-        if target is None or targets.count(target) > 1:
-            is_only_one = not in_use and file is changed[0]
-            _store(file, file.name if is_only_one else versions.free_name(file), receipt)
-        elif _may_replace(target, able, receipt):
-            _store(file, target.name, receipt)
+    seem_older = _seem_older(arrivals)
+    is_ambiguous = _has_rivals(files, of_same_use) and not _each_has_its_place(arrivals)
+    is_in_doubt = is_ambiguous or seem_older or _is_already_asked(first)
+    if is_in_doubt and first.taken_for:
+        receipt.notices += seem_older
+        _ask([arrival.file for arrival in arrivals], from_this_drop, receipt)
+    else:
+        _store_all(arrivals, able, receipt, is_name_free=not in_use)
+
+
+def _came_in(stored: StoredFile, batch: str) -> bool:
+    """Whether this drop has brought it already. A large drop comes in several requests."""
+    return batch in (stored.batch, stored.seen_in)
+
+
+def _is_already_asked(file: StoredFile) -> bool:
+    """Whether an earlier request of this drop held a file of its name."""
+    return any(held.batch == file.batch for held in namesakes(file.study, file.name, State.HELD))
+
+
+def _arrivals(files: list[StoredFile], in_use: list[StoredFile]) -> list[_Arrival]:
+    arrivals = []
+    for file in files:
+        unclaimed = [stored for stored in in_use if not _came_in(stored, file.batch)]
+        arrivals.append(_Arrival(file, _next_version_of(file, unclaimed)))
+    return arrivals
+
+
+def _has_rivals(files: list[StoredFile], of_same_use: list[StoredFile]) -> bool:
+    """Whether they differ among themselves, or one of their name and use is in use."""
+    return len({file.sha256 for file in files}) > 1 or bool(of_same_use)
+
+
+def _each_has_its_place(arrivals: list[_Arrival]) -> bool:
+    replaced = {arrival.replaces for arrival in arrivals if arrival.replaces}
+    return len(replaced) == len(arrivals)
+
+
+def _seem_older(arrivals: list[_Arrival]) -> list[str]:
+    """A notice for each that would replace a later file."""
+    return [
+        f"{file.path} seems older than the {replaces.path} that is in use, so it awaits your choice."
+        for file, replaces in arrivals
+        if replaces and _is_older(file, replaces)
+    ]
+
+
+def _store_all(arrivals: list[_Arrival], able: set[Can], receipt: Receipt, is_name_free: bool) -> None:
+    claims = Counter(arrival.replaces for arrival in arrivals)
+    for file, replaces in arrivals:
+        if replaces is None or claims[replaces] > 1:
+            _store(file, file.name if is_name_free else versions.free_name(file), receipt)
+            is_name_free = False
+        elif _may_replace(replaces, able, receipt):
+            _store(file, replaces.name, receipt)
 
 
 def _is_older(file: StoredFile, stored: StoredFile) -> bool:
@@ -104,6 +142,10 @@ def _is_same(file: StoredFile, stored: StoredFile) -> bool:
     return (file.sha256, file.taken_for) == (stored.sha256, stored.taken_for)
 
 
+def _same_among(file: StoredFile, others: list[StoredFile]) -> StoredFile | None:
+    return next((other for other in others if _is_same(file, other)), None)
+
+
 def _without_declined(files: list[StoredFile], has_earlier: bool, receipt: Receipt) -> list[StoredFile]:
     """The same folders dropped again do not raise a question that has been answered."""
     declined = {(file.path, file.sha256) for file in namesakes(files[0].study, files[0].name, State.DECLINED)}
@@ -121,53 +163,37 @@ def _changed(files: list[StoredFile], in_use: list[StoredFile], receipt: Receipt
     changed: list[StoredFile] = []
     for file in files:
         in_its_folder = [stored for stored in in_use if stored.folder == file.folder]
-        same = next((stored for stored in in_its_folder or in_use if _is_same(file, stored)), None)
-        if same := same or _edits_made_since(file, receipt):
+        same = _same_among(file, in_its_folder or in_use) or edits_made_since(file, receipt)
+        if same:
             same.seen_in = file.batch
             same.save(update_fields=["seen_in"])
             receipt.unchanged.append(same)
-        elif in_its_folder or not any(_is_same(file, other) for other in changed):
+        elif in_its_folder or not _same_among(file, changed):
             changed.append(file)
-    return list({(file.folder, file.sha256): file for file in changed}.values())
-
-
-def _edits_made_since(file: StoredFile, receipt: Receipt) -> StoredFile | None:
-    """The workbook in use, if it was edited in the browser after this same one was uploaded."""
-    if not versions.is_single(file):
-        return None
-    of_its_use = file.study.files.filter(taken_for=file.taken_for)
-    edited = of_its_use.filter(state=State.CURRENT, is_edited=True).first()
-    if edited is None:
-        return None
-    uploads = of_its_use.filter(state=State.REPLACED, is_edited=False, pk__lt=edited.pk)
-    last = uploads.last()
-    # Excel changes a workbook's bytes whenever it saves.
-    same = uploads.filter(sha256=file.sha256).last() or (last if last and _cells(last) == _cells(file) != [] else None)
-    if same is None:
-        return None
-    receipt.notices.append(
-        f"{file.name} is as it was uploaded before, so the edits made since in the browser stay. "
-        f"To give them up, {versions.way_back_to(same)}."
-    )
-    return edited
-
-
-def _cells(file: StoredFile) -> list[object]:
-    return [sheet.rows for sheet in Probe(file.source, file.folder, {}).sheets]
+    without_repeats = {(file.folder, file.sha256): file for file in changed}
+    return list(without_repeats.values())
 
 
 def _next_version_of(file: StoredFile, in_use: list[StoredFile]) -> StoredFile | None:
-    """The one file in use that came from the same place. From another folder, it must also have the same use."""
-    fitting = [stored for stored in in_use if stored.folder == file.folder] or [
-        stored
-        for stored in in_use
-        if is_same_place(file.folder, stored.folder) and (stored.taken_for == file.taken_for or not file.folder)
-    ]
-    if len(fitting) > 1:
-        fitting = [stored for stored in fitting if stored.taken_for == file.taken_for]
-    if not file.folder and sum(stored.taken_for == file.taken_for for stored in in_use) > 1:
+    """The one file in use that came from the same place."""
+    of_same_use = [stored for stored in in_use if stored.taken_for == file.taken_for]
+    if not file.folder and len(of_same_use) > 1:
         return None  # it could be any of them
+    fitting = _from_same_place(file, in_use)
+    if len(fitting) > 1:
+        fitting = [stored for stored in fitting if stored in of_same_use]
     return fitting[0] if len(fitting) == 1 else None
+
+
+def _from_same_place(file: StoredFile, in_use: list[StoredFile]) -> list[StoredFile]:
+    """Those of its very folder. Failing that, any if it has no folder, or else those of its place and its use."""
+    if in_its_folder := [stored for stored in in_use if stored.folder == file.folder]:
+        return in_its_folder
+    if not file.folder:
+        return in_use
+    return [
+        stored for stored in in_use if stored.taken_for == file.taken_for and is_same_place(file.folder, stored.folder)
+    ]
 
 
 def _may_replace(stored: StoredFile | None, able: set[Can], receipt: Receipt) -> bool:
@@ -179,7 +205,7 @@ def _may_replace(stored: StoredFile | None, able: set[Can], receipt: Receipt) ->
 
 
 def _hold(file: StoredFile) -> None:
-    if not any(_is_same(file, held) for held in namesakes(file.study, file.name, State.HELD)):
+    if not _same_among(file, namesakes(file.study, file.name, State.HELD)):
         versions.add(file, file.path, State.HELD)
 
 
@@ -201,25 +227,6 @@ def _store(file: StoredFile, name: str, receipt: Receipt, pending: bool = False)
     if replaced:
         file.replaces = replaced[-1]
         file.save(update_fields=["replaces"])
-    receipt.displaced += [stored for stored in replaced if stored.name != name]
-    receipt.replaced += [
-        file.path if stored.path == file.path else f"{stored.path} (by {file.path})" for stored in replaced
-    ]
-    if not file.is_edited:
-        receipt.notices += filter(None, [_what_gave_way(stored, file) for stored in replaced])
-        receipt.notices += filter(None, [versions.edits_at_stake(file)])
+    receipt.note_put_in_use(file, replaced)
     if before and before.state == State.REMOVED and not replaced:
         receipt.notices.append(f"{name} had been removed from the study, and is in use again.")
-
-
-def _what_gave_way(stored: StoredFile, file: StoredFile) -> str:
-    if stored.is_edited:
-        return versions.edits_displaced(stored, file)
-    if stored.name != file.name:
-        return f"{stored.name} is no longer in use: a study has one file taken for {label_of(stored.taken_for)}."
-    if stored.taken_for and stored.taken_for != file.taken_for and not file.problem:
-        return (
-            f"The new version of {file.name} is taken for “{label_of(file.taken_for)}”, and the one that it replaces "
-            f"was taken for “{label_of(stored.taken_for)}”. If it is another file, rename it and put the earlier back."
-        )
-    return ""

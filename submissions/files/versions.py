@@ -36,14 +36,16 @@ def free_name(file: StoredFile) -> str:
     taken = {namesake.name for namesake in namesakes(file.study, file.plain_name, State.CURRENT)}
     if file.path not in taken:
         return file.path
-    return next(name for number in count(2) if (name := f"{number}/{file.plain_name}") not in taken)
+    numbered = (f"{number}/{file.plain_name}" for number in count(2))
+    return next(name for name in numbered if name not in taken)
 
 
 def save_as(file: StoredFile, name: str, state: str) -> None:
     """As the next version of that name."""
     if file.pk is None or name != file.name:
         last = file.study.files.filter(name=name).aggregate(last=Max("version"))["last"]
-        file.name, file.version = name, (last or 0) + 1
+        file.name = name
+        file.version = (last or 0) + 1
     file.state = state
     file.save()
 

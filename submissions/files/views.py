@@ -1,11 +1,14 @@
+"""The pages that upload, list, correct and download a study's files."""
+
 import math
 from pathlib import Path, PurePosixPath
-from typing import Any
+from typing import Any, cast
 
 from django import forms
 from django.contrib import messages
+from django.core.files.uploadedfile import TemporaryUploadedFile
 from django.core.paginator import Paginator
-from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.http import FileResponse, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
@@ -14,62 +17,64 @@ from submissions.downloads import stored_download
 from submissions.engine.findings import Refusal, counted, listed
 from submissions.engine.runs import Source
 from submissions.files import choices, intake
+from submissions.files.receipt import Receipt
 from submissions.kinds.declarations import file_uses
 from submissions.kinds.study_pages import posted_number
 from submissions.models import StoredFile, Study
-from submissions.permissions import Can, allowed
+from submissions.permissions import Can, UserRequest, allowed
 
 FILES_PER_PAGE = 100
 MOST_REPLACED_NAMED = 50
 
 
+def _uses_by_label() -> list[tuple[str, str]]:
+    uses = sorted(file_uses().values(), key=lambda use: use.label.lower())
+    return [*((use.key, use.label) for use in uses), ("", "Not used")]
+
+
 class CorrectionForm(forms.Form):
-    taken_for = forms.ChoiceField(
-        required=False,
-        choices=lambda: [
-            *sorted(((k, use.label) for k, use in file_uses().items()), key=lambda c: c[1].lower()),
-            ("", "Not used"),
-        ],
-    )
+    taken_for = forms.ChoiceField(required=False, choices=_uses_by_label)
     dataset = forms.RegexField(
-        r"^\w+$", max_length=32, required=False, label="Dataset name", help_text="For a dataset only, such as ADSL.",
+        r"^\w+$",
+        max_length=32,
+        required=False,
+        label="Dataset name",
+        help_text="For a dataset only, such as ADSL.",
         error_messages={"invalid": "Use letters, digits and underscores."},
-    )  # fmt: skip
+    )
 
 
 def uploaded_sources(request: HttpRequest) -> list[Source]:
     """The upload page also sends each file's folder and time, which a plain form cannot."""
-    files: list[Any] = request.FILES.getlist("files")
-    paths, times = request.POST.getlist("paths"), request.POST.getlist("times")
+    files = cast(list[TemporaryUploadedFile], request.FILES.getlist("files"))  # see FILE_UPLOAD_HANDLERS
+    paths = request.POST.getlist("paths")
+    times = request.POST.getlist("times")
     if not len(files) == len(paths) == len(times):
-        paths, times = [file.name for file in files], [""] * len(files)
+        return [Source(Path(file.temporary_file_path()), file.name or "") for file in files]
     return [
-        Source(
-            Path(file.temporary_file_path()),
-            path,
-            modified=int(time) / 1000 if time.isdecimal() and len(time) < 14 else None,
-        )
+        Source(Path(file.temporary_file_path()), path, modified=_seconds(time))
         for file, path, time in zip(files, paths, times, strict=True)
     ]
 
 
+def _seconds(milliseconds: str) -> float | None:
+    is_a_time = milliseconds.isdecimal() and len(milliseconds) < 14
+    return int(milliseconds) / 1000 if is_a_time else None
+
+
 @require_POST
 @allowed(Can.UPLOAD)
-def upload(request: HttpRequest, study: Study) -> HttpResponse:
+def upload(request: UserRequest, study: Study) -> HttpResponse:
+    """A large drop comes in several requests. Each brings the counts so far, and the last has no `more`."""
     sources = uploaded_sources(request)
-    receipt = intake.take_in(study, request.user, sources, request.POST.get("batch", "").replace("\x00", "")[:64])
-    for refusal in receipt.refused if sources else ["Choose at least one file."]:
-        messages.error(request, refusal)
-    for notice in receipt.notices:
-        messages.warning(request, notice)
-    if receipt.replaced:
-        names = listed(receipt.replaced, MOST_REPLACED_NAMED)
-        messages.success(request, f"Replaced {names}. Earlier versions are kept.")
-    stored, unchanged = (
-        len(files) + posted_number(request, key)
-        for key, files in [("stored", receipt.stored), ("unchanged", receipt.unchanged)]
-    )
-    if not request.POST.get("more") and (stored or unchanged):
+    if not sources:
+        messages.error(request, "Choose at least one file.")
+    receipt = intake.take_in(study, request.user, sources, batch=request.POST.get("batch", "")[:64])
+    _tell(request, receipt)
+    stored = posted_number(request, "stored") + len(receipt.stored)
+    unchanged = posted_number(request, "unchanged") + len(receipt.unchanged)
+    is_last = not request.POST.get("more")
+    if is_last and (stored or unchanged):
         same = f" {counted(unchanged, 'file was', 'files were')} already here, unchanged." if unchanged else ""
         messages.success(request, f"Stored {counted(stored, 'file')}.{same}")
     if request.headers.get("Accept") == "application/json":
@@ -77,26 +82,20 @@ def upload(request: HttpRequest, study: Study) -> HttpResponse:
     return redirect(study)
 
 
+def _tell(request: HttpRequest, receipt: Receipt) -> None:
+    for refusal in receipt.refused:
+        messages.error(request, refusal)
+    for notice in receipt.notices:
+        messages.warning(request, notice)
+    if receipt.replaced:
+        names = listed(receipt.replaced, MOST_REPLACED_NAMED)
+        messages.success(request, f"Replaced {names}. Earlier versions are kept.")
+
+
 @require_POST
 @allowed(Can.UPLOAD)
-def choose(request: HttpRequest, study: Study) -> HttpResponse:
-    """The files that are ticked, or, of those that the page showed, all, those in use or those of one folder."""
-    shown = [
-        (question, file)
-        for question in choices.open_questions(study)
-        for file in question.files
-        if str(file.pk) in request.POST.getlist("shown")
-    ]
-    if "all" in request.POST:
-        chosen = [file.pk for question, file in shown if not question.is_single]
-    elif "keep" in request.POST:
-        chosen = [file.pk for question, file in shown if file in question.in_use]
-    elif "folder" in request.POST:
-        chosen = [
-            file.pk for question, file in shown if file in question.held and file.folder == request.POST["folder"]
-        ]
-    else:
-        chosen = [int(pk) for pk in request.POST.getlist("use") if pk.isascii() and pk.isdecimal() and len(pk) < 19]
+def choose(request: UserRequest, study: Study) -> HttpResponse:
+    chosen = _chosen_ids(request, study)
     try:
         if not chosen:
             raise Refusal("upload.choice", "Tick at least one file to use.")
@@ -108,21 +107,47 @@ def choose(request: HttpRequest, study: Study) -> HttpResponse:
     return redirect(study)
 
 
+def _chosen_ids(request: HttpRequest, study: Study) -> list[int]:
+    """The files that are ticked, unless a button answers every question that the page showed."""
+    if not {"all", "keep", "folder"} & set(request.POST):
+        return [int(text) for text in request.POST.getlist("use") if _is_an_id(text)]
+    shown = request.POST.getlist("shown")
+    return [
+        file.pk
+        for question in choices.open_questions(study)
+        for file in _chosen_by_button(request, question)
+        if str(file.pk) in shown
+    ]
+
+
+def _is_an_id(text: str) -> bool:
+    return text.isascii() and text.isdecimal() and len(text) < 19
+
+
+def _chosen_by_button(request: HttpRequest, question: choices.Question) -> list[StoredFile]:
+    if "all" in request.POST:
+        return [] if question.is_single else question.files
+    if "keep" in request.POST:
+        return question.in_use
+    return [file for file in question.held if file.folder == request.POST["folder"]]
+
+
 def file_list(request: HttpRequest, files: list[StoredFile]) -> dict[str, Any]:
     """Files with a problem or no use come first, since they need someone."""
-    order = {key: n for n, key in enumerate(dict.fromkeys(["", "dataset", *file_uses()]))}
+    uses_in_order = dict.fromkeys(["", "dataset", *file_uses()])
+    order = {key: place for place, key in enumerate(uses_in_order)}
     wanted = request.GET.get("q", "").strip().lower()
     shown = [file for file in files if wanted in f"{file.name} {intake.label_of(file.taken_for)}".lower()]
     shown.sort(key=lambda file: (not file.problem, order.get(file.taken_for, math.inf), file.name.lower()))
     return {
         "files": Paginator(shown, FILES_PER_PAGE).get_page(request.GET.get("page")),
         "file_count": len(files),
-        "unreadable_count": sum(bool(file.problem) for file in files),
+        "unreadable_count": len([file for file in files if file.problem]),
     }
 
 
 @allowed(Can.READ, to_change=Can.UPLOAD)
-def file_page(request: HttpRequest, file: StoredFile) -> HttpResponse:
+def file_page(request: UserRequest, file: StoredFile) -> HttpResponse:
     form = CorrectionForm(request.POST or None, initial={"taken_for": file.taken_for, "dataset": file.dataset})
     action = request.POST.get("action")
     if action == "remove":
@@ -137,13 +162,13 @@ def file_page(request: HttpRequest, file: StoredFile) -> HttpResponse:
     else:
         context = {"study": file.study, "file": file, "form": form, "use": file_uses().get(file.taken_for)}
         versions = file.study.files.filter(name=file.name).select_related("uploaded_by").order_by("-version")
-        may_change = request.can.get(intake.owner_of(file).name.lower())  # type: ignore[attr-defined]
+        may_change = request.can.get(intake.owner_of(file).name.lower())
         return render(request, "files/file.html", context | {"versions": versions, "may_change": may_change})
     return redirect(file.study)
 
 
 @allowed(Can.READ)
-def download(request: HttpRequest, file: StoredFile) -> Any:
+def download(request: UserRequest, file: StoredFile) -> FileResponse:
     response = stored_download(file.sha256, PurePosixPath(file.name).name)
     audit.record(request.user, file.study, "Downloaded", f"{file.name}, version {file.version}")
     return response

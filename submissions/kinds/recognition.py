@@ -44,9 +44,13 @@ class Probe:
     @cached_property
     def sheets(self) -> list[spreadsheets.Sheet]:
         """Nothing, unless it is a spreadsheet that can be read."""
-        is_sheet = self.suffix in spreadsheets.SUFFIXES or self.head.startswith((b"PK", spreadsheets.OLE))
-        is_sheet = is_sheet or spreadsheets.is_xml_workbook(self.head)
-        if not is_sheet or self.source.path.stat().st_size > LARGEST_SHEET or b"USUBJID" in self.head[:300]:
+        is_sheet = (
+            self.suffix in spreadsheets.SUFFIXES
+            or self.head.startswith((b"PK", spreadsheets.OLE))
+            or spreadsheets.is_xml_workbook(self.head)
+        )
+        is_data = self.source.path.stat().st_size > LARGEST_SHEET or b"USUBJID" in self.head[:300]
+        if is_data or not is_sheet:
             return []
         try:
             return spreadsheets.read_sheets(self.source, Findings())
@@ -75,9 +79,8 @@ def describe_pdf(probe: Probe) -> Description:
 
 def _describe_dataset(probe: Probe) -> Description:
     dataset = read_dataset(probe.source, Findings())
-    return Description(
-        ", ".join(filter(None, [format_of(probe.source), dataset.label])), len(dataset), len(dataset.types)
-    )
+    summary = ", ".join(filter(None, [format_of(probe.source), dataset.label]))
+    return Description(summary, rows=len(dataset), columns=len(dataset.types))
 
 
 DATASET = FileUse("dataset", "Dataset", lambda probe: is_dataset(probe.source), _describe_dataset, order=40)

@@ -1,3 +1,5 @@
+"""The database's tables."""
+
 from submissions.models.access import ApiToken, Invitation
 from submissions.models.audit import AuditEntry
 from submissions.models.builds import Build, Deliverable, Finding, Output

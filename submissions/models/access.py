@@ -1,3 +1,5 @@
+"""Invitations and API tokens. Only a digest of each secret is stored."""
+
 import hashlib
 import secrets
 

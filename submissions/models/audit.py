@@ -1,3 +1,5 @@
+"""The entries of the audit trail."""
+
 from django.conf import settings
 from django.db import models
 

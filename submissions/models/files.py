@@ -1,3 +1,5 @@
+"""A study's uploaded files."""
+
 from django.conf import settings
 from django.db import models
 from django.urls import reverse

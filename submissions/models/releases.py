@@ -1,3 +1,5 @@
+"""Approved builds."""
+
 from django.conf import settings
 from django.db import models
 

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable
 from pathlib import PurePosixPath
-from typing import Any
+from typing import NamedTuple
 
+from django.contrib.auth.models import User
 from django.core.paginator import Paginator
 from django.db.models import Prefetch
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import FileResponse, Http404, HttpResponse
 from django.shortcuts import render
 
 from submissions import audit
@@ -17,11 +18,11 @@ from submissions.engine.runs import Use
 from submissions.engine.text import slug
 from submissions.kinds.declarations import kinds
 from submissions.models import Build, Deliverable, Study
-from submissions.permissions import Can, allowed, studies_where, visible_deliverables, visible_studies
+from submissions.permissions import Can, UserRequest, allowed, studies_where, visible_deliverables, visible_studies
 from submissions.studies.dashboard import STUDIES_PER_PAGE, with_builds
 
 
-def released_page(request: HttpRequest) -> HttpResponse:
+def released_page(request: UserRequest) -> HttpResponse:
     visible = visible_deliverables(request.user).filter(kind__in=kinds())
     released = visible.filter(released__isnull=False)
     shown = Prefetch("deliverables", with_builds(released).select_related("released__release__approved_by"), "shown")
@@ -36,8 +37,13 @@ def released_page(request: HttpRequest) -> HttpResponse:
     return render(request, "reviews/released.html", context)
 
 
-def _row(study: Study, deliverables: Iterable[Deliverable]) -> tuple[Study, list[str], list[str]]:
-    """The study, its kinds that have no release, and those whose release prints another folder than it stands in."""
+class _Row(NamedTuple):
+    study: Study
+    unreleased: list[str]  # the titles of its kinds that have no release
+    misplaced: list[str]  # and of those whose release prints another folder than it stands in
+
+
+def _row(study: Study, deliverables: Iterable[Deliverable]) -> _Row:
     builds = _latest_releases(deliverables)
     unreleased = [kind.title for key, kind in kinds().items() if key not in builds]
     folder = shared_folder(builds.values(), study)
@@ -46,26 +52,27 @@ def _row(study: Study, deliverables: Iterable[Deliverable]) -> tuple[Study, list
         for key, build in builds.items()
         if folder and kinds()[key].prints_folder and folder_when_built(build, study) != folder
     ]
-    return study, unreleased, misplaced
+    return _Row(study, unreleased, misplaced)
 
 
 def _latest_releases(deliverables: Iterable[Deliverable]) -> dict[str, Build]:
     """Of a study's own BIMO package and a pooled one, which would share a folder, the later release is taken."""
-    builds = [(deliverable.kind, deliverable.released) for deliverable in deliverables if deliverable.released]
-    return dict(sorted(builds, key=lambda pair: pair[1].release.pk))
+    kind_of = {deliverable.released: deliverable.kind for deliverable in deliverables if deliverable.released}
+    oldest_first = sorted(kind_of, key=lambda build: build.release.pk)
+    return {kind_of[build]: build for build in oldest_first}
 
 
-def released_zip(study: Study, user: Any) -> Any:
+def released_zip(study: Study, user: User) -> FileResponse:
     deliverables = visible_deliverables(user).filter(studies=study, kind__in=kinds())
     builds = _latest_releases(deliverables.select_related("released__release")).values()
     if not builds:
         raise Http404
     folder = shared_folder(builds, study)
     files = {build: _in_folders(build, folder or folder_when_built(build, study)) for build in builds}
-    hashes = {path: sha256 for each in files.values() for path, sha256 in each.items()}
+    hashes = {path: sha256 for of_build in files.values() for path, sha256 in of_build.items()}
     response = zip_download(hashes, f"{slug(study.name)}-released.zip")
-    for build, each in files.items():
-        listed = [(path, "", sha256) for path, sha256 in each.items()]
+    for build, of_build in files.items():
+        listed = [(path, "", sha256) for path, sha256 in of_build.items()]
         audit.record(user, build.deliverable, "Downloaded", f"The released files of {name_of(build)}", listed)
     return response
 
@@ -77,5 +84,5 @@ def _in_folders(build: Build, study_folder: str) -> dict[str, str]:
 
 
 @allowed(Can.READ)
-def download(request: HttpRequest, study: Study) -> Any:
+def download(request: UserRequest, study: Study) -> FileResponse:
     return released_zip(study, request.user)

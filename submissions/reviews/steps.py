@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any
 
+from django.contrib.auth.models import User
 from django.db import transaction
 
 from submissions import audit, store
@@ -17,10 +17,10 @@ from submissions.models import Build, Deliverable, Release
 Review = Build.Review
 
 
-def why_not_approvable(build: Build, user: Any) -> str:
+def why_not_approvable(build: Build, user: User) -> str:
     if build.review != Review.IN_REVIEW:
         return "This build is not in review."
-    if build.started_by == user and not all(study.allows_self_approval for study in build.deliverable.studies.all()):
+    if build.started_by == user and build.deliverable.studies.filter(allows_self_approval=False).exists():
         return (
             "You started this build, so another reviewer approves it. A regulatory lead can change that under Members."
         )
@@ -44,44 +44,63 @@ def _refuse(reason: str) -> None:
         raise Refusal("review.refused", reason)
 
 
-def send_for_review(build: Build, user: Any) -> None:
+def send_for_review(build: Build, user: User) -> None:
     """It takes the place of one that is in review already."""
     with _step(build) as deliverable:
         _refuse(why_not_reviewable(build))
         if earlier := deliverable.builds.filter(review=Review.IN_REVIEW).exclude(pk=build.pk).first():
             deliverable.builds.filter(pk=earlier.pk).update(review=Review.DRAFT)
             audit.record(user, deliverable, "Withdrew from review", name_of(earlier))
-        build.review, build.rejection, deliverable.in_review = Review.IN_REVIEW, "", build
+        build.review = Review.IN_REVIEW
+        build.rejection = ""
+        deliverable.in_review = build
         audit.record(user, deliverable, "Sent for review", name_of(build))
 
 
-def reject(build: Build, user: Any, reason: str) -> None:
+def reject(build: Build, user: User, reason: str) -> None:
     with _step(build) as deliverable:
-        _refuse("" if build.review == Review.IN_REVIEW else "This build is not in review.")
-        build.review, build.rejection, deliverable.in_review = Review.REJECTED, f"{user}: {reason}", None
+        if build.review != Review.IN_REVIEW:
+            _refuse("This build is not in review.")
+        build.review = Review.REJECTED
+        build.rejection = f"{user}: {reason}"
+        deliverable.in_review = None
         audit.record(user, deliverable, "Rejected", name_of(build), [("Reason", "", reason)])
 
 
-def approve(build: Build, user: Any, reasons: Mapping[int, str], confirmed_by: str) -> None:
+def approve(build: Build, user: User, reasons: Mapping[int, str], confirmed_by: str) -> None:
     """`reasons` holds one for each warning, by the finding's id."""
     hashes = dict(build.outputs.exclude(use=Use.PAGE).values_list("path", "sha256"))
     if damaged := [path for path, sha256 in hashes.items() if not store.is_intact(sha256)]:
         _refuse(f"The stored {damaged[0]} is no longer what was built. Tell the administrator, and build again.")
     with _step(build) as deliverable:
         _refuse(why_not_approvable(build, user))
-        accepted = [
-            [str(each.plain), reasons.get(each.pk, "")] for each in build.findings.filter(severity=Severity.WARNING)
-        ]
-        _refuse("" if all(reason for _, reason in accepted) else "Each warning needs a reason.")
+        accepted = _accepted_warnings(build, reasons)
         Release.objects.create(
             build=build, approved_by=user, confirmed_by=confirmed_by, hashes=hashes, accepted=accepted
         )
-        changes = [
-            ("Released", deliverable.released and f"build {deliverable.released.number}", f"build {build.number}")
-        ]
-        changes += [(path, "", sha256) for path, sha256 in hashes.items()]
-        changes += [(path, "released", "no longer released") for path in files_lost(build)]
-        changes += [(f"Accepted: {warning}", "", reason) for warning, reason in accepted]
+        changes = _changes_by_release(build, hashes, accepted)
         deliverable.builds.filter(review=Review.RELEASED).update(review=Review.SUPERSEDED)
-        build.review, deliverable.in_review, deliverable.released = Review.RELEASED, None, build
+        build.review = Review.RELEASED
+        deliverable.in_review = None
+        deliverable.released = build
         audit.record(user, deliverable, "Approved and released", name_of(build), changes)
+
+
+def _accepted_warnings(build: Build, reasons: Mapping[int, str]) -> list[list[str]]:
+    """In the form of `Release.accepted`."""
+    accepted = []
+    for warning in build.findings.filter(severity=Severity.WARNING):
+        if not reasons.get(warning.pk):
+            _refuse("Each warning needs a reason.")
+        accepted.append([str(warning.plain), reasons[warning.pk]])
+    return accepted
+
+
+def _changes_by_release(build: Build, hashes: dict[str, str], accepted: list[list[str]]) -> list[audit.Change]:
+    earlier = build.deliverable.released
+    return [
+        ("Released", f"build {earlier.number}" if earlier else "", f"build {build.number}"),
+        *((path, "", sha256) for path, sha256 in hashes.items()),
+        *((path, "released", "no longer released") for path in files_lost(build)),
+        *((f"Accepted: {warning}", "", reason) for warning, reason in accepted),
+    ]

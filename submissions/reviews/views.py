@@ -1,10 +1,12 @@
+"""The pages on which a build is sent for review, approved or rejected."""
+
 from collections import defaultdict
-from typing import Any
+from typing import Any, NamedTuple
 
 from django import forms
 from django.contrib import messages
 from django.contrib.auth import authenticate
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
@@ -12,11 +14,19 @@ from submissions import audit
 from submissions.accounts.sign_on import is_freshly_signed_on, signs_on
 from submissions.builds.changes import changes_from_release, files_lost
 from submissions.builds.views import about
+from submissions.engine import findings as plain
 from submissions.engine.findings import Refusal, Severity
 from submissions.engine.runs import Use
 from submissions.models import Build, Finding
-from submissions.permissions import Can, allowed
+from submissions.permissions import Can, UserRequest, allowed
 from submissions.reviews import steps
+
+
+class WarningGroup(NamedTuple):
+    """The warnings of one code."""
+
+    shared_reason: forms.BoundField | None  # if they are several
+    warnings: list[tuple[plain.Finding, forms.BoundField]]  # each with the field for its reason
 
 
 class ApprovalForm(forms.Form):
@@ -24,14 +34,15 @@ class ApprovalForm(forms.Form):
         label="Your password", strip=False, widget=forms.PasswordInput({"autocomplete": "current-password"})
     )
 
-    def __init__(self, request: HttpRequest, warnings: list[Finding], is_posted: bool = True):
+    def __init__(self, request: UserRequest, warnings: list[Finding], is_posted: bool = True):
         super().__init__(request.POST if is_posted and request.method == "POST" else None, label_suffix="")
         self.request = request
         self.alike: dict[str, list[Finding]] = defaultdict(list)
         for warning in warnings:
             self.alike[warning.plain.code].append(warning)
         for code, alike in self.alike.items():
-            if is_shared := len(alike) > 1:
+            is_shared = len(alike) > 1
+            if is_shared:
                 label = f"Why these {len(alike):,} are acceptable"
                 self.fields[code] = forms.CharField(label=label, max_length=2000, required=False)
             for warning in alike:
@@ -40,16 +51,17 @@ class ApprovalForm(forms.Form):
         if signs_on(request):
             del self.fields["password"]
 
-    def groups(self) -> list[tuple[forms.BoundField | None, list[tuple[Any, forms.BoundField]]]]:
-        """For each code: the field that its warnings share, if they are several, and each with its own field."""
-        return [
-            (self[code] if code in self.fields else None, [(each.plain, self[str(each.pk)]) for each in alike])
-            for code, alike in self.alike.items()
-        ]
+    def groups(self) -> list[WarningGroup]:
+        groups = []
+        for code, alike in self.alike.items():
+            shared_reason = self[code] if code in self.fields else None
+            warnings = [(warning.plain, self[str(warning.pk)]) for warning in alike]
+            groups.append(WarningGroup(shared_reason, warnings))
+        return groups
 
     def reasons(self, code: str) -> dict[int, str]:
-        given = self.cleaned_data
-        return {each.pk: given.get(str(each.pk)) or given.get(code, "") for each in self.alike[code]}
+        shared = self.cleaned_data.get(code, "")
+        return {warning.pk: self.cleaned_data.get(str(warning.pk)) or shared for warning in self.alike[code]}
 
     def clean_password(self) -> None:
         # As a sign-in, so that wrong guesses are throttled alike.
@@ -72,7 +84,7 @@ class RejectionForm(forms.Form):
 
 @require_POST
 @allowed(Can.PROGRAM)
-def send(request: HttpRequest, build: Build) -> HttpResponse:
+def send(request: UserRequest, build: Build) -> HttpResponse:
     try:
         steps.send_for_review(build, request.user)
         messages.success(request, "Sent for review. The study's reviewers see it on their dashboard.")
@@ -82,7 +94,7 @@ def send(request: HttpRequest, build: Build) -> HttpResponse:
 
 
 @allowed(Can.REVIEW)
-def review_page(request: HttpRequest, build: Build) -> HttpResponse:
+def review_page(request: UserRequest, build: Build) -> HttpResponse:
     form = ApprovalForm(request, list(build.findings.filter(severity=Severity.WARNING)))
     if form.is_valid():
         reasons = {pk: reason for code in form.alike for pk, reason in form.reasons(code).items()}
@@ -96,7 +108,7 @@ def review_page(request: HttpRequest, build: Build) -> HttpResponse:
     return _review(request, build, form, RejectionForm())
 
 
-def _review(request: HttpRequest, build: Build, form: ApprovalForm, rejection: RejectionForm) -> HttpResponse:
+def _review(request: UserRequest, build: Build, form: ApprovalForm, rejection: RejectionForm) -> HttpResponse:
     context: dict[str, Any] = {
         "build": build,
         "form": form,
@@ -112,7 +124,7 @@ def _review(request: HttpRequest, build: Build, form: ApprovalForm, rejection: R
 
 @require_POST
 @allowed(Can.REVIEW)
-def reject(request: HttpRequest, build: Build) -> HttpResponse:
+def reject(request: UserRequest, build: Build) -> HttpResponse:
     form = RejectionForm(request.POST)
     if form.has_error("reason", "max_length"):  # shown again, so that the text is not lost
         approval = ApprovalForm(request, list(build.findings.filter(severity=Severity.WARNING)), is_posted=False)

@@ -1,7 +1,6 @@
 """A new study, with its deliverables and its first member."""
 
-from typing import Any
-
+from django.contrib.auth.models import User
 from django.db import transaction
 
 from submissions import audit
@@ -11,7 +10,7 @@ from submissions.models import Deliverable, Membership, Study
 
 
 @transaction.atomic
-def create_study(study: Study, user: Any) -> Study:
+def create_study(study: Study, user: User | None) -> Study:
     study.save()
     add_missing_deliverables(study)
     audit.record(user, study, "Created the study", study.name)

@@ -6,7 +6,7 @@ from django.contrib.auth.models import User
 from django.contrib.auth.validators import UnicodeUsernameValidator
 from django.db import transaction
 from django.db.models import Q
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from submissions import audit
@@ -15,8 +15,7 @@ from submissions.accounts.roles import set_roles
 from submissions.engine.findings import Refusal
 from submissions.kinds.study_pages import posted_number
 from submissions.models import Membership, Study
-from submissions.permissions import Can, allowed
-from submissions.studies.member_forms import forms_context, overtaken_ticks
+from submissions.permissions import Can, UserRequest, allowed
 
 
 class MemberForm(forms.Form):
@@ -30,44 +29,51 @@ class MemberForm(forms.Form):
 
 
 @allowed(Can.READ, to_change=Can.LEAD)
-def members_page(request: HttpRequest, study: Study) -> HttpResponse:
-    form, link = MemberForm(request.POST if "name" in request.POST else None), ""
-    retyped = None
+def members_page(request: UserRequest, study: Study) -> HttpResponse:
+    if request.method != "POST":
+        return _page(request, study, MemberForm())
     try:
-        if form.is_valid():
-            link, form = _add(request, study, **form.cleaned_data), MemberForm()
-        elif request.method == "POST" and not form.is_bound:
-            with transaction.atomic():
-                retyped = overtaken_ticks(request, study)
-                if retyped is None:
-                    _change(request, study)
+        if "name" in request.POST:
+            form = MemberForm(request.POST)
+            if not form.is_valid():
+                return _page(request, study, form)
+            if link := _add(request, study, **form.cleaned_data):
+                return _page(request, study, MemberForm(), link)
+        else:
+            _change(request, study)
     except Refusal as refusal:
         messages.error(request, str(refusal))
-    if request.method == "POST" and not link and not form.errors and retyped is None:
-        return redirect(
-            request.path if study.memberships.filter(user_id=request.user.pk or 0).exists() else "dashboard"
-        )
+    is_still_member = study.memberships.filter(user=request.user).exists()
+    return redirect(request.path if is_still_member else "dashboard")
+
+
+def _page(request: UserRequest, study: Study, form: MemberForm, link: str = "") -> HttpResponse:
+    invitations = open_invitations().filter(study=study)
     context = {
         "study": study,
-        **forms_context(request, study, retyped),
-        "invitations": [(each, Membership.names(each.roles)) for each in open_invitations().filter(study=study)],
+        "members": study.memberships.select_related("user").order_by("user__username"),
+        "invitations": [(invitation, Membership.names(invitation.roles)) for invitation in invitations],
         "roles": Membership.ROLES.items(),
+        "form": form,
+        "link": link,
     }
-    return render(request, "studies/members.html", context | {"form": form, "link": link})
+    return render(request, "studies/members.html", context)
 
 
-def _add(request: HttpRequest, study: Study, name: str, roles: list[str]) -> str:
+def _add(request: UserRequest, study: Study, name: str, roles: list[str]) -> str:
+    """Returns the link of an invitation that has to be passed on by hand."""
     if user := User.objects.filter(Q(username__iexact=name) | Q(email__iexact=name)).order_by("id").first():
         set_roles(study, user, roles, request.user)
         messages.success(request, f"{user} is a member.")
         return ""
-    if not (link := invite(request, study, name, roles)):
+    link = invite(request, study, name, roles)
+    if not link:
         messages.success(request, f"An invitation went to {name}.")
     return link
 
 
 @transaction.atomic
-def _change(request: HttpRequest, study: Study) -> None:
+def _change(request: UserRequest, study: Study) -> None:
     if "withdraw" in request.POST:
         invitation = get_object_or_404(study.invitations, pk=posted_number(request, "withdraw"))
         audit.record(request.user, study, "Withdrew an invitation", invitation.name)
@@ -83,5 +89,6 @@ def _change(request: HttpRequest, study: Study) -> None:
         )
     else:
         member = get_object_or_404(study.memberships, pk=posted_number(request, "member"))
-        set_roles(study, member.user, [] if "remove" in request.POST else request.POST.getlist("roles"), request.user)
+        roles = [] if "remove" in request.POST else request.POST.getlist("roles")
+        set_roles(study, member.user, roles, request.user)
     messages.success(request, "Saved.")

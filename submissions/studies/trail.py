@@ -2,20 +2,20 @@
 
 import json
 from collections.abc import Iterable, Iterator
-from typing import Any
 
 from django import forms
+from django.contrib.auth.models import User
 from django.core.paginator import Paginator
 from django.db import models
 from django.db.models.functions import Cast
-from django.http import HttpRequest
+from django.http import HttpResponseBase, QueryDict
 from django.shortcuts import render
 
 from submissions import audit
 from submissions.downloads import made_download
 from submissions.formats.spreadsheets.writer import csv_bytes
 from submissions.models import AuditEntry, Study
-from submissions.permissions import Can, allowed, for_administrators, visible_deliverables
+from submissions.permissions import Can, UserRequest, allowed, for_administrators, visible_deliverables
 
 WITHHELD = "A pooled deliverable, shown to members of all its studies"
 ENTRIES_PER_PAGE = 50
@@ -29,7 +29,7 @@ class FilterForm(forms.Form):
     until = forms.DateField(label="To", required=False, widget=forms.DateInput({"type": "date"}))
     q = forms.CharField(label="Text", required=False)
 
-    def __init__(self, data: Any, entries: models.QuerySet[AuditEntry]):
+    def __init__(self, data: QueryDict, entries: models.QuerySet[AuditEntry]):
         super().__init__(data)
         for name in "action", "person":
             values = entries.order_by(LOOKUPS[name]).values_list(LOOKUPS[name], flat=True).distinct()
@@ -37,33 +37,39 @@ class FilterForm(forms.Form):
 
 
 @allowed(Can.READ)
-def study_trail(request: HttpRequest, study: Study) -> Any:
+def study_trail(request: UserRequest, study: Study) -> HttpResponseBase:
     return _trail(request, study, "trail/study.html")
 
 
 @for_administrators
-def accounts_trail(request: HttpRequest) -> Any:
+def accounts_trail(request: UserRequest) -> HttpResponseBase:
     return _trail(request, None, "trail/accounts.html")
 
 
-def _trail(request: HttpRequest, study: Study | None, template: str) -> Any:
+def _trail(request: UserRequest, study: Study | None, template: str) -> HttpResponseBase:
     entries = AuditEntry.objects.filter(study=study).select_related("user")
     form = FilterForm(request.GET, entries)
     if not form.is_valid():
         entries = entries.none()
-    entries = entries.filter(
-        **{LOOKUPS[name]: value for name, value in form.cleaned_data.items() if value and name in LOOKUPS}
-    )
-    closed = set(entries.exclude(pool=None).values_list("pool", flat=True))
-    closed -= set(visible_deliverables(request.user).filter(pk__in=closed).values_list("pk", flat=True))
+    for name, lookup in LOOKUPS.items():
+        if value := form.cleaned_data.get(name):
+            entries = entries.filter(**{lookup: value})
+    closed = _closed_pools(entries, request.user)
     if text := form.cleaned_data.get("q"):
         entries = _with_text(entries.exclude(pool__in=closed), text)
     if "export" in request.GET:
         audit.record(request.user, study, "Downloaded", "The audit trail")
-        return made_download(csv_bytes(_rows(_shown(entries.reverse().iterator(), closed))), "audit-trail.csv")
-    page: Any = Paginator(entries, ENTRIES_PER_PAGE).get_page(request.GET.get("page"))
+        oldest_first = _shown(entries.reverse().iterator(), closed)
+        return made_download(csv_bytes(_rows(oldest_first)), "audit-trail.csv")
+    page = Paginator(entries, ENTRIES_PER_PAGE).get_page(request.GET.get("page"))
     page.object_list = list(_shown(page.object_list, closed))
     return render(request, template, {"study": study, "form": form, "page": page})
+
+
+def _closed_pools(entries: models.QuerySet[AuditEntry], user: User) -> set[int]:
+    """The ids of the pools among the entries that the user may not see."""
+    pools = set(entries.exclude(pool=None).values_list("pool", flat=True))
+    return pools - set(visible_deliverables(user).filter(pk__in=pools).values_list("pk", flat=True))
 
 
 def _with_text(entries: models.QuerySet[AuditEntry], text: str) -> models.QuerySet[AuditEntry]:
@@ -81,7 +87,7 @@ def _shown(entries: Iterable[AuditEntry], closed_pools: set[int]) -> Iterator[Au
         yield entry
 
 
-def _rows(entries: Iterable[AuditEntry]) -> Iterator[list[Any]]:
+def _rows(entries: Iterable[AuditEntry]) -> Iterator[list[str | int]]:
     yield ["Entry", "Time (UTC)", "Person", "Action", "Subject", "What", "Old Value", "New Value"]
     for entry in entries:
         for change in entry.changes or [["", "", ""]]:

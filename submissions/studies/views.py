@@ -1,3 +1,6 @@
+"""A study's overview and details, and the page that makes a study."""
+
+from dataclasses import dataclass
 from typing import Any
 
 from django import forms
@@ -11,9 +14,9 @@ from submissions.corrections.conflicts import Shown, fields_of, overtaken
 from submissions.files import choices
 from submissions.files.views import file_list
 from submissions.inputs import changing, current_files
-from submissions.kinds.declarations import kinds
-from submissions.models import Study
-from submissions.permissions import Can, allowed, visible_deliverables
+from submissions.kinds.declarations import Kind, Need, are_met, kinds
+from submissions.models import Deliverable, StoredFile, Study
+from submissions.permissions import Can, UserRequest, allowed, visible_deliverables
 from submissions.studies.creation import create_study
 from submissions.studies.dashboard import with_builds
 
@@ -52,7 +55,7 @@ class StudyForm(forms.ModelForm):
         return count.lstrip("0")
 
 
-def new_study(request: HttpRequest) -> HttpResponse:
+def new_study(request: UserRequest) -> HttpResponse:
     form = StudyForm(request.POST or None)
     if form.is_valid():
         return redirect(create_study(form.save(commit=False), request.user))
@@ -60,7 +63,7 @@ def new_study(request: HttpRequest) -> HttpResponse:
 
 
 @allowed(Can.READ, to_change=Can.LEAD)
-def details(request: HttpRequest, study: Study) -> HttpResponse:
+def details(request: UserRequest, study: Study) -> HttpResponse:
     if request.method != "POST":
         return _details_page(request, study, StudyForm(instance=study))
     with changing(study):
@@ -87,24 +90,32 @@ def _details_page(request: HttpRequest, study: Study, form: StudyForm) -> HttpRe
     return render(request, "studies/details.html", context)
 
 
+@dataclass(frozen=True)
+class _Card:
+    """A deliverable on its study's overview."""
+
+    deliverable: Deliverable
+    kind: Kind
+    needs: list[Need]
+    is_ready: bool
+
+
+def _card(deliverable: Deliverable, files: list[StoredFile]) -> _Card:
+    kind = kinds()[deliverable.kind]
+    needs = kind.needs_shown(files)
+    return _Card(deliverable, kind, needs, is_ready=are_met(needs))
+
+
 @allowed(Can.READ)
-def study_page(request: HttpRequest, study: Study) -> HttpResponse:
+def study_page(request: UserRequest, study: Study) -> HttpResponse:
     files = current_files(study)
     deliverables = list(with_builds(visible_deliverables(request.user).filter(studies=study, kind__in=kinds())))
     questions = choices.open_questions(study)
-    cards = []
-    for deliverable in deliverables:
-        if not deliverable.pool_name:
-            needs = kinds()[deliverable.kind].needs_shown(files)
-            is_ready = all(need.is_met for need in needs if need.is_required)
-            cards.append(
-                {"deliverable": deliverable, "kind": kinds()[deliverable.kind], "needs": needs, "is_ready": is_ready}
-            )
     context: dict[str, Any] = {
         "study": study,
-        "cards": cards,
+        "cards": [_card(deliverable, files) for deliverable in deliverables if not deliverable.pool_name],
         "questions": questions,
-        "can_keep_several": sum(bool(question.in_use) for question in questions) > 1,
+        "can_keep_several": len([question for question in questions if question.in_use]) > 1,
         "question_folders": choices.common_folders(questions),
         "pools": [deliverable for deliverable in deliverables if deliverable.pool_name],
         "has_release": any(deliverable.released for deliverable in deliverables),

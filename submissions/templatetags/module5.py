@@ -1,6 +1,6 @@
 """Tags and filters that every template has."""
 
-from typing import Any
+from typing import NamedTuple
 
 from django import template
 from django.urls import reverse
@@ -17,8 +17,20 @@ register.filter("set_aside", set_aside)
 register.filter("counted", counted)
 register.filter("kind_title", lambda key: kinds()[key].title)
 register.filter("changes_since", changes_since)
+STATUS_TONES = {"queued": "busy", "running": "busy", "failed": "bad", "cancelled": "idle"}
 REVIEW_TONES = {"in_review": "review", "rejected": "bad", "released": "released", "superseded": "idle"}
 STUDY_PAGES = {"Details": "study-details", "Members": "members", "Audit trail": "study-trail"}
+
+
+class Tab(NamedTuple):
+    label: str
+    url: str
+    is_current: bool
+
+
+class _Badge(NamedTuple):
+    word: str
+    tone: str
 
 
 @register.filter
@@ -31,41 +43,58 @@ def is_part(thing: Build | Deliverable) -> bool:
 @register.filter
 def status(thing: Build | Deliverable) -> dict[str, str]:
     """The word for where a build or a deliverable stands, and its color."""
-    build = thing.latest if isinstance(thing, Deliverable) else thing
-    if isinstance(thing, Deliverable) and build and build.status == Build.Status.CANCELLED:
-        build = thing.latest_built or build
+    badge = _deliverable_badge(thing) if isinstance(thing, Deliverable) else _build_badge(thing)
+    return badge._asdict()
+
+
+def _deliverable_badge(deliverable: Deliverable) -> _Badge:
+    build = deliverable.latest
     if build is None:
-        word, tone = "Not built", "idle"
-    elif build.status != Build.Status.BUILT:
-        word, tone = (
-            build.get_status_display(),
-            "busy" if build.is_active else "bad" if build.status == Build.Status.FAILED else "idle",
-        )
-    elif isinstance(thing, Deliverable) and thing.is_out_of_date:
-        word, tone = "Out of date", "warn"
-    elif build.review != Build.Review.DRAFT:
-        word, tone = build.get_review_display(), REVIEW_TONES[build.review]
-    elif build.errors:
-        word, tone = "Trial with errors" if build.is_trial else "Built with errors", "bad"
-    else:
-        word, tone = ("Trial", "idle") if build.is_trial else ("Built", "good")
-    return {"word": word, "tone": tone}
+        return _Badge("Not built", "idle")
+    if build.status == Build.Status.CANCELLED:
+        build = deliverable.latest_built or build
+    if build.status == Build.Status.BUILT and deliverable.is_out_of_date:
+        return _Badge("Out of date", "warn")
+    return _build_badge(build)
+
+
+def _build_badge(build: Build) -> _Badge:
+    if build.status != Build.Status.BUILT:
+        return _Badge(build.get_status_display(), STATUS_TONES[build.status])
+    if build.review != Build.Review.DRAFT:
+        return _Badge(build.get_review_display(), REVIEW_TONES[build.review])
+    if build.errors:
+        return _Badge("Trial with errors" if build.is_trial else "Built with errors", "bad")
+    if build.is_trial:
+        return _Badge("Trial", "idle")
+    return _Badge("Built", "good")
 
 
 @register.simple_tag(takes_context=True)
-def study_tabs(context: Any, study: Study) -> list[tuple[str, str, bool]]:
-    here, kind = context["request"].path, context.get("kind")
-    own = {each.kind: each for each in study.deliverables.filter(pool_name="", kind__in=kinds())}
-    tabs = [("Overview", study.get_absolute_url(), False)]
-    tabs += [(each.title, own[key].get_absolute_url(), each is kind) for key, each in kinds().items() if key in own]
-    tabs += [(label, reverse(route, args=[study.pk]), False) for label, route in STUDY_PAGES.items()]
-    return [(label, url, is_current or url == here) for label, url, is_current in tabs]
+def study_tabs(context: template.Context, study: Study) -> list[Tab]:
+    here = context["request"].path
+    deliverables = {deliverable.kind: deliverable for deliverable in study.deliverables.filter(pool_name="")}
+
+    def tab(label: str, url: str, holds_this_page: bool = False) -> Tab:
+        return Tab(label, url, is_current=holds_this_page or url == here)
+
+    tabs = [tab("Overview", study.get_absolute_url())]
+    for key, kind in kinds().items():
+        if key in deliverables:
+            tabs.append(tab(kind.title, deliverables[key].get_absolute_url(), kind is context.get("kind")))
+    for label, route in STUDY_PAGES.items():
+        tabs.append(tab(label, reverse(route, args=[study.pk])))
+    return tabs
 
 
 @register.simple_tag(takes_context=True)
-def kind_tabs(context: Any, study: Study) -> list[tuple[str, str, bool]]:
-    here, kind = context["request"].path, context["kind"]
-    pages = [(label, reverse(route, args=[study.pk])) for label, route in kind.pages]
-    builds = study.deliverables.get(kind=kind.key, pool_name="").get_absolute_url()
-    tabs = [(label, url, here.startswith(url)) for label, url in pages]
-    return [("Builds", builds, not any(is_current for _, _, is_current in tabs)), *tabs]
+def kind_tabs(context: template.Context, study: Study) -> list[Tab]:
+    here = context["request"].path
+    kind = context["kind"]
+    pages = []
+    for label, route in kind.pages:
+        url = reverse(route, args=[study.pk])
+        pages.append(Tab(label, url, is_current=here.startswith(url)))
+    deliverable = study.deliverables.get(kind=kind.key, pool_name="")
+    builds = Tab("Builds", deliverable.get_absolute_url(), is_current=not any(page.is_current for page in pages))
+    return [builds, *pages]

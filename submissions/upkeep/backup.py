@@ -52,19 +52,23 @@ def write_backup(path: Path) -> list[str]:
             zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
         ):
             archive.writestr("backup.json", json.dumps({"format": FORMAT, "migration": migration}))
-            files, damaged = _write_rows(archive, migration), []
-            for sha256, name in files.items():
-                if not store.is_intact(sha256):
-                    damaged.append(f"{name} ({sha256})")
-                    continue
-                with (
-                    store.open_stored(sha256) as stored,
-                    archive.open(f"files/{sha256}", "w", force_zip64=True) as entry,
-                ):
-                    shutil.copyfileobj(stored, entry)
+            files = _write_rows(archive, migration)
+            damaged = _write_files(archive, files)
         os.replace(partial, path)
     finally:
         Path(partial).unlink(missing_ok=True)
+    return damaged
+
+
+def _write_files(archive: zipfile.ZipFile, files: dict[str, str]) -> list[str]:
+    """Returns those that are damaged."""
+    damaged = []
+    for sha256, name in files.items():
+        if not store.is_intact(sha256):
+            damaged.append(f"{name} ({sha256})")
+            continue
+        with store.open_stored(sha256) as stored, archive.open(f"files/{sha256}", "w", force_zip64=True) as entry:
+            shutil.copyfileobj(stored, entry)
     return damaged
 
 

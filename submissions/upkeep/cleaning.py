@@ -35,11 +35,10 @@ def keep_cleaning(stopping: threading.Event) -> None:
 def _clean_up() -> None:
     """Remove what a killed process left in the scratch folder, and cached files long unused."""
     entries = list(Path(settings.SCRATCH).iterdir())  # listed first: a build that starts later is not among them
-    running = tuple(
-        f"build-{pk}-" for pk in Build.objects.filter(status=Build.Status.RUNNING).values_list("pk", flat=True)
-    )
+    running = Build.objects.filter(status=Build.Status.RUNNING).values_list("pk", flat=True)
+    prefixes_in_use = tuple(f"build-{pk}-" for pk in running)
     for entry in entries:
-        if not entry.name.startswith(running):
+        if not entry.name.startswith(prefixes_in_use):
             _remove_if_older(entry, settings.SILENCE_SECONDS if entry.name.startswith("build-") else DAY)
     for entry in Path(settings.CACHE).glob("*/*"):
         _remove_if_older(entry, CACHE_DAYS * DAY)
@@ -54,7 +53,11 @@ def _clean_up_at_start() -> None:
 
 def _remove_if_older(entry: Path, seconds: float) -> None:
     try:
-        if time.time() - entry.stat().st_mtime > seconds:
-            shutil.rmtree(entry) if entry.is_dir() else entry.unlink()
+        if time.time() - entry.stat().st_mtime <= seconds:
+            return
+        if entry.is_dir():
+            shutil.rmtree(entry)
+        else:
+            entry.unlink()
     except OSError:
         pass  # its owner or another worker has just removed it
