@@ -21,8 +21,11 @@ from submissions.formats.spreadsheets.writer import write_workbook
 
 def build_acrf(crf: File, out: File, options: Options | None = None, progress: Progress = quiet) -> Result:
     """Write acrf.pdf and bookmarks.xlsx under `out`. Raises Refusal if it cannot."""
-    source, folder, options, findings = Source.of(crf), Source.of(out).path, options or Options(), Findings()
-    path, outputs = folder / "acrf.pdf", []
+    source, folder = Source.of(crf), Source.of(out).path
+    options = options or Options()
+    findings = Findings()
+    path = folder / "acrf.pdf"
+    outputs = []
     with findings.kept_on_refusal(), open_pdf(source) as pdf:
         progress("Reading the CRF", 0)
         _report_security(pdf, source.location, findings)
@@ -35,7 +38,8 @@ def build_acrf(crf: File, out: File, options: Options | None = None, progress: P
         write_workbook(folder / "bookmarks.xlsx", bookmark_sheets(bookmarks, reading))
         if not reading.links.visits and not options.bookmarks:
             outputs.append(_offer_matrix(reading, options, folder, source.location, findings))
-        before, added, links = inventory(pdf), 0, None
+        before = inventory(pdf)
+        added, links = 0, None
         if options.toc or reading.skipped:
             from acrf.engine.bookmarks.printed_contents import (  # loads the font libraries
                 add_contents,

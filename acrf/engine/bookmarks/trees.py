@@ -12,43 +12,65 @@ ABOVE = 30  # room for the domain label over a heading
 
 
 def trees_of(reading: Reading, by: str) -> Bookmark:
-    first_tops = {piece.page: piece.top for piece in reversed(reading.pieces)}
+    trees = _Trees(reading)
+    visits = trees.by_visit()
+    domains = trees.by_domain() if by != "form" else []
+    # The tree by form stands in where there would be no other.
+    forms = trees.by_form() if by != "domain" or not (visits or domains) else []
+    titled = {"Visits": visits, "Forms": forms, "Domains": domains}
+    return Bookmark(reading.study, 0, [_over(title, children) for title, children in titled.items() if children])
 
-    def leaf(title: str, copy: Copy) -> Bookmark:
+
+class _Trees:
+    def __init__(self, reading: Reading):
+        self.reading = reading
+        self.first_tops = {piece.page: piece.top for piece in reversed(reading.pieces)}
+        self.visits = {visit: copies for visit, copies in reading.links.visits.items() if copies}
+        by_visit = self.visits or {"": reading.copies}
+        self.places = [(visit, copy) for visit, copies in by_visit.items() for copy in copies]
+
+    def by_visit(self) -> list[Bookmark]:
+        return self._under_visits(self.visits)
+
+    def by_form(self) -> list[Bookmark]:
+        names: dict[str, str] = {}
+        leaves = defaultdict(list)
+        for visit, copy in self.places:
+            names.setdefault(key(copy.form), unnumbered(copy.form))
+            leaves[key(copy.form)].append(self._leaf(visit or f"Page {copy.first.page + 1}", copy))
+        forms = []
+        for form, name in names.items():
+            bookmark = _over(name, leaves[form])
+            if not self.visits and len(bookmark.children) == 1:
+                bookmark.children.clear()  # a lone "Page 3" would tell nothing
+            forms.append(bookmark)
+        return sorted(forms, key=lambda form: natural(form.title))
+
+    def by_domain(self) -> list[Bookmark]:
+        domains: dict[str, dict[str, list[Copy]]] = defaultdict(lambda: defaultdict(list))
+        for visit, copy in self.places:
+            for code in copy.domains:
+                domains[code][visit].append(copy)
+        labels = self.reading.labels
+        bookmarks = []
+        for code, visits in sorted(domains.items()):
+            title = f"{code} ({labels[code]})" if code in labels else code
+            children = self._under_visits(visits) if self.visits else self._forms(visits[""])
+            bookmarks.append(_over(title, children))
+        return bookmarks
+
+    def _under_visits(self, visits: dict[str, list[Copy]]) -> list[Bookmark]:
+        return [_over(visit, self._forms(copies)) for visit, copies in visits.items()]
+
+    def _forms(self, copies: list[Copy]) -> list[Bookmark]:
+        return [self._leaf(copy.form, copy) for copy in copies]
+
+    def _leaf(self, title: str, copy: Copy) -> Bookmark:
+        """It opens at the head of the page, unless another form stands above."""
         page, top = copy.place
-        upright = reading.pages[page].upright
-        is_lower = top > first_tops[page] + ABOVE and not upright.quarter
+        upright = self.reading.pages[page].upright
+        is_lower = top > self.first_tops[page] + ABOVE and not upright.quarter
         return Bookmark(title, page, top=round(upright.box[3] - top + ABOVE) if is_lower else None)
-
-    def forms(copies: list[Copy]) -> list[Bookmark]:
-        return [leaf(copy.form, copy) for copy in copies]
-
-    visits = {visit: copies for visit, copies in reading.links.visits.items() if copies}
-    by_form: dict[str, list[tuple[str, Copy]]] = defaultdict(list)
-    by_domain: dict[str, dict[str, list[Copy]]] = defaultdict(lambda: defaultdict(list))
-    for visit, copies in (visits or {"": reading.copies}).items():
-        for copy in copies:
-            by_form[key(copy.form)].append((visit, copy))
-            for domain in copy.domains:
-                by_domain[domain][visit].append(copy)
-
-    def form(places: list[tuple[str, Copy]]) -> Bookmark:
-        children = [leaf(visit or f"Page {copy.first.page + 1}", copy) for visit, copy in places]
-        name = unnumbered(places[0][1].form)
-        return _over(name, children) if visits or len(places) > 1 else leaf(name, places[0][1])
-
-    def domain_(code: str) -> Bookmark:
-        own = by_domain[code]
-        title = f"{code} ({reading.labels[code]})" if code in reading.labels else code
-        return _over(title, [_over(visit, forms(own[visit])) for visit in own] if visits else forms(own[""]))
-
-    has_forms = by != "domain" or not (visits or by_domain)
-    trees = {
-        "Visits": [_over(visit, forms(copies)) for visit, copies in visits.items()],
-        "Forms": sorted(map(form, by_form.values()), key=lambda each: natural(each.title)) if has_forms else [],
-        "Domains": [domain_(code) for code in sorted(by_domain)] if by != "form" else [],
-    }
-    return Bookmark(reading.study, 0, [_over(title, children) for title, children in trees.items() if children])
 
 
 def _over(title: str, children: list[Bookmark]) -> Bookmark:

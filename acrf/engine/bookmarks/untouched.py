@@ -2,7 +2,7 @@
 
 import zlib
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pikepdf
 
@@ -10,33 +10,52 @@ from submissions.formats.pdf.reading.links import Destinations, annotations
 from submissions.formats.pdf.reading.read_back import failed_read_back
 
 
+class _Annotation(NamedTuple):
+    kind: str
+    area: bytes
+    text: str
+    has_appearance: bool
+    target_page: int | None
+
+
+class _Page(NamedTuple):
+    drawing: int  # a checksum
+    box: bytes
+    rotation: Any
+    annotations: list[_Annotation]
+
+
 def inventory(pdf: pikepdf.Pdf, skipped: int = 0) -> dict[str, Any]:
     """Each page's drawing, annotations and links, and the named destinations; with pages counted after `skipped`."""
     places = Destinations(pdf)
 
-    def annotation(each: pikepdf.Object) -> tuple[Any, ...]:
-        kind, area = str(each.get("/Subtype")), each.get("/Rect")
-        target = places.target(each) if kind == "/Link" else None
-        place = area.unparse(True) if isinstance(area, pikepdf.Array) else b""
-        return kind, place, str(each.get("/Contents")), "/AP" in each, target and max(target.page - skipped, -1)
-
-    found: dict[str, Any] = {
-        f"page {number}": (
-            _sum(page.get("/Contents")),
-            page.MediaBox.unparse(True),
-            page.get("/Rotate"),
-            [annotation(each) for each in annotations(page)],
+    def described(annotation: pikepdf.Object) -> _Annotation:
+        kind, area = str(annotation.get("/Subtype")), annotation.get("/Rect")
+        target = places.target(annotation) if kind == "/Link" else None
+        return _Annotation(
+            kind=kind,
+            area=area.unparse(True) if isinstance(area, pikepdf.Array) else b"",
+            text=str(annotation.get("/Contents")),
+            has_appearance="/AP" in annotation,
+            target_page=max(target.page - skipped, -1) if target else None,
         )
-        for number, page in enumerate(places.pages[skipped:], 1)
-    }
-    return found | {
-        f"destination {name}": max(places.resolve(place).page - skipped, -1) for name, place in places.named.items()
-    }
+
+    found: dict[str, Any] = {}
+    for number, page in enumerate(places.pages[skipped:], 1):
+        found[f"page {number}"] = _Page(
+            drawing=_sum(page.get("/Contents")),
+            box=page.MediaBox.unparse(True),
+            rotation=page.get("/Rotate"),
+            annotations=list(map(described, annotations(page))),
+        )
+    for name, place in places.named.items():
+        found[f"destination {name}"] = max(places.resolve(place).page - skipped, -1)
+    return found
 
 
 def _sum(streams: Any) -> int:
     parts = list(streams.as_list()) if isinstance(streams, pikepdf.Array) else [streams]
-    return zlib.crc32(b"".join(each.read_raw_bytes() for each in parts if isinstance(each, pikepdf.Stream)))
+    return zlib.crc32(b"".join(part.read_raw_bytes() for part in parts if isinstance(part, pikepdf.Stream)))
 
 
 def prove_untouched(before: dict[str, Any], path: Path, added: int) -> None:

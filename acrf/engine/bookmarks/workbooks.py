@@ -16,7 +16,7 @@ def bookmark_sheets(bookmarks: list[Bookmark], reading: Reading) -> dict[str, Ro
     return {
         "Bookmarks": [
             ["Level", "Title", "Page", "Top"],
-            *([level + 1, each.title, each.page + 1, each.top] for level, each in walk(bookmarks)),
+            *([level + 1, bookmark.title, bookmark.page + 1, bookmark.top] for level, bookmark in walk(bookmarks)),
         ],
         "As found": [["Form", "First Page", "Last Page", "Domains"], *found],
     }

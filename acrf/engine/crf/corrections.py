@@ -38,66 +38,86 @@ def identities(pages: list[Page], pieces: list[Piece]) -> list[Correction]:
 def correct_pieces(
     pages: list[Page], pieces: list[Piece], corrections: list[Correction], findings: Findings
 ) -> list[Piece]:
-    known = list(zip(pieces, identities(pages, pieces), strict=True)) if corrections else []
+    known = dict(zip(pieces, identities(pages, pieces), strict=True)) if corrections else {}
     added = []
     for correction in corrections:
-        own = [(piece, mark) for piece, mark in known if key(mark["found"]) == key(correction["found"])]
-        same = [
-            piece for piece, mark in own if (mark["words"], mark["alike"]) == (correction["words"], correction["alike"])
-        ]
-        if not same and correction["found"]:  # the page's wording has changed
-            same = [piece for piece, mark in own if mark["nth"] == correction["nth"]]
-        meant = [piece for piece, _ in own] if correction["everywhere"] else same
+        of_form = {piece: known[piece] for piece in pieces if key(piece.found_as) == key(correction["found"])}
+        on_page = _on_corrected_page(of_form, correction)
+        meant = list(of_form) if correction["everywhere"] else on_page
         if not meant:
-            message = "Corrections are not applied, because this CRF no longer has their page"
-            findings.warning(
-                "acrf.correction-lost",
-                message,
-                remedy="Undo them, or make them again.",
-                items=[correction["form"] or correction["found"]],
-            )
+            _report_lost(correction, findings)
         for piece in meant:
-            piece.form, piece.is_corrected = correction["form"], True
-            piece.is_front = not piece.form
-            if correction["domains"] is not None:
-                piece.domains = correction["domains"]
-        if same and correction["also"]:
-            added.append(
-                replace(
-                    same[0], form=correction["also"], found_as="", top=same[0].top + 1, is_front=False, is_added=True
-                )
-            )
+            _apply(correction, piece)
+        if on_page and correction["also"]:
+            added.append(_added_below(on_page[0], correction["also"]))
     return sorted([*pieces, *added], key=lambda piece: (piece.page, piece.top))
+
+
+def _on_corrected_page(of_form: dict[Piece, Correction], correction: Correction) -> list[Piece]:
+    """By the page's words or, where those have changed, by its place in the form."""
+    same_words = [
+        piece
+        for piece, identity in of_form.items()
+        if identity["words"] == correction["words"] and identity["alike"] == correction["alike"]
+    ]
+    if same_words or not correction["found"]:
+        return same_words
+    return [piece for piece, identity in of_form.items() if identity["nth"] == correction["nth"]]
+
+
+def _report_lost(correction: Correction, findings: Findings) -> None:
+    message = "Corrections are not applied, because this CRF no longer has their page"
+    form = correction["form"] or correction["found"]
+    findings.warning("acrf.correction-lost", message, remedy="Undo them, or make them again.", items=[form])
+
+
+def _apply(correction: Correction, piece: Piece) -> None:
+    piece.form = correction["form"]
+    piece.is_corrected = True
+    piece.is_front = not piece.form
+    if correction["domains"] is not None:
+        piece.domains = correction["domains"]
+
+
+def _added_below(piece: Piece, form: str) -> Piece:
+    return replace(piece, form=form, found_as="", top=piece.top + 1, is_front=False, is_added=True)
 
 
 def correct_visits(
     links: Links, copies: list[Copy], schedule: Schedule, marks: list[Correction], findings: Findings
 ) -> None:
-    forms = defaultdict(list)
+    if not marks:
+        return
+    by_form = defaultdict(list)
     for copy in copies:
         for name in {key(copy.form), key(copy.first.found_as)}:
-            forms[name].append(copy)
+            by_form[name].append(copy)
+    for mark in marks:  # new visits enter the schedule in the order of their marks
+        schedule.visit(mark["visit"])
     # Those that are cleared come first, since they free a copy for another visit.
-    for mark, visit in sorted(
-        ((each, schedule.visit(each["visit"])) for each in marks), key=lambda own: own[0]["is_set"]
-    ):
-        own = forms[key(mark["form"])]
-        linked = links.visits.get(visit, [])
-        if not own:
-            message = "Marks of forms that this CRF no longer has are not applied"
-            findings.warning(
-                "acrf.correction-lost", message, remedy="Undo the corrections on the Visits page.", items=[mark["form"]]
-            )
-        elif not mark["is_set"]:
-            links.visits[visit] = [copy for copy in linked if copy not in own]
-        elif not set(own) & set(linked):
-            copy = _copy_for(visit, own, links, findings)
-            links.visits[visit] = sorted([*linked, copy], key=lambda copy: copy.place)
-    if marks:
-        placed = {key(copy.form) for own in links.visits.values() for copy in own}
-        running = [*links.visits.get(RUNNING, []), *(copy for copy in copies if key(copy.form) not in placed)]
-        links.visits[RUNNING] = sorted(running, key=lambda copy: copy.place)
-        links.visits = {visit: links.visits.get(visit, []) for visit in schedule.visits}
+    for mark in sorted(marks, key=lambda mark: mark["is_set"]):
+        _apply_mark(mark, schedule.visit(mark["visit"]), by_form[key(mark["form"])], links, findings)
+    _keep_unplaced_as_running(links, copies)
+    links.visits = {visit: links.visits.get(visit, []) for visit in schedule.visits}
+
+
+def _apply_mark(mark: Correction, visit: str, copies: list[Copy], links: Links, findings: Findings) -> None:
+    linked = links.visits.get(visit, [])
+    if not copies:
+        message = "Marks of forms that this CRF no longer has are not applied"
+        remedy = "Undo the corrections on the Visits page."
+        findings.warning("acrf.correction-lost", message, remedy=remedy, items=[mark["form"]])
+    elif not mark["is_set"]:
+        links.visits[visit] = [copy for copy in linked if copy not in copies]
+    elif set(copies).isdisjoint(linked):
+        chosen = _copy_for(visit, copies, links, findings)
+        links.visits[visit] = sorted([*linked, chosen], key=lambda copy: copy.place)
+
+
+def _keep_unplaced_as_running(links: Links, copies: list[Copy]) -> None:
+    placed = {key(copy.form) for linked in links.visits.values() for copy in linked}
+    unplaced = [copy for copy in copies if key(copy.form) not in placed]
+    links.visits[RUNNING] = sorted([*links.visits.get(RUNNING, []), *unplaced], key=lambda copy: copy.place)
 
 
 def _copy_for(visit: str, copies: list[Copy], links: Links, findings: Findings) -> Copy:
@@ -105,7 +125,7 @@ def _copy_for(visit: str, copies: list[Copy], links: Links, findings: Findings) 
     if named := [copy for copy in copies if key(copy.first.visit) == key(visit)]:
         return named[0]
     copies = [copy for copy in copies if key(copy.form) == key(copies[0].form)]  # not a page renamed since
-    taken = {copy for other, own in links.visits.items() if other != RUNNING for copy in own}
+    taken = {copy for other, linked in links.visits.items() if other != RUNNING for copy in linked}
     copy = next((copy for copy in copies if copy not in taken and not copy.first.visit), copies[0])
     if len(copies) > 1:
         message = "Nothing names the visit of each copy, so these marks take the next that is free, or else the first"

@@ -6,18 +6,22 @@ from functools import lru_cache
 from submissions.engine.text import plain, tidy
 
 RUNNING = "Running Records"
+# The start of "3.1 Vital Signs" or "3) Vital Signs", but not of "12 Lead ECG".
 NUMBER = re.compile(r"^(?:\d+(?:\.\d+)+[a-z]?\.?|\d+[.)])\s+(?:[-–:]\s+)?(?=\S)")
+# The end of "Labs (cont'd)" or "Labs, page 2 of 3", but not of "Drug Discontinued".
 CONTINUED = re.compile(
     r"[\s,:–-]*[(\[]?\b(?:(?:page|pg)\.? ?\d+ ?(?:of|/) ?\d+|continued|cont['’]?d\.?|cont\.)[)\]]?$|\s*\(\d+ "
     r"?(?:of|/) ?\d+\)$",
     re.I,
 )
+# "Week 4", "C1D8" and "End of Study", but not "Weekly Diary".
 VISIT = re.compile(
     r"visit|screen|baseline|\b(week|wk|day|month|cycle|year|period)s? ?-?\d|follow.?up|end of|terminat|"
     r"discontinu|unscheduled"
     r"|completion|run.?in|\b(eo[st]|et|[vwdc]\d+(d\d+)?)\b",
     re.I,
 )
+# Folders of running records: "Logs", "Common Forms" and "Adverse Events", but not "Common Visit 2".
 LOG = re.compile(
     r"^subject( level)?$|running|\blogs?\b|^(common|ongoing|global|continuous|cumulative)\b\D*$|^non.?visit"
     r"|^(serious )?adverse events?$|^(s?ae|cm)s?$|^(prior.{1,5})?con(comitant)? ?(med|therap|proc)",
@@ -48,4 +52,4 @@ def keys(name: str) -> list[str]:
     """Ever looser: without remarks in brackets, and without the word Form."""
     bare = unbracketed(name)
     short = re.sub(r"^form\s*:?\s+|\s+(e?crf|form)$", "", bare, flags=re.I)
-    return list(dict.fromkeys(key(each) for each in (name, bare, short) if each))
+    return list(dict.fromkeys(key(spelling) for spelling in (name, bare, short) if spelling))

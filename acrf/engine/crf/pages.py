@@ -75,12 +75,13 @@ def read_pages(source: Source, pdf: pikepdf.Pdf, skipped: int = 0) -> list[Page]
             pages = [Page(n, *lines_of(document, n + skipped)) for n in range(len(pdf.pages))]
     except (pypdfium2.PdfiumError, IndexError) as error:
         raise damaged(source) from error
-    for page, own in zip(pages, pdf.pages, strict=True):
-        for each in annotations(own.obj):
-            kind = str(each.get("/Subtype"))
-            page.links += kind == "/Link"
-            if kind in WITH_TEXT and (text := _text(each)):
-                page.notes.append(Note(text, str(each.get("/Subj", "")), _top(each, page.upright)))
+    for page, pdf_page in zip(pages, pdf.pages, strict=True):
+        for annotation in annotations(pdf_page.obj):
+            kind = str(annotation.get("/Subtype"))
+            if kind == "/Link":
+                page.links += 1
+            elif kind in WITH_TEXT and (text := _text(annotation)):
+                page.notes.append(Note(text, str(annotation.get("/Subj", "")), _top(annotation, page.upright)))
     return pages
 
 

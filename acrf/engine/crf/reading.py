@@ -26,6 +26,7 @@ from submissions.formats.pdf.reading.links import Destinations
 from submissions.formats.pdf.reading.opening import open_pdf
 
 PRINTED = "/Module5Contents"  # marks the pages of a contents list that an earlier run added
+# "Protocol No. ABC-101", but not "Study Drug".
 STUDY = re.compile(r"\b(?i:protocol|study)(?i: no\.?| number| id| name| design)?:? ([A-Z][\w-]*\d[\w-]*)")
 
 
@@ -46,7 +47,8 @@ def read_crf(source: Source, pdf: pikepdf.Pdf, options: Options, findings: Findi
     at, corrections = source.location, options.corrections
     skipped = next((n for n, page in enumerate(pdf.pages) if PRINTED not in page.obj), 0)
     del pdf.pages[:skipped]
-    pages, old = read_pages(source, pdf, skipped), read_old(Destinations(pdf).bookmarks())
+    pages = read_pages(source, pdf, skipped)
+    old = read_old(Destinations(pdf).bookmarks())
     schedule = Schedule()
     if options.matrix:
         from acrf.engine.visits.reader import read_schedule  # the spreadsheet libraries take a while to load
@@ -58,16 +60,13 @@ def read_crf(source: Source, pdf: pikepdf.Pdf, options: Options, findings: Findi
     labels = find_domains(pages, pieces, define, at, findings)
     pieces = correct_pieces(pages, pieces, corrections.get("pages", []), findings)
     if not options.matrix:
-        schedule = old.schedule if _is_complete(old, pieces) else _by_folder(pieces) or old.schedule
-        if schedule.has_visits:
-            findings.note("acrf.visits", f"With no matrix, the visits come from {schedule.origin}.", at)
+        schedule = _schedule_in_crf(old, pieces, at, findings)
     mark_visits(printed, pieces, schedule, old.schedule)
     part_copies(printed, pieces, schedule, old.schedule, at, findings)
     copies = copies_of(pieces)
     links = link(copies, schedule, old.schedule, corrections.get("matches", {}), at, findings)
     correct_visits(links, copies, schedule, corrections.get("marks", []), findings)
-    project = next((value for page in printed[:5] for label, value, _ in rave_fields(page) if label == "project"), "")
-    names = options.study, project, schedule.study, old.study, define.study, options.study_otherwise
+    names = options.study, _rave_project(printed), schedule.study, old.study, define.study, options.study_otherwise
     study = next(filter(None, map(tidy, names)), "") or _guess_study(printed, at, findings)
     return Reading(study, pages, pieces, copies, labels, links, define, skipped)
 
@@ -87,9 +86,24 @@ def _blank_pages(source: Source, count: int) -> list[Page]:
         return read_pages(source, pdf)
 
 
+def _rave_project(pages: list[Page]) -> str:
+    fields = (field for page in pages[:5] for field in rave_fields(page))
+    return next((field.value for field in fields if field.label == "project"), "")
+
+
+def _schedule_in_crf(old: OldBookmarks, pieces: list[Piece], at: Location, findings: Findings) -> Schedule:
+    schedule = old.schedule
+    if not _is_complete(old, pieces):
+        schedule = _by_folder(pieces) or old.schedule
+    if schedule.has_visits:
+        findings.note("acrf.visits", f"With no matrix, the visits come from {schedule.origin}.", at)
+    return schedule
+
+
 def _is_complete(old: OldBookmarks, pieces: list[Piece]) -> bool:
     """A finished tree by visit, as an earlier run leaves, may hold more than the pages' folders say."""
-    return bool(old.study) and {key(each.form) for each in pieces if each.form} == set(map(key, old.schedule.forms))
+    forms = {key(piece.form) for piece in pieces if piece.form}
+    return bool(old.study) and forms == set(map(key, old.schedule.forms))
 
 
 def _by_folder(pieces: list[Piece]) -> Schedule | None:

@@ -3,14 +3,16 @@
 import re
 from bisect import bisect_right
 from collections import Counter, defaultdict
+from dataclasses import dataclass, field
 from itertools import groupby
 
 from acrf.engine.crf.pages import Note, Page
 from acrf.engine.domains.define import Define, page_numbers
 from acrf.engine.domains.labels import NOT_SUBMITTED, STANDARD, is_code, labels_in, parent, variable_domains
-from acrf.engine.forms.model import Piece, copies_of
+from acrf.engine.forms.model import Copy, Piece, copies_of
 from submissions.engine.findings import Findings, Location
 
+# "See annotations on pages 3-5", but not "Page 3 of 5".
 SEE_PAGE = re.compile(
     r"\b(?:see|same as|refer to|annotat\w+ (?:are |is )?(?:on|as|at))\b[^.\n\d]{0,40}?\bp(?:ages?|g\.?|\.) ?"
     r"(\d{1,5}(?:(?:, ?| and | ?[&–-] ?| to )\d{1,5})*)",
@@ -25,102 +27,135 @@ def texts_of(page: Page) -> list[Note]:
 
 def seen_pages(page: Page) -> list[int]:
     """The pages, from 0, whose annotations this one says to see."""
-    texts = [note.text for note in page.notes] or [
-        line.text for line in page.lines if "annotat" in line.text.lower() or len(line.text) < 20
-    ]
+    if page.notes:
+        texts = [note.text for note in page.notes]
+    else:
+        texts = [line.text for line in page.lines if "annotat" in line.text.lower() or len(line.text) < 20]
     cited = " ".join(numbers for text in texts for numbers in SEE_PAGE.findall(text))
     return [number - 1 for number in page_numbers(cited)]
+
+
+@dataclass
+class _Clues:
+    """What the pages say: each domain's labels, and the domains of each piece's variables and /Subj entries."""
+
+    labels: dict[str, Counter[str]] = field(default_factory=lambda: defaultdict(Counter))
+    variables: dict[Piece, set[str]] = field(default_factory=lambda: defaultdict(set))
+    subjects: dict[Piece, set[str]] = field(default_factory=lambda: defaultdict(set))
 
 
 def find_domains(
     pages: list[Page], pieces: list[Piece], define: Define, at: Location, findings: Findings
 ) -> dict[str, str]:
     """Fills in the pieces' domains, and returns each domain's label."""
-    written: dict[str, Counter[str]] = defaultdict(Counter)
-    variables: dict[Piece, set[str]] = defaultdict(set)
-    subjects: dict[Piece, set[str]] = defaultdict(set)
-    for number, group in groupby(pieces, lambda piece: piece.page):
-        own = list(group)
-        if not own[0].is_front:
-            _read_page(pages[number], own, define, written, variables, subjects)
-    forms_on = Counter(piece.page for piece in pieces)
-    has_labels, inferred = any(piece.domains for piece in pieces), []
+    by_page = {number: list(on_page) for number, on_page in groupby(pieces, lambda piece: piece.page)}
+    clues = _Clues()
+    for number, on_page in by_page.items():
+        if not on_page[0].is_front:
+            _read_variables(pages[number], on_page, clues)
+            _read_labels(pages[number], on_page, define, clues)
+    if any(piece.domains for piece in pieces):
+        clues.subjects.clear()  # where labels are the custom, /Subj is often left over from a copied box
+    inferred = []
     for copy in copies_of(pieces):
-        is_labeled = bool(copy.domains)
-        for piece in (piece for piece in copy.pieces if not piece.domains):
-            # Where labels are the custom, /Subj is often left over from a copied box.
-            found = variables[piece] | (set() if has_labels else subjects[piece])
-            if is_labeled:
-                piece.domains = [code for code in copy.domains if code[:2] in found or code in found]
-            else:
-                piece.domains = sorted(found)
-        if not copy.domains:
-            # define.xml cannot tell the forms of a page apart.
-            for piece in (piece for piece in copy.pieces if forms_on[piece.page] == 1):
-                piece.domains = define.domains_on(piece.page)
-        if copy.domains and not is_labeled:
+        if copy.domains:
+            _spread_labels(copy, clues)
+        elif _infer(copy, clues, define, by_page):
             inferred.append(copy.form)
-    _inherit(pages, pieces, at, findings)
+    _inherit(pages, by_page, at, findings)
+    _report(inferred, clues, at, findings)
+    commonest = {code: labels.most_common(1)[0][0] for code, labels in clues.labels.items()}
+    return STANDARD | define.labels | commonest
+
+
+def _pieces_at(top: float, pieces: list[Piece]) -> list[Piece]:
+    """Of a page's pieces, those under whose heading this place is."""
+    tops = sorted({piece.top for piece in pieces})
+    headings_above = bisect_right(tops, top + ABOVE_HEADING)
+    heading = tops[max(headings_above - 1, 0)]
+    return [piece for piece in pieces if piece.top == heading]
+
+
+def _read_variables(page: Page, pieces: list[Piece], clues: _Clues) -> None:
+    for note in page.notes or texts_of(page):
+        if NOT_SUBMITTED.search(note.text):
+            continue
+        domains = variable_domains(note.text, bool(page.notes))
+        subjects = set(filter(is_code, map(parent, re.split(r"[\s,;/]+", note.subject))))
+        for piece in _pieces_at(note.top, pieces):
+            if domains:
+                clues.variables[piece] |= domains
+            else:
+                clues.subjects[piece] |= subjects
+
+
+def _read_labels(page: Page, pieces: list[Piece], define: Define, clues: _Clues) -> None:
+    texts = texts_of(page)
+    page_text = " ".join(note.text for note in texts)
+    for n, note in enumerate(texts):
+        is_annotation = n < len(page.notes)
+        for code, label in labels_in(note.text, is_annotation, page_text, define.labels):
+            if label:
+                clues.labels[code][label] += 1
+            beside = _pieces_at(note.top, pieces)
+            with_variables = [piece for piece in pieces if code[:2] in clues.variables[piece]]
+            # Labels may all stand at the head of a page that has several forms.
+            stands_apart = with_variables and set(with_variables).isdisjoint(beside)
+            for piece in with_variables if stands_apart else beside:
+                piece.domains = sorted({*piece.domains, code})
+
+
+def _spread_labels(copy: Copy, clues: _Clues) -> None:
+    """A page with no label takes those of its form's domains whose variables it has."""
+    for piece in copy.pieces:
+        if not piece.domains:
+            found = clues.variables[piece]
+            piece.domains = [code for code in copy.domains if code[:2] in found or code in found]
+
+
+def _infer(copy: Copy, clues: _Clues, define: Define, by_page: dict[int, list[Piece]]) -> bool:
+    """For a form with no label. Returns whether any domain was found."""
+    for piece in copy.pieces:
+        piece.domains = sorted(clues.variables[piece] | clues.subjects[piece])
+    if not copy.domains:
+        for piece in copy.pieces:
+            if len(by_page[piece.page]) == 1:  # define.xml cannot tell the forms of a page apart
+                piece.domains = define.domains_on(piece.page)
+    return bool(copy.domains)
+
+
+def _inherit(pages: list[Page], by_page: dict[int, list[Piece]], at: Location, findings: Findings) -> None:
+    """A page that says "see page 3" takes that page's domains."""
+    references = {page.number: seen_pages(page) for page in pages}
+    for number in filter(references.get, references):
+        reached = _pages_reached(number, references, at, findings)
+        inherited = {code for other in reached for piece in by_page[other] for code in piece.domains}
+        lacking = [piece for piece in by_page[number] if not piece.domains]
+        for piece in lacking or by_page[number][:1]:
+            piece.domains = sorted({*piece.domains, *inherited})
+
+
+def _pages_reached(start: int, references: dict[int, list[int]], at: Location, findings: Findings) -> set[int]:
+    reached = {start}
+    waiting = list(references[start])
+    while waiting:
+        number = waiting.pop()
+        if number not in references:
+            message = "Annotations refer to pages that the CRF does not have, on pages"
+            findings.warning("acrf.see-page", message, at, "Correct the annotations.", [str(start + 1)])
+        elif number not in reached:
+            reached.add(number)
+            waiting += references[number]
+    return reached - {start}
+
+
+def _report(inferred: list[str], clues: _Clues, at: Location, findings: Findings) -> None:
     if inferred:
         message = (
             "These forms have no domain label, so their domains come from their variables, annotations or define.xml"
         )
         findings.note("acrf.domains-inferred", message, at, items=inferred)
-    for code, labels in written.items():
+    for code, labels in clues.labels.items():
         if len({label.casefold() for label in labels}) > 1:
-            findings.note(
-                "acrf.domain-labels", f"{code} is one bookmark, though it is labeled in several ways", at, items=labels
-            )
-    return STANDARD | define.labels | {code: labels.most_common(1)[0][0] for code, labels in written.items()}
-
-
-def _read_page(
-    page: Page,
-    pieces: list[Piece],
-    define: Define,
-    written: dict[str, Counter[str]],
-    variables: dict[Piece, set[str]],
-    subjects: dict[Piece, set[str]],
-) -> None:
-    tops = sorted({piece.top for piece in pieces})
-
-    def around(top: float) -> list[Piece]:
-        heading = tops[max(bisect_right(tops, top + ABOVE_HEADING) - 1, 0)]
-        return [piece for piece in pieces if piece.top == heading]
-
-    texts = texts_of(page)
-    for note in page.notes or texts:
-        if NOT_SUBMITTED.search(note.text):
-            continue
-        found = variable_domains(note.text, bool(page.notes))
-        named = {parent(word) for word in re.split(r"[\s,;/]+", note.subject) if is_code(parent(word))}
-        for piece in around(note.top):
-            variables[piece] |= found
-            subjects[piece] |= set() if found else named
-    whole = " ".join(note.text for note in texts)
-    for n, note in enumerate(texts):
-        for code, label in labels_in(note.text, n < len(page.notes), whole, define.labels):
-            if label:
-                written[code][label] += 1
-            # Labels may all stand at the head of a page that has several forms.
-            owners, users = around(note.top), [piece for piece in pieces if code[:2] in variables[piece]]
-            for piece in users if users and not set(users) & set(owners) else owners:
-                piece.domains = sorted({*piece.domains, code})
-
-
-def _inherit(pages: list[Page], pieces: list[Piece], at: Location, findings: Findings) -> None:
-    by_page = {number: list(own) for number, own in groupby(pieces, lambda piece: piece.page)}
-    seen = {page.number: seen_pages(page) for page in pages}
-    for number in (number for number in seen if seen[number]):
-        reached, waiting = {number}, list(seen[number])
-        while waiting:
-            if (other := waiting.pop()) not in seen:
-                message = "Annotations refer to pages that the CRF does not have, on pages"
-                findings.warning("acrf.see-page", message, at, "Correct the annotations.", [str(number + 1)])
-            elif other not in reached:
-                reached.add(other)
-                waiting += seen[other]
-        theirs = {code for other in reached - {number} for piece in by_page[other] for code in piece.domains}
-        own = by_page[number]
-        for piece in [piece for piece in own if not piece.domains] or own[:1]:
-            piece.domains = sorted({*piece.domains, *theirs})
+            message = f"{code} is one bookmark, though it is labeled in several ways"
+            findings.note("acrf.domain-labels", message, at, items=labels)

@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -32,49 +33,75 @@ class Define:
     cited: dict[int, list[Cited]] = field(default_factory=lambda: defaultdict(list))  # by page, from 0
 
     def domains_on(self, page: int) -> list[str]:
-        return sorted(
-            {parent(each.dataset) for each in self.cited.get(page, ()) if each.variable not in EVERYWHERE}
-            - NOT_COLLECTED
-        )
+        domains = {parent(cited.dataset) for cited in self.cited.get(page, ()) if cited.variable not in EVERYWHERE}
+        return sorted(domains - NOT_COLLECTED)
 
 
 def read_define(source: Source) -> Define:
     root = parse_xml(read_bytes(source), source.location)
     groups = list(root.iter("ItemGroupDef"))
     if not groups:
-        raise Refusal(
-            "define.not-a-define", "This describes no datasets.", source.location, "Give the SDTM define.xml."
-        )
-    define = Define(source.name, tidy(root.findtext(".//StudyName") or ""))
-    items = {item.get("OID"): item for item in root.iter("ItemDef")}
-    lists = {each.get("OID"): each for each in root.iter("ValueListDef")}
-    crfs = {each.get("leafID") for each in root.iterfind(".//AnnotatedCRF/DocumentRef")}
+        remedy = "Give the SDTM define.xml."
+        raise Refusal("define.not-a-define", "This describes no datasets.", source.location, remedy)
+    define = Define(source.name, tidy(root.findtext(".//StudyName") or ""), _labels(groups))
+    items, value_lists = _by_oid(root, "ItemDef"), _by_oid(root, "ValueListDef")
+    crfs = {document.get("leafID") for document in root.iterfind(".//AnnotatedCRF/DocumentRef")}
     for group in groups:
-        dataset = group.get("Name", "").upper()
-        define.labels[dataset] = tidy(group.get("Label") or group.findtext("Description/TranslatedText") or "")
-        waiting, seen = [(reference, "") for reference in group.iter("ItemRef")], set()
-        for reference, above in waiting:
-            if (item := items.get(reference.get("ItemOID"))) is None or item in seen:
-                continue
-            seen.add(item)
-            name = item.get("Name", "").upper()
-            # --TEST goes with an annotated --TESTCD and the reverse; a qualifier is annotated as "in SUPPAE".
-            words = re.findall(r"\w+", f"{name} {above} {name}CD {name.removesuffix('CD')}")
-            words += [dataset[:6]] if dataset.startswith("SUPP") else []
+        for item, variable_above in _items_of(group, items, value_lists):
+            cited = _cited(_name_of(group), _name_of(item), variable_above)
             for page in _pages(item, crfs):
-                define.cited[page - 1].append(Cited(dataset, name, tuple(words)))
-            for values in (lists.get(each.get("ValueListOID")) for each in item.iter("ValueListRef")):
-                waiting += [(each, name) for each in values.iter("ItemRef")] if values is not None else []
-    define.labels = {name: label for name, label in define.labels.items() if label}
+                define.cited[page - 1].append(cited)
     return define
 
 
+def _by_oid(root: Any, tag: str) -> dict[str, Any]:
+    return {element.get("OID"): element for element in root.iter(tag)}
+
+
+def _name_of(element: Any) -> str:
+    return element.get("Name", "").upper()
+
+
+def _labels(groups: list[Any]) -> dict[str, str]:
+    labels = {}
+    for group in groups:
+        labels[_name_of(group)] = tidy(group.get("Label") or group.findtext("Description/TranslatedText") or "")
+    return {dataset: label for dataset, label in labels.items() if label}
+
+
+def _items_of(group: Any, items: dict[str, Any], value_lists: dict[str, Any]) -> Iterator[tuple[Any, str]]:
+    """A dataset's variables, then the items of their value lists, each with the variable that it stands under."""
+    waiting = [(reference, "") for reference in group.iter("ItemRef")]
+    seen = set()
+    for reference, variable_above in waiting:
+        item = items.get(reference.get("ItemOID"))
+        if item is None or item in seen:
+            continue
+        seen.add(item)
+        yield item, variable_above
+        for list_reference in item.iter("ValueListRef"):
+            value_list = value_lists.get(list_reference.get("ValueListOID"))
+            if value_list is not None:
+                waiting += [(value, _name_of(item)) for value in value_list.iter("ItemRef")]
+
+
+def _cited(dataset: str, variable: str, variable_above: str) -> Cited:
+    # --TEST goes with an annotated --TESTCD and the reverse; a qualifier is annotated as "in SUPPAE".
+    words = re.findall(r"\w+", f"{variable} {variable_above} {variable}CD {variable.removesuffix('CD')}")
+    if dataset.startswith("SUPP"):
+        words.append(dataset[:6])
+    return Cited(dataset, variable, tuple(words))
+
+
 def _pages(item: Any, crfs: set[str]) -> list[int]:
-    texts = [item.get("Origin", "")] if "crf" in item.get("Origin", "").lower() else []  # Define-XML 1.0
+    origin = item.get("Origin", "")  # Define-XML 1.0
+    texts = [origin] if "crf" in origin.lower() else []
     for document in item.iterfind("Origin/DocumentRef"):
-        for each in document.iter("PDFPageRef") if not crfs or document.get("leafID") in crfs else ():
-            if each.get("Type") != "NamedDestination":
-                texts.append(each.get("PageRefs") or f"{each.get('FirstPage')}-{each.get('LastPage')}")
+        if crfs and document.get("leafID") not in crfs:
+            continue
+        for pages in document.iter("PDFPageRef"):
+            if pages.get("Type") != "NamedDestination":
+                texts.append(pages.get("PageRefs") or f"{pages.get('FirstPage')}-{pages.get('LastPage')}")
     return page_numbers(" ".join(texts))
 
 

@@ -3,8 +3,10 @@
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from functools import lru_cache
 from importlib.resources import files
+from typing import NamedTuple
 
 from submissions.engine.text import tidy
 
@@ -12,6 +14,7 @@ _DATA = tomllib.loads((files("acrf.engine") / "data/domains.toml").read_text(enc
 STANDARD: dict[str, str] = _DATA["labels"]
 SUFFIXES, DEMOGRAPHICS, OFTEN_SPLIT = (set(_DATA[name].split()) for name in ("suffixes", "demographics", "split"))
 CODE = r"(?:SUPP|SQ)?[A-Z]{2}[A-Z0-9]{0,2}"
+# "DM (Demographics)" and "DM = Demographics", but not "DM.SEX = F".
 LABEL = re.compile(
     rf"(?<![\w.=])(?P<code>{CODE}) ?(?:\((?P<bracketed>(?:[^()]|\([^()\n]*\))+)\)|= ?(?P<plain>[^=\n;]+?)(?=,? "
     rf"{CODE} ?[=(]| Form:|[\n;]|$))"
@@ -27,12 +30,17 @@ def parent(code: str) -> str:
 
 def is_code(code: str) -> bool:
     """Standard, a sponsor's own (X-, Y-, Z-), or of associated persons."""
-    own = code[2:] if code.startswith("AP") and len(code) == 4 else code
-    return own in STANDARD or bool(re.fullmatch("[XYZ][A-Z]", own))
+    domain = _without_associated_persons(code)
+    return domain in STANDARD or bool(re.fullmatch("[XYZ][A-Z]", domain))
+
+
+def _without_associated_persons(code: str) -> str:
+    return code[2:] if code.startswith("AP") and len(code) == 4 else code
 
 
 @lru_cache(maxsize=50_000)
 def variable_domains(text: str, has_demographics: bool = False) -> frozenset[str]:
+    """AE for "AETERM", "AE.VISIT" or "SUPPAE", and nothing for "AEROSOL"."""
     found = set()
     for dataset, word in re.findall(r"\b(?:([A-Z]{2,8})\.)?([A-Z][A-Z0-9]{2,7})\b", text):
         if dataset and is_code(parent(dataset)):
@@ -46,35 +54,97 @@ def variable_domains(text: str, has_demographics: bool = False) -> frozenset[str
     return frozenset(found)
 
 
-def labels_in(text: str, is_annotation: bool, page_text: str, defined: Mapping[str, str]) -> Iterator[tuple[str, str]]:
-    """Each domain's code and label. Printed text also holds such things as "PR = Partial Response"."""
-    for found in LABEL.finditer(text[:2000]) if "=" in text or "(" in text else ():
-        written, label = found["code"], tidy(found["bracketed"] or found["plain"]).strip("'\"‘’“” ,")
-        code = parent(written)
-        if not re.search(r"[^\W\d]{2}", label) or NOT_SUBMITTED.search(label):
+class DomainLabel(NamedTuple):
+    code: str
+    label: str  # blank for supplemental qualifiers, whose label is not their domain's
+
+
+@dataclass
+class _Candidate:
+    """Text in the shape of a label, and the tests of whether it is one."""
+
+    code: str
+    label: str
+    following: str  # the text into which it may have wrapped
+    is_annotation: bool
+    stands_alone: bool  # at the start of its line
+    page_text: str
+    defined: Mapping[str, str]  # define.xml's labels
+
+    @property
+    def base(self) -> str:
+        """MH, of MH, APMH or MHCV."""
+        return _without_associated_persons(self.code)[:2]
+
+    @property
+    def usual_stems(self) -> set[str]:
+        return _stems(self.defined.get(self.code) or STANDARD.get(self.base, ""))
+
+    def sounds_right(self) -> bool:
+        """Takes "VS = Vitals", and leaves "PR = Partial Response"."""
+        return bool(_stems(self.label) & self.usual_stems)
+
+    def has_variables(self) -> bool:
+        """Takes PR on a page with PRTRT, and leaves it on one with PRIOR."""
+        endings = re.findall(rf"\b{self.base}([A-Z]{{3,6}})\b", self.page_text)
+        return not SUFFIXES.isdisjoint(endings)
+
+    def is_sponsors(self) -> bool:
+        """Takes a line "XP = Pain Diary", and leaves "XX = YEARS"."""
+        return self.base not in STANDARD and self.stands_alone and not self.whole_label.isupper() and self.is_long
+
+    def is_split_dataset(self) -> bool:
+        """Takes the annotation "LBCH = Chemistry", and leaves "RACE = White" and "LBCH = HIGH"."""
+        if self.base not in STANDARD or self.code in DEMOGRAPHICS or self.whole_label.isupper():
+            return False
+        is_often_split = self.base in OFTEN_SPLIT and self.is_annotation and len(self.code) == 4
+        return self.sounds_right() or is_often_split
+
+    def is_label(self) -> bool:
+        heads_a_box = self.stands_alone and self.is_annotation
+        if is_code(self.code) or self.code in self.defined:
+            if heads_a_box or self.sounds_right() or self.is_sponsors():
+                return True
+            return self.is_long and self.has_variables()
+        if len(self.code) == 2:
+            return heads_a_box and self.has_variables()
+        return self.is_split_dataset()
+
+    @property
+    def whole_label(self) -> str:
+        """In a narrow box, "CM = Concomitant" goes on with the line "Medications", but not with "CMTRT"."""
+        below = re.match(r"\n([A-Za-z /]+)$", self.following, re.M)
+        if below is None:
+            return self.label
+        stems = _stems(below[1])
+        return f"{self.label} {below[1]}" if stems and stems <= self.usual_stems else self.label
+
+    @property
+    def is_long(self) -> bool:
+        """Longer than such a value as "Yes" or "mmHg"."""
+        return len(self.whole_label) > 5
+
+
+def labels_in(text: str, is_annotation: bool, page_text: str, defined: Mapping[str, str]) -> Iterator[DomainLabel]:
+    """Takes "AE = Adverse Events". Leaves "PR = Partial Response" in printed text."""
+    if "=" not in text and "(" not in text:
+        return
+    for found in LABEL.finditer(text[:2000]):
+        label = tidy(found["bracketed"] or found["plain"]).strip("'\"‘’“” ,")
+        has_a_word = re.search(r"[^\W\d]{2}", label)
+        if not has_a_word or NOT_SUBMITTED.search(label):
             continue
-        if written != code:
-            if is_code(code[:2]) or is_code(code):
-                yield code, ""
+        code = parent(found["code"])
+        if code != found["code"]:  # supplemental qualifiers
+            if any(map(is_code, (code, code[:2]))):
+                yield DomainLabel(code, "")
             continue
-        base = code[2:] if code.startswith("AP") and len(code) == 4 else code[:2]
-        usual = _stems(defined.get(code) or STANDARD.get(base, ""))
-        sounds_right = bool(_stems(label) & usual)
-        below = re.match(r"\n([A-Za-z /]+)$", text[found.end() :], re.M)
-        if found["plain"] and below and set() < _stems(below[1]) <= usual:  # the label has wrapped in its box
-            label = f"{label} {below[1]}"
-        has_variables = any(word in SUFFIXES for word in re.findall(rf"\b{base}([A-Z]{{3,6}})\b", page_text))
-        stands_alone = not text[: found.start()].rpartition("\n")[2].strip()
-        if is_code(code) or code in defined:
-            is_own = base not in STANDARD and stands_alone and not label.isupper() and len(label) > 5
-            is_label = sounds_right or is_own or (stands_alone and is_annotation) or (has_variables and len(label) > 5)
-        elif len(code) == 2:
-            is_label = has_variables and stands_alone and is_annotation
-        else:
-            is_split = base in STANDARD and code not in DEMOGRAPHICS and not label.isupper()
-            is_label = is_split and (sounds_right or (base in OFTEN_SPLIT and is_annotation and len(code) == 4))
-        if is_label:
-            yield code, label
+        line_before = text[: found.start()].rpartition("\n")[2]
+        stands_alone = not line_before.strip()
+        following = "" if found["bracketed"] else text[found.end() :]
+        candidate = _Candidate(code, label, following, is_annotation, stands_alone, page_text, defined)
+        if candidate.is_label():
+            yield DomainLabel(code, candidate.whole_label)
 
 
 def is_flattened(text: str) -> bool:
@@ -84,8 +154,11 @@ def is_flattened(text: str) -> bool:
 
 
 def before_flattened(text: str) -> str:
-    starts = (gap.start() for gap in re.finditer(r" (?=\[?[A-Z]{2})", text) if is_flattened(text[gap.end() :]))
-    return text[: next(starts, None)]
+    """Of "Vital Signs VS = Vital Signs", the first two words."""
+    for gap in re.finditer(r" (?=\[?[A-Z]{2})", text):
+        if is_flattened(text[gap.end() :]):
+            return text[: gap.start()]
+    return text
 
 
 def _stems(label: str) -> set[str]:

@@ -3,15 +3,16 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from acrf.engine.crf.names import key, keys, whole
 from acrf.engine.crf.pages import LARGER, LEADING, Page, is_below, stands_out, type_of
 from acrf.engine.domains.labels import LABEL, is_flattened
+from acrf.engine.forms.front_pages import is_contents
 from acrf.engine.forms.model import Piece
 from submissions.formats.pdf.reading.lines import Line
 
-LEADER = re.compile(r"(\. ?){5}\d+$")
-CONTENTS = re.compile(r"(table of )?contents|index( of forms)?|list of forms|visit (form )?matrix", re.I)
+# "Date of birth:", "Page 3" and "Site No. #12", but not "Subject Disposition".
 NO_HEADING = re.compile(
     r"___|[:?.]$|^page \d|^(protocol|sponsor|subject|site|study|patient)( id| no\.?| number)? ?[:#]", re.I
 )
@@ -19,25 +20,12 @@ VISIT_WORDS = {"visit", "screening", "baseline", "week", "day", "month", "cycle"
 Furniture = set[tuple[str, float]]  # words, each with the size of its type
 
 
-def _without_page_number(entry: str) -> str:
-    """Or the marks of a printed matrix."""
-    entry = re.sub(r"(?i)^form: ?", "", entry).rstrip("0123456789")
-    while entry.endswith((" x", " X")):
-        entry = entry[:-2]
-    return entry.rstrip(" .·_✔✓")
+class _Candidate(NamedTuple):
+    """A prominent line that reads as a known form's name."""
 
-
-def is_contents(page: Page, names: set[str]) -> bool:
-    """`names` are the keys of the forms."""
-    if any(CONTENTS.fullmatch(whole(line.text)) for line in page.from_top[:4]):
-        return True
-    if page.notes:
-        return False
-    entries = [_without_page_number(line.text[:200]) for line in page.lines]
-    named = [key(entry) for entry in entries if entry and not names.isdisjoint(keys(entry))]
-    leaders = sum(line.text[-1].isdigit() and bool(LEADER.search(line.text)) for line in page.lines if line.text)
-    is_list = len(set(named)) >= 4 and len(named) > len(entries) * 0.55
-    return is_list or leaders >= min(3, max(len(entries) / 2, 1)) or page.links >= max(4, len(entries) / 2)
+    page: int
+    line: Line
+    form: str
 
 
 def _with_wraps(page: Page) -> Iterator[tuple[Line, str]]:
@@ -51,97 +39,136 @@ def _with_wraps(page: Page) -> Iterator[tuple[Line, str]]:
 def locate(name: str, page: Page) -> float | None:
     """How far down the page a known form's heading stands."""
     wanted = key(name)
-    found = [
-        line
-        for line in page.from_top
-        if wanted in (own := key(line.text)) and (own == wanted or stands_out(line, page))
-    ]
-    return max(found, key=lambda line: (line.size, line.bold, key(line.text) == wanted)).top if found else None
+
+    def is_exact(line: Line) -> bool:
+        return key(line.text) == wanted
+
+    holding = [line for line in page.from_top if wanted in key(line.text)]
+    headings = [line for line in holding if is_exact(line) or stands_out(line, page)]
+    if not headings:
+        return None
+    return max(headings, key=lambda line: (line.size, line.bold, is_exact(line))).top
 
 
 def by_names(pages: list[Page], names: list[str]) -> list[Piece]:
+    """A form starts at its name: "Vital Signs" in the headings' type, but not as a smaller item of a checklist."""
     exact = {key(name): name for name in names}
-    known = {each: name for name in names for each in keys(name)} | exact
-    candidates = []
-    for page in (page for page in pages if not is_contents(page, set(known))):
-        taken = -1.0
-        for line, text in _with_wraps(page):
-            # "Vital Signs (Standing)" is not "Vital Signs (Supine)": only one side may lose its brackets.
-            own, *looser = keys(whole(text)) or [""]
-            name = known.get(own) or next((exact[each] for each in looser if each in exact), None)
-            if name and line.top > taken and (stands_out(line, page) or line in page.from_top[:3] or text.isupper()):
-                candidates.append((page, line, name))
-                taken = line.top + (LEADING * line.size if len(text) > len(line.text) else 0)
-    # A form's name is also a question or an answer elsewhere, so the type that most names share decides.
-    styles = defaultdict(set)
-    for _, line, name in candidates:
-        styles[type_of(line)].add(name)
-    size, bold = max(styles, key=lambda style: (len(styles[style]), style), default=(0, False))
-    best: dict[str, tuple[float, bool]] = {}
-    for _, line, name in candidates:
-        best[name] = max(best.get(name, (0, False)), type_of(line))
-    return [
-        Piece(page.number, name, line.top)
-        for page, line, name in candidates
-        if (line.size > size / LARGER and line.bold >= bold) or type_of(line) == best[name]
-    ]
+    known = {spelling: name for name in names for spelling in keys(name)} | exact
+    candidates: list[_Candidate] = []
+    for page in pages:
+        if not is_contents(page, set(known)):
+            candidates += _candidates(page, exact, known)
+    return [Piece(heading.page, heading.form, heading.line.top) for heading in _in_heading_type(candidates)]
+
+
+def _candidates(page: Page, exact: dict[str, str], known: dict[str, str]) -> Iterator[_Candidate]:
+    taken_to = -1.0  # how far down the last candidate reaches
+    for line, text in _with_wraps(page):
+        form = _form_named(text, exact, known)
+        if not form or line.top <= taken_to:
+            continue
+        if stands_out(line, page) or line in page.from_top[:3] or text.isupper():
+            yield _Candidate(page.number, line, form)
+            is_wrapped = len(text) > len(line.text)
+            taken_to = line.top + LEADING * line.size if is_wrapped else line.top
+
+
+def _form_named(text: str, exact: dict[str, str], known: dict[str, str]) -> str | None:
+    """Only one side may lose its brackets: "Vital Signs (Standing)" is "Vital Signs", not "Vital Signs (Supine)"."""
+    as_printed, *looser = keys(whole(text)) or [""]
+    return known.get(as_printed) or next((exact[spelling] for spelling in looser if spelling in exact), None)
+
+
+def _in_heading_type(candidates: list[_Candidate]) -> Iterator[_Candidate]:
+    """A form's name is also a question or an answer elsewhere, so the type that most names share decides."""
+    forms_by_type = defaultdict(set)
+    largest: dict[str, tuple[float, bool]] = {}
+    for _, line, form in candidates:
+        forms_by_type[type_of(line)].add(form)
+        largest[form] = max(largest.get(form, (0, False)), type_of(line))
+    size, bold = max(forms_by_type, key=lambda style: (len(forms_by_type[style]), style), default=(0, False))
+    for candidate in candidates:
+        line = candidate.line
+        is_as_prominent = line.size > size / LARGER and (line.bold or not bold)
+        if is_as_prominent or type_of(line) == largest[candidate.form]:
+            yield candidate
 
 
 def _words(line: Line) -> set[str]:
     return set(re.findall(r"[^\W\d_]+", whole(line.text).casefold()))
 
 
-def _headings(lines: list[Line], page: Page, furniture: Furniture) -> list[Line]:
-    return [
-        line
-        for line in lines
-        if stands_out(line, page)
-        and 2 < len(line.text) < 120
-        and any((word, line.size) not in furniture for word in _words(line) - VISIT_WORDS)
-        and not NO_HEADING.search(whole(line.text))
-        and not ("=" in line.text and LABEL.match(line.text))
-    ]
+def _is_heading(line: Line, page: Page, furniture: Furniture) -> bool:
+    """A bold "Medical History" is; "Visit 2", "Date:", "MH = Medical History" and the running header are not."""
+    if not stands_out(line, page) or not 2 < len(line.text) < 120:
+        return False
+    if all((word, line.size) in furniture for word in _words(line) - VISIT_WORDS):
+        return False
+    is_domain_label = "=" in line.text and LABEL.match(line.text)
+    return not is_domain_label and not NO_HEADING.search(whole(line.text))
 
 
-def _first_headings(pages: list[Page]) -> tuple[dict[int, Line], Furniture]:
-    """The most prominent line at each page's head, and the words of the running header, which are passed over."""
-    heads = [[line for line in page.from_top if line.top < page.upright.height * 0.35] for page in pages]
-    words = [{(word, line.size) for line in head for word in _words(line)} for head in heads]
-    counts = Counter(word for own in words for word in own)
-    furniture = {word for word, count in counts.items() if count > max(len(pages) * 0.6, 3)}
+def _head(page: Page) -> list[Line]:
+    return [line for line in page.from_top if line.top < page.upright.height * 0.35]
 
-    def firsts() -> dict[int, Line]:
-        return {
-            page.number: max(found, key=lambda line: (not is_flattened(line.text), round(line.size), line.bold))
-            for page, head in zip(pages, heads, strict=True)
-            if (found := _headings(head, page, furniture))
-        }
 
+def _first_headings(pages: list[Page], furniture: Furniture) -> dict[int, Line]:
+    """The most prominent line at each page's head."""
+    firsts = {}
+    for page in pages:
+        headings = [line for line in _head(page) if _is_heading(line, page, furniture)]
+        if headings:
+            firsts[page.number] = max(headings, key=_prominence)
+    return firsts
+
+
+def _prominence(line: Line) -> tuple[bool, int, bool]:
+    return not is_flattened(line.text), round(line.size), line.bold
+
+
+def _running_header(pages: list[Page]) -> Furniture:
+    """The words at the head of most pages."""
+    words_by_page = [{(word, line.size) for line in _head(page) for word in _words(line)} for page in pages]
+    counts = Counter(word for words in words_by_page for word in words)
+    frequent = {word for word, count in counts.items() if count > max(len(pages) * 0.6, 3)}
     # What never stands beside a heading is no running header, but a form that fills most of the CRF.
-    furniture &= {word for number in firsts() for word in words[number]}
-    return firsts(), furniture
+    beside_headings = {word for number in _first_headings(pages, frequent) for word in words_by_page[number]}
+    return frequent & beside_headings
 
 
 def by_size(pages: list[Page]) -> list[Piece]:
-    firsts, furniture = _first_headings(pages)
+    """A form starts at a page's most prominent heading: where most are 14 pt, at one of 13 pt but not of 11 pt."""
+    furniture = _running_header(pages)
+    firsts = _first_headings(pages, furniture)
     sizes = Counter(line.size for line in firsts.values())
-    usual = max(sizes, key=lambda size: (sizes[size], size), default=0)
+    usual_size = max(sizes, key=lambda size: (sizes[size], size), default=0)
     pieces = []
     for number, first in firsts.items():
-        if first.size <= usual * 0.85:
-            continue
-        page = pages[number]
-        others = [
-            line
-            for line in _headings(page.from_top, page, furniture)
-            if line.size == usual
-            and not is_flattened(line.text)
-            and line.top > first.top + 4 * usual
-            and not _words(line) <= _words(first) | {"header"}
-        ]
-        is_distinct = usual > page.body_size * 1.15 and len(others) <= 3
-        for line in [first, *others] if is_distinct else [first]:
-            *wrapped, text = (text for own, text in _with_wraps(page) if own is line)
-            text = wrapped[0] if wrapped and len(text) > 45 else text
-            pieces.append(Piece(number, re.sub(r"^Form:? ", "", whole(text)), line.top))
+        if first.size > usual_size * 0.85:
+            page = pages[number]
+            for line in [first, *_lower_headings(page, first, usual_size, furniture)]:
+                pieces.append(Piece(number, _name_at(line, page), line.top))
     return pieces
+
+
+def _lower_headings(page: Page, first: Line, usual_size: float, furniture: Furniture) -> list[Line]:
+    """Those of further forms on the page. Many, or in type much like the body's, head only sections."""
+    lower = [
+        line
+        for line in page.from_top
+        if line.size == usual_size
+        and line.top > first.top + 4 * usual_size
+        and _is_heading(line, page, furniture)
+        and not is_flattened(line.text)
+        and not _words(line) <= _words(first) | {"header"}
+    ]
+    is_distinct = usual_size > page.body_size * 1.15 and len(lower) <= 3
+    return lower if is_distinct else []
+
+
+def _name_at(heading: Line, page: Page) -> str:
+    """Only a long heading is taken to go on in the line below."""
+    *wrapped, text = (text for line, text in _with_wraps(page) if line is heading)
+    if wrapped and len(text) > 45:
+        text = wrapped[0]
+    return re.sub(r"^Form:? ", "", whole(text))

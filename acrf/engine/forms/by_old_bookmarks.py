@@ -4,9 +4,13 @@ import re
 from dataclasses import dataclass, field
 
 from acrf.engine.crf.names import LOG, VISIT, whole
+from acrf.engine.crf.pages import Page
+from acrf.engine.forms.by_heading import locate
+from acrf.engine.forms.model import Piece
 from acrf.engine.visits.schedule import Schedule
 from submissions.formats.pdf.outline import Bookmark
 
+# "Visits" and "Bookmarks by Domain", but not "Visit 1".
 TREE = re.compile(r"(?:(?:bookmarks? |forms |a?crfs? )?by )?(visit|time ?point|form|domain)s?", re.I)
 NO_FORM = re.compile(r"table of contents|^(\w+ )?contents$|^toc$|^(cover|title)( page)?$|^(page|slide) ?\d+$|^$", re.I)
 
@@ -18,37 +22,88 @@ class OldBookmarks:
     schedule: Schedule = field(default_factory=lambda: Schedule("the PDF's own bookmarks"))
 
 
+def by_bookmarks(pages: list[Page], old: OldBookmarks) -> list[Piece]:
+    """A form starts at its bookmark: at "Vital Signs", but not at "Vital Signs (continued)"."""
+    pieces = []
+    for form in old.forms:
+        name = whole(form.title)
+        pieces.append(Piece(form.page, name, _top_of(form, pages[form.page]), starts=name == form.title))
+    return pieces
+
+
+def _top_of(form: Bookmark, page: Page) -> float:
+    """Of its heading, or else of the place that the bookmark shows."""
+    top = locate(whole(form.title), page)
+    if top is not None:
+        return top
+    if form.top is None or page.upright.quarter:
+        return 0
+    return max(page.upright.down(0, form.top), 0)
+
+
 def read_old(bookmarks: list[Bookmark]) -> OldBookmarks:
-    old = OldBookmarks()
-    if len(bookmarks) == 1 and bookmarks[0].children and not TREE.fullmatch(bookmarks[0].title):
-        old.study, bookmarks = bookmarks[0].title, bookmarks[0].children
-    trees = {found[1][0].lower(): each for each in bookmarks if each.children and (found := TREE.fullmatch(each.title))}
-    loose = [each for each in bookmarks if not any(each is tree for tree in trees.values())]
-    if not trees:
-        old.study = ""  # it may as well be a form, or the name of a file
-    if by_visit := trees.get("v") or trees.get("t"):
+    root_title, bookmarks = _under_root(bookmarks)
+    trees = _trees(bookmarks)
+    # With no trees below it, the root may as well be a form, or the name of a file.
+    old = OldBookmarks(study=root_title if trees else "")
+    by_visit = trees.get("visit") or trees.get("timepoint")
+    if by_visit:
         _add_visits(old, by_visit.children, all_are_visits=len(trees) > 1 or bool(old.study))
-    elif not trees and _mostly_visits(loose):
-        _add_visits(old, loose, all_are_visits=False)
-        loose = []
+    if not trees and _mostly_visits(bookmarks):
+        _add_visits(old, bookmarks, all_are_visits=False)
+    else:
+        _add_loose_forms(old, bookmarks, list(trees.values()))
+    if "form" in trees:
+        _add_forms(old, trees["form"].children, gives_visits=not by_visit)
+    _drop_front_pages(old)
+    return old
+
+
+def _under_root(bookmarks: list[Bookmark]) -> tuple[str, list[Bookmark]]:
+    """The title of the one bookmark that holds all others, if there is one, and those others."""
+    if len(bookmarks) == 1 and bookmarks[0].children and not TREE.fullmatch(bookmarks[0].title):
+        return bookmarks[0].title, bookmarks[0].children
+    return "", bookmarks
+
+
+def _trees(bookmarks: list[Bookmark]) -> dict[str, Bookmark]:
+    """By what they list: visit, timepoint, form or domain."""
+    trees = {}
+    for bookmark in bookmarks:
+        title = TREE.fullmatch(bookmark.title)
+        if title and bookmark.children:
+            trees[title[1].lower().replace(" ", "")] = bookmark
+    return trees
+
+
+def _add_loose_forms(old: OldBookmarks, bookmarks: list[Bookmark], trees: list[Bookmark]) -> None:
+    """Beside a tree by visit, they are running records."""
+    loose = [bookmark for bookmark in bookmarks if not any(bookmark is tree for tree in trees)]
     old.forms += loose
     if old.schedule.has_visits:
         for form in loose:
             old.schedule.add("", whole(form.title), is_log=True, page=form.page)
-    named = {form.page for form in old.forms}
-    for form in trees["f"].children if "f" in trees else ():
+
+
+def _add_forms(old: OldBookmarks, forms: list[Bookmark], gives_visits: bool) -> None:
+    """Those of a tree by form, each with its visits below it."""
+    named_pages = {form.page for form in old.forms}
+    for form in forms:
         for place in form.children or [form]:
-            if place.page not in named:
+            if place.page not in named_pages:
                 old.forms.append(Bookmark(form.title, place.page, top=place.top))
-            if place is not form and not by_visit and not NO_FORM.search(place.title):
+            if gives_visits and place is not form and not NO_FORM.search(place.title):
                 old.schedule.add(place.title, form.title, page=place.page)
+
+
+def _drop_front_pages(old: OldBookmarks) -> None:
     old.forms = [form for form in old.forms if not NO_FORM.search(form.title)]
     old.schedule.entries = [entry for entry in old.schedule.entries if not NO_FORM.search(entry.form)]
-    return old
 
 
 def _mostly_visits(bookmarks: list[Bookmark]) -> bool:
-    return sum(bool(each.children and VISIT.search(each.title)) for each in bookmarks) * 2 >= max(len(bookmarks), 1)
+    visits = [bookmark for bookmark in bookmarks if bookmark.children and VISIT.search(bookmark.title)]
+    return bool(visits) and len(visits) >= len(bookmarks) / 2
 
 
 def _add_visits(old: OldBookmarks, visits: list[Bookmark], all_are_visits: bool) -> None:

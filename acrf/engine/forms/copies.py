@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from typing import NamedTuple
 
 from acrf.engine.crf.names import key, keys
 from acrf.engine.crf.pages import Page
@@ -10,6 +11,7 @@ from acrf.engine.forms.model import Copy, Piece, copies_of
 from acrf.engine.visits.schedule import Schedule
 from submissions.engine.findings import Findings, Location
 
+# "Page 1 of 3" and a lone "1 of 3", but not "see page 1 of 3".
 COUNTER = re.compile(
     r"(?<!see )\b(?:page|pg)[.:]? ?(\d{1,5}) ?(?:of|/) ?(\d{1,5})\b|^(\d{1,5}) of (\d{1,5})$|^page:? (\d{1,5})()$", re.I
 )
@@ -17,54 +19,77 @@ IN_HEADING = re.compile(r"\((\d{1,5}) ?(?:of|/) ?(\d{1,5})\)$")  # elsewhere it 
 CHANGES_BY_PAGE = re.compile(r"generated on.*|^\d+$|\b\d+ of \d+$", re.I)
 
 
+class _PageCounter(NamedTuple):
+    number: int
+    total: int  # 0 where none is printed
+
+
 def part_copies(
     pages: list[Page], pieces: list[Piece], schedule: Schedule, old: Schedule, at: Location, findings: Findings
 ) -> None:
     """Start a copy where a page counter restarts or, as a guess, where the form's first page comes again."""
-    visits = defaultdict(set)
+    visits_by_form: dict[str, set[str]] = defaultdict(set)
     for entry in schedule.entries:
-        visits[key(entry.form)].add(entry.visit)
+        visits_by_form[key(entry.form)].add(entry.visit)
     bookmarked = {key(form) for form in old.forms}
-    length = len({piece.page for piece in pieces if piece.form})
+    crf_length = len({piece.page for piece in pieces if piece.form})
     for run in copies_of(pieces):
-        names = [*keys(run.form), *map(key, run.first.aliases)]
-        # A log, or a form of one visit, repeats its page for more records.
-        may_repeat = key(run.form) not in bookmarked and len({each for name in names for each in visits[name]}) != 1
+        may_repeat = key(run.form) not in bookmarked and not _has_one_visit(run, visits_by_form)
         first = run.first
         for piece in run.pieces[1:]:
             if piece.page == first.page:
                 continue
             if _restarts(pages, first, piece):
-                piece.starts, first = True, piece
-            elif may_repeat and _repeats(pages, first, piece, length):
-                piece.starts, first = True, piece
-                message = "A form's first page comes again, and is taken for another copy, which is a guess"
-                remedy = "Check their bookmarks. If they are wrong, edit bookmarks.xlsx and give it back."
-                findings.warning("acrf.copies-guessed", message, at, remedy, [f"{piece.form} (page {piece.page + 1})"])
+                piece.starts = True
+                first = piece
+            elif may_repeat and _repeats(pages, first, piece, crf_length):
+                piece.starts = True
+                first = piece
+                _report_guess(piece, at, findings)
         _share_domains(run)
 
 
-def _counters(page: Page, piece: Piece) -> set[tuple[int, int]]:
-    """Each one's number and total, which is 0 where none is printed. The CRF and the form may both have one."""
-    found = (
-        COUNTER.search(line.text) or (IN_HEADING.search(line.text) if line.top == piece.top else None)
-        for line in page.lines
-    )
-    pairs = ([group for group in each.groups() if group is not None] for each in found if each)
-    return {(int(number), int(total or 0)) for number, total in pairs}
+def _has_one_visit(run: Copy, visits_by_form: dict[str, set[str]]) -> bool:
+    """A log, or a form of one visit, repeats its page for more records."""
+    names = [*keys(run.form), *map(key, run.first.aliases)]
+    return len({visit for name in names for visit in visits_by_form[name]}) == 1
+
+
+def _report_guess(piece: Piece, at: Location, findings: Findings) -> None:
+    message = "A form's first page comes again, and is taken for another copy, which is a guess"
+    remedy = "Check their bookmarks. If they are wrong, edit bookmarks.xlsx and give it back."
+    findings.warning("acrf.copies-guessed", message, at, remedy, [f"{piece.form} (page {piece.page + 1})"])
+
+
+def _counters(page: Page, piece: Piece) -> set[_PageCounter]:
+    """The CRF and the form may both have one."""
+    counters = set()
+    for line in page.lines:
+        found = COUNTER.search(line.text)
+        if not found and line.top == piece.top:
+            found = IN_HEADING.search(line.text)
+        if found:
+            number, total = (group for group in found.groups() if group is not None)
+            counters.add(_PageCounter(int(number), int(total or 0)))
+    return counters
 
 
 def _restarts(pages: list[Page], first: Piece, piece: Piece) -> bool:
-    is_at_one = any(number == 1 for number, _ in _counters(pages[piece.page], piece))
+    """At "Page 1 of 2", if the copy's first page has a counter too; not at "Page 2 of 2"."""
+    is_at_one = any(counter.number == 1 for counter in _counters(pages[piece.page], piece))
     return is_at_one and bool(_counters(pages[first.page], first))
 
 
-def _repeats(pages: list[Page], first: Piece, piece: Piece, length: int) -> bool:
-    """`length` is that of the CRF, whose own counter says nothing of a form."""
-    words = _words(pages[first.page])
-    if (piece.visit and piece.visit == first.visit) or len(words) < 2 or words != _words(pages[piece.page]):
+def _repeats(pages: list[Page], first: Piece, piece: Piece, crf_length: int) -> bool:
+    """At the first page's very words; not if that page says "Page 1 of 3", or both name one visit."""
+    if piece.visit and piece.visit == first.visit:
         return False
-    return not any(number == 1 and 1 < total < length for number, total in _counters(pages[first.page], first))
+    words = _words(pages[first.page])
+    if len(words) < 2 or words != _words(pages[piece.page]):
+        return False
+    counters = _counters(pages[first.page], first)
+    # The whole CRF's counter says nothing of a form.
+    return not any(counter.number == 1 and 1 < counter.total < crf_length for counter in counters)
 
 
 def _words(page: Page) -> list[str]:

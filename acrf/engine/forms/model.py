@@ -15,7 +15,8 @@ class Piece:
     folder: str = ""  # the visit that the page itself names
     printed_visit: str = ""  # a visit of the schedule that stands at the page's head, which is less sure
     aliases: tuple[str, ...] = ()  # a short name or an OID
-    starts: bool = False  # a new copy, even right after another of the same form
+    # A new copy, even right after another of the same form: set by an old bookmark, or by `part_copies`.
+    starts: bool = False
     is_front: bool = False  # a cover or a contents page
     domains: list[str] = field(default_factory=list)
     found_as: str = ""  # its form, before any correction
@@ -57,20 +58,30 @@ class Copy:
 def copies_of(pieces: list[Piece]) -> list[Copy]:
     copies: list[Copy] = []
     latest: dict[str, Copy] = {}
-    for piece in (piece for piece in pieces if piece.form):
+    for piece in pieces:
+        if not piece.form:
+            continue
         copy = latest.get(key(piece.form))
-        if copy and _continues(copy, piece):
-            copy.pieces.append(piece)
-        else:
-            copies.append(Copy([piece]))
-            latest[key(piece.form)] = copies[-1]
+        if copy is None or _starts_anew(piece, copy):
+            copy = latest[key(piece.form)] = Copy([])
+            copies.append(copy)
+        copy.pieces.append(piece)
     return copies
 
 
-def _continues(copy: Copy, piece: Piece) -> bool:
+def _starts_anew(piece: Piece, copy: Copy) -> bool:
+    """Whether a piece starts another copy of its form, of which `copy` is the latest.
+
+    "3.1 Vital Signs" does so right after "2.1 Vital Signs"; a second page of "2.1 Vital Signs" does not.
+    """
     last = copy.pieces[-1]
     if piece.page == last.page:
-        return True
-    same_number = not piece.form[0].isdigit() or piece.form.split()[0].casefold() == last.form.split()[0].casefold()
-    same_visit = not piece.visit or not copy.first.visit or piece.visit == copy.first.visit
-    return piece.page == last.page + 1 and not piece.starts and same_number and same_visit
+        return False
+    follows_a_gap = piece.page != last.page + 1
+    has_other_number = piece.form[0].isdigit() and _first_word(piece.form) != _first_word(last.form)
+    has_other_visit = bool(piece.visit and copy.first.visit) and piece.visit != copy.first.visit
+    return piece.starts or follows_a_gap or has_other_number or has_other_visit
+
+
+def _first_word(form: str) -> str:
+    return form.split()[0].casefold()

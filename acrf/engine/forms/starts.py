@@ -1,123 +1,133 @@
-"""Choosing how this CRF names its forms, and giving every page its place."""
+"""Where forms start: choosing how this CRF names them, and giving every page its place."""
 
 from collections import defaultdict
 from dataclasses import replace
+from typing import NamedTuple
 
-from acrf.engine.crf.names import key, keys, whole
+from acrf.engine.crf.names import key, keys
 from acrf.engine.crf.pages import Page, type_of
 from acrf.engine.domains.labels import variable_domains
-from acrf.engine.forms import by_heading as headings
-from acrf.engine.forms import by_vendor_line as vendors
-from acrf.engine.forms.by_old_bookmarks import OldBookmarks
+from acrf.engine.forms.by_heading import by_names, by_size
+from acrf.engine.forms.by_old_bookmarks import OldBookmarks, by_bookmarks
+from acrf.engine.forms.by_vendor_line import by_inform, by_pattern, by_rave
+from acrf.engine.forms.front_pages import has_cover, is_contents
 from acrf.engine.forms.model import Piece
 from submissions.engine.findings import Findings, Location, Refusal
 
-LINES_ON_A_COVER = 16
+
+class _Headings(NamedTuple):
+    pieces: list[Piece]
+    method: str  # in words that follow "found by"
+    is_guess: bool = False
 
 
 def find_forms(
     pages: list[Page], names: list[str], old: OldBookmarks, pattern: str, at: Location, findings: Findings
 ) -> list[Piece]:
     """At least one piece for each page, in reading order. `names` are those of the matrix."""
-    pieces, method = _headed(pages, names, old, pattern, at)
-    is_guess = not method
-    known = {key(piece.form) for piece in pieces}
-    front = {page.number for page in pages if headings.is_contents(page, known)}
-    if is_guess and _is_cover(pages):
-        front.add(0)
-    if pieces and is_guess:
-        message = "The forms are named by each page's most prominent heading, which is a guess."
-        findings.warning("acrf.forms-guessed", message, at, "Check them. A matrix or a pattern makes them certain.")
-    elif pieces:
-        findings.note("acrf.forms", f"The forms were found by {method}.", at)
-    by_page = defaultdict(list)
+    headings = _find_headings(pages, names, old, pattern, at)
+    _report_method(headings, at, findings)
+    pieces = _place_pages(pages, headings.pieces, _front_pages(pages, headings))
     for piece in pieces:
-        by_page[piece.page].append(piece)
-    placed: list[Piece] = []
-    for page in pages:
-        if page.number in front:
-            placed.append(Piece(page.number, is_front=True))
-        elif own := by_page[page.number]:
-            if placed and placed[-1].form and _runs_on(page, min(piece.top for piece in own)):
-                own.append(_continued(placed[-1], page))
-            placed += sorted(
-                {key(each.form): each for each in reversed(own)}.values(), key=lambda each: (each.top, key(each.form))
-            )
-        elif placed and placed[-1].form:
-            placed.append(_continued(placed[-1], page))
-        else:
-            placed.append(Piece(page.number, is_front=page.number == 0 and _is_cover(pages)))
-    for piece in placed:
         piece.found_as = piece.form
-    return placed
+    return pieces
 
 
-def _continued(piece: Piece, page: Page) -> Piece:
-    return replace(piece, page=page.number, top=0, starts=False, domains=[])
-
-
-def _runs_on(page: Page, first_heading: float) -> bool:
-    """Whether the form of the page before has annotated fields above this page's first heading."""
-    above = [
-        variable_domains(note.text) for note in page.notes if page.upright.height / 8 < note.top < first_heading - 40
-    ]
-    below = [variable_domains(note.text) for note in page.notes if note.top > first_heading]
-    return first_heading > page.upright.height / 4 and bool(set().union(*above) - set().union(*below))
-
-
-def _headed(
-    pages: list[Page], names: list[str], old: OldBookmarks, pattern: str, at: Location
-) -> tuple[list[Piece], str]:
+def _find_headings(pages: list[Page], names: list[str], old: OldBookmarks, pattern: str, at: Location) -> _Headings:
+    """One method serves the whole CRF: the first of these that finds anything."""
     if pattern:
-        if pieces := vendors.by_pattern(pages, pattern):
-            return pieces, "the pattern given"
-        raise Refusal(
-            "acrf.pattern", f"No line of the CRF fits “{pattern}”.", at, "The pattern must cover the whole line."
-        )
-    if pieces := vendors.by_rave(pages):
-        return pieces, "their “Form:” lines"
-    if pieces := vendors.by_inform(pages):
-        return pieces, "their InForm titles"
-    named, marked = headings.by_names(pages, names) if names else [], _by_bookmarks(pages, old)
-    wanted = {key(name) for name in names}
+        if pieces := by_pattern(pages, pattern):
+            return _Headings(pieces, "the pattern given")
+        remedy = "The pattern must cover the whole line."
+        raise Refusal("acrf.pattern", f"No line of the CRF fits “{pattern}”.", at, remedy)
+    if pieces := by_rave(pages):
+        return _Headings(pieces, "their “Form:” lines")
+    if pieces := by_inform(pages):
+        return _Headings(pieces, "their InForm titles")
+    named = by_names(pages, names) if names else []
+    bookmarked = by_bookmarks(pages, old)
+    if named and _count_matched(names, named) >= _count_matched(names, bookmarked):
+        return _Headings(named + _unlisted(pages, named), "the matrix's names, as headings")
+    if bookmarked:
+        return _Headings(bookmarked, "the PDF's own bookmarks")
+    return _Headings(by_size(pages), "each page's most prominent heading", is_guess=True)
 
-    def matched(pieces: list[Piece]) -> int:
-        return len(wanted & {each for piece in pieces for each in keys(piece.form)})
 
-    if named and matched(named) >= matched(marked):
-        return named + _unlisted(pages, named), "the matrix's names, as headings"
-    return (marked, "the PDF's own bookmarks") if marked else (headings.by_size(pages), "")
+def _count_matched(names: list[str], pieces: list[Piece]) -> int:
+    found = {spelling for piece in pieces for spelling in keys(piece.form)}
+    return len(found & set(map(key, names)))
 
 
 def _unlisted(pages: list[Page], named: list[Piece]) -> list[Piece]:
     """A page whose heading is not in the matrix is a form of its own, not more of the one before."""
-    taken = {piece.page for piece in named} | ({0} if _is_cover(pages) else set())
-    usual = {type_of(line) for piece in named for line in pages[piece.page].lines if line.top == piece.top}
-    return [
-        piece
-        for piece in headings.by_size(pages)
-        if piece.page not in taken
-        and any(line.top == piece.top and type_of(line) in usual for line in pages[piece.page].lines)
-    ]
+
+    def heading_types(piece: Piece) -> set[tuple[float, bool]]:
+        return {type_of(line) for line in pages[piece.page].lines if line.top == piece.top}
+
+    taken = {piece.page for piece in named}
+    if has_cover(pages):
+        taken.add(0)
+    usual_types = set().union(*map(heading_types, named))
+    return [piece for piece in by_size(pages) if piece.page not in taken and heading_types(piece) & usual_types]
 
 
-def _by_bookmarks(pages: list[Page], old: OldBookmarks) -> list[Piece]:
-    pieces = []
-    for form in old.forms:
-        page, name = pages[form.page], whole(form.title)
-        top = headings.locate(name, page)
-        if top is None:
-            top = max(page.upright.down(0, form.top), 0) if form.top is not None and not page.upright.quarter else 0
-        pieces.append(Piece(form.page, name, top, starts=name == form.title))
-    return pieces
+def _report_method(headings: _Headings, at: Location, findings: Findings) -> None:
+    if not headings.pieces:
+        return
+    if headings.is_guess:
+        message = f"The forms are named by {headings.method}, which is a guess."
+        findings.warning("acrf.forms-guessed", message, at, "Check them. A matrix or a pattern makes them certain.")
+    else:
+        findings.note("acrf.forms", f"The forms were found by {headings.method}.", at)
 
 
-def _is_cover(pages: list[Page]) -> bool:
-    first = pages[0]
-    text = " ".join(line.text for line in first.lines)
-    has_fields = first.notes or variable_domains(text) or "___" in text or "?" in text
-    is_titled = max((line.size for line in first.lines), default=0) > max(
-        (line.size for page in pages[1:] for line in page.lines), default=999
-    )
-    says_so = any(word in text.lower() for word in ("case report form", "crf", "casebook", "protocol"))
-    return len(pages) > 1 and len(first.lines) < LINES_ON_A_COVER and not has_fields and (is_titled or says_so)
+def _front_pages(pages: list[Page], headings: _Headings) -> set[int]:
+    """A cover keeps a heading that is sure, and loses one that is guessed."""
+    forms = {key(piece.form) for piece in headings.pieces}
+    front = {page.number for page in pages if is_contents(page, forms)}
+    first_is_headed = any(piece.page == 0 for piece in headings.pieces)
+    if (headings.is_guess or not first_is_headed) and has_cover(pages):
+        front.add(0)
+    return front
+
+
+def _place_pages(pages: list[Page], headings: list[Piece], front: set[int]) -> list[Piece]:
+    """A page belongs to the forms whose headings it has, or else to the form of the page before."""
+    by_page = defaultdict(list)
+    for heading in headings:
+        by_page[heading.page].append(heading)
+    placed: list[Piece] = []
+    for page in pages:
+        on_page = by_page[page.number]
+        follows_a_form = bool(placed and placed[-1].form)
+        if page.number in front:
+            on_page = [Piece(page.number, is_front=True)]
+        elif follows_a_form and (not on_page or _runs_on(page, on_page)):
+            on_page.append(replace(placed[-1], page=page.number, top=0, starts=False, domains=[]))
+        placed += _once_from_top(on_page) or [Piece(page.number)]
+    return placed
+
+
+def _once_from_top(pieces: list[Piece]) -> list[Piece]:
+    """Of a form that a page names twice, the first piece counts."""
+    by_form: dict[str, Piece] = {}
+    for piece in pieces:
+        by_form.setdefault(key(piece.form), piece)
+    return sorted(by_form.values(), key=lambda piece: (piece.top, key(piece.form)))
+
+
+def _runs_on(page: Page, headings: list[Piece]) -> bool:
+    """Whether the form of the page before has annotated fields above this page's first heading.
+
+    AETERM above a "Vital Signs" halfway down shows that it has; VSDTC there, with VSORRES below, does not.
+    """
+    height = page.upright.height
+    first_heading = min(heading.top for heading in headings)
+    above: set[str] = set()
+    below: set[str] = set()
+    for note in page.notes:
+        if note.top > first_heading:
+            below |= variable_domains(note.text)
+        elif height / 8 < note.top < first_heading - 40:
+            above |= variable_domains(note.text)
+    return first_heading > height / 4 and bool(above - below)

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from typing import NamedTuple
 
 from acrf.engine.visits.schedule import Schedule, in_order
 from submissions.engine.findings import Findings, Location, Refusal
@@ -9,6 +10,12 @@ from submissions.formats.spreadsheets.reader import Sheet
 from submissions.formats.spreadsheets.tables import Row, find_table
 
 FOR_PRINTING = re.compile(r"uniq|print|blank|^all(_?forms|_?crfs?)?$", re.I)
+
+
+class _Mark(NamedTuple):
+    form: str  # its OID
+    folder: str  # its OID
+    at: Location
 
 
 def _matrices(sheets: list[Sheet]) -> list[Sheet]:
@@ -20,9 +27,9 @@ def is_als(sheets: list[Sheet]) -> bool:
 
 
 def _rows(sheets: list[Sheet], name: str, title: str) -> list[Row]:
-    own = [sheet for sheet in sheets if sheet.name.strip().lower() == name.lower()]
+    named = [sheet for sheet in sheets if sheet.name.strip().lower() == name.lower()]
     columns = ["OID", "Ordinal", title, "DraftFormActive", "ParentFolderOID"]
-    table = find_table(own, dict.fromkeys(columns, ()), ["OID", title])
+    table = find_table(named, dict.fromkeys(columns, ()), ["OID", title])
     if table is None:
         message = f"The ALS has no {name} sheet with the columns OID and {title}."
         raise Refusal("matrix.unreadable", message, Location(sheets[0].file), "Download it from Rave Architect again.")
@@ -36,20 +43,31 @@ def read_als(sheets: list[Sheet], findings: Findings) -> Schedule:
         schedule.study = next((row["ProjectName"] for row in draft), "")
     forms = {row["OID"].upper(): row for row in _rows(sheets, "Forms", "DraftFormName")}
     folders = {"SUBJECT": "Subject"} | _folder_names(_rows(sheets, "Folders", "FolderName"))
-    marks: dict[str, dict[str, None]] = {folder: {} for folder in folders}
+    for folder, form_oids in _forms_by_folder(sheets, forms, folders, findings).items():
+        for oid in form_oids:
+            row = forms[oid]
+            if row["DraftFormActive"].upper() not in ("FALSE", "0"):
+                schedule.add(folders.get(folder, ""), _shown(row["DraftFormName"]), row["OID"], at=row.at("OID"))
+    return schedule
+
+
+def _forms_by_folder(
+    sheets: list[Sheet], forms: dict[str, Row], folders: dict[str, str], findings: Findings
+) -> dict[str, list[str]]:
+    """By their OIDs. The forms that no matrix marks come last, under a blank."""
+    by_folder: dict[str, list[str]] = {folder: [] for folder in folders}
     for sheet in _scheduling(_matrices(sheets), findings):
-        for form, folder, at in _marks(sheet):
-            if form in forms and folder in folders:
-                marks[folder][form] = None
-            else:
+        for mark in _marks(sheet):
+            if mark.form not in forms or mark.folder not in folders:
                 message = "Marks of a form or folder that the ALS does not define are left out"
                 remedy = "Add it to the Forms or Folders sheet."
-                findings.warning("matrix.unknown-oid", message, Location(sheet.file, sheet.name), remedy, [at.cell])
-    marked = {form for own in marks.values() for form in own}
-    for folder, own in [*marks.items(), ("", dict.fromkeys(form for form in forms if form not in marked))]:
-        for row in (forms[form] for form in own if forms[form]["DraftFormActive"].upper() not in ("FALSE", "0")):
-            schedule.add(folders.get(folder, ""), _shown(row["DraftFormName"]), row["OID"], at=row.at("OID"))
-    return schedule
+                findings.warning(
+                    "matrix.unknown-oid", message, Location(sheet.file, sheet.name), remedy, [mark.at.cell]
+                )
+            elif mark.form not in by_folder[mark.folder]:
+                by_folder[mark.folder].append(mark.form)
+    marked = set().union(*by_folder.values())
+    return by_folder | {"": [form for form in forms if form not in marked]}
 
 
 def _shown(name: str) -> str:
@@ -65,25 +83,29 @@ def _folder_names(rows: list[Row]) -> dict[str, str]:
     return {oid: f"{parents[oid]} {name}" if counts[name] > 1 else name for oid, name in names.items()}
 
 
-def _marks(sheet: Sheet) -> list[tuple[str, str, Location]]:
-    """Each mark's form, folder and cell."""
-    top = next((r for r, row in enumerate(sheet.rows) if any(row[1:])), 0)
-    return [
-        (row[0].upper(), sheet.rows[top][c].upper(), sheet.at(r, c))
-        for r, row in enumerate(sheet.rows)
-        for c, cell in enumerate(row)
-        if r > top and c and cell and row[0]
-    ]
+def _marks(sheet: Sheet) -> list[_Mark]:
+    heading_row = next((r for r, row in enumerate(sheet.rows) if any(row[1:])), 0)
+    folders = sheet.rows[heading_row]
+    marks = []
+    for r in range(heading_row + 1, len(sheet.rows)):
+        form, *cells = sheet.rows[r]
+        for c, cell in enumerate(cells, 1):
+            if form and cell:
+                marks.append(_Mark(form.upper(), folders[c].upper(), sheet.at(r, c)))
+    return marks
+
+
+def _is_for_printing(matrix: Sheet) -> bool:
+    """Takes "Matrix2#UNIQUE" if it marks no form twice, and leaves "Matrix1#MASTER"."""
+    if not FOR_PRINTING.search(matrix.name.partition("#")[2]):
+        return False
+    forms = [mark.form for mark in _marks(matrix)]
+    return len(forms) == len(set(forms))
 
 
 def _scheduling(matrices: list[Sheet], findings: Findings) -> list[Sheet]:
     """Without those that are made to print each form once, in whatever folder."""
-    printing = [
-        sheet.name
-        for sheet in matrices
-        if FOR_PRINTING.search(sheet.name.partition("#")[2])
-        and len(marks := _marks(sheet)) == len({form for form, _, _ in marks})
-    ]
+    printing = [sheet.name for sheet in matrices if _is_for_printing(sheet)]
     if len(printing) in (0, len(matrices)):
         return matrices
     message = "Matrices made for printing the CRF are left out"

@@ -1,6 +1,7 @@
 """Finding a grid in a sheet: where its headings meet its forms, and which way it runs."""
 
 from collections.abc import Iterator
+from itertools import chain
 
 from acrf.engine.visits.cells import has_words, is_mark, is_sign, share_of_visits
 from acrf.engine.visits.grid import ABOUT_FORMS, FORM_KEYS, VISIT_KEYS, Grid
@@ -19,40 +20,66 @@ class _Turned(Sheet):
 
 def find_grid(sheet: Sheet) -> Grid | None:
     """With its visits across or down, whichever sounds more like it."""
-    ways = [sheet]
-    if len(sheet.rows) <= MOST_VISITS:
-        merged = {(c, r): (left, top) for (r, c), (top, left) in sheet.merged.items()}
-        ways.append(_Turned(sheet.file, sheet.name, [list(each) for each in zip(*sheet.rows, strict=True)], merged))
-    grids = [grid for way in ways if (grid := next((each for each in _corners(way) if each.visits), None))]
-    if len(grids) == 2 and grids[0].labels[grids[0].heading_row] in VISIT_KEYS:
+    across = _first_grid(sheet)
+    down = _first_grid(_turned(sheet)) if len(sheet.rows) <= MOST_VISITS else None
+    grids = []
+    if across and across.form_rows:
+        grids.append(across)
+    if down and down.form_rows and down.has_only_marks:
+        grids.append(down)
+    if across and across.labels[across.heading_row] in VISIT_KEYS:
         grids.reverse()  # where neither way sounds like visits, the corner names what stands below it
-    grids = [grid for grid in grids if grid.form_rows and (grid.sheet is sheet or grid.has_only_marks)]
     return max(grids, key=lambda grid: grid.likeness, default=None)
 
 
-def _corners(sheet: Sheet) -> Iterator[Grid]:
-    """Where the headings may meet the forms, the surest first."""
-    head = sheet.rows[:HEADING_ROWS_SEARCHED]
-    for r, row in enumerate(head):
+def _turned(sheet: Sheet) -> Sheet:
+    merged = {(c, r): (left, top) for (r, c), (top, left) in sheet.merged.items()}
+    return _Turned(sheet.file, sheet.name, [list(column) for column in zip(*sheet.rows, strict=True)], merged)
+
+
+def _first_grid(sheet: Sheet) -> Grid | None:
+    corners = chain(_headed_corners(sheet), _unheaded_corners(sheet))
+    return next((grid for grid in corners if grid.visits), None)
+
+
+def _headed_corners(sheet: Sheet) -> Iterator[Grid]:
+    """At such a heading as "Form", the surest first."""
+    for r, row in enumerate(sheet.rows[:HEADING_ROWS_SEARCHED]):
         keys = [heading_key(cell) for cell in row[:HEADING_ROWS_SEARCHED]]
         headed = [c for c, key in enumerate(keys) if key in FORM_KEYS and (r, c) not in sheet.merged]
         # Beside "Form Name", "Form" holds a code.
-        yield from (Grid(sheet, r, c) for c in sorted(headed, key=lambda c: not keys[c].endswith("name")))
-    # With no such heading, the forms are a column of words, under the first row that fills its width.
+        for c in sorted(headed, key=lambda c: not keys[c].endswith("name")):
+            yield Grid(sheet, r, c)
+
+
+def _unheaded_corners(sheet: Sheet) -> Iterator[Grid]:
+    """The forms are a column of words, under a row that sounds like visits or else fills its width."""
     column = _column_of_names(sheet.rows[:ROWS_SAMPLED])
-    filled = [{cell for c, cell in enumerate(row) if cell and c != column and not is_sign(cell)} for row in head]
-    widest = max(map(len, filled), default=0)
-    visits = [r for r, cells in enumerate(filled) if share_of_visits(cells) > 0.3 and len(cells) > 1]
-    full = [r for r, cells in enumerate(filled) if len(cells) * 2 > widest]
-    yield from (Grid(sheet, r, column) for r in visits or full)
+    headings = [_headings_beside(column, row) for row in sheet.rows[:HEADING_ROWS_SEARCHED]]
+    widest = max(map(len, headings), default=0)
+    visit_rows = [r for r, cells in enumerate(headings) if share_of_visits(cells) > 0.3 and len(cells) > 1]
+    full_rows = [r for r, cells in enumerate(headings) if len(cells) > widest / 2]
+    for r in visit_rows or full_rows:
+        yield Grid(sheet, r, column)
+
+
+def _headings_beside(column: int, row: list[str]) -> set[str]:
+    return {cell for c, cell in enumerate(row) if cell and c != column and not is_sign(cell)}
 
 
 def _column_of_names(rows: list[list[str]]) -> int:
     """The first that has words beside the marks, unless its heading says that they are codes or remarks."""
-    marked = [r for r, row in enumerate(rows) if any(map(is_mark, row))]
-    counts = [sum(map(has_words, cells)) for cells in zip(*([rows[r] for r in marked] or rows), strict=True)]
+    marked = [row for row in rows if any(map(is_mark, row))]
+    head = rows[: rows.index(marked[0])] if marked else rows[:1]
+    worded = _worded_columns(marked or rows)
+    for c in worded:
+        if not any(ABOUT_FORMS.fullmatch(heading_key(row[c])) for row in head):
+            return c
+    return worded[0] if worded else 0
+
+
+def _worded_columns(rows: list[list[str]]) -> list[int]:
+    """Those with nearly as many cells of words as any."""
+    counts = [sum(map(has_words, cells)) for cells in zip(*rows, strict=True)]
     least = max(max(counts, default=0) * 0.8, 1)
-    worded = [c for c, count in enumerate(counts) if count >= least]
-    head = rows[: marked[0] if marked else 1]
-    named = [c for c in worded if not any(ABOUT_FORMS.fullmatch(heading_key(row[c])) for row in head)]
-    return (named or worded or [0])[0]
+    return [c for c, count in enumerate(counts) if count >= least]

@@ -27,7 +27,7 @@ from submissions.formats.spreadsheets.reader import Sheet
 from submissions.formats.spreadsheets.tables import heading_key
 
 FORM_KEYS, NAME_KEYS, VISIT_KEYS, ORDER_KEYS = (
-    {heading_key(each) for each in names} for names in (FORM, VISIT_NAME, VISITS, ORDER)
+    {heading_key(name) for name in names} for names in (FORM, VISIT_NAME, VISITS, ORDER)
 )
 ABOUT_FORMS = re.compile(
     r"(form)?(oid|id|code|type|order|no|number|sequence)|(crf)?pages?|(sdtm)?domains?|notes?|comments?"
@@ -100,9 +100,8 @@ class Grid:
     def _has_own_cell(self, row: int, column: int) -> bool:
         """Not blank, nor merged with the form's cell as a section's title is."""
         first = self.sheet.merged.get((row, column), (row, column))
-        return bool(self.sheet.rows[row][column]) and first != self.sheet.merged.get(
-            (row, self.column), (row, self.column)
-        )
+        form_cell = self.sheet.merged.get((row, self.column), (row, self.column))
+        return bool(self.sheet.rows[row][column]) and first != form_cell
 
     def _is_worded(self, column: int) -> bool:
         """Whether nearly every form has words there, and none a mark."""
@@ -137,17 +136,20 @@ class Grid:
         return any(cells), share_of_visits(cells) > 0, len(set(cells) - {""})
 
     def _visit_names(self) -> dict[int, str]:
-        rows, r = self.sheet.rows, self.visit_row
-        names = {c: name for c in self.columns if (name := name_in(rows[r][c]))}
-        if unit := re.match(r"visit|week|day|month|cycle", self.labels[r]):  # "2" in the row "Week" is "Week 2"
-            names = {c: f"{unit[0].title()} {n}" if re.fullmatch(r"-?[\d.]+", n) else n for c, n in names.items()}
-        own = [name for c, name in names.items() if (r, c) not in self.sheet.merged]
-        if r and len(set(own)) < len(own) and not ABOUT_VISITS.fullmatch(self.labels[r - 1]):
-            # "Day 1" under "Cycle 1" is not "Day 1" under "Cycle 2".
-            spans: Iterator[str] = accumulate(self._cells(r - 1), lambda left, cell: cell or left)
-            above = dict(zip(self.columns, spans, strict=True))
-            names = {c: n if above[c] == n else name_in(f"{above[c]} {n}") for c, n in names.items()}
+        r = self.visit_row
+        names = {c: name_in(self.sheet.rows[r][c]) for c in self.columns}
+        names = {c: _with_unit(name, self.labels[r]) for c, name in names.items() if name}
+        unmerged = [name for c, name in names.items() if (r, c) not in self.sheet.merged]
+        has_repeats = len(set(unmerged)) < len(unmerged)
+        if has_repeats and r > 0 and not ABOUT_VISITS.fullmatch(self.labels[r - 1]):
+            return self._with_row_above(names)
         return names
+
+    def _with_row_above(self, names: dict[int, str]) -> dict[int, str]:
+        """So that "Day 1" under "Cycle 1" is not "Day 1" under "Cycle 2"."""
+        spans: Iterator[str] = accumulate(self._cells(self.visit_row - 1), lambda left, cell: cell or left)
+        above = dict(zip(self.columns, spans, strict=True))
+        return {c: name if above[c] == name else name_in(f"{above[c]} {name}") for c, name in names.items()}
 
     @cached_property
     def visits(self) -> dict[int, str]:
@@ -158,9 +160,14 @@ class Grid:
         after = {c: name for c, name in names.items() if c > self.column}
         if after and not any(names_a_folder(name) for c, name in names.items() if c < self.column):
             names = after  # marks before the forms, such as under "Required", are not visits then
-        order = next((self.sheet.rows[r] for r, label in self.head.items() if label in ORDER_KEYS), None)
-        columns = list(names)
-        return {columns[n]: names[columns[n]] for n in in_order([order[c] if order else "" for c in columns])}
+        return self._in_schedule_order(names)
+
+    def _in_schedule_order(self, names: dict[int, str]) -> dict[int, str]:
+        order_row = next((self.sheet.rows[r] for r, label in self.head.items() if label in ORDER_KEYS), None)
+        if order_row is None:
+            return names
+        visits = list(names.items())
+        return dict(visits[n] for n in in_order([order_row[c] for c in names]))
 
     @cached_property
     def has_only_marks(self) -> bool:
@@ -182,7 +189,7 @@ class Grid:
         for c in (c for c in self._others if c not in self.visits and self._below(c)):
             heading = sheet.rows[row][c] or sheet.rows[self.heading_row][c]
             if self._is_worded(c) and not self.is_headed:
-                cells = [sheet.at(self.heading_row, each).cell for each in sorted((self.column, c))]
+                cells = [sheet.at(self.heading_row, column).cell for column in sorted((self.column, c))]
                 message = f"The forms' names may stand under {cells[0]} or under {cells[1]}."
                 remedy = "Give the right one the heading Form."
                 raise Refusal("matrix.forms-unclear", message, Location(sheet.file, sheet.name), remedy)
@@ -195,26 +202,49 @@ class Grid:
 
     def read(self, findings: Findings) -> Schedule:
         self._report_unread(findings)
-        sheet, column, schedule = self.sheet, self.column, Schedule(self.sheet.file)
-        headings = [heading_key(cell) for cell in sheet.rows[self.heading_row]]
-        oid = next((c for c, cell in enumerate(headings) if cell in ("formoid", "oid")), column)
-        calendar = next((sheet.rows[r] for r, label in self.head.items() if "calendar" in label), None)
-        # A folder outside the calendar holds running records, unless it is such a visit as "Unscheduled".
-        logs = {
-            c
-            for c, visit in self.visits.items()
-            if calendar and calendar[c].lower().startswith("not") and not VISIT.search(visit)
-        }
-        unmarked = set() if self._has_folder_rows else UNMARKED
+        schedule = Schedule(self.sheet.file)
+        logs = self._log_columns()
         for c, visit in self.visits.items():
             schedule.visit(visit, c in logs)
+        oid_column = self._oid_column()
         for r in self.form_rows:
-            row, at = sheet.rows[r], sheet.at(r, column)
-            marked = [c for c in self.visits if self._has_own_cell(r, c) and row[c].lower() not in unmarked]
-            is_section = any(row[c] and not self._has_own_cell(r, c) for c in self._others)
-            names = *form_names(row[column]), row[oid]
-            for c in marked if self.labels[r] != "total" else ():
-                schedule.add(self.visits[c], *names, is_log=c in logs, at=at)
-            if not (marked or REMARK.search(row[column]) or is_section or (r, column + 1) in sheet.merged):
+            row, at = self.sheet.rows[r], self.sheet.at(r, self.column)
+            names = *form_names(row[self.column]), row[oid_column]
+            marked = self._marked_columns(r)
+            if not marked and not self._is_remark_or_section(r):
                 schedule.add("", *names, at=at)
+            elif self.labels[r] != "total":
+                for c in marked:
+                    schedule.add(self.visits[c], *names, is_log=c in logs, at=at)
         return schedule
+
+    def _oid_column(self) -> int:
+        headings = map(heading_key, self.sheet.rows[self.heading_row])
+        return next((c for c, heading in enumerate(headings) if heading in ("formoid", "oid")), self.column)
+
+    def _log_columns(self) -> set[int]:
+        """A folder outside the calendar holds running records, unless it is such a visit as "Unscheduled"."""
+        calendar = next((self.sheet.rows[r] for r, label in self.head.items() if "calendar" in label), None)
+        if not calendar:
+            return set()
+        return {
+            c for c, visit in self.visits.items() if calendar[c].lower().startswith("not") and not VISIT.search(visit)
+        }
+
+    def _marked_columns(self, row: int) -> list[int]:
+        unmarked = set() if self._has_folder_rows else UNMARKED
+        cells = self.sheet.rows[row]
+        return [c for c in self.visits if self._has_own_cell(row, c) and cells[c].lower() not in unmarked]
+
+    def _is_remark_or_section(self, row: int) -> bool:
+        cells = self.sheet.rows[row]
+        spans_visits = any(cells[c] and not self._has_own_cell(row, c) for c in self._others)
+        return bool(REMARK.search(cells[self.column])) or spans_visits or (row, self.column + 1) in self.sheet.merged
+
+
+def _with_unit(name: str, row_label: str) -> str:
+    """In the row "Week", "2" is "Week 2", and "Screening" stays as it is."""
+    unit = re.match(r"visit|week|day|month|cycle", row_label)
+    if unit and re.fullmatch(r"-?[\d.]+", name):
+        return f"{unit[0].title()} {name}"
+    return name

@@ -25,20 +25,42 @@ class Links:
 
 def mark_visits(pages: list[Page], pieces: list[Piece], schedule: Schedule, old: Schedule) -> None:
     """Note where a page or a divider before it names its visit, or an old bookmark starts a copy."""
+    _mark_bookmarked_starts(pieces, old)
     visits = {visit_key(visit): visit for visit in schedule.visits} if len(schedule.visits) > 2 else {}
-    starts = {(key(entry.form), entry.page) for entry in old.entries}
-    forms, section = {key(form) for form in schedule.forms}, ""
+    forms = set(map(key, schedule.forms))
+    section = ""  # the visit of the last divider
     for piece in pieces:
+        if piece.folder:
+            continue
         page = pages[piece.page]
-        piece.starts |= (key(piece.form), piece.page) in starts
-        names = [re.sub(r"(?i)^(visit|event|timepoint)( name)? ?: ?", "", line.text) for line in page.from_top[:10]]
-        named = [name for name in names if visit_key(name) in visits]
-        is_bare = len(page.lines) <= LINES_ON_A_DIVIDER and not page.notes and not piece.is_corrected
-        if named and is_bare and not piece.folder and forms.isdisjoint(map(key, names)):
-            section, piece.form, piece.domains, piece.is_front = visits[visit_key(named[-1])], "", [], True
-        elif not piece.folder:
-            own = [visits[visit_key(name)] for name in named if key(name) != key(piece.form)]
-            piece.printed_visit = own[-1] if own else section
+        head = _head_texts(page)
+        named = [text for text in head if visit_key(text) in visits]
+        if named and _is_divider(piece, page, forms):
+            section = visits[visit_key(named[-1])]
+            piece.form = ""
+            piece.domains = []
+            piece.is_front = True
+        else:
+            beside_heading = [text for text in named if key(text) != key(piece.form)]
+            piece.printed_visit = visits[visit_key(beside_heading[-1])] if beside_heading else section
+
+
+def _mark_bookmarked_starts(pieces: list[Piece], old: Schedule) -> None:
+    starts = {(key(entry.form), entry.page) for entry in old.entries}
+    for piece in pieces:
+        if (key(piece.form), piece.page) in starts:
+            piece.starts = True
+
+
+def _head_texts(page: Page) -> list[str]:
+    """Its first lines, without such a label as "Visit:"."""
+    return [re.sub(r"(?i)^(visit|event|timepoint)( name)? ?: ?", "", line.text) for line in page.from_top[:10]]
+
+
+def _is_divider(piece: Piece, page: Page, forms: set[str]) -> bool:
+    """A page that says only "Week 4" is one; not if it names a form too, or is annotated."""
+    is_bare = len(page.lines) <= LINES_ON_A_DIVIDER and not page.notes and not piece.is_corrected
+    return is_bare and forms.isdisjoint(map(key, _head_texts(page)))
 
 
 def link(
@@ -51,8 +73,28 @@ def link(
     forms: dict[str, list[Copy]] = defaultdict(list)
     for copy in copies:
         forms[key(copy.form)].append(copy)
+    planned, links.unmatched = _match_forms(forms, schedule, matches, at, findings)
+    bookmarked = {(visit_key(entry.visit), key(entry.form)): entry.page for entry in old.entries}
+    order = {visit: n for n, visit in enumerate(schedule.visits)}
+    chosen: dict[str, list[Copy]] = defaultdict(list)
+    for form, form_copies in forms.items():
+        entries = _at_visits(planned[form], order)
+        by_visit = _choose_copies(form_copies, entries, bookmarked, at, findings)
+        _add_unplanned(form_copies, by_visit, schedule, at, findings)
+        for visit, linked in by_visit.items():
+            chosen[visit] += dict.fromkeys(linked)
+    links.visits = {visit: sorted(chosen[visit], key=lambda copy: copy.place) for visit in schedule.visits}
+    _report_unmatched(links, forms, planned, schedule, findings)
+    return links
+
+
+def _match_forms(
+    forms: dict[str, list[Copy]], schedule: Schedule, matches: dict[str, str], at: Location, findings: Findings
+) -> tuple[dict[str, list[Planned]], dict[str, str]]:
+    """The schedule's entries for each form of the CRF, and the names that fit none."""
     names = _Names(forms, schedule, matches)
     planned: dict[str, list[Planned]] = defaultdict(list)
+    unmatched = {}
     for entry in schedule.entries:
         if form := names.find(entry):
             planned[form].append(entry)
@@ -60,43 +102,68 @@ def link(
                 message = "Forms are matched by an OID or short name, or without a remark in brackets"
                 findings.note("acrf.loose-match", message, at, items=[f"{entry.form} as {forms[form][0].form}"])
         elif entry.visit:
-            links.unmatched[entry.form] = ""
-    bookmarked = {(visit_key(entry.visit), key(entry.form)): entry.page for entry in old.entries}
-    order = {visit: n for n, visit in enumerate(schedule.visits)}
-    chosen: dict[str, dict[Copy, None]] = defaultdict(dict)
-    for form, own in forms.items():
-        entries = [entry for entry in planned[form] if entry.visit]
-        entries = sorted(dict.fromkeys(entries), key=lambda entry: order[entry.visit])
-        visits, used = list(dict.fromkeys(entry.visit for entry in entries)), set()
-        for entry in entries:
-            page = bookmarked.get((visit_key(entry.visit), form)) if entry.page is None else entry.page
-            for copy in _own_copies(own, entry, page) or [_guess_copy(own, visits, entry.visit, at, findings)]:
-                chosen[entry.visit][copy] = None
-                used.add(copy)
-        for copy in (copy for copy in own if copy not in used):
+            unmatched[entry.form] = ""
+    return planned, unmatched
+
+
+def _at_visits(entries: list[Planned], order: dict[str, int]) -> list[Planned]:
+    """Those that have a visit, once, in schedule order."""
+    distinct = dict.fromkeys(entry for entry in entries if entry.visit)
+    return sorted(distinct, key=lambda entry: order[entry.visit])
+
+
+def _choose_copies(
+    copies: list[Copy],
+    entries: list[Planned],
+    bookmarked: dict[tuple[str, str], int | None],
+    at: Location,
+    findings: Findings,
+) -> dict[str, list[Copy]]:
+    """One form's copies, by visit. `bookmarked` has the page that an old bookmark gives a visit's form."""
+    visits = list(dict.fromkeys(entry.visit for entry in entries))
+    by_visit: dict[str, list[Copy]] = defaultdict(list)
+    for entry in entries:
+        page = entry.page
+        if page is None:
+            page = bookmarked.get((visit_key(entry.visit), key(copies[0].form)))
+        sure = _sure_copies(copies, entry, page)
+        by_visit[entry.visit] += sure or [_guess_copy(copies, visits, entry.visit, at, findings)]
+    return by_visit
+
+
+def _add_unplanned(
+    copies: list[Copy], by_visit: dict[str, list[Copy]], schedule: Schedule, at: Location, findings: Findings
+) -> None:
+    """A copy that no visit has goes under the folder that it names, or else among the running records."""
+    used = set().union(*by_visit.values())
+    for copy in copies:
+        if copy not in used:
             visit = schedule.visit(copy.first.folder) or RUNNING
-            chosen[visit][copy] = None
+            by_visit.setdefault(visit, []).append(copy)
             message = "The CRF has forms, or copies of forms, that the schedule gives no visit"
             remedy = "Add them to the matrix, if they are not running records."
-            findings.warning(
-                "acrf.only-in-crf", message, at, remedy, [f"{copy.form} (page {copy.first.page + 1}, under {visit})"]
-            )
-    links.visits = {visit: sorted(chosen[visit], key=lambda copy: copy.place) for visit in schedule.visits}
-    _report_unmatched(links, forms, planned, schedule, findings)
-    return links
+            item = f"{copy.form} (page {copy.first.page + 1}, under {visit})"
+            findings.warning("acrf.only-in-crf", message, at, remedy, [item])
 
 
-def _own_copies(copies: list[Copy], entry: Planned, page: int | None) -> list[Copy]:
+def _sure_copies(copies: list[Copy], entry: Planned, page: int | None) -> list[Copy]:
+    """Those that are the entry's by their page, else by their visit, else by the number before their name."""
     if len(copies) == 1:
         return copies
     if page is not None and (holding := [copy for copy in copies if page in copy.pages]):
         return holding[-1:]
+    if naming := _naming_visit(copies, entry):
+        return naming
+    same_number = [copy for copy in copies if plain(copy.form) == plain(entry.form)]
+    return same_number if len(same_number) == 1 else []
+
+
+def _naming_visit(copies: list[Copy], entry: Planned) -> list[Copy]:
     wanted = {visit_key(entry.folder), visit_key(entry.visit)}
     named = [copy for copy in copies if copy.first.visit]
     same_visit = [copy for copy in named if visit_key(copy.first.visit) in wanted]
     but_for_remark = [copy for copy in named if visit_key(unbracketed(copy.first.visit)) in wanted]
-    same_number = [copy for copy in copies if plain(copy.form) == plain(entry.form)]
-    return same_visit or but_for_remark or (same_number if len(same_number) == 1 else [])
+    return same_visit or but_for_remark
 
 
 def _guess_copy(copies: list[Copy], visits: list[str], visit: str, at: Location, findings: Findings) -> Copy:
@@ -117,15 +184,15 @@ class _Names:
         self.loose: dict[str, set[str]] = defaultdict(set)
         for form, copies in forms.items():
             for piece in (copy.first for copy in copies):
-                for each in [*keys(piece.form), *map(key, piece.aliases), key(piece.found_as)]:
-                    self.loose[each].add(form)
+                for spelling in [*keys(piece.form), *map(key, piece.aliases), key(piece.found_as)]:
+                    self.loose[spelling].add(form)
 
     def find(self, entry: Planned) -> str:
         exact = key(entry.form)
         if (form := self.matches.get(exact, exact)) in self.forms:
             return form
         # "Vital Signs (Standing)" is not "Vital Signs (Supine)": only one side may lose its brackets.
-        found = self.loose.get(exact) or {each for each in keys(entry.form) if each in self.forms} - self.claimed
+        found = self.loose.get(exact) or (set(keys(entry.form)) & self.forms.keys()) - self.claimed
         found = found or {form for alias in entry.aliases for form in self.loose.get(key(alias), ())}
         return next(iter(found)) if len(found) == 1 else ""
 
@@ -137,7 +204,8 @@ def _report_unmatched(
     schedule: Schedule,
     findings: Findings,
 ) -> None:
-    names = [own[0].form for form, own in sorted(forms.items(), key=lambda item: bool(planned[item[0]]))]
+    unplanned_first = sorted(forms, key=lambda form: bool(planned[form]))
+    names = [forms[form][0].form for form in unplanned_first]
     places = {entry.form: entry.at for entry in reversed(schedule.entries)}
     for name in links.unmatched:
         if near := process.extractOne(name, names, scorer=fuzz.WRatio, processor=key, score_cutoff=NEAR):

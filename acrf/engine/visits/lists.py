@@ -1,12 +1,21 @@
 """A matrix as a list, with a column of visits and a column of forms."""
 
 import re
+from collections.abc import Iterator
 from itertools import groupby, pairwise
+from typing import NamedTuple
 
 from acrf.engine.visits.cells import FORM, ORDER, REMARK, VISITS, form_names, name_in, share_of_visits
 from acrf.engine.visits.schedule import Schedule, in_order
 from submissions.formats.spreadsheets.reader import Sheet
 from submissions.formats.spreadsheets.tables import Row, Table, find_table
+
+
+class _Listed(NamedTuple):
+    visit: str
+    form: str
+    order: str
+    row: Row
 
 
 def headed_list(sheet: Sheet) -> Table | None:
@@ -25,22 +34,38 @@ def bare_list(sheet: Sheet) -> Table | None:
 
 def read_list(table: Table) -> Schedule:
     rows = list(table) if table.heading_row >= 0 else [Row(table, r) for r in range(len(table.sheet.rows))]
-    # Where each row repeats its visit, a blank means none; elsewhere it means the visit above.
-    repeats = any(a["Visit"] == b["Visit"] != "" and not b.continues("Visit") for a, b in pairwise(rows))
-    listed, visits, order = [], [""], ""
-    for row in rows:
-        if row["Visit"] or repeats:
-            visits, order = _several(row, "Visit", "[,;\n]"), row["Order"]
-        if row["Form"] and not (row.is_remark and row["Form"] == row["Visit"]):  # a note merged across both
-            listed += [(visit, form, order, row) for visit in visits for form in _several(row, "Form", "[;\n]")]
+    listed = list(_listed(rows))
     schedule = Schedule(table.sheet.file)
     if "Order" not in table.columns:
-        for visit in _visits_in_order([(visit, form) for visit, form, _, _ in listed]):
+        for visit in _visits_in_order([(entry.visit, entry.form) for entry in listed]):
             schedule.visit(name_in(visit))
-    for visit, form, _, row in (listed[n] for n in in_order([order for _, _, order, _ in listed])):
-        if row["Visit"] or not REMARK.search(form):
-            schedule.add(name_in(visit), *form_names(form), is_log=not visit, at=row.at("Form"))
+    for n in in_order([entry.order for entry in listed]):
+        entry = listed[n]
+        if entry.row["Visit"] or not REMARK.search(entry.form):
+            at = entry.row.at("Form")
+            schedule.add(name_in(entry.visit), *form_names(entry.form), is_log=not entry.visit, at=at)
     return schedule
+
+
+def _listed(rows: list[Row]) -> Iterator[_Listed]:
+    blank_means_none = _repeats_visits(rows)
+    visits, order = [""], ""
+    for row in rows:
+        if row["Visit"] or blank_means_none:
+            visits, order = _several(row, "Visit", "[,;\n]"), row["Order"]
+        is_merged_note = row.is_remark and row["Form"] == row["Visit"]
+        if not row["Form"] or is_merged_note:
+            continue
+        for visit in visits:
+            for form in _several(row, "Form", "[;\n]"):
+                yield _Listed(visit, form, order, row)
+
+
+def _repeats_visits(rows: list[Row]) -> bool:
+    """Where each row repeats its visit, a blank means none; elsewhere it means the visit above."""
+    return any(
+        row["Visit"] and row["Visit"] == above["Visit"] and not row.continues("Visit") for above, row in pairwise(rows)
+    )
 
 
 def _several(row: Row, column: str, separator: str) -> list[str]:

@@ -14,11 +14,12 @@ from submissions.formats.spreadsheets.tables import Table
 
 def read_matrix(sheets: list[Sheet], findings: Findings) -> Schedule | None:
     sheets = sorted(sheets, key=lambda sheet: sheet.hidden)
-    sure = [found for sheet in sheets if (found := _sure(sheet))]
+    matrices = (_sure(sheet) for sheet in sheets)
+    sure = [matrix for matrix in matrices if matrix]
     found = sure[0] if sure else next(_possible(sheets), None)
     if found is None:
         return None
-    if others := [each.sheet.name for each in sure[1:] if not each.sheet.hidden]:
+    if others := [matrix.sheet.name for matrix in sure[1:] if not matrix.sheet.hidden]:
         at = Location(found.sheet.file, found.sheet.name)
         message = "Only this sheet is read, though others hold a matrix too"
         findings.warning("matrix.other-sheets", message, at, "Put all the visits on one sheet.", others)
@@ -32,13 +33,21 @@ def is_matrix(sheets: list[Sheet]) -> bool:
 
 def _sure(sheet: Sheet) -> Grid | Table | None:
     grid, table = find_grid(sheet), headed_list(sheet)
-    if grid and table:  # a list may have a column of marks, such as "Required", and a grid a column "Folder"
-        listed, across = share_of_visits(row["Visit"] for row in table), share_of_visits(grid.visits.values())
-        if grid.sheet is not sheet or listed > across:
-            return table
-    if grid and grid.has_only_marks and (grid.is_headed or grid.has_known_visits):
+    if grid is None:
+        return table
+    if table and _is_rather_a_list(table, grid):
+        return table
+    if grid.has_only_marks and (grid.is_headed or grid.has_known_visits):
         return grid
-    return table or (grid if grid and grid.is_headed and grid.likeness > 0 else None)
+    if table:
+        return table
+    return grid if grid.is_headed and grid.likeness > 0 else None
+
+
+def _is_rather_a_list(table: Table, grid: Grid) -> bool:
+    """A list may have a column of marks, such as "Required", and a grid a column "Folder"."""
+    is_turned = grid.sheet is not table.sheet
+    return is_turned or share_of_visits(row["Visit"] for row in table) > share_of_visits(grid.visits.values())
 
 
 def _possible(sheets: list[Sheet]) -> Iterator[Grid | Table]:
