@@ -24,39 +24,50 @@ def build_progtoc(
     programs: File | Sequence[File], out: File, options: Options | None = None, progress: Progress = quiet
 ) -> Result:
     """Write programs/ and the table under `out`. No program is run or changed. Raises Refusal if it cannot."""
-    folder, options, findings = Source.of(out).path, options or Options(), Findings()
+    folder = Source.of(out).path
+    options = options or Options()
+    findings = Findings()
     with findings.kept_on_refusal(), tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
-        given, library_files = gather(programs, scratch), gather(options.macros, scratch)
-        in_library = {each.path.resolve() for each in library_files}
-        # The library may stand inside the programs' folder, or be that folder.
-        apart = [each for each in given if each.path.resolve() not in in_library]
-        if not any(map(language_of, apart)):
-            apart, library_files = given, []
-        own, library = (
-            load_programs(apart, False, options, findings),
-            load_programs(library_files, True, options, findings),
-        )
-        if not own:
-            raise Refusal(
-                "progtoc.no-programs", "There is no program.", remedy="Give files named .sas, .R or _sas.txt."
-            )
-        logs = {
-            each.path.resolve().as_posix() + each.name.rpartition("/")[2]: each
-            for each in [*given, *gather(options.logs, scratch)]
-            if is_log(each)
-        }
-        pair(own, list(logs.values()), options.pairs, findings)
-        macros, includes = Macros(own, library, bool(in_library)), Includes([*own, *library])
-        for done, program in enumerate(own):
-            progress(f"Reading {program.source.name}", 0.8 * done / len(own))
+        given = gather(programs, scratch)
+        library_files = gather(options.macros, scratch)
+        study_programs, library = _programs_and_library(given, library_files, options, findings)
+        logs = _logs_among([*given, *gather(options.logs, scratch)])
+        pair(study_programs, logs, options.pairs, findings)
+        macros = Macros(study_programs, library, has_library=bool(library_files))
+        includes = Includes([*study_programs, *library])
+        included = []
+        for done, program in enumerate(study_programs):
+            progress(f"Reading {program.source.name}", 0.8 * done / len(study_programs))
             read_program(program, macros.bodies, includes, options, findings)
-        macros.add_included([includes.program_of(lines) for each in own for lines in each.facts.included])
+            included += [includes.program_of(lines) for lines in program.facts.included]
+        macros.add_included(included)
         datasets = gather(options.datasets, scratch) if options.datasets else None
         progress("Writing the table", 0.8)
-        outputs = _write(own, macros, datasets, options, folder, findings)
+        outputs = _write(study_programs, macros, datasets, options, folder, findings)
     check_outputs(outputs, folder, findings)
     return Result(outputs, findings.all())
+
+
+def _programs_and_library(
+    given: list[Source], library_files: list[Source], options: Options, findings: Findings
+) -> tuple[list[Program], list[Program]]:
+    """The library may stand inside the programs' folder, or be that folder."""
+    in_library = {source.path.resolve() for source in library_files}
+    program_files = [source for source in given if source.path.resolve() not in in_library]
+    if not any(map(language_of, program_files)):
+        program_files, library_files = given, []
+    programs = load_programs(program_files, False, options, findings)
+    library = load_programs(library_files, True, options, findings)
+    if not programs:
+        raise Refusal("progtoc.no-programs", "There is no program.", remedy="Give files named .sas, .R or _sas.txt.")
+    return programs, library
+
+
+def _logs_among(sources: list[Source]) -> list[Source]:
+    """One that is given both with the programs and as a log counts once."""
+    logs = {(log.path.resolve(), log.name.rpartition("/")[2]): log for log in filter(is_log, sources)}
+    return list(logs.values())
 
 
 def load_programs(sources: list[Source], is_library: bool, options: Options, findings: Findings) -> list[Program]:
@@ -73,31 +84,33 @@ def load_programs(sources: list[Source], is_library: bool, options: Options, fin
 
 
 def _write(
-    own: list[Program], macros: Macros, datasets: list[Source] | None, options: Options, out: Path, findings: Findings
+    programs: list[Program],
+    macros: Macros,
+    datasets: list[Source] | None,
+    options: Options,
+    out: Path,
+    findings: Findings,
 ) -> list[Output]:
-    used = {program: macros.used_by(program, findings) for program in own}
-    holders = {name: macros.files[name] for found in used.values() for name in found if name in macros.files}
-    for program in own:
-        program.is_library |= program.language == "R" and program in holders.values()
-        if program.is_macro and program not in holders.values() and program not in macros.included:
-            findings.warning(
-                "progtoc.macro-unused",
-                "Macros are submitted, and no program uses them",
-                remedy="Leave them out.",
-                items=[program.source.name],
-            )
-    submitted = sorted(
-        dict.fromkeys([*own, *holders.values(), *macros.included]),
-        key=lambda each: (each.is_macro, natural(each.stem), each.source.name),
-    )
+    used = {program: macros.used_by(program, findings) for program in programs}
+    holders = {name: macros.files[name] for names in used.values() for name in names if name in macros.files}
+    submitted = _submitted(programs, list(holders.values()), macros.included, findings)
     write_copies(submitted, out / "programs", findings)
     rows = rows_of(submitted, used, options, findings)
-    table = write_table(
-        rows,
-        dataset_links(rows, datasets, findings),
-        {name: each.copy for name, each in holders.items()},
-        options,
-        out,
-        findings,
-    )
-    return [*table, *(Output(out / "programs" / each.copy, f"Copy of {each.source.name}") for each in submitted)]
+    macro_links = {name: holder.copy for name, holder in holders.items()}
+    table = write_table(rows, dataset_links(rows, datasets, findings), macro_links, options, out, findings)
+    copies = [Output(out / "programs" / program.copy, f"Copy of {program.source.name}") for program in submitted]
+    return [*table, *copies]
+
+
+def _submitted(
+    programs: list[Program], holders: list[Program], included: list[Program], findings: Findings
+) -> list[Program]:
+    """The programs, then the files that hold their macros, in the table's order."""
+    for program in programs:
+        if program.language == "R" and program in holders:
+            program.is_library = True
+        if program.is_macro and program not in holders and program not in included:
+            message = "Macros are submitted, and no program uses them"
+            findings.warning("progtoc.macro-unused", message, remedy="Leave them out.", items=[program.source.name])
+    distinct = dict.fromkeys([*programs, *holders, *included])
+    return sorted(distinct, key=lambda program: (program.is_macro, natural(program.stem), program.source.name))

@@ -12,7 +12,9 @@ from submissions.engine.runs import Source
 from submissions.formats.archives import read_text_file
 from submissions.formats.decoding import decode, marked_encoding
 
+# "adsl.sas" and "adsl_sas.txt", but not "adsl.txt".
 PROGRAM = re.compile(r"(.*?)[._-](sas|r)(?:\.txt)$|(.*)\.(sas|r)$", re.I)
+# "adsl.log", "adsl.Rout" and "adsl_sas_log.txt", but not "catalog.txt".
 LOG = re.compile(r"(.*?)(?:[._-](?:sas|r))?(?:[._-]log\.txt|\.log|\.rout)$", re.I)
 CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
 DOCUMENT = re.compile(rb"\s*(%PDF-|PK\x03|\{\\rtf|<!doctype|<html)", re.I)
@@ -26,28 +28,30 @@ def head_of(source: Source, size: int = 20_000) -> str:
 
 
 def is_log(source: Source) -> bool:
+    """By its name, or a .txt by SAS's notes at its head."""
+    if LOG.match(source.name):
+        return True
     is_text = source.name.lower().endswith(".txt") and not PROGRAM.match(source.name)
-    return bool(
-        LOG.match(source.name)
-        or (is_text and re.search(r"^NOTE: (Copyright|DATA statement|PROCEDURE)", head_of(source), re.M))
-    )
+    return is_text and bool(re.search(r"^NOTE: (Copyright|DATA statement|PROCEDURE)", head_of(source), re.M))
 
 
 def language_of(source: Source) -> str:
     """SAS, R, or nothing if it is no program."""
     if named := PROGRAM.match(source.name):
-        return (named[2] or named[4]).upper()
-    return (
-        "SAS"
-        if source.name.lower().endswith(".txt") and not is_log(source) and SAS_CODE.search(head_of(source))
-        else ""
-    )
+        _, before_txt, _, extension = named.groups()
+        return (before_txt or extension).upper()
+    is_text = source.name.lower().endswith(".txt") and not is_log(source)
+    return "SAS" if is_text and SAS_CODE.search(head_of(source)) else ""
 
 
 def stem_of(name: str) -> str:
     name = PurePosixPath(name).name
-    named = LOG.match(name) or PROGRAM.match(name)
-    return (named[1] or named[named.re.groups - 1] or name) if named else name.rsplit(".", 1)[0]
+    if log := LOG.match(name):
+        return log[1] or name
+    if program := PROGRAM.match(name):
+        stem_of_txt, _, stem, _ = program.groups()
+        return stem_of_txt or stem or name
+    return name.rsplit(".", 1)[0]
 
 
 def read_text(source: Source, findings: Findings, encoding: str) -> str:

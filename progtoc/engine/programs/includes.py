@@ -19,12 +19,14 @@ class Includes:
     def code_at(self, path: str) -> Code | None:
         """By its name, which may since have become `_sas.txt`. Of several that differ, its folders must choose."""
         named = self._by_stem.get(stem_of(file_name(path)).casefold(), [])
-        most = max((_shared_folders(path, each) for each in named), default=0)
-        named = [each for each in named if _shared_folders(path, each) == most]
-        if len({each.lines.text for each in named}) != 1:
+        most = max((_shared_folders(path, program) for program in named), default=0)
+        nearest = [program for program in named if _shared_folders(path, program) == most]
+        if len({program.lines.text for program in nearest}) != 1:
             return None
-        if (lines := named[0].lines) not in self._codes:
-            self._codes[lines], self._programs[lines] = Code(lines), named[0]
+        lines = nearest[0].lines
+        if lines not in self._codes:
+            self._codes[lines] = Code(lines)
+            self._programs[lines] = nearest[0]
         return self._codes[lines]
 
     def program_of(self, lines: Lines) -> Program:
@@ -33,6 +35,9 @@ class Includes:
 
 def _shared_folders(path: str, program: Program) -> int:
     """Counted up from the file."""
-    wanted = path.replace("\\", "/").casefold().split("/")[-2::-1]
-    own = program.source.name.casefold().split("/")[-2::-1]
-    return next((n for n, (a, b) in enumerate(zip(wanted, own, strict=False)) if a != b), min(len(wanted), len(own)))
+    *wanted, _ = path.replace("\\", "/").casefold().split("/")
+    *actual, _ = program.source.name.casefold().split("/")
+    shared = 0
+    while wanted and actual and wanted.pop() == actual.pop():
+        shared += 1
+    return shared

@@ -10,18 +10,18 @@ class Macros:
     def __init__(self, programs: list[Program], library: list[Program], has_library: bool):
         self.has_library = has_library
         # A copy among the programs is the one submitted; a file named for a macro wins over one that also defines it.
-        holders = [*library, *(each for each in programs if each.is_macro or each.language == "R")]
-        self.files = {name: each for each in holders for name in each.macro_names}
-        self.files |= {each.stem.upper(): each for each in holders if each.stem.upper() in each.macro_names}
+        holders = [*library, *(program for program in programs if program.is_macro or program.language == "R")]
+        self.files = {name: holder for holder in holders for name in holder.macro_names}
+        self.files |= {holder.stem.upper(): holder for holder in holders if holder.stem.upper() in holder.macro_names}
         self.bodies: dict[str, Macro] = {
-            name: each.code.macros[name] for name, each in self.files.items() if each.language == "SAS"
+            name: holder.code.macros[name] for name, holder in self.files.items() if holder.language == "SAS"
         }
         self.included: list[Program] = []
 
     def add_included(self, programs: list[Program]) -> None:
         """A file that is included lends its macros, even if it is a program."""
         self.included = list(dict.fromkeys(programs))
-        self.files = {name: each for each in self.included for name in each.macro_names} | self.files
+        self.files = {name: holder for holder in self.included for name in holder.macro_names} | self.files
 
     def used_by(self, program: Program, findings: Findings) -> Found:
         facts = program.facts
@@ -49,12 +49,19 @@ class Macros:
     def _ran(self, program: Program) -> Found:
         facts = program.facts
         ran = {name: evidence for name, evidence in facts.mentioned.items() if name in self.files} | facts.macros
-        # A nested macro that writes no statement leaves no MPRINT line, so its caller's source must tell.
-        waiting = [] if facts.traces_macros else [name for name in ran if name not in facts.defined]
-        for name in waiting:
-            if macro := self.bodies.get(name):
-                for step in macro.steps:
-                    if step.word == "%" and step.name not in ran and not (step.is_conditional and program.is_from_log):
-                        ran[step.name] = macro.lines.evidence(step.offset)
-                        waiting.append(step.name)
+        if not facts.traces_macros:
+            self._add_nested(ran, program)
         return ran
+
+    def _add_nested(self, ran: Found, program: Program) -> None:
+        """A nested macro that writes no statement leaves no MPRINT line, so its caller's source must tell."""
+        waiting = [name for name in ran if name not in program.facts.defined]
+        for name in waiting:
+            macro = self.bodies.get(name)
+            if macro is None:
+                continue
+            for step in macro.steps:
+                may_be_skipped = step.is_conditional and program.is_from_log
+                if step.word == "%" and step.name not in ran and not may_be_skipped:
+                    ran[step.name] = macro.lines.evidence(step.offset)
+                    waiting.append(step.name)

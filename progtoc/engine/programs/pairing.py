@@ -15,59 +15,85 @@ NAMED = re.compile(
     r"(?:_SASPROGRAMFILE|SYSIN|File Name|Program(?: name)?|Process|%include)\W([^\n]{1,300}?)\.(?:sas|r)\b", re.I
 )
 R_LOG = re.compile(r"^R version \d|logrx|^> ", re.M)
+# The end of "adsl_2024-03-01" or "adsl_20240301_1530", but not of "t_14_1_1".
 RUN_DATE = re.compile(r"[\s._-]+\d{4}-?\d\d-?\d\d([\s._T-]*[\d._-]{4,8})?$")
 
 
 def pair(programs: list[Program], logs: list[Source], given: dict[str, str], findings: Findings) -> None:
     """By the user's word, then by name, then by what the log says."""
-    by_name = defaultdict(list)
-    for log in logs:
-        by_name[_key(RUN_DATE.sub("", stem_of(log.name)))].append(log)
-    free, waiting = dict.fromkeys(logs), []
     _check(programs, logs, given, findings)
-    languages = {(_key(each.stem), each.language) for each in programs}
+    by_name = _logs_by_name(programs, logs)
+    taken: set[Source] = set()
+    waiting = []
     for program in programs:
-        chosen = next((log for name, log in given.items() if _is_called(program.source, name)), None)
-        own = by_name[key := _key(program.stem)]
-        if chosen is not None:
-            own = [log for log in logs if _is_called(log, chosen)]
-        elif {(key, "SAS"), (key, "R")} <= languages:
-            own = [log for log in own if bool(R_LOG.search(head_of(log))) == (program.language == "R")]
-        if own:
-            folder = program.source.name.rpartition("/")[0]
-            program.log = max(
-                own, key=lambda log: (bool(folder) and log.name.startswith(f"{folder}/"), log.modified or 0, log.name)
-            )
-            for log in own:
-                free.pop(log, None)
-            if len(own) > 1:
-                findings.note(
-                    "progtoc.several-logs",
-                    f"Of its logs, the latest is read: {program.log.name}.",
-                    program.source.location,
-                )
+        chosen = _chosen_logs(program, logs, given)
+        candidates = by_name[program] if chosen is None else chosen
+        if candidates:
+            program.log = _latest(program, candidates, findings)
+            taken.update(candidates)
         elif chosen is None and not program.is_macro:
             waiting.append(program)
-    for log in free:
-        if owner := _by_content(log, waiting):
-            owner.log = log
-            waiting.remove(owner)
-            findings.note(
-                "progtoc.paired-by-content", f"By what it says, this is the log of {owner.source.name}.", log.location
-            )
+    _pair_by_content(waiting, [log for log in dict.fromkeys(logs) if log not in taken], findings)
+
+
+def _chosen_logs(program: Program, logs: list[Source], given: dict[str, str]) -> list[Source] | None:
+    """None where the user has said nothing of this program."""
+    for program_name, log_name in given.items():
+        if _is_called(program.source, program_name):
+            return [log for log in logs if _is_called(log, log_name)]
+    return None
+
+
+def _logs_by_name(programs: list[Program], logs: list[Source]) -> dict[Program, list[Source]]:
+    """Where a SAS and an R program have one name, each takes the logs of its language."""
+    by_stem = defaultdict(list)
+    for log in logs:
+        by_stem[_key(RUN_DATE.sub("", stem_of(log.name)))].append(log)
+    languages = defaultdict(set)
+    for program in programs:
+        languages[_key(program.stem)].add(program.language)
+    by_program = {}
+    for program in programs:
+        stem = _key(program.stem)
+        named = by_stem[stem]
+        if len(languages[stem]) > 1:
+            named = [log for log in named if _language_of_log(log) == program.language]
+        by_program[program] = named
+    return by_program
+
+
+def _language_of_log(log: Source) -> str:
+    return "R" if R_LOG.search(head_of(log)) else "SAS"
+
+
+def _latest(program: Program, logs: list[Source], findings: Findings) -> Source:
+    """Those in the program's folder come first."""
+    folder = program.source.name.rpartition("/")[0]
+    beside = [log for log in logs if folder and log.name.startswith(f"{folder}/")]
+    latest = max(beside or logs, key=lambda log: (log.modified or 0, log.name))
+    if len(logs) > 1:
+        message = f"Of its logs, the latest is read: {latest.name}."
+        findings.note("progtoc.several-logs", message, program.source.location)
+    return latest
+
+
+def _pair_by_content(waiting: list[Program], logs: list[Source], findings: Findings) -> None:
+    for log in logs:
+        if program := _by_content(log, waiting):
+            program.log = log
+            waiting.remove(program)
+            message = f"By what it says, this is the log of {program.source.name}."
+            findings.note("progtoc.paired-by-content", message, log.location)
         else:
-            findings.warning(
-                "progtoc.no-program",
-                "Logs have no program",
-                remedy="Add the programs, or pair them by hand.",
-                items=[log.name],
-            )
+            remedy = "Add the programs, or pair them by hand."
+            findings.warning("progtoc.no-program", "Logs have no program", remedy=remedy, items=[log.name])
 
 
 def _check(programs: list[Program], logs: list[Source], given: dict[str, str], findings: Findings) -> None:
     for name, log in given.items():
-        has_log = not log or any(_is_called(each, log) for each in logs)
-        if not has_log or not any(_is_called(each.source, name) for each in programs):
+        has_log = not log or any(_is_called(source, log) for source in logs)
+        has_program = any(_is_called(program.source, name) for program in programs)
+        if not has_log or not has_program:
             message = "Pairs name a file that is not here"
             findings.warning("progtoc.pair-unknown", message, remedy="Correct them.", items=[f"{name} and {log}"])
 
@@ -82,17 +108,35 @@ def _is_called(source: Source, name: str) -> bool:
 
 
 def _by_content(log: Source, programs: list[Program]) -> Program | None:
+    if not programs:
+        return None
     text = head_of(log, HEAD)
-    for path in NAMED.findall(text) if programs else ():
-        name = re.split(r"[^\w. -]", path)[-1]
-        if named := [program for program in programs if _key(program.stem) == _key(name)]:
-            return named[0]
-    echoed = {"".join(line.split())[:40] for line in re.findall(r"\n\d+ +\+?([^\n]+)", text)}
+    return _named_in(text, programs) or _echoed_in(text, programs)
+
+
+def _named_in(log_text: str, programs: list[Program]) -> Program | None:
+    """Takes "Program: /study/adsl.sas", and leaves a bare "adsl.sas"."""
+    for path in NAMED.findall(log_text):
+        name = _key(re.split(r"[^\w. -]", path)[-1])
+        for program in programs:
+            if _key(program.stem) == name:
+                return program
+    return None
+
+
+def _echoed_in(log_text: str, programs: list[Program]) -> Program | None:
+    """The program of whose first lines the log echoes nearly all, and more than of any other's."""
+    echoed = set(map(_start_of, re.findall(r"\n\d+ +\+?([^\n]+)", log_text)))
 
     def share(program: Program) -> float:
-        lines = ("".join(line.split())[:40] for line in program.text.splitlines())
-        own = list(islice((line for line in lines if len(line) > 12), LINES_COMPARED))
-        return sum(line in echoed for line in own) / max(len(own), 2)
+        lines = map(_start_of, program.text.splitlines())
+        compared = list(islice((line for line in lines if len(line) > 12), LINES_COMPARED))
+        return sum(line in echoed for line in compared) / max(len(compared), 2)
 
-    ranked = sorted(programs, key=share, reverse=True)[:2]
-    return ranked[0] if ranked and share(ranked[0]) > max([0.8, *map(share, ranked[1:])]) else None
+    best, *others = sorted(programs, key=share, reverse=True)
+    runner_up = share(others[0]) if others else 0
+    return best if share(best) > max(0.8, runner_up) else None
+
+
+def _start_of(line: str) -> str:
+    return "".join(line.split())[:40]

@@ -1,9 +1,9 @@
 """What each program did, from its log where it has one that can be read."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 from progtoc.engine.options import Options
-from progtoc.engine.programs.facts import Lines
+from progtoc.engine.programs.facts import Evidence, Lines
 from progtoc.engine.programs.files import Program, plain_lines, read_text
 from progtoc.engine.programs.includes import Includes
 from progtoc.engine.r.source import add_r_log, read_r_source
@@ -48,19 +48,11 @@ def read_program(
 
 def _report(program: Program, findings: Findings) -> None:
     facts = program.facts
-    for report, word, lines in (findings.error, "ERROR", facts.errors), (findings.warning, "WARNING", facts.warnings):
-        if lines:
-            alike: dict[str, list[str]] = {}
-            for each in lines:
-                alike.setdefault(each.text[:160].rstrip("."), []).append(str(each.line))
-            items = (f"line{'s' * (len(own) > 1)} {listed(own, 3)}: {text}" for text, own in list(alike.items())[:500])
-            report(
-                f"log.{word.lower()}",
-                f"The log has {word} lines",
-                Location(lines[0].file, row=lines[0].line),
-                "Mend the program and run it again.",
-                items,
-            )
+    remedy = "Mend the program and run it again."
+    if errors := facts.errors:
+        findings.error("log.error", "The log has ERROR lines", _place_of(errors[0]), remedy, _grouped(errors))
+    if warnings := facts.warnings:
+        findings.warning("log.warning", "The log has WARNING lines", _place_of(warnings[0]), remedy, _grouped(warnings))
     if unsure := sorted(facts.maybe_read - {*facts.reads, *facts.writes}):
         message = "The log cannot tell whether a query under an %if ran, so these are not listed as inputs"
         findings.warning(
@@ -74,6 +66,20 @@ def _report(program: Program, findings: Findings) -> None:
         message = "Names are put together as the program runs, so these inputs or outputs may be missing from its rows"
         remedy = "Add a log made with OPTIONS MPRINT." if program.language == "SAS" else "Check its rows."
         findings.warning("progtoc.unresolved", message, program.source.location, remedy, facts.unresolved)
+
+
+def _place_of(evidence: Evidence) -> Location:
+    return Location(evidence.file, row=evidence.line)
+
+
+def _grouped(faults: list[Evidence]) -> Iterator[str]:
+    """Each message once, after its lines."""
+    lines_by_text: dict[str, list[str]] = {}
+    for fault in faults:
+        lines_by_text.setdefault(fault.text[:160].rstrip("."), []).append(str(fault.line))
+    for text, lines in list(lines_by_text.items())[:500]:
+        word = "lines" if len(lines) > 1 else "line"
+        yield f"{word} {listed(lines, 3)}: {text}"
 
 
 def _read_log(
@@ -91,7 +97,8 @@ def _read_log(
         )
     if log.has_earlier_runs:
         findings.note("log.appended", "Logs hold several runs, and only the last is read", items=[log.file])
-    program.facts, program.is_from_log = read_sas_log(log, options.table_variable, library), True
+    program.facts = read_sas_log(log, options.table_variable, library)
+    program.is_from_log = True
     if reason := why_cut_off(log, program.lines.text):
         program.facts.is_cut_off = True
         message = f"The log {reason}, so inputs, outputs and macros of {program.source.name} may be missing."

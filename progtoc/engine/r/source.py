@@ -6,8 +6,10 @@ from pathlib import PurePosixPath
 from progtoc.engine.programs.facts import OUTPUT_FILE, Facts, Lines, file_name, note
 from submissions.engine.titles import read_title
 
+# A comment, a string, a name with the bracket or assignment that follows it, a bracket, or a pipe.
 TOKEN = re.compile(
-    r"""#[^\n]*|`[^`\n]*`|\b[rR]["']\((?P<raw>[^\n]{0,500}?)\)["']|"(?P<a>(?:[^"\\]|\\.)*+)"?|'(?P<b>(?:[^'\\]|\\.)*+)'?"""
+    r"""#[^\n]*|`[^`\n]*`|\b[rR]["']\((?P<raw>[^\n]{0,500}?)\)["']|"(?P<double>(?:[^"\\]|\\.)*+)"?|"""
+    r"""'(?P<single>(?:[^'\\]|\\.)*+)'?"""
     r"""|(?P<name>[\w.$]++(?:::[\w.]++)?)(?:\s*+(?P<next>\(|<<?-|=(?!=)))?|[()]|%>%|\|>""",
     re.S,
 )
@@ -39,31 +41,46 @@ class _Reader:
         self.is_piped = False
 
     def take(self, token: re.Match[str]) -> None:
-        name, follows, text = token["name"] or "", token["next"], token["a"] or token["b"] or token["raw"]
-        if text:
+        name, follows = token["name"] or "", token["next"]
+        self._read_token(token, name, follows)
+        is_comment = token[0].startswith("#")
+        if not self.calls and not follows and not is_comment:
+            self.target = ""
+        self.argument = "" if follows in (None, "(") else name
+        self.is_piped = token[0] in ("%>%", "|>")
+
+    def _read_token(self, token: re.Match[str], name: str, follows: str | None) -> None:
+        if text := token["double"] or token["single"] or token["raw"]:
             self._string(text, token.start())
-        elif follows == "(" or token[0] == "(":
-            self.calls.append(name.rpartition("::")[2])
-            self.facts.draws |= self.calls[-1] in ("ggplot", "plot", "ggsave")
-            if self.is_piped and READS.fullmatch(self.calls[-1]):
-                self._path(self.last, token.start())
-            if self.calls[-1] not in JOINS:
-                self.target = self.last = ""
+        elif "(" in (follows, token[0]):
+            self._open_call(name.rpartition("::")[2], token.start())
         elif token[0] == ")":
             del self.calls[-1:]
-        elif follows and (follows != "=" or not self.calls):
-            self.target, self.last = name, ""
-            self.values.pop(name, None)
-        elif name and not follows:
+        elif follows:
+            names_an_argument = follows == "=" and self.calls
+            if not names_an_argument:
+                self.target, self.last = name, ""
+                self.values.pop(name, None)
+        elif name:
             self._name(name, token.start())
-        if not self.calls and not follows and token[0][0] != "#":
-            self.target = ""
-        self.argument, self.is_piped = name if follows not in (None, "(") else "", token[0] in ("%>%", "|>")
+
+    def _open_call(self, function: str, offset: int) -> None:
+        self.calls.append(function)
+        self.facts.draws |= function in ("ggplot", "plot", "ggsave")
+        if self.is_piped and READS.fullmatch(function):
+            self._path(self.last, offset)
+        if function not in JOINS:
+            self.target = self.last = ""
+
+    @property
+    def _is_in_data_call(self) -> bool:
+        """At adsl in data(adsl), but not at the package in data(adsl, package = "x")."""
+        return self.calls[-1:] == ["data"] and not self.argument
 
     def _name(self, name: str, offset: int) -> None:
         if packaged := PACKAGED.fullmatch(name):
             self._read(packaged[1], offset)
-        elif self.calls[-1:] == ["data"] and not self.argument:
+        elif self._is_in_data_call:
             self._read(name, offset)
         elif name in self.values:
             self._string(self.values[name], offset)
@@ -79,22 +96,32 @@ class _Reader:
             self.values[self.target] = text
         if self.argument.lower() == self.variable:
             note(self.facts.numbers, text, self.lines.evidence(offset))
-        elif self.calls[-1:] == ["data"] and not self.argument:
+        elif self._is_in_data_call:
             self._read(text, offset)
         elif not self._path(text, offset):
-            is_title = any("title" in word.lower() for word in [*self.calls[-4:], self.argument, self.target])
-            if is_title and (title := read_title([text])).number:
+            self._title(text, offset)
+
+    def _title(self, text: str, offset: int) -> None:
+        """Takes add_title("Table 14.1"), and leaves footnote("Table 14.1")."""
+        if any("title" in word.lower() for word in [*self.calls[-4:], self.argument, self.target]):
+            title = read_title([text])
+            if title.number:
                 note(self.facts.titles, title.label, self.lines.evidence(offset))
 
     def _path(self, text: str, offset: int) -> bool:
         """Whether it names a file. It counts where the call that it is built for reads or writes."""
-        path, facts = PurePosixPath(file_name(text)), self.facts
-        suffix, is_output = path.suffix.lower(), OUTPUT_FILE.fullmatch(path.name)
-        if suffix not in (*DATA, ".r") and not is_output:
+        path = PurePosixPath(file_name(text))
+        if path.suffix.lower() not in (*DATA, ".r") and not OUTPUT_FILE.fullmatch(path.name):
             return False
         calls = (call for call in reversed(self.calls[-8:]) if call not in JOINS)
-        call, evidence = next(calls, ""), self.lines.evidence(offset)
-        is_read, is_written = READS.fullmatch(call) and suffix in DATA, WRITES.fullmatch(call) and suffix != ".r"
+        self._note_file(path, next(calls, ""), offset)
+        return True
+
+    def _note_file(self, path: PurePosixPath, call: str, offset: int) -> None:
+        facts, evidence = self.facts, self.lines.evidence(offset)
+        suffix = path.suffix.lower()
+        is_read = READS.fullmatch(call) and suffix in DATA
+        is_written = WRITES.fullmatch(call) and suffix != ".r"
         if UNKNOWN.search(path.name):
             if is_read or is_written:
                 note(facts.unresolved, path.name, evidence)
@@ -102,11 +129,11 @@ class _Reader:
             note(facts.macros, path.stem.upper(), evidence)
         elif is_read:
             self._read(path.stem, offset)
-        elif is_written and is_output:
-            note(facts.files, path.name, evidence)
         elif is_written:
-            note(facts.writes, path.stem.upper(), evidence)
-        return True
+            if OUTPUT_FILE.fullmatch(path.name):
+                note(facts.files, path.name, evidence)
+            else:
+                note(facts.writes, path.stem.upper(), evidence)
 
     def _read(self, name: str, offset: int) -> None:
         if name.upper() not in self.facts.writes and f"{name}.csv" not in self.facts.files:
@@ -118,4 +145,5 @@ def add_r_log(lines: Lines, facts: Facts) -> None:
         facts.software = f"R {version[1]}"
     # logrx lists them under a heading; R itself begins the line with the word.
     for found in re.finditer(r"^(Error|Warning)(?:s:\n[ \t]+(?=\S)|(?= in |: | messages?:))", lines.text, re.M):
-        (facts.errors if found[1] == "Error" else facts.warnings).append(lines.evidence(found.end()))
+        faults = facts.errors if found[1] == "Error" else facts.warnings
+        faults.append(lines.evidence(found.end()))

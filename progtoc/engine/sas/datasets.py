@@ -60,21 +60,29 @@ def _of_procedure(code: str) -> Iterator[tuple[str, str]]:
 
 
 def _tables(code: str) -> Iterator[str]:
-    """Those that follow FROM, JOIN, or a comma in a FROM clause, at any depth."""
-    clauses, last = ["select"], ""  # the clause that each open bracket has reached
+    """Those that follow FROM, JOIN, or a comma in a FROM clause, at any depth. Not b in SUBSTRING(a FROM b)."""
+    clauses = ["select"]  # the clause that each open bracket has reached
+    last = ""
     for token in SQL_WORD.findall(code.lower()):
-        if token == "(" and clauses[-1] == "connection":
-            clauses[-1:] = "from", "remote"  # its tables are another system's
-        elif token == "(":
-            clauses.append("remote" if clauses[-1] == "remote" else "")
-        elif token == ")":
-            clauses = clauses[:-1] or ["select"]
+        if token in ("(", ")"):
+            clauses = _past_bracket(token, clauses)
         elif clauses[-1] == "remote":
             continue
-        elif token in AFTER_TABLES or (token, last) == ("connection", "from"):
+        elif token in AFTER_TABLES or (last, token) == ("from", "connection"):
             clauses[-1] = token
-        elif token == "join" or (token == "from" and clauses[-1]):  # and not SUBSTRING(a FROM b)
+        elif token == "join" or (token == "from" and clauses[-1]):
             clauses[-1] = "from"
         elif clauses[-1] == "from" and last in ("from", "join", ","):
             yield token
         last = token
+
+
+def _past_bracket(bracket: str, clauses: list[str]) -> list[str]:
+    if bracket == ")":
+        del clauses[-1]
+        return clauses or ["select"]
+    if clauses[-1] == "connection":
+        clauses[-1:] = "from", "remote"  # its tables are another system's
+    else:
+        clauses.append("remote" if clauses[-1] == "remote" else "")
+    return clauses

@@ -1,6 +1,7 @@
 """The files that one SAS statement names."""
 
 import re
+from typing import NamedTuple
 
 from progtoc.engine.programs.facts import OUTPUT_FILE, file_name
 
@@ -17,15 +18,28 @@ SAS_OWN = re.compile(r"PRINT|LOG|STDOUT|STDERR|_\w+")  # filerefs that need no F
 DEFAULT_HTML = re.compile(r"sashtml\d*\.htm", re.I)
 SCRATCH = re.compile(r"(?:\(\s*work\s*\)|SAS_work|SAS Temporary Files).*\.(?:txt|dat|out|xml)$", re.I)
 
-Target = tuple[str, str]  # a fileref or nothing, and a path or the fileref's member
+
+class Target(NamedTuple):
+    fileref: str  # blank for a quoted path
+    name: str  # that path, or the fileref's member
 
 
 def written(word: str, statement: str) -> list[Target]:
     if word == "file":
-        found = [each for each in [FILE_STATEMENT.match(statement)] if each]
+        found = FILE_STATEMENT.match(statement)
+        targets = _targets(found) if found else []
+    elif WRITES.match(statement):
+        targets = [target for option in FILE_OPTION.finditer(statement) for target in _targets(option)]
     else:
-        found = list(FILE_OPTION.finditer(statement)) if WRITES.match(statement) else []
-    return [target for each in found for target in _targets(each) if not SAS_OWN.fullmatch(target[0])]
+        return []
+    return [target for target in targets if not SAS_OWN.fullmatch(target.fileref)]
+
+
+def _targets(found: re.Match[str]) -> list[Target]:
+    double_quoted, single_quoted, fileref, members = found.group(1, 2, 3, 4)
+    if not fileref:
+        return [Target("", double_quoted or single_quoted or "")]
+    return [Target(fileref.upper(), member.strip(" \n\"'")) for member in (members or "").split(",")]
 
 
 def included(arguments: str) -> list[Target]:
@@ -36,12 +50,6 @@ def included(arguments: str) -> list[Target]:
             break
         targets += _targets(found)
     return targets
-
-
-def _targets(found: re.Match[str]) -> list[Target]:
-    if not found[3]:
-        return [("", found[1] or found[2] or "")]
-    return [(found[3].upper(), member.strip(" \n\"'")) for member in (found[4] or "").split(",")]
 
 
 def is_output(path: str) -> bool:

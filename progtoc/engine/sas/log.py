@@ -85,6 +85,7 @@ class _Reader:
         self.filerefs += run.filerefs
 
     def read_echo(self, library: Mapping[str, Macro]) -> None:
+        """The program's code, as the log echoes it."""
         facts, echo = self.facts, Echo(self.log)
         code = Code(echo)
         is_traced = bool(self.printed or facts.traces_macros)
@@ -95,25 +96,37 @@ class _Reader:
 
         run = Run({**library, **code.macros}, self.variable, is_called)
         for event in run.events(code.open_code, list(facts.macros)):
-            macro = event.macro
-            if event.kind == "call":
-                is_told = event.name in facts.macros or (macro.name and facts.traces_macros)
-                if macro.lines is echo and not is_told:
-                    facts.macros[event.name] = echo.evidence(event.offset)
-                    if event.is_conditional and event.name not in known:
-                        facts.doubtful.add(event.name)
-                continue
-            is_told = macro.name in self.printed or (macro.lines is not echo and bool(self.printed))
-            is_noted = event.kind == "read" and macro.name and self.notes.tell_all
-            if not event.is_conditional and not is_noted and (event.kind == "number" or not is_told):
-                self._add(event, macro.lines.evidence(event.offset), is_in_place=not macro.name)
-            elif event.kind == "query" and not is_told and (name := self.notes.dataset(event.name)):
-                facts.maybe_read.add(name)
+            if event.kind != "call":
+                self._add_echoed(event, echo)
+            elif event.macro.lines is echo:
+                self._add_call(event, echo, known)
         self.filerefs += run.filerefs
         # What %include brings in is echoed with a plus sign, and is not the program's own.
         facts.defined = {
             name for name, macro in code.macros.items() if not INCLUDED.match(echo.evidence(macro.offset).text)
         }
+
+    def _add_call(self, event: Event, echo: Echo, known: set[str]) -> None:
+        facts = self.facts
+        would_be_traced = event.macro.name and facts.traces_macros
+        if event.name not in facts.macros and not would_be_traced:
+            facts.macros[event.name] = echo.evidence(event.offset)
+            if event.is_conditional and event.name not in known:
+                facts.doubtful.add(event.name)
+
+    def _add_echoed(self, event: Event, echo: Echo) -> None:
+        """Unless MPRINT or the notes have told already, or it may not have run."""
+        macro = event.macro
+        is_printed = macro.name in self.printed or (macro.lines is not echo and self.printed)
+        if is_printed and event.kind != "number":
+            return
+        if event.is_conditional:
+            if event.kind == "query" and (name := self.notes.dataset(event.name)):
+                self.facts.maybe_read.add(name)
+            return
+        is_noted = event.kind == "read" and macro.name and self.notes.tell_all
+        if not is_noted:
+            self._add(event, macro.lines.evidence(event.offset), is_in_place=not macro.name)
 
     def name_listings(self) -> None:
         """A fileref may be assigned in a macro and used outside it, or assigned anew before the same statement."""
@@ -127,21 +140,23 @@ class _Reader:
 
     def _add(self, event: Event, evidence: Evidence, is_in_place: bool) -> None:
         """What the code says, where the notes do not say better. A macro's body stands apart from where it ran."""
-        facts = self.facts
         if event.kind == "listing":
             note(self.listings, event.name, evidence)
-        if event.kind in ("listing", "unnamed"):  # any other file has its note
+        elif event.kind in (*READS, "write"):
+            self._add_dataset(event, evidence, is_in_place)
+        elif event.kind != "unnamed":  # such a file has its note
+            record(self.facts, event, evidence)
+
+    def _add_dataset(self, event: Event, evidence: Evidence, is_in_place: bool) -> None:
+        if is_unresolved(event):
+            if event.kind == "query":  # any other would have its note
+                record(self.facts, event, evidence)
             return
-        if event.kind in (*READS, "write"):
-            if is_unresolved(event):
-                if event.kind == "query":  # any other would have its note
-                    record(facts, event, evidence)
-                return
-            name = self.notes.dataset(event.name)
-            if not name or name in self.notes.read or (event.kind == "write" and self.notes.tell_all):
-                return
-            written = facts.writes.get(name)
-            if written and (event.kind == "write" or not is_in_place or written.line < evidence.line):
-                return
-            event = event._replace(name=name)
-        record(facts, event, evidence)
+        name = self.notes.dataset(event.name)
+        is_write = event.kind == "write"
+        if not name or name in self.notes.read or (is_write and self.notes.tell_all):
+            return
+        written = self.facts.writes.get(name)
+        is_read_first = written and not is_write and is_in_place and evidence.line <= written.line
+        if not written or is_read_first:
+            record(self.facts, event._replace(name=name), evidence)

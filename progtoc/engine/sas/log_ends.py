@@ -29,7 +29,8 @@ def why_cut_off(log: LogText, program: str) -> str:
     text, lines = log.text, program.split("\n")
     if _lacks_start(text[:END], lines):
         return "begins in the middle of its program"
-    if CLOSING in (tail := text[-END:].rstrip()):
+    tail = text[-END:].rstrip()
+    if CLOSING in tail:
         return ""
     since = tail[max(tail.rfind(STEP_END), 0) :]
     if _ends_in_statement(since, program):
@@ -73,7 +74,7 @@ def _ends_in_step(since: str, program: str) -> bool:
     if STEP_NOTE.search(since):
         return "nostimer" not in since.lower()
     # A wrapped MPRINT line goes on with no sign, so only a statement's first line is in sight.
-    lines = (found[1] + ";" * found[0].startswith("MPRINT") for found in CODE_LINE.finditer(since))
+    lines = (f"{found[1]};" if found[0].startswith("MPRINT") else found[1] for found in CODE_LINE.finditer(since))
     code = "\n".join(lines)
     words = BOUNDARY.findall(bare(code))
     is_open = bool(words) and words[-1].lower() in ("data", "proc")
@@ -83,9 +84,10 @@ def _ends_in_step(since: str, program: str) -> bool:
 
 def _ends_in_message(line: str, program: str) -> bool:
     """`line` has no line end. A whole log loses that when it is pasted, and may end with the program's own %put."""
-    return (
-        bool(MESSAGE.match(line)) and not WHOLE.search(line.rstrip()) and not (line[0] != " " and line[:10] in program)
-    )
+    if not MESSAGE.match(line) or WHOLE.search(line.rstrip()):
+        return False
+    is_put_by_program = not line.startswith(" ") and line[:10] in program
+    return not is_put_by_program
 
 
 def _key(line: str) -> str:

@@ -33,12 +33,15 @@ class LogText(Lines):
 
     def __init__(self, file: str, text: str):
         text = "\n" + text + "\n"
-        parts, end = [], 0
-        self._cuts, self._lines_cut, length = [0], [0], 0
+        parts = []
+        end = length = 0
+        self._cuts = [0]  # where each header stood, in the text that is left
+        self._lines_cut = [0]  # how many lines are gone by then
         for start in _header_starts(text):
             if start >= end and (header := HEADER.match(text, start)):
                 parts.append(text[end:start])
-                length, end = length + start - end, header.end()
+                length += start - end
+                end = header.end()
                 self._cuts.append(length)
                 self._lines_cut.append(self._lines_cut[-1] + header[0].count("\n"))
         whole = "".join([*parts, text[end:]])
@@ -49,11 +52,8 @@ class LogText(Lines):
         super().__init__(file, whole[self._start :])
 
     def number(self, offset: int) -> int:
-        return (
-            super().number(offset)
-            + self._lines_before
-            + self._lines_cut[bisect_right(self._cuts, offset + self._start) - 1]
-        )
+        last_cut = bisect_right(self._cuts, offset + self._start) - 1
+        return super().number(offset) + self._lines_before + self._lines_cut[last_cut]
 
     def message(self, found: re.Match[str]) -> Evidence:
         """Of a match that begins with its line end."""
@@ -91,7 +91,8 @@ class LogText(Lines):
         lines = message.split("\n")
         if len(lines) == 1:
             return message.strip()
-        longest, indent = max(map(len, lines[:-1])), 0 if message.startswith("M") else message.find(":") + 2
+        longest = max(map(len, lines[:-1]))
+        indent = 0 if message.startswith("M") else message.find(":") + 2  # MPRINT and MLOGIC do not indent
         joined = lines[0].strip()
         for line, following in pairwise(lines):
             is_cut = following[indent : indent + 1] != " " and self.is_cut(line, following.lstrip(), longest)
@@ -114,10 +115,13 @@ class Echo(Lines):
 
 def _words_joined(log: LogText) -> str:
     """The rest of an echoed line that was cut in a word is moved up, and leaves a blank line."""
-    text, parts, end, blanks = log.text, [], 0, 0
+    text = log.text
+    parts = []
+    end = blanks = 0
     for found in GOES_ON.finditer(text):
         start = text.rfind("\n", 0, found.start())
-        number, line = text[start : found.start()].strip(), text[text.rfind("\n", 0, start) + 1 : start]
+        number = text[start : found.start()].strip()
+        line = text[text.rfind("\n", 0, start) + 1 : start]
         if number.isdigit() and line.startswith(number) and log.is_cut(line, found[1], 0):
             if start > end:
                 parts += ["\n" * blanks, text[end:start]]

@@ -2,11 +2,12 @@
 
 import re
 
-from progtoc.engine.programs.facts import TEMPORARY, Facts, file_name, note
+from progtoc.engine.programs.facts import TEMPORARY, Facts, Found, file_name, note
 from progtoc.engine.sas.files import is_output
 from progtoc.engine.sas.log_text import LogText
 
 REST = r"[^\n]*+(?:\n +[^\s][^\n]*+)*+"
+# A note with its wrapped lines: "NOTE: The data set ADAM.ADSL has ...", but none on WORK or on a step's time.
 NOTE = re.compile(rf"\nNOTE: (?!DATA statement|PROCEDURE [A-Z]+ used|[^\n]* WORK\.(?<!as WORK\.)){REST}")
 FAULT = re.compile(
     rf"\n(?=[EFWA])(?:(?P<error>ERROR|FEHLER|ERREUR|ERRORE)|WARNING|WARNUNG|AVERTISSEMENT)(?: \d+-\d+)? ?:{REST}"
@@ -56,8 +57,9 @@ def read_faults(log: LogText, facts: Facts) -> set[str]:
     """Returns the datasets and macros that SAS could not find."""
     absent = set()
     for found in FAULT.finditer(log.text):
-        (facts.errors if found["error"] else facts.warnings).append(log.message(found))
-        absent |= {(a or b).upper() for a, b in ABSENT.findall("".join(found[0].split()))}
+        faults = facts.errors if found["error"] else facts.warnings
+        faults.append(log.message(found))
+        absent |= {(dataset or macro).upper() for dataset, macro in ABSENT.findall("".join(found[0].split()))}
     return absent
 
 
@@ -79,13 +81,13 @@ class Notes:
             self._read_filerefs()
         self.read = set(facts.reads)
         has_notes = "\nNOTE: The data set" in log.text or "\nNOTE: There were" in log.text
-        self.tell_all = has_notes and not any(each.search(log.text) for each in NOTES_OFF)  # of DATA steps
+        self.tell_all = has_notes and not any(option.search(log.text) for option in NOTES_OFF)  # of DATA steps
 
     def dataset(self, name: str) -> str:
         """Under its library's first libref; blank if it is temporary."""
         library, _, member = name.rpartition(".")
         if "&" in library:  # what the notes say of that name is all there is to go by
-            noted = (each for each in [*self.facts.writes, *self.facts.reads] if each.endswith(f".{member}"))
+            noted = (known for known in [*self.facts.writes, *self.facts.reads] if known.endswith(f".{member}"))
             return next(noted, "" if re.search(rf"WORK\.{re.escape(member)}\b", self.log.text) else name)
         library = self._same.get(library, library)
         return "" if library in TEMPORARY else f"{library}.{member}"
@@ -97,28 +99,41 @@ class Notes:
                 note(self.facts.files, workbook, self.facts.writes.pop(name))
 
     def _read(self, found: re.Match[str]) -> None:
-        log, facts, squeezed = self.log, self.facts, "".join(found[0].split())
-        if named := READ.match(squeezed) or WRITTEN.match(squeezed):
-            name = self.dataset(".".join(filter(None, named.groups())).upper())
-            names = facts.reads if named.re is READ else facts.writes
-            if name and name not in names and name not in facts.writes:
-                names[name] = log.message(found)
+        squeezed = "".join(found[0].split())
+        if named := READ.match(squeezed):
+            self._add_dataset(named, self.facts.reads, found)
+        elif named := WRITTEN.match(squeezed):
+            self._add_dataset(named, self.facts.writes, found)
         elif signed := SIGNED.match(squeezed):
-            if signed[1] not in facts.mentioned:
-                facts.mentioned[signed[1]] = log.message(found)
+            if signed[1] not in self.facts.mentioned:
+                self.facts.mentioned[signed[1]] = self.log.message(found)
         elif same := SAME_LIBRARY.match(squeezed):
-            self._same[same[1]], self._just_same = self._same.get(same[2], same[2]), same[1]
+            second, first = same.groups()
+            self._same[second] = self._same.get(first, first)
+            self._just_same = second
         elif assigned := ASSIGNED.match(squeezed):
-            if assigned[1] != self._just_same:
-                self._same.pop(assigned[1], None)
-            self._just_same = ""
-            if workbook := WORKBOOK.match(log.unwrapped(found[0][1:])):
-                self._workbooks[workbook[1]] = file_name(workbook[2])
-        elif "rit" in squeezed or "printed" in squeezed or squeezed.startswith('NOTE:"'):
-            written = FILE.match(log.unwrapped(found[0][1:]))
-            if written and is_output(written[1]):
-                note(facts.files, file_name(written[1]), log.message(found))
-            self._writes_to_filerefs |= "writtentothefile" in squeezed and not squeezed.startswith("NOTE:0")
+            self._assign(assigned[1], found)
+        elif "rit" in squeezed or "printed" in squeezed or squeezed.startswith('NOTE:"'):  # "Writing", "written"
+            self._add_file(squeezed, found)
+
+    def _add_dataset(self, named: re.Match[str], datasets: Found, found: re.Match[str]) -> None:
+        name = self.dataset(".".join(filter(None, named.groups())).upper())
+        if name and name not in datasets and name not in self.facts.writes:
+            datasets[name] = self.log.message(found)
+
+    def _assign(self, libref: str, found: re.Match[str]) -> None:
+        if libref != self._just_same:
+            self._same.pop(libref, None)
+        self._just_same = ""
+        if workbook := WORKBOOK.match(self.log.unwrapped(found[0][1:])):
+            self._workbooks[workbook[1]] = file_name(workbook[2])
+
+    def _add_file(self, squeezed: str, found: re.Match[str]) -> None:
+        written = FILE.match(self.log.unwrapped(found[0][1:]))
+        if written and is_output(written[1]):
+            note(self.facts.files, file_name(written[1]), self.log.message(found))
+        if "writtentothefile" in squeezed and not squeezed.startswith("NOTE:0"):
+            self._writes_to_filerefs = True
 
     def _read_filerefs(self) -> None:
         """The note that counts a FILE statement's records names only its fileref. An earlier one has the path."""

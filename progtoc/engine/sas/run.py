@@ -38,7 +38,10 @@ class Run:
         is_called: Callable[[Step], bool] = lambda step: True,
         code_at: Callable[[str], Code | None] | None = None,  # without it, %include is passed over
     ):
-        self.macros, self.variable, self.is_called, self.code_at = macros, table_variable.upper(), is_called, code_at
+        self.macros = macros
+        self.variable = table_variable.upper()
+        self.is_called = is_called
+        self.code_at = code_at
         self.filerefs: list[tuple[str, str]] = []  # each with every path that it was given
         self.included: dict[Lines, None] = {}
         self._including: list[Lines] = []
@@ -65,7 +68,8 @@ class Run:
         self._steps += len(macro.steps)
         for step in macro.steps:
             if step.word == "%":
-                yield from self._call(macro, step) if self.is_called(step) else ()
+                if self.is_called(step):
+                    yield from self._call(macro, step)
                 continue
             if step.word == "%include":
                 yield from self._include(macro, step)
@@ -85,7 +89,8 @@ class Run:
         if number := _number(given.get(self.variable, "")):
             yield Event("number", number, caller, step.offset, step.is_conditional)
         is_endless = step.name in self._running or len(self._running) > DEEPEST
-        if macro and not is_endless and (self._steps < MOST_STEPS or step.name not in self._followed):
+        is_affordable = self._steps < MOST_STEPS or step.name not in self._followed
+        if macro and not is_endless and is_affordable:
             hidden = {name: self._values.get(name, f"&{name}.") for name in given}
             self._values |= given
             self._steps += 1 + len(self._values) // 50  # each call keeps a copy of them
@@ -106,7 +111,8 @@ class Run:
                 continue
             lines = code.open_code.lines
             if lines not in self._including and (self._steps < MOST_STEPS or lines not in self.included):
-                self.included[lines], self.macros = None, {**self.macros, **code.macros}
+                self.included[lines] = None
+                self.macros = {**self.macros, **code.macros}
                 self._including.append(lines)
                 yield from self._follow(code.open_code)
                 self._including.pop()
@@ -152,20 +158,23 @@ class Run:
             self._written |= self._writing
             self._writing = set()
         if word == "title":
-            title = read_title([" ".join(a or b for a, b in re.findall(QUOTED, text))])
-            if title.number and not title.text.startswith("&"):  # as in "Table 14.&n"
-                yield "title", title.label
+            if label := _title_label(text):
+                yield "title", label
         elif word == "filename":
-            if named := FILEREF.match(text):
-                fileref, path = named[1].upper(), named[2] or named[3] or ""  # blank for TEMP and other devices
-                self._values[f"FILEREF {fileref}"] = path
-                self.filerefs.append((fileref, path))
+            self._assign_fileref(text)
         elif word in ("ods", "file", "proc"):
             yield from self._files(word, text)
         if word == "proc" and GRAPHS.match(text):
             yield "draw", ""
         if "." in text and word not in ("title", "filename", "ods", "file"):
             yield from self._datasets(word, text)
+
+    def _assign_fileref(self, statement: str) -> None:
+        if named := FILEREF.match(statement):
+            fileref = named[1].upper()
+            path = named[2] or named[3] or ""  # blank for TEMP and other devices
+            self._values[f"FILEREF {fileref}"] = path
+            self.filerefs.append((fileref, path))
 
     def _files(self, word: str, text: str) -> Iterator[tuple[str, str]]:
         for fileref, member in written(word, text):
@@ -184,6 +193,12 @@ class Run:
                 self._writing.add(name)
             if kind == "write" or name not in self._written:
                 yield kind, name
+
+
+def _title_label(statement: str) -> str:
+    """Takes "Table 14.1", and leaves "Table 14.&n"."""
+    title = read_title([" ".join(double or single for double, single in re.findall(QUOTED, statement))])
+    return title.label if title.number and not title.text.startswith("&") else ""
 
 
 def _number(value: str) -> str:
@@ -219,7 +234,8 @@ def read_sas_source(
     for event in run.events(code.open_code):
         # A library's macro has branches for other programs.
         is_own = not event.macro.name or event.macro.lines is lines or event.macro.lines not in shared
-        if event.kind != "listing" and (is_own or not (event.is_conditional or event.kind == "call")):
+        is_certain = not event.is_conditional and event.kind != "call"
+        if event.kind != "listing" and (is_own or is_certain):
             record(facts, event, event.macro.lines.evidence(event.offset))
     facts.defined, facts.included = set(code.macros), list(run.included)
     return facts

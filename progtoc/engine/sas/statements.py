@@ -15,10 +15,12 @@ TELLING = (
     r"|(?:if|else)\b[^;]*?\b(?:set|file)\b"
 )
 PASSED_OVER = rf"\s++|{COMMENT}|%?\*[^;]*+;|%(?i:put|local|global)\b[^;%/]*+;|(?!(?i:{TELLING}))(?:{PIECE})*+;"
+# The next statement that may tell something: "set adam.adsl;", but not "x = 1;" or "set scratch;".
 STATEMENT = re.compile(rf"""(?:{PASSED_OVER})*+((?:%['"]?|{PIECE})*+)(?:;|\Z)""", re.S)
 ASIDE = re.compile(
     rf"""%['"]|{COMMENT}|{STRING}|%(?i:nrstr)\([^()]*(?:\([^()]*\)[^()]*)*\)|\n(?<=\)\n)\s*+%?\*[^;]*\Z""", re.S
 )
+DATA_LINES_END = {"cards": ";", "datalines": ";", "cards4": ";;;;", "datalines4": ";;;;"}
 
 
 def statements(code: str) -> Iterator[tuple[int, str]]:
@@ -26,15 +28,19 @@ def statements(code: str) -> Iterator[tuple[int, str]]:
     position = 0
     while position < len(code) and (found := STATEMENT.match(code, position)):
         text, position = found[1], found.end()
-        if len(text) < 20 and (word := text.rstrip().lower()) in ("cards", "datalines", "cards4", "datalines4"):
-            end = code.find(";;;;" if word[-1] == "4" else ";", position)
+        if len(text) < 20 and (terminator := DATA_LINES_END.get(text.rstrip().lower())):
+            end = code.find(terminator, position)
             position = len(code) if end < 0 else end
         else:
             yield found.start(1), text
 
 
 def without_comments(text: str) -> str:
-    return ASIDE.sub(lambda found: found[0] if found[0][0] in "'\"" else blank(found), text) if "*" in text else text
+    return ASIDE.sub(_blank_unless_string, text) if "*" in text else text
+
+
+def _blank_unless_string(found: re.Match[str]) -> str:
+    return found[0] if found[0].startswith(("'", '"')) else blank(found)
 
 
 def bare(text: str) -> str:

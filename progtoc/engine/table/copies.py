@@ -19,40 +19,38 @@ def write_copies(programs: list[Program], folder: Path, findings: Findings) -> N
     taken: set[str] = set()
     for program in programs:
         name = program.source.name.rpartition("/")[2]
+        is_allowed = re.fullmatch(r"[a-z0-9-]{1,60}\.txt", name)
         stem = (
-            name[:-4]
-            if re.fullmatch(r"[a-z0-9-]{1,60}\.txt", name)
-            else f"{slug(program.stem, 'program')}-{program.language.lower()}"
+            name.removesuffix(".txt") if is_allowed else f"{slug(program.stem, 'program')}-{program.language.lower()}"
         )
-        program.copy = next(
-            each for n in range(1, len(taken) + 2) if (each := f"{stem}{f'-{n}' * (n > 1)}.txt") not in taken
-        )
+        program.copy = _free_name(stem, taken)
         taken.add(program.copy)
         if program.copy != name:
-            findings.note(
-                "progtoc.renamed",
-                "Copies have names that eCTD allows",
-                items=[f"{program.source.name} is {program.copy}"],
-            )
+            item = f"{program.source.name} is {program.copy}"
+            findings.note("progtoc.renamed", "Copies have names that eCTD allows", items=[item])
         program.size = (folder / program.copy).write_bytes(_ascii(program, findings))
 
 
-def _ascii(program: Program, findings: Findings) -> bytes:
-    def replaced(char: str) -> str:
-        return OPERATORS.get(char) or NOT_ASCII.sub("", anyascii(char))
+def _free_name(stem: str, taken: set[str]) -> str:
+    name, number = f"{stem}.txt", 1
+    while name in taken:
+        number += 1
+        name = f"{stem}-{number}.txt"
+    return name
 
-    text = program.lines.text
-    if changes := [
-        f"line {program.lines.number(found.start())}: U+{ord(found[0]):04X} "
-        f"{found[0] if found[0].isprintable() else ''} to “{replaced(found[0])}”"
-        for found in NOT_ASCII.finditer(text)
-    ]:
+
+def _ascii(program: Program, findings: Findings) -> bytes:
+    changes = []
+    for found in NOT_ASCII.finditer(program.lines.text):
+        char, line = found[0], program.lines.number(found.start())
+        shown = char if char.isprintable() else ""
+        changes.append(f"line {line}: U+{ord(char):04X} {shown} to “{_replaced(char)}”")
+    if changes:
+        message = "Its copy has ASCII in place of other characters"
         remedy = "Check that none of them changes what the program does."
-        findings.warning(
-            "progtoc.not-ascii",
-            "Its copy has ASCII in place of other characters",
-            program.source.location,
-            remedy,
-            changes,
-        )
-    return NOT_ASCII.sub(lambda found: replaced(found[0]), program.text).encode("ascii")
+        findings.warning("progtoc.not-ascii", message, program.source.location, remedy, changes)
+    return NOT_ASCII.sub(lambda found: _replaced(found[0]), program.text).encode("ascii")
+
+
+def _replaced(char: str) -> str:
+    return OPERATORS.get(char) or NOT_ASCII.sub("", anyascii(char))

@@ -9,7 +9,7 @@ from datetime import UTC, datetime
 from progtoc.engine.options import Options
 from progtoc.engine.programs.facts import Evidence, Found
 from progtoc.engine.programs.files import Program
-from progtoc.engine.table.outputs import outputs_of
+from progtoc.engine.table.outputs import Made, outputs_of
 from submissions.engine.findings import Findings
 from submissions.engine.runs import Source
 from submissions.engine.text import slug
@@ -45,7 +45,9 @@ class Row:
     def read_from(self) -> str:
         if self.is_cut_off:
             return PARTIAL
-        return "" if self.kind == "Macro" and not self.output else "Log" if self.is_from_log else "Source"
+        if self.kind == "Macro" and not self.output:
+            return ""
+        return "Log" if self.is_from_log else "Source"
 
     def cells(self, options: Options) -> dict[str, str]:
         cells = {
@@ -59,67 +61,64 @@ class Row:
             "Location": f"{FOLDER.format(study=slug(options.study_id or options.study))}/{self.program}",
             "Read From": self.read_from,
         }
-        return (
-            cells
-            | ({"Modified (UTC)": self.modified} if options.modified else {})
-            | ({"Software": self.software} if options.software else {})
-        )
+        if options.modified:
+            cells["Modified (UTC)"] = self.modified
+        if options.software:
+            cells["Software"] = self.software
+        return cells
 
 
 def rows_of(programs: list[Program], macros: dict[Program, Found], options: Options, findings: Findings) -> list[Row]:
-    rows = []
+    rows = [
+        _row(program, made, macros.get(program, {}), options) for program in programs for made in outputs_of(program)
+    ]
+    for row in rows:
+        if not row.output and row.kind != "Macro":
+            message = "Programs have no output that could be found"
+            remedy = "Name it in the table, or check the log."
+            findings.warning("progtoc.no-output", message, remedy=remedy, items=[row.source])
+    _report_written_twice(rows, findings)
+    if lost := set(options.edits) - {row.key for row in rows}:
+        message = "Edits are of rows that are no longer found"
+        findings.warning("progtoc.edit-lost", message, remedy="Undo them, or make them again.", items=sorted(lost))
+    return rows
+
+
+def _row(program: Program, made: Made, macros: Found, options: Options) -> Row:
+    key = f"{program.source.name}: {made.name}"
+    edit = options.edits.get(key, {})
+    time = program.source.modified
+    return Row(
+        key=key,
+        program=program.copy,
+        source=program.source.name,
+        language=program.language,
+        kind=edit.get("kind", made.kind),
+        output=edit.get("output", made.name),
+        dataset=made.dataset,
+        made=made.evidence,
+        inputs=program.facts.inputs,
+        macros=macros,
+        kilobytes=math.ceil(program.size / 1024),
+        log=program.log.name if program.log else "",
+        is_from_log=program.is_from_log,
+        modified=f"{datetime.fromtimestamp(time, UTC):%Y-%m-%d %H:%M}" if time else "",
+        software=program.facts.software,
+        is_cut_off=program.facts.is_cut_off,
+    )
+
+
+def _report_written_twice(rows: list[Row], findings: Findings) -> None:
     writers: dict[str, dict[str, str]] = defaultdict(dict)  # each with the file that shows it
-    for program in programs:
-        name, time = program.source.name, program.source.modified
-        for made in outputs_of(program):
-            key = f"{name}: {made.name}"
-            edit = options.edits.get(key, {})
-            row = Row(
-                key,
-                program.copy,
-                name,
-                program.language,
-                edit.get("kind", made.kind),
-                edit.get("output", made.name),
-                made.dataset,
-                made.evidence,
-                program.facts.inputs,
-                macros.get(program, {}),
-                math.ceil(program.size / 1024),
-                program.log.name if program.log else "",
-                program.is_from_log,
-                f"{datetime.fromtimestamp(time, UTC):%Y-%m-%d %H:%M}" if time else "",
-                program.facts.software,
-                program.facts.is_cut_off,
-            )
-            rows.append(row)
-            if row.output:
-                writers[made.dataset or row.output.removeprefix("Create ")][name] = (
-                    made.evidence.file if made.evidence else name
-                )
-            elif row.kind != "Macro":
-                message, remedy = (
-                    "Programs have no output that could be found",
-                    "Name it in the table, or check the log.",
-                )
-                findings.warning("progtoc.no-output", message, remedy=remedy, items=[name])
+    for row in rows:
+        if row.output:
+            output = row.dataset or row.output.removeprefix("Create ")
+            writers[output][row.source] = row.made.file if row.made else row.source
     for output, files in writers.items():
         names = [name for name, file in files.items() if file == name or file not in files]  # not one that includes it
         if len(names) > 1:
-            findings.warning(
-                "progtoc.output-twice",
-                f"{output} is written by more than one program",
-                remedy="Submit the one that made it.",
-                items=names,
-            )
-    if lost := set(options.edits) - {row.key for row in rows}:
-        findings.warning(
-            "progtoc.edit-lost",
-            "Edits are of rows that are no longer found",
-            remedy="Undo them, or make them again.",
-            items=sorted(lost),
-        )
-    return rows
+            message = f"{output} is written by more than one program"
+            findings.warning("progtoc.output-twice", message, remedy="Submit the one that made it.", items=names)
 
 
 def dataset_links(rows: list[Row], datasets: list[Source] | None, findings: Findings) -> dict[str, str]:
@@ -127,21 +126,28 @@ def dataset_links(rows: list[Row], datasets: list[Source] | None, findings: Find
     read = {name for row in rows for name in row.inputs}
     if datasets is None:
         findings.note("progtoc.no-datasets", "No datasets were given, so the links to them go by their names alone.")
-        paths = {name: "" for name in read | {row.dataset for row in rows} if STANDARD_NAME.fullmatch(name)}
+        named = read | {row.dataset for row in rows}
+        paths = dict.fromkeys(filter(STANDARD_NAME.fullmatch, named), "")
     else:
-        files = (each for each in datasets if each.dataset or each.name.lower().endswith(DATASET_SUFFIXES))
-        paths = {
-            each.dataset or each.name.rpartition("/")[2].partition(".")[0].upper(): str(each.path).lower()
-            for each in files
-        }
+        paths = _paths_by_name(datasets)
         if absent := sorted(read - set(paths)):
             message = "Datasets are read, and are not among those submitted"
-            findings.warning(
-                "progtoc.dataset-not-submitted",
-                message,
-                remedy="Add them, or explain them in the reviewer's guide.",
-                items=absent,
-            )
-    made = {row.dataset for row in rows if row.kind == "ADaM" and not STANDARD_NAME.fullmatch(row.dataset)}
-    adam = made | {name for name, path in paths.items() if name.startswith("AD") or IN_ADAM_FOLDER.search(path)}
+            remedy = "Add them, or explain them in the reviewer's guide."
+            findings.warning("progtoc.dataset-not-submitted", message, remedy=remedy, items=absent)
+    adam = _adam_datasets(rows, paths)
     return {name: f"{ADAM if name in adam else SDTM}/{name.lower()}.xpt" for name in paths}
+
+
+def _paths_by_name(datasets: list[Source]) -> dict[str, str]:
+    paths = {}
+    for source in datasets:
+        if source.dataset or source.name.lower().endswith(DATASET_SUFFIXES):
+            stem = source.name.rpartition("/")[2].partition(".")[0]
+            paths[source.dataset or stem.upper()] = str(source.path).lower()
+    return paths
+
+
+def _adam_datasets(rows: list[Row], paths: dict[str, str]) -> set[str]:
+    """Takes ADSL, a file in adam/, and an EFFICACY that a program makes. Leaves DM, even if a program makes it."""
+    made = {row.dataset for row in rows if row.kind == "ADaM" and not STANDARD_NAME.fullmatch(row.dataset)}
+    return made | {name for name, path in paths.items() if name.startswith("AD") or IN_ADAM_FOLDER.search(path)}

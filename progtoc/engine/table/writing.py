@@ -38,9 +38,11 @@ def write_table(
         "Input Dataset": datasets,
         "Global Macro Used": macros,
     }
-    _write_pdf(cells, links, options, pdf := out / "programs/program-toc.pdf", findings)
+    pdf = out / "programs/program-toc.pdf"
+    _write_pdf(cells, links, options, pdf, findings)
     sheet: list[list[Cell]] = [list(cells[0])]
-    sheet += ([int(text) if name == "Size (KB)" else text for name, text in own.items()] for own in cells)
+    for row_cells in cells:
+        sheet.append([int(text) if heading == "Size (KB)" else text for heading, text in row_cells.items()])
     write_workbook(out / "program-toc.xlsx", {"Programs": sheet, "Evidence": _evidence(rows)})
     (out / "program-toc.csv").write_bytes(csv_bytes(sheet))
     (out / ROWS_FILE).parent.mkdir(exist_ok=True)
@@ -57,27 +59,32 @@ def _write_pdf(
     cells: list[dict[str, str]], links: dict[str, dict[str, str]], options: Options, path: Path, findings: Findings
 ) -> None:
     headings = list(cells[0])
-    rows = [[_broken(name, text) for name, text in own.items()] for own in cells]
-    footnotes = [text for word, text in FOOTNOTES.items() if any(own["Read From"] == word for own in cells)]
+    rows = [[_broken(heading, text) for heading, text in row.items()] for row in cells]
+    read_from = {row["Read From"] for row in cells}
+    footnotes = [text for word, text in FOOTNOTES.items() if word in read_from]
     table = ReportTable(TITLE, headings, rows, [headings.index("Size (KB)")], footnotes, links=links)
-    corner = [
-        f"{label}: {text}"
-        for label, text in [("Sponsor", options.sponsor), ("Study", options.study), ("Version", options.version)]
-        if text
-    ]
+    details = {"Sponsor": options.sponsor, "Study": options.study, "Version": options.version}
+    corner = [f"{label}: {text}" for label, text in details.items() if text]
     bundle = Bundle([TITLE, *corner], Paper(options.paper), Fonts(), options.study, findings)
     write_report([table], bundle, corner, path)
     bundle.fonts.report(findings)
+    _read_links_back(path, _link_targets(headings, rows, links))
+
+
+def _link_targets(headings: list[str], rows: list[list[str]], links: dict[str, dict[str, str]]) -> set[str]:
+    targets = set()
+    for row in rows:
+        for heading, text in zip(headings, row, strict=True):
+            names = (line.removesuffix(",") for line in text.split("\n"))
+            targets |= {links[heading][name] for name in names if name in links.get(heading, ())}
+    return targets
+
+
+def _read_links_back(path: Path, meant: set[str]) -> None:
     with pikepdf.open(path) as pdf:
         printed = {linked_file(link) for _, link in Destinations(pdf).links()} - {""}
-    lines = (
-        (name, line.removesuffix(","))
-        for row in rows
-        for name, text in zip(headings, row, strict=True)
-        for line in text.split("\n")
-    )
-    meant = {links[name][line] for name, line in lines if line in links.get(name, ())}
-    if printed != meant or not all((path.parent / target).exists() for target in printed if "/" not in target):
+    programs = [path.parent / target for target in printed if "/" not in target]
+    if printed != meant or not all(program.exists() for program in programs):
         raise failed_read_back(path, "its links do not lead to the programs")
 
 
@@ -93,7 +100,6 @@ def _evidence(rows: list[Row]) -> list[list[Cell]]:
     for row in rows:
         made = {row.output: row.made} if row.made else {}
         for what, found in ("Output", made), ("Input", row.inputs), ("Macro", row.macros):
-            entries |= {
-                (row.program, what, name, each.file, each.line, each.text): None for name, each in found.items()
-            }
+            for name, evidence in found.items():
+                entries[row.program, what, name, evidence.file, evidence.line, evidence.text] = None
     return [["Program Name", "Entry", "Name", "File", "Line", "Text"], *map(list, entries)]
