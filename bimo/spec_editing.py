@@ -2,7 +2,8 @@
 
 import hashlib
 import json
-from typing import Any
+
+from django.contrib.auth.models import User
 
 from bimo import uses
 from bimo.engine.clinsite.counts import count_all
@@ -34,6 +35,11 @@ def digest(row: SpecRow, sheet: str) -> str:
     return hashlib.sha256(json.dumps([row[column] for column in SHEETS[sheet]]).encode()).hexdigest()[:16]
 
 
+def name_of(row: SpecRow, sheet: str) -> str:
+    """A row goes by its first cell."""
+    return row[SHEETS[sheet][0]]
+
+
 def with_populations(study: EngineStudy) -> EngineStudy:
     if "SAFPOP" not in study.subjects:
         add_subject_facts(study, "SAFPOP" in count_all(study))
@@ -62,13 +68,14 @@ def edited(study: EngineStudy, sheet: str, old: SpecRow | None, new: SpecRow | N
 def _position(rows: list[SpecRow], shown: SpecRow) -> int:
     """A listing is shown with its defaults filled in, so it is found by its cells' places."""
     places = [row.places for row in rows]
-    return places.index(shown.places) if shown.places and places.count(shown.places) == 1 else rows.index(shown)
+    if shown.places and places.count(shown.places) == 1:
+        return places.index(shown.places)
+    return rows.index(shown)
 
 
 def _with_note(rows: list[SpecRow], old: SpecRow | None, new: SpecRow | None) -> list[SpecRow]:
     """The other variables stay with their defaults, and so does a note that was left as it was shown."""
-    name = meaning_of((old or new or SpecRow({}))["Variable Name"])
-    written = [row for row in rows if meaning_of(row["Variable Name"]) == name]
+    written = _rows_of_variable(rows, old or new or SpecRow({}))
     others = [row for row in rows if row not in written]
     if new is None:
         return others
@@ -77,6 +84,11 @@ def _with_note(rows: list[SpecRow], old: SpecRow | None, new: SpecRow | None) ->
         new = SpecRow(new.cells | {"Programming Note": note}, new.places)
     others.insert(rows.index(written[0]) if written else len(others), new)
     return others
+
+
+def _rows_of_variable(rows: list[SpecRow], shown: SpecRow) -> list[SpecRow]:
+    variable = meaning_of(shown["Variable Name"])
+    return [row for row in rows if meaning_of(row["Variable Name"]) == variable]
 
 
 def from_form(cells: dict[str, str], sheet: str) -> SpecRow:
@@ -90,15 +102,23 @@ def try_row(study: EngineStudy, sheet: str, row: SpecRow) -> list[Finding]:
     """What a build would say of the row. `study` has the spec that holds it."""
     with_populations(study)
     if sheet == "Clinsite":
-        rule = study.rule(variable := meaning_of(row["Variable Name"]))
-        if rule and rule.note.variable:
-            study.constant(variable) if rule.note.dataset == "TS" else study.by_subject(variable)
+        _try_variable(study, meaning_of(row["Variable Name"]))
     elif sheet == "Endpoints":
         derive(Endpoint(row), study)
     elif sheet == "Listings":
         numbered_rows(study.spec[sheet], study.findings)
         prepare(Planned(row, is_default=False), study, study.sites[:1], Paper().room, Fonts())
     return [finding for finding in study.findings.all() if finding.location.file == FORM]
+
+
+def _try_variable(study: EngineStudy, variable: str) -> None:
+    rule = study.rule(variable)
+    if not rule or not rule.note.variable:
+        return
+    if rule.note.dataset == "TS":
+        study.constant(variable)
+    else:
+        study.by_subject(variable)
 
 
 def _has_list_of_tables_in_force(study: Study) -> bool:
@@ -116,16 +136,11 @@ def unread_parts(findings: Findings) -> list[str]:
     ]
 
 
-def save_spec(study: Study, user: Any, spec: Spec, sheet: str, old: SpecRow | None, new: SpecRow | None) -> None:
+def save_spec(study: Study, user: User, spec: Spec, sheet: str, old: SpecRow | None, new: SpecRow | None) -> None:
     sheets = spec_sheets(spec)
     if sheet != "Listings" and _has_list_of_tables_in_force(study):
         del sheets["Listings"]  # a copy would outlast the list
     save_edited(study, user, uses.SPEC.key, "bimo-spec.xlsx", workbook_bytes(sheets))
-    subject = f"{sheet}: {(new or old or SpecRow({}))[SHEETS[sheet][0]]}"
-    audit.record(
-        user,
-        study,
-        "Edited the BIMO spec",
-        subject,
-        audit.differences(old.cells if old else {}, new.cells if new else {}),
-    )
+    name = name_of(new or old or SpecRow({}), sheet)
+    changes = audit.differences(old.cells if old else {}, new.cells if new else {})
+    audit.record(user, study, "Edited the BIMO spec", f"{sheet}: {name}", changes)

@@ -45,7 +45,9 @@ class RowForm(forms.Form):
     """
 
     def __init__(self, study: Study, sheet: str, row: SpecRow, data: Any = None):
-        self.study, self.sheet, self.row = study, sheet, row
+        self.study = study
+        self.sheet = sheet
+        self.row = row
         self.variable = meaning_of(row["Variable Name"])
         self.note = parse_note(row["Programming Note"], study.data, self.variable in COUNTS)
         cells = self._note_parts() if sheet == "Clinsite" else {column: row[column] for column in SHEETS[sheet]}

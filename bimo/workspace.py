@@ -14,6 +14,7 @@ from bimo.engine.study import model as engine
 from bimo.engine.study.loading import studies_in
 from bimo.engine.study.records import StudyData
 from bimo.job import OWN_LAYOUT
+from submissions.corrections import store
 from submissions.engine.findings import Findings
 from submissions.engine.runs import Source
 from submissions.formats.datasets.library import Library
@@ -30,12 +31,18 @@ def frozen_details(study: Study) -> dict[str, Any]:
     """The arguments of a StudyInput that are not files."""
     return {
         "name": study.name,
-        "details": {variable: getattr(study, field) for variable, field in DETAILS.items()},
+        "details": _details(study),
         "fdf_columns": study.settings.get(uses.FDF_COLUMNS, {}),
         "corrections": [
-            each | {"site": site.number} for site in study.sites.order_by("number") for each in site.corrections
+            correction | {"site": number}
+            for number, corrections in store.of_sites(study).items()
+            for correction in corrections
         ],
     }
+
+
+def _details(study: Study) -> dict[str, str]:
+    return {variable: getattr(study, field) for variable, field in DETAILS.items()}
 
 
 def options(study: Study) -> dict[str, Any]:
@@ -48,8 +55,10 @@ def current_spec(study: Study, findings: Findings) -> Spec:
 
 
 def _layout(study: Study, choice: str) -> Layout:
-    own = current_files(study, uses.LAYOUT.key) if choice == OWN_LAYOUT else []
-    return read_layout(own[0].source if own else choice.replace(OWN_LAYOUT, "v3"), Findings())
+    if choice != OWN_LAYOUT:
+        return read_layout(choice, Findings())
+    uploaded = current_files(study, uses.LAYOUT.key)
+    return read_layout(uploaded[0].source if uploaded else "v3", Findings())
 
 
 @lru_cache(maxsize=2)
@@ -70,7 +79,8 @@ def _datasets(study: Study, findings: Findings) -> Iterator[Library]:
 @contextmanager
 def engine_study(study: Study, spec: Spec, findings: Findings) -> Iterator[engine.Study]:
     """All the data as one study. Raises Refusal until it has subjects."""
-    layout, details = _layout(study, options(study)["layout"]), frozen_details(study)["details"]
+    layout = _layout(study, options(study)["layout"])
+    details = _details(study)
     with _datasets(study, findings) as library:
         yield engine.Study(StudyData(library), spec, layout, study.name, details)
 
@@ -78,6 +88,7 @@ def engine_study(study: Study, spec: Spec, findings: Findings) -> Iterator[engin
 @contextmanager
 def engine_studies(study: Study, spec: Spec, findings: Findings) -> Iterator[list[engine.Study]]:
     """Each study that the data holds, as a build would part them."""
-    layout, details = _layout(study, options(study)["layout"]), frozen_details(study)["details"]
+    layout = _layout(study, options(study)["layout"])
+    details = _details(study)
     with _datasets(study, findings) as library:
         yield studies_in(library, spec, layout, study.name, details)

@@ -1,12 +1,12 @@
 """The table with its evidence, the flow, and the pairing of programs with logs."""
 
 import json
-from typing import Any
+from typing import Any, NamedTuple
 
 from django import forms
 from django.contrib import messages
 from django.core.paginator import Paginator
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect
 
 from progtoc.engine.build import load_programs
@@ -16,14 +16,17 @@ from progtoc.engine.table.outputs import CLASSES
 from progtoc.engine.table.writing import ROWS_FILE
 from progtoc.flow import lay_out
 from submissions import audit
-from submissions.corrections.released import CHANGED_MEANWHILE, remember, state_of
-from submissions.engine.findings import Findings, Refusal
+from submissions.corrections.conflicts import Field, Shown, fields_of, overtaken
+from submissions.corrections.editing import editing, save_corrections
+from submissions.engine.findings import Finding, Findings, Refusal
+from submissions.engine.runs import Source
 from submissions.inputs import inputs_now
 from submissions.kinds.study_pages import kind_page, needs_inputs
-from submissions.models import Study
+from submissions.models import Build, Study
 from submissions.permissions import Can, allowed
 
 ROWS_PER_PAGE = 100
+CORRECTIONS = "progtoc"  # their name in the store
 
 
 class RowForm(forms.Form):
@@ -32,89 +35,133 @@ class RowForm(forms.Form):
 
 
 def _saved(study: Study) -> dict[str, Any]:
-    return {"pairs": {}, "edits": {}} | study.settings.get("progtoc", {})
+    return {"pairs": {}, "edits": {}} | study.settings.get(CORRECTIONS, {})
 
 
-def _rows(study: Study, wanted: str = "") -> tuple[list[dict[str, Any]], dict[str, Any]]:
-    """Those of the latest build, with the edits made since."""
+class _Table(NamedTuple):
+    """The rows of the latest build, with the edits made since."""
+
+    build: Build
+    is_out_of_date: bool
+    rows: list[dict[str, Any]]
+    edits: dict[str, dict[str, str]]
+
+    def context(self) -> dict[str, Any]:
+        return {"build": self.build, "is_out_of_date": self.is_out_of_date, "edits": self.edits}
+
+    def matching(self, search: str) -> list[dict[str, Any]]:
+        return [row for row in self.rows if search.strip().casefold() in _words_of(row)]
+
+    def row(self, key: str | None) -> dict[str, Any]:
+        for row in self.rows:
+            if row["key"] == key:
+                return row
+        raise Http404
+
+
+def _words_of(row: dict[str, Any]) -> str:
+    words = [row["source"], row["program"], row["kind"], row["output"], *row["inputs"], *row["macros"]]
+    return " ".join(words).casefold()
+
+
+def _read_table(study: Study) -> _Table:
     deliverable = study.deliverables.get(kind="progtoc", pool_name="")
-    if (build := deliverable.latest_built) is None:
+    build = deliverable.latest_built
+    if build is None:
         raise Refusal(
             "progtoc.not-built",
             "The table comes from a build.",
             remedy="Upload the programs and their logs, then press Build.",
         )
     edits = _saved(study)["edits"]
-    rows = [
-        row | edits.get(row["key"], {}) | {"is_edited": row["key"] in edits}
-        for row in json.loads(build.outputs.get(path=ROWS_FILE).local_path.read_text())
-    ]
-
-    def words(row: dict[str, Any]) -> str:
-        return " ".join(
-            [row["source"], row["program"], row["kind"], row["output"], *row["inputs"], *row["macros"]]
-        ).casefold()
-
-    context = {"build": build, "is_out_of_date": deliverable.is_out_of_date, "edits": edits}
-    return [row for row in rows if wanted.strip().casefold() in words(row)], context
+    built_rows = json.loads(build.outputs.get(path=ROWS_FILE).local_path.read_text())
+    rows = [row | edits.get(row["key"], {}) | {"is_edited": row["key"] in edits} for row in built_rows]
+    return _Table(build, deliverable.is_out_of_date, rows, edits)
 
 
 @allowed(Can.READ, to_change=Can.PROGRAM)
 @needs_inputs("progtoc")
 def table_page(request: HttpRequest, study: Study) -> HttpResponse:
     if request.method == "POST":
-        remember(request, study, "progtoc", _saved(study) | {"edits": {}}, "Undid the edits of the program contents")
-        return redirect(request.path)
-    rows, context = _rows(study, request.GET.get("q", ""))
-    context["page"] = Paginator(rows, ROWS_PER_PAGE).get_page(request.GET.get("page"))
+        return _undo_edits(request, study)
+    table = _read_table(study)
+    rows = table.matching(request.GET.get("q", ""))
+    context = table.context() | {
+        "page": Paginator(rows, ROWS_PER_PAGE).get_page(request.GET.get("page")),
+        "state": Shown(basis=table.edits).state,
+    }
     return kind_page(request, "progtoc", study, "progtoc/table.html", context)
+
+
+def _undo_edits(request: HttpRequest, study: Study) -> HttpResponse:
+    with editing(study, _saved) as saved:
+        if overtaken(request, Shown(basis=saved["edits"]), needs_state=False) is None:
+            corrections = saved | {"edits": {}}
+            save_corrections(request, study, CORRECTIONS, corrections, "Undid the edits of the program contents")
+    return redirect(request.path)
 
 
 @allowed(Can.READ, to_change=Can.PROGRAM)
 @needs_inputs("progtoc")
 def row_page(request: HttpRequest, study: Study) -> HttpResponse:
-    rows, context = _rows(study)
-    row = next((row for row in rows if row["key"] == request.GET.get("row")), None)
-    if row is None:
-        raise Http404
-    form, state = RowForm(request.POST or None, initial=row), state_of([row["kind"], row["output"]])
-    if request.POST and request.POST.get("state") != state:
-        form.add_error(None, CHANGED_MEANWHILE)
-    if form.is_valid():
-        changes = [
-            (f"{row['source']}: {form[name].label}", row[name], form.cleaned_data[name]) for name in form.changed_data
-        ]
-        # A field that was left alone goes on following the program and its log.
-        edit = context["edits"].get(row["key"], {}) | {name: form.cleaned_data[name] for name in form.changed_data}
-        edits = context["edits"] | ({row["key"]: edit} if edit else {})
-        remember(request, study, "progtoc", _saved(study) | {"edits": edits}, "Edited the program contents", changes)
-        return redirect("progtoc-table", study.pk)
-    entries = [
-        ("Output", {row["output"]: row["made"]} if row["made"] else {}),
-        ("Input", row["inputs"]),
-        ("Macro", row["macros"]),
-    ]
-    lines = [(what, name, evidence) for what, found in entries for name, evidence in found.items()]
-    return kind_page(
-        request,
-        "progtoc",
-        study,
-        "progtoc/row.html",
-        context | {"row": row, "form": form, "state": state, "lines": lines},
-    )
+    if request.method == "POST":
+        return _save_row(request, study)
+    table = _read_table(study)
+    return _show_row(request, study, table, RowForm(initial=table.row(request.GET.get("row"))))
+
+
+def _save_row(request: HttpRequest, study: Study) -> HttpResponse:
+    with editing(study, _read_table) as table:
+        row = table.row(request.GET.get("row"))
+        retyped = overtaken(request, Shown(fields_of(RowForm(initial=row))))
+        form = RowForm(retyped or request.POST, initial=row)
+        if retyped is None and form.is_valid():
+            # A field that was left alone goes on following the program and its log.
+            changed = {name: form.cleaned_data[name] for name in form.changed_data}
+            edits = dict(table.edits)
+            if changed:
+                edits[row["key"]] = edits.get(row["key"], {}) | changed
+            changes = [(f"{row['source']}: {form[name].label}", row[name], text) for name, text in changed.items()]
+            corrections = _saved(study) | {"edits": edits}
+            save_corrections(request, study, CORRECTIONS, corrections, "Edited the program contents", changes)
+            return redirect("progtoc-table", study.pk)
+    return _show_row(request, study, table, form)
+
+
+def _show_row(request: HttpRequest, study: Study, table: _Table, form: RowForm) -> HttpResponse:
+    row = table.row(request.GET.get("row"))
+    lines = [("Output", row["output"], row["made"])] if row["made"] else []
+    lines += [("Input", name, evidence) for name, evidence in row["inputs"].items()]
+    lines += [("Macro", name, evidence) for name, evidence in row["macros"].items()]
+    context = table.context() | {"row": row, "form": form, "state": Shown(fields_of(form)).state, "lines": lines}
+    return kind_page(request, "progtoc", study, "progtoc/row.html", context)
 
 
 @allowed(Can.READ)
 @needs_inputs("progtoc")
 def flow_page(request: HttpRequest, study: Study) -> HttpResponse:
-    rows, context = _rows(study, request.GET.get("q", ""))
-    return kind_page(request, "progtoc", study, "progtoc/flow.html", context | lay_out(rows))
+    table = _read_table(study)
+    picture = lay_out(table.matching(request.GET.get("q", "")))
+    return kind_page(request, "progtoc", study, "progtoc/flow.html", table.context() | picture)
 
 
-@allowed(Can.READ, to_change=Can.PROGRAM)
-@needs_inputs("progtoc")
-def logs_page(request: HttpRequest, study: Study) -> HttpResponse:
-    files, findings, pairs = inputs_now(study, "progtoc")[0], Findings(), _saved(study)["pairs"]
+class _Pairing(NamedTuple):
+    pairs: dict[str, str]  # each program's log, or a blank
+    logs: list[Source]
+    findings: list[Finding]
+
+    def fields(self) -> list[Field]:
+        return [
+            Field(f"log-{place}", f"The log of {program}", log)
+            for place, (program, log) in enumerate(self.pairs.items())
+        ]
+
+    def chosen_in(self, data: QueryDict) -> dict[str, str]:
+        return {program: field.text_in(data).strip() for program, field in zip(self.pairs, self.fields(), strict=True)}
+
+
+def _read_pairing(study: Study) -> _Pairing:
+    files, _ = inputs_now(study, "progtoc")
     programs = load_programs(files.all("program"), False, Options(), Findings())
     if not programs:
         raise Refusal(
@@ -122,22 +169,46 @@ def logs_page(request: HttpRequest, study: Study) -> HttpResponse:
             "The study has no programs yet.",
             remedy="Upload them, with their logs, on its overview.",
         )
-    pair(programs, files.all("log"), pairs, findings)
-    now = {each.source.name: each.log.name if each.log else "" for each in programs}
-    chosen = {name: request.POST.get(f"log-{n}", log).strip() for n, (name, log) in enumerate(now.items())}
-    state = state_of(list(now.items()))  # in order, since the fields go by place
+    findings = Findings()
+    pair(programs, files.all("log"), _saved(study)["pairs"], findings)
+    pairs = {program.source.name: program.log.name if program.log else "" for program in programs}
+    return _Pairing(pairs, files.all("log"), findings.all())
+
+
+@allowed(Can.READ, to_change=Can.PROGRAM)
+@needs_inputs("progtoc")
+def logs_page(request: HttpRequest, study: Study) -> HttpResponse:
     if request.method == "POST":
-        unknown = set(chosen.values()) - {"", *(log.name for log in files.all("log"))}
-        if request.POST.get("state") != state:
-            messages.error(request, CHANGED_MEANWHILE)
+        return _save_pairs(request, study)
+    pairing = _read_pairing(study)
+    return _show_pairs(request, study, pairing, pairing.pairs)
+
+
+def _save_pairs(request: HttpRequest, study: Study) -> HttpResponse:
+    with editing(study, _read_pairing) as pairing:
+        retyped = overtaken(request, Shown(pairing.fields()))
+        chosen = pairing.chosen_in(retyped or request.POST)
+        unknown = set(chosen.values()) - {"", *(log.name for log in pairing.logs)}
+        if retyped is None and not unknown:
+            saved = _saved(study)
+            changes = audit.differences(pairing.pairs, chosen)
+            pairs = {program: log for program, log in saved["pairs"].items() if program in pairing.pairs}
+            pairs |= {program: log for program, _, log in changes}
+            save_corrections(
+                request, study, CORRECTIONS, saved | {"pairs": pairs}, "Paired programs with logs", changes
+            )
             return redirect(request.path)
-        if not unknown:
-            changes = audit.differences(now, chosen)
-            pairs = {name: log for name, log in pairs.items() if name in now} | {name: log for name, _, log in changes}
-            remember(request, study, "progtoc", _saved(study) | {"pairs": pairs}, "Paired programs with logs", changes)
-            return redirect(request.path)
-        messages.error(
-            request, f"The study has no log named {min(unknown)}. Choose one from the list, or leave it blank."
-        )
-    context = {"pairs": chosen.items(), "logs": files.all("log"), "state": state, "findings": findings.all()}
+    if unknown:
+        message = f"The study has no log named {min(unknown)}. Choose one from the list, or leave it blank."
+        messages.error(request, message)
+    return _show_pairs(request, study, pairing, chosen)
+
+
+def _show_pairs(request: HttpRequest, study: Study, pairing: _Pairing, chosen: dict[str, str]) -> HttpResponse:
+    context = {
+        "pairs": chosen.items(),
+        "logs": pairing.logs,
+        "state": Shown(pairing.fields()).state,
+        "findings": pairing.findings,
+    }
     return kind_page(request, "progtoc", study, "progtoc/logs.html", context)

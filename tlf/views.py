@@ -5,34 +5,37 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
 from django.conf import settings
 from django.contrib import messages
 from django.core.paginator import Paginator
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect
 
 from submissions import audit
 from submissions.builds.previews import picture_response
-from submissions.corrections.released import CHANGED_MEANWHILE, state_of
-from submissions.engine.findings import Findings, Location, Refusal
+from submissions.corrections.conflicts import Shown, overtaken
+from submissions.corrections.editing import editing, editor
+from submissions.engine.findings import Finding, Findings, Location, Refusal
 from submissions.engine.runs import Source, quiet
-from submissions.engine.text import tidy
 from submissions.files.intake import save_edited
 from submissions.formats.pdf.reading.pictures import page_count
 from submissions.formats.spreadsheets.writer import workbook_bytes
-from submissions.inputs import changing, current_files, inputs_now
+from submissions.inputs import current_files, inputs_now
 from submissions.kinds.study_pages import kind_page, needs_inputs
 from submissions.models import StoredFile, Study
 from submissions.permissions import Can, allowed
 from tlf.engine.build import read_plan
 from tlf.engine.options import Options
 from tlf.engine.pages.conversion import as_pdfs
-from tlf.engine.plan.order import COLUMNS, GROUPS, UNLISTED, Planned
+from tlf.engine.plan.order import GROUPS, Planned
 from tlf.engine.plan.titles_sheet import Listed, read_titles
 from tlf.kind import OUTPUT, TITLES
+from tlf.plan_form import EDITED as EDITED
+from tlf.plan_form import Entry, plan_fields, shown_entry, titles_sheet, typed_entry
 
-EDITED = ("number", "title", "population", "group")
+PAGES_PER_PREVIEW = 4
 _converting = threading.Semaphore(2)  # previews must leave the server to others
 
 
@@ -43,81 +46,75 @@ def _options(study: Study) -> Options:
     )
 
 
-def _state(study: Study) -> str:
-    return state_of([file.pk for file in current_files(study, OUTPUT.key, TITLES.key)])
+class _Plan(NamedTuple):
+    outputs: list[Planned]
+    files: dict[Source, StoredFile]
+    sheet: StoredFile | None
+    findings: list[Finding]
+
+    def shown(self) -> Shown:
+        file_ids = [file.pk for file in self.files.values()]
+        return Shown(plan_fields(self.outputs), [file_ids, self.sheet and self.sheet.pk])
 
 
-@allowed(Can.READ, to_change=Can.PROGRAM)
-@needs_inputs("tlf")
-def plan_page(request: HttpRequest, study: Study) -> HttpResponse:
-    files, sheets = {file.source: file for file in current_files(study, OUTPUT.key)}, current_files(study, TITLES.key)
+class _Row(NamedTuple):
+    output: Planned
+    file: StoredFile | None
+    entry: Entry
+
+
+def _read_plan(study: Study) -> _Plan:
+    files = {file.source: file for file in current_files(study, OUTPUT.key)}
+    sheets = current_files(study, TITLES.key)
     if not files and not sheets:
         raise Refusal(
             "tlf.no-outputs", "The study has no tables, listings or figures yet.", remedy="Upload them on its overview."
         )
     findings = Findings()
-    plan = read_plan(list(files), _options(study), findings)
+    outputs = read_plan(list(files), _options(study), findings)
+    return _Plan(outputs, files, sheets[0] if sheets else None, findings.all())
+
+
+@allowed(Can.READ, to_change=Can.PROGRAM)
+@needs_inputs("tlf")
+def plan_page(request: HttpRequest, study: Study) -> HttpResponse:
     if request.method == "POST":
-        _save(request, study, plan)
-        return redirect(request.path)
-    context = {"rows": [(each, files.get(each.source) if each.source else None, each.is_included) for each in plan]}
-    others = {
+        return _save_plan(request, study)
+    return _show_plan(request, study, _read_plan(study))
+
+
+def _save_plan(request: HttpRequest, study: Study) -> HttpResponse:
+    with editing(study, _read_plan) as plan:
+        retyped = overtaken(request, plan.shown())
+        if retyped is None:
+            rows, changes = titles_sheet(plan.outputs, _listed(study), request.POST)
+            save_edited(study, editor(request), TITLES.key, "toc.xlsx", workbook_bytes({"Contents": rows}))
+            audit.record(editor(request), study, "Changed the TLFs' order or titles", "toc.xlsx", changes)
+            messages.success(request, "Saved as toc.xlsx. It applies from the next build.")
+            return redirect(request.path)
+    return _show_plan(request, study, plan, retyped)
+
+
+def _show_plan(request: HttpRequest, study: Study, plan: _Plan, retyped: QueryDict | None = None) -> HttpResponse:
+    rows = []
+    for place, output in enumerate(plan.outputs, 1):
+        file = plan.files.get(output.source) if output.source else None
+        entry = shown_entry(output, place) if retyped is None else typed_entry(retyped, place)
+        rows.append(_Row(output, file, entry))
+    context = {
+        "rows": rows,
         "groups": GROUPS.values(),
-        "state": _state(study),
-        "sheet": next(iter(sheets), None),
-        "findings": findings.all(),
+        "state": plan.shown().state,
+        "sheet": plan.sheet,
+        "findings": plan.findings,
     }
-    return kind_page(request, "tlf", study, "tlf/plan.html", context | others)
-
-
-def _save(request: HttpRequest, study: Study, plan: list[Planned]) -> None:
-    changes: list[audit.Change] = []
-    listed, placed = _listed(study), []
-    for place, output in enumerate(plan, 1):
-        shown = {name: tidy(getattr(output, name)) for name in EDITED}
-        shown |= {"included": "Y" if output.is_included else "N", "place": str(place)}
-        typed = _typed(request, place)
-        differences = audit.differences(shown, typed)
-        changes += [(f"{output.name or output.number}: {name}", old, new) for name, old, new in differences]
-        if output.status == UNLISTED and not differences:
-            continue  # leaving it alone is no decision to exclude it
-        wanted = int(typed["place"])
-        passes = (wanted > place) - (wanted < place)  # a moved row goes past the one that is there
-        placed.append(((wanted, passes), _sheet_row(output, listed.get(output.at, Listed()), shown, typed)))
-    rows = [COLUMNS[:6], *(row for _, row in sorted(placed, key=lambda pair: pair[0]))]
-    with changing(study):
-        if request.POST.get("state") != _state(study):
-            messages.error(request, CHANGED_MEANWHILE)
-            return
-        save_edited(study, request.user, TITLES.key, "toc.xlsx", workbook_bytes({"Contents": rows}))
-        audit.record(request.user, study, "Changed the TLFs' order or titles", "toc.xlsx", changes)
-    messages.success(request, "Saved as toc.xlsx. It applies from the next build.")
+    return kind_page(request, "tlf", study, "tlf/plan.html", context)
 
 
 def _listed(study: Study) -> dict[Location, Listed]:
     options = _options(study)
     rows = read_titles(Source.of(options.toc), Findings(), options.encoding) if options.toc else []
     return {row.at: row for row in rows}
-
-
-def _typed(request: HttpRequest, place: int) -> dict[str, str]:
-    typed = {name: tidy(request.POST.get(f"{name}-{place}", "").replace("\x00", "")) for name in EDITED}
-    wanted = request.POST.get(f"place-{place}", "").strip()
-    return typed | {
-        "included": "Y" if f"include-{place}" in request.POST else "N",
-        "place": wanted if wanted.isdecimal() and len(wanted) < 9 else str(place),
-    }
-
-
-def _sheet_row(output: Planned, listed: Listed, shown: dict[str, str], typed: dict[str, str]) -> list[str]:
-    """What came from the output itself, and was left alone, stays blank: it goes on following the output."""
-    cells = dict(typed)
-    for name in ("title", "population", "number"):
-        if output.source and typed[name] == shown[name] and not getattr(listed, name):
-            cells[name] = ""
-    if cells["title"]:
-        cells["number"] = typed["number"]  # or a title that begins with a number would be read as one
-    return [output.name, *(cells[name] for name in EDITED), cells["included"]]
 
 
 @contextmanager
@@ -138,7 +135,7 @@ def preview(request: HttpRequest, file: StoredFile) -> HttpResponse:
     context = {
         "file": file,
         "findings": findings.all(),
-        "page": Paginator(range(1, count + 1), 4).get_page(request.GET.get("page")),
+        "page": Paginator(range(1, count + 1), PAGES_PER_PREVIEW).get_page(request.GET.get("page")),
     }
     return kind_page(request, "tlf", file.study, "tlf/preview.html", context)
 

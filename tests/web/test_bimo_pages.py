@@ -62,7 +62,7 @@ def test_two_people_editing_one_spec_lose_nothing(client, study, upload):
     client.post(ind, {"constant": "111", "name": "IND"})
     client.post(nda, {"constant": "222", "name": "NDA"})
     late = client.post(ind, {"constant": "333", "name": "IND"})
-    assert "Someone changed the spec" in late.text and 'value="333"' in late.text
+    assert "Someone else changed this" in late.text and 'value="333"' in late.text
     saved = read_xlsx(io.BytesIO(study.files.get(state="current", taken_for="bimo-spec").source.path.read_bytes()))
     assert {row["Variable Name"]: row["Programming Note"] for row in saved} == {"IND": "111", "NDA": "222"}
 

@@ -81,7 +81,7 @@ def test_the_site_form_refuses_with_reasons_and_shows_a_lost_correction(client, 
         errors = {
             field.html_name: field.errors for form in [context["site_form"], *context["people"]] for field in form
         }
-        assert words in errors[field][0] and not study.sites.exists()
+        assert words in errors[field][0] and not study.correction_versions.exists()
     save_site(client, study, {"person1-amount": "$60,000"})
     upload(fdf("Castellanos,Ana,None"))
     client.post(study.files.filter(name="fdf.csv").last().get_absolute_url(), {"action": "use"})
