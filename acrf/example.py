@@ -1,6 +1,7 @@
 """The synthetic study's annotated CRF, laid out as Rave prints one, and its visit-form matrix."""
 
 from pathlib import Path
+from typing import NamedTuple
 
 from pikepdf import Array, Dictionary, Name, Object
 
@@ -11,38 +12,44 @@ from submissions.formats.pdf.drawing.paper import DrawnPage, Paper, rule
 from submissions.formats.pdf.joining.binder import Binder
 from submissions.formats.spreadsheets.writer import Rows, write_workbook
 
+
+class ExampleForm(NamedTuple):
+    folders: list[str]
+    domains: str
+    questions: str  # each with its annotation, as "Sex=SEX; Race=RACE"
+
+
 EVERY, LOGS = list(VISITS), ["Logs"]
-# Each form's folders, domains, and questions with their annotations.
 FORMS = {
-    "Visit Date": (EVERY, "SV", "Date of visit=SVSTDTC; Was the visit done?=SVOCCUR"),
-    "Informed Consent and Demographics": (
+    "Visit Date": ExampleForm(EVERY, "SV", "Date of visit=SVSTDTC; Was the visit done?=SVOCCUR"),
+    "Informed Consent and Demographics": ExampleForm(
         EVERY[:1],
         "DM DS",
         "Date of consent=DSSTDTC; Year of birth=BRTHDTC; Sex=SEX; Race=RACE",
     ),
-    "Eligibility": (EVERY[:1], "IE", "Criterion not met=IETESTCD; Category=IECAT"),
-    "Medical History": (EVERY[:1], "MH", "Condition=MHTERM; Start date=MHSTDTC; Ongoing?=MHENRF"),
-    "Vital Signs": (
+    "Eligibility": ExampleForm(EVERY[:1], "IE", "Criterion not met=IETESTCD; Category=IECAT"),
+    "Medical History": ExampleForm(EVERY[:1], "MH", "Condition=MHTERM; Start date=MHSTDTC; Ongoing?=MHENRF"),
+    "Vital Signs": ExampleForm(
         EVERY,
         "VS",
         "Date=VSDTC; Position=VSPOS; Systolic pressure=VSORRES; Diastolic pressure=VSORRES; Pulse=VSORRES",
     ),
-    "12-Lead ECG": ([EVERY[0], EVERY[-1]], "EG", "Date=EGDTC; QTcF interval=EGORRES"),
-    "Central Laboratory Samples": (EVERY, "LB", "Date of sample=LBDTC; Fasting?=LBFAST"),
-    "Study Drug Administration": (EVERY[1:-1], "EX", "First dose=EXSTDTC; Last dose=EXENDTC; Dose=EXDOSE"),
-    "End of Study": (EVERY[-1:], "DS", "Status=DSDECOD; Date=DSSTDTC; Reason=DSTERM"),
-    "Adverse Events": (
+    "12-Lead ECG": ExampleForm([EVERY[0], EVERY[-1]], "EG", "Date=EGDTC; QTcF interval=EGORRES"),
+    "Central Laboratory Samples": ExampleForm(EVERY, "LB", "Date of sample=LBDTC; Fasting?=LBFAST"),
+    "Study Drug Administration": ExampleForm(EVERY[1:-1], "EX", "First dose=EXSTDTC; Last dose=EXENDTC; Dose=EXDOSE"),
+    "End of Study": ExampleForm(EVERY[-1:], "DS", "Status=DSDECOD; Date=DSSTDTC; Reason=DSTERM"),
+    "Adverse Events": ExampleForm(
         LOGS,
         "AE",
         "Event=AETERM; Start date=AESTDTC; End date=AEENDTC; Severity=AESEV; Serious?=AESER; "
         "Related to study drug?=AEREL; Action taken=AEACN; Outcome=AEOUT",
     ),
-    "Concomitant Medications": (
+    "Concomitant Medications": ExampleForm(
         LOGS,
         "CM",
         "Medication=CMTRT; Indication=CMINDC; Start date=CMSTDTC; End date=CMENDTC",
     ),
-    "Protocol Deviations": (LOGS, "DV", "Deviation=DVTERM; Category=DVCAT; Date=DVSTDTC"),
+    "Protocol Deviations": ExampleForm(LOGS, "DV", "Deviation=DVTERM; Category=DVCAT; Date=DVSTDTC"),
 }
 QUESTIONS_PER_PAGE = 6
 PAPER = Paper(landscape=False)
@@ -56,10 +63,11 @@ def write(study: ExampleStudy, folder: Path) -> None:
         binder.add_page(),
         DrawnPage.of("".join(fonts.at(72, 520 - 30 * n, text, size=size) for n, (text, size) in enumerate(cover))),
     )
-    for name, (_, domains, fields) in FORMS.items():
-        questions = [field.split("=") for field in fields.split("; ")]
+    for name, form in FORMS.items():
+        questions = [question.split("=") for question in form.questions.split("; ")]
         for start in range(0, len(questions), QUESTIONS_PER_PAGE):
-            _page(binder, name, domains.split() if start == 0 else [], questions[start : start + QUESTIONS_PER_PAGE])
+            domains = form.domains.split() if start == 0 else []
+            _page(binder, name, domains, questions[start : start + QUESTIONS_PER_PAGE])
     write_workbook(folder / "crf/visit-form-matrix.xlsx", {"Matrix": _matrix()})
     binder.close().save(folder / "crf/annotated-crf.pdf", deterministic_id=True)
 
@@ -93,5 +101,5 @@ def _matrix() -> Rows:
         ["Folder Sequence", *range(1, len(folders) + 1)],
         ["Visit Calendar: Target", "Not in", *VISITS.values()],
         ["Form Name", *[""] * len(folders)],
-        *([name, *("X" * (folder in own) for folder in folders)] for name, (own, _, _) in FORMS.items()),
+        *([name, *("X" if folder in form.folders else "" for folder in folders)] for name, form in FORMS.items()),
     ]

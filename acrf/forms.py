@@ -1,3 +1,5 @@
+"""The aCRF's options, and the form for one of its pages."""
+
 import re
 
 from django import forms
@@ -35,8 +37,9 @@ class OptionsForm(forms.Form):
     encoding = encoding_field()
 
     def clean_pattern(self) -> str:
+        pattern = str(self.cleaned_data["pattern"])
         try:
-            if pattern := str(self.cleaned_data["pattern"]):
+            if pattern:
                 compile_pattern(pattern)
         except Refusal as refusal:
             raise forms.ValidationError(str(refusal)) from refusal
@@ -51,6 +54,7 @@ class PageForm(forms.Form):
 
     def clean_domains(self) -> list[str]:
         codes = sorted(set(re.findall(r"[^\s,;]+", self.cleaned_data["domains"].upper())))
-        if odd := [code for code in codes if not re.fullmatch(r"[A-Z][A-Z0-9]{1,7}", code)]:
+        odd = [code for code in codes if not re.fullmatch(r"[A-Z][A-Z0-9]{1,7}", code)]
+        if odd:
             raise forms.ValidationError(f"{odd[0]} is no domain code. Write codes such as AE, with commas between.")
         return codes

@@ -1,3 +1,5 @@
+"""The routes of the annotated CRF's pages."""
+
 from django.urls import path
 
 from acrf import views

@@ -18,6 +18,7 @@ from submissions.kinds.recognition import Description, FileUse, Probe, describe_
 from submissions.models import StoredFile
 
 PAGES_SEARCHED = 30
+FEWEST_ANNOTATIONS = 5  # fewer may be a reviewer's comments
 ANY_BYTES = "latin-1"  # enough to tell a layout and to count its names
 LARGEST_UNDECODED = 2_000_000  # bytes
 NAMED = re.compile(r"crf|casebook|case.report")
@@ -28,11 +29,8 @@ NAMED_AS_OUTPUT = re.compile(r"([tlf]|table|listing|figure)[\d_. -]")  # such as
 def _annotations(probe: Probe) -> int:
     try:
         with open_pdf(probe.source) as pdf:
-            return sum(
-                each.get("/Subtype") == "/FreeText"
-                for page in pdf.pages[:PAGES_SEARCHED]
-                for each in annotations(page.obj)
-            )
+            notes = [note for page in pdf.pages[:PAGES_SEARCHED] for note in annotations(page.obj)]
+            return sum(1 for note in notes if note.get("/Subtype") == "/FreeText")
     except Refusal:
         return 0
 
@@ -50,9 +48,10 @@ def _is_named(probe: Probe, pattern: re.Pattern[str]) -> bool:
 
 
 def _is_crf(probe: Probe) -> bool:
+    """Takes acrf.pdf, or casebook.pdf with "DM = Demographics" printed in it. Leaves casebook.pdf with no label."""
     if not probe.is_pdf:
         return False
-    if _is_named(probe, NAMED_ANNOTATED) or _annotations(probe) >= 5:
+    if _is_named(probe, NAMED_ANNOTATED) or _annotations(probe) >= FEWEST_ANNOTATIONS:
         return True
     is_labeled = any(is_code(found["code"]) and found["plain"] for found in LABEL.finditer(_first_text(probe)))
     return _is_blank(probe) and is_labeled
@@ -84,11 +83,8 @@ def _sheets(probe: Probe) -> list[Sheet]:
 
 def _is_schedule(probe: Probe) -> bool:
     head = head_of(probe.head)
-    return (
-        ("cdisc.org/ns/odm" in head and "cdisc.org/ns/def" not in head)
-        or is_als(probe.sheets)
-        or is_matrix(_sheets(probe))
-    )
+    is_odm = "cdisc.org/ns/odm" in head and "cdisc.org/ns/def" not in head
+    return is_odm or is_als(probe.sheets) or is_matrix(_sheets(probe))
 
 
 def _describe_schedule(probe: Probe) -> Description:

@@ -82,11 +82,11 @@ def command(
         given = {"DATA": data, "--spec": spec, "--fdf": fdf, "--listing-files": listing_files}
         paired = zip(*(_paired(name, files, count) for name, files in given.items()), strict=True)
         studies = [
-            StudyInput(own or (), own_spec or (), own_fdf, files or ()) for own, own_spec, own_fdf, files in paired
+            StudyInput(datasets or (), workbook or (), disclosure, listings or ())
+            for datasets, workbook, disclosure, listings in paired
         ]
-        options = {name: value for name, value in chosen.items() if value is not None} | {
-            "sites": sites.replace(",", " ").split()
-        }
+        options = {name: value for name, value in chosen.items() if value is not None}
+        options["sites"] = sites.replace(",", " ").split()
         return build_bimo(studies, folder, Options(date=(date or datetime.now()).date(), **options), progress)
 
     run_and_exit(out, build)

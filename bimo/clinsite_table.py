@@ -2,7 +2,7 @@
 
 import json
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -11,6 +11,16 @@ from submissions.engine.text import number_text
 from submissions.models import Build
 
 Key = tuple[str, ...]
+SPREADS = ("TRTEFFS", "SITEEFFE", "SITEEFFS")  # these rest on the same results as TRTEFFR
+OF_AN_ENDPOINT = ("TRTEFF", "CENSOR", "SITEEFF")  # how their names begin
+KEYS_SPANNED = {"SCREEN": ["ARM", "COHORT"], "SITEEFFE": ["ARM"], "SITEEFFS": ["ARM"]}
+
+
+class Difference(NamedTuple):
+    row: Key
+    variable: str
+    old: str
+    new: str
 
 
 @dataclass(frozen=True)
@@ -29,45 +39,52 @@ class ClinsiteTable:
 
     def frame(self) -> pd.DataFrame:
         """By what each variable means, whatever the layout calls it."""
-        frame = pd.DataFrame(self.rows, columns=[each["meaning"] for each in self.variables])
-        return frame.loc[:, ~frame.columns.duplicated()].assign(
-            **dict(zip(KEYS, zip(*self.keys, strict=True), strict=True))
-        )
+        frame = pd.DataFrame(self.rows, columns=[variable["meaning"] for variable in self.variables])
+        key_columns = zip(*self.keys, strict=True)
+        return frame.loc[:, ~frame.columns.duplicated()].assign(**dict(zip(KEYS, key_columns, strict=True)))
 
     def cells(self) -> dict[Key, dict[str, str]]:
-        names = [each["name"] for each in self.variables]
+        names = [variable["name"] for variable in self.variables]
         return {
             tuple(key): dict(zip(names, map(cell_text, row), strict=True))
             for key, row in zip(self.keys, self.rows, strict=True)
         }
 
     def evidence(self, row: int, variable: dict[str, str]) -> pd.DataFrame:
-        meaning, wanted = variable["meaning"], dict(zip(KEYS, self.keys[row], strict=True))
-        is_spread = meaning in ("TRTEFFS", "SITEEFFE", "SITEEFFS")  # these rest on the same results as TRTEFFR
-        name = next(
-            (each["name"] for each in self.variables if is_spread and each["meaning"] == "TRTEFFR1"), variable["name"]
-        )
-        if not meaning.startswith(("TRTEFF", "CENSOR", "SITEEFF")):
+        """The records behind one cell."""
+        meaning = variable["meaning"]
+        wanted = dict(zip(KEYS, self.keys[row], strict=True))
+        if not meaning.startswith(OF_AN_ENDPOINT):
             del wanted["ENDPOINT"]
-        for key in {"SCREEN": ["ARM", "COHORT"], "SITEEFFE": ["ARM"], "SITEEFFS": ["ARM"]}.get(meaning, []):
+        for key in KEYS_SPANNED.get(meaning, []):
             del wanted[key]
+        wanted["Variable"] = variable["name"]
+        results = [result["name"] for result in self.variables if result["meaning"] == "TRTEFFR1"]
+        if meaning in SPREADS and results:
+            wanted["Variable"] = results[0]
         frame = pd.read_parquet(self.build.outputs.get(path=EVIDENCE).local_path)
-        return frame[(frame[[*wanted, "Variable"]] == [*wanted.values(), name]).all(axis=1)]
+        return frame[(frame[list(wanted)] == list(wanted.values())).all(axis=1)]
 
 
 def cell_text(value: Any, decimals: int = 12) -> str:
-    return "" if value is None else value if isinstance(value, str) else number_text(round(value, decimals))
+    if value is None:
+        return ""
+    return value if isinstance(value, str) else number_text(round(value, decimals))
 
 
-def differences(old: ClinsiteTable, new: ClinsiteTable) -> list[tuple[Key, str, str, str]]:
-    """Row, variable, old value and new value. A row that came or went is one entry."""
-    before, after, found = old.cells(), new.cells(), []
-    for key in {**after, **before}:
-        if key in before and key in after:
-            pairs = (
-                (name, before[key].get(name, ""), after[key].get(name, "")) for name in {**after[key], **before[key]}
-            )
-            found += [(key, name, was, now) for name, was, now in pairs if was != now]
+def differences(old: ClinsiteTable, new: ClinsiteTable) -> list[Difference]:
+    """A row that came or went is one entry."""
+    before = old.cells()
+    after = new.cells()
+    found = []
+    for key in after | before:
+        if key not in after:
+            found.append(Difference(key, "Whole row", "Present", "Absent"))
+        elif key not in before:
+            found.append(Difference(key, "Whole row", "Absent", "Present"))
         else:
-            found.append((key, "Whole row", *(("Present", "Absent") if key in before else ("Absent", "Present"))))
+            for name in after[key] | before[key]:
+                difference = Difference(key, name, before[key].get(name, ""), after[key].get(name, ""))
+                if difference.old != difference.new:
+                    found.append(difference)
     return found

@@ -1,3 +1,5 @@
+"""The BIMO package's options, and those of a trial run."""
+
 from django import forms
 
 from bimo.job import OWN_LAYOUT

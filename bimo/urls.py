@@ -1,3 +1,5 @@
+"""The routes of the BIMO package's pages."""
+
 from django.urls import path
 
 from bimo.views import clinsite, fdf, listings, site, spec

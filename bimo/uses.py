@@ -14,7 +14,7 @@ from submissions.kinds.recognition import Description, FileUse, Probe, describe_
 from submissions.models import StoredFile
 from submissions.permissions import Can
 
-FDF_COLUMNS = "fdf_columns"  # in the study's settings
+FDF_COLUMNS = "fdf_columns"  # the mapping's name in the store of corrections
 
 
 def _is_fdf(probe: Probe) -> bool:
@@ -33,9 +33,11 @@ def _is_spec(probe: Probe) -> bool:
 
 
 def _is_list_of_tables(probe: Probe) -> bool:
+    """Takes a sheet whose numbers are mostly such as f.1. Leaves one of TLFs, numbered such as Table 14.1.1."""
     table = find_spec_tables(probe.sheets).get("Listings")
     numbers = [listing_number(row["Number"]) for row in table or ()]
-    return sum(map(bool, numbers)) > len(numbers) / 2
+    readable = [number for number in numbers if number]
+    return len(readable) > len(numbers) / 2
 
 
 def _describe_spec(probe: Probe) -> Description:

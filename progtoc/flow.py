@@ -31,10 +31,12 @@ def lay_out(rows: list[dict[str, Any]]) -> dict[str, Any]:
     heights = [sum(box.height + SPACE for box in column) for column in columns]
     for number, column in enumerate(columns):
         # Beside what feeds it, so that few lines cross.
-        column.sort(key=lambda box: mean([each.middle for each in box.sources] or [0]))
+        column.sort(key=lambda box: mean([source.middle for source in box.sources] or [0]))
         y = (max(heights) - heights[number]) // 2
         for box in column:
-            box.x, box.y, y = number * (WIDTH + GAP), y, y + box.height + SPACE
+            box.x = number * (WIDTH + GAP)
+            box.y = y
+            y += box.height + SPACE
     return {
         "boxes": boxes,
         "lines": [_line(start, end) for column in columns for end in column for start in end.sources],
@@ -49,11 +51,14 @@ def _boxes(rows: list[dict[str, Any]]) -> list[Box]:
     def box(label: str, kind: str) -> Box:
         return boxes.setdefault((label, kind), Box(label, kind))
 
-    for row in (row for row in rows if row["kind"] != "Macro"):
+    for row in rows:
+        if row["kind"] == "Macro":
+            continue
         inputs = [box(name, "dataset") for name in row["inputs"]]
         program = box(row["source"], "program")
         program.sources = inputs
-        if label := row["dataset"] or row["output"].removeprefix("Create "):
+        label = row["dataset"] or row["output"].removeprefix("Create ")
+        if label:
             box(label, "dataset" if row["dataset"] else "output").sources.append(program)
     return list(boxes.values())
 
@@ -63,14 +68,16 @@ def _columns(boxes: list[Box]) -> list[list[Box]]:
     columns: list[list[Box]] = []
     waiting = dict.fromkeys(boxes)
     while waiting:
-        if ready := [box for box in waiting if waiting.keys().isdisjoint(box.sources)]:
+        ready = [box for box in waiting if waiting.keys().isdisjoint(box.sources)]
+        if ready:
             columns.append(ready)
             for box in ready:
                 del waiting[box]
         else:
             program, dataset = _in_loop(waiting)
-            boxes.append(twin := Box(dataset.label, dataset.kind))
-            program.sources = [twin if each is dataset else each for each in program.sources]
+            twin = Box(dataset.label, dataset.kind)
+            boxes.append(twin)
+            program.sources = [twin if source is dataset else source for source in program.sources]
             columns = [[*columns[0], twin], *columns[1:]] if columns else [[twin]]
     return columns
 
@@ -79,7 +86,7 @@ def _in_loop(waiting: dict[Box, None]) -> tuple[Box, Box]:
     """A program, and a dataset that it reads and that depends on it."""
     box, seen = next(iter(waiting)), set()
     while True:
-        source = next(each for each in box.sources if each in waiting)
+        source = next(source for source in box.sources if source in waiting)
         if box in seen and box.kind == "program":
             return box, source
         seen.add(box)
@@ -92,12 +99,15 @@ def _add_lanes(columns: list[list[Box]]) -> None:
         before = set(columns[number - 1])
         lanes: dict[Box, Box] = {}
         for box in columns[number]:
-            lanes |= {each: Box("", "lane", [each]) for each in box.sources if each not in before and each not in lanes}
-            box.sources = [lanes.get(each, each) for each in box.sources]
+            for source in box.sources:
+                if source not in before and source not in lanes:
+                    lanes[source] = Box("", "lane", [source])
+            box.sources = [lanes.get(source, source) for source in box.sources]
         columns[number - 1] += lanes.values()
 
 
 def _line(start: Box, end: Box) -> str:
-    x, bend = start.x + WIDTH, start.x + WIDTH + GAP // 2
+    x = start.x + WIDTH
+    bend = x + GAP // 2
     across = f"h{WIDTH}" if end.kind == "lane" else ""
     return f"M{x} {start.middle}C{bend} {start.middle} {bend} {end.middle} {end.x} {end.middle}{across}"

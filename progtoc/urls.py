@@ -1,3 +1,5 @@
+"""The routes of the pages for program contents."""
+
 from django.urls import path
 
 from progtoc import views

@@ -24,32 +24,10 @@ POPULATION = "Safety"
 
 def write(study: ExampleStudy, folder: Path) -> None:
     folder = folder / "outputs"
-    rows = [[name, number, title, POPULATION, f"{number.split()[0]}s"] for name, (number, title) in OUTPUTS.items()]
-    write_workbook(folder / "titles.xlsx", {"Titles": [["File", "Number", "Title", "Population", "Group"], *rows]})
+    _titles(folder / "titles.xlsx")
     treated = [subject for subject in study.subjects if subject.received]
     arms = [[subject for subject in treated if subject.received == arm] for arm in study.design.treatments]
-
-    def counts(label: str, members: set[str]) -> list[str]:
-        numbers = [sum(subject.id in members for subject in arm) for arm in arms]
-        return [label, *(f"{n} ({100 * n / (len(arm) or 1):.1f}%)" for n, arm in zip(numbers, arms, strict=True))]
-
-    reasons = sorted({subject.study_reason for subject in treated})
-    events = [(str(event["AEDECOD"]), str(event["USUBJID"])) for event in adverse_events(study)]
-    tables = [
-        [
-            counts(reason.capitalize() or "Completed", {each.id for each in treated if each.study_reason == reason})
-            for reason in reasons
-        ],
-        [
-            ["Mean age (years)", *(f"{mean(each.age for each in arm):.1f}" if arm else "-" for arm in arms)],
-            counts("Age \\u8805? 65 years", {each.id for each in treated if each.age >= 65}),
-            counts("Female", {each.id for each in treated if each.sex == "F"}),
-        ],
-        [
-            counts(term, {subject for own, subject in events if own == term})
-            for term in sorted({term for term, _ in events})
-        ],
-    ]
+    tables = [_disposition(treated, arms), _demographics(treated, arms), _events_by_term(study, arms)]
     headings = ["", *(f"{name}\\line (N={len(arm)})" for name, arm in zip(study.design.treatments, arms, strict=True))]
     for name, table in zip(OUTPUTS, tables, strict=False):
         (folder / name).write_text(_rtf(*OUTPUTS[name], headings, table))
@@ -57,12 +35,50 @@ def write(study: ExampleStudy, folder: Path) -> None:
     _listing([subject for subject in treated if subject.study_reason], folder / "l-16-2-1.lst")
 
 
+def _titles(path: Path) -> None:
+    rows = [[name, number, title, POPULATION, f"{number.split()[0]}s"] for name, (number, title) in OUTPUTS.items()]
+    write_workbook(path, {"Titles": [["File", "Number", "Title", "Population", "Group"], *rows]})
+
+
+def _counts(label: str, subject_ids: set[str], arms: list[list[Subject]]) -> list[str]:
+    cells = [label]
+    for arm in arms:
+        count = len([subject for subject in arm if subject.id in subject_ids])
+        cells.append(f"{count} ({100 * count / (len(arm) or 1):.1f}%)")
+    return cells
+
+
+def _disposition(treated: list[Subject], arms: list[list[Subject]]) -> list[list[str]]:
+    rows = []
+    for reason in sorted({subject.study_reason for subject in treated}):
+        subject_ids = {subject.id for subject in treated if subject.study_reason == reason}
+        rows.append(_counts(reason.capitalize() or "Completed", subject_ids, arms))
+    return rows
+
+
+def _demographics(treated: list[Subject], arms: list[list[Subject]]) -> list[list[str]]:
+    mean_ages = [f"{mean(subject.age for subject in arm):.1f}" if arm else "-" for arm in arms]
+    return [
+        ["Mean age (years)", *mean_ages],
+        _counts("Age \\u8805? 65 years", {subject.id for subject in treated if subject.age >= 65}, arms),
+        _counts("Female", {subject.id for subject in treated if subject.sex == "F"}, arms),
+    ]
+
+
+def _events_by_term(study: ExampleStudy, arms: list[list[Subject]]) -> list[list[str]]:
+    subjects_by_term: dict[str, set[str]] = {}
+    for event in adverse_events(study):
+        subjects_by_term.setdefault(str(event["AEDECOD"]), set()).add(str(event["USUBJID"]))
+    return [_counts(term, subjects_by_term[term], arms) for term in sorted(subjects_by_term)]
+
+
 def _rtf(number: str, title: str, headings: list[str], rows: list[list[str]]) -> str:
     def row(cells: list[str], is_heading: bool = False) -> str:
-        border = "\\clbrdrt\\brdrs\\brdrw10\\clbrdrb\\brdrs\\brdrw10" * is_heading
+        border = "\\clbrdrt\\brdrs\\brdrw10\\clbrdrb\\brdrs\\brdrw10" if is_heading else ""
         edges = "".join(f"{border}\\cellx{edge}" for edge in (5160, 7760, 10360, 12960))
         texts = "".join(f"\\pard\\intbl\\sb30\\sa30\\q{'c' if n else 'l'} {cell}\\cell" for n, cell in enumerate(cells))
-        return "\\trowd" + "\\trhdr" * is_heading + f"{edges}{texts}\\row\n"
+        repeats = "\\trhdr" if is_heading else ""
+        return f"\\trowd{repeats}{edges}{texts}\\row\n"
 
     page = "Page {\\field{\\*\\fldinst PAGE}} of {\\field{\\*\\fldinst NUMPAGES}}"
     return (
@@ -76,7 +92,9 @@ def _rtf(number: str, title: str, headings: list[str], rows: list[list[str]]) ->
 
 
 def _figure(treated: list[Subject], path: Path) -> None:
-    fonts, paper, sites = Fonts(), Paper(), sorted(Counter(each.site.id for each in treated).items())[:16]
+    fonts = Fonts()
+    paper = Paper()
+    sites = sorted(Counter(subject.site.id for subject in treated).items())[:16]
     number, title = OUTPUTS[path.name]
     drawn = [
         fonts.at(72, 540, f"{number}: {title}", True, 11),
@@ -84,7 +102,8 @@ def _figure(treated: list[Subject], path: Path) -> None:
         rule(72, 720, 120),
     ]
     for n, (site, count) in enumerate(sites):
-        x, height = 84 + 630 * n / len(sites), 340 * count / max(count for _, count in sites)
+        x = 84 + 630 * n / len(sites)
+        height = 340 * count / max(count for _, count in sites)
         drawn += [
             f"0.2 0.4 0.7 rg {x:.1f} 120 26 {height:.1f} re f 0 g ",
             fonts.at(x + 3, 106, site),
@@ -99,7 +118,9 @@ def _figure(treated: list[Subject], path: Path) -> None:
 def _listing(subjects: list[Subject], path: Path) -> None:
     head = [f"Protocol: {STUDYID}", ": ".join(OUTPUTS[path.name]), f"Population: {POPULATION}", ""]
     head += [f"{'Subject':22}{'Treatment':22}{'Days':>5}  Reason", "-" * 76]
-    lines = [f"{each.id:22}{each.received:22}{each.days_treated:5}  {each.study_reason}" for each in subjects]
+    lines = [
+        f"{subject.id:22}{subject.received:22}{subject.days_treated:5}  {subject.study_reason}" for subject in subjects
+    ]
     path.write_text(
         "\n\f".join("\n".join([*head, *lines[start : start + 50]]) for start in range(0, len(lines) or 1, 50))
     )

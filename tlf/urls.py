@@ -1,3 +1,5 @@
+"""The routes of the pages for combined TLFs."""
+
 from django.urls import path
 
 from tlf import views

@@ -36,53 +36,56 @@ def panel(build: Build) -> dict[str, Any]:
 
 
 def _table(build: Build) -> ClinsiteTable:
-    if table := ClinsiteTable.of(build):
-        return table
-    raise Http404
+    table = ClinsiteTable.of(build)
+    if table is None:
+        raise Http404
+    return table
 
 
 def _page(request: HttpRequest, build: Build, name: str, context: dict[str, Any]) -> HttpResponse:
     return render(request, f"bimo/{name}.html", about(build.deliverable) | {"build": build, "here": name} | context)
 
 
+def _is_traced(variable: dict[str, str]) -> bool:
+    return variable["type"] == "number" and variable["meaning"] not in ADMINISTRATIVE
+
+
+def _is_shown_at_first(table: ClinsiteTable, column: int) -> bool:
+    """The numbers, the site and arm, and any other key that tells rows apart."""
+    variable = table.variables[column]
+    if _is_traced(variable):
+        return True
+    if variable["meaning"] in ("SITEID", "ARM"):
+        return bool(table.rows)
+    return variable["meaning"] in KEYS and len({row[column] for row in table.rows}) > 1
+
+
 @allowed(Can.READ)
 def table_page(request: HttpRequest, build: Build) -> HttpResponse:
-    table, wanted = _table(build), request.GET.get("q", "").strip().lower()
-    shown = [
-        (n, each)
-        for n, each in enumerate(table.variables)
-        if "all" in request.GET
-        or (
-            each["meaning"] in KEYS and len({row[n] for row in table.rows}) > (each["meaning"] not in ("SITEID", "ARM"))
-        )
-        or (each["type"] == "number" and each["meaning"] not in ADMINISTRATIVE)
-    ]
-    rows = [
-        (
-            number,
-            [
-                (each, cell_text(row[n], 3), each["type"] == "number" and each["meaning"] not in ADMINISTRATIVE)
-                for n, each in shown
-            ],
-        )
-        for number, row in enumerate(table.rows)
-        if wanted in " ".join(table.keys[number]).lower()
-    ]
-    return _page(
-        request,
-        build,
-        "table",
-        {"variables": [each for _, each in shown], "page": Paginator(rows, PER_PAGE).get_page(request.GET.get("page"))},
-    )
+    table = _table(build)
+    wanted = request.GET.get("q", "").strip().lower()
+    shown = {
+        column: variable
+        for column, variable in enumerate(table.variables)
+        if "all" in request.GET or _is_shown_at_first(table, column)
+    }
+    rows = []
+    for number, row in enumerate(table.rows):
+        if wanted in " ".join(table.keys[number]).lower():
+            cells = [(variable, cell_text(row[column], 3), _is_traced(variable)) for column, variable in shown.items()]
+            rows.append((number, cells))
+    context = {"variables": list(shown.values()), "page": Paginator(rows, PER_PAGE).get_page(request.GET.get("page"))}
+    return _page(request, build, "table", context)
 
 
 @allowed(Can.READ)
 def trace_page(request: HttpRequest, build: Build, row: int, name: str) -> HttpResponse:
     table = _table(build)
-    column = next((n for n, each in enumerate(table.variables) if each["name"] == name), None)
+    column = next((column for column, variable in enumerate(table.variables) if variable["name"] == name), None)
     if column is None or row >= len(table.rows):
         raise Http404
-    variable, key = table.variables[column], dict(zip(KEYS, table.keys[row], strict=True))
+    variable = table.variables[column]
+    key = dict(zip(KEYS, table.keys[row], strict=True))
     evidence = table.evidence(row, variable)
     records = evidence.assign(Record=evidence["Record"].map(cell_text)).to_dict("records")
     context = {
@@ -90,8 +93,6 @@ def trace_page(request: HttpRequest, build: Build, row: int, name: str) -> HttpR
         "key": key,
         "value": cell_text(table.rows[row][column]),
         "subjects": evidence["USUBJID"].nunique(),
-    }
-    context |= {
         "method": table.methods[key["STUDYID"]][variable["meaning"]],
         "page": Paginator(records, PER_PAGE).get_page(request.GET.get("page")),
     }
@@ -100,7 +101,8 @@ def trace_page(request: HttpRequest, build: Build, row: int, name: str) -> HttpR
 
 @allowed(Can.READ)
 def sites_page(request: HttpRequest, build: Build) -> HttpResponse:
-    table, studies = _table(build), []
+    table = _table(build)
+    studies = []
     for study, rows in table.frame().groupby("STUDYID", sort=False):
         totals = site_totals(rows)
         funnels = [*rate_funnels(totals), *efficacy_funnels(rows, table.statistics[study])]
@@ -123,8 +125,9 @@ def sites_page(request: HttpRequest, build: Build) -> HttpResponse:
 @allowed(Can.READ)
 def compare_page(request: HttpRequest, build: Build) -> HttpResponse:
     others = list(build.deliverable.builds.filter(outputs__path=TABLE).exclude(pk=build.pk).defer("inputs"))
-    earlier = next((each for each in others if each.pk < build.pk), others[0] if others else None)
-    other = next((each for each in others if str(each.pk) == request.GET.get("with")), earlier)
+    chosen = [other for other in others if str(other.pk) == request.GET.get("with")]
+    earlier = [other for other in others if other.pk < build.pk]
+    other = next(iter(chosen or earlier or others), None)
     found = differences(_table(other), _table(build)) if other else []
     return _page(
         request,
