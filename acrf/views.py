@@ -2,7 +2,7 @@
 
 from django.contrib import messages
 from django.core.paginator import Paginator
-from django.http import HttpRequest, HttpResponse, QueryDict
+from django.http import HttpResponse, QueryDict
 from django.shortcuts import redirect
 from django.urls import reverse
 
@@ -14,7 +14,7 @@ from submissions.corrections.conflicts import Shown, overtaken
 from submissions.corrections.editing import editing, save_corrections
 from submissions.kinds.study_pages import kind_page, needs_inputs, posted_number
 from submissions.models import Study
-from submissions.permissions import Can, allowed
+from submissions.permissions import Can, UserRequest, allowed
 
 PIECES_PER_PAGE = 40
 LONGEST_VISIT = 120
@@ -22,7 +22,7 @@ LONGEST_VISIT = 120
 
 @allowed(Can.READ, to_change=Can.PROGRAM)
 @needs_inputs("acrf")
-def pages_page(request: HttpRequest, study: Study) -> HttpResponse:
+def pages_page(request: UserRequest, study: Study) -> HttpResponse:
     if request.method == "POST":
         return _undo_pages(request, study)
     crf = crf_now(study)
@@ -50,7 +50,7 @@ def _pages_shown(crf: CrfNow) -> Shown:
     return Shown(basis=crf.corrections.get("pages", []))
 
 
-def _undo_pages(request: HttpRequest, study: Study) -> HttpResponse:
+def _undo_pages(request: UserRequest, study: Study) -> HttpResponse:
     with editing(study, crf_now) as crf:
         if overtaken(request, _pages_shown(crf), needs_state=False) is None:
             corrections = crf.corrections | {"pages": []}
@@ -60,7 +60,7 @@ def _undo_pages(request: HttpRequest, study: Study) -> HttpResponse:
 
 @allowed(Can.PROGRAM)
 @needs_inputs("acrf")
-def piece_page(request: HttpRequest, study: Study, index: int) -> HttpResponse:
+def piece_page(request: UserRequest, study: Study, index: int) -> HttpResponse:
     if request.method == "POST":
         return _save_piece(request, study, index)
     crf = crf_now(study)
@@ -68,7 +68,7 @@ def piece_page(request: HttpRequest, study: Study, index: int) -> HttpResponse:
     return _show_piece(request, study, edit, edit.form())
 
 
-def _save_piece(request: HttpRequest, study: Study, index: int) -> HttpResponse:
+def _save_piece(request: UserRequest, study: Study, index: int) -> HttpResponse:
     with editing(study, crf_now) as crf:
         place = posted_number(request, "place") if "place" in request.POST else place_of(crf, index)
         edit = PieceEdit(crf, place)
@@ -82,7 +82,7 @@ def _save_piece(request: HttpRequest, study: Study, index: int) -> HttpResponse:
     return _show_piece(request, study, edit, form)
 
 
-def _show_piece(request: HttpRequest, study: Study, edit: PieceEdit, form: PageForm) -> HttpResponse:
+def _show_piece(request: UserRequest, study: Study, edit: PieceEdit, form: PageForm) -> HttpResponse:
     context = edit.crf.context() | {
         "form": form,
         "state": edit.shown().state,
@@ -96,13 +96,13 @@ def _show_piece(request: HttpRequest, study: Study, edit: PieceEdit, form: PageF
 
 @allowed(Can.READ, to_change=Can.PROGRAM)
 @needs_inputs("acrf")
-def visits_page(request: HttpRequest, study: Study) -> HttpResponse:
+def visits_page(request: UserRequest, study: Study) -> HttpResponse:
     if request.method == "POST":
         return _save_visits(request, study)
     return _show_visits(request, study, VisitGrid(crf_now(study)))
 
 
-def _save_visits(request: HttpRequest, study: Study) -> HttpResponse:
+def _save_visits(request: UserRequest, study: Study) -> HttpResponse:
     with editing(study, crf_now) as crf:
         grid = VisitGrid(crf)
         retyped = overtaken(request, grid.shown())
@@ -116,7 +116,7 @@ def _save_visits(request: HttpRequest, study: Study) -> HttpResponse:
     return _show_visits(request, study, grid, retyped or request.POST)
 
 
-def _show_visits(request: HttpRequest, study: Study, grid: VisitGrid, typed: QueryDict | None = None) -> HttpResponse:
+def _show_visits(request: UserRequest, study: Study, grid: VisitGrid, typed: QueryDict | None = None) -> HttpResponse:
     crf = grid.crf
     ticked = {cell.name for cell in grid.cells() if cell.is_set} if typed is None else set(typed.getlist("cell"))
     unmatched = crf.reading.links.unmatched

@@ -79,7 +79,7 @@ class VisitGrid:
 
 
 def added_visit(posted: QueryDict) -> str:
-    return tidy(posted.get("visit", "").replace("\x00", ""))
+    return tidy(posted.get("visit", ""))
 
 
 def _change_of(toggled: GridCell) -> audit.Change:

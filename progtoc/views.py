@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from django import forms
 from django.contrib import messages
 from django.core.paginator import Paginator
-from django.http import Http404, HttpRequest, HttpResponse, QueryDict
+from django.http import Http404, HttpResponse, QueryDict
 from django.shortcuts import redirect
 
 from progtoc.engine.build import load_programs
@@ -23,7 +23,7 @@ from submissions.engine.runs import Source
 from submissions.inputs import inputs_now
 from submissions.kinds.study_pages import kind_page, needs_inputs
 from submissions.models import Build, Study
-from submissions.permissions import Can, allowed
+from submissions.permissions import Can, UserRequest, allowed
 
 ROWS_PER_PAGE = 100
 CORRECTIONS = "progtoc"  # their name in the store
@@ -81,7 +81,7 @@ def _read_table(study: Study) -> _Table:
 
 @allowed(Can.READ, to_change=Can.PROGRAM)
 @needs_inputs("progtoc")
-def table_page(request: HttpRequest, study: Study) -> HttpResponse:
+def table_page(request: UserRequest, study: Study) -> HttpResponse:
     if request.method == "POST":
         return _undo_edits(request, study)
     table = _read_table(study)
@@ -93,7 +93,7 @@ def table_page(request: HttpRequest, study: Study) -> HttpResponse:
     return kind_page(request, "progtoc", study, "progtoc/table.html", context)
 
 
-def _undo_edits(request: HttpRequest, study: Study) -> HttpResponse:
+def _undo_edits(request: UserRequest, study: Study) -> HttpResponse:
     with editing(study, _saved) as saved:
         if overtaken(request, Shown(basis=saved["edits"]), needs_state=False) is None:
             corrections = saved | {"edits": {}}
@@ -103,14 +103,14 @@ def _undo_edits(request: HttpRequest, study: Study) -> HttpResponse:
 
 @allowed(Can.READ, to_change=Can.PROGRAM)
 @needs_inputs("progtoc")
-def row_page(request: HttpRequest, study: Study) -> HttpResponse:
+def row_page(request: UserRequest, study: Study) -> HttpResponse:
     if request.method == "POST":
         return _save_row(request, study)
     table = _read_table(study)
     return _show_row(request, study, table, RowForm(initial=table.row(request.GET.get("row"))))
 
 
-def _save_row(request: HttpRequest, study: Study) -> HttpResponse:
+def _save_row(request: UserRequest, study: Study) -> HttpResponse:
     with editing(study, _read_table) as table:
         row = table.row(request.GET.get("row"))
         retyped = overtaken(request, Shown(fields_of(RowForm(initial=row))))
@@ -128,7 +128,7 @@ def _save_row(request: HttpRequest, study: Study) -> HttpResponse:
     return _show_row(request, study, table, form)
 
 
-def _show_row(request: HttpRequest, study: Study, table: _Table, form: RowForm) -> HttpResponse:
+def _show_row(request: UserRequest, study: Study, table: _Table, form: RowForm) -> HttpResponse:
     row = table.row(request.GET.get("row"))
     lines = [("Output", row["output"], row["made"])] if row["made"] else []
     lines += [("Input", name, evidence) for name, evidence in row["inputs"].items()]
@@ -139,7 +139,7 @@ def _show_row(request: HttpRequest, study: Study, table: _Table, form: RowForm) 
 
 @allowed(Can.READ)
 @needs_inputs("progtoc")
-def flow_page(request: HttpRequest, study: Study) -> HttpResponse:
+def flow_page(request: UserRequest, study: Study) -> HttpResponse:
     table = _read_table(study)
     picture = lay_out(table.matching(request.GET.get("q", "")))
     return kind_page(request, "progtoc", study, "progtoc/flow.html", table.context() | picture)
@@ -177,14 +177,14 @@ def _read_pairing(study: Study) -> _Pairing:
 
 @allowed(Can.READ, to_change=Can.PROGRAM)
 @needs_inputs("progtoc")
-def logs_page(request: HttpRequest, study: Study) -> HttpResponse:
+def logs_page(request: UserRequest, study: Study) -> HttpResponse:
     if request.method == "POST":
         return _save_pairs(request, study)
     pairing = _read_pairing(study)
     return _show_pairs(request, study, pairing, pairing.pairs)
 
 
-def _save_pairs(request: HttpRequest, study: Study) -> HttpResponse:
+def _save_pairs(request: UserRequest, study: Study) -> HttpResponse:
     with editing(study, _read_pairing) as pairing:
         retyped = overtaken(request, Shown(pairing.fields()))
         chosen = pairing.chosen_in(retyped or request.POST)
@@ -204,7 +204,7 @@ def _save_pairs(request: HttpRequest, study: Study) -> HttpResponse:
     return _show_pairs(request, study, pairing, chosen)
 
 
-def _show_pairs(request: HttpRequest, study: Study, pairing: _Pairing, chosen: dict[str, str]) -> HttpResponse:
+def _show_pairs(request: UserRequest, study: Study, pairing: _Pairing, chosen: dict[str, str]) -> HttpResponse:
     context = {
         "pairs": chosen.items(),
         "logs": pairing.logs,

@@ -32,7 +32,7 @@ def shown_entry(output: Planned, place: int) -> Entry:
 
 
 def typed_entry(posted: QueryDict, place: int) -> Entry:
-    texts = {name: tidy(posted.get(f"{name}-{place}", "").replace("\x00", "")) for name in EDITED}
+    texts = {name: tidy(posted.get(f"{name}-{place}", "")) for name in EDITED}
     wanted = posted.get(f"place-{place}", "").strip()
     is_place = wanted.isdecimal() and len(wanted) < 9
     included = "Y" if f"include-{place}" in posted else "N"

@@ -10,13 +10,13 @@ from typing import NamedTuple
 from django.conf import settings
 from django.contrib import messages
 from django.core.paginator import Paginator
-from django.http import Http404, HttpRequest, HttpResponse, QueryDict
+from django.http import Http404, HttpResponse, QueryDict
 from django.shortcuts import redirect
 
 from submissions import audit
 from submissions.builds.previews import picture_response
 from submissions.corrections.conflicts import Shown, overtaken
-from submissions.corrections.editing import editing, editor
+from submissions.corrections.editing import editing
 from submissions.engine.findings import Finding, Findings, Location, Refusal
 from submissions.engine.runs import Source, quiet
 from submissions.files.intake import save_edited
@@ -25,7 +25,7 @@ from submissions.formats.spreadsheets.writer import workbook_bytes
 from submissions.inputs import current_files, inputs_now
 from submissions.kinds.study_pages import kind_page, needs_inputs
 from submissions.models import StoredFile, Study
-from submissions.permissions import Can, allowed
+from submissions.permissions import Can, UserRequest, allowed
 from tlf.engine.build import read_plan
 from tlf.engine.options import Options
 from tlf.engine.pages.conversion import as_pdfs
@@ -77,25 +77,25 @@ def _read_plan(study: Study) -> _Plan:
 
 @allowed(Can.READ, to_change=Can.PROGRAM)
 @needs_inputs("tlf")
-def plan_page(request: HttpRequest, study: Study) -> HttpResponse:
+def plan_page(request: UserRequest, study: Study) -> HttpResponse:
     if request.method == "POST":
         return _save_plan(request, study)
     return _show_plan(request, study, _read_plan(study))
 
 
-def _save_plan(request: HttpRequest, study: Study) -> HttpResponse:
+def _save_plan(request: UserRequest, study: Study) -> HttpResponse:
     with editing(study, _read_plan) as plan:
         retyped = overtaken(request, plan.shown())
         if retyped is None:
             rows, changes = titles_sheet(plan.outputs, _listed(study), request.POST)
-            save_edited(study, editor(request), TITLES.key, "toc.xlsx", workbook_bytes({"Contents": rows}))
-            audit.record(editor(request), study, "Changed the TLFs' order or titles", "toc.xlsx", changes)
+            save_edited(study, request.user, TITLES.key, "toc.xlsx", workbook_bytes({"Contents": rows}))
+            audit.record(request.user, study, "Changed the TLFs' order or titles", "toc.xlsx", changes)
             messages.success(request, "Saved as toc.xlsx. It applies from the next build.")
             return redirect(request.path)
     return _show_plan(request, study, plan, retyped)
 
 
-def _show_plan(request: HttpRequest, study: Study, plan: _Plan, retyped: QueryDict | None = None) -> HttpResponse:
+def _show_plan(request: UserRequest, study: Study, plan: _Plan, retyped: QueryDict | None = None) -> HttpResponse:
     rows = []
     for place, output in enumerate(plan.outputs, 1):
         file = plan.files.get(output.source) if output.source else None
@@ -128,7 +128,7 @@ def _as_pdf(file: StoredFile, findings: Findings) -> Iterator[Path | None]:
 
 
 @allowed(Can.READ)
-def preview(request: HttpRequest, file: StoredFile) -> HttpResponse:
+def preview(request: UserRequest, file: StoredFile) -> HttpResponse:
     findings = Findings()
     with _as_pdf(file, findings) as path:
         count = page_count(path) if path else 0
@@ -141,7 +141,7 @@ def preview(request: HttpRequest, file: StoredFile) -> HttpResponse:
 
 
 @allowed(Can.READ)
-def picture(request: HttpRequest, file: StoredFile, page: int) -> HttpResponse:
+def picture(request: UserRequest, file: StoredFile, page: int) -> HttpResponse:
     with _as_pdf(file, Findings()) as path:
         if path is None:
             raise Http404

@@ -3,7 +3,7 @@
 from typing import Any
 
 from django.contrib import messages
-from django.http import HttpRequest, HttpResponse, QueryDict
+from django.http import HttpResponse, QueryDict
 from django.shortcuts import redirect
 
 from bimo import uses
@@ -18,7 +18,7 @@ from bimo.workspace import engine_study
 from submissions import audit
 from submissions.corrections import store
 from submissions.corrections.conflicts import Shown, fields_of, overtaken
-from submissions.corrections.editing import editing, editor
+from submissions.corrections.editing import editing
 from submissions.downloads import made_download
 from submissions.engine.findings import Findings, Refusal
 from submissions.files import intake
@@ -26,13 +26,13 @@ from submissions.files.views import uploaded_sources
 from submissions.formats.spreadsheets.writer import workbook_bytes
 from submissions.kinds.study_pages import kind_page
 from submissions.models import StoredFile, Study
-from submissions.permissions import Can, allowed
+from submissions.permissions import Can, UserRequest, allowed
 
 ABOUT_THE_FILE = ("fdf.", "sheet.", "input.", "text.")  # the codes of the findings that the page shows
 
 
 @allowed(Can.READ, to_change=Can.LEAD)
-def fdf_page(request: HttpRequest, study: Study) -> HttpResponse:
+def fdf_page(request: UserRequest, study: Study) -> HttpResponse:
     if request.method != "POST":
         return _show(request, study)
     if request.FILES:
@@ -55,11 +55,11 @@ def _mapping_shown(file: StoredFile | None, mapping: MappingForm | None) -> Show
     return Shown(fields_of(mapping) if mapping else [], file and file.pk)
 
 
-def _is_about(request: HttpRequest, file: StoredFile | None) -> bool:
+def _is_about(request: UserRequest, file: StoredFile | None) -> bool:
     return file is not None and request.POST.get("file") == str(file.pk)
 
 
-def _show(request: HttpRequest, study: Study, typed: QueryDict | None = None) -> HttpResponse:
+def _show(request: UserRequest, study: Study, typed: QueryDict | None = None) -> HttpResponse:
     file, earlier = fdf_files(study)
     mapping = _mapping_form(file, typed)
     findings = Findings()
@@ -79,16 +79,16 @@ def _show(request: HttpRequest, study: Study, typed: QueryDict | None = None) ->
     return kind_page(request, "bimo", study, "bimo/fdf.html", context)
 
 
-def _upload(request: HttpRequest, study: Study) -> None:
+def _upload(request: UserRequest, study: Study) -> None:
     sources = uploaded_sources(request)[:1]
-    receipt = intake.take_in(study, editor(request), sources, taken_for=uses.FDF.key, pending=True)
+    receipt = intake.take_in(study, request.user, sources, taken_for=uses.FDF.key, pending=True)
     for refusal in receipt.refused:
         messages.error(request, refusal)
     if receipt.unchanged:
         messages.info(request, "That is the FDF already in use.")
 
 
-def _save_mapping(request: HttpRequest, study: Study) -> HttpResponse:
+def _save_mapping(request: UserRequest, study: Study) -> HttpResponse:
     def read(study: Study) -> tuple[StoredFile | None, MappingForm | None]:
         file, _ = fdf_files(study)
         return file, _mapping_form(file, request.POST)
@@ -99,8 +99,8 @@ def _save_mapping(request: HttpRequest, study: Study) -> HttpResponse:
         is_saved = False
         if retyped is None and file and mapping and mapping.is_valid():
             merged = mapping.merged_with(study.settings.get(uses.FDF_COLUMNS, {}))
-            store.save(study, uses.FDF_COLUMNS, merged, editor(request))
-            audit.record(editor(request), study, "Mapped the FDF's columns", file.name, mapping.differences())
+            store.save(study, uses.FDF_COLUMNS, merged, request.user)
+            audit.record(request.user, study, "Mapped the FDF's columns", file.name, mapping.differences())
             is_saved = True
     if file is None or not is_saved:
         return _show(request, study, retyped or request.POST)
@@ -109,7 +109,7 @@ def _save_mapping(request: HttpRequest, study: Study) -> HttpResponse:
     return redirect("bimo-fdf", study.pk)
 
 
-def _accept_or_discard(request: HttpRequest, study: Study) -> None:
+def _accept_or_discard(request: UserRequest, study: Study) -> None:
     if "file" not in request.POST:
         messages.error(request, "Nothing was changed. Choose a file.")
         return
@@ -117,14 +117,14 @@ def _accept_or_discard(request: HttpRequest, study: Study) -> None:
         if file is None or not _is_about(request, file):
             overtaken(request, Shown(), is_changed=True)
         elif "accept" in request.POST:
-            intake.use_version(file, editor(request))
+            intake.use_version(file, request.user)
             messages.success(request, f"{file.name} is accepted. It applies from the next build.")
         elif "discard" in request.POST:
-            intake.remove(file, editor(request))
+            intake.remove(file, request.user)
 
 
 @allowed(Can.READ)
-def template(request: HttpRequest, study: Study) -> Any:
+def template(request: UserRequest, study: Study) -> Any:
     try:
         with engine_study(study, empty_spec(), Findings()) as loaded:
             countries = dict.fromkeys(loaded.sites, "") | site_values(loaded, "COUNTRY")

@@ -4,7 +4,7 @@ from functools import partial
 from typing import NamedTuple
 
 from django.contrib import messages
-from django.http import Http404, HttpRequest, HttpResponse, QueryDict
+from django.http import Http404, HttpResponse, QueryDict
 from django.shortcuts import redirect
 
 from bimo.engine.fdf.corrections import Correction
@@ -19,11 +19,11 @@ from bimo.workspace import current_spec, engine_studies
 from submissions import audit
 from submissions.corrections import store
 from submissions.corrections.conflicts import Shown, overtaken
-from submissions.corrections.editing import editing, editor
+from submissions.corrections.editing import editing
 from submissions.engine.findings import Findings
 from submissions.kinds.study_pages import kind_page, needs_inputs
 from submissions.models import StoredFile, Study
-from submissions.permissions import Can, allowed
+from submissions.permissions import Can, UserRequest, allowed
 
 LAPSED = {"fdf.correction-outdated", "fdf.person-twice"}  # saved corrections that the form no longer holds
 
@@ -55,7 +55,7 @@ def _read_site(number: str, study: Study) -> _Stored:
 
 @allowed(Can.LEAD)
 @needs_inputs("bimo")
-def site_page(request: HttpRequest, study: Study) -> HttpResponse:
+def site_page(request: UserRequest, study: Study) -> HttpResponse:
     number = request.GET.get("site", "")
     if request.method == "POST":
         return _save(request, study, number)
@@ -63,7 +63,7 @@ def site_page(request: HttpRequest, study: Study) -> HttpResponse:
     return _show(request, study, stored, stored.forms())
 
 
-def _save(request: HttpRequest, study: Study, number: str) -> HttpResponse:
+def _save(request: UserRequest, study: Study, number: str) -> HttpResponse:
     with editing(study, partial(_read_site, number)) as stored:
         retyped = overtaken(request, stored.shown())
         if retyped is not None:
@@ -77,9 +77,9 @@ def _save(request: HttpRequest, study: Study, number: str) -> HttpResponse:
                 faults = refuse_faults(stored.site, corrections, by_person)
             if faults or not _are_valid(by_person):
                 return _show(request, study, stored, by_person, " ".join(faults) or "Correct the marked fields.")
-        store.save_site(study, number, corrections, editor(request))
+        store.save_site(study, number, corrections, request.user)
         changes = _changes(stored.corrections, corrections)
-        audit.record(editor(request), study, "Corrected a site", f"Site {number}", changes)
+        audit.record(request.user, study, "Corrected a site", f"Site {number}", changes)
     messages.success(request, f"Site {number} is saved. It applies from the next build.")
     return redirect("bimo-fdf", study.pk)
 
@@ -88,7 +88,7 @@ def _are_valid(by_person: SiteForms) -> bool:
     return all(form.is_valid() for form in by_person.values())
 
 
-def _show(request: HttpRequest, study: Study, stored: _Stored, by_person: SiteForms, refusal: str = "") -> HttpResponse:
+def _show(request: UserRequest, study: Study, stored: _Stored, by_person: SiteForms, refusal: str = "") -> HttpResponse:
     findings = Findings()
     stored.site.corrected(stored.corrections, findings)
     site_form, *people = by_person.values()

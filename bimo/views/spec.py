@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from django.contrib import messages
-from django.http import Http404, HttpRequest, HttpResponse, QueryDict
+from django.http import Http404, HttpResponse, QueryDict
 from django.shortcuts import redirect, render
 from django.urls import reverse
 
@@ -18,19 +18,19 @@ from bimo.spec_forms import RowForm, variables_of
 from bimo.workspace import current_spec, engine_study
 from submissions import audit
 from submissions.corrections.conflicts import Shown, fields_of, overtaken
-from submissions.corrections.editing import editing, editor
+from submissions.corrections.editing import editing
 from submissions.downloads import made_download
 from submissions.engine.findings import Finding, Findings, Refusal, Severity, counted
 from submissions.formats.conditions.selection import select
 from submissions.formats.spreadsheets.writer import workbook_bytes
 from submissions.kinds.study_pages import kind_page, needs_inputs
 from submissions.models import Study
-from submissions.permissions import Can, allowed
+from submissions.permissions import Can, UserRequest, allowed
 
 NEW = "new"
 
 
-def _sheet(request: HttpRequest) -> str:
+def _sheet(request: UserRequest) -> str:
     sheet = request.GET.get("sheet", "Clinsite")
     if sheet not in SHEETS:
         raise Http404
@@ -39,7 +39,7 @@ def _sheet(request: HttpRequest) -> str:
 
 @allowed(Can.READ)
 @needs_inputs("bimo")
-def sheet_page(request: HttpRequest, study: Study) -> HttpResponse:
+def sheet_page(request: UserRequest, study: Study) -> HttpResponse:
     sheet = _sheet(request)
     spec = current_spec(study, Findings())
     with engine_study(study, spec, Findings()) as loaded:
@@ -69,10 +69,10 @@ def sheet_page(request: HttpRequest, study: Study) -> HttpResponse:
 
 @allowed(Can.READ)
 @needs_inputs("bimo")
-def download(request: HttpRequest, study: Study) -> Any:
+def download(request: UserRequest, study: Study) -> Any:
     with engine_study(study, current_spec(study, Findings()), Findings()) as loaded:
         sheets = spec_sheets({sheet: spec_editing.shown_rows(loaded, sheet) for sheet in SHEETS})
-    audit.record(editor(request), study, "Downloaded", "The BIMO spec")
+    audit.record(request.user, study, "Downloaded", "The BIMO spec")
     return made_download(workbook_bytes(sheets), "bimo-spec.xlsx")
 
 
@@ -103,7 +103,7 @@ class _Edit:
 
 @allowed(Can.PROGRAM)
 @needs_inputs("bimo")
-def row_page(request: HttpRequest, study: Study) -> HttpResponse:
+def row_page(request: UserRequest, study: Study) -> HttpResponse:
     if request.headers.get("HX-Request"):
         return _preview_row(request, study)
     if request.method == "POST":
@@ -111,21 +111,21 @@ def row_page(request: HttpRequest, study: Study) -> HttpResponse:
     return _load_row(request, study)
 
 
-def _load_row(request: HttpRequest, study: Study) -> HttpResponse:
+def _load_row(request: UserRequest, study: Study) -> HttpResponse:
     edit = _try_edit(request, None, study)
     if edit is None or edit.is_stale:
         return _back_from_old_link(request, study)
     return _show_row(request, study, edit)
 
 
-def _preview_row(request: HttpRequest, study: Study) -> HttpResponse:
+def _preview_row(request: UserRequest, study: Study) -> HttpResponse:
     edit = _try_edit(request, request.POST or None, study)
     if edit is None:
         return _back_from_old_link(request, study)
     return render(request, "bimo/spec_preview.html", _preview_context(edit))
 
 
-def _save_row(request: HttpRequest, study: Study) -> HttpResponse:
+def _save_row(request: UserRequest, study: Study) -> HttpResponse:
     with editing(study, partial(_try_edit, request, request.POST or None)) as edit:
         if edit is None:
             return _back_from_old_link(request, study)
@@ -135,7 +135,7 @@ def _save_row(request: HttpRequest, study: Study) -> HttpResponse:
             if edit.changes_nothing():
                 messages.info(request, "Nothing was changed.")  # and a default stays a default
             else:
-                spec_editing.save_spec(study, editor(request), edit.spec, edit.form.sheet, edit.old, edit.new)
+                spec_editing.save_spec(study, request.user, edit.spec, edit.form.sheet, edit.old, edit.new)
                 messages.success(request, "The spec is saved. It applies from the next build.")
             return redirect(_sheet_url(request, study))
     if retyped:  # of a row that is gone, all that was posted is kept, to be added again
@@ -143,7 +143,7 @@ def _save_row(request: HttpRequest, study: Study) -> HttpResponse:
     return _show_row(request, study, edit)
 
 
-def _try_edit(request: HttpRequest, data: QueryDict | None, study: Study) -> _Edit | None:
+def _try_edit(request: UserRequest, data: QueryDict | None, study: Study) -> _Edit | None:
     """None for a variable that clinsite does not have."""
     sheet = _sheet(request)
     reading = Findings()
@@ -163,7 +163,7 @@ def _try_edit(request: HttpRequest, data: QueryDict | None, study: Study) -> _Ed
     return _Edit(form, old, new, is_stale, spec, problems, preview, spec_editing.unread_parts(reading))
 
 
-def _row_meant(request: HttpRequest, rows: list[SpecRow], sheet: str) -> tuple[SpecRow | None, bool]:
+def _row_meant(request: UserRequest, rows: list[SpecRow], sheet: str) -> tuple[SpecRow | None, bool]:
     """The row that the form is for, and whether it has changed since the form was shown."""
     key = request.POST.get("row") or request.GET.get("row", NEW)
     if key == NEW and sheet != "Clinsite":
@@ -177,11 +177,11 @@ def _row_meant(request: HttpRequest, rows: list[SpecRow], sheet: str) -> tuple[S
     return None, True
 
 
-def _sheet_url(request: HttpRequest, study: Study) -> str:
+def _sheet_url(request: UserRequest, study: Study) -> str:
     return reverse("bimo-spec", args=[study.pk], query={"sheet": _sheet(request)})
 
 
-def _back_from_old_link(request: HttpRequest, study: Study) -> HttpResponse:
+def _back_from_old_link(request: UserRequest, study: Study) -> HttpResponse:
     messages.warning(request, "That row has been changed. This is the spec as it stands now.")
     return redirect(_sheet_url(request, study))
 
@@ -190,7 +190,7 @@ def _preview_context(edit: _Edit) -> dict[str, Any]:
     return edit.preview | {"form": edit.form, "findings": edit.problems}
 
 
-def _show_row(request: HttpRequest, study: Study, edit: _Edit) -> HttpResponse:
+def _show_row(request: UserRequest, study: Study, edit: _Edit) -> HttpResponse:
     sheet = edit.form.sheet
     context = _preview_context(edit) | {
         "sheet": sheet,

@@ -2,23 +2,17 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 from django.contrib import messages
-from django.contrib.auth.models import User
-from django.http import HttpRequest
 
 from submissions import audit
 from submissions.corrections import store
 from submissions.inputs import changing
 from submissions.models import Study
+from submissions.permissions import UserRequest
 
 Page = TypeVar("Page")
-
-
-def editor(request: HttpRequest) -> User:
-    """Only someone who is signed in reaches a form."""
-    return cast(User, request.user)
 
 
 @contextmanager
@@ -39,9 +33,9 @@ def editing(study: Study, read: Callable[[Study], Page]) -> Iterator[Page]:
 
 
 def save_corrections(
-    request: HttpRequest, study: Study, name: str, content: Any, action: str, changes: Iterable[audit.Change] = ()
+    request: UserRequest, study: Study, name: str, content: Any, action: str, changes: Iterable[audit.Change] = ()
 ) -> None:
     """Inside `editing`, once the form is known not to be overtaken."""
-    store.save(study, name, content, editor(request))
-    audit.record(editor(request), study, action, changes=changes)
+    store.save(study, name, content, request.user)
+    audit.record(request.user, study, action, changes=changes)
     messages.success(request, "Saved. It applies from the next build.")

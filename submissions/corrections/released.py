@@ -6,7 +6,6 @@ from collections.abc import Iterable
 from typing import Any
 
 from django import forms
-from django.http import HttpRequest
 
 from submissions import audit
 from submissions.corrections.conflicts import CHANGED_MEANWHILE as CHANGED_MEANWHILE
@@ -14,6 +13,7 @@ from submissions.corrections.conflicts import Shown, overtaken
 from submissions.corrections.editing import save_corrections
 from submissions.inputs import changing
 from submissions.models import Study
+from submissions.permissions import UserRequest
 
 
 def state_of(shown: Any) -> str:
@@ -27,7 +27,7 @@ def with_state(form: forms.BaseForm, shown: Any) -> forms.BaseForm:
     return form
 
 
-def is_overtaken(request: HttpRequest, now: Any) -> bool:
+def is_overtaken(request: UserRequest, now: Any) -> bool:
     """If so, the person is told."""
     if request.POST.get("state", "") in ("", state_of(now)):
         return False
@@ -36,7 +36,7 @@ def is_overtaken(request: HttpRequest, now: Any) -> bool:
 
 
 def remember(
-    request: HttpRequest, study: Study, name: str, value: Any, action: str, changes: Iterable[audit.Change] = ()
+    request: UserRequest, study: Study, name: str, value: Any, action: str, changes: Iterable[audit.Change] = ()
 ) -> None:
     """Save a kind's corrections, unless they have changed since `study.settings` was read."""
     with changing(study):

@@ -28,4 +28,5 @@ def save_site(study: Study, number: str, corrections: list[dict[str, Any]], by: 
 def of_sites(study: Study) -> dict[str, list[dict[str, Any]]]:
     """By site number, in the database's order, which is part of a build's fingerprint."""
     versions = CorrectionVersion.objects.filter(study=study, site__isnull=False).in_force()
-    return dict(versions.order_by("site__number").values_list("site__number", "content"))
+    last = versions.order_by("site__number").values_list("site__number", "content")
+    return {number: corrections or [] for number, corrections in last}

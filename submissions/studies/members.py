@@ -6,7 +6,7 @@ from django.contrib.auth.models import User
 from django.contrib.auth.validators import UnicodeUsernameValidator
 from django.db import transaction
 from django.db.models import Q
-from django.http import HttpResponse
+from django.http import HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
 
 from submissions import audit
@@ -16,6 +16,7 @@ from submissions.engine.findings import Refusal
 from submissions.kinds.study_pages import posted_number
 from submissions.models import Membership, Study
 from submissions.permissions import Can, UserRequest, allowed
+from submissions.studies.member_forms import forms_context, overtaken_ticks
 
 
 class MemberForm(forms.Form):
@@ -40,18 +41,24 @@ def members_page(request: UserRequest, study: Study) -> HttpResponse:
             if link := _add(request, study, **form.cleaned_data):
                 return _page(request, study, MemberForm(), link)
         else:
-            _change(request, study)
+            with transaction.atomic():
+                retyped = overtaken_ticks(request, study)
+                if retyped is not None:
+                    return _page(request, study, MemberForm(), retyped=retyped)
+                _change(request, study)
     except Refusal as refusal:
         messages.error(request, str(refusal))
     is_still_member = study.memberships.filter(user=request.user).exists()
     return redirect(request.path if is_still_member else "dashboard")
 
 
-def _page(request: UserRequest, study: Study, form: MemberForm, link: str = "") -> HttpResponse:
+def _page(
+    request: UserRequest, study: Study, form: MemberForm, link: str = "", retyped: QueryDict | None = None
+) -> HttpResponse:
     invitations = open_invitations().filter(study=study)
     context = {
         "study": study,
-        "members": study.memberships.select_related("user").order_by("user__username"),
+        **forms_context(request, study, retyped),
         "invitations": [(invitation, Membership.names(invitation.roles)) for invitation in invitations],
         "roles": Membership.ROLES.items(),
         "form": form,
@@ -72,7 +79,6 @@ def _add(request: UserRequest, study: Study, name: str, roles: list[str]) -> str
     return link
 
 
-@transaction.atomic
 def _change(request: UserRequest, study: Study) -> None:
     if "withdraw" in request.POST:
         invitation = get_object_or_404(study.invitations, pk=posted_number(request, "withdraw"))
