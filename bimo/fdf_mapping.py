@@ -1,7 +1,8 @@
 """The form that says which of an FDF's columns is which."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 from django import forms
 
@@ -29,7 +30,8 @@ USES = {
 ROWS_SEARCHED = 20  # for headings, where none is recognized
 
 
-class _Layout(NamedTuple):
+@dataclass(frozen=True)
+class _Layout:
     headings: list[str]
     columns: dict[str, int]  # the place of each field that was found
     further: list[Column]  # those that bear on amounts and interests

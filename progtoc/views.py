@@ -1,7 +1,8 @@
 """The table with its evidence, the flow, and the pairing of programs with logs."""
 
 import json
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 from django import forms
 from django.contrib import messages
@@ -38,7 +39,8 @@ def _saved(study: Study) -> dict[str, Any]:
     return {"pairs": {}, "edits": {}} | study.settings.get(CORRECTIONS, {})
 
 
-class _Table(NamedTuple):
+@dataclass(frozen=True)
+class _Table:
     """The rows of the latest build, with the edits made since."""
 
     build: Build
@@ -145,7 +147,8 @@ def flow_page(request: UserRequest, study: Study) -> HttpResponse:
     return kind_page(request, "progtoc", study, "progtoc/flow.html", table.context() | picture)
 
 
-class _Pairing(NamedTuple):
+@dataclass(frozen=True)
+class _Pairing:
     pairs: dict[str, str]  # each program's log, or a blank
     logs: list[Source]
     findings: list[Finding]
