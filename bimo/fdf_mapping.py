@@ -7,8 +7,8 @@ from typing import Any
 from django import forms
 
 from bimo import uses
-from bimo.engine.fdf.columns import CHOSEN, Column, Use
-from bimo.engine.fdf.workbook import HEADINGS, MONEY, columns_of, find_fdf_tables
+from bimo.engine.fdf.columns import CHOSEN, MONEY, Column, Use
+from bimo.engine.fdf.headings import HEADINGS, columns_of, find_fdf_tables
 from bimo.workspace import options
 from submissions import audit
 from submissions.engine.findings import Findings

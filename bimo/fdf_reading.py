@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 from bimo import uses
 from bimo.engine.fdf.columns import Use
 from bimo.engine.fdf.corrections import apply_corrections
+from bimo.engine.fdf.entries import Cell, SiteEntry
 from bimo.engine.fdf.join import match_entries, report_missing, study_sites
 from bimo.engine.fdf.sites import interpret
-from bimo.engine.fdf.workbook import Cell, SiteEntry, read_fdf
+from bimo.engine.fdf.workbook import read_fdf
 from bimo.engine.study.loading import is_a_siblings
 from bimo.engine.study.model import Study as EngineStudy
 from bimo.workspace import current_spec, engine_studies, frozen_details, options

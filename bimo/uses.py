@@ -2,7 +2,8 @@
 
 import re
 
-from bimo.engine.fdf.workbook import find_fdf_tables, read_fdf
+from bimo.engine.fdf.headings import find_fdf_tables
+from bimo.engine.fdf.workbook import read_fdf
 from bimo.engine.listings.bundling.file_names import is_listing_name
 from bimo.engine.listings.choosing.numbers import listing_number
 from bimo.engine.spec.layouts import HEADINGS as LAYOUT_HEADINGS

@@ -8,9 +8,9 @@ from django.http import Http404, HttpResponse, QueryDict
 from django.shortcuts import redirect
 
 from bimo.engine.fdf.corrections import Correction
+from bimo.engine.fdf.entries import Cell, SiteEntry
 from bimo.engine.fdf.join import site_values
 from bimo.engine.fdf.places import country_code
-from bimo.engine.fdf.workbook import Cell, SiteEntry
 from bimo.engine.study.identifiers import match_ids
 from bimo.fdf_reading import fdf_files, read_entries
 from bimo.site_forms import CellsForm as CellsForm

@@ -4,7 +4,7 @@ import re
 
 from bimo.engine.fdf.amounts import parse_amount
 from bimo.engine.fdf.contacts import DEGREES, TITLE
-from bimo.engine.fdf.workbook import Cells, is_principal
+from bimo.engine.fdf.entries import Cells, is_principal, name_of
 from submissions.engine.findings import Findings
 from submissions.engine.text import nearest, to_ascii
 
@@ -12,41 +12,42 @@ ALIKE = 88  # of 100: a letter or two in a whole name
 FILLED_IN = ("Middle Name", "Phone", "Fax", "Email")
 
 
-def name_of(person: Cells) -> str:
-    return f"{person['First Name'].text} {person['Last Name'].text}".strip()
-
-
 def _words(person: Cells) -> list[str]:
     names = (DEGREES.sub("", TITLE.sub("", person[field].text)) for field in ("First Name", "Last Name"))
     return re.findall(r"\w+", to_ascii(" ".join(names)).casefold())
 
 
+def _initials_differ(one: Cells, other: Cells) -> bool:
+    initials = {person["Middle Name"].text[:1].casefold() for person in (one, other)} - {""}
+    return len(initials) > 1
+
+
 def is_same_person(one: Cells, other: Cells) -> bool:
     """Takes `Dr. Karl Weber` for `WEBER, Karl`. Leaves `K. Weber`, and Karl A. Weber beside Karl B. Weber."""
-    initials = {person["Middle Name"].text[:1].casefold() for person in (one, other)} - {""}
-    return len(initials) < 2 and sorted(_words(one)) == sorted(_words(other)) != []
+    words = sorted(_words(one))
+    return bool(words) and words == sorted(_words(other)) and not _initials_differ(one, other)
 
 
 def may_be_same_person(one: Cells, other: Cells) -> bool:
     """Takes `K. Weber` and `Carl Weber` for `Karl Weber`. Leaves `Anna Weber`, and differing middle initials."""
-    initials = {person["Middle Name"].text[:1].casefold() for person in (one, other)} - {""}
     shorter, longer = sorted([_words(one), _words(other)], key=lambda words: len("".join(words)))
-    if len(initials) > 1 or not shorter:
+    if _initials_differ(one, other) or not shorter:
         return False
-    is_abridged = all(word in longer or word in (whole[0] for whole in longer) for word in shorter)
+    first_letters = [word[0] for word in longer]
+    is_abridged = all(word in longer or word in first_letters for word in shorter)
     return is_abridged or bool(nearest(" ".join(shorter), [" ".join(longer)], cutoff=ALIKE))
 
 
 def count_once(added: Cells, listed: Cells, site: str, findings: Findings) -> None:
     """The FDF's row stands, and what it leaves blank is taken from the added person."""
-    typed = added["Amount"]
-    written = " + ".join(cell.text for cell in listed.amounts if cell.text)
     message = f"Site {site}: {name_of(added)} was added on the FDF page and is also in the FDF, and counts once."
-    if typed.text and not written:
-        listed["Amount"] = typed
-        message += f" The FDF gives no amount, so the added “{typed.text}” is used."
-    elif typed.text and (parse_amount(typed.text) or typed.text) != (parse_amount(written) or written):
-        message += f" The FDF's amount “{written}” is used, not the added “{typed.text}”."
+    typed = added["Amount"].text
+    written = " + ".join(cell.text for cell in listed.filled_amounts)
+    if typed and not written:
+        listed["Amount"] = added["Amount"]
+        message += f" The FDF gives no amount, so the added “{typed}” is used."
+    elif typed and not _is_same_amount(typed, written):
+        message += f" The FDF's amount “{written}” is used, not the added “{typed}”."
     if is_principal(added) != is_principal(listed) and listed["Role"].text:
         message += f" The FDF's role “{listed['Role'].text}” is used."
     for field in FILLED_IN:
@@ -54,6 +55,12 @@ def count_once(added: Cells, listed: Cells, site: str, findings: Findings) -> No
             listed[field] = added[field]
     remedy = "Open the site on the FDF page, check it and save it."
     findings.warning("fdf.person-twice", message, added["Last Name"].at, remedy)
+
+
+def _is_same_amount(typed: str, written: str) -> bool:
+    """Takes `5k` for `$5,000`. Texts that cannot be read must be the very same."""
+    amount = parse_amount(typed)
+    return amount == parse_amount(written) if amount else typed == written
 
 
 def report_alike(added: Cells, other: Cells, site: str, findings: Findings) -> None:

@@ -17,10 +17,15 @@ UNKNOWN = re.compile(r"|unknown|unk|na|not(available|obtained|known|reported|app
 BELOW = r"<|less than|under|below"
 AT_MOST = r"<=|=<|≤|up to|at most|not? (?:more than|greater than|over|above|exceeding)|does not exceed"
 ABOVE = r">=|=>|≥|>|more than|greater than|over|above|at least|exceeds|not? less than"
+# Takes `under 25k` and `1 million or more`. Leaves `about 500`.
 AMOUNT = re.compile(
     rf"(?:(?P<most>{AT_MOST})|(?P<below>{BELOW})|(?P<above>{ABOVE}))?\s*(?P<digits>\d[\d.,' ]*?)"
     r"\s*(?P<scale>k|m|thousand|million)?\s*(?:(?P<plus>\+|or more)|(?P<less>or less))?"
 )
+# Takes `1,250.50`, `1.250,50` and `1,00,000`. Leaves `0.500` and `1,2,3`.
+FIGURE = re.compile(r"(?P<dollars>\d+|[1-9]\d{0,2}(?:[.,' ]\d{2,3})*?[.,' ]\d{3})(?:[.,](?P<fraction>\d{1,2}|\d{4,}))?")
+CURRENCY = re.compile(r"us\s?\$|usd|\$|(us )?dollars?")
+RANGE_MARK = re.compile(r"\s*(?:-|–|\bto\b)\s*")
 SCALES = {None: 1, "k": 1e3, "thousand": 1e3, "m": 1e6, "million": 1e6}
 
 
@@ -96,19 +101,43 @@ def _one_amount(text: str) -> Amount | None:
 
 
 def _dollars(text: str) -> Amount | None:
-    bare = " ".join(re.sub(r"us\s?\$|usd|\$|(us )?dollars?", " ", unicodedata.normalize("NFKC", text).lower()).split())
-    if len(ends := re.split(r"\s*(?:-|–|\bto\b)\s*", bare)) == 2:
-        low, high = (AMOUNT.fullmatch(end) for end in ends)
-        if low and high and (first := _figure(low, high["scale"])) is not None and (last := _figure(high)) is not None:
-            first = first if first <= last else _figure(low) or 0  # 10-20k, but also 500-20k
-            return Amount(first, last) if first <= last else None
-    found = AMOUNT.fullmatch(bare)
+    lower = unicodedata.normalize("NFKC", text).lower()
+    bare = " ".join(CURRENCY.sub(" ", lower).split())
+    ends = _ends_of_range(bare)
+    if ends is None:
+        return _figure_or_bound(bare)
+    low, high = ends
+    return Amount(low, high) if low <= high else None
+
+
+def _ends_of_range(text: str) -> tuple[float, float] | None:
+    """Takes `10-20k`, where both ends are thousands, and `500 to 20k`, where only one can be. Leaves `20k`."""
+    ends = [AMOUNT.fullmatch(end) for end in RANGE_MARK.split(text)]
+    if len(ends) != 2:
+        return None
+    first, last = ends
+    if first is None or last is None:
+        return None
+    low, high = _figure(first, last["scale"]), _figure(last)
+    if low is None or high is None:
+        return None
+    if low > high:
+        low = _figure(first) or 0
+    return low, high
+
+
+def _figure_or_bound(text: str) -> Amount | None:
+    found = AMOUNT.fullmatch(text)
     figure = _figure(found) if found else None
     if found is None or figure is None:
         return None
-    if found["below"] or found["most"] or found["less"]:
-        return Amount(0, max(figure - CENT, 0) if found["below"] else figure)
-    return Amount(figure, math.inf if found["above"] or found["plus"] else figure)
+    if found["below"]:
+        return Amount(0, max(figure - CENT, 0))
+    if found["most"] or found["less"]:
+        return Amount(0, figure)
+    if found["above"] or found["plus"]:
+        return Amount(figure, math.inf)
+    return Amount(figure, figure)
 
 
 def class_of(text: str) -> str:
@@ -126,8 +155,8 @@ def class_of(text: str) -> str:
 
 def _figure(found: re.Match[str], scale: str | None = None) -> float | None:
     """The last mark is the decimal one, unless exactly three digits follow it: money has no thousandths."""
-    digits = found["digits"].strip()
-    parts = re.fullmatch(r"(\d+|[1-9]\d{0,2}(?:([.,' ])\d{2,3})*?[.,' ]\d{3})(?:[.,](\d{1,2}|\d{4,}))?", digits)
+    parts = FIGURE.fullmatch(found["digits"].strip())
     if parts is None:
         return None
-    return float(f"{re.sub(r'[^0-9]', '', parts[1])}.{parts[3] or 0}") * SCALES[found["scale"] or scale]
+    dollars = re.sub(r"[^0-9]", "", parts["dollars"])
+    return float(f"{dollars}.{parts['fraction'] or 0}") * SCALES[found["scale"] or scale]

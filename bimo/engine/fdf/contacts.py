@@ -3,10 +3,11 @@
 import re
 from dataclasses import dataclass
 
+from bimo.engine.fdf.entries import Cell, is_ditto
 from bimo.engine.fdf.phrases import says
-from bimo.engine.fdf.workbook import Cell, is_ditto
 from submissions.engine.findings import Findings
 
+# Takes the start of `Prof. Dr. med. Weber`. Leaves `Drake`.
 TITLE = re.compile(
     r"(?i)^((dr|dra|dre|drs|doctor|dott|dott\.ssa|prof|professor|assoc|associate|asst|mr|mrs|ms|miss|mme|pd|priv\.?-doz)"
     r"(\.-?\s*|\s+|$)((med|dent|habil|hab|rer|nat)\b\.?\s*)*)+"
@@ -15,11 +16,14 @@ DEGREE = (
     r"M\.?\s?D|D\.O|R\.?N|N\.P|PA-C|MPH|MBA|MHS|MSN|BSN|DDS|DMD|DPM|DNP|FNP|APRN|CCRC|(FAC|FAA|FRC|MRC|FRAC)[A-Z]{1,3}|FESC"
     r"|(?i:Ph\.?\s?D|Pharm\.?\s?D|M\.?B\.?B\.?S|MB\s?ChB|MBBCh|[MBD]\.?Sc|DPhil)"
 )
+# Takes the end of `Brown, MD, PhD` and of `Brown, MA`. Leaves `Lin MA`.
 DEGREES = re.compile(rf"([\s,/(]+({DEGREE}|(?<=, )(DO|MS|MA|BA|BS|NP|PA)|(?<=[a-z] )DO|(?i:dr|prof))\.?\)?)+$")
 SUFFIX = re.compile(r"(?i),\s*(jr|sr|ii|iii|iv)\.?$")
+# Takes `Lee and Park` and `Lee (retired)`. Leaves `O'Neil-Anderson`.
 MORE_THAN_A_NAME = re.compile(r"[\d@;&/,?*#<>]|\sand\s|(?i:\((pi|sub|co|former|retired|left)\b)")
 EMAIL = re.compile(r"[\w%+'&=-]+(\.[\w%+'&=-]+)*@([^\W_]([\w-]*[^\W_])?\.)+[^\W\d_]{2,}")
 PHONE = re.compile(r"\d[\d\s().\-‐‑–/]*\d")
+# What a spreadsheet makes of a number. Takes `1.6E+10`, `2024-01-02` and `-4545`. Leaves `617-555-0100`.
 NOT_A_PHONE = re.compile(r"(?i)@|\de\+?\d|^\d{4}-\d\d-\d\d( 00:00:00)?$|^\d\d?/\d\d?/\d{4}$|^-")
 LEAST_PHONE_DIGITS = 7
 
@@ -31,6 +35,13 @@ def is_stand_in(text: str) -> bool:
 def says_there_is_none(text: str) -> bool:
     """Takes `N/A`, `none` and a dash. Leaves `TBD` and a ditto mark."""
     return says(text, "empty", "there_is_none") and not is_ditto(text) and "?" not in text
+
+
+def _is_name_like_a_placeholder(text: str, other_name: str) -> bool:
+    """Takes `Na` beside `Li`. Leaves `N/A`, and `Na` beside `TBD` or a blank."""
+    if not other_name or is_stand_in(other_name):
+        return False
+    return text.isalpha() and says(text, "also_a_name")
 
 
 @dataclass(frozen=True)
@@ -49,9 +60,9 @@ class Checker:
 
     def name(self, cell: Cell, what: str, other_name: str) -> str:
         """Takes the titles from `Dr. John` and `Brown, MD`. Leaves `Md. Rahman`, `Do`, `Na` and `King, Jr.`."""
-        is_real = cell.text.isalpha() and says(cell.text, "also_a_name") and not is_stand_in(other_name)
-        if is_real and other_name:
-            if not cell.text.istitle() and cell.text.isupper() != other_name.isupper():
+        if _is_name_like_a_placeholder(cell.text, other_name):
+            is_in_another_case = not cell.text.istitle() and cell.text.isupper() != other_name.isupper()
+            if is_in_another_case:
                 remedy = "If it stands for no name, give the real one."
                 self._warn("fdf.placeholder", cell, what, "is kept, though it may be a placeholder", remedy)
             return cell.text

@@ -1,12 +1,13 @@
 """Corrections made in the browser. Each holds only while the FDF still says what it corrected."""
 
 from collections import Counter
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
-from bimo.engine.fdf.added_people import count_once, is_same_person, may_be_same_person, name_of, report_alike
+from bimo.engine.fdf.added_people import count_once, is_same_person, may_be_same_person, report_alike
 from bimo.engine.fdf.amounts import parse_amount
 from bimo.engine.fdf.columns import Use
-from bimo.engine.fdf.workbook import Cell, Cells, SiteEntry
+from bimo.engine.fdf.entries import Cell, Cells, SiteEntry, name_of
 from submissions.engine.findings import Findings, Location
 from submissions.engine.text import nearest
 
@@ -37,7 +38,7 @@ def correct_site(entry: SiteEntry, corrections: list[Correction], findings: Find
     people, outdated = people_by_key(entry), []
     for correction in corrections:
         site, key, field = correction["site"], correction["person"], correction["field"]
-        cells = people.setdefault(key, Cells()) if key.startswith(ADDED) else people.get(key) if key else entry.cells
+        cells = _cells_meant(key, entry, people)
         if cells is not None and _still_holds(correction, cells):
             cells[field] = Cell(correction["now"], correction_at(site, key, field), is_corrected=True)
         elif correction["now"] != correction["was"]:  # a split that was only confirmed loses nothing
@@ -52,17 +53,27 @@ def correct_site(entry: SiteEntry, corrections: list[Correction], findings: Find
     return people
 
 
+def _cells_meant(key: str, entry: SiteEntry, people: dict[str, Cells]) -> Cells | None:
+    """The site's or the person's. An added person's are made here. None if the FDF has lost the person."""
+    if not key:
+        return entry.cells
+    if key.startswith(ADDED):
+        return people.setdefault(key, Cells())
+    return people.get(key)
+
+
 def _merge_added(people: dict[str, Cells], site: str, findings: Findings) -> None:
     """Take out those who were added and whom the FDF now lists."""
     counted = {key: person for key, person in people.items() if not person[REMOVED].text}
     listed = [person for key, person in counted.items() if not key.startswith(ADDED)]
     kept: list[Cells] = []
-    for key in [key for key in counted if key.startswith(ADDED)]:
-        added = people[key]
-        if same := next((person for person in listed if is_same_person(added, person)), None):
+    for key, added in counted.items():
+        if not key.startswith(ADDED):
+            continue
+        if same := next(filter(partial(is_same_person, added), listed), None):
             count_once(people.pop(key), same, site, findings)
             continue
-        if alike := next((person for person in listed + kept if may_be_same_person(added, person)), None):
+        if alike := next(filter(partial(may_be_same_person, added), listed + kept), None):
             report_alike(added, alike, site, findings)
         kept.append(added)
 
@@ -85,8 +96,8 @@ def _why_outdated(correction: Correction, entry: SiteEntry, people: dict[str, Ce
 
 
 def _in_use(cells: Cells, field: str) -> str:
-    texts = [cell.text for cell in (cells.amounts if field == "Amount" else [cells[field]]) if cell.text]
-    return " with ".join(f"“{text}”" for text in texts) or "a blank"
+    used = cells.amounts if field == "Amount" else [cells[field]]
+    return " with ".join(f"“{cell.text}”" for cell in used if cell.text) or "a blank"
 
 
 def _check_not_added_twice(entry: SiteEntry, findings: Findings) -> None:
@@ -94,7 +105,8 @@ def _check_not_added_twice(entry: SiteEntry, findings: Findings) -> None:
     beside = [parse_amount(cell.text) for person in entry.people if person.is_beside for cell in person.amounts]
     for person in entry.people:
         amount = parse_amount(person["Amount"].text)
-        if person["Last Name"].is_corrected and not person.is_beside and amount and amount.low and amount in beside:
+        is_added = person["Last Name"].is_corrected and not person.is_beside
+        if is_added and amount and amount.low and amount in beside:
             message = f"Site {entry.id.text}: “{person['Amount'].text}” is also in a sub-investigator's column."
             findings.warning("fdf.amount-repeated", message, person["Amount"].at, "Remove one if it counts twice.")
 
@@ -105,7 +117,8 @@ def _still_holds(correction: Correction, cells: Cells) -> bool:
     texts = [cells[field].text]
     if field == "Amount":
         texts += [cell.text for cell in cells.of_use(Use.INTEREST).values() if cell.text]
-        texts += [] if cells[field].text else [cell.text for cell in cells.amounts]
+        if not cells[field].text:
+            texts += [cell.text for cell in cells.amounts]
     return cells[field].text == correction["now"] or correction["was"] in texts
 
 
@@ -122,17 +135,26 @@ def apply_corrections(
             findings.note("fdf.corrected", "Corrections made in the browser apply to sites", items=[site])
 
 
-def changes(old: list[SiteEntry], new: list[SiteEntry]) -> list[tuple[str, str, str, str, str]]:
-    """What differs between two uploads: site, person, field, old value and new."""
+class Change(NamedTuple):
+    site: str
+    person: str  # blank for the site itself
+    field: str
+    was: str
+    now: str
 
-    def flat(entries: list[SiteEntry]) -> dict[tuple[str, str, str], str]:
-        return {
-            (entry.id.text, person, field): cell.text
-            for entry in entries
-            for person, cells in {"": entry.cells, **people_by_key(entry)}.items()
-            for field, cell in cells.items()
-        }
 
-    before, after = flat(old), flat(new)
-    pairs = ((key, before.get(key, ""), after.get(key, "")) for key in {**after, **before})
-    return [(*key, was, now) for key, was, now in pairs if was != now]
+def changes(old: list[SiteEntry], new: list[SiteEntry]) -> list[Change]:
+    """What differs between two uploads."""
+    before, after = _texts_by_place(old), _texts_by_place(new)
+    compared = (Change(*place, was=before.get(place, ""), now=after.get(place, "")) for place in after | before)
+    return [change for change in compared if change.was != change.now]
+
+
+def _texts_by_place(entries: list[SiteEntry]) -> dict[tuple[str, str, str], str]:
+    """By site, person and field."""
+    return {
+        (entry.id.text, person, field): cell.text
+        for entry in entries
+        for person, cells in {"": entry.cells, **people_by_key(entry)}.items()
+        for field, cell in cells.items()
+    }

@@ -5,14 +5,16 @@ import re
 from dataclasses import dataclass
 
 from bimo.engine.fdf.amounts import NOT_OBTAINED, THRESHOLD, ZERO, Amount, class_of, parse_amount, total
-from bimo.engine.fdf.columns import Use, tells_of_interest, tells_of_no_form
+from bimo.engine.fdf.columns import Use
+from bimo.engine.fdf.entries import Cell, Cells
 from bimo.engine.fdf.phrases import clauses, mentions, says
-from bimo.engine.fdf.workbook import Cell, Cells
+from bimo.engine.fdf.remarks import tells_of_interest, tells_of_no_form
 from submissions.engine.findings import Findings, Location
 
 MAKE_THEM_AGREE = "Correct the one that is wrong, in the FDF or on the FDF page."
 KINDS_OF_INTEREST = 4  # as on Form FDA 3455
 ROUNDING = 1  # dollars by which a total may differ from its parts
+POINT_FOR_THOUSANDS = re.compile(r"\D*\d{1,3}\.\d{3}\D*")  # takes `$25.000`; leaves `$25.00` and `25.000,00`
 
 
 @dataclass(frozen=True)
@@ -25,24 +27,40 @@ class Disclosure:
 def read_disclosure(cells: Cells, who: str, findings: Findings) -> Disclosure:
     """`who` names the site and the person in findings."""
     whole, parts = cells["Amount"], list(cells.of_use(Use.PART).values())
-    filled = [part for part in parts if not says(part.text, "empty")]
-    has_whole = not says(whole.text, "empty")
-    amount = total(_read(part, who, findings) for part in filled)
-    if has_whole:
-        stated = _read(whole, who, findings)
-        amount = reconciled(whole, stated, amount, who, findings) if filled else stated
-    written = [whole, *filled] if has_whole or not filled else filled
+    filled_parts = [part for part in parts if not _is_empty(part)]
+    is_parts_only = _is_empty(whole) and bool(filled_parts)
+    written = filled_parts if is_parts_only else [whole, *filled_parts]
+
+    amount = _as_written(whole, filled_parts, who, findings)
     has_interests = _has_interests(cells, who, findings)
-    if has_interests is False and not has_whole and not filled:
+    if has_interests is False and all(map(_is_empty, written)):
         amount = ZERO
     amount = _against_interests(amount, has_interests, written[0], who, findings)
     amount = _against_form(amount, cells, who, findings)
     if amount == ZERO:
         _report_remarks(cells, who, findings)
-    is_confirmed = has_whole or has_interests is False
-    blanks = () if is_confirmed or not filled else tuple(part for part in parts if not part.text)
+
+    is_unconfirmed = is_parts_only and has_interests is not False
+    blanks = _blanks(parts) if is_unconfirmed else ()
     classed = tuple((cell.text, _class_given(cell.text, amount)) for cell in written)
     return Disclosure(amount, classed, blanks)
+
+
+def _is_empty(cell: Cell) -> bool:
+    return says(cell.text, "empty")
+
+
+def _blanks(parts: list[Cell]) -> tuple[Cell, ...]:
+    return tuple(part for part in parts if not part.text)
+
+
+def _as_written(whole: Cell, filled_parts: list[Cell], who: str, findings: Findings) -> Amount:
+    """By the cells of amounts alone."""
+    added = total(_read(part, who, findings) for part in filled_parts)
+    if _is_empty(whole):
+        return added
+    stated = _read(whole, who, findings)
+    return reconciled(whole, stated, added, who, findings) if filled_parts else stated
 
 
 def _class_given(text: str, amount: Amount) -> str:
@@ -60,7 +78,7 @@ def _read(cell: Cell, who: str, findings: Findings) -> Amount:
     if amount is None:
         message = f"{who}: “{cell.text}” cannot be read as US dollars, so it counts as unknown."
         findings.error("fdf.amount", message, cell.at, "Write it as $30,000, <25k, None, not obtained or unknown.")
-    elif re.fullmatch(r"\D*\d{1,3}\.\d{3}\D*", cell.text):
+    elif POINT_FOR_THOUSANDS.fullmatch(cell.text):
         message = f"{who}: the point in “{cell.text}” is read as a thousands mark."
         findings.warning("fdf.amount-ambiguous", message, cell.at, "Write it with its cents, or with no mark.")
     return amount or Amount()
@@ -105,7 +123,10 @@ def _has_interests(cells: Cells, who: str, findings: Findings) -> bool | None:
     if any(answers):
         return True
     asks_of_all = any(not mentions(heading, "kind") for heading in cells.of_use(Use.INTEREST))
-    return False if (asks_of_all or len(answers) >= KINDS_OF_INTEREST) and None not in answers else None
+    covers_every_kind = asks_of_all or len(answers) >= KINDS_OF_INTEREST
+    if covers_every_kind and None not in answers:
+        return False
+    return None
 
 
 def _answer(heading: str, text: str) -> bool | None:
@@ -143,18 +164,14 @@ def _report_remarks(cells: Cells, who: str, findings: Findings) -> None:
 
 def _against_form(amount: Amount, cells: Cells, who: str, findings: Findings) -> Amount:
     """Without a form, an amount is only the least that it can be."""
-    lacking = {heading: cell for heading, cell in cells.of_use(Use.REMARK).items() if tells_of_no_form(cell.text)}
-    lacking |= {heading: cell for heading, cell in cells.of_use(Use.INTEREST).items() if tells_of_no_form(cell.text)}
+    lacking = {}  # by heading, the cells that say that there is no form
+    for use in (Use.REMARK, Use.INTEREST):
+        lacking |= {heading: cell for heading, cell in cells.of_use(use).items() if tells_of_no_form(cell.text)}
     for heading, cell in cells.of_use(Use.FORM).items():
-        answer = _answer(heading, cell.text)
-        is_absent_in_words = parse_amount(cell.text) == NOT_OBTAINED or says(cell.text, "unknown", "there_is_none")
-        if answer is False or is_absent_in_words:
+        if _denies_the_form(heading, cell.text):
             lacking[heading] = cell
-        elif not cell.text and cell.at.cell and amount.high < THRESHOLD and not mentions(heading, "negation"):
-            message = f"{heading} is blank, so the amount is used with no sign that there is a form, for"
-            findings.warning("fdf.answer", message, Location(cell.at.file, cell.at.sheet), "Write Yes or No.", [who])
-        elif answer is None and not says(cell.text, "empty", "form_obtained"):
-            _report_answer(heading, cell, who, findings)
+        else:
+            _check_form_answer(heading, cell, amount, who, findings)
     if not lacking:
         return amount
     if amount.high < math.inf:
@@ -165,3 +182,19 @@ def _against_form(amount: Amount, cells: Cells, who: str, findings: Findings) ->
         )
         findings.warning("fdf.amount-contradicted", message, cell.at, MAKE_THEM_AGREE)
     return Amount(amount.low, not_obtained=True)
+
+
+def _denies_the_form(heading: str, text: str) -> bool:
+    """Takes `No` and `not obtained` under `Form Received?`. Leaves `Yes` and a blank."""
+    if _answer(heading, text) is False:
+        return True
+    return parse_amount(text) == NOT_OBTAINED or says(text, "unknown", "there_is_none")
+
+
+def _check_form_answer(heading: str, cell: Cell, amount: Amount, who: str, findings: Findings) -> None:
+    is_left_blank = not cell.text and cell.at.cell
+    if is_left_blank and amount.high < THRESHOLD and not mentions(heading, "negation"):
+        message = f"{heading} is blank, so the amount is used with no sign that there is a form, for"
+        findings.warning("fdf.answer", message, Location(cell.at.file, cell.at.sheet), "Write Yes or No.", [who])
+    elif _answer(heading, cell.text) is None and not says(cell.text, "empty", "form_obtained"):
+        _report_answer(heading, cell, who, findings)

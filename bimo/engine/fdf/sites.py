@@ -7,11 +7,13 @@ from dataclasses import dataclass, field
 from bimo.engine.fdf import places
 from bimo.engine.fdf.amounts import Amount, parse_amount, total
 from bimo.engine.fdf.columns import Use
-from bimo.engine.fdf.contacts import Checker, is_stand_in
+from bimo.engine.fdf.contacts import Checker
 from bimo.engine.fdf.disclosures import Disclosure, read_disclosure, reconciled
-from bimo.engine.fdf.workbook import SUB, Cell, Cells, SiteEntry, is_principal
+from bimo.engine.fdf.entries import Cell, Cells, SiteEntry
+from bimo.engine.fdf.investigators import NO_NAME, Investigator, investigators, who
 from bimo.engine.spec.layouts import Layout
 from submissions.engine.findings import Findings, Location
+from submissions.engine.moved import formerly_here
 from submissions.engine.text import plain
 
 FROM_PRINCIPAL = {
@@ -32,28 +34,8 @@ FROM_SITE = {
 }
 SITE_VARIABLES = (*FROM_PRINCIPAL, *FROM_SITE, "FINLDISC", "STREET1")
 NOT_APPLICABLE = "NA"
-CORRECT_IT = "Correct the FDF, or the site on the FDF page."
 
-
-@dataclass(frozen=True)
-class Investigator:
-    last: str
-    first: str
-    middle: str
-    is_principal: bool
-    amount: Amount
-    phone: str
-    fax: str
-    email: str
-    classed: tuple[tuple[str, str], ...] = ()  # each cell of amounts as written, with its class
-
-    @property
-    def initial(self) -> str:
-        return self.middle[:1].upper()
-
-    @property
-    def name(self) -> str:
-        return ", ".join(filter(None, [self.last, f"{self.first} {self.middle}".strip()]))
+__getattr__ = formerly_here(__name__)
 
 
 @dataclass
@@ -106,18 +88,18 @@ def classed_amounts(sites: Iterable[Site]) -> Counter[tuple[str, str]]:
 
 def interpret(entry: SiteEntry, site_id: str, findings: Findings) -> Site:
     cells, check = entry.cells, Checker(f"Site {site_id}", findings)
-    disclosures = [read_disclosure(person, _who(site_id, person), findings) for person in entry.people]
+    disclosures = [read_disclosure(person, who(site_id, person), findings) for person in entry.people]
     streets = [check.place(cells["Street"], "street"), check.given(cells["Street 2"], "street", is_optional=True)]
     site = Site(
         site_id,
-        _people(entry, site_id, disclosures, findings),
-        check.given(cells["Institution"], "institution", is_optional=True),
-        ", ".join(filter(None, streets)),
-        check.place(cells["City"], "city"),
-        check.place(cells["State"], "state", is_optional=True),
-        check.place(cells["Postal Code"], "postal code", is_optional=True).removesuffix(".0"),  # once a number
-        _country(cells["Country"], check),
-        _yes_or_no(cells["Under IND"], site_id, findings),
+        people=investigators(entry, site_id, disclosures, findings),
+        institution=check.given(cells["Institution"], "institution", is_optional=True),
+        street=", ".join(filter(None, streets)),
+        city=check.place(cells["City"], "city"),
+        state=check.place(cells["State"], "state", is_optional=True),
+        postal=check.place(cells["Postal Code"], "postal code", is_optional=True).removesuffix(".0"),  # once a number
+        country=_country(cells["Country"], check),
+        under_ind=_yes_or_no(cells["Under IND"], site_id, findings),
     )
     if cells["Street"].is_proposal:
         message = (
@@ -135,19 +117,16 @@ def interpret(entry: SiteEntry, site_id: str, findings: Findings) -> Site:
     return site
 
 
-def _who(site_id: str, person: Cells) -> str:
-    name = f"{person['First Name'].text} {person['Last Name'].text}".strip()
-    return f"Site {site_id}, {name or 'a person with no name'}"
-
-
 def _check_site_total(site: Site, entry: SiteEntry, findings: Findings) -> None:
     for cell in entry.cells.of_use(Use.SITE_TOTAL).values():
         stated, added = parse_amount(cell.text), site.disclosure
         if stated is None:
             message = f"Site {site.id}: the total “{cell.text}” cannot be read as US dollars, so it is not used."
             findings.error("fdf.amount", message, cell.at, "Write it as $30,000, or leave it blank.")
-        elif cell.text and (amount := reconciled(cell, stated, added, f"Site {site.id}", findings)) != added:
-            site.stated_total = amount
+        elif cell.text:
+            amount = reconciled(cell, stated, added, f"Site {site.id}", findings)
+            if amount != added:
+                site.stated_total = amount
 
 
 def _report_unknown(site: Site, entry: SiteEntry, findings: Findings) -> None:
@@ -156,18 +135,25 @@ def _report_unknown(site: Site, entry: SiteEntry, findings: Findings) -> None:
     open_cells, named = [], []
     for cells, person in zip(entry.people, site.people, strict=True):
         if person.amount.exact is None:
-            unsure = [
-                cell for cell in cells.amounts if cell.text and (parse_amount(cell.text) or Amount()).exact is None
-            ]
-            cell = next(iter(unsure or [cell for cell in cells.amounts if cell.text]), cells["Amount"])
+            cell = _cell_in_doubt(cells)
             written = f"“{cell.text}”" if cell.text else "no amount"
             remark = ", form not obtained" if person.amount.not_obtained else ""
             open_cells.append(cell)
-            named.append(f"{person.name or 'a person with no name'} ({written}{remark})")
+            named.append(f"{person.name or NO_NAME} ({written}{remark})")
     if open_cells:
         message = f"Site {site.id}'s disclosure is unknown, as there is no certain figure for"
         remedy = "Enter each amount, or None where there is nothing to disclose."
         findings.warning("fdf.amount-unknown", message, open_cells[0].at, remedy, named)
+
+
+def _cell_in_doubt(person: Cells) -> Cell:
+    """The first amount that is no exact figure; else the first that is written; else the blank."""
+    filled = person.filled_amounts
+    for cell in filled:
+        amount = parse_amount(cell.text)
+        if amount is None or amount.exact is None:
+            return cell
+    return filled[0] if filled else person["Amount"]
 
 
 def _report_blanks(site: Site, disclosures: list[Disclosure], findings: Findings) -> None:
@@ -178,82 +164,6 @@ def _report_blanks(site: Site, disclosures: list[Disclosure], findings: Findings
         at = Location(blanks[0].at.file, blanks[0].at.sheet)
         item = f"site {site.id} ({', '.join(cell.at.cell for cell in blanks)})"
         findings.warning("fdf.amount-blank", message, at, "Write 0 or unknown in each, or add a Total column.", [item])
-
-
-def _people(entry: SiteEntry, site_id: str, disclosures: list[Disclosure], findings: Findings) -> list[Investigator]:
-    principals = [person for person in entry.people if is_principal(person)]
-    # A sub-investigator from further columns has a role that nobody wrote.
-    in_rows = [person for person in entry.people if not person.is_beside]
-    if in_rows and not any(person["Role"].text for person in in_rows):
-        principals = in_rows[:1]
-        if len(in_rows) > 1:
-            message = f"Site {site_id} gives no roles, so its first person is taken as principal investigator."
-            findings.warning("fdf.role-assumed", message, entry.id.at, "Give each person a role.")
-    people = [
-        _investigator(person, any(person is principal for principal in principals), disclosure, site_id, findings)
-        for person, disclosure in zip(entry.people, disclosures, strict=True)
-    ]
-    names = list(dict.fromkeys(person.name for person in people if person.is_principal))
-    if not names:
-        findings.error("fdf.no-principal", f"Site {site_id} has no principal investigator.", entry.id.at, CORRECT_IT)
-    elif len(names) > 1:
-        message = f"Site {site_id} has more than one principal investigator. The first is used of"
-        findings.error("fdf.two-principals", message, principals[-1]["Role"].at, CORRECT_IT, names)
-    return people
-
-
-def _investigator(
-    cells: Cells, principal: bool, disclosure: Disclosure, site_id: str, findings: Findings
-) -> Investigator:
-    role, check = cells["Role"], Checker(_who(site_id, cells), findings)
-    last, first, middle = _names(cells, principal, site_id, findings)
-    if cells["Last Name"].is_proposal:
-        message = (
-            f"A name came in one cell. It is read as last name “{last}”, first name “{first}”, middle name “{middle}”."
-        )
-        findings.warning(
-            "fdf.name-split",
-            message,
-            cells["Last Name"].at,
-            "Confirm or correct it on the FDF page, or give each part a column.",
-        )
-    if role.text and not principal and not SUB.fullmatch(plain(role.text)):
-        message = f"{check.who}: the role “{role.text}” is not known, so this person counts as a sub-investigator."
-        findings.warning("fdf.role-unknown", message, role.at, "Write Principal Investigator or Sub-Investigator.")
-    # Only a principal investigator's contacts are submitted, so the others may have TBD or a ditto mark.
-    phone, fax, email = (
-        Cell() if not principal and is_stand_in(cells[name].text) else cells[name] for name in ("Phone", "Fax", "Email")
-    )
-    return Investigator(
-        last,
-        first,
-        middle,
-        principal,
-        disclosure.amount,
-        check.phone(phone, "phone"),
-        check.phone(fax, "fax", is_optional=True),
-        check.email(email),
-        disclosure.classed,
-    )
-
-
-def _names(cells: Cells, principal: bool, site_id: str, findings: Findings) -> tuple[str, str, str]:
-    check = Checker(f"Site {site_id}", findings)
-    last_cell, first_cell = cells["Last Name"], cells["First Name"]
-    if cells.is_beside and not first_cell.text:  # one further column, which may hold several whole names
-        return ("" if is_stand_in(last_cell.text) else last_cell.text), "", ""
-    last = check.name(last_cell, "last name", first_cell.text)
-    first = check.name(first_cell, "first name", last_cell.text)
-    if not last and (principal or first):
-        role = "principal investigator" if principal else "sub-investigator"
-        message = f"Site {site_id}'s {role}{f' “{first}”' if first else ''} has no last name."
-        report = findings.error if principal else findings.warning
-        report("fdf.no-last-name", message, last_cell.at, "Give the last name. A person's only name goes there.")
-    elif not last_cell.text and (amount := next((cell for cell in cells.amounts if cell.text), None)):
-        message = f"Site {site_id}: the amount “{amount.text}” is counted for a person with no name."
-        at = last_cell.at if last_cell.at.file else amount.at
-        findings.warning("fdf.no-last-name", message, at, "Give the person's name, or remove the row.")
-    return last, first, check.middle_name(cells["Middle Name"])
 
 
 def _country(cell: Cell, check: Checker) -> str:
