@@ -164,7 +164,7 @@ def _report_remarks(cells: Cells, who: str, findings: Findings) -> None:
 
 def _against_form(amount: Amount, cells: Cells, who: str, findings: Findings) -> Amount:
     """Without a form, an amount is only the least that it can be."""
-    lacking = {}  # by heading, the cells that say that there is no form
+    lacking: dict[str, Cell] = {}  # by heading, the cells that say that there is no form
     for use in (Use.REMARK, Use.INTEREST):
         lacking |= {heading: cell for heading, cell in cells.of_use(use).items() if tells_of_no_form(cell.text)}
     for heading, cell in cells.of_use(Use.FORM).items():

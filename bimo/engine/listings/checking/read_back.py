@@ -1,6 +1,7 @@
 """Proof, from the finished file, that every record stands once under its own site."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -34,6 +35,9 @@ class ReadBack:
                     same = all(sorted(found[tag, number]) == sorted(rows) for number, rows in enumerate(panels))
                     # A site is read twice when it also has a file of its own, and a fault in either counts.
                     if (site, tag) not in self.printed or not same:
-                        self.printed[site, tag] = Printed(
-                            Counter(row.partition("\t")[0] for row in found[tag, 0]), same
-                        )
+                        self.printed[site, tag] = Printed(_rows_per_subject(found[tag, 0]), same)
+
+
+def _rows_per_subject(rows: Iterable[str]) -> Counter[str]:
+    """A row's first cell is its subject."""
+    return Counter(row.partition("\t")[0] for row in rows)

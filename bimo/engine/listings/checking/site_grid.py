@@ -3,6 +3,7 @@
 import json
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 from submissions.engine.runs import Output, Use
 from submissions.formats.spreadsheets.writer import Rows, write_workbook
@@ -10,20 +11,26 @@ from submissions.formats.spreadsheets.writer import Rows, write_workbook
 GRID_FOLDER = "pages/listings"
 
 
+class GridCell(NamedTuple):
+    text: str
+    severity: str = ""  # `error`, `warning` or nothing
+
+
 @dataclass
 class SiteGrid:
-    """A cell for each site and listing: its text, and `error`, `warning` or nothing."""
+    """A cell for each site and listing."""
 
     study: str
     summary: str
     listings: dict[str, str]  # number: title
-    sites: dict[str, dict[str, tuple[str, str]]] = field(default_factory=dict)
+    sites: dict[str, dict[str, GridCell]] = field(default_factory=dict)
 
     def sheet(self) -> Rows:
-        return [
-            ["Site", *self.listings],
-            *([site, *(cells[number][0] for number in self.listings)] for site, cells in self.sites.items()),
-        ]
+        rows = []
+        for site, cells in self.sites.items():
+            in_order = (cells[number] for number in self.listings)
+            rows.append([site, *(text for text, _severity in in_order)])
+        return [["Site", *self.listings], *rows]
 
     def write(self, sheets: dict[str, Rows], out: Path, name: str, suffix: str) -> list[Output]:
         report, page = out / f"listings-qc{suffix}.xlsx", out / GRID_FOLDER / f"{name}.json"

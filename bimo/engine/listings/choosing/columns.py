@@ -6,9 +6,12 @@ from dataclasses import dataclass
 from submissions.engine.findings import Refusal
 from submissions.formats.conditions.grammar import straighten
 
+# One column. Takes `AETERM="Term"`, `AETERM (Term)` and `AESTDTC/ASTDT: Start`. Leaves a label with no name before it.
 COLUMN = re.compile(
     r"""\s*(?P<name>[\w.]+(?:\s*[/+]\s*[\w.]+)*)"""
-    r"""(?:\s*[=:]?\s*(?:"(?P<a>(?:[^"]|"")*)"|'(?P<b>[^']*)'|\((?P<c>[^)]*)\))|\s*[=:]\s*(?P<d>[^,;|\n]*))?\s*[,;|]?"""
+    r"""(?:\s*[=:]?\s*(?:"(?P<a>(?:[^"]|"")*)"|'(?P<b>[^']*)'|\((?P<c>[^)]*)\))"""  # a label in quotes or brackets
+    r"""|\s*[=:]\s*(?P<d>[^,;|\n]*))?"""  # or a bare one
+    r"""\s*[,;|]?"""
 )
 OR_ELSE, TOGETHER = "/", "+"
 

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import pandas as pd
+
 from bimo.engine.listings.choosing.numbers import listing_number
 from bimo.engine.spec.sheets import SpecRow
 from bimo.engine.study.identifiers import match_ids
@@ -31,26 +33,40 @@ def read_footnotes(study: Study, numbers: list[str]) -> list[Note]:
 
 
 def _note(row: SpecRow, study: Study, numbers: list[str]) -> Note:
-    def unknown(column: str, choices: list[str]) -> Refusal:
-        message = f"There is no such {column.lower()} as “{row[column]}”, so the footnote is not printed."
-        return Refusal(
-            "spec.footnote", message, row.at(column), did_you_mean(row[column], choices, "Correct the cell.")
-        )
-
-    written = row["Listing"].lower()
-    listing = written if len(written) < 2 else listing_number(written) or written
-    if listing and not any(listing in (number, number[0]) for number in numbers):
-        raise unknown("Listing", numbers)
+    listing = _listing_meant(row, numbers)
     site = match_ids([row["Site"]], study.sites).get(row["Site"], "")
     if row["Site"] and not site:
-        raise unknown("Site", study.sites)
+        raise _unknown(row, "Site", study.sites)
     if not row["Subject"]:
         return Note(listing, site, "", row["Text"])
-    subjects, short = study.subjects, study.data[SUBJECTS]
+    subject = _subject_meant(row, study, site)
+    return Note(listing, subject["SITEID"], subject["USUBJID"], row["Text"])
+
+
+def _listing_meant(row: SpecRow, numbers: list[str]) -> str:
+    listing = row["Listing"].lower()
+    if len(listing) > 1:  # a letter alone is the whole topic
+        listing = listing_number(listing) or listing
+    if listing and not any(listing in (number, number[0]) for number in numbers):
+        raise _unknown(row, "Listing", numbers)
+    return listing
+
+
+def _subject_meant(row: SpecRow, study: Study, site: str) -> pd.Series:
+    """By USUBJID, or else by SUBJID, which may need its site to be of one subject."""
+    subjects, records = study.subjects, study.data[SUBJECTS]
     is_meant = subjects["USUBJID"] == row["Subject"]
-    if not is_meant.any() and short.has("SUBJID"):
-        is_meant = short.variable("SUBJID").text() == row["Subject"]
-    found = subjects[is_meant & ((subjects["SITEID"] == site) | (not site))]
+    if not is_meant.any() and records.has("SUBJID"):
+        is_meant = records.variable("SUBJID").text() == row["Subject"]
+    if site:
+        is_meant &= subjects["SITEID"] == site
+    found = subjects[is_meant]
     if len(found) != 1:
-        raise unknown("Subject", subjects["USUBJID"].tolist())
-    return Note(listing, found["SITEID"].iloc[0], found["USUBJID"].iloc[0], row["Text"])
+        raise _unknown(row, "Subject", subjects["USUBJID"].tolist())
+    return found.iloc[0]
+
+
+def _unknown(row: SpecRow, column: str, choices: list[str]) -> Refusal:
+    message = f"There is no such {column.lower()} as “{row[column]}”, so the footnote is not printed."
+    remedy = did_you_mean(row[column], choices, "Correct the cell.")
+    return Refusal("spec.footnote", message, row.at(column), remedy)

@@ -7,14 +7,19 @@ from bimo.engine.spec.sheets import SpecRow
 from submissions.engine.findings import Findings, Refusal
 from submissions.engine.text import natural, tidy
 
+NUMBER = re.compile(r"(?:(?:listing|table)\s*)?(?P<topic>[a-j])(?P<levels>(?:[._\s-]?\d+)(?:[._-]\d+)*)?\.?")
+# The blank for a site at the end of a title. Takes `- Site ###` and `(Site: XXX)`. Leaves `by Site`.
 SITE_SUFFIX = re.compile(r"[\s,:–-]*\(?\bsite:?\s*(#+|x{3,})\)?$", re.I)
 
 
 @lru_cache(maxsize=1000)  # every site repeats them in its files' names
 def listing_number(text: str) -> str:
     """`A1`, `a_1` and `Listing a.1` are all a.1. Nothing if it is no topic's number."""
-    found = re.fullmatch(r"(?:(?:listing|table)\s*)?([a-j])((?:[._\s-]?\d+)(?:[._-]\d+)*)?\.?", tidy(text).lower())
-    return ".".join([found[1], *(str(int(n)) for n in re.findall(r"\d+", found[2] or "1"))]) if found else ""
+    found = NUMBER.fullmatch(tidy(text).lower())
+    if found is None:
+        return ""
+    levels = [str(int(level)) for level in re.findall(r"\d+", found["levels"] or "1")]
+    return ".".join([found["topic"], *levels])
 
 
 def numbered_rows(rows: list[SpecRow], findings: Findings) -> list[SpecRow]:

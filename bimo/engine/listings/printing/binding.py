@@ -41,7 +41,8 @@ def chosen_sites(sites: list[str], options: Options, findings: Findings, is_pool
         return sites
     matches = match_ids(options.sites, sites)
     chosen = [site for site in sites if site in matches.values()] if options.sites else sites[: options.first_sites]
-    if (unknown := [site for site in options.sites if site not in matches]) and not is_pooled:
+    unknown = [site for site in options.sites if site not in matches]
+    if unknown and not is_pooled:
         raise Refusal(
             "listing.unknown-site",
             f"The study has no site {listed(unknown)}.",
@@ -71,12 +72,18 @@ def bind(
         bundle, list(sites.values()), place.folder / "listings-by-site.pdf", options.max_mb, part_of(progress, 0, share)
     )
     for path, entries in volumes.items():
-        title = "Listings by site" + (f": {entries[0].title} to {entries[-1].title}" if len(volumes) > 1 else "")
+        title = "Listings by site"
+        if len(volumes) > 1:
+            title += f": {entries[0].title} to {entries[-1].title}"
         yield Output(path, title, Use.MAIN), {site: entry.span for site, entry in sites.items() if entry in entries}
+    if not options.per_site:
+        return
     names: set[str] = set()
-    for done, (site, entry) in enumerate(sites.items() if options.per_site else ()):
+    for done, (site, entry) in enumerate(sites.items()):
         progress(f"Writing site {site} alone", share + (1 - share) * done / len(sites))
-        name = slug(entry.title) if slug(entry.title) not in names else f"{slug(entry.title)}-{done + 1}"
+        name = slug(entry.title)
+        if name in names:
+            name += f"-{done + 1}"
         names.add(name)
         path = place.out / f"sites{place.suffix}" / f"{name}.pdf"
         replace(bundle, heading=[*bundle.heading, entry.title]).write([entry], path)

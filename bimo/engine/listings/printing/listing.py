@@ -1,31 +1,27 @@
 """One listing's records, selected, sorted and laid out for every site at once."""
 
-import re
 from collections import Counter
 from dataclasses import dataclass, field
-from itertools import zip_longest
 
 import numpy as np
 import pandas as pd
 
 from bimo.engine.listings.checking.column_checks import ColumnChecks
 from bimo.engine.listings.choosing.columns import COLUMN as COLUMN
-from bimo.engine.listings.choosing.columns import OR_ELSE, Wanted
+from bimo.engine.listings.choosing.columns import Wanted
 from bimo.engine.listings.choosing.columns import parse_columns as parse_columns
 from bimo.engine.listings.choosing.plan import Planned
 from bimo.engine.listings.choosing.populations import population
 from bimo.engine.listings.printing.fitting import fitted
+from bimo.engine.listings.printing.sorting import sorted_records
 from bimo.engine.listings.values.alike import BRACKETS, what_differs
 from bimo.engine.listings.values.cells import Filled, fill, mark_not_occurred
-from bimo.engine.listings.values.dates import is_date
-from bimo.engine.listings.values.texts import Texts, first_filled, groups_of
+from bimo.engine.listings.values.texts import Texts
 from bimo.engine.listings.values.worked_out import DIFFERENCE, Sources
 from bimo.engine.spec.rules import blamed_on, selected
 from bimo.engine.study.model import UNKNOWN_SITE, Study
 from bimo.engine.study.records import Records
 from submissions.engine.findings import Refusal, counted
-from submissions.engine.text import natural
-from submissions.formats.datasets.model import Type
 from submissions.formats.pdf.drawing.fonts import Fonts
 from submissions.formats.pdf.drawing.grid import Grid
 
@@ -57,7 +53,7 @@ def prepare(planned: Planned, study: Study, sites: list[str], room: int, fonts: 
         remedy = "Add the data, or name a Dataset on the spec's Listings sheet."
         findings.warning("listing.no-source", message, remedy=remedy, items=[f"{planned.number} {row['Title']}"])
         return Listing(planned)
-    step = "Dataset"
+    step = "Dataset"  # the spec's cell that a refusal is blamed on
     try:
         records = study.data[row["Dataset"]]
         site_of = sites_of(records, study)
@@ -69,7 +65,7 @@ def prepare(planned: Planned, study: Study, sites: list[str], room: int, fonts: 
         outside = int((mask & ~inside).sum())
         chosen = np.flatnonzero(inside & pd.Series(site_of).isin(sites).to_numpy())
         step = "Sort"
-        chosen = _sorted(records, chosen, row["Sort"])
+        chosen = sorted_records(records, chosen, row["Sort"])
         step = "Columns"
         texts = Texts(records, chosen)
         columns = _columns(planned, texts)
@@ -92,61 +88,14 @@ def sites_of(records: Records, study: Study) -> np.ndarray:
     """Each record's site: its subject's; for an unknown subject its own SITEID, if the study has that site."""
     sites = study.of_subjects("SITEID", records, UNKNOWN_SITE)
     if (records.subject < 0).any() and records.dataset.has("SITEID"):
-        own = records.dataset.variable("SITEID").text()
-        sites = np.where((records.subject < 0) & own.isin(study.sites), own, sites)
+        stated = records.dataset.variable("SITEID").text()
+        sites = np.where((records.subject < 0) & stated.isin(study.sites), stated, sites)
     return sites
-
-
-def _sorted(records: Records, chosen: np.ndarray, sort: str) -> np.ndarray:
-    """By the variables named, else by subject; `-X`, `X desc` and `descending X` reverse one."""
-    keys: list[np.ndarray] = []
-    text = re.sub(
-        r"(?i)\bdescending\s+", "-", re.sub(r"(?i)([\w.]+)\s+desc\b", r"-\1", re.sub(r"(?i)\s+asc\b", "", sort))
-    )
-    words = list(filter(None, re.split(r"[\s,;|]+", re.sub(r"\s*/\s*", OR_ELSE, text) or "USUBJID")))
-    for word, following in zip_longest(words, words[1:], fillvalue=""):
-        names = word.lstrip("-").split(OR_ELSE)
-        codes = _order(records, chosen, names)
-        if keys and is_date(names[0].upper()) and following.upper() in ("VISITNUM", "AVISITN"):
-            texts = Texts(records, chosen)
-            is_undated = first_filled([texts.of(name) for name in names]) == ""
-            codes = _placed_by_visit(codes, is_undated, _order(records, chosen, [following]), keys)
-        keys.append(-codes if word.startswith("-") else codes)
-    return chosen[np.lexsort(keys[::-1])] if keys else chosen
-
-
-def _placed_by_visit(
-    dates: np.ndarray, is_undated: np.ndarray, visits: np.ndarray, keys: list[np.ndarray]
-) -> np.ndarray:
-    """An undated record sorts with the latest date of the visits up to its own, among those that share its `keys`."""
-    if not is_undated.any():
-        return dates
-    by_visit = np.lexsort([is_undated, visits])
-    latest = pd.Series(dates[by_visit]).groupby(groups_of(keys)[by_visit]).cummax().to_numpy()
-    return np.where(is_undated, latest[np.argsort(by_visit)], dates)
-
-
-def _order(records: Records, chosen: np.ndarray, names: list[str]) -> np.ndarray:
-    """Each record's place among the values of the first of the variables that it has."""
-    variable, *others = map(records.variable, names)
-    values = variable.values.iloc[chosen]
-    if any(other.type != variable.type or other.type == Type.TEXT for other in others):
-        texts = Texts(records, chosen)  # dates of any type sort rightly as ISO 8601 text
-        return np.asarray(pd.factorize(first_filled([texts.of(name) for name in names]), sort=True)[0])
-    for other in others:
-        values = values.fillna(other.values)
-    codes, distinct = pd.factorize(values, sort=True)  # a missing number gets -1
-    if variable.name in ("USUBJID", "SUBJID") and variable.type == Type.TEXT and len(codes):
-        ids = distinct.tolist()
-        codes = np.argsort(sorted(range(len(ids)), key=lambda n: natural(ids[n])))[codes]
-    return np.asarray(codes)
 
 
 def _columns(planned: Planned, texts: Texts) -> list[Filled]:
     records, sources = texts.records, Sources(texts)
-    wanted = parse_columns(planned.row["Columns"]) or dict.fromkeys(
-        (name for name in records.dataset.types if name not in ("STUDYID", "DOMAIN", "SITEID")), ""
-    )
+    wanted = parse_columns(planned.row["Columns"]) or _every_variable(records)
     subjects = Filled(wanted.pop("USUBJID", "") or "Subject", records.ids.iloc[texts.chosen].to_numpy(dtype=object))
     columns = [subjects, *(fill(Wanted.of(expression, label), sources) for expression, label in wanted.items())]
     mark_not_occurred(columns, texts)
@@ -159,6 +108,11 @@ def _columns(planned: Planned, texts: Texts) -> list[Filled]:
         details.cells = differences.after(details.cells)
         texts.explain(BRACKETS, differences.cells != "")
     return [column for column in columns if not _is_needless(column)]
+
+
+def _every_variable(records: Records) -> dict[str, str]:
+    """As columns with no labels, less those that are the same all over a site's page."""
+    return {name: "" for name in records.dataset.types if name not in ("STUDYID", "DOMAIN", "SITEID")}
 
 
 def _is_needless(column: Filled) -> bool:

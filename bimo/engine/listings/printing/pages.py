@@ -17,6 +17,26 @@ NO_INVESTIGATOR = "not named in the FDF or the data"
 
 
 @dataclass(frozen=True)
+class _SiteShare:
+    """What one site has of one listing, to be dealt out by subject."""
+
+    listing: Listing
+    tag: int  # the listing's position, by which its rows are found when they are read back
+    rows_by_subject: dict[str, np.ndarray]
+    notes: list[Note]
+
+    def block(self, subject: str) -> Block:
+        listing, planned = self.listing, self.listing.planned
+        rows = self.rows_by_subject.get(subject, NO_ROWS)
+        footnotes = _texts_for(subject, self.notes) + listing.footnotes_for(rows)
+        if len(rows):
+            footnotes.insert(0, planned.row["Footnote"])
+        title = f"{planned.caption} (Population: {planned.row['Population']})"
+        if_empty = "No data for this subject." if listing.grid else NO_SOURCE
+        return Block(listing.grid, rows, self.tag, title, if_empty, list(filter(None, footnotes)))
+
+
+@dataclass(frozen=True)
 class SitePages:
     site: str
     investigator: str
@@ -35,67 +55,58 @@ class SitePages:
     def by_listing(self, listings: list[Listing]) -> Entry:
         entries = []
         for tag, listing in enumerate(listings):
-            row, notes = listing.planned.row, self._notes(listing)
-            listed = _rows_by_subject(listing, self.site) if notes else {}
-            footnotes = [Footnote(row["Footnote"])] + [
-                Footnote(f"Subject {note.subject}: {note.text}" if note.subject else note.text, note.subject)
-                for note in notes
-                if not note.subject or note.subject in listed or note.listing == listing.planned.number
-            ]
-            footnotes += map(Footnote, listing.footnotes_for(listing.rows(self.site)))
-            footnotes = [footnote for footnote in [*footnotes, Footnote(_source(listing))] if footnote.text]
-            block = Block(
-                listing.grid,
-                listing.rows(self.site),
-                tag,
-                if_empty="No data for this site." if listing.grid else NO_SOURCE,
-            )
-            entries.append(
-                self._section(listing.planned.caption, f"Population: {row['Population']}", [block], footnotes)
-            )
+            if_empty = "No data for this site." if listing.grid else NO_SOURCE
+            block = Block(listing.grid, listing.rows(self.site), tag, if_empty=if_empty)
+            subtitle = f"Population: {listing.planned.row['Population']}"
+            entries.append(self._section(listing.planned.caption, subtitle, [block], self._footnotes(listing)))
         return Entry(f"Site {self.site}", children=entries)
 
+    def _footnotes(self, listing: Listing) -> list[Footnote]:
+        """A subject's note stands where the subject is listed, or where it names this very listing."""
+        notes = self._notes(listing)
+        listed = _rows_by_subject(listing, self.site) if notes else {}
+        footnotes = [Footnote(listing.planned.row["Footnote"])]
+        for note in notes:
+            if not note.subject:
+                footnotes.append(Footnote(note.text))
+            elif note.subject in listed or note.listing == listing.planned.number:
+                footnotes.append(Footnote(f"Subject {note.subject}: {note.text}", note.subject))
+        footnotes += map(Footnote, listing.footnotes_for(listing.rows(self.site)))
+        footnotes.append(Footnote(_source(listing)))
+        return [footnote for footnote in footnotes if footnote.text]
+
     def by_subject(self, listings: list[Listing], subjects: list[str]) -> Entry:
-        rows = [_rows_by_subject(listing, self.site) for listing in listings]
-        notes = [[note for note in self._notes(listing) if note.listing] for listing in listings]
+        shares = [self._share(listing, tag) for tag, listing in enumerate(listings)]
+        everyone = set(subjects).union(*(share.rows_by_subject for share in shares))
         general = [note for note in self.notes if not note.listing and note.site in ("", self.site)]
         entries = []
-        for subject in sorted({*subjects, *(each for own in rows for each in own)}, key=natural):
-            blocks = []
-            for tag, listing in enumerate(listings):
-                row, own = listing.planned.row, rows[tag].get(subject, NO_ROWS)
-                texts = [
-                    row["Footnote"] if len(own) else "",
-                    *(note.text for note in notes[tag] if note.subject in ("", subject)),
-                    *listing.footnotes_for(own),
-                ]
-                title = f"{listing.planned.caption} (Population: {row['Population']})"
-                blocks.append(
-                    Block(
-                        listing.grid,
-                        own,
-                        tag,
-                        title,
-                        "No data for this subject." if listing.grid else NO_SOURCE,
-                        list(filter(None, texts)),
-                    )
-                )
-            footnotes = [Footnote(note.text) for note in general if note.subject in ("", subject)]
+        for subject in sorted(everyone, key=natural):
+            blocks = [share.block(subject) for share in shares]
+            footnotes = list(map(Footnote, _texts_for(subject, general)))
             entries.append(self._section(f"Subject {subject or 'not identified'}", "", blocks, footnotes))
         return Entry(f"Site {self.site}", children=entries)
+
+    def _share(self, listing: Listing, tag: int) -> _SiteShare:
+        notes = [note for note in self._notes(listing) if note.listing]
+        return _SiteShare(listing, tag, _rows_by_subject(listing, self.site), notes)
+
+
+def _texts_for(subject: str, notes: list[Note]) -> list[str]:
+    return [note.text for note in notes if note.subject in ("", subject)]
 
 
 def _rows_by_subject(listing: Listing, site: str) -> dict[str, np.ndarray]:
     if listing.grid is None:
         return {}
     rows, ids = listing.rows(site), listing.grid.columns[0]
-    return {ids.values[code]: rows[own] for code, own in pd.Series(rows).groupby(ids.codes[rows]).indices.items()}
+    positions_by_code = pd.Series(rows).groupby(ids.codes[rows]).indices
+    return {ids.values[code]: rows[positions] for code, positions in positions_by_code.items()}
 
 
 def _source(listing: Listing) -> str:
     records = listing.records
     if records is None:
         return ""
-    return "Source: " + (
-        ", ".join(each.name for each in records.study.subject_level) if records.name == SUBJECTS else records.name
-    )
+    if records.name == SUBJECTS:
+        return "Source: " + ", ".join(dataset.name for dataset in records.study.subject_level)
+    return f"Source: {records.name}"

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +17,11 @@ from submissions.engine.findings import Refusal
 TELLING, OTHER, TECHNICAL, SEQUENCE, FLAG, OUTCOME = range(6)
 KINDS = {"telling": TELLING, "sequence": SEQUENCE, "outcome": OUTCOME, "technical": TECHNICAL, "flag": FLAG}
 BRACKETS = "What stands in square brackets tells apart records that would otherwise look alike."
+
+
+class _Rank(NamedTuple):
+    kind: int
+    position: int = 0  # among the patterns of its kind
 
 
 @dataclass(frozen=True)
@@ -33,8 +39,8 @@ def what_differs(columns: list[Filled], texts: Texts, has_results: bool) -> Diff
     search = _Search(texts)
     if has_results:
         circumstances = [column for column in columns if not _is_outcome(column, texts)]
-        search.tell_apart([column.cells for column in circumstances], last_rank=OTHER)
-    identical = search.tell_apart([column.cells for column in columns], last_rank=OUTCOME)
+        search.tell_apart([column.cells for column in circumstances], last_kind=OTHER)
+    identical = search.tell_apart([column.cells for column in columns], last_kind=OUTCOME)
     return Differences(search.cells, list(search.names), identical)
 
 
@@ -44,23 +50,25 @@ class _Search:
         self.cells = texts.blank.copy()
         self.names: dict[str, None] = {}
 
-    def tell_apart(self, printed: list[np.ndarray], last_rank: int) -> np.ndarray:
+    def tell_apart(self, printed: list[np.ndarray], last_kind: int) -> np.ndarray:
         """Add each variable that splits a group of like rows to that group's cells. Gives the rows still alike."""
         groups = groups_of([*map(_as_read, printed), self.cells])
-        rows = np.flatnonzero(np.bincount(groups)[groups] > 1)
+        rows = np.flatnonzero(_group_sizes(groups) > 1)
+        if not len(rows):
+            return rows
         groups = groups[rows]
-        ranks = {name: _rank(name, self.texts) for name in self.texts.names.of_record} if len(rows) else {}
-        alike = Texts(self.texts.records, self.texts.chosen[rows]) if len(rows) else self.texts
+        ranks = {name: _rank(name, self.texts) for name in self.texts.names.of_record}
+        alike = Texts(self.texts.records, self.texts.chosen[rows])
         left = np.arange(len(rows))
         for name in sorted(ranks, key=ranks.__getitem__):
-            if not len(left) or ranks[name][0] > last_rank:
+            if not len(left) or ranks[name].kind > last_kind:
                 break
             values = _values(alike, name)[left]
             finer = groups_of([groups, _as_read(values)])
-            is_split = np.bincount(finer)[finer] < np.bincount(groups)[groups]
+            is_split = _group_sizes(finer) < _group_sizes(groups)
             if is_split.any():
                 self._print(name, rows[left[is_split]], values[is_split], alike)
-            is_still_alike = np.bincount(finer)[finer] > 1
+            is_still_alike = _group_sizes(finer) > 1
             left, groups = left[is_still_alike], finer[is_still_alike]
         return np.asarray(rows[left])
 
@@ -72,6 +80,11 @@ class _Search:
         )
         if is_date(name):
             explain_marks(self.texts, self.cells)
+
+
+def _group_sizes(groups: np.ndarray) -> np.ndarray:
+    """For each row, how many rows its group has."""
+    return np.asarray(np.bincount(groups)[groups])
 
 
 def _values(texts: Texts, name: str) -> np.ndarray:
@@ -87,19 +100,19 @@ def _as_read(cells: np.ndarray) -> np.ndarray:
     return for_each_row(lambda cell: " ".join(cell.split()), cells) if is_spaced else cells
 
 
-def _rank(name: str, texts: Texts) -> tuple[int, int]:
+def _rank(name: str, texts: Texts) -> _Rank:
     """A variable that nobody here has heard of comes after the usual qualifiers, and before codes and counters."""
     spellings = (name, texts.names.generic(name))
     for kind, rank in KINDS.items():
         for position, pattern in enumerate(shipped("listings.toml")["differences"][kind]):
             if any(re.fullmatch(pattern, spelling) for spelling in spellings):
-                return rank, position
+                return _Rank(rank, position)
     is_code_of_another = name.endswith(("N", "CD")) and re.sub("(N|CD)$", "", name) in texts.names.all
-    return (TECHNICAL if is_code_of_another else OTHER), 0
+    return _Rank(TECHNICAL if is_code_of_another else OTHER)
 
 
 def _is_outcome(column: Filled, texts: Texts) -> bool:
     return bool(column.printed) and all(
-        WORKED_OUT[name].is_outcome if name in WORKED_OUT else _rank(name, texts)[0] == OUTCOME
+        WORKED_OUT[name].is_outcome if name in WORKED_OUT else _rank(name, texts).kind == OUTCOME
         for name in column.printed
     )

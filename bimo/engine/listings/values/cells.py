@@ -12,7 +12,7 @@ from bimo.engine.listings.values.worked_out import PREFIX, Sources, worked_out
 from bimo.engine.spec.rules import shipped
 from submissions.formats.datasets.model import Type
 
-FOR_ONE_DRUG = re.compile(r"(AE|A)(REL|ACN)(?P<drug>\w+)")
+FOR_ONE_DRUG = re.compile(r"(AE|A)(REL|ACN)(?P<drug>\w+)")  # takes AEREL1 and AEACNDOC; leaves AEREL
 CENSORING = "Censoring (CNSR), as ADaM defines it: 0 is an event; 1 or more is censored, with a number for each reason."
 TOPICS = ("--TRT", "--TERM", "--DECOD")
 NOT_OCCURRED = {"CM": "NOT TAKEN", "EC": "NOT TAKEN", "SU": "NOT TAKEN", "AG": "NOT TAKEN", "PR": "NOT PERFORMED"}
@@ -31,23 +31,32 @@ class Filled:
 
 
 def fill(wanted: Wanted, sources: Sources) -> Filled:
-    texts, printed, parts = sources.texts, {}, []
-    for names in wanted.parts:
-        choices, is_open = [], np.ones(len(texts.chosen), dtype=bool)
-        for name in names:
-            cells = worked_out(name).cells(sources) if name.startswith(PREFIX) else with_marks(texts, name)
-            printed[name] = is_open & (cells != "")
-            is_open &= ~printed[name]
-            if name == "CNSR":
-                texts.explain(CENSORING, printed[name])
-            choices.append(_captioned(texts, name, cells) if len(wanted.parts) > 1 else cells)
-        has_dates = any(map(is_date, names))
-        parts.append(first_date(choices) if has_dates and len(names) > 1 else first_filled(choices))
-        if has_dates:
-            explain_marks(texts, parts[-1])
-    cells = for_each_row(joined, *parts) if len(parts) > 1 else parts[0]
-    is_number = len(parts) == 1 and all(_is_number(texts, name) for name in wanted.names)
+    texts = sources.texts
+    printed: dict[str, np.ndarray] = {}
+    is_shared = len(wanted.parts) > 1
+    parts = [_part(names, sources, printed, is_shared) for names in wanted.parts]
+    cells = for_each_row(joined, *parts) if is_shared else parts[0]
+    is_number = not is_shared and all(_is_number(texts, name) for name in wanted.names)
     return Filled(wanted.label or _label(texts, wanted.names[0]), cells, is_number, printed)
+
+
+def _part(names: list[str], sources: Sources, printed: dict[str, np.ndarray], is_shared: bool) -> np.ndarray:
+    """Each record's first value among the names. Enters in `printed` the rows that each name fills."""
+    texts = sources.texts
+    choices = []
+    is_open = np.ones(len(texts.chosen), dtype=bool)
+    for name in names:
+        cells = worked_out(name).cells(sources) if name.startswith(PREFIX) else with_marks(texts, name)
+        printed[name] = is_open & (cells != "")
+        is_open &= ~printed[name]
+        if name == "CNSR":
+            texts.explain(CENSORING, printed[name])
+        choices.append(_captioned(texts, name, cells) if is_shared else cells)
+    if not any(map(is_date, names)):
+        return first_filled(choices)
+    dates = first_date(choices) if len(choices) > 1 else choices[0]
+    explain_marks(texts, dates)
+    return dates
 
 
 def _is_number(texts: Texts, name: str) -> bool:

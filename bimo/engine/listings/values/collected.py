@@ -120,7 +120,8 @@ def _as_collected(records: Records) -> list[Variable]:
 def _in_adam(records: Records) -> list[Variable]:
     domain = records.name[:2]
     sdtm, is_held = _Tests(records, domain), np.zeros(len(records), dtype=bool)
-    for adam in _read(records.study, _analysis_names(records.study, domain), domain) if len(records) else []:
+    analysis_names = _analysis_names(records.study, domain) if len(records) else []
+    for adam in _read(records.study, analysis_names, domain):
         join = _join(adam, sdtm)
         is_held[join.rows[join.is_same_record]] = True
         is_held |= _held_by_test_and_day(adam, adam.is_observed & ~join.is_same_record, sdtm, ~is_held)
@@ -155,6 +156,10 @@ def link_to_sdtm(data: StudyData) -> None:
 
 def lacking_in_adam(data: StudyData, name: str) -> list[str]:
     """The subject of each record of this SDTM dataset that is not found in the domain's ADaM datasets."""
-    records = data.peek(name) if _analysis_names(data, name[:2]) else None
-    in_adam = records.derived(IN_ADAM) if records else None
-    return records.ids[in_adam.values == "N"].tolist() if records and in_adam else []
+    if not _analysis_names(data, name[:2]):
+        return []
+    records = data.peek(name)
+    if not records:
+        return []
+    in_adam = records.derived(IN_ADAM)
+    return records.ids[in_adam.values == "N"].tolist() if in_adam else []

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -63,6 +64,11 @@ class Family:
         return np.asarray(self.same_unit(other) | ((self.number == other.number) & is_telling))
 
 
+class NormalRange(NamedTuple):
+    low: np.ndarray
+    high: np.ndarray
+
+
 class Results:
     """As collected where the record has that, else standard, else analysis. A derived record is always analysis."""
 
@@ -73,7 +79,8 @@ class Results:
         self.param = texts.first("PARAM")
         self.param_name = for_each_row(lambda param: split_unit(param, known)[0], self.param)
         self.param_unit = for_each_row(lambda param: split_unit(param, known)[1], self.param)
-        self.collected, self.standard, self.analysis = self.families = [self._family(names) for names in FAMILIES]
+        self.families = [self._family(variables) for variables in FAMILIES]
+        self.collected, self.standard, self.analysis = self.families
         is_source = ~self._is_derived()
         self.is_collected = is_source & (self.collected.result != "")
         self.is_standard = is_source & ~self.is_collected & (self.standard.result != "")
@@ -127,10 +134,8 @@ class Results:
         is_only_unit = self.is_standard & (self.unit() == "") & (self.analysis.result == "")
         param = np.where(is_only_unit, self.param, self.param_name)
         is_converted = self.is_collected & ~self.printed.same_scale(self.analysis)
-        return first_filled(
-            [np.where(is_converted & (self.param_unit == ""), first("--TEST"), ""), param]
-            + [first("--TEST", "PARAMCD", "--TESTCD")]
-        )
+        as_collected = np.where(is_converted & (self.param_unit == ""), first("--TEST"), "")
+        return first_filled([as_collected, param, first("--TEST", "PARAMCD", "--TESTCD")])
 
     def result(self) -> np.ndarray:
         first = self.texts.first
@@ -143,7 +148,7 @@ class Results:
         return np.where(self.has_result, first_filled([self.printed.unit, *others]), "")
 
     @cached_property
-    def normal_range(self) -> tuple[np.ndarray, np.ndarray]:
+    def normal_range(self) -> NormalRange:
         """Both ends from one family: the result's, else one on the same scale."""
         low, high = self.printed.low, self.printed.high
         is_elsewhere = np.zeros(len(low), dtype=bool)
@@ -152,7 +157,7 @@ class Results:
             low, high = np.where(is_taken, family.low, low), np.where(is_taken, family.high, high)
             is_elsewhere |= (family.low != "") | (family.high != "")
         self.texts.explain(OTHER_UNIT, self.has_result & is_elsewhere & (low == "") & (high == ""))
-        return np.where(self.has_result, low, ""), np.where(self.has_result, high, "")
+        return NormalRange(np.where(self.has_result, low, ""), np.where(self.has_result, high, ""))
 
     @cached_property
     def _is_on_analysis_scale(self) -> np.ndarray:
@@ -194,9 +199,10 @@ def _text_and_number(text: str, number: str) -> str:
     if not text or not number:
         return text or number
     try:
-        return text if abs(float(text) - float(number)) <= ROUNDING * abs(float(number)) else f"{text} ({number})"
+        says_the_same = abs(float(text) - float(number)) <= ROUNDING * abs(float(number))
     except ValueError:
-        return text if text == number else f"{text} ({number})"
+        says_the_same = text == number
+    return text if says_the_same else f"{text} ({number})"
 
 
 def _is_other_test(parameter_code: str, test_code: str, parameter: str, test: str) -> bool:
@@ -205,5 +211,8 @@ def _is_other_test(parameter_code: str, test_code: str, parameter: str, test: st
 
 
 def _with_status(result: str, status: str, reason: str) -> str:
-    not_done = ": ".join(filter(None, [status or ("NOT DONE" if reason and not result else ""), reason]))
+    """`NOT DONE: Hemolyzed`, in parentheses if there is a result all the same."""
+    if reason and not status and not result:
+        status = "NOT DONE"
+    not_done = ": ".join(filter(None, [status, reason]))
     return f"{result} ({not_done})" if result and not_done else result or not_done

@@ -7,7 +7,7 @@ import pandas as pd
 
 from bimo.engine.listings.values.reasons import EXCLUSION_REASON as EXCLUSION_REASON
 from bimo.engine.listings.values.reasons import NOT_RECORDED as NOT_RECORDED
-from bimo.engine.listings.values.reasons import why_excluded, why_left_out
+from bimo.engine.listings.values.reasons import Reasons
 from bimo.engine.study import arms
 from bimo.engine.study.disposition import Outcome, disposition_events, study_ends, treatment_ends
 from bimo.engine.study.model import Study
@@ -36,19 +36,20 @@ def add_subject_facts(study: Study, knows_safety: bool) -> None:
     values, subjects = PerSubject(study.data), study.subjects
     randomized, treatments = arms.randomized(study), arms.treatments(study, knows_safety)
     not_assigned = ~subjects["has_arm"] & (randomized != "Y")
-    left_out = not_assigned | (~subjects["SAFPOP"] & knows_safety)
+    left_out = (not_assigned | ~subjects["SAFPOP"]) if knows_safety else not_assigned
     left, stopped = _endings(values)
     events = study.data.get("ADAE" if "ADAE" in study.data else "AE")
+    reasons = Reasons(values)
     for name, label, column in [
         ("CONSENTED", "Informed Consent", _date(values, ("RFICDTC", "RFICDT", "RFICDTM"), "consent")),
         ("RANDOMIZED", "Randomized", randomized),
         ("RANDOMIZEDON", "Date Randomized", _date(values, ("RANDDT", "RANDDTM", "RANDDTC"), "randomized")),
         ("TREATED", "Treated", np.where(subjects["SAFPOP"], "Y", "N" if knows_safety else "")),
-        ("WHYNOT", "Reason Not Randomized or Not Treated", _why_not(study, values, left_out, left, stopped)),
+        ("WHYNOT", "Reason Not Randomized or Not Treated", _why_not(study, reasons, left_out, left, stopped)),
         ("ASSIGNED", "Treatment Assigned", treatments.assigned),
         ("RECEIVED", "Treatment Received", treatments.received),
         ("DIFFERS", "Received Differs", treatments.differs),
-        ("EXCLUDED", "Reason Excluded", _exclusions(values, not_assigned, left_out, (randomized == "Y").any())),
+        ("EXCLUDED", "Reason Excluded", _exclusions(reasons, not_assigned, left_out, (randomized == "Y").any())),
         ("LEFTON", "Date Discontinued", left.date),
         ("LEFTBECAUSE", "Reason", left.reason),
         ("LEFTDETAIL", "Details", left.detail),
@@ -143,9 +144,9 @@ def _cause_of_death(values: PerSubject) -> pd.Series:
     return otherwise(values.first("DTHCAUS", "DTHCAUSE"), values.gathered(details, is_cause, "DDORRES", "DDSTRESC"))
 
 
-def _why_not(study: Study, values: PerSubject, left_out: pd.Series, left: Ending, stopped: Ending) -> pd.Series:
-    subjects = study.subjects
-    stated, last_resort = why_left_out(values, left_out)
+def _why_not(study: Study, reasons: Reasons, left_out: pd.Series, left: Ending, stopped: Ending) -> pd.Series:
+    subjects, values = study.subjects, reasons.values
+    stated, last_resort = reasons.why_left_out(left_out)
     # Criteria that someone failed at a first screening are not why they went untreated after a second.
     criteria = values.gathered(values.data.get("IE"), None, "IETESTCD")
     criteria = ("Criteria not met: " + criteria).where(criteria != "", "")
@@ -162,11 +163,11 @@ def _why_not(study: Study, values: PerSubject, left_out: pd.Series, left: Ending
     return otherwise(reason, stopped.reason, criteria, last_resort).where(left_out, "")
 
 
-def _exclusions(values: PerSubject, not_assigned: pd.Series, left_out: pd.Series, is_randomized: bool) -> pd.Series:
-    excluded = left_out.copy()
+def _exclusions(reasons: Reasons, not_assigned: pd.Series, left_out: pd.Series, is_randomized: bool) -> pd.Series:
+    values, excluded = reasons.values, left_out.copy()
     for flag in filter(values.has, POPULATION_FLAGS):
         excluded |= values.first(flag) != "Y"
-    stated, last_resort = why_excluded(values, excluded)
+    stated, last_resort = reasons.why_excluded(excluded)
     evident = last_resort.mask(left_out, "Not treated")
     evident = evident.mask(not_assigned, "Not randomized" if is_randomized else "Not assigned to treatment")
     return otherwise(stated, evident.where(excluded, ""))

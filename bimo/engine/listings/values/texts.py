@@ -13,7 +13,7 @@ from submissions.engine.findings import Refusal
 from submissions.engine.text import number_text
 from submissions.formats.datasets.model import Type, Variable
 
-DOMAIN_VARIABLE = re.compile(r"([A-Z]{2})(TESTCD|TEST|ORRES|ORRESU|STRESC|STRESN|TERM|DECOD|OCCUR)")
+DOMAIN_VARIABLE = re.compile(r"(?P<domain>[A-Z]{2})(TESTCD|TEST|ORRES|ORRESU|STRESC|STRESN|TERM|DECOD|OCCUR)")
 
 
 class Names:
@@ -40,7 +40,8 @@ class Names:
     @cached_property
     def domains(self) -> list[str]:
         """What -- stands for: LB in ADLBC, and both RS and TR in a dataset that has RSORRES and TRORRES."""
-        found = [match[1] for name in self.records.dataset.types if (match := DOMAIN_VARIABLE.fullmatch(name))]
+        matches = map(DOMAIN_VARIABLE.fullmatch, self.records.dataset.types)
+        found = [match["domain"] for match in matches if match]
         return list(dict.fromkeys([self.records.name.removeprefix("AD")[:2], *found]))
 
     def present(self, *patterns: str) -> list[str]:

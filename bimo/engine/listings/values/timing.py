@@ -7,14 +7,16 @@ import numpy as np
 from bimo.engine.listings.values.dates import explain_marks, with_marks
 from bimo.engine.listings.values.texts import Texts, first_filled, for_each_row
 
-PERIOD_DATE = re.compile(r"TR(\d\d)[SE]DTM?")
+PERIOD_DATE = re.compile(r"TR(?P<period>\d\d)[SE]DTM?")
 KNOWN_PART = re.compile(r"\d{4}(-\d\d(-\d\d(T\d\d(:\d\d)?)?)?)?")
+# Takes `Screening` and `Run-in Period`. Leaves `Follow-up` and `Treatment`.
 BEFORE_TREATMENT = re.compile(r"(?i)(screening|run.?in|lead.?in|pre.?(treatment|dose))( (period|phase|epoch))?")
 REFERENCE = "In place of a date, “study” is the subject's reference period, as the sponsor defines it."
 
 
 def _periods(texts: Texts) -> list[str]:
-    return sorted({found[1] for name in texts.names.all if (found := PERIOD_DATE.fullmatch(name))})
+    matches = map(PERIOD_DATE.fullmatch, texts.names.all)
+    return sorted({found["period"] for found in matches if found})
 
 
 def _date(texts: Texts, stem: str) -> np.ndarray:
@@ -55,9 +57,15 @@ def _with_collected_time(dose: str, collected: str) -> str:
     return collected if collected.startswith(dose[:10]) else dose[:10]
 
 
+def _known_part(date: str) -> str:
+    """2023, of `2023---10`."""
+    found = KNOWN_PART.match(date)
+    return found[0] if found else ""
+
+
 def _is_before(start: str, dose: str, phase: str) -> bool:
     """2023-01 is before a dose on 2023-02-10. Of 2023-02, only the phase can tell."""
-    known_start, known_dose = (found[0] if (found := KNOWN_PART.match(date)) else "" for date in (start, dose))
+    known_start, known_dose = _known_part(start), _known_part(dose)
     shared = min(len(known_start), len(known_dose))
     if known_start[:shared] != known_dose[:shared]:
         return known_start < known_dose

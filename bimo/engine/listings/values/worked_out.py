@@ -101,10 +101,10 @@ WORKED_OUT = {
     "LISTED.RESULT": WorkedOut("Result", lambda sources: sources.results.result(), is_outcome=True),
     "LISTED.UNIT": WorkedOut("Unit", lambda sources: sources.results.unit(), UNITS, is_outcome=True),
     "LISTED.LOW": WorkedOut(
-        "Low", lambda sources: sources.results.normal_range[0], LIMITS, is_number=True, is_outcome=True
+        "Low", lambda sources: sources.results.normal_range.low, LIMITS, is_number=True, is_outcome=True
     ),
     "LISTED.HIGH": WorkedOut(
-        "High", lambda sources: sources.results.normal_range[1], LIMITS, is_number=True, is_outcome=True
+        "High", lambda sources: sources.results.normal_range.high, LIMITS, is_number=True, is_outcome=True
     ),
     "LISTED.FLAG": WorkedOut("Flag", lambda sources: sources.results.flag(), ("--NRIND", "ANRIND"), is_outcome=True),
     "LISTED.BASELINE": WorkedOut(
