@@ -4,7 +4,7 @@ import tempfile
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from bimo.engine.listings.bundling.ready_made import Expected, bundle_ready_made
 from bimo.engine.listings.printing.binding import Place
@@ -24,13 +24,12 @@ def build_bimo(
     studies: Sequence[StudyInput], out: File, options: Options | None = None, progress: Progress = quiet
 ) -> Result:
     """Write the package of one study, or of several pooled, under `out`. Raises Refusal if it cannot."""
-    run = _Run(Source.of(out).path, options or Options(), len(studies) > 1)
+    run = _Run(Source.of(out).path, options or Options(), is_pooled=len(studies) > 1)
     try:
         with tempfile.TemporaryDirectory() as scratch:
             for done, given in enumerate(studies):
-                run.add_study(
-                    given, Path(scratch), part_of(progress, 0.9 * done / len(studies), 0.9 * (done + 1) / len(studies))
-                )
+                start, end = 0.9 * done / len(studies), 0.9 * (done + 1) / len(studies)
+                run.add_study(given, Path(scratch), part_of(progress, start, end))
             run.finish(part_of(progress, 0.9, 1))
     except Refusal as refusal:
         refusal.others = run.all_findings()
@@ -38,64 +37,71 @@ def build_bimo(
     return Result(run.outputs, run.all_findings())
 
 
+class _StudyFindings(NamedTuple):
+    study: str  # blank for the findings about files that several studies share
+    findings: Findings
+
+
 class _Run:
+    """One build: its studies one by one, and then what they share."""
+
     def __init__(self, out: Path, options: Options, is_pooled: bool):
         self.out, self.options, self.is_pooled = out, options, is_pooled
         self.findings = Findings()
         self.from_data: FromData | None = None
-        self.study_findings: list[tuple[str, Findings]] = []
-        self.folders: dict[str, str] = {}
+        self.study_findings: list[_StudyFindings] = []
+        self.folders: dict[str, str] = {}  # by study
         self.outputs: list[Output] = []
 
     def all_findings(self) -> list[Finding]:
-        own = (
-            replace(finding, message=f"{study}: {finding.message}") if self.is_pooled and study else finding
-            for study, findings in self.study_findings
-            for finding in findings.all()
-        )
-        return by_severity([*self.findings.all(), *own])
+        gathered = list(self.findings.all())
+        for study, findings in self.study_findings:
+            prefix = f"{study}: " if self.is_pooled and study else ""
+            gathered += [replace(finding, message=prefix + finding.message) for finding in findings.all()]
+        return by_severity(gathered)
 
     def add_study(self, given: StudyInput, scratch: Path, progress: Progress) -> None:
         findings = Findings()
-        self.study_findings.append((given.label, findings))
+        self.study_findings.append(_StudyFindings(given.label, findings))
         progress("Reading the data", 0)
         ready_made = gather(given.listing_files, scratch) if given.listing_files else None
         if ready_made is not None and not given.data:
-            expected = Expected(
-                given.label, [], [], read_spec(given.spec_files, findings, self.options.encoding)["Listings"]
-            )
-            self.outputs += bundle_ready_made(
-                ready_made, expected, self.options, self._place(expected.study), findings, progress
-            )
+            self._bundle_without_data(given, ready_made, findings, progress)
             return
         from bimo.engine.documents.package import FromData  # pandas takes a while to load, and bundling does without it
 
         self.from_data = self.from_data or FromData(self.out, self.options, self.findings)
         studies = self.from_data.load_all(given, scratch, findings)
-        if len(studies) == 1:
-            self.study_findings.pop()
-        else:
+        self.study_findings.pop()  # the data has now said which studies these are
+        if len(studies) > 1:
             self.is_pooled = True
-            self.study_findings[-1] = ("", findings)
-        self.study_findings += [(study.id, study.findings) for study in studies]
+            self.study_findings.append(_StudyFindings("", findings))
+        self.study_findings += [_StudyFindings(study.id, study.findings) for study in studies]
         for done, study in enumerate(studies):
             share = part_of(progress, done / len(studies), (done + 1) / len(studies))
             outputs = self.from_data.study_outputs(study, given, self._place(study.id), ready_made, share)
-            self.outputs += [
-                replace(output, title=f"{study.id}: {output.title}") if self.is_pooled else output for output in outputs
-            ]
+            prefix = f"{study.id}: " if self.is_pooled else ""
+            self.outputs += [replace(output, title=prefix + output.title) for output in outputs]
+
+    def _bundle_without_data(
+        self, given: StudyInput, ready_made: list[Source], findings: Findings, progress: Progress
+    ) -> None:
+        spec = read_spec(given.spec_files, findings, self.options.encoding)
+        expected = Expected(given.label, [], [], spec["Listings"])
+        place = self._place(given.label)
+        self.outputs += bundle_ready_made(ready_made, expected, self.options, place, findings, progress)
 
     def _place(self, study: str) -> Place:
         if study in self.folders:
             message = f"Two of the studies are both {study}, so their rows could not be told apart."
-            raise Refusal(
-                "clinsite.same-study", message, remedy="Leave one out, or give it its own STUDYID in its spec."
-            )
-        name = slug(study)
-        self.folders[study] = (
-            f"{name}-{len(self.folders) + 1}" if name in [*self.folders.values(), "site-level"] else name
-        )
-        return Place(self.out, self.folders[study], self.is_pooled)
+            remedy = "Leave one out, or give it its own STUDYID in its spec."
+            raise Refusal("clinsite.same-study", message, remedy=remedy)
+        folder = slug(study)
+        is_taken = folder == "site-level" or folder in self.folders.values()
+        if is_taken:
+            folder = f"{folder}-{len(self.folders) + 1}"
+        self.folders[study] = folder
+        return Place(self.out, folder, self.is_pooled)
 
     def finish(self, progress: Progress) -> None:
         if self.from_data and self.from_data.sections:
@@ -106,11 +112,7 @@ class _Run:
         if self.options.is_trial:
             return  # nothing that could pass for the package
         progress("Packing", 0.8)
-        write_zip(
-            self.out / "bimo-package.zip",
-            [each.path for each in self.outputs if each.path.is_relative_to(self.out / "m5")],
-            self.out,
-        )
-        self.outputs.append(
-            Output(self.out / "bimo-package.zip", "The m5 folder, as it goes into the eCTD", Use.WORKING)
-        )
+        package = self.out / "bimo-package.zip"
+        submitted = [output.path for output in self.outputs if output.path.is_relative_to(self.out / "m5")]
+        write_zip(package, submitted, self.out)
+        self.outputs.append(Output(package, "The m5 folder, as it goes into the eCTD", Use.WORKING))

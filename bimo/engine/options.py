@@ -24,11 +24,13 @@ class StudyInput:
     @property
     def label(self) -> str:
         folder = self.data or self.listing_files
-        return self.name or (Path(folder).resolve().stem if isinstance(folder, Path | str) else "Study")
+        if self.name:
+            return self.name
+        return Path(folder).resolve().stem if isinstance(folder, Path | str) else "Study"
 
     @property
     def spec_files(self) -> list[Source]:
-        return [Source.of(each) for each in as_list(self.spec)]
+        return [Source.of(workbook) for workbook in as_list(self.spec)]
 
 
 @dataclass(frozen=True)

@@ -19,14 +19,18 @@ def checked(variable: str, text: str, study: Study) -> str:
         return ""
     if variable == "UNDERIND":
         answer = ANSWERS.get(text.lower())
-        return _refused(variable, text, "Write Y or N.", study) if answer is None else "Y" if answer else "N"
+        if answer is None:
+            return _refused(variable, text, "Write Y or N.", study)
+        return "Y" if answer else "N"
     if variable == "SPONCNT":
         is_count = re.fullmatch(r"[1-9]\d?", text)
         return text if is_count else _refused(variable, text, "Write 1, unless the study changed hands.", study)
     digits = application_number(variable, text)
     if digits is None:
         return _refused(variable, text, f"Write one number of at most six digits, as {EXAMPLES[variable]}.", study)
-    if len(digits) < FEWEST_DIGITS[variable] or (variable != "SUPPNUM" and not int(digits)):
+    is_too_short = len(digits) < FEWEST_DIGITS[variable]
+    is_all_zeros = variable != "SUPPNUM" and not digits.strip("0")
+    if is_too_short or is_all_zeros:
         message = f"{variable} is {digits}, where FDA's numbers have six digits."
         remedy = "Compare it with FDA's letter, and correct the study's details or the spec."
         study.findings.warning("clinsite.application-doubtful", message, _place(variable, study), remedy)
@@ -37,12 +41,13 @@ def check_together(rows: list[dict[str, object]], study: Study) -> None:
     def given(variable: str) -> set[str]:
         return {str(row.get(variable) or "") for row in rows} - {""}
 
+    applications = given("NDA") | given("BLA")
     doubts = []
     if given("NDA") and given("BLA"):
         doubts.append("both an NDA and a BLA number are given")
-    if given("SUPPNUM") and not given("NDA") | given("BLA"):
+    if given("SUPPNUM") and not applications:
         doubts.append("a supplement number is given, with no NDA or BLA")
-    if given("IND") & (given("NDA") | given("BLA")):
+    if given("IND") & applications:
         doubts.append("the IND has the application's number")
     if doubts:
         remedy = "Correct the study's details, or the spec."

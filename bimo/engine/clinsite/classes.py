@@ -26,16 +26,25 @@ class Classed(NamedTuple):
     times: int
 
 
+class _Source(NamedTuple):
+    matter: str
+    name: str
+    counts: Counts
+
+
 def classes_of(section: Section) -> list[Classed]:
     sources = [*_grades(section), *_amounts(section), *_arms(section), *_statuses(section), *_dispositions(section)]
-    return [
-        Classed(section.study.id, matter, source, value, meaning, counts[value, meaning])
-        for matter, source, counts in sources
-        for value, meaning in sorted(counts, key=lambda pair: (pair[1], natural(pair[0])))
-    ]
+    classed = []
+    for source in sources:
+        rows = [
+            Classed(section.study.id, source.matter, source.name, value, meaning, times)
+            for (value, meaning), times in source.counts.items()
+        ]
+        classed += sorted(rows, key=lambda row: (row.meaning, natural(row.value)))
+    return classed
 
 
-def _grades(section: Section) -> Iterator[tuple[str, str, Counts]]:
+def _grades(section: Section) -> Iterator[_Source]:
     """The classes that the default rules count by; a spec's own rule speaks for itself."""
     tallies = [section.tallies[name] for name in ("IMPDEV", "NOIMPDEV") if name in section.tallies]
     deviations = next((tally.records for tally in tallies if tally.rule.is_default), None)
@@ -44,23 +53,23 @@ def _grades(section: Section) -> Iterator[tuple[str, str, Counts]]:
     is_safety = section.study.of_subjects("SAFPOP", deviations, False)
     for grading in gradings_of(deviations):
         counts = Counter(zip(grading.written[is_safety], grading.classes[is_safety], strict=True))
-        yield "Deviations of safety subjects", f"{deviations.name}.{grading.name}", counts
+        yield _Source("Deviations of safety subjects", f"{deviations.name}.{grading.name}", counts)
 
 
-def _amounts(section: Section) -> Iterator[tuple[str, str, Counts]]:
-    yield "Amounts disclosed", "FDF", classed_amounts(section.sites.values())
+def _amounts(section: Section) -> Iterator[_Source]:
+    yield _Source("Amounts disclosed", "FDF", classed_amounts(section.sites.values()))
 
 
-def _arms(section: Section) -> Iterator[tuple[str, str, Counts]]:
+def _arms(section: Section) -> Iterator[_Source]:
     study, rule = section.study, section.study.rule("ARM")
     counts: Counts = Counter()
     for arm, has_arm in zip(study.subjects["ARM"], study.subjects["has_arm"], strict=True):
         is_screen_failure = arm_class(arm) == ArmClass.ARM and not has_arm
         counts[arm, ArmClass.SCREENED.value if is_screen_failure else arm_class(arm).value] += 1
-    yield "Arms of all subjects", rule.text if rule else "ARM", counts
+    yield _Source("Arms of all subjects", rule.text if rule else "ARM", counts)
 
 
-def _statuses(section: Section) -> Iterator[tuple[str, str, Counts]]:
+def _statuses(section: Section) -> Iterator[_Source]:
     study = section.study
     for variable, pattern in ("DISCSTUD", "EOSSTT"), ("DISCTRT", END_OF_TREATMENT):
         tally = section.tallies.get(variable)
@@ -68,7 +77,7 @@ def _statuses(section: Section) -> Iterator[tuple[str, str, Counts]]:
             if tally and tally.rule.is_default and name in tally.rule.text:
                 written = tally.records.text_of(name)[study.of_subjects("SAFPOP", tally.records, False)]
                 counts = Counter((status, _class_of_status(name, status)) for status in written)
-                yield "Statuses of safety subjects", f"ADSL.{name}", counts
+                yield _Source("Statuses of safety subjects", f"ADSL.{name}", counts)
 
 
 def _class_of_status(variable: str, status: str) -> str:
@@ -77,9 +86,9 @@ def _class_of_status(variable: str, status: str) -> str:
     return "Not discontinued" if is_known_otherwise(status) else "Unknown"
 
 
-def _dispositions(section: Section) -> Iterator[tuple[str, str, Counts]]:
+def _dispositions(section: Section) -> Iterator[_Source]:
     tallies = [section.tallies[name] for name in ("DISCSTUD", "DISCTRT") if name in section.tallies]
     if ds := next((tally.records for tally in tallies if tally.rule.is_assumed), None):
         events = disposition_events(ds)
         terms = ds.text_of("DSDECOD", "DSTERM")[events.index]
-        yield "Disposition events", "DS.DSDECOD", Counter(zip(terms, events["outcome"], strict=True))
+        yield _Source("Disposition events", "DS.DSDECOD", Counter(zip(terms, events["outcome"], strict=True)))

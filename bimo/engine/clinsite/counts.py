@@ -1,4 +1,8 @@
-"""The subjects and events behind each count. A count is the number of them, so the two cannot differ."""
+"""Counting subjects (SAFPOP, DEATH...) and events (SAE, NSAE, IMPDEV...), all in one way: see `_tally`.
+
+What tells one count from another is its rule: the spec's Programming Note, or else its default in data/rules.toml.
+A count is the number of records in its tally, so it cannot differ from its trace.
+"""
 
 import re
 from dataclasses import dataclass
@@ -15,9 +19,9 @@ from bimo.engine.study.model import Study
 from bimo.engine.study.phrases import ArmClass, arm_class
 from bimo.engine.study.records import Records
 from submissions.engine.findings import Location, Refusal, counted, listed
-from submissions.formats.conditions.grammar import variables_in
 
 OF_ALL_SUBJECTS = ("SAFPOP", "EFFPOP", "SCREEN")
+# The trace shows the first three of these that a dataset has.
 DESCRIBING = (
     "AEDECOD",
     "AETERM",
@@ -32,6 +36,7 @@ DESCRIBING = (
     "EPOCH",
 )
 GRADED = "ADDV or DV with a grade such as major or minor, in DVCAT, DVSCAT or SUPPDV"
+# For the warning about a count with no source. The rules themselves are in data/rules.toml.
 NEEDS = {
     "SAFPOP": "ADSL.SAFFL",
     "EFFPOP": "EFFFL, FASFL or ITTFL in ADSL",
@@ -48,6 +53,8 @@ NEEDS = {
 
 @dataclass(frozen=True)
 class Tally:
+    """The records behind one count."""
+
     rule: Rule
     records: Records
     rows: np.ndarray  # the records counted
@@ -58,7 +65,7 @@ class Tally:
         return np.asarray(self.records.subject[self.rows])
 
     def details(self) -> pd.Series:
-        tested = variables_in(self.rule.note.where) if self.rule.note.where else []
+        tested = self.rule.note.tested
         if GRADE_CLASS in tested:
             tested.insert(0, GRADE)
         describing = [name for name in DESCRIBING if self.records.dataset.has(name)]
@@ -84,63 +91,80 @@ def describe(records: Records, rows: np.ndarray, names: list[str]) -> pd.Series:
 
 def count_all(study: Study) -> dict[str, Tally]:
     """Each count that has a source. It also marks the populations in `study.subjects`."""
-    own = [
-        v.meaning
-        for v in study.layout.variables
-        if (rule := study.rule(v.meaning)) and rule.note.dataset and not rule.note.variable
-    ]
     tallies: dict[str, Tally] = {}
-    for variable in dict.fromkeys([*COUNTS, *own]):
+    for variable in _counted_variables(study):
         rule = study.rule(variable)
+        is_needed = variable in study.layout or variable in SUBJECT_COUNTS  # the listings use those of subjects
         if rule is None and variable in study.layout:
-            study.findings.warning(
-                "clinsite.no-source",
-                f"{variable} is left missing: its default rule needs {NEEDS[variable]}.",
-                Location(variable=variable),
-                f"Add that data, or give {variable} a Programming Note in the spec.{_hint(variable, study)}",
-            )
-        elif rule and rule.note.constant is None and (variable in study.layout or variable in SUBJECT_COUNTS):
+            _report_no_source(variable, study)
+        elif rule and rule.note.constant is None and is_needed:
             with blamed_on(rule.at, study.findings):
-                tallies[variable] = _tally(study, rule, tallies)
+                tallies[variable] = _tally(study, rule, knows_safety="SAFPOP" in tallies)
         if variable in ("SAFPOP", "EFFPOP"):
             members = tallies[variable].subjects if variable in tallies else np.array([])
             study.subjects[variable] = study.subjects.index.isin(members)
     settle_arms(study)
-    report_arms(study, "SAFPOP" in tallies)
+    report_arms(study, knows_safety="SAFPOP" in tallies)
     return tallies
 
 
-def _hint(variable: str, study: Study) -> str:
-    """What the data has that the default rule could not use."""
-    flag = {"DISCSTUD": LEAVES_STUDY, "DISCTRT": STOPS_TREATMENT}.get(variable)
-    if flag and (ds := study.data.peek("DS")) and ds.derived(flag):
-        return f' DS would serve, with the note: DS when {flag}="Y".'
-    deviations = study.data.peek("ADDV") or study.data.peek("DV") if variable in ("IMPDEV", "NOIMPDEV") else None
-    if deviations and (categories := sorted({*deviations.text_of("DVCAT"), *deviations.text_of("DVSCAT")} - {""})):
-        return f" These are not known as grades: {listed(categories)}."
-    return ""
+def _counted_variables(study: Study) -> list[str]:
+    """FDA's counts, with the populations first, and then any that the team's layout adds."""
+    variables = list(COUNTS)
+    for variable in study.layout.variables:
+        rule = study.rule(variable.meaning)
+        if rule and rule.note.names_records and variable.meaning not in variables:
+            variables.append(variable.meaning)
+    return variables
 
 
-def _tally(study: Study, rule: Rule, earlier: dict[str, Tally]) -> Tally:
+def _tally(study: Study, rule: Rule, knows_safety: bool) -> Tally:
+    """The records that the rule selects, less those that do not count, with repeats set apart."""
     variable, records = rule.variable, study.data[rule.note.dataset]
     if rule.note.variable:
         remedy = f'Name the records, as in {records.name} when {rule.note.variable}="Y".'
         raise Refusal("spec.note", f"{variable} is a count, and the note names a value.", remedy=remedy)
-    may_be_none = rule.is_default and variable not in OF_ALL_SUBJECTS  # no deaths is usual; nobody treated is not
-    mask = selected(records, rule.note.where, rule.at, variable, may_be_none) & (records.subject >= 0)
-    if variable not in OF_ALL_SUBJECTS:
-        mask = _of_safety_subjects(study, variable, records, mask, "SAFPOP" in earlier)
-    if rule.is_default and variable not in SUBJECT_COUNTS:
+    counts_events = variable not in SUBJECT_COUNTS
+    is_of_safety_subjects = variable not in OF_ALL_SUBJECTS
+    may_be_none = rule.is_default and is_of_safety_subjects  # no deaths is usual; nobody treated is not
+    has_known_subject = records.subject >= 0
+
+    mask = selected(records, rule.note.where, rule.at, variable, may_be_none) & has_known_subject
+    if is_of_safety_subjects:
+        mask = _of_safety_subjects(study, variable, records, mask, knows_safety)
+    if counts_events and rule.is_default:
         mask = _having_occurred(variable, records, mask)
     if rule.is_assumed:
         _report_assumed(rule, records)
-    if rule.is_assumed and variable == "SAFPOP":
-        mask = _without_run_in(study, records, mask)
-    if variable not in SUBJECT_COUNTS and not rule.unique_by:
+        if variable == "SAFPOP":
+            mask = _without_run_in(study, records, mask)
+
+    if counts_events and not rule.unique_by:
         rule = counting_repeats_once(rule, records, mask)
     rows = np.flatnonzero(mask)
-    repeated = _repeats_among(rows, rule, records)
-    return Tally(rule, records, rows[~repeated], rows[repeated])
+    is_repeat = _repeats_among(rows, rule, records)
+    return Tally(rule, records, rows[~is_repeat], rows[is_repeat])
+
+
+def _report_no_source(variable: str, study: Study) -> None:
+    message = f"{variable} is left missing: its default rule needs {NEEDS[variable]}."
+    remedy = f"Add that data, or give {variable} a Programming Note in the spec.{_hint(variable, study)}"
+    study.findings.warning("clinsite.no-source", message, Location(variable=variable), remedy)
+
+
+def _hint(variable: str, study: Study) -> str:
+    """What the data has that the default rule could not use."""
+    if variable in ("DISCSTUD", "DISCTRT"):
+        flag = LEAVES_STUDY if variable == "DISCSTUD" else STOPS_TREATMENT
+        ds = study.data.peek("DS")
+        if ds and ds.derived(flag):
+            return f' DS would serve, with the note: DS when {flag}="Y".'
+    if variable in ("IMPDEV", "NOIMPDEV"):
+        deviations = study.data.peek("ADDV") or study.data.peek("DV")
+        written = {*deviations.text_of("DVCAT"), *deviations.text_of("DVSCAT")} if deviations else set()
+        if categories := sorted(written - {""}):
+            return f" These are not known as grades: {listed(categories)}."
+    return ""
 
 
 def _of_safety_subjects(

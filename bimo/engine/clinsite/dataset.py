@@ -17,19 +17,21 @@ LABEL = "Summary-Level Clinical Site Dataset"
 
 
 def clinsite_dataset(rows: list[Row], layout: Layout, findings: Findings) -> Dataset:
-    rows = [_street_run_on(row, findings) if "STREET1" in layout else row for row in rows]
+    if "STREET1" in layout:
+        rows = [_street_run_on(row, findings) for row in rows]
     variables = []
-    for each in layout.variables:
-        values = [row.get(each.meaning) for row in rows]
-        if each.type == Type.TEXT:
-            series = pd.Series([_text(value, each.name, findings) for value in values], dtype="str")
+    for variable in layout.variables:
+        values = [row.get(variable.meaning) for row in rows]
+        if variable.type == Type.TEXT:
+            series = pd.Series([_text(value, variable.name, findings) for value in values], dtype="str")
         else:
-            series = pd.Series([_number(value, each, findings) for value in values], dtype="float64")
-        variables.append(Variable(each.name, each.label, each.type, series))
+            series = pd.Series([_number(value, variable, findings) for value in values], dtype="float64")
+        variables.append(Variable(variable.name, variable.label, variable.type, series))
     return Dataset.of(variables, FILE, "CLINSITE", LABEL)
 
 
 def _street_run_on(row: Row, findings: Findings) -> Row:
+    """A street that is too long for STREET goes on in STREET1, parted between words."""
     street = _ascii(row.get("STREET") or "", "STREET", findings)
     if len(street) <= VALUE_LENGTH:
         return row
@@ -48,7 +50,8 @@ def _ascii(text: str, name: str, findings: Findings) -> str:
 
 
 def _text(value: object, name: str, findings: Findings) -> str:
-    text = _ascii(number_text(value) if isinstance(value, int | float) else str(value or ""), name, findings)
+    written = number_text(value) if isinstance(value, int | float) else str(value or "")
+    text = _ascii(written, name, findings)
     if len(text) > VALUE_LENGTH:
         message = f"{name} takes {VALUE_LENGTH} characters at most, so the end is missing from"
         findings.error(

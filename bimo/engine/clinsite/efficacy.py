@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bimo.engine.clinsite.endpoints import Endpoint
-from bimo.engine.clinsite.rows import GROUP, Group, Row, groups_of
+from bimo.engine.clinsite.rows import Group, Row, groups_of
 from bimo.engine.study.model import Study
 from submissions.engine.text import did_you_mean
 
@@ -53,6 +53,7 @@ def is_zero_for_one(study: Study) -> bool:
 
 
 def control_arm(study: Study) -> str:
+    """The one that the spec names, or else the only arm such as `Placebo` or `Vehicle`. `Standard of Care` is none."""
     arms = sorted(study.subjects["ARM"][study.subjects["has_arm"]].unique())
     rule, given = study.rule("SITEEFFE"), study.constant("SITEEFFE")
     likely = [arm for arm in arms if re.search("placebo|control|vehicle|sham", arm, re.I)]
@@ -74,58 +75,75 @@ def control_arm(study: Study) -> str:
     return ""
 
 
+@dataclass(frozen=True)
+class _Summaries:
+    """One endpoint's results, in each population."""
+
+    endpoint: Endpoint
+    safety: dict[Group, Summary]
+    efficacy: dict[Group, Summary]
+
+
 def with_endpoints(rows: list[Row], endpoints: list[Endpoint], study: Study) -> list[Row]:
+    """Each row once for each endpoint, with its results. A site with screen failures only keeps its one row."""
     if not endpoints:
         return rows
     formula = proportion_formula(study) if "TRTEFFS" in study.layout else OF_THE_PROPORTION
     control = control_arm(study) if "SITEEFFE" in study.layout else ""
-    summaries = [
-        {suffix: _summaries(each, study, name, formula) for suffix, name in POPULATIONS.items()} for each in endpoints
-    ]
+    by_endpoint = []
+    for endpoint in endpoints:
+        safety = _summaries(endpoint, study, "SAFPOP", formula)
+        efficacy = _summaries(endpoint, study, "EFFPOP", formula)
+        by_endpoint.append(_Summaries(endpoint, safety, efficacy))
     whole = []
     for row in rows:
-        if not row["is_enrolled"]:
+        if row["is_enrolled"]:
+            group = Group(row["SITEID"], row["ARM"], row["COHORT"])
+            whole += [row | _results(summaries, group, control, study) for summaries in by_endpoint]
+        else:
             whole.append(row)
-            continue
-        site, arm, cohort = (row[key] for key in GROUP)
-        for endpoint, by_suffix in zip(endpoints, summaries, strict=True):
-            kind = endpoint.row["Type"]
-            own: Row = {
-                "ENDPOINT": endpoint.name,
-                "ENDPTYPE": FIRST_EDITION_TYPES.get(kind, kind) if "SITEEFFE" in study.layout else kind,
-            }
-            for suffix, groups in by_suffix.items():
-                summary = groups.get((site, arm, cohort), Summary())
-                own |= {f"TRTEFFR{suffix}": summary.result, f"CENSOR{suffix}": summary.censored}
-            safety = by_suffix["1"].get((site, arm, cohort), Summary())
-            effect = (
-                _site_effect(safety, by_suffix["1"].get((site, control, cohort), Summary()))
-                if control not in ("", arm)
-                else {}
-            )
-            is_alone = safety.count == 1 and safety.censored is None and is_zero_for_one(study)
-            whole.append(row | own | {"TRTEFFS": 0.0 if is_alone else safety.deviation} | effect)
     return whole
 
 
+def _results(summaries: _Summaries, group: Group, control: str, study: Study) -> Row:
+    safety = summaries.safety.get(group, Summary())
+    efficacy = summaries.efficacy.get(group, Summary())
+    kind = summaries.endpoint.row["Type"]
+    is_first_edition = "SITEEFFE" in study.layout
+    is_alone = safety.count == 1 and safety.censored is None
+    results: Row = {
+        "ENDPOINT": summaries.endpoint.name,
+        "ENDPTYPE": FIRST_EDITION_TYPES.get(kind, kind) if is_first_edition else kind,
+        "TRTEFFR1": safety.result,
+        "CENSOR1": safety.censored,
+        "TRTEFFR2": efficacy.result,
+        "CENSOR2": efficacy.censored,
+        "TRTEFFS": 0.0 if is_alone and is_zero_for_one(study) else safety.deviation,
+    }
+    if control and control != group.arm:
+        of_control = summaries.safety.get(group._replace(arm=control), Summary())
+        results |= _site_effect(safety, of_control)
+    return results
+
+
 def _summaries(endpoint: Endpoint, study: Study, population: str, formula: str) -> dict[Group, Summary]:
+    """A group has none where one of its subjects has several records."""
     results = results_of(endpoint, study, population)
-    values: dict[Group, list[float]] = {}
-    for group, value in zip(
-        groups_of(study, results["subject"]), results["value"].mask(results["is_doubled"].astype(bool)), strict=True
-    ):
-        values.setdefault(group, []).append(value)
+    values = results["value"].mask(results["is_doubled"].astype(bool))
+    by_group: dict[Group, list[float]] = {}
+    for group, value in zip(groups_of(study, results["subject"]), values, strict=True):
+        by_group.setdefault(group, []).append(value)
     return {
-        group: _summary(np.array(own), endpoint.statistic, formula)
-        for group, own in values.items()
-        if not np.isnan(own).any()
+        group: _summary(np.array(of_group), endpoint.statistic, formula)
+        for group, of_group in by_group.items()
+        if not np.isnan(of_group).any()
     }
 
 
 def _summary(values: np.ndarray, statistic: str, formula: str) -> Summary:
     count, total = len(values), math.fsum(values)
     if statistic == "events":
-        return Summary(count, total, None, count - int(total))
+        return Summary(count, result=total, censored=count - int(total))
     if statistic in ("mean", "median"):
         centre = total / count if statistic == "mean" else float(np.median(values))
         return Summary(count, centre, float(values.std(ddof=1)) if count > 1 else None)
@@ -137,7 +155,9 @@ def _summary(values: np.ndarray, statistic: str, formula: str) -> Summary:
 def _site_effect(active: Summary, control: Summary) -> Row:
     if active.result is None or control.result is None:
         return {}
-    freedom, pooled = active.count + control.count - 2, None
+    freedom = active.count + control.count - 2
+    pooled = None
     if freedom > 0 and active.censored is None:
-        pooled = math.sqrt(sum((each.count - 1) * (each.deviation or 0) ** 2 for each in (active, control)) / freedom)
+        squares = sum((arm.count - 1) * (arm.deviation or 0) ** 2 for arm in (active, control))
+        pooled = math.sqrt(squares / freedom)
     return {"SITEEFFE": active.result - control.result, "SITEEFFS": pooled}

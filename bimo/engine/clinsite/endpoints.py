@@ -14,7 +14,7 @@ from bimo.engine.study.records import Records
 from submissions.engine.findings import Refusal, counted, listed
 from submissions.engine.text import plain, tidy
 from submissions.formats.conditions.grammar import variables_in
-from submissions.formats.datasets.model import Type
+from submissions.formats.datasets.model import Type, Variable
 
 # Each type's statistics; the first is its default.
 TYPES = {
@@ -32,6 +32,15 @@ SPELLINGS = {
     "n": "number",
     "numberofevents": "events",
 }
+# The column of the sheet that says what each subject's result is, by statistic; and what a blank one stands for.
+RESULT_COLUMNS = {
+    "events": "Censor",
+    "proportion": "Responder",
+    "number": "Responder",
+    "mean": "Value",
+    "median": "Value",
+}
+DEFAULT_VARIABLES = {"Censor": "CNSR", "Value": "AVAL"}
 
 
 @dataclass
@@ -51,6 +60,8 @@ class Endpoint:
 
     @property
     def wording(self) -> str:
+        if self.results is None:
+            return "Not derived"
         row = self.row
         what = {
             "events": f"Number of subjects with an event, where those with {row['Censor']} are censored",
@@ -58,11 +69,7 @@ class Endpoint:
             "number": f"Number of subjects with {row['Responder']}",
         }.get(self.statistic, f"{self.statistic.capitalize()} of {row['Value']}")
         where = f" when {row['Where']}" if row["Where"] else ""
-        return (
-            f"{what}, from each subject's one record in {row['Dataset']}{where}"
-            if self.results is not None
-            else "Not derived"
-        )
+        return f"{what}, from each subject's one record in {row['Dataset']}{where}"
 
     def details(self, rows: np.ndarray) -> pd.Series:
         assert self.records is not None
@@ -87,23 +94,19 @@ def read_endpoints(study: Study) -> list[Endpoint]:
 
 
 def derive(endpoint: Endpoint, study: Study) -> Endpoint:
+    """The endpoint with its results. With a mistake it has none, and the error points at the cell being read."""
     row, column = endpoint.row, "Type"
     try:
         kind = _choice(row["Type"], list(TYPES), "type")
         endpoint.row = row = SpecRow(row.cells | {"Type": kind}, row.places)
         column = "Statistic"
-        usual = "proportion" if kind == "Other" and row["Responder"] else TYPES[kind][0]
-        written = "events" if kind == "Time to event" and plain(row[column]) in ("number", "count") else row[column]
-        statistic = _choice(written or usual, TYPES[kind], "statistic")
+        statistic = _statistic(row, kind)
         column = "Dataset"
         records = study.data[_given(row, column)]
         column = "Where"
         rows = np.flatnonzero(selected(records, row["Where"], row.at(column), endpoint.name) & (records.subject >= 0))
-        column = {"events": "Censor", "proportion": "Responder", "number": "Responder"}.get(statistic, "Value")
-        default = {"Censor": "CNSR", "Value": "AVAL"}.get(column, "")
-        if not row[column] and default and records.has(default):
-            study.findings.note("endpoint.default", f"{endpoint.name} takes {default} as its {column}.", row.at(column))
-            row = row.filled({column: default})
+        column = RESULT_COLUMNS[statistic]
+        row = _with_default(row, column, records, endpoint.name)
         values = _values(records, row, column, endpoint.name)
         if column == "Responder" and row["Value"]:  # a subject with no result is no non-responder
             column = "Value"
@@ -117,6 +120,22 @@ def derive(endpoint: Endpoint, study: Study) -> Endpoint:
     endpoint = Endpoint(SpecRow(row.cells | {"Statistic": statistic}, row.places), records, results)
     _check(endpoint, results, study)
     return endpoint
+
+
+def _statistic(row: SpecRow, kind: str) -> str:
+    written = row["Statistic"]
+    if kind == "Time to event" and plain(written) in ("number", "count"):
+        return "events"
+    usual = "proportion" if kind == "Other" and row["Responder"] else TYPES[kind][0]
+    return _choice(written or usual, TYPES[kind], "statistic")
+
+
+def _with_default(row: SpecRow, column: str, records: Records, name: str) -> SpecRow:
+    default = DEFAULT_VARIABLES.get(column)
+    if row[column] or not default or not records.has(default):
+        return row
+    records.study.findings.note("endpoint.default", f"{name} takes {default} as its {column}.", row.at(column))
+    return row.filled({column: default})
 
 
 def _given(row: SpecRow, column: str) -> str:
@@ -137,24 +156,12 @@ def _choice(text: str, choices: list[str], what: str) -> str:
 
 
 def _values(records: Records, row: SpecRow, column: str, name: str) -> pd.Series:
+    """For each record: its number, or 1 for a responder or an event and 0 for the others."""
     text = _given(row, column)
-    if re.fullmatch(r"[\w.]+", text):
-        variable = records.variable(text)
-        if variable.type == Type.TEXT and column == "Value":
-            raise Refusal(
-                "endpoint.value",
-                f"{variable.name} is text, which has no mean or median.",
-                remedy="Name a numeric variable.",
-            )
-        if column == "Value":
-            return variable.values
-        if variable.type == Type.TEXT and (odd := sorted(set(variable.values) - {"Y", "N", ""})):
-            message = f"{variable.name} is neither a number nor a flag of Y and N: it holds {listed(odd)}."
-            raise Refusal("endpoint.value", message, remedy=f'Write a condition, such as {variable.name}="{odd[0]}".')
-        holds = variable.values == "Y" if variable.type == Type.TEXT else variable.values != 0
-        holds = holds.astype("float64").mask(variable.values.isna())
-    elif column == "Value":
-        raise Refusal("endpoint.value", f"“{text}” is not a variable's name.", remedy="Name one variable, such as CHG.")
+    if column == "Value":
+        return _numbers(records, text)
+    if _is_a_name(text):
+        holds = _as_flag(records.variable(text))
     else:
         holds = pd.Series(selected(records, text, row.at(column), name), dtype="float64")
         if column == "Responder" and not row["Value"]:
@@ -162,11 +169,37 @@ def _values(records: Records, row: SpecRow, column: str, name: str) -> pd.Series
     return 1 - holds if column == "Censor" else holds
 
 
+def _is_a_name(text: str) -> bool:
+    """`CHG` and `ADSL.RESPFL` are. `CHG <= -1` is a condition."""
+    return bool(re.fullmatch(r"[\w.]+", text))
+
+
+def _numbers(records: Records, text: str) -> pd.Series:
+    if not _is_a_name(text):
+        raise Refusal("endpoint.value", f"“{text}” is not a variable's name.", remedy="Name one variable, such as CHG.")
+    variable = records.variable(text)
+    if variable.type == Type.TEXT:
+        message = f"{variable.name} is text, which has no mean or median."
+        raise Refusal("endpoint.value", message, remedy="Name a numeric variable.")
+    return variable.values
+
+
+def _as_flag(variable: Variable) -> pd.Series:
+    """1 for Y and for any number but 0. A missing number stays missing."""
+    if variable.type != Type.TEXT:
+        return (variable.values != 0).astype("float64").mask(variable.values.isna())
+    if odd := sorted(set(variable.values) - {"Y", "N", ""}):
+        message = f"{variable.name} is neither a number nor a flag of Y and N: it holds {listed(odd)}."
+        raise Refusal("endpoint.value", message, remedy=f'Write a condition, such as {variable.name}="{odd[0]}".')
+    return (variable.values == "Y").astype("float64")
+
+
 def _warn_of_missing(records: Records, row: SpecRow, holds: pd.Series, name: str) -> None:
     """In SAS a missing number is less than any other, so CHG <= -1 makes a responder of it."""
     chosen = selected(records, row["Where"], row.at("Where"), name) & (holds == 1).to_numpy()
     for variable in map(records.variable, variables_in(row["Responder"])):
-        if variable.type != Type.TEXT and (lacking := chosen & variable.missing.to_numpy()).any():
+        lacking = chosen & variable.missing.to_numpy()
+        if variable.type != Type.TEXT and lacking.any():
             message = f"By SAS's rules, subjects with no {variable.name} count as responders for {name}"
             remedy = f"To leave them out, give {variable.name} as the Value."
             records.study.findings.warning(

@@ -6,7 +6,7 @@ from bimo.engine.clinsite.counts import OF_ALL_SUBJECTS, Tally
 from bimo.engine.clinsite.efficacy import control_arm, is_zero_for_one, proportion_formula
 from bimo.engine.clinsite.endpoints import Endpoint
 from bimo.engine.clinsite.rows import ENDPOINT_VARIABLES, comes_from_fdf
-from bimo.engine.spec.rules import SUBJECT_COUNTS, explained
+from bimo.engine.spec.rules import SUBJECT_COUNTS, Rule, explained
 from bimo.engine.study.model import Study
 from bimo.engine.study.periods import PLANNED_SEQUENCE
 from bimo.engine.study.records import SUBJECTS
@@ -25,6 +25,10 @@ class Method:
     text: str
 
 
+GIVEN = Method("Assigned", "Given by the sponsor.")
+LEFT_MISSING = Method("Assigned", "Left missing: it was not given, or the data has no source for it.")
+
+
 def method_of(variable: str, study: Study, tallies: dict[str, Tally], endpoints: list[Endpoint]) -> Method:
     rule = study.rule(variable)
     if tally := tallies.get(variable):
@@ -36,19 +40,23 @@ def method_of(variable: str, study: Study, tallies: dict[str, Tally], endpoints:
             variable, "From the financial disclosure workbook, for the site and its principal investigator."
         )
         return Method("Derived" if variable in FROM_FDF else "Assigned", text)
-    if rule and rule.note.variable == PLANNED_SEQUENCE and "ADSL" in study.data:
+    return _by_rule(rule, study) if rule else LEFT_MISSING
+
+
+def _by_rule(rule: Rule, study: Study) -> Method:
+    if rule.note.variable == PLANNED_SEQUENCE and "ADSL" in study.data:
         return Method("Derived", f"{rule.text}. {explained(rule, study.data['ADSL'])}")
-    if rule and rule.note.variable:
+    if rule.note.variable:
         where = f" when {rule.note.where}" if rule.note.where else ""
         return Method("Predecessor", f"{rule.note.dataset}.{rule.note.variable}{where}")
-    if rule and rule.note.constant:
-        return Method("Assigned", "Given by the sponsor.")
-    return Method("Assigned", "Left missing: it was not given, or the data has no source for it.")
+    return GIVEN if rule.note.constant else LEFT_MISSING
 
 
 def _count(tally: Tally, study: Study) -> str:
     variable, note = tally.rule.variable, tally.rule.note
-    dataset = " or ".join(each.name for each in study.data.subject_level) if note.dataset == SUBJECTS else note.dataset
+    dataset = (
+        " or ".join(dataset.name for dataset in study.data.subject_level) if note.dataset == SUBJECTS else note.dataset
+    )
     source = f"{dataset} when {note.where}" if note.where else dataset
     if variable == "SCREEN":
         return (
@@ -66,29 +74,29 @@ def _efficacy(variable: str, study: Study, endpoints: list[Endpoint]) -> Method:
     if not endpoints:
         return Method("Assigned", "Left missing: no primary endpoint was defined.")
     if variable in ("ENDPOINT", "ENDPTYPE"):
-        return Method("Assigned", "Given by the sponsor.")
+        return GIVEN
+    if variable.startswith(("TRTEFFR", "CENSOR")):
+        return Method("Derived", _result(variable, endpoints))
+    return Method("Derived", _spread_or_effect(variable, study))
+
+
+def _result(variable: str, endpoints: list[Endpoint]) -> str:
     population = "efficacy" if variable.endswith("2") else "safety"
     if variable.startswith("TRTEFFR"):
-        each = " ".join(f"{endpoint.name}: {endpoint.wording}." for endpoint in endpoints)
-        return Method("Derived", f"Over {population}-population subjects with a result. {each}")
-    if variable.startswith("CENSOR"):
-        each = "".join(
-            f" {e.name}: {e.row['Censor']} in {e.row['Dataset']}." for e in endpoints if e.statistic == "events"
-        )
-        return Method(
-            "Derived", f"Number of {population}-population subjects censored, for a time-to-event endpoint only.{each}"
-        )
+        sentences = [f"Over {population}-population subjects with a result."]
+        sentences += [f"{endpoint.name}: {endpoint.wording}." for endpoint in endpoints]
+    else:
+        sentences = [f"Number of {population}-population subjects censored, for a time-to-event endpoint only."]
+        timed = [endpoint for endpoint in endpoints if endpoint.statistic == "events"]
+        sentences += [f"{endpoint.name}: {endpoint.row['Censor']} in {endpoint.row['Dataset']}." for endpoint in timed]
+    return " ".join(sentences)
+
+
+def _spread_or_effect(variable: str, study: Study) -> str:
     if variable == "TRTEFFS":
         alone = " It is 0 for a single subject." if is_zero_for_one(study) else ""
         formula = proportion_formula(study)
-        return Method(
-            "Derived", f"Over the subjects of TRTEFFR: their standard deviation, or {formula} for responders.{alone}"
-        )
+        return f"Over the subjects of TRTEFFR: their standard deviation, or {formula} for responders.{alone}"
     if variable == "SITEEFFE":
-        return Method(
-            "Derived", f"TRTEFFR less that of the site's control arm ({control_arm(study) or 'none is named'})."
-        )
-    return Method(
-        "Derived",
-        "The root of the arm's and the control arm's TRTEFFS squared, each weighted by its subjects less one.",
-    )
+        return f"TRTEFFR less that of the site's control arm ({control_arm(study) or 'none is named'})."
+    return "The root of the arm's and the control arm's TRTEFFS squared, each weighted by its subjects less one."

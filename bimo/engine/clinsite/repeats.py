@@ -17,7 +17,8 @@ def counting_repeats_once(rule: Rule, records: Records, selected: np.ndarray) ->
     domain = records.name.removeprefix("AD")[:2]
     sequence = next(filter(records.dataset.has, (f"{domain}SEQ", "SRCSEQ")), "")
     terms = [name for name in (f"{domain}TERM", f"{domain}DECOD") if records.dataset.has(name)][:1]
-    if not sequence or records.variable(sequence).missing[selected].any():
+    is_numbered = sequence and not records.variable(sequence).missing[selected].any()
+    if not is_numbered:
         _report_likely_repeats(rule, records, selected, [*terms, f"{domain}STDTC", "ASTDT"])
         return rule
     repeated = _keys(records, [sequence, *terms])[selected].duplicated()

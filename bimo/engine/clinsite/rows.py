@@ -9,7 +9,7 @@ import pandas as pd
 from bimo.engine.clinsite import applications
 from bimo.engine.clinsite.counts import Tally
 from bimo.engine.fdf.sites import SITE_VARIABLES, Site
-from bimo.engine.spec.rules import COUNTS
+from bimo.engine.spec.rules import COUNTS, Rule
 from bimo.engine.study.model import Study
 from bimo.engine.study.phrases import ArmClass, arm_class
 from submissions.engine.findings import Location
@@ -50,15 +50,11 @@ def groups_of(study: Study, subjects: Any) -> list[Group]:
 def site_rows(study: Study, tallies: dict[str, Tally], sites: dict[str, Site]) -> list[Row]:
     """A row for each site, arm and cohort, with all but the endpoint filled in."""
     enrolled = _enrolled_groups(study)
-    unenrolled = set(study.sites) - {site for site, _, _ in enrolled}
-    groups = sorted(
-        enrolled | {(site, SCREEN_FAILURE, "") for site in unenrolled}, key=lambda g: [natural(part) for part in g]
-    )
-    rows: list[Row] = [
-        {"STUDYID": study.id, "is_enrolled": group in enrolled, **dict(zip(GROUP, group, strict=True))}
-        for group in groups
-    ]
-    for variable in dict.fromkeys(each.meaning for each in study.layout.variables):
+    unenrolled_sites = set(study.sites) - {group.site for group in enrolled}
+    screened_only = {Group(site, SCREEN_FAILURE, cohort="") for site in unenrolled_sites}
+    groups = sorted(enrolled | screened_only, key=lambda group: [natural(part) for part in group])
+    rows = [_blank_row(study, group, group in enrolled) for group in groups]
+    for variable in dict.fromkeys(variable.meaning for variable in study.layout.variables):
         if variable in ("STUDYID", *GROUP, *ENDPOINT_VARIABLES):
             continue
         for row, value in zip(rows, _column(study, variable, groups, tallies, sites), strict=True):
@@ -66,6 +62,11 @@ def site_rows(study: Study, tallies: dict[str, Tally], sites: dict[str, Site]) -
     _report_blanks(study, rows)
     applications.check_together(rows, study)
     return rows
+
+
+def _blank_row(study: Study, group: Group, is_enrolled: bool) -> Row:
+    keys = {"SITEID": group.site, "ARM": group.arm, "COHORT": group.cohort}
+    return {"STUDYID": study.id, "is_enrolled": is_enrolled, **keys}
 
 
 def _enrolled_groups(study: Study) -> set[Group]:
@@ -80,7 +81,8 @@ def _enrolled_groups(study: Study) -> set[Group]:
             "To count them as screened only, leave them out with SAFPOP's and EFFPOP's Programming Notes.",
             subjects["USUBJID"][in_population & run_in_only],
         )
-    if (astray := in_population & ~subjects["has_arm"] & ~run_in_only).any():
+    astray = in_population & ~subjects["has_arm"] & ~run_in_only
+    if astray.any():
         study.findings.error(
             "clinsite.no-arm",
             "Subjects in the safety or efficacy population have no treatment arm, "
@@ -99,11 +101,15 @@ def screen_failure_rows(rows: list[Row], choice: str, study: Study) -> list[Row]
         study.findings.note(
             "clinsite.screen-failures-only", f"Sites with screen failures only have {fate[choice]}", items=unenrolled
         )
-    kept = [row for row in rows if row["is_enrolled"] or choice != "drop"]
-    return [row if row["is_enrolled"] or choice == "label" else row | {"ARM": ""} for row in kept]
+    if choice == "drop":
+        return [row for row in rows if row["is_enrolled"]]
+    if choice == "blank":
+        return [row if row["is_enrolled"] else row | {"ARM": ""} for row in rows]
+    return list(rows)
 
 
 def comes_from_fdf(variable: str, study: Study) -> bool:
+    """CITY does with no note, or with one such as `FDF.CITY`. With `ADSL.CITY` it does not."""
     rule = study.rule(variable)
     return variable in SITE_VARIABLES and (rule is None or "fdf" in rule.text.lower().replace(".", " ").split())
 
@@ -111,41 +117,63 @@ def comes_from_fdf(variable: str, study: Study) -> bool:
 def _column(
     study: Study, variable: str, groups: list[Group], tallies: dict[str, Tally], sites: dict[str, Site]
 ) -> list[Any]:
+    """The variable's value for each group."""
     rule = study.rule(variable)
     if variable in tallies:
-        members = groups_of(study, tallies[variable].subjects)
-        if variable == "SCREEN":
-            by_site = Counter(site for site, _, _ in members)
-            return [by_site[site] for site, _, _ in groups]
-        by_group = Counter(members)
-        return [by_group[group] for group in groups]
-    if variable in COUNTS or (rule and rule.note.dataset and not rule.note.variable):
+        return _counts(study, tallies[variable], groups)
+    is_count = variable in COUNTS or (rule and rule.note.names_records)
+    if is_count:  # with no tally: the spec gives the number, or it is missing
         return [rule.note.constant if rule else None] * len(groups)
-    from_fdf = (
-        [sites[site].value(variable, study.layout) for site, _, _ in groups] if variable in SITE_VARIABLES else []
-    )
     if comes_from_fdf(variable, study):
-        return from_fdf
-    if rule and rule.note.variable and rule.note.dataset != "TS" and variable not in ("TITLE", "SPONSOR"):
-        given = _by_site(study, variable, groups)
+        return _from_fdf(study, variable, groups, sites)
+    by_rule = _by_rule(study, variable, groups)
+    if variable == "UNDERIND":  # the FDF can say that one site is not under the IND that holds for the study
+        by_fdf = _from_fdf(study, variable, groups, sites)
+        return [of_site or of_study for of_site, of_study in zip(by_fdf, by_rule, strict=True)]
+    return by_rule
+
+
+def _counts(study: Study, tally: Tally, groups: list[Group]) -> list[int]:
+    """How many of the tally's records each group has. SCREEN is the whole site's, on each of its rows."""
+    counted_in = groups_of(study, tally.subjects)
+    if tally.rule.variable == "SCREEN":
+        by_site = Counter(group.site for group in counted_in)
+        return [by_site[group.site] for group in groups]
+    by_group = Counter(counted_in)
+    return [by_group[group] for group in groups]
+
+
+def _from_fdf(study: Study, variable: str, groups: list[Group], sites: dict[str, Site]) -> list[Any]:
+    return [sites[group.site].value(variable, study.layout) for group in groups]
+
+
+def _by_rule(study: Study, variable: str, groups: list[Group]) -> list[Any]:
+    rule = study.rule(variable)
+    if rule and _may_differ_by_site(rule):
+        values = _by_site(study, variable, groups)
     else:
-        given = [study.constant(variable)] * len(groups)
+        values = [study.constant(variable)] * len(groups)
     if variable in applications.CHECKED:
-        given = [applications.checked(variable, value, study) for value in given]
-    # The FDF can say that one site is not under the IND that holds for the study.
-    return [own or value for own, value in zip(from_fdf, given, strict=True)] if variable == "UNDERIND" else given
+        return [applications.checked(variable, value, study) for value in values]
+    return values
+
+
+def _may_differ_by_site(rule: Rule) -> bool:
+    is_of_whole_study = rule.note.dataset == "TS" or rule.variable in ("TITLE", "SPONSOR")
+    return bool(rule.note.variable) and not is_of_whole_study
 
 
 def _by_site(study: Study, variable: str, groups: list[Group]) -> list[Any]:
     values = pd.DataFrame({"site": study.subjects["SITEID"], "value": study.by_subject(variable)}).drop_duplicates()
     values = values[values["value"] != ""]
-    if len(twice := values["site"][values["site"].duplicated()]):
+    twice = values["site"][values["site"].duplicated()]
+    if len(twice):
         message = f"{variable} has more than one value, of which the first is used, at sites"
         study.findings.error(
             "clinsite.several-values", message, Location(variable=variable), "Correct the data.", twice
         )
     first = dict(values.drop_duplicates("site").itertuples(index=False, name=None))
-    return [first.get(site, "") for site, _, _ in groups]
+    return [first.get(group.site, "") for group in groups]
 
 
 def _report_blanks(study: Study, rows: list[Row]) -> None:

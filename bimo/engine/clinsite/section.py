@@ -24,15 +24,18 @@ class Section:
     def total(self, variable: str, site: str | None = None) -> int | None:
         """A count over a site's arms, or the whole study's; None where it is missing."""
         rows = [row for row in self.arm_rows if site in (None, row["SITEID"])]
-        if variable == "SCREEN":
+        if variable == "SCREEN":  # it repeats on each row of a site
             rows = list({row["SITEID"]: row for row in rows}.values())
         values = [row.get(variable) for row in rows]
-        return None if any(value in (None, "") for value in values) else int(sum(float(str(value)) for value in values))
+        if any(value in (None, "") for value in values):
+            return None
+        return int(sum(float(str(value)) for value in values))
 
 
 def derive_section(study: Study, tallies: dict[str, Tally], sites: dict[str, Site], screen_failures: str) -> Section:
     endpoints = read_endpoints(study) if "ENDPOINT" in study.layout else []
     arm_rows = site_rows(study, tallies, sites)
     rows = with_endpoints(screen_failure_rows(arm_rows, screen_failures, study), endpoints, study)
-    methods = {each.meaning: method_of(each.meaning, study, tallies, endpoints) for each in study.layout.variables}
+    meanings = [variable.meaning for variable in study.layout.variables]
+    methods = {meaning: method_of(meaning, study, tallies, endpoints) for meaning in meanings}
     return Section(study, sites, tallies, endpoints, arm_rows, rows, methods)

@@ -33,6 +33,8 @@ from submissions.formats.spreadsheets.writer import write_workbook
 
 
 class FromData:
+    """`study_outputs` writes each study's files; `with_site_level` then writes those that pool the studies."""
+
     def __init__(self, out: Path, options: Options, findings: Findings):
         self.out, self.options, self.findings = out, options, findings
         self.layout = read_layout(options.layout, findings)
@@ -48,35 +50,42 @@ class FromData:
     def study_outputs(
         self, study: Study, given: StudyInput, place: Place, ready_made: list[Source] | None, progress: Progress
     ) -> list[Output]:
-        options, outputs, used = self.options, [], dict(study.spec)
-        if options.only != "listings" or ready_made is None:
-            tallies, sites = count_all(study), load_sites(study, given)
+        options = self.options
+        wants_clinsite, wants_listings = options.only != "listings", options.only != "clinsite"
+        outputs: list[Output] = []
+        used = dict(study.spec)  # the spec, with each default that this build takes
+        if wants_clinsite or ready_made is None:  # ready-made listings need no counts
+            tallies = count_all(study)
+            sites = load_sites(study, given)
             add_subject_facts(study, "SAFPOP" in tallies)
             used["Clinsite"] = clinsite_sheet(study)
-        if options.only != "listings":
+        if wants_clinsite:
             progress("Deriving clinsite", 0.1)
-            self.sections.append(section := derive_section(study, tallies, sites, options.screen_failures))
+            section = derive_section(study, tallies, sites, options.screen_failures)
+            self.sections.append(section)
             outputs += write_summaries(section, Paper(options.paper), place.folder)
             used["Endpoints"] = [endpoint.row for endpoint in section.endpoints]
-        if options.only != "clinsite" and ready_made is not None:
+        if wants_listings and ready_made is not None:
             expected = Expected(study.id, [study.sponsor, study.title], study.sites, study.spec["Listings"])
             outputs += bundle_ready_made(
                 ready_made, expected, options, place, study.findings, part_of(progress, 0.15, 1)
             )
-        elif options.only != "clinsite":
+        elif wants_listings:
             progress("Choosing the listings", 0.15)
             plan = plan_listings(study)
             outputs += write_listings(study, plan, sites, tallies, options, place, part_of(progress, 0.3, 1))
             used["Listings"] = [planned.row for planned in plan]
-        if "SAFPOP" in study.subjects:
+        if "SAFPOP" in study.subjects:  # the counts were made
             ask_second_opinions(study, tallies)
             check_data(study)
         self.listings.append(used["Listings"])
-        write_workbook(path := self.out / f"bimo-spec{place.suffix}.xlsx", spec_sheets(used))
+        path = self.out / f"bimo-spec{place.suffix}.xlsx"
+        write_workbook(path, spec_sheets(used))
         return [*outputs, Output(path, "The spec as used, with its defaults", Use.WORKING)]
 
     def with_site_level(self, outputs: list[Output]) -> list[Output]:
-        folder, stamp = self.out / PACKAGE / "site-level", datetime.combine(self.options.date, time())
+        folder = self.out / PACKAGE / "site-level"
+        stamp = datetime.combine(self.options.date, time())
         rows = [row for section in self.sections for row in section.rows]
         if not rows:
             raise Refusal(
@@ -87,10 +96,12 @@ class FromData:
         dataset = clinsite_dataset(rows, self.layout, self.findings)
         lengths = write_xport(dataset, folder / FILE, stamp)
         written = [Output(folder / FILE, "Site-level dataset", Use.MAIN)]
+        guide = ""
         if self.options.guide:
             with self.findings.carry_on():
                 copy_pdf(Source.of(self.options.guide), folder / FINISHED)
                 written.append(Output(folder / FINISHED, "Reviewer's guide"))
-        written += write_define(self.sections, dataset, lengths, folder, stamp, FINISHED if len(written) > 1 else "")
+                guide = FINISHED
+        written += write_define(self.sections, dataset, lengths, folder, stamp, guide)
         outputs = [*written, *outputs, *write_trace(self.sections, dataset, self.out)]
         return [*outputs, write_draft_guide(self.sections, self.listings, outputs, self.out, stamp)]

@@ -10,7 +10,7 @@ from submissions.engine.text import plain, tidy
 from submissions.formats.datasets import xport
 from submissions.formats.datasets.model import Type
 from submissions.formats.spreadsheets.reader import read_sheets
-from submissions.formats.spreadsheets.tables import Row, find_table
+from submissions.formats.spreadsheets.tables import Row, Table, find_table
 
 EDITIONS = ("v3", "v2", "v1")
 HEADINGS = {
@@ -48,7 +48,7 @@ class Layout:
         return any(variable.meaning == meaning for variable in self.variables)
 
     def is_number(self, meaning: str) -> bool:
-        return any(each.meaning == meaning and each.type != Type.TEXT for each in self.variables)
+        return any(variable.meaning == meaning and variable.type != Type.TEXT for variable in self.variables)
 
     def name_of(self, meaning: str) -> str:
         return next((variable.name for variable in self.variables if variable.meaning == meaning), meaning)
@@ -66,11 +66,7 @@ def read_layout(choice: File, findings: Findings) -> Layout:
     if table is None:
         remedy = "Give it the headings Variable Name, Variable Label and Type."
         raise Refusal("layout.no-table", "No table of variables was found.", source.location, remedy)
-    variables: list[LayoutVariable] = []
-    for row in table:
-        if row["Variable Name"] and not row.is_remark:
-            variables.append(_variable(row, [variable.name for variable in variables]))
-    layout = Layout(str(choice) if is_edition else source.name, variables)
+    layout = Layout(str(choice) if is_edition else source.name, _variables(table))
     if lacking := [name for name in ("STUDYID", "SITEID", "ARM") if name not in layout]:
         raise Refusal(
             "layout.no-key", f"The layout lacks {', '.join(lacking)}.", source.location, "Add a row for each."
@@ -78,19 +74,26 @@ def read_layout(choice: File, findings: Findings) -> Layout:
     return layout
 
 
+def _variables(table: Table) -> list[LayoutVariable]:
+    variables: list[LayoutVariable] = []
+    for row in table:
+        if row["Variable Name"] and not row.is_remark:
+            variables.append(_variable(row, earlier=[variable.name for variable in variables]))
+    return variables
+
+
 def _variable(row: Row, earlier: list[str]) -> LayoutVariable:
+    def mistake(column: str, message: str) -> Refusal:
+        return Refusal("layout.variable", message, row.at(column), "Correct the cell.")
+
     name, label, kind = tidy(row["Variable Name"]).upper(), tidy(row["Variable Label"]), plain(row["Type"])
     is_text = kind.startswith(("char", "text", "string"))
-    for column, is_wrong, message in [
-        ("Variable Name", not xport.NAME.fullmatch(name), f"{name} is not a SAS name of at most 8 characters."),
-        ("Variable Name", name in earlier, f"{name} is listed twice."),
-        (
-            "Variable Label",
-            len(label) > xport.LABEL_LENGTH or not label.isascii(),
-            "A label takes 40 ASCII characters at most.",
-        ),
-        ("Type", not is_text and not kind.startswith(("num", "int", "float")), "The type is neither Char nor Num."),
-    ]:
-        if is_wrong:
-            raise Refusal("layout.variable", message, row.at(column), "Correct the cell.")
+    if not xport.NAME.fullmatch(name):
+        raise mistake("Variable Name", f"{name} is not a SAS name of at most 8 characters.")
+    if name in earlier:
+        raise mistake("Variable Name", f"{name} is listed twice.")
+    if len(label) > xport.LABEL_LENGTH or not label.isascii():
+        raise mistake("Variable Label", "A label takes 40 ASCII characters at most.")
+    if not is_text and not kind.startswith(("num", "int", "float")):
+        raise mistake("Type", "The type is neither Char nor Num.")
     return LayoutVariable(name, label, Type.TEXT if is_text else Type.NUMBER, meaning_of(row["Same As"] or name))

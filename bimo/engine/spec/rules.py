@@ -1,4 +1,7 @@
-"""Which Programming Note applies to each clinsite variable, and what it selects."""
+"""Which Programming Note applies to each clinsite variable, and what it selects.
+
+The default notes are in data/rules.toml. clinsite/counts.py does the counting.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,7 +15,6 @@ from bimo.engine.study.phrases import shipped as shipped
 from bimo.engine.study.records import Records, StudyData
 from bimo.engine.study.statuses import discontinued_condition
 from submissions.engine.findings import NOWHERE, Findings, Location, Refusal
-from submissions.formats.conditions.grammar import variables_in
 from submissions.formats.conditions.selection import select
 
 SUBJECT_COUNTS = ("SAFPOP", "EFFPOP", "SCREEN", "DISCSTUD", "DISCTRT", "DEATH")
@@ -33,12 +35,11 @@ class Rule:
 
 
 def default_rule(variable: str, data: StudyData) -> Rule | None:
+    """The first of the variable's notes in data/rules.toml for which the study has the data."""
     for candidate in shipped("rules.toml").get(variable, []):
         text = _note_text(candidate, data)
         note = parse_note(text, data, variable in COUNTS)
-        if not text or note.dataset not in data:
-            continue
-        if (candidate.get("sdtm_only") and "ADSL" in data) or (candidate.get("periods") and not has_periods(data)):
+        if not text or note.dataset not in data or not _suits_the_study(candidate, data):
             continue
         rule = Rule(variable, text, note, is_assumed=bool(candidate.get("sdtm_only")))
         try:
@@ -47,6 +48,12 @@ def default_rule(variable: str, data: StudyData) -> Rule | None:
         except Refusal:
             return rule  # its dataset is broken: using the rule will say so, where falling back would hide it
     return None
+
+
+def _suits_the_study(candidate: dict[str, str], data: StudyData) -> bool:
+    if candidate.get("sdtm_only") and "ADSL" in data:
+        return False
+    return has_periods(data) if candidate.get("periods") else True
 
 
 def _note_text(candidate: dict[str, str], data: StudyData) -> str:
@@ -64,19 +71,25 @@ def is_former_default(variable: str, text: str) -> bool:
 
 
 def _applies(note: Note, if_any: str, records: Records) -> bool:
-    needed = [note.variable] if note.variable else variables_in(note.where) if note.where else []
-    # DM's flags may stand in SUPPDM; elsewhere a variable must be the dataset's own.
-    holder = records if records.name == "DM" and not note.variable else records.dataset
-    if not all(holder.has(name) or records.derived(name) for name in needed):
+    if not _has_variables(note, records):
         return False
     if note.variable and not note.where:
         return not records.variable(note.variable).missing.all()
-    return not if_any or not len(records) or bool(select(records, if_any).mask.any())
+    if if_any and len(records):
+        return bool(select(records, if_any).mask.any())
+    return True
+
+
+def _has_variables(note: Note, records: Records) -> bool:
+    """DM's flags may stand in SUPPDM; elsewhere a variable must be the dataset's own, or derived from it."""
+    needed = [note.variable] if note.variable else note.tested
+    holder = records if records.name == "DM" and not note.variable else records.dataset
+    return all(holder.has(name) or records.derived(name) for name in needed)
 
 
 def explained(rule: Rule, records: Records) -> str:
     """What the variables mean that the rule uses and that Module5 derived: the submitted data does not have them."""
-    names = [rule.note.variable, *(variables_in(rule.note.where) if rule.note.where else [])]
+    names = [rule.note.variable, *rule.note.tested]
     derivations = dict.fromkeys(filter(None, map(records.derivation_of, names)))
     return " ".join(derivation.explain(records) for derivation in derivations)
 

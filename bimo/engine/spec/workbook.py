@@ -24,6 +24,14 @@ OTHER_HEADINGS = {
     "Site": ["SITEID"],
     "Subject": ["USUBJID"],
 }
+# The columns that a sheet must have when it has its usual name.
+REQUIRED = {
+    "Clinsite": ["Variable Name", "Programming Note"],
+    "Endpoints": ["Endpoint"],
+    "Listings": ["Number"],
+    "Footnotes": ["Text"],
+    "Entities": ["Entity"],
+}
 # The columns by which a sheet is known when it has another name.
 TELLING = {
     "Clinsite": ["Variable Name", "Programming Note"],
@@ -41,8 +49,7 @@ def find_spec_tables(sheets: Sequence[Sheet]) -> dict[str, Table]:
         headings = {column: OTHER_HEADINGS.get(column, []) for column in columns}
         named = [sheet for sheet in sheets if plain(sheet.name) == plain(name)]
         others = [sheet for sheet in sheets if plain(sheet.name) not in names]
-        key = {"Clinsite": TELLING[name], "Footnotes": ["Text"]}.get(name, columns[:1])
-        if tables := find_tables(named, headings, key) or find_tables(others, headings, TELLING[name]):
+        if tables := find_tables(named, headings, REQUIRED[name]) or find_tables(others, headings, TELLING[name]):
             found[name] = tables[0]
     return found
 
@@ -56,18 +63,20 @@ def read_spec(sources: Sequence[Source], findings: Findings, encoding: str = "")
             remedy = "Use the headings of the spec that every build writes, such as Variable Name and Programming Note."
             raise Refusal("spec.no-table", "None of the spec's sheets was found.", source.location, remedy)
         for sheet in sheets:
-            name = next((name for name in SHEETS if plain(name) == plain(sheet.name)), None)
-            if name and name not in tables and any(map(any, sheet.rows)):
-                remedy = f"Head its columns {', '.join(SHEETS[name])}."
-                findings.error(
-                    "spec.no-headings",
-                    "The sheet's headings were not found, so it is not used.",
-                    Location(source.name, sheet.name),
-                    remedy,
-                )
+            _report_if_unused(sheet, tables, source, findings)
         for name, table in tables.items():
             spec[name] = _rows(name, table, findings)
     return spec
+
+
+def _report_if_unused(sheet: Sheet, tables: dict[str, Table], source: Source, findings: Findings) -> None:
+    name = next((name for name in SHEETS if plain(name) == plain(sheet.name)), None)
+    if name is None or name in tables:
+        return
+    if any(cell for row in sheet.rows for cell in row):
+        message = "The sheet's headings were not found, so it is not used."
+        remedy = f"Head its columns {', '.join(SHEETS[name])}."
+        findings.error("spec.no-headings", message, Location(source.name, sheet.name), remedy)
 
 
 def _rows(sheet: str, table: Table, findings: Findings) -> list[SpecRow]:
@@ -90,7 +99,8 @@ def _rows(sheet: str, table: Table, findings: Findings) -> list[SpecRow]:
 
 
 def spec_sheets(spec: Spec) -> dict[str, Rows]:
-    return {
-        name: [columns, *([row[column] for column in columns] for row in spec[name])]
-        for name, columns in SHEETS.items()
-    }
+    sheets: dict[str, Rows] = {}
+    for name, columns in SHEETS.items():
+        rows = [[row[column] for column in columns] for row in spec[name]]
+        sheets[name] = [columns, *rows]
+    return sheets

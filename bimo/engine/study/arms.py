@@ -27,7 +27,12 @@ def settle_arms(study: Study) -> None:
     is_marked = values.first("SCRFFL", "SCRNFL", "SFFL") == "Y"
     for name in ("ARMNRS", "ARMCD"):
         is_marked |= saying(values.first(name), "screen_failure")
-    subjects["has_arm"] &= ~is_marked | subjects["SAFPOP"] | subjects["EFFPOP"] | _shown_randomized(values)
+    is_screen_failure = is_marked & ~_took_part(study, values)
+    subjects["has_arm"] &= ~is_screen_failure
+
+
+def _took_part(study: Study, values: PerSubject) -> pd.Series:
+    return study.subjects["SAFPOP"] | study.subjects["EFFPOP"] | _shown_randomized(values)
 
 
 def report_arms(study: Study, knows_safety: bool) -> None:
@@ -35,7 +40,7 @@ def report_arms(study: Study, knows_safety: bool) -> None:
     at = study.data.subject_level[0].at(rule.note.variable if rule else "")
     if rule and has_periods(study.data):
         _report_periods(study, rule.text, rule.is_default, at)
-    took_part = subjects["SAFPOP"] | subjects["EFFPOP"] | _shown_randomized(PerSubject(study.data))
+    took_part = _took_part(study, PerSubject(study.data))
     idle = sorted(set(subjects["ARM"][subjects["has_arm"]]) - set(subjects["ARM"][took_part]))
     if idle and knows_safety and took_part.any():
         source = f"{rule.note.dataset}.{rule.note.variable} when {rule.note.variable}" if rule else "DM.ARM when ARM"
@@ -85,18 +90,28 @@ def _shown_randomized(values: PerSubject) -> pd.Series:
 
 
 def by_design(study: Study) -> str:
-    """Whether the trial summary, or else the title, says that the study is randomized."""
-    summary = study.data["TS"] if study.data.library.get("TS") is not None else None
-    codes = summary.text_of("TSPARMCD").str.upper().tolist() if summary else []
-    stated = dict(zip(codes, summary.text_of("TSVAL").tolist() if summary else [], strict=True))
-    answer = ANSWERS.get(stated.get("RANDOM", "").lower())
+    """Whether the trial summary, or else the title, says that the study is randomized.
+
+    `A Randomized Study of X` is. Of `An Extension of a Randomized Study` it is unknown.
+    """
+    summary = _trial_summary(study)
+    answer = ANSWERS.get(summary.get("RANDOM", "").lower())
     if answer is not None:
         return "Y" if answer else "N"
     title = words_of(study.title)
-    if words_of(stated.get("INTMODEL", "")) == "single group" or re.search(r"\b(non ?randomi[sz]ed|single arm)", title):
+    has_one_group = words_of(summary.get("INTMODEL", "")) == "single group"
+    if has_one_group or re.search(r"\b(non ?randomi[sz]ed|single arm)", title):
         return "N"
     is_of_a_parent_study = re.search(r"\b(extension|rollover|roll over|follow up)\b", title)
     return "Y" if re.search(r"\brandomi[sz]ed\b", title) and not is_of_a_parent_study else UNKNOWN
+
+
+def _trial_summary(study: Study) -> dict[str, str]:
+    """TSVAL by TSPARMCD."""
+    if study.data.library.get("TS") is None:
+        return {}
+    summary = study.data["TS"]
+    return dict(zip(summary.text_of("TSPARMCD").str.upper(), summary.text_of("TSVAL"), strict=True))
 
 
 @dataclass(frozen=True)
@@ -117,7 +132,8 @@ def treatments(study: Study, knows_safety: bool) -> Treatments:
         received = otherwise(values.first("TRTSEQA"), by_period if is_whole else values.first("ACTARM"), by_period)
     else:
         received = otherwise(by_period, values.first("TRTSEQA", "ACTARM", "ACTARMUD"))
-    received = received.where(subjects["SAFPOP"] | (not knows_safety), "")
+    if knows_safety:
+        received = received.where(subjects["SAFPOP"], "")
     differs = _differs(study, values, assigned, received).where(received != "", "")
     return Treatments(assigned.where(subjects["has_arm"], ""), received, differs)
 

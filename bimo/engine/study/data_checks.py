@@ -2,22 +2,22 @@
 
 from collections import defaultdict
 
+import numpy as np
 import pandas as pd
 
 from bimo.engine.fdf.places import country_code
 from bimo.engine.spec.rules import COUNTS
 from bimo.engine.study.arms import spelling_key
-from bimo.engine.study.disposition import part_of_study
+from bimo.engine.study.dm_checks import CORRECT, compare_adsl_with_dm
 from bimo.engine.study.identifiers import match_ids
 from bimo.engine.study.model import Study
-from bimo.engine.study.periods import has_periods
-from bimo.engine.study.phrases import ArmClass, arm_class
 from bimo.engine.study.records import SUBJECTS, Records
-from submissions.formats.conditions.grammar import variables_in
 from submissions.formats.conditions.selection import select
 
-FLAGS = ("SAFFL", "ITTFL", "FASFL", "EFFFL", "PPROTFL", "RANDFL", "DISCONFL", "DTHFL", "AESER", "AESDTH")
-CORRECT = "Correct the data, and upload it again."
+SUBJECT_FLAGS = ("SAFFL", "ITTFL", "FASFL", "EFFFL", "PPROTFL", "RANDFL", "DISCONFL", "DTHFL")
+EVENT_FLAGS = ("AESER", "AESDTH")
+FLAGS = SUBJECT_FLAGS + EVENT_FLAGS
+FATAL_IF = {"AESDTH": 'upcase(AESDTH)="Y"', "AEOUT": 'upcase(AEOUT)="FATAL"'}
 
 
 def check_data(study: Study) -> None:
@@ -29,18 +29,25 @@ def check_data(study: Study) -> None:
             if name in ("ADSL", "DM", _events_name(study)):
                 _check_flags(records, study)
     _check_arms(study)
-    _check_subject_level(study)
-    if (events := study.data.get(_events_name(study))) is not None:
+    _check_countries(study)
+    if "ADSL" in study.data and "DM" in study.data:
+        compare_adsl_with_dm(study)
+    events = study.data.get(_events_name(study))
+    if events is not None:
         with study.findings.carry_on():
             _check_deaths(events, study)
-    if unused := [name for name in study.data.library.names if name not in study.data.library.row_counts]:
+    library = study.data.library
+    unused = [name for name in library.names if name not in library.row_counts]
+    if unused:
         remedy = "If one belongs in a count or a listing, name it in the spec."
         study.findings.note("input.datasets-unused", "Nothing in this build uses", remedy=remedy, items=unused)
 
 
 def _events_name(study: Study) -> str:
     rule = study.rule("SAE")
-    return rule.note.dataset if rule else "ADAE" if "ADAE" in study.data else "AE"
+    if rule:
+        return rule.note.dataset
+    return "ADAE" if "ADAE" in study.data else "AE"
 
 
 def _check_subjects(records: Records, study: Study) -> None:
@@ -54,14 +61,16 @@ def _check_subjects(records: Records, study: Study) -> None:
             (f"record {number}" for number in records.origin.numbers[ids == ""]),
         )
     if records.name in ("ADSL", "DM"):
-        if (twice := ids.duplicated() & (ids != "")).any():
+        twice = ids.duplicated() & (ids != "")
+        if twice.any():
             findings.error(
                 "data.duplicate-subject", f"{records.name} has more than one record for", at, CORRECT, ids[twice]
             )
         return
     master = "ADSL" if records.name.startswith("AD") and "ADSL" in study.data else SUBJECTS
-    if (strangers := ~ids.astype(object).isin(study.data[master].ids.tolist()) & (ids != "")).any():
-        where = "ADSL" if master == "ADSL" else " or ".join(each.name for each in study.data.subject_level)
+    strangers = ~ids.astype(object).isin(study.data[master].ids.tolist()) & (ids != "")
+    if strangers.any():
+        where = "ADSL" if master == "ADSL" else " or ".join(dataset.name for dataset in study.data.subject_level)
         message = f"Subjects in {records.name} but not in {where} are in no count"
         findings.error(
             "data.unknown-subject", message, at, f"Add them to {where}, or correct their USUBJID.", ids[strangers]
@@ -75,51 +84,51 @@ def _check_sites(records: Records, study: Study) -> None:
     pairs = pd.DataFrame(
         {
             "id": records.ids,
-            "own": records.dataset.variable("SITEID").text().str.strip(),
+            "written": records.dataset.variable("SITEID").text().str.strip(),
             "site": study.of_subjects("SITEID", records, ""),
         }
     ).drop_duplicates()
-    pairs = pairs[(pairs["own"] != "") & (pairs["site"] != "")]
-    pairs = pairs[pairs["own"].replace(match_ids(pairs["own"].unique(), study.sites)) != pairs["site"]]
+    pairs = pairs[(pairs["written"] != "") & (pairs["site"] != "")]
+    spellings = match_ids(pairs["written"].unique(), study.sites)
+    pairs = pairs[pairs["written"].replace(spellings) != pairs["site"]]
     if len(pairs):
-        items = (f"{subject} ({site} and {own})" for subject, own, site in pairs.itertuples(index=False))
+        items = (f"{subject} ({site} and {written})" for subject, written, site in pairs.itertuples(index=False))
         message = f"Subjects are at another site in {records.name}, and are counted at the first of the two"
         study.findings.error("data.two-sites", message, records.dataset.at("SITEID"), CORRECT, items)
 
 
 def _tested_for_yes(records: Records, study: Study) -> set[str]:
     """The variables on which a default rule's count rests."""
-    rules = filter(None, map(study.rule, COUNTS))
-    return {
-        name
-        for rule in rules
-        if rule.is_default and rule.note.dataset == records.name and rule.note.where
-        for name in variables_in(rule.note.where)
-    }
+    names: set[str] = set()
+    for rule in map(study.rule, COUNTS):
+        if rule and rule.is_default and rule.note.dataset == records.name:
+            names.update(rule.note.tested)
+    return names
 
 
 def _check_flags(records: Records, study: Study) -> None:
     counted_on = _tested_for_yes(records, study)
-    for name in filter(records.dataset.has, FLAGS):
-        if name.startswith("AE") == (records.name in ("ADSL", "DM")):
-            continue  # a copy of another dataset's flag
+    is_subject_level = records.name in ("ADSL", "DM")
+    flags = SUBJECT_FLAGS if is_subject_level else EVENT_FLAGS  # the others would be copies of another dataset's
+    for name in filter(records.dataset.has, flags):
         values = records.variable(name).text()
-        odd = values[~values.isin(["Y", "N"] if name == "AESER" else ["Y", "N", ""])]
+        allowed = ["Y", "N"] if name == "AESER" else ["Y", "N", ""]
+        odd = values[~values.isin(allowed)]
         if len(odd):
-            is_miscounted = name in counted_on and odd.str.fullmatch(r"(?i)\s*(y|yes|true|1|n|no)").any()
-            report = study.findings.error if is_miscounted else study.findings.warning
-            effect = "such an event counts in neither NSAE nor SAE" if name == "AESER" else "they do not count as Y"
-            items = (
-                f"“{value}” ({records.ids[row]})" if value else f"blank ({records.ids[row]})"
-                for row, value in odd.items()
-            )
-            report(
-                "data.not-y-or-n",
-                f"{name} has values other than Y and N; {effect}",
-                records.dataset.at(name),
-                CORRECT,
-                items,
-            )
+            _report_flag(records, name, odd, is_counted_on=name in counted_on)
+
+
+def _report_flag(records: Records, name: str, odd: pd.Series, is_counted_on: bool) -> None:
+    """`Yes` in a flag that a count rests on is an error, since it is plainly miscounted. `U` is a warning."""
+    findings = records.study.findings
+    is_miscounted = is_counted_on and odd.str.fullmatch(r"(?i)\s*(y|yes|true|1|n|no)").any()
+    report = findings.error if is_miscounted else findings.warning
+    effect = "such an event counts in neither NSAE nor SAE" if name == "AESER" else "they do not count as Y"
+    items = (
+        f"“{value}” ({records.ids[row]})" if value else f"blank ({records.ids[row]})" for row, value in odd.items()
+    )
+    message = f"{name} has values other than Y and N; {effect}"
+    report("data.not-y-or-n", message, records.dataset.at(name), CORRECT, items)
 
 
 def _check_arms(study: Study) -> None:
@@ -138,89 +147,46 @@ def _check_arms(study: Study) -> None:
             )
 
 
-def _check_subject_level(study: Study) -> None:
-    subjects, findings, ids = study.data[SUBJECTS], study.findings, study.subjects["USUBJID"]
-    if subjects.has("COUNTRY") and (
-        unknown := [c for c in subjects.variable("COUNTRY").text().unique() if c and not country_code(c)]
-    ):
-        findings.warning(
-            "data.country",
-            "COUNTRY has values that are no country's code",
-            study.data.subject_level[-1].at("COUNTRY"),
-            CORRECT,
-            unknown,
-        )
-    if len(study.data.subject_level) < 2:
+def _check_countries(study: Study) -> None:
+    subjects = study.data[SUBJECTS]
+    if not subjects.has("COUNTRY"):
         return
-    adsl, dm = study.data["ADSL"], study.data["DM"]
-    if (absent := ~adsl.ids.isin(dm.ids)).any():
-        findings.warning(
-            "data.not-in-dm",
-            "Subjects are in ADSL but not in DM",
-            adsl.dataset.at("USUBJID"),
-            CORRECT,
-            adsl.ids[absent],
-        )
-    dosed = ~dm.ids.isin(adsl.ids) & (dm.text_of("RFXSTDTC") != "")
-    if (dosed := dosed & ~_left_in_run_in(dm, study)).any():
-        message = "Subjects with a first dose in DM are not in ADSL, and count as screened only"
-        findings.error("data.not-in-adsl", message, dm.dataset.at("USUBJID"), "Add them to ADSL.", dm.ids[dosed])
-    if adsl.dataset.has("TRT01A") and dm.dataset.has("ACTARM") and not has_periods(study.data):
-        actual, collected = (subjects.variable(name).text() for name in ("ADSL.TRT01A", "DM.ACTARM"))
-        if (differs := (actual != collected) & collected.isin(actual.unique()) & study.subjects["SAFPOP"]).any():
-            message = "DM.ACTARM differs from ADSL.TRT01A, which the listings show as the treatment received, for"
-            findings.warning(
-                "data.actual-arm", message, dm.dataset.at("ACTARM"), "Explain it in the reviewer's guide.", ids[differs]
-            )
-
-
-def _left_in_run_in(dm: Records, study: Study) -> pd.Series:
-    """By their arm, the reason for having none, or doses in no other epoch."""
-    in_run_in = (dm.text_of("ARM").map(arm_class) == ArmClass.RUN_IN) | (
-        dm.text_of("ARMNRS").map(arm_class) == ArmClass.RUN_IN
-    )
-    if (doses := study.data.peek("EX")) and doses.dataset.has("EPOCH"):
-        is_before = doses.text_of("EPOCH").map(part_of_study) == "before"
-        in_run_in |= dm.ids.isin(doses.ids[is_before]) & ~dm.ids.isin(doses.ids[~is_before])
-    return in_run_in
+    countries = subjects.variable("COUNTRY").text().unique()
+    unknown = [country for country in countries if country and not country_code(country)]
+    if unknown:
+        at = study.data.subject_level[-1].at("COUNTRY")
+        study.findings.warning("data.country", "COUNTRY has values that are no country's code", at, CORRECT, unknown)
 
 
 def _check_deaths(events: Records, study: Study) -> None:
-    tests = [
-        test
-        for name, test in [("AESDTH", 'upcase(AESDTH)="Y"'), ("AEOUT", 'upcase(AEOUT)="FATAL"')]
-        if events.dataset.has(name)
-    ]
+    tests = [test for name, test in FATAL_IF.items() if events.dataset.has(name)]
     if not tests:
         return
-    fatal, findings = select(events, " or ".join(tests)).mask, study.findings
-    if events.dataset.has("AESER") and (mild := fatal & (events.variable("AESER").text() != "Y")).any():
-        message = "Fatal events are not marked serious, for"
-        findings.warning(
-            "data.fatal-not-serious",
-            message,
-            events.dataset.at("AESER"),
-            'Check AESER: with "N" they count in NSAE.',
-            events.ids[mild],
-        )
+    is_fatal = select(events, " or ".join(tests)).mask
+    if events.dataset.has("AESER"):
+        _check_fatal_is_serious(events, is_fatal, study)
     if study.data[SUBJECTS].has("DTHFL"):
-        ids = study.subjects["USUBJID"]
-        died, had_fatal = study.data[SUBJECTS].variable("DTHFL").text() == "Y", ids.isin(events.ids[fatal])
-        at = study.data.subject_level[0].at("DTHFL")
-        if (had_fatal & ~died).any():
-            findings.warning(
-                "data.fatal-without-death",
-                "Subjects with a fatal event do not have DTHFL=Y",
-                at,
-                CORRECT,
-                ids[had_fatal & ~died],
-            )
-        if (died & ~had_fatal).any():
-            remedy = "Check that each death is meant to have no adverse event."
-            findings.warning(
-                "data.death-without-event",
-                "Subjects with DTHFL=Y have no fatal event",
-                at,
-                remedy,
-                ids[died & ~had_fatal],
-            )
+        _check_death_flag(events.ids[is_fatal], study)
+
+
+def _check_fatal_is_serious(events: Records, is_fatal: np.ndarray, study: Study) -> None:
+    not_serious = is_fatal & (events.variable("AESER").text() != "Y")
+    if not_serious.any():
+        message = "Fatal events are not marked serious, for"
+        remedy = 'Check AESER: with "N" they count in NSAE.'
+        at = events.dataset.at("AESER")
+        study.findings.warning("data.fatal-not-serious", message, at, remedy, events.ids[not_serious])
+
+
+def _check_death_flag(with_fatal_event: pd.Series, study: Study) -> None:
+    ids, at = study.subjects["USUBJID"], study.data.subject_level[0].at("DTHFL")
+    died = study.data[SUBJECTS].variable("DTHFL").text() == "Y"
+    had_fatal_event = ids.isin(with_fatal_event)
+    unflagged, unexplained = ids[had_fatal_event & ~died], ids[died & ~had_fatal_event]
+    if len(unflagged):
+        message = "Subjects with a fatal event do not have DTHFL=Y"
+        study.findings.warning("data.fatal-without-death", message, at, CORRECT, unflagged)
+    if len(unexplained):
+        message = "Subjects with DTHFL=Y have no fatal event"
+        remedy = "Check that each death is meant to have no adverse event."
+        study.findings.warning("data.death-without-event", message, at, remedy, unexplained)

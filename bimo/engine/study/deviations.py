@@ -57,23 +57,32 @@ def _in_words(variable: Variable) -> Grading | None:
 
 
 def _as_flag(variable: Variable) -> Grading | None:
-    """DVIMP, labelled `Important`, with Y and N. Not DVIMP labelled `Impact on safety`."""
-    meaning = importance_of(re.sub(r"(?i)\W*\by(es)?/no?\b\W*$", "", variable.label))
-    has_no_label = words_of(variable.label) in ("", words_of(variable.name))
-    if has_no_label and re.fullmatch(shipped("phrases.toml")["grade"]["flag_names"], variable.name.lower()):
-        meaning = Importance.IMPORTANT
-    if meaning == Importance.UNKNOWN and words_of(variable.label, "grade") != "importance":
+    """A variable of Y and N whose label or name says what Y means."""
+    meaning_of_yes = _meaning_of_yes(variable)
+    if meaning_of_yes == Importance.UNKNOWN:
         return None
     written = variable.text().str.strip()
     answers = {value: ANSWERS.get(value.lower()) for value in written.unique()}
-    if not any(answer is not None for answer in answers.values()):
+    if all(answer is None for answer in answers.values()):
         return None
     if False not in answers.values():
         answers[""] = False  # a flag that is Y or blank
-    yes, no = Importance.IMPORTANT.value, Importance.NOT_IMPORTANT.value
-    meanings = {True: no, False: yes} if meaning == Importance.NOT_IMPORTANT else {True: yes, False: no}
-    classes = {value: Importance.UNKNOWN.value if said is None else meanings[said] for value, said in answers.items()}
+    meaning_of_no = Importance.NOT_IMPORTANT if meaning_of_yes == Importance.IMPORTANT else Importance.IMPORTANT
+    meanings = {True: meaning_of_yes, False: meaning_of_no, None: Importance.UNKNOWN}
+    classes = {value: meanings[answer].value for value, answer in answers.items()}
     return Grading(variable.name, written, written.map(classes), is_flag=True)
+
+
+def _meaning_of_yes(variable: Variable) -> Importance:
+    """Important for DVIMP labelled `Important (Y/N)`, or not labelled. Unknown for one labelled `Impact on safety`."""
+    has_no_label = words_of(variable.label) in ("", words_of(variable.name))
+    if has_no_label and re.fullmatch(shipped("phrases.toml")["grade"]["flag_names"], variable.name.lower()):
+        return Importance.IMPORTANT
+    without_answers = re.sub(r"(?i)\W*\by(es)?/no?\b\W*$", "", variable.label)
+    meaning = importance_of(without_answers)
+    if meaning == Importance.UNKNOWN and words_of(variable.label, "grade") == "importance":
+        return Importance.IMPORTANT
+    return meaning
 
 
 def graded_as(gradings: list[Grading], importance: Importance, count: int) -> np.ndarray:

@@ -64,7 +64,7 @@ def disposition_events(ds: Records) -> pd.DataFrame:
             "phase": subcategory.map(phases).fillna(epoch.map(phases)).fillna(Phase.TREATMENT).astype(int),
             "scope": subcategory.map({"dosing": Scope.TREATMENT, "study": Scope.STUDY}).fillna(Scope.UNSTATED),
             "has_epoch": ds.text_of("EPOCH") != "",
-            "date": ds.text_of("DSSTDTC", "DSDTC").replace("", "9999"),
+            "date": ds.text_of("DSSTDTC", "DSDTC").replace("", "9999"),  # an event with no date comes last
             "sequence": pd.to_numeric(ds.text_of("DSSEQ"), errors="coerce"),
         }
     )
@@ -79,9 +79,8 @@ def _names_a_drug(ds: Records, parts: pd.Series) -> pd.Series:
     is_unplaced = (written != "") & (parts == "")
     if not is_unplaced.any() or (parts == "study").any():
         return is_unplaced
-    arms = {
-        arm for dataset in ("ADSL", "DM") if dataset in ds.study for arm in ds.study[dataset].text_of("TRT01P", "ARM")
-    }
+    subject_level = [ds.study[name] for name in ("ADSL", "DM") if name in ds.study]
+    arms = {arm for records in subject_level for arm in records.text_of("TRT01P", "ARM")}
     words_of_arms = {word for arm in arms for word in words_of(arm).split() if word.isalpha()}
     return is_unplaced & written.map(lambda text: bool(words_of_arms & set(text.split())))
 
@@ -93,7 +92,8 @@ def _classed(values: pd.Series, class_of: Callable[[str], str]) -> pd.Series:
 def study_ends(events: pd.DataFrame) -> pd.DataFrame:
     """Each subject's last word on the study. An earlier screen failure is none, for one who was screened again."""
     went_on = events["subject"].isin(events["subject"][events["phase"] > Phase.BEFORE])
-    events = events[(events["scope"] != Scope.TREATMENT) & ~(went_on & (events["phase"] == Phase.BEFORE))]
+    is_superseded = went_on & (events["phase"] == Phase.BEFORE)
+    events = events[(events["scope"] != Scope.TREATMENT) & ~is_superseded]
     is_stated = events["scope"] == Scope.STUDY
     has_stated = events["subject"].isin(events["subject"][is_stated])
     # Where the study has a record of its own for leaving it, the end of the treatment epoch is not that.
@@ -103,7 +103,8 @@ def study_ends(events: pd.DataFrame) -> pd.DataFrame:
 
 def treatment_ends(events: pd.DataFrame) -> pd.DataFrame | None:
     """None where DS does not tell the end of treatment from the end of the study."""
-    if (stated := events["scope"] == Scope.TREATMENT).any():
+    stated = events["scope"] == Scope.TREATMENT
+    if stated.any():
         return events[stated]
     in_treatment = events["has_epoch"] & (events["phase"] == Phase.TREATMENT)
     if (events["phase"] == Phase.AFTER).any() and in_treatment.any():

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 
 def _bare(identifier: str) -> str:
+    """`007` is `7`, and `000` is `0`. `S-007` stays as it is."""
     return re.sub(r"^0+(?=.)", "", identifier.strip().upper())
 
 

@@ -28,7 +28,8 @@ OTHER_DATA = (".xlsx", ".xlsm", ".xls", ".ods", ".rds", ".rda", ".rdata", ".sav"
 
 def load_studies(given: StudyInput, layout: Layout, encoding: str, scratch: Path, findings: Findings) -> list[Study]:
     """One, unless the data holds several. Then each has findings of its own, and `findings` has those of the files."""
-    spec, files = read_spec(given.spec_files, findings, encoding), gather(given.data, scratch)
+    spec = read_spec(given.spec_files, findings, encoding)
+    files = gather(given.data, scratch)
     library = Library(filter(is_dataset, files), findings, encoding)
     _report_unread(files, library)
     studies = studies_in(library, spec, layout, given.label, given.details)
@@ -102,7 +103,8 @@ def _report_unread(files: list[Source], library: Library) -> None:
     for file in files:
         is_wanted = dataset_name(file) in STANDARD_NAMES and dataset_name(file) not in library
         name = file.name.lower()
-        if not is_dataset(file) and (name.endswith(ARCHIVES) or (is_wanted and name.endswith(OTHER_DATA))):
+        may_hold_data = name.endswith(ARCHIVES) or (is_wanted and name.endswith(OTHER_DATA))
+        if may_hold_data and not is_dataset(file):
             message = "Archives among the data, and datasets in other formats, are not read"
             remedy = "Unpack archives. Export datasets as XPT, sas7bdat, Dataset-JSON, Parquet or CSV."
             library.findings.warning("data.file-unread", message, remedy=remedy, items=[file.name])

@@ -25,6 +25,15 @@ APPLICATIONS = ("IND", "NDA", "BLA", "SUPPNUM")
 NOT_PLAIN_NUMBERS = ("SITEEFFE", "TRTEFFS", "FINLDISC", *APPLICATIONS)  # their notes are read where they are used
 
 
+def _in_upper_case(where: str) -> str:
+    """Teams write `TSPARMCD="Title"`, which in the data is upper case. `TSPARM="Title"` is left as it is."""
+    return re.sub(
+        r"(?i)\bTSPARMCD\s*(?:=|eq\b|in\b)\s*(\([^)]*\)|\S+)",
+        lambda test: f"upcase(TSPARMCD) in ({test[1].strip('()').upper()})",
+        where,
+    )
+
+
 def _meaning(variable: str, text: str) -> str | bool:
     """Alike for `IND 012,345` and `12345`, and for `Yes` and `Y`."""
     if variable in APPLICATIONS and (digits := application_number(variable, text)):
@@ -41,7 +50,7 @@ class Study:
         self._details = details
         self._rows = {meaning_of(row["Variable Name"]): row for row in spec["Clinsite"]}
         self._rules: dict[str, Rule | None] = {}
-        self.id = data.share.study if data.share else self.constant("STUDYID") or self._stand_in(name)
+        self.id = data.share.study if data.share else self._study_id(name)
         self.title, self.sponsor = self.constant("TITLE"), self.constant("SPONSOR")
         arms = self.by_subject("ARM")
         self.subjects = pd.DataFrame(
@@ -62,21 +71,27 @@ class Study:
         return [self.sponsor, f"Protocol: {self.id}"]
 
     def rule(self, variable: str) -> Rule | None:
-        """The spec's note; else the study's details; else the default that its data allows."""
+        """The spec's note; else the study's details; else the default in data/rules.toml that its data allows."""
         if variable not in self._rules:
             row = self._rows.get(variable, SpecRow({}))
-            rule = default_rule(variable, self.data)
-            text, detail = row["Programming Note"], self._details.get(variable, "")
-            is_the_default = rule and (tidy(text) == rule.text or is_former_default(variable, tidy(text)))
-            if text and not is_the_default:
-                rule = Rule(variable, text, self._note(variable, row), is_default=False)
-                self._compare_with_details(replace(rule, at=row.at("Programming Note")), detail)
-            elif detail:
-                rule = Rule(variable, detail, Note(constant=detail), is_default=False)
-            self._rules[variable] = rule and replace(
-                rule, unique_by=row["Unique By"], at=row.at("Programming Note"), unique_by_at=row.at("Unique By")
-            )
+            rule = self._choose_rule(variable, row)
+            if rule:
+                at, unique_by_at = row.at("Programming Note"), row.at("Unique By")
+                rule = replace(rule, unique_by=row["Unique By"], at=at, unique_by_at=unique_by_at)
+            self._rules[variable] = rule
         return self._rules[variable]
+
+    def _choose_rule(self, variable: str, row: SpecRow) -> Rule | None:
+        default = default_rule(variable, self.data)
+        text, detail = row["Programming Note"], self._details.get(variable, "")
+        repeats_default = default and (tidy(text) == default.text or is_former_default(variable, tidy(text)))
+        if text and not repeats_default:
+            rule = Rule(variable, text, self._note(variable, row), at=row.at("Programming Note"), is_default=False)
+            self._compare_with_details(rule, detail)
+            return rule
+        if detail:
+            return Rule(variable, detail, Note(constant=detail), is_default=False)
+        return default
 
     def _compare_with_details(self, rule: Rule, detail: str) -> None:
         if not detail:
@@ -86,7 +101,8 @@ class Study:
             with blamed_on(rule.at, self.findings):
                 values = self._values(rule, self.data[rule.note.dataset]).unique().tolist()
         wanted = _meaning(rule.variable, detail)
-        if others := [f"“{value}”" for value in values if value and _meaning(rule.variable, value) != wanted]:
+        others = [f"“{value}”" for value in values if value and _meaning(rule.variable, value) != wanted]
+        if others:
             message = (
                 f"{rule.variable} is {listed(others)} by the spec, which is used, "
                 f"and “{detail}” by the study's details."
@@ -97,15 +113,16 @@ class Study:
         text = row["Programming Note"]
         is_number = self.layout.is_number(variable) and variable not in NOT_PLAIN_NUMBERS
         # A numeric variable of the team's own layout counts records if its note is `DATASET when ...`.
-        note = parse_note(
-            text, self.data, variable in COUNTS or (is_number and bool(re.match(r"\w+\s+when\s", text, re.I)))
-        )
-        if is_number and note.constant and not re.fullmatch(r"-?[\d,]+(\.\d+)?", note.constant):
-            remedy = 'Name the records, as in ADAE when AESER="Y".' if variable in COUNTS else "Give digits only."
-            message = f"{variable} is left missing: “{text}” is neither a number nor a dataset with a condition."
-            self.findings.error("spec.note", message, row.at("Programming Note"), remedy)
-            return Note(constant="")
-        return Note(constant=note.constant.replace(",", "")) if is_number and note.constant else note
+        is_teams_count = is_number and bool(re.match(r"\w+\s+when\s", text, re.I))
+        note = parse_note(text, self.data, counts=variable in COUNTS or is_teams_count)
+        if not is_number or not note.constant:
+            return note
+        if re.fullmatch(r"-?[\d,]+(\.\d+)?", note.constant):
+            return Note(constant=note.constant.replace(",", ""))
+        remedy = 'Name the records, as in ADAE when AESER="Y".' if variable in COUNTS else "Give digits only."
+        message = f"{variable} is left missing: “{text}” is neither a number nor a dataset with a condition."
+        self.findings.error("spec.note", message, row.at("Programming Note"), remedy)
+        return Note(constant="")
 
     def constant(self, variable: str) -> str:
         """A value that holds for the whole study."""
@@ -129,30 +146,29 @@ class Study:
         if not note.variable:
             remedy = f"Write it as {note.dataset}.VARIABLE."
             raise Refusal("spec.note", f"{rule.variable} takes a value, and the note names no variable.", remedy=remedy)
-        # Teams write TSPARMCD="Title", which in the data is upper case.
-        where = re.sub(
-            r"(?i)\bTSPARMCD\s*(?:=|eq\b|in\b)\s*(\([^)]*\)|\S+)",
-            lambda test: f"upcase(TSPARMCD) in ({test[1].strip('()').upper()})",
-            note.where,
-        )
+        where = _in_upper_case(note.where)
         values = records.variable(note.variable).text()
-        for more in sorted((name for name in records.dataset.types if re.fullmatch(r"TSVAL\d+", name)), key=natural):
-            if note.variable == "TSVAL":  # SDTM splits a long text between words
-                values = values + " " + records.variable(more).text()
+        if note.variable == "TSVAL":  # SDTM splits a long text between words, over TSVAL1, TSVAL2...
+            continued_in = [name for name in records.dataset.types if re.fullmatch(r"TSVAL\d+", name)]
+            for name in sorted(continued_in, key=natural):
+                values = values + " " + records.variable(name).text()
         return values[selected(records, where, rule.at, rule.variable, rule.is_default)].str.strip()
 
     def by_subject(self, variable: str) -> pd.Series:
         """A value for each subject; blank where there is none."""
         rule = self.rule(variable)
         blank = pd.Series("", index=self.data.subjects.frame.index, dtype="str")
-        if rule is None or rule.note.constant is not None:
-            return blank + (rule.note.constant or "" if rule else "")
+        if rule is None:
+            return blank
+        if rule.note.constant is not None:
+            return blank + rule.note.constant
         with blamed_on(rule.at, self.findings):
             records = self.data[rule.note.dataset]
             values = self._values(rule, records)
             pairs = pd.DataFrame({"subject": records.subject[values.index], "value": values}).drop_duplicates()
             pairs = pairs[(pairs["subject"] >= 0) & (pairs["value"] != "")]
-            if len(twice := pairs["subject"][pairs["subject"].duplicated()]):
+            twice = pairs["subject"][pairs["subject"].duplicated()]
+            if len(twice):
                 message = f"{variable} has more than one value, of which the first is used, for"
                 ids = self.data.subjects.frame["USUBJID"].iloc[twice]
                 self.findings.error(
@@ -161,7 +177,9 @@ class Study:
             return pairs.drop_duplicates("subject").set_index("subject")["value"].reindex(blank.index).fillna("")
         return blank
 
-    def _stand_in(self, name: str) -> str:
+    def _study_id(self, name: str) -> str:
+        if study_id := self.constant("STUDYID"):
+            return study_id
         message = f"The data gives no STUDYID, so the study's name, {name}, is used."
         self.findings.warning("clinsite.no-studyid", message, remedy="Give STUDYID in the spec.")
         return name
@@ -174,21 +192,22 @@ class Study:
                 "data.no-sites", "No subject has a site.", at, "Add SITEID, or name its variable in the spec."
             )
         if "DM" in self.data and self.data["DM"].dataset.has("SITEID"):  # screen failures are often in DM alone
-            in_dm = self.data[SUBJECTS].variable("DM.SITEID").text().str.strip()
-            spelled = match_ids(in_dm.unique(), sites.unique())
-            if changed := [f"{theirs} as {ours}" for theirs, ours in sorted(spelled.items()) if theirs != ours]:
-                self.findings.note(
-                    "data.site-matched",
-                    "DM's sites are matched by number",
-                    self.data["DM"].dataset.at("SITEID"),
-                    items=changed,
-                )
-            sites = sites.where(sites != "", in_dm.replace(spelled))
+            sites = sites.where(sites != "", self._sites_in_dm(sites))
         if (sites == "").any():
             message = f"Subjects with no site stand under the site “{UNKNOWN_SITE}”"
             ids = self.data.subjects.frame["USUBJID"][sites == ""]
             self.findings.error("data.no-site", message, Location(variable="SITEID"), "Give each a SITEID.", ids)
         return sites.where(sites != "", UNKNOWN_SITE)
+
+    def _sites_in_dm(self, known: pd.Series) -> pd.Series:
+        """Each subject's site in DM, spelled as the known sites are."""
+        in_dm = self.data[SUBJECTS].variable("DM.SITEID").text().str.strip()
+        spellings = match_ids(in_dm.unique(), known.unique())
+        changed = [f"{written} as {site}" for written, site in sorted(spellings.items()) if written != site]
+        if changed:
+            at = self.data["DM"].dataset.at("SITEID")
+            self.findings.note("data.site-matched", "DM's sites are matched by number", at, items=changed)
+        return in_dm.replace(spellings)
 
     def of_subjects(self, column: str, records: Records, otherwise: str | bool) -> np.ndarray:
         """A column of `subjects` for each record; `otherwise` for a record whose subject is unknown."""

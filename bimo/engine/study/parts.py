@@ -43,6 +43,7 @@ def parts_of(name: str, library: Library) -> list[str]:
 
 
 def numbered_parts(name: str, library: Library) -> list[str]:
+    """AE1, AE_02 and AE_PART2 for AE; not AE2024."""
     return sorted((part for part in library.names if re.fullmatch(rf"{name}_?(PART_?)?\d\d?", part)), key=natural)
 
 
@@ -60,17 +61,19 @@ def stacked(name: str, parts: list[Dataset]) -> Traced:
 
 def _stacked_variable(name: str, parts: list[Dataset]) -> Variable:
     """Text, where the parts that have values disagree on its type."""
-    variables = [part.variable(name) if part.has(name) else None for part in parts]
-    present = [variable for variable in variables if variable]
+    present = [part.variable(name) for part in parts if part.has(name)]
     filled = [variable for variable in present if not variable.missing.all()] or present
-    kind = filled[0].type if len({variable.type for variable in filled}) == 1 else Type.TEXT
-    pieces = []
-    for part, variable in zip(parts, variables, strict=True):
-        if variable is None or variable.missing.all():
-            pieces.append(pd.Series("" if kind == Type.TEXT else np.nan, index=part.frame.index))
-        else:
-            pieces.append(variable.text() if kind == Type.TEXT else variable.values)
-    return replace(filled[0], type=kind, values=pd.concat(pieces))
+    types = {variable.type for variable in filled}
+    kind = types.pop() if len(types) == 1 else Type.TEXT
+    values = pd.concat([_values_in(part, name, kind) for part in parts])
+    return replace(filled[0], type=kind, values=values)
+
+
+def _values_in(part: Dataset, name: str, kind: Type) -> pd.Series:
+    if not part.has(name) or part.variable(name).missing.all():
+        return pd.Series("" if kind == Type.TEXT else np.nan, index=part.frame.index)
+    variable = part.variable(name)
+    return variable.text() if kind == Type.TEXT else variable.values
 
 
 @dataclass(frozen=True)
@@ -98,16 +101,23 @@ def shares_of(library: Library) -> list[Share]:
     """Nothing for the usual single study. `S-1` and `s1` are one study, misspelled."""
     subject_level = [library[name] for name in ("ADSL", "DM") if name in library]
     named = [dataset for dataset in subject_level if dataset.has("STUDYID") and dataset.has("USUBJID")]
-    if not named:
-        return []
-    written = named[0].variable("STUDYID").text().str.strip().value_counts().index
-    spellings = {plain(study): study for study in reversed(written) if plain(study)}
+    spellings = _commonest_spellings(named[0]) if named else {}
     if len(spellings) < 2:
         return []
     study_of_subject: dict[str, str] = {}
-    for dataset in reversed(named):
-        subjects, studies = (dataset.variable(name).text().str.strip() for name in ("USUBJID", "STUDYID"))
-        pairs = zip(subjects, map(plain, studies), strict=True)
-        study_of_subject |= {subject: spellings[study] for subject, study in pairs if study in spellings}
+    for dataset in reversed(named):  # so that ADSL has the last word
+        study_of_subject |= _studies_by_subject(dataset, spellings)
     studies = sorted(spellings.values(), key=natural)
     return [Share(study, studies, study_of_subject) for study in studies]
+
+
+def _commonest_spellings(dataset: Dataset) -> dict[str, str]:
+    """Each STUDYID as it is most often written, by its plain form."""
+    commonest_first = dataset.variable("STUDYID").text().str.strip().value_counts().index
+    return {plain(study): study for study in reversed(commonest_first) if plain(study)}
+
+
+def _studies_by_subject(dataset: Dataset, spellings: dict[str, str]) -> dict[str, str]:
+    subjects = dataset.variable("USUBJID").text().str.strip()
+    studies = map(plain, dataset.variable("STUDYID").text().str.strip())
+    return {subject: spellings[study] for subject, study in zip(subjects, studies, strict=True) if study in spellings}

@@ -61,7 +61,8 @@ def fatal_events(events: Records) -> pd.Series:
 def joined(*parts: pd.Series) -> pd.Series:
     """Each subject's texts, without saying one thing twice."""
     rows = zip(*(part.tolist() for part in parts), strict=True)
-    return pd.Series(["; ".join({text.upper(): text for text in row if text}.values()) for row in rows], dtype="str")
+    distinct = ({text.upper(): text for text in row if text} for row in rows)
+    return pd.Series(["; ".join(texts.values()) for texts in distinct], dtype="str")
 
 
 def otherwise(*parts: pd.Series) -> pd.Series:

@@ -1,39 +1,24 @@
 """A study's datasets, with each subject's other variables within reach of every record."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from bimo.engine.study.joining import Joined, first_rows, is_supp, qualifier, taken
+from bimo.engine.study.joining import subject_ids as subject_ids
 from bimo.engine.study.parts import Share, Traced, parts_of, stacked
-from submissions.engine.findings import Findings, Location, Refusal
+from submissions.engine.findings import Findings, Refusal
 from submissions.formats.datasets.library import Library
 from submissions.formats.datasets.model import Dataset, Type, Variable, no_such_variable
 
 SUBJECTS = "SUBJECTS"
 STANDARD_NAMES = [
-    "ADSL",
-    "ADAE",
-    "ADDV",
-    "ADCM",
-    "ADLB",
-    "ADVS",
-    "ADEG",
-    "DM",
-    "AE",
-    "DS",
-    "DV",
-    "EX",
-    "IE",
-    "CM",
-    "LB",
-    "VS",
-    "EG",
-    "TS",
-]
+    "ADSL", "ADAE", "ADDV", "ADCM", "ADLB", "ADVS", "ADEG",
+    "DM", "AE", "DS", "DV", "EX", "IE", "CM", "LB", "VS", "EG", "TS",
+]  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -121,28 +106,6 @@ class StudyData:
         self.subjects.types[name], self.subjects.labels[name] = Type.TEXT, label
 
 
-def subject_ids(dataset: Dataset) -> pd.Series:
-    if not dataset.has("USUBJID"):
-        raise Refusal(
-            "data.no-usubjid", f"{dataset.name} has no USUBJID.", dataset.at(), "Add it: it ties each record to a site."
-        )
-    return dataset.variable("USUBJID").text().str.strip()
-
-
-class _Joined(NamedTuple):
-    """Another dataset's variable, with a value for each of our records."""
-
-    variable: Variable
-    covered: np.ndarray  # the records that the other dataset knows
-
-    def completed_by(self, other: "_Joined") -> "_Joined":
-        """As a screen failure, who is not in ADSL, takes its value from DM."""
-        if other.variable.type != self.variable.type:
-            return self
-        values = self.variable.values.where(self.covered, other.variable.values)
-        return _Joined(replace(self.variable, values=values), self.covered | other.covered)
-
-
 class Records:
     """A dataset whose variables include those of its SUPP--, ADSL, DM and SUBJECTS."""
 
@@ -205,7 +168,7 @@ class Records:
     def qualifiers(self) -> list[str]:
         """The variables that the dataset's SUPP-- adds to it."""
         supp = self.study.get(f"SUPP{self.name.removeprefix('AD')}")
-        if supp is None or not _is_supp(supp.dataset):
+        if supp is None or not is_supp(supp.dataset):
             return []
         return [name for name in supp.dataset.frame["QNAM"].str.upper().unique() if not self.dataset.has(name)]
 
@@ -214,10 +177,11 @@ class Records:
         names = list(self.dataset.types)
         for neighbour in self._neighbours():
             dataset = self.study[neighbour].dataset
-            names.extend(dataset.frame["QNAM"].str.upper().unique() if _is_supp(dataset) else dataset.types)
+            names.extend(dataset.frame["QNAM"].str.upper().unique() if is_supp(dataset) else dataset.types)
         return list(dict.fromkeys(names))
 
     def _neighbours(self) -> list[str]:
+        """The datasets in which a variable is looked for, in order, when this one lacks it."""
         if not self.dataset.has("USUBJID"):
             return []
         names = [f"SUPP{self.name.removeprefix('AD')}", "ADSL", "DM", "SUPPDM", SUBJECTS]
@@ -241,7 +205,7 @@ class Records:
         return self.derived(bare_name) or self._from_others(self._neighbours(), bare_name)
 
     def _from_others(self, sources: list[str], name: str) -> Variable | None:
-        found: _Joined | None = None
+        found: Joined | None = None
         for source in sources:
             joined = self._join(self.study[source], name)
             if joined is None:
@@ -251,9 +215,9 @@ class Records:
                 break
         return found.variable if found else None
 
-    def _join(self, other: "Records", name: str) -> _Joined | None:
-        if _is_supp(other.dataset):
-            return self._qualifier(other.dataset, name)
+    def _join(self, other: "Records", name: str) -> Joined | None:
+        if is_supp(other.dataset):
+            return qualifier(other.dataset, name, self.dataset)
         if not other.dataset.has(name):
             return None
         if other not in self._rows_in:
@@ -265,51 +229,11 @@ class Records:
                 raise Refusal(
                     "spec.not-one-per-subject", message, remedy="Use a variable of ADSL, DM or a SUPP-- dataset."
                 )
-            self._rows_in[other] = _first_rows(other.ids, self.ids)
-        return _taken(other.dataset.variable(name), self._rows_in[other], self.ids.index)
-
-    def _qualifier(self, supp: Dataset, name: str) -> _Joined | None:
-        rows = supp.frame["QNAM"].str.upper() == name
-        if not rows.any():
-            return None
-        values = pd.Series("", index=self.dataset.frame.index, dtype="str")
-        links = supp.variable("IDVAR").text().str.upper() if supp.has("IDVAR") else pd.Series("", index=rows.index)
-        for link in links[rows].unique():
-            if link and not self.dataset.has(link):
-                message = f"{supp.name}.{name} is tied to records by {link}, which {self.name} does not have."
-                raise Refusal("spec.cannot-join", message, Location(supp.file), f"Add {link} to {self.name}.")
-            part = rows & (links == link)
-            theirs, ours = subject_ids(supp)[part], self.ids
-            if link:
-                theirs += "\t" + supp.variable("IDVARVAL").text()[part].str.strip().str.removesuffix(".0")
-                ours = ours + "\t" + self.dataset.variable(link).text()
-            qualifier = Variable(name, "", Type.TEXT, supp.variable("QVAL").text()[part])
-            joined = _taken(qualifier, _first_rows(theirs, ours), ours.index)
-            values = values.where(~joined.covered, joined.variable.values)
-        label = supp.frame["QLABEL"][rows].iloc[0] if supp.has("QLABEL") else ""
-        return _Joined(Variable(name, label, Type.TEXT, values), (values != "").to_numpy())
-
-
-def _is_supp(dataset: Dataset) -> bool:
-    return dataset.has("QNAM") and dataset.has("QVAL")
+            self._rows_in[other] = first_rows(other.ids, self.ids)
+        return taken(other.dataset.variable(name), self._rows_in[other], self.ids.index)
 
 
 def _split_name(name: str) -> tuple[str, str]:
     """`ADaM.ADSL.AGE` gives ADSL and AGE. `AGE` names no dataset."""
     *qualifiers, bare_name = name.upper().split(".")
     return (qualifiers[-1] if qualifiers else ""), bare_name
-
-
-def _first_rows(keys: pd.Series, wanted: pd.Series) -> np.ndarray:
-    """The first row of `keys` that holds each wanted key, or -1."""
-    is_first = ~keys.duplicated().to_numpy()
-    positions = pd.Index(keys[is_first]).get_indexer(wanted)
-    rows = np.append(np.flatnonzero(is_first), -1)  # so that position -1 gives -1
-    return np.asarray(rows[positions])
-
-
-def _taken(variable: Variable, rows: np.ndarray, index: pd.Index) -> _Joined:
-    """The variable's values at these rows; missing at -1."""
-    missing = "" if variable.type == Type.TEXT else np.nan
-    values = pd.Series(variable.values.array.take(rows, allow_fill=True, fill_value=missing), index=index)
-    return _Joined(replace(variable, values=values), rows >= 0)

@@ -27,7 +27,8 @@ def check_events(study: Study, tallies: dict[str, Tally]) -> None:
             _report_unread_parts(study, name)
         if domain == "AE" and "NSAE" in tallies:
             _check_seriousness(tallies["NSAE"])
-        if sources & {domain, f"AD{domain}"} and domain in study.data and f"AD{domain}" in study.data:
+        pair = (domain, f"AD{domain}")
+        if sources.intersection(pair) and all(name in study.data for name in pair):
             _compare(study, domain, " and ".join(sorted(sources)))
 
 
@@ -41,7 +42,8 @@ def _report_unread_parts(study: Study, name: str) -> None:
 
 def _check_seriousness(not_serious: Tally) -> None:
     events, rows = not_serious.records, not_serious.rows
-    met = joined(*(events.text_of(name).iloc[rows].map({"Y": name}).fillna("") for name in SERIOUS_IF)).to_numpy()
+    by_criterion = [events.text_of(name).iloc[rows].map({"Y": name}).fillna("") for name in SERIOUS_IF]
+    met = joined(*by_criterion).to_numpy()  # for each event, the criteria that it meets
     if (met != "").any():
         message = (
             f"Of the {len(rows):,} events in NSAE, {int((met != '').sum()):,} meet a criterion for seriousness, for"
@@ -62,9 +64,7 @@ def _compare(study: Study, domain: str, counted_from: str) -> None:
     if (analyzed["sequence"] == "").all() or (collected["sequence"] == "").all():
         differences = list(_by_subject(analyzed, collected, domain))
     else:
-        analyzed, collected = (
-            events.drop_duplicates(["subject", "sequence", "kind"]) for events in (analyzed, collected)
-        )
+        analyzed, collected = analyzed.drop_duplicates(), collected.drop_duplicates()
         differences = list(_by_sequence(analyzed, collected, domain))
     if differences:
         message = (
@@ -89,9 +89,9 @@ def _events(study: Study, records: Records, domain: str) -> pd.DataFrame:
 
 
 def _seriousness(events: Records) -> pd.Series:
-    return events.text_of("AESER").map({"Y": "serious", "N": "not serious"}).fillna("") + np.where(
-        fatal_events(events) & (events.text_of("AESER") == "Y"), ", fatal", ""
-    )
+    flags = events.text_of("AESER")
+    words = flags.map({"Y": "serious", "N": "not serious"}).fillna("")
+    return words + np.where(fatal_events(events) & (flags == "Y"), ", fatal", "")
 
 
 def _importance(deviations: Records) -> pd.Series | str:
@@ -110,7 +110,8 @@ def _by_sequence(analyzed: pd.DataFrame, collected: pd.DataFrame, domain: str) -
     in_adam, in_sdtm = _kinds(analyzed), _kinds(collected)
     for key in {**in_sdtm, **in_adam}:
         subject, sequence = key
-        adam_says, sdtm_says = (" and ".join(sorted(kinds.get(key, ()))) for kinds in (in_adam, in_sdtm))
+        adam_says = " and ".join(sorted(in_adam.get(key, ())))
+        sdtm_says = " and ".join(sorted(in_sdtm.get(key, ())))
         if key not in in_adam:
             fault = [sdtm_says, f"not in AD{domain}"]
         elif key not in in_sdtm:

@@ -11,6 +11,7 @@ from bimo.engine.study.phrases import Importance
 from bimo.engine.study.records import Records
 from submissions.engine.findings import counted
 
+MEANT = {"IMPDEV": Importance.IMPORTANT, "NOIMPDEV": Importance.NOT_IMPORTANT}
 OPPOSITE = {"IMPDEV": Importance.NOT_IMPORTANT, "NOIMPDEV": Importance.IMPORTANT}
 
 
@@ -18,10 +19,12 @@ def check_grades(study: Study, tallies: dict[str, Tally]) -> None:
     graded = [tallies[variable] for variable in OPPOSITE if variable in tallies]
     for tally in graded:
         if not tally.rule.is_default:
-            _check_own_rule(tally, study)
-    if len(graded) < len(OPPOSITE) or graded[0].records is not graded[1].records:
+            _check_teams_rule(tally, study)
+    if len(graded) < len(OPPOSITE):
         return
-    deviations = graded[0].records
+    deviations = tallies["IMPDEV"].records
+    if tallies["NOIMPDEV"].records is not deviations:
+        return
     is_safety = study.of_subjects("SAFPOP", deviations, False)
     if any(tally.rule.is_default for tally in graded):
         in_neither = is_safety.copy()
@@ -63,15 +66,14 @@ def _report_contradictions(deviations: Records, is_safety: np.ndarray, study: St
         )
 
 
-def _check_own_rule(tally: Tally, study: Study) -> None:
+def _check_teams_rule(tally: Tally, study: Study) -> None:
     deviations, variable = tally.records, tally.rule.variable
     classes = deviations.derived(GRADE_CLASS)
     if classes is None:
         return
     # Where the variables disagree, the team's rule is its answer to that.
     gradings, count = gradings_of(deviations), len(deviations)
-    [meant] = set(OPPOSITE.values()) - {OPPOSITE[variable]}
-    contrary = graded_as(gradings, OPPOSITE[variable], count) & ~graded_as(gradings, meant, count)
+    contrary = graded_as(gradings, OPPOSITE[variable], count) & ~graded_as(gradings, MEANT[variable], count)
     contrary &= np.isin(np.arange(count), tally.rows)
     if contrary.any():
         study.findings.warning(

@@ -1,7 +1,6 @@
 """Deaths, doses and discontinuations against the other places where a study records them."""
 
 import re
-from itertools import filterfalse
 
 import numpy as np
 import pandas as pd
@@ -16,7 +15,9 @@ from submissions.engine.findings import counted
 from submissions.formats.datasets.model import Type, from_iso
 
 OF_A_DEATH = ("ADSL.DTHDT", "ADSL.DTHDTM", "ADSL.DTHDTC", "DM.DTHDTC", "DTHCAUS", "DTHCAUSE")
+# DCSREAS, DCT01RS and EOSSTT; not DCSREASP, which is free text.
 REASONS = r"DC[ST]REAS\d?|DCDECOD|DCREASCD|DC[TP]\d\dRS|EO[ST]STT"
+# PREVID, PRVSUBJ and OLDSCRNO; not PREGNANT or ORIGIN.
 EARLIER_SCREENING = re.compile(r"(PREV|PRV|PRE|PRIOR|OLD|ORIG?)(U?SUBJ?|SCRN?)?(ID|NO|NUM)?\d?")
 STATUSES = {"DISCSTUD": "EOSSTT", "DISCTRT": END_OF_TREATMENT}
 CORRECT = "Correct the data, or explain it in the reviewer's guide."
@@ -68,7 +69,8 @@ def _check_deaths(study: Study, values: PerSubject, deaths: Tally | None) -> Non
     uncounted = has_died & ~signs.index.isin(deaths.subjects if deaths else [])
     if uncounted.any():
         rule = study.rule("DEATH")
-        count = f"counts {len(deaths.rows):,}" if deaths else f"is {rule and rule.note.constant or 'missing'}"
+        given = rule.note.constant if rule else None
+        count = f"counts {len(deaths.rows):,}" if deaths else f"is {given or 'missing'}"
         message = (
             f"DEATH {count}, and the data speaks of the death of {counted(int(has_died.sum()), 'safety subject')}. "
             "It leaves out"
@@ -82,6 +84,12 @@ def _days(dates: pd.Series) -> pd.Series:
     return from_iso(dates.str.slice(0, 10), Type.DATE)
 
 
+def _gap(days: float) -> str:
+    if np.isnan(days):
+        return ""
+    return f"{counted(int(abs(days)), 'day')} {'before' if days < 0 else 'after'}"
+
+
 def _check_first_dose(study: Study, values: PerSubject) -> None:
     """A run-in is no difference, where one of ADSL's periods starts on DM's date."""
     analyzed, collected = values.first("TRTSDT", "TRTSDTM"), values.first("DM.RFXSTDTC", "RFXSTDTC")
@@ -91,10 +99,7 @@ def _check_first_dose(study: Study, values: PerSubject) -> None:
         differs &= _days(values.first(name)) != _days(collected)
     if not differs.any():
         return
-    gaps = [
-        f"{counted(int(abs(days)), 'day')} {'before' if days < 0 else 'after'}" if days == days else ""
-        for days in apart
-    ]
+    gaps = [_gap(days) for days in apart]
     both = "TRTSDT " + analyzed + " is " + pd.Series(gaps, dtype="str") + " RFXSTDTC " + collected
     study.findings.warning(
         "count.first-dose-differs",
@@ -127,7 +132,8 @@ def _check_statuses(study: Study, values: PerSubject, tally: Tally, pattern: str
     uncounted = study.subjects["SAFPOP"] & ~study.subjects.index.isin(tally.subjects)
     for name in adsl_variables(study.data, pattern):
         statuses = set(values.first(name)[uncounted].str.upper()) - {DISCONTINUED}
-        if name in tally.rule.text.upper() and (unknown := sorted(filterfalse(is_known_otherwise, statuses))):
+        unknown = sorted(status for status in statuses if not is_known_otherwise(status))
+        if unknown and name in tally.rule.text.upper():
             study.findings.warning(
                 "data.status-unknown",
                 f"{name} has values that do not count as discontinued",
@@ -145,7 +151,8 @@ def _check_discontinuations(study: Study, values: PerSubject, tallies: dict[str,
     of_study = study_ends(events)
     if (events["phase"] == Phase.AFTER).any():  # someone who has only left treatment may still be in follow-up
         of_study = of_study[(of_study["phase"] == Phase.AFTER) | (of_study["scope"] == Scope.STUDY)]
-    for variable, ends in ("DISCSTUD", of_study[of_study["phase"] > Phase.BEFORE]), ("DISCTRT", treatment_ends(events)):
+    ends_of = {"DISCSTUD": of_study[of_study["phase"] > Phase.BEFORE], "DISCTRT": treatment_ends(events)}
+    for variable, ends in ends_of.items():
         tally = tallies.get(variable)
         if tally and ends is not None and tally.records.name != "DS":
             _compare_with_ds(study, values, tally, ends)
@@ -154,7 +161,9 @@ def _check_discontinuations(study: Study, values: PerSubject, tallies: dict[str,
 def _compare_with_ds(study: Study, values: PerSubject, tally: Tally, ends: pd.DataFrame) -> None:
     subjects, ds = study.subjects, study.data["DS"]
     in_ds = subjects["SAFPOP"] & subjects.index.isin(ends["subject"][ends["outcome"] == Outcome.DISCONTINUED])
-    differs = subjects["SAFPOP"] & subjects.index.isin(ends["subject"]) & (in_ds != subjects.index.isin(tally.subjects))
+    has_an_end = subjects["SAFPOP"] & subjects.index.isin(ends["subject"])
+    is_counted = subjects.index.isin(tally.subjects)
+    differs = has_an_end & (in_ds != is_counted)
     if differs.any():
         terms = values.gathered(ds, np.isin(np.arange(len(ds)), ends.index), "DSDECOD", "DSTERM")
         message = (
@@ -170,9 +179,9 @@ def _check_rescreening(study: Study, values: PerSubject) -> None:
     ids, numbers = study.subjects["USUBJID"], values.first("SUBJID")
     for name in filter(EARLIER_SCREENING.fullmatch, values.subjects.names()):
         earlier = values.first(name)
-        is_twice = (
-            (earlier != "") & (earlier.isin(ids) | earlier.isin(numbers)) & (earlier != ids) & (earlier != numbers)
-        )
+        names_a_subject = (earlier != "") & (earlier.isin(ids) | earlier.isin(numbers))
+        names_itself = (earlier == ids) | (earlier == numbers)
+        is_twice = names_a_subject & ~names_itself
         if is_twice.any():
             study.findings.warning(
                 "count.screened-twice",
