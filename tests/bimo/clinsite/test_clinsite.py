@@ -30,7 +30,9 @@ def test_a_count_with_no_source_is_missing_and_not_zero(tmp_path):
 
 def test_important_deviations(tmp_path):
     categories = ["Major", "IMPORTANT", "Non-Important", "not important", "MINOR", "Non-major"]
-    built = build_small(tmp_path, ONLY, adsl=[subject(1)], dv=[{"USUBJID": "S1", "DVCAT": each} for each in categories])
+    built = build_small(
+        tmp_path, ONLY, adsl=[subject(1)], dv=[{"USUBJID": "S1", "DVCAT": grade} for grade in categories]
+    )
     assert (built.column("IMPDEV"), built.column("NOIMPDEV")) == ([2], [4])
 
 

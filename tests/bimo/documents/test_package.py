@@ -22,7 +22,7 @@ def built(example, tmp_path_factory):
 
 def test_define_xml_describes_the_file_and_the_rules_used(built, tmp_path):
     tree = etree.parse(built.file("define.xml"))
-    methods = {each.get("OID"): "".join(each.itertext()) for each in tree.iterfind(".//{*}MethodDef")}
+    methods = {method.get("OID"): "".join(method.itertext()) for method in tree.iterfind(".//{*}MethodDef")}
     assert 'ADSL when FASFL="Y"' in methods["MT.EFFPOP"] and "Mean of CHG" in methods["MT.TRTEFFR1"]
     assert set(tree.xpath("//@ItemOID | //@MethodOID | //@CodeListOID")) <= set(tree.xpath("//@OID"))
     assert set(built.column("ARM")) <= set(tree.xpath("//@CodedValue"))
@@ -70,9 +70,11 @@ def test_the_draft_guide_is_filled_in_and_marks_what_is_left(built):
 
 def test_the_zip_is_the_m5_tree_with_the_finished_guide(built, tmp_path):
     guide = built.file("site-summary.pdf")
-    own = build_small(tmp_path, {"guide": guide}, adsl=[subject(1)])
-    archive = zipfile.ZipFile(own.file("bimo-package.zip"))
-    assert set(archive.namelist()) == {path.relative_to(own.out).as_posix() for path in (own.out / "m5").rglob("*.*")}
+    with_guide = build_small(tmp_path, {"guide": guide}, adsl=[subject(1)])
+    archive = zipfile.ZipFile(with_guide.file("bimo-package.zip"))
+    assert set(archive.namelist()) == {
+        path.relative_to(with_guide.out).as_posix() for path in (with_guide.out / "m5").rglob("*.*")
+    }
     assert archive.read("m5/datasets/bimo/site-level/bimo-rev-guide.pdf") == guide.read_bytes()
 
 

@@ -86,8 +86,8 @@ def test_a_condition_that_selects_nothing_shows_the_values_present(tmp_path):
 
 def test_events_count_once_per_unique_by_within_a_subject(tmp_path):
     adae = [
-        {"USUBJID": each, "AEDECOD": term, "AESER": "N"}
-        for each, term in [("S1", "Rash"), ("S1", "Rash"), ("S1", "Cough"), ("S2", "Rash")]
+        {"USUBJID": usubjid, "AEDECOD": term, "AESER": "N"}
+        for usubjid, term in [("S1", "Rash"), ("S1", "Rash"), ("S1", "Cough"), ("S2", "Rash")]
     ]
     built = build_small(tmp_path, ONLY, spec=clinsite_sheet(["NSAE", None, "AEDECOD"]), adsl=ADSL, adae=adae)
     assert built.column("NSAE") == [3, 0]
@@ -206,8 +206,8 @@ def test_counts_equal_a_naive_derivation_and_the_trace(tmp_path_factory, people,
     )
     rows = {(row["SITEID"], row["ARM"], row["COHORT"]): row for row in built.clinsite.to_dict("records")}
     traced = Counter(
-        (each["SITEID"], each["ARM"], each["COHORT"] or "", each["Variable"])
-        for each in read_xlsx(built.file("traceability.xlsx"), "Records")
+        (record["SITEID"], record["ARM"], record["COHORT"] or "", record["Variable"])
+        for record in read_xlsx(built.file("traceability.xlsx"), "Records")
     )
     assert {key for key in rows if key[1] != "Screen Failure"} == set(naive)
     for key, row in rows.items():
