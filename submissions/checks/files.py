@@ -17,7 +17,7 @@ from submissions.formats.archives import read_bytes
 from submissions.formats.pdf.reading.opening import damaged, open_pdf
 
 PAGES_IN_A_BUILD = 16  # whose text is examined; reading every page would double a large build's time
-NAME = re.compile(r"([a-z0-9-]+/)*[a-z0-9-]+\.[a-z0-9]+")
+NAME = re.compile(r"([a-z0-9-]+/)*[a-z0-9-]+\.[a-z0-9]+")  # takes m5/a-1.pdf; leaves A_1.pdf and a.b.pdf
 
 
 def check_files(
@@ -31,30 +31,39 @@ def check_files(
     widths: list[TextWidths] = []
     for done, source in enumerate(sources):
         progress(f"Checking {source.name}", done / len(sources))
-        report, name = Report(source.location, findings), PurePosixPath(source.name)
-        if not NAME.fullmatch(source.name):
-            report.broken("name.characters")
-        if any(len(part) > LIMITS["name_length"] for part in name.parts):
-            report.broken("name.length")
-        if len(source.name) > LIMITS["path_length"]:
-            report.broken("name.path-length")
+        report = Report(source.location, findings)
+        _check_name(source.name, report)
         with findings.carry_on():
+            suffix = PurePosixPath(source.name).suffix.lower()
             head = read_bytes(source, 1024)
-            if name.suffix.lower() == ".xpt" or head.startswith(b"HEADER RECORD*******LIB"):
+            if suffix == ".xpt" or head.startswith(b"HEADER RECORD*******LIB"):
                 from submissions.checks.transport import check_transport  # pandas takes a while to load
 
                 check_transport(source, report, widths)
-            elif name.suffix.lower() == ".pdf" or head.startswith(b"%PDF-"):
-                try:
-                    with open_pdf(source) as pdf:
-                        check_structure(pdf, source.path.parent if in_place else None, report)
-                    check_pages(source.path, most_pages, report)
-                except (pikepdf.PdfError, pypdfium2.PdfiumError, TypeError, ValueError) as error:
-                    raise damaged(source) from error
+            elif suffix == ".pdf" or head.startswith(b"%PDF-"):
+                _check_pdf(source, in_place, most_pages, report)
     check_widths(widths)
+
+
+def _check_name(path: str, report: Report) -> None:
+    if not NAME.fullmatch(path):
+        report.broken("name.characters")
+    if any(len(part) > LIMITS["name_length"] for part in PurePosixPath(path).parts):
+        report.broken("name.length")
+    if len(path) > LIMITS["path_length"]:
+        report.broken("name.path-length")
+
+
+def _check_pdf(source: Source, in_place: bool, most_pages: int | None, report: Report) -> None:
+    try:
+        with open_pdf(source) as pdf:
+            check_structure(pdf, source.path.parent if in_place else None, report)
+        check_pages(source.path, most_pages, report)
+    except (pikepdf.PdfError, pypdfium2.PdfiumError, TypeError, ValueError) as error:
+        raise damaged(source) from error
 
 
 def check_outputs(outputs: Iterable[Output], out: Path, findings: Findings, most_pages: int = PAGES_IN_A_BUILD) -> None:
     """Those of a build's outputs that go to FDA."""
-    submitted = (each.path for each in outputs if each.use in (Use.MAIN, Use.PACKAGE))
+    submitted = (output.path for output in outputs if output.use in (Use.MAIN, Use.PACKAGE))
     check_files([Source(path, path.relative_to(out).as_posix()) for path in submitted], findings, most_pages=most_pages)

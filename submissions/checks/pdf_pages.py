@@ -2,7 +2,6 @@
 
 import ctypes
 import re
-from collections import Counter
 from contextlib import closing
 from pathlib import Path
 
@@ -10,20 +9,20 @@ import pypdfium2
 from pypdfium2 import raw
 
 from submissions.checks.rules import LIMITS, Report
-from submissions.formats.pdf.reading.lines import lines_on
+from submissions.formats.pdf.reading.lines import Line, Upright, lines_on
 from submissions.formats.pdf.reading.pictures import opened
 
 SLACK = 3  # points: a letter's box is larger than its ink
-LONE_NUMBER = re.compile(r"(?:page |- )?(\d{1,6})(?: -)?", re.I)
+LONE_NUMBER = re.compile(r"(?:page |- )?(\d{1,6})(?: -)?", re.I)  # takes 7, Page 7 and - 7 -; leaves Page 7 of 9
+FOOT = 60  # points at the bottom of a page, where its number stands
+LINKS_EXAMINED = 5  # on each page
 
 
 def check_pages(path: Path, most: int | None, report: Report) -> None:
     """With `most`, only so many, spread over the file."""
     with opened(path) as document:
         count = len(document)
-        numbers = (
-            range(count) if not most or count <= most else sorted({n * (count - 1) // (most - 1) for n in range(most)})
-        )
+        numbers = _spread(count, most)
         if len(numbers) < count:
             report.broken("pdf.sampled", f"{len(numbers)} of {count:,}")
         for number in numbers:
@@ -31,43 +30,63 @@ def check_pages(path: Path, most: int | None, report: Report) -> None:
                 _check_page(page, text, number, report)
 
 
+def _spread(count: int, most: int | None) -> list[int]:
+    """Evenly from the first page to the last."""
+    if not most or count <= most:
+        return list(range(count))
+    return sorted({step * (count - 1) // (most - 1) for step in range(most)})
+
+
 def _check_page(page: pypdfium2.PdfPage, text: pypdfium2.PdfTextPage, number: int, report: Report) -> None:
     lines, upright = lines_on(page, text)
     if not lines:
         report.broken("pdf.not-searchable", page=number)
         return
-    is_legal = Counter({True: 0})
-    for line in lines:
-        is_legal[LIMITS["smallest_type"] - 0.1 <= line.size <= LIMITS["largest_type"] + 0.1] += len(line.text)
-    if is_legal[False] > is_legal[True]:
+    if not _is_mostly_of_legal_size(lines):
         report.broken("pdf.type-size", page=number)
-    last = max(lines, key=lambda line: line.top)
-    if (
-        last.top > upright.height - 60
-        and (printed := LONE_NUMBER.fullmatch(last.text))
-        and int(printed[1]) != number + 1
-    ):
+    if _printed_number(lines, upright) not in (None, number + 1):
         report.broken("pdf.page-number", page=number)
-    left, bottom, right, top = upright.box
-    margins = [LIMITS["margin"] - SLACK] * 4  # left, top, right and bottom, before the page is turned
-    is_landscape = page.get_width() > page.get_height()
-    margins[(is_landscape - page.get_rotation() // 90) % 4] = LIMITS["binding_margin"] - SLACK
-    strips = [
-        (left, bottom, left + margins[0], top),
-        (left, top - margins[1], right, top),
-        (right - margins[2], bottom, right, top),
-        (left, bottom, right, bottom + margins[3]),
-    ]
-    if any(text.get_text_bounded(*strip).strip() for strip in strips):
+    if any(text.get_text_bounded(*margin).strip() for margin in _margins(page, upright)):
         report.broken("pdf.margins", page=number)
     if not all(_is_blue(text, area) for area in _link_areas(page)):
         report.broken("pdf.link-color", page=number)
 
 
+def _is_mostly_of_legal_size(lines: list[Line]) -> bool:
+    smallest, largest = LIMITS["smallest_type"] - 0.1, LIMITS["largest_type"] + 0.1
+    letters = sum(len(line.text) for line in lines)
+    legal = sum(len(line.text) for line in lines if smallest <= line.size <= largest)
+    return legal >= letters / 2
+
+
+def _printed_number(lines: list[Line], upright: Upright) -> int | None:
+    lowest = max(lines, key=lambda line: line.top)
+    printed = LONE_NUMBER.fullmatch(lowest.text)
+    if printed and lowest.top > upright.height - FOOT:
+        return int(printed[1])
+    return None
+
+
+def _margins(page: pypdfium2.PdfPage, upright: Upright) -> list[tuple[float, float, float, float]]:
+    """The four strips that must be empty, before the page is turned."""
+    sides = ["left", "top", "right", "bottom"]
+    bound_as_shown = "top" if page.get_width() > page.get_height() else "left"
+    bound = sides[(sides.index(bound_as_shown) - page.get_rotation() // 90) % 4]
+    margin = dict.fromkeys(sides, LIMITS["margin"] - SLACK)
+    margin[bound] = LIMITS["binding_margin"] - SLACK
+    left, bottom, right, top = upright.box
+    return [
+        (left, bottom, left + margin["left"], top),
+        (left, top - margin["top"], right, top),
+        (right - margin["right"], bottom, right, top),
+        (left, bottom, right, bottom + margin["bottom"]),
+    ]
+
+
 def _link_areas(page: pypdfium2.PdfPage) -> list[raw.FS_RECTF]:
     areas: list[raw.FS_RECTF] = []
     position, link = ctypes.c_int(0), raw.FPDF_LINK()
-    while len(areas) < 5 and raw.FPDFLink_Enumerate(page, position, link):
+    while len(areas) < LINKS_EXAMINED and raw.FPDFLink_Enumerate(page, position, link):
         areas.append(raw.FS_RECTF())
         raw.FPDFLink_GetAnnotRect(link, areas[-1])
     return areas

@@ -25,6 +25,7 @@ class Report:
         severity, message, remedy = RULES[code]
         number = None if page is None else page + 1
         at = replace(self.at, page=self._first_pages.setdefault(code, number))
-        self.findings.add(
-            Finding(code, Severity(severity), message, at, remedy, tuple(filter(None, [item or str(number or "")])))
-        )
+        if not item and number:
+            item = str(number)
+        items = (item,) if item else ()
+        self.findings.add(Finding(code, Severity(severity), message, at, remedy, items))
