@@ -1,4 +1,4 @@
-"""Bookmarks."""
+"""Bookmarks, the places that they lead to, and writing them into a PDF."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -62,7 +62,8 @@ def write_outline(pdf: pikepdf.Pdf, bookmarks: Sequence[Bookmark]) -> None:
             current = pdf.make_indirect(item)
             if below := attach(current, child.children):
                 current.Count = below if child.is_open else -below
-                visible += below * child.is_open
+                if child.is_open:
+                    visible += below
             if previous is None:
                 parent.First = current
             else:

@@ -36,11 +36,8 @@ def write_report(tables: Sequence[ReportTable], bundle: Bundle, corner: Sequence
         grid, rows = Grid(columns, bundle.paper.room, bundle.fonts), np.arange(len(table.rows))
         block = Block(grid, rows, tag, if_empty=table.if_empty)
         notes = [Footnote(text) for text in table.footnotes]
-        entries.append(
-            Entry(
-                table.title, draw_section(Heading(corner, [], table.title), [block], bundle.paper, bundle.fonts, notes)
-            )
-        )
+        pages = draw_section(Heading(corner, [], table.title), [block], bundle.paper, bundle.fonts, notes)
+        entries.append(Entry(table.title, pages))
         expected |= {(tag, panel): texts for panel, texts in enumerate(ExpectedRows(grid).of(rows)) if texts}
     bundle.write(entries, path)
     with pikepdf.open(path) as pdf:

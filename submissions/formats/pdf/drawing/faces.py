@@ -177,9 +177,13 @@ def embed(pdf: pikepdf.Pdf, glyphs: list[tuple[str, Face]], descriptor: pikepdf.
     if face.is_truetype:
         descendant.CIDToGIDMap = Name.Identity
     font = Dictionary(
-        Type=Name.Font, Subtype=Name.Type0, BaseFont=name, Encoding=Name("/Identity-H"),
-        DescendantFonts=[pdf.make_indirect(descendant)], ToUnicode=pdf.make_stream(_to_unicode(glyphs)),
-    )  # fmt: skip
+        Type=Name.Font,
+        Subtype=Name.Type0,
+        BaseFont=name,
+        Encoding=Name("/Identity-H"),
+        DescendantFonts=[pdf.make_indirect(descendant)],
+        ToUnicode=pdf.make_stream(_to_unicode(glyphs)),
+    )
     return pdf.make_indirect(font)
 
 

@@ -19,19 +19,17 @@ if TYPE_CHECKING:
     from submissions.formats.pdf.drawing.faces import Face
 
 SIZE = 9
+FIXED_PITCH, NOT_SYMBOLIC = 1, 32  # of a font's flags
 EMBEDDED = "/Embedded"  # how the names of those fonts begin in a page's resources
-STANDARD = {
-    char: code
-    for code in range(32, 256)
-    if (char := bytes([code]).decode("cp1252", "ignore")) and char not in "\x7f\xa0\xad"
-}
+_WINDOWS_1252 = {code: bytes([code]).decode("cp1252", "ignore") for code in range(32, 256)}
+STANDARD = {char: code for code, char in _WINDOWS_1252.items() if char and char not in "\x7f\xa0\xad"}
 # Helvetica's widths are Arial's.
 WIDTHS: dict[bool, list[int]] = {False: getFont("Helvetica").widths, True: getFont("Helvetica-Bold").widths}
 # With these escaped, nothing in a user's text can look like an operator to the read-back.
 ESCAPES = {ord(char): f"\\{code:03o}" for char, code in STANDARD.items() if code > 126 or char in "()\\<"}
 INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u202a-\u202e\u2060\ufe0f\ufeff]")
 SPACING = re.compile(r"[^\S\n]|[\x00-\x09\x0b-\x1f\x7f-\x9f]")
-SHAPED = re.compile("[\u0590-\u08ff\u0900-\u0dff\u0f00-\u109f\u1780-\u17ff]")
+SHAPED = re.compile("[\u0590-\u08ff\u0900-\u0dff\u0f00-\u109f\u1780-\u17ff]")  # Hebrew to Khmer
 
 
 @dataclass
@@ -172,13 +170,28 @@ def courier(pdf: pikepdf.Pdf) -> pikepdf.Object:
 
 def _standard(pdf: pikepdf.Pdf, name: str, widths: list[int], bold: bool) -> pikepdf.Object:
     """One of FDA's standard fonts, which need not be embedded."""
+    is_fixed_pitch = len(set(widths)) == 1
+    flags = (NOT_SYMBOLIC | FIXED_PITCH) if is_fixed_pitch else NOT_SYMBOLIC
     descriptor = Dictionary(
-        Type=Name.FontDescriptor, FontName=Name(name), Flags=32 + (len(set(widths)) == 1), ItalicAngle=0,
-        FontBBox=[-665, -376, 2000, 1040], Ascent=905, Descent=-212, CapHeight=716, StemV=140 if bold else 80,
+        Type=Name.FontDescriptor,
+        FontName=Name(name),
+        Flags=flags,
+        ItalicAngle=0,
+        FontBBox=[-665, -376, 2000, 1040],
+        Ascent=905,
+        Descent=-212,
+        CapHeight=716,
+        StemV=140 if bold else 80,
         FontWeight=700 if bold else 400,
-    )  # fmt: skip
+    )
     font = Dictionary(
-        Type=Name.Font, Subtype=Name.TrueType, BaseFont=Name(name), Encoding=Name.WinAnsiEncoding,
-        FirstChar=32, LastChar=255, Widths=list(widths[32:]), FontDescriptor=pdf.make_indirect(descriptor),
-    )  # fmt: skip
+        Type=Name.Font,
+        Subtype=Name.TrueType,
+        BaseFont=Name(name),
+        Encoding=Name.WinAnsiEncoding,
+        FirstChar=32,
+        LastChar=255,
+        Widths=list(widths[32:]),
+        FontDescriptor=pdf.make_indirect(descriptor),
+    )
     return pdf.make_indirect(font)

@@ -59,11 +59,10 @@ class Panel:
             fonts.wrap(column.heading, width, bold=True)
             for column, width in zip(self.columns, self.text_widths, strict=True)
         ]
-        self.heading_height = max(map(len, self.headings)) * LEADING + 2 * PADDING + 1
         tallest = max(map(len, self.headings))
-        self.heading_cells = "".join(
-            self.cell(n, [""] * (tallest - len(h)) + h, True) for n, h in enumerate(self.headings)
-        )
+        self.heading_height = tallest * LEADING + 2 * PADDING + 1
+        at_bottom = [[""] * (tallest - len(lines)) + lines for lines in self.headings]
+        self.heading_cells = "".join(self.cell(n, lines, bold=True) for n, lines in enumerate(at_bottom))
         self._cells, heights = [], []
         for position, column in enumerate(self.columns):
             wrapped = [fonts.wrap(value, self.text_widths[position]) for value in column.values]
@@ -77,12 +76,17 @@ class Panel:
 
     def targets(self, position: int, value: str) -> list[str]:
         """The link of each of a cell's wrapped lines, or blank."""
-        links, room = self.columns[position].links, self.text_widths[position]
-        return (
-            [links.get(line.removesuffix(","), "") for line in value.split("\n") for _ in self.fonts.wrap(line, room)]
-            if links
-            else []
-        )
+        links = self.columns[position].links
+        if not links:
+            return []
+        targets = []
+        for line in value.split("\n"):
+            target = links.get(line.removesuffix(","), "")
+            targets += [target for _ in self.fonts.wrap(line, self.text_widths[position])]
+        return targets
+
+    def row_targets(self, row: int) -> list[list[str]]:
+        return [self.targets(n, column.values[column.codes[row]]) for n, column in enumerate(self.columns)]
 
     def cell(self, position: int, lines: list[str], bold: bool = False, targets: Sequence[str] = ()) -> str:
         """Operators that show the lines and move on to the next cell's first line."""
@@ -95,7 +99,8 @@ class Panel:
             texts = [f" {BLUE} {text} 0 g" if target else text for text, target in zip(texts, targets, strict=True)]
         shown = " T* ".join(texts)
         back = max(len(lines) - 1, 0) * LEADING
-        return f"{f'{indent} 0 Td' if indent else ''}{shown} {width - indent} {back:g} Td\t"
+        move_in = f"{indent} 0 Td" if indent else ""
+        return f"{move_in}{shown} {width - indent} {back:g} Td\t"
 
     def row_end(self, lines: int) -> str:
         return f"{-self.room} {-row_height(lines):g} Td\n"

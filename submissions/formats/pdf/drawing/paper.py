@@ -18,11 +18,13 @@ class Paper:
 
     @property
     def width(self) -> int:
-        return SIZES[self.size][self.landscape]
+        short, long = SIZES[self.size]
+        return long if self.landscape else short
 
     @property
     def height(self) -> int:
-        return SIZES[self.size][not self.landscape]
+        short, long = SIZES[self.size]
+        return short if self.landscape else long
 
     @property
     def left(self) -> int:
@@ -48,6 +50,10 @@ class Paper:
     @property
     def room(self) -> int:
         return self.right - self.left
+
+    def centered(self, width: float) -> float:
+        """Where a line of this width begins."""
+        return self.left + (self.room - width) / 2
 
 
 @dataclass(slots=True)

@@ -1,7 +1,7 @@
 """The one merger: drawn pages and other people's PDFs go into one file, their links intact."""
 
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import pikepdf
 from pikepdf import Dictionary, Name
@@ -13,11 +13,30 @@ from submissions.formats.pdf.drawing.paper import DrawnPage, Paper
 from submissions.formats.pdf.joining.page_numbers import free_spots, stamp
 from submissions.formats.pdf.joining.shared_fonts import SharedFonts
 from submissions.formats.pdf.outline import Bookmark, destination
-from submissions.formats.pdf.reading.links import Destinations, annotations
+from submissions.formats.pdf.reading.links import Destinations, Target, annotations
 from submissions.formats.pdf.reading.opening import open_pdf
 
 OUTSIDE_PAGES = Name.AcroForm, Name.OCProperties
 TIES = Name.Type, Name.Parent, Name.B, Name.StructParents  # without these, a page is copied alone, like any dictionary
+
+
+class _InwardLink(NamedTuple):
+    page: int
+    position: int  # among the page's annotations
+    target: Target
+
+
+def _take_off_links(places: Destinations) -> list[_InwardLink]:
+    """The links to pages of the same file lose their destinations."""
+    links = []
+    for number, page in enumerate(places.pages):
+        for position, annotation in enumerate(annotations(page)):
+            if annotation.get("/Subtype") != Name.Link:
+                continue
+            if target := places.target(annotation):
+                links.append(_InwardLink(number, position, target))
+                del annotation["/Dest" if "/Dest" in annotation else "/A"]
+    return links
 
 
 class Binder:
@@ -38,7 +57,9 @@ class Binder:
         return len(self.pages) - 1
 
     def fill(self, index: int, drawn: DrawnPage) -> None:
-        paper, fonts, number, page = self.paper, self.fonts, str(index + 1), self.pages[index]
+        paper, fonts = self.paper, self.fonts
+        page = self.pages[index]
+        number = str(index + 1)
         footer = self._footer + fonts.at(paper.right - fonts.width(number), paper.footer, number)
         body = self.pdf.make_stream(drawn.content, Filter=Name.FlateDecode)
         page.Contents = pikepdf.Array([body, self.pdf.make_stream(footer.encode())])
@@ -63,29 +84,28 @@ class Binder:
             places = Destinations(theirs)
             bookmarks = places.bookmarks(levels)
             # Two files may use one destination name, so links are taken off and put back by page.
-            inward = []
-            for number, page in enumerate(places.pages):
-                for position, link in enumerate(annotations(page)):
-                    if link.get("/Subtype") == Name.Link and (target := places.target(link)):
-                        inward.append((number, position, target))
-                        del link["/Dest" if "/Dest" in link else "/A"]
+            links = _take_off_links(places)
             self._copy(theirs, places.pages)
-        broken = []
-        for number, position, target in inward:
-            copy = annotations(self.pages[first + number])[position]
-            if target.page >= 0:
-                copy.Dest = destination(self.pages[first + target.page], target.top)
-                self.links.setdefault(first + number, []).append(first + target.page)
-            else:
-                broken.append((number, copy))
-        for number, copy in broken:
-            own = self.pages[first + number]
-            own.Annots = pikepdf.Array([each for each in annotations(own) if each != copy])
+        for page in self._put_back_links(links, first):
             message = "Links that led nowhere in the source are left out, on its pages"
-            findings.warning(
-                "pdf.source-link", message, Location(source.name), "Mend them in the source.", [str(number + 1)]
-            )
+            remedy = "Mend them in the source."
+            findings.warning("pdf.source-link", message, Location(source.name), remedy, [str(page + 1)])
         return [bookmark.moved(first) for bookmark in bookmarks]
+
+    def _put_back_links(self, links: list[_InwardLink], first: int) -> list[int]:
+        """Those that lead nowhere are removed. Returns their pages in the source."""
+        broken = []
+        for link in links:
+            copy = annotations(self.pages[first + link.page])[link.position]
+            if link.target.page >= 0:
+                copy.Dest = destination(self.pages[first + link.target.page], link.target.top)
+                self.links.setdefault(first + link.page, []).append(first + link.target.page)
+            else:
+                broken.append((link.page, copy))
+        for number, copy in broken:  # only now, since removing one moves the others
+            page = self.pages[first + number]
+            page.Annots = pikepdf.Array([annotation for annotation in annotations(page) if annotation != copy])
+        return [number for number, _ in broken]
 
     def number_pages(self, source: Source, first: int, findings: Findings) -> None:
         """Of the file that was added last."""

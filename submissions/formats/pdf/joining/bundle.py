@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 from submissions.engine.findings import Findings
 from submissions.engine.runs import Progress, Source, quiet
@@ -36,6 +37,31 @@ def entries_of(entries: Sequence[Entry], level: int = 0) -> Iterator[tuple[int, 
         yield from entries_of(entry.children, level + 1)
 
 
+class _ContentsLine(NamedTuple):
+    level: int
+    title: str
+    entry: Entry
+    page: int  # within the entry
+
+
+def _titles(entry: Entry) -> list[tuple[str, int]]:
+    return [(entry.title, 0), *entry.further]
+
+
+def _contents_lines(entries: Sequence[Entry]) -> list[_ContentsLine]:
+    return [
+        _ContentsLine(level, title, entry, page)
+        for level, entry in entries_of(entries)
+        for title, page in _titles(entry)
+    ]
+
+
+def _needs_contents(entries: Sequence[Entry]) -> bool:
+    """A ready PDF has not been opened yet, and is taken to be long enough."""
+    has_ready_pdf = any(entry.file for _, entry in entries_of(entries))
+    return has_ready_pdf or sum(len(entry.pages) for _, entry in entries_of(entries)) >= CONTENTS_FROM
+
+
 @dataclass(frozen=True)
 class Bundle:
     heading: Sequence[str]  # above the contents; the first line is the document's title
@@ -47,50 +73,49 @@ class Bundle:
     numbers_ready_pages: bool = False
 
     def write(self, entries: Sequence[Entry], path: Path, progress: Progress = quiet) -> None:
-        flat = [
-            (level, entry, *line) for level, entry in entries_of(entries) for line in [(entry.title, 0), *entry.further]
-        ]
-        is_short = sum(CONTENTS_FROM if entry.file else len(entry.pages) for _, entry, _, _ in flat) < CONTENTS_FROM
-        listing = contents.Contents(
-            [(level, title) for level, _, title, _ in flat], self.heading, self.paper, self.fonts
-        )
+        lines = _contents_lines(entries)
+        listing = contents.Contents([(line.level, line.title) for line in lines], self.heading, self.paper, self.fonts)
         binder = Binder(self.paper, self.fonts, self.footer)
         if self.cover:
             binder.fill(binder.add_page(), contents.draw_cover(self.cover, self.paper, self.fonts))
-        front = [binder.add_page() for _ in range(0 if is_short else listing.page_count)]
-        bookmarks = [Bookmark(contents.TITLE, front[0])] if front else []
+        contents_pages, bookmarks = [], []
+        if _needs_contents(entries):  # its pages stay blank until the others have their numbers
+            contents_pages = [binder.add_page() for _ in range(listing.page_count)]
+            bookmarks.append(Bookmark(contents.TITLE, contents_pages[0]))
         for done, entry in enumerate(entries):
             progress("Joining pages", 0.5 * done / len(entries))
             bookmarks += self._add(entry, 1, binder)
-        for index, drawn in zip(
-            front, listing.draw([entry.span.start + page for _, entry, _, page in flat]), strict=False
-        ):
+        targets = [line.entry.span.start + line.page for line in lines]
+        for index, drawn in zip(contents_pages, listing.draw(targets), strict=False):
             binder.fill(index, drawn)
         progress("Saving and reading back", 0.5)
         finish(binder.close(), bookmarks, path, tidy(self.heading[0]), binder.links)
 
     def _add(self, entry: Entry, level: int, binder: Binder) -> list[Bookmark]:
         first = len(binder.pages)
-        ours = [Bookmark(tidy(title), first + page) for title, page in [(entry.title, 0), *entry.further]]
+        ours = [Bookmark(tidy(title), first + page) for title, page in _titles(entry)]
         for drawn in entry.pages:
             binder.fill(binder.add_page(), drawn)
         if entry.file:
             _nest(binder.add_file(entry.file, max(LEVELS - level, 1), self.findings), ours)
             if self.numbers_ready_pages:
                 binder.number_pages(entry.file, first, self.findings)
-        ours[0].children += [each for child in entry.children for each in self._add(child, level + 1, binder)]
+        for child in entry.children:
+            ours[0].children += self._add(child, level + 1, binder)
         entry.span = range(first, len(binder.pages))
         return ours
 
 
 def _nest(theirs: list[Bookmark], ours: list[Bookmark]) -> None:
     """Put a file's own bookmarks under the titles whose pages they lead to."""
-    for each in theirs:
-        same = next((own for own in ours if own.page == each.page and _repeats(each.title, own.title)), None)
-        if same:  # it would only say the same again
-            same.children += each.children
+    for bookmark in theirs:
+        on_same_page = (heading for heading in ours if heading.page == bookmark.page)
+        repeated = next((heading for heading in on_same_page if _repeats(bookmark.title, heading.title)), None)
+        if repeated:  # it would only say the same again
+            repeated.children += bookmark.children
         else:
-            next((own for own in reversed(ours) if own.page <= each.page), ours[0]).children.append(each)
+            parent = next((heading for heading in reversed(ours) if heading.page <= bookmark.page), ours[0])
+            parent.children.append(bookmark)
 
 
 def _repeats(theirs: str, ours: str) -> bool:

@@ -9,6 +9,7 @@ from submissions.formats.pdf.drawing.paper import BLUE, DrawnPage, Paper, Rectan
 TITLE = "Table of Contents"
 LEADING = 12.5
 INDENT = 14
+ABOVE_HEADING = 4
 NUMBER_ROOM = 48
 
 
@@ -35,8 +36,12 @@ class Contents:
             most = int((top - paper.bottom) // LEADING) - 3
             if len(lines) > most:  # the bookmark keeps the whole of a title longer than a page
                 lines = [*lines[:most], "..."]
-            y -= 4 * (bold and y < top)
-            if y - (len(lines) - 1 + 2 * bold) * LEADING < paper.bottom:  # a heading stays with its first entry
+            lines_below = len(lines) - 1
+            if bold:
+                lines_below += 2  # a heading stays with its first entry
+                if y < top:
+                    y -= ABOVE_HEADING
+            if y - lines_below * LEADING < paper.bottom:
                 page, y = page + 1, top
             self._placed.append(_Placed(page, y, level, bold, lines))
             y -= len(lines) * LEADING
@@ -69,18 +74,17 @@ class Contents:
             ]
             links[entry.page].append(((left, last - 3, paper.right, entry.y + 9), target))
         pages = [DrawnPage.of("".join([*page, "0 g\n"])) for page in operators]
-        for page, own in zip(pages, links, strict=True):
-            page.links = own
+        for page, links_on_page in zip(pages, links, strict=True):
+            page.links = links_on_page
         return pages
 
 
 def draw_cover(texts: Sequence[str], paper: Paper, fonts: Fonts) -> DrawnPage:
     y, drawn = paper.height * 0.62, []
     for number, text in enumerate(filter(None, texts)):
-        for line in fonts.wrap(text, paper.room, number == 0, 12)[:8]:
-            drawn.append(
-                fonts.at(paper.left + (paper.room - fonts.width(line, number == 0, 12)) / 2, y, line, number == 0, 12)
-            )
+        bold = number == 0
+        for line in fonts.wrap(text, paper.room, bold, 12)[:8]:
+            drawn.append(fonts.at(paper.centered(fonts.width(line, bold, 12)), y, line, bold, 12))
             y -= 16
         y -= 14
     return DrawnPage.of("".join(drawn))

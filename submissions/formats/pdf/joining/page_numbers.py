@@ -12,6 +12,7 @@ from submissions.formats.pdf.reading.pictures import opened
 
 WIDTH, HEIGHT, EDGE = 86, 12, 28  # points
 SCALE = 0.75
+WHITE = 250  # of 255
 Spot = tuple[float, float] | None  # from the bottom left of the page as it is shown; None if it has no room
 
 
@@ -27,42 +28,60 @@ def _free_spot(document: pypdfium2.PdfDocument, number: int) -> Spot:
     for y in EDGE, EDGE / 2, 4:
         for x in width - EDGE - WIDTH, (width - WIDTH) / 2, 2 * EDGE:
             area = (x - 3, strip.height / SCALE - y - HEIGHT - 2, x + WIDTH + 3, strip.height / SCALE - y + 2)
-            if x > 3 and strip.crop(tuple(round(edge * SCALE) for edge in area)).getextrema()[0] > 250:
+            if x <= 3:
+                continue
+            darkest, _ = strip.crop(tuple(round(edge * SCALE) for edge in area)).getextrema()
+            if darkest > WHITE:
                 return x, y
     return None
 
 
 def stamp(pdf: pikepdf.Pdf, page: pikepdf.Object, spot: Spot, text: str, font: pikepdf.Object) -> None:
     """A page with no room grows by a strip at its foot."""
-    box, rotation = pikepdf.Rectangle(*shown_box(page)), page.get("/Rotate")
+    box = pikepdf.Rectangle(*shown_box(page))
+    rotation = page.get("/Rotate")
     quarter = rotation // 90 % 4 if isinstance(rotation, int) else 0
     edges = [box.llx, box.lly, box.urx, box.ury]
     if spot is None:
-        side = (1, 2, 3, 0)[quarter]
-        edges[side] += (HEIGHT + 8) * (1 if side > 1 else -1)
+        edges = _with_strip_at_foot(edges, quarter)
         page.MediaBox = page.CropBox = Array(edges)
-        spot = (box.height if quarter % 2 else box.width) - EDGE - WIDTH, 4
+        shown_width = box.height if quarter % 2 else box.width
+        spot = shown_width - EDGE - WIDTH, 4
+    x, y = spot
+    _add_font(page, font)
+    drawn = f"Q q {_as_shown(edges, quarter)} cm 0 g BT/Module5 9 Tf {x:.2f} {y + 3:.2f} Td({text})Tj ET Q"
+    contents = page.get("/Contents", Array())
+    streams = contents.as_list() if isinstance(contents, Array) else [contents]
+    page.Contents = Array([pdf.make_stream(b"q\n"), *streams, pdf.make_stream(b"\n" + drawn.encode())])
+
+
+def _with_strip_at_foot(edges: list[float], quarter: int) -> list[float]:
+    """Which edge is the foot depends on the quarter turns by which the page is shown."""
     left, bottom, right, top = edges
-    turn = [
+    strip = HEIGHT + 8
+    return [
+        [left, bottom - strip, right, top],
+        [left, bottom, right + strip, top],
+        [left, bottom, right, top + strip],
+        [left - strip, bottom, right, top],
+    ][quarter]
+
+
+def _as_shown(edges: list[float], quarter: int) -> str:
+    """The matrix that puts the origin at the bottom left of the page as it is shown."""
+    left, bottom, right, top = edges
+    matrix = [
         (1, 0, 0, 1, left, bottom),
         (0, 1, -1, 0, right, bottom),
         (-1, 0, 0, -1, right, top),
         (0, -1, 1, 0, left, top),
     ][quarter]
-    drawn = (
-        f"Q q {' '.join(f'{each:.2f}' for each in turn)} cm 0 g BT/Module5 9 Tf {spot[0]:.2f} {spot[1] + 3:.2f} "
-        f"Td({text})Tj ET Q"
-    )
+    return " ".join(f"{number:.2f}" for number in matrix)
+
+
+def _add_font(page: pikepdf.Object, font: pikepdf.Object) -> None:
     if not isinstance(page.get("/Resources"), Dictionary):
         page.Resources = Dictionary()
     if not isinstance(page.Resources.get("/Font"), Dictionary):
         page.Resources.Font = Dictionary()
     page.Resources.Font.Module5 = font
-    own = page.get("/Contents", Array())
-    page.Contents = Array(
-        [
-            pdf.make_stream(b"q\n"),
-            *(own.as_list() if isinstance(own, Array) else [own]),
-            pdf.make_stream(b"\n" + drawn.encode()),
-        ]
-    )

@@ -28,8 +28,8 @@ class SharedFonts:
         digests: dict[tuple[int, int], bytes] = {}
         shared = [self._copy_of_fonts(page, theirs, digests) for page in pages]
         for page, fonts in zip(pages, shared, strict=True):
-            if fonts is not None and FONT in (resources := page[RESOURCES]):  # pages may share their resources
-                del resources[FONT]
+            if fonts is not None and FONT in page[RESOURCES]:  # pages may share their resources
+                del page[RESOURCES][FONT]
         copies = [self.pdf.copy_foreign(page) for page in pages]
         for copy, fonts in zip(copies, shared, strict=True):
             if fonts is not None:
@@ -40,7 +40,8 @@ class SharedFonts:
         self, page: pikepdf.Object, theirs: pikepdf.Pdf, digests: dict[tuple[int, int], bytes]
     ) -> pikepdf.Object | None:
         resources = page.get(RESOURCES)
-        if not isinstance(resources, Dictionary) or not isinstance(fonts := resources.get(FONT), Dictionary):
+        fonts = resources.get(FONT) if isinstance(resources, Dictionary) else None
+        if not isinstance(fonts, Dictionary):
             return None
         try:
             digest = _digest(fonts, theirs, digests, 0)
@@ -84,6 +85,6 @@ def _digest(item: object, pdf: pikepdf.Pdf, known: dict[tuple[int, int], bytes],
         (item.stream_dict if is_stream else item).unparse(resolved=True),
     )
     digest = hashlib.sha256(text + item.read_raw_bytes() if is_stream else text).digest()
-    if number[0]:
+    if item.is_indirect:
         known[number] = digest
     return digest

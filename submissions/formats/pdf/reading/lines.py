@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from contextlib import closing
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import pypdfium2
 from pypdfium2 import raw
@@ -13,6 +14,8 @@ from pypdfium2 import raw
 from submissions.engine.text import tidy
 
 BOLD = re.compile(rb"bold|black|heavy|demi", re.I)
+BOLD_WEIGHT = 690
+LETTER_OR_DIGIT = re.compile(r"[^\W_]")
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,25 +48,49 @@ def lines_of(document: pypdfium2.PdfDocument, number: int) -> tuple[list[Line], 
         return lines_on(page, text)
 
 
+class _Drawn(NamedTuple):
+    """A line, as its first letter is drawn."""
+
+    text: str
+    x: float
+    y: float
+    size: float
+    bold: bool
+    quarter: int
+
+
 def lines_on(page: pypdfium2.PdfPage, text: pypdfium2.PdfTextPage) -> tuple[list[Line], Upright]:
     """In the order in which they were drawn."""
-    found, position, matrix, name = [], 0, raw.FS_MATRIX(), ctypes.create_string_buffer(128)
+    drawn = _drawn_lines(text)
+    upright = Upright(page.get_cropbox(), _reading_turn(drawn, page.get_rotation() // 90))
+    lines = [Line(line.text, upright.down(line.x, line.y) - line.size, line.size, line.bold) for line in drawn]
+    return lines, upright
+
+
+def _drawn_lines(text: pypdfium2.PdfTextPage) -> list[_Drawn]:
     handle, last = text.raw, text.count_chars() - 1
+    # PDFium writes its answers into these.
+    matrix, font_name = raw.FS_MATRIX(), ctypes.create_string_buffer(128)
+    x, y = ctypes.c_double(), ctypes.c_double()
+    drawn = []
+    position = 0
     for line in text.get_text_range().split("\r\n"):
-        if letter := re.search(r"[^\W_]", line):
+        if letter := LETTER_OR_DIGIT.search(line):
             index = min(position + letter.start(), last)
             raw.FPDFText_GetMatrix(handle, index, matrix)
-            raw.FPDFText_GetFontInfo(handle, index, name, 128, None)
-            size = raw.FPDFText_GetFontSize(handle, index) * math.hypot(matrix.c, matrix.d)
-            x, y = ctypes.c_double(), ctypes.c_double()
+            raw.FPDFText_GetFontInfo(handle, index, font_name, len(font_name), None)
             raw.FPDFText_GetCharOrigin(handle, index, x, y)
-            bold = bool(BOLD.search(name.value)) or raw.FPDFText_GetFontWeight(handle, index) >= 690
+            size = raw.FPDFText_GetFontSize(handle, index) * math.hypot(matrix.c, matrix.d)
+            bold = bool(BOLD.search(font_name.value)) or raw.FPDFText_GetFontWeight(handle, index) >= BOLD_WEIGHT
             quarter = round(math.atan2(matrix.b, matrix.a) / (math.pi / 2)) % 4
-            found.append((tidy(line.replace("\ufffe", "-")), x.value, y.value, round(abs(size), 1), bold, quarter))
-        position += len(line) + 2
-    turns = Counter(each[-1] for each in found)
-    usual = page.get_rotation() // 90
-    upright = Upright(
-        page.get_cropbox(), max([usual, *turns], key=lambda turn: turns[turn] * (1 + 3 * (turn == usual)))
-    )
-    return [Line(words, upright.down(x, y) - size, size, bold) for words, x, y, size, bold, _ in found], upright
+            words = tidy(line.replace("\ufffe", "-"))
+            drawn.append(_Drawn(words, x.value, y.value, round(abs(size), 1), bold, quarter))
+        position += len(line) + len("\r\n")
+    return drawn
+
+
+def _reading_turn(lines: list[_Drawn], shown_turn: int) -> int:
+    """That in which the page is shown, unless over four times as many lines run another way."""
+    votes = Counter(line.quarter for line in lines)
+    votes[shown_turn] *= 4
+    return max([shown_turn, *votes], key=votes.__getitem__)

@@ -25,11 +25,15 @@ class Target(NamedTuple):
 
 def annotations(page: pikepdf.Object) -> list[pikepdf.Object]:
     found = page[ANNOTS] if ANNOTS in page else None  # noqa: SIM401 - `get` is slow to miss
-    return [each for each in found if isinstance(each, Dictionary)] if isinstance(found, Array) else []
+    return [item for item in found if isinstance(item, Dictionary)] if isinstance(found, Array) else []
 
 
 def _item(array: pikepdf.Object, index: int) -> Any:
     return array[index] if index < len(array) else None  # much quicker than unpacking it
+
+
+def _as_float(value: object) -> float | None:
+    return float(value) if isinstance(value, (int, float, Decimal)) else None
 
 
 class Destinations:
@@ -56,26 +60,29 @@ class Destinations:
         return self.resolve(place)
 
     def resolve(self, place: Any) -> Target:
-        if isinstance(place, (Name, pikepdf.String)):
-            place = self.named.get(str(place)[1:] if isinstance(place, Name) else str(place))
+        if isinstance(place, Name):
+            place = self.named.get(str(place)[1:])
+        elif isinstance(place, pikepdf.String):
+            place = self.named.get(str(place))
         if isinstance(place, Dictionary):
             place = place.get("/D")
         if not isinstance(place, Array) or not len(place):
             return Target(-1)
-        if isinstance(page := place[0], int):  # some writers give the page's number
-            number = page if 0 <= page < len(self.pages) else -1
-        else:
-            number = self._numbers.get(page.objgen, -1) if isinstance(page, Dictionary) else -1
-        view = _item(place, 1)
-        is_xyz = view == XYZ
-        top = _item(place, 3) if is_xyz else _item(place, 2) if view == FIT_WIDTH else None
-        return Target(
-            number, float(top) if isinstance(top, (int, float, Decimal)) else None, is_xyz and not _item(place, 4)
-        )
+        page, view = self._number_of(place[0]), _item(place, 1)
+        if view == XYZ:  # [page /XYZ left top zoom]
+            return Target(page, _as_float(_item(place, 3)), inherits_zoom=not _item(place, 4))
+        if view == FIT_WIDTH:  # [page /FitH top]
+            return Target(page, _as_float(_item(place, 2)), inherits_zoom=False)
+        return Target(page, inherits_zoom=False)
+
+    def _number_of(self, page: object) -> int:
+        if isinstance(page, int):  # some writers give the page's number
+            return page if 0 <= page < len(self.pages) else -1
+        return self._numbers.get(page.objgen, -1) if isinstance(page, Dictionary) else -1
 
     def links(self) -> Iterator[tuple[int, pikepdf.Object]]:
         for number, page in enumerate(self.pages):
-            yield from ((number, each) for each in annotations(page) if each.get("/Subtype") == Name.Link)
+            yield from ((number, link) for link in annotations(page) if link.get("/Subtype") == Name.Link)
 
     def outline_items(self) -> Iterator[tuple[int, pikepdf.Object]]:
         """Each with its level from 0. A loop in a damaged outline is followed once."""

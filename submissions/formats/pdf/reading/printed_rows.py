@@ -32,11 +32,16 @@ def printed_rows(pages: Iterable[pikepdf.Page]) -> Rows:
             lines = _shown(body).split("\n")[:-1]
             found = rows[int(tag), int(panel)]
             if keys and found:  # the rest of a row that began on the page before
-                halves = zip(found[-1].split("\t"), lines[0].split("\t"), strict=True)
-                found[-1] = "\t".join(first + rest * (n >= int(keys)) for n, (first, rest) in enumerate(halves))
+                found[-1] = _rejoined(found[-1], lines[0], int(keys))
             else:
                 found += lines
     return rows
+
+
+def _rejoined(start: str, rest: str, keys: int) -> str:
+    """The first `keys` cells are printed again with the rest, and count once."""
+    halves = enumerate(zip(start.split("\t"), rest.split("\t"), strict=True))
+    return "\t".join(first if column < keys else first + second for column, (first, second) in halves)
 
 
 def _shown(operators: str) -> str:

@@ -19,27 +19,33 @@ Links = dict[int, list[int]]  # the pages that each page's links lead to
 def read_back(path: Path, pages: int, bookmarks: Sequence[Bookmark], links: Links | None = None) -> None:
     try:
         with opened(path) as document:
-            # Going through the pages in order also spares PDFium a search for each destination's page.
-            found = len([document.get_page_size(number) for number in range(len(document))])
-            outline = [
-                (each.level, each.get_title(), _page_of(document, raw.FPDFBookmark_GetDest(document, each)))
-                for each in document.get_toc(max_depth=40)
-            ]
-            fault = ""
-            if found != pages:
-                fault = f"it has {found:,} pages of {pages:,}"
-            elif outline != [(level, _as_read(each.title), each.page) for level, each in walk(bookmarks)]:
-                fault = "its bookmarks differ from those written"
-            elif any(_link_targets(document, page) != targets for page, targets in (links or {}).items()):
-                fault = "its links differ from those written"
+            fault = _fault_in(document, pages, bookmarks, links or {})
     except pypdfium2.PdfiumError as error:
         fault = str(error)
     if fault:
         raise failed_read_back(path, fault)
 
 
+def _fault_in(document: pypdfium2.PdfDocument, pages: int, bookmarks: Sequence[Bookmark], links: Links) -> str:
+    # Going through the pages in order also spares PDFium a search for each destination's page.
+    found = len([document.get_page_size(number) for number in range(len(document))])
+    if found != pages:
+        return f"it has {found:,} pages of {pages:,}"
+    written = [(level, _as_read(bookmark.title), bookmark.page) for level, bookmark in walk(bookmarks)]
+    read = [
+        (bookmark.level, bookmark.get_title(), _page_of(document, raw.FPDFBookmark_GetDest(document, bookmark)))
+        for bookmark in document.get_toc(max_depth=40)
+    ]
+    if read != written:
+        return "its bookmarks differ from those written"
+    if any(_link_targets(document, page) != targets for page, targets in links.items()):
+        return "its links differ from those written"
+    return ""
+
+
 def _as_read(title: str) -> str:
-    return "".join(max(char, " ") for char in title) if not title.isprintable() else title
+    """PDFium gives a space for a control character."""
+    return title if title.isprintable() else "".join(max(char, " ") for char in title)
 
 
 def _page_of(document: pypdfium2.PdfDocument, place: Any) -> int:
