@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from submissions.example.records import Row
-from submissions.example.study import CROSSOVER_DAY, Subject
+from submissions.example.study import CROSSOVER_DAY, Subject, status
 
 
 def with_periods(row: Row, subject: Subject) -> Row:
@@ -13,8 +13,8 @@ def with_periods(row: Row, subject: Subject) -> Row:
     by_period |= {"TRT02P": subject.second_arm, "TRT02A": subject.second_received}
     for period in (1, 2):
         reason = subject.treatment_reason if period == last_period else ""
-        status = "" if period > last_period else "DISCONTINUED" if reason else "COMPLETED"
-        by_period |= {f"EOT{period:02}STT": status, f"DCT{period:02}RS": reason}
+        by_period[f"EOT{period:02}STT"] = status(reason) if period <= last_period else ""
+        by_period[f"DCT{period:02}RS"] = reason
     return {name: value for name, value in row.items() if name not in ("EOTSTT", "DCTREAS")} | by_period
 
 

@@ -2,14 +2,20 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 import pandas as pd
 
-from submissions.example import crossover, records
-from submissions.example.designs import Design
+from submissions.example import crossover, records, subject_rows
 from submissions.example.records import Row
-from submissions.example.study import CRITERIA, CROSSOVER_DAY, SPONSOR, STUDYID, VISITS, ExampleStudy, Subject
-from submissions.formats.datasets.model import Dataset, Type, Variable, shown
+from submissions.example.study import (
+    SPONSOR,
+    STUDYID,
+    VISITS,
+    ExampleStudy,
+    study_day,
+)
+from submissions.formats.datasets.model import Dataset, Type, Variable
 
 LABELS = {
     "STUDYID": "Study Identifier", "DOMAIN": "Domain Abbreviation", "USUBJID": "Unique Subject Identifier",
@@ -32,48 +38,85 @@ LABELS = {
 }  # fmt: skip
 
 
+class _Table(NamedTuple):
+    name: str
+    label: str
+    rows: Iterable[Row]
+
+
 def datasets_of(study: ExampleStudy) -> Iterator[Dataset]:
-    events, deviations = list(records.adverse_events(study)), list(records.deviations(study))
-    major = {row["USUBJID"]: row["DVDECOD"] for row in deviations if row["DVCAT"] == "MAJOR"}
+    events = list(records.adverse_events(study))
+    deviations = list(records.deviations(study))
+    for table in [*_trial_design(study), *_sdtm(study, events, deviations), *_adam(study, events, deviations)]:
+        frame = pd.DataFrame(table.rows)
+        if not frame.empty:  # SDTM leaves out a domain with no records
+            yield _dataset(table.name, table.label, frame)
+
+
+def _trial_design(study: ExampleStudy) -> list[_Table]:
     summary = [{"TSPARMCD": "TITLE", "TSVAL": study.design.title}, {"TSPARMCD": "SPONSOR", "TSVAL": SPONSOR}]
     visits = [
-        {"VISITNUM": n, "VISIT": visit, "VISITDY": day + (day >= 0)} for n, (visit, day) in enumerate(VISITS.items(), 1)
+        {"VISITNUM": number, "VISIT": visit, "VISITDY": study_day(day)}
+        for number, (visit, day) in enumerate(VISITS.items(), 1)
     ]
-    analysed = [_analysed(subject, major.get(subject.id, "")) for subject in study.subjects if subject.arm]
-    analysed_events = events
-    if study.design.crosses_over:
-        subjects = {subject.id: subject for subject in study.subjects}
-        analysed = [crossover.with_periods(row, subjects[row["USUBJID"]]) for row in analysed]
-        analysed_events = [
-            record for event in _numbered(events) for record in crossover.in_periods(event, subjects[event["USUBJID"]])
-        ]
-    if not study.design.is_randomized:
-        analysed = [{name: value for name, value in row.items() if name != "RANDDT"} for row in analysed]
-    tables: dict[str, tuple[str, Iterable[Row]]] = {
-        "TS": ("Trial Summary", summary),
-        "TV": ("Trial Visits", visits),
-        "DM": ("Demographics", map(_demographics, study.subjects)),
-        "DS": ("Disposition", (row for subject in study.subjects for row in _disposition(subject, study.design))),
-        "IE": (
-            "Inclusion/Exclusion Criteria Not Met",
-            (_criterion(subject) for subject in study.subjects if subject.failed),
-        ),
-        "EX": ("Exposure", (row for subject in study.treated for row in _exposure(subject))),
-        "AE": ("Adverse Events", (_as_collected(row, "AE") for row in events)),
-        "DV": ("Protocol Deviations", (_as_collected(row, "DV") for row in deviations)),
-        "CM": ("Concomitant Medications", (_as_collected(row, "CM") for row in records.medications(study))),
-        "ADSL": ("Subject-Level Analysis Dataset", analysed),
-        "ADAE": ("Adverse Events Analysis Dataset", analysed_events),
-        "ADDV": ("Protocol Deviations Analysis Dataset", deviations),
-        "ADEFF": ("HbA1c Analysis Dataset", records.hba1c(study)),
-        "ADTTE": ("Time-to-Event Analysis Dataset", records.time_to_rescue(study)),
-        "ADLB": ("Laboratory Analysis Dataset", records.measurements(study, records.LABS)),
-        "ADVS": ("Vital Signs Analysis Dataset", records.measurements(study, records.VITALS)),
-        "ADEG": ("ECG Analysis Dataset", records.measurements(study, records.ECG)),
-    }
-    for name, (label, rows) in tables.items():
-        if not (frame := pd.DataFrame(rows)).empty:  # SDTM leaves out a domain with no records
-            yield _dataset(name, label, frame)
+    return [_Table("TS", "Trial Summary", summary), _Table("TV", "Trial Visits", visits)]
+
+
+def _sdtm(study: ExampleStudy, events: list[Row], deviations: list[Row]) -> list[_Table]:
+    disposition = (row for subject in study.subjects for row in subject_rows.disposition(subject, study.design))
+    criteria = (subject_rows.criterion(subject) for subject in study.subjects if subject.failed)
+    exposure = (row for subject in study.treated for row in subject_rows.exposure(subject))
+    return [
+        _Table("DM", "Demographics", map(subject_rows.demographics, study.subjects)),
+        _Table("DS", "Disposition", disposition),
+        _Table("IE", "Inclusion/Exclusion Criteria Not Met", criteria),
+        _Table("EX", "Exposure", exposure),
+        _Table("AE", "Adverse Events", _as_collected(events, "AE")),
+        _Table("DV", "Protocol Deviations", _as_collected(deviations, "DV")),
+        _Table("CM", "Concomitant Medications", _as_collected(records.medications(study), "CM")),
+    ]
+
+
+def _adam(study: ExampleStudy, events: list[Row], deviations: list[Row]) -> list[_Table]:
+    return [
+        _Table("ADSL", "Subject-Level Analysis Dataset", _adsl(study, deviations)),
+        _Table("ADAE", "Adverse Events Analysis Dataset", _adae(study, events)),
+        _Table("ADDV", "Protocol Deviations Analysis Dataset", deviations),
+        _Table("ADEFF", "HbA1c Analysis Dataset", records.hba1c(study)),
+        _Table("ADTTE", "Time-to-Event Analysis Dataset", records.time_to_rescue(study)),
+        _Table("ADLB", "Laboratory Analysis Dataset", records.measurements(study, records.LABS)),
+        _Table("ADVS", "Vital Signs Analysis Dataset", records.measurements(study, records.VITALS)),
+        _Table("ADEG", "ECG Analysis Dataset", records.measurements(study, records.ECG)),
+    ]
+
+
+def _adsl(study: ExampleStudy, deviations: list[Row]) -> Iterator[Row]:
+    major = {row["USUBJID"]: row["DVDECOD"] for row in deviations if row["DVCAT"] == "MAJOR"}
+    for subject in study.subjects:
+        if not subject.arm:
+            continue
+        row = subject_rows.analysed(subject, major.get(subject.id, ""))
+        if study.design.crosses_over:
+            row = crossover.with_periods(row, subject)
+        if not study.design.is_randomized:
+            del row["RANDDT"]
+        yield row
+
+
+def _adae(study: ExampleStudy, events: list[Row]) -> list[Row]:
+    if not study.design.crosses_over:
+        return events
+    subjects = {subject.id: subject for subject in study.subjects}
+    return [row for event in _numbered(events) for row in crossover.in_periods(event, subjects[event["USUBJID"]])]
+
+
+def _as_collected(rows: Iterable[Row], domain: str) -> Iterator[Row]:
+    """With SDTM's dates, which are text."""
+    dates = {"ASTDT": f"{domain}STDTC", "AENDT": f"{domain}ENDTC"}
+    for row in rows:
+        yield {
+            dates.get(name, name): subject_rows.iso(value) if name in dates else value for name, value in row.items()
+        }
 
 
 def _numbered(events: list[Row]) -> Iterator[Row]:
@@ -91,111 +134,13 @@ def _dataset(name: str, label: str, frame: pd.DataFrame) -> Dataset:
     if domain == name:
         frame.insert(0, "DOMAIN", name)
     frame.insert(0, "STUDYID", STUDYID)
-    variables = []
-    for column, values in frame.items():
-        kind = Type.DATE if column.endswith("DT") else Type.TEXT if values.dtype == "str" else Type.NUMBER
-        variables.append(Variable(column, LABELS.get(column, ""), kind, values))
+    variables = [
+        Variable(column, LABELS.get(column, ""), _type_of(column, values), values) for column, values in frame.items()
+    ]
     return Dataset.of(variables, "", name, label)
 
 
-def _iso(day: int | None) -> str:
-    return shown(day, Type.DATE) if day else ""
-
-
-def _as_collected(row: Row, domain: str) -> Row:
-    names = {"ASTDT": f"{domain}STDTC", "AENDT": f"{domain}ENDTC"}
-    return {names.get(name, name): _iso(value) if name in names else value for name, value in row.items()}
-
-
-def _identity(subject: Subject) -> Row:
-    return {
-        "USUBJID": subject.id, "SUBJID": f"{subject.site.id}-{subject.number}", "SITEID": subject.site.id,
-        "AGE": subject.age,
-        "SEX": subject.sex, "COUNTRY": subject.site.country, "ARM": subject.planned_arm,
-        "ACTARM": subject.actual_arm,
-        "DTHFL": "Y" if subject.died else "",
-    }  # fmt: skip
-
-
-def _demographics(subject: Subject) -> Row:
-    return _identity(subject) | {
-        "ARMNRS": "SCREEN FAILURE" if subject.failed else "" if subject.received else "ASSIGNED, NOT TREATED",
-        "RFICDTC": _iso(subject.consent),
-        "RFXSTDTC": _iso(subject.start if subject.received else None),
-        "DTHDTC": _iso(subject.end if subject.died else None),
-    }
-
-
-def _disposition(subject: Subject, design: Design) -> Iterator[Row]:
-    steps = [("INFORMED CONSENT OBTAINED", "PROTOCOL MILESTONE", "", subject.consent)]
-    if subject.arm and design.is_randomized:
-        steps.append(("RANDOMIZED", "PROTOCOL MILESTONE", "", subject.start))
-    if subject.received:
-        steps.append(
-            (
-                subject.treatment_reason or "COMPLETED",
-                "DISPOSITION EVENT",
-                "STUDY TREATMENT",
-                subject.start + subject.days_treated,
-            )
-        )
-    outcome = "SCREEN FAILURE" if subject.failed else subject.study_reason or "COMPLETED"
-    for term, category, part, day in [*steps, (outcome, "DISPOSITION EVENT", "STUDY PARTICIPATION", subject.end)]:
-        yield {
-            "USUBJID": subject.id,
-            "DSTERM": term,
-            "DSDECOD": term,
-            "DSCAT": category,
-            "DSSCAT": part,
-            "DSSTDTC": _iso(day),
-        }
-
-
-def _criterion(subject: Subject) -> Row:
-    category, answer = ("INCLUSION", "N") if subject.failed.startswith("INCL") else ("EXCLUSION", "Y")
-    return {
-        "USUBJID": subject.id, "IETESTCD": subject.failed, "IETEST": CRITERIA[subject.failed], "IECAT": category,
-        "IEORRES": answer, "IEDTC": _iso(subject.consent),
-    }  # fmt: skip
-
-
-def _exposure(subject: Subject) -> Iterator[Row]:
-    first, last = subject.start, subject.start + subject.days_treated
-    spans = (
-        [(first, first + CROSSOVER_DAY - 1), (first + CROSSOVER_DAY, last)]
-        if subject.second_received
-        else [(first, last)]
-    )
-    for treatment, (start, end) in zip(subject.treatments_received, spans, strict=True):
-        yield {"USUBJID": subject.id, "EXTRT": treatment.upper(), "EXSTDTC": _iso(start), "EXENDTC": _iso(end)}
-
-
-def _analysed(subject: Subject, major_deviation: str) -> Row:
-    assessed = any(day > 0 for day in subject.visits.values())
-    excluded = (
-        "NOT TREATED"
-        if not subject.received
-        else "NO HBA1C AFTER BASELINE"
-        if not assessed
-        else major_deviation and f"MAJOR DEVIATION: {major_deviation}"
-    )
-    return _identity(subject) | {
-        "TRT01P": subject.arm,
-        "TRT01A": subject.received,
-        "COHORT": subject.cohort,
-        "RANDDT": subject.start,
-        "TRTSDT": subject.start if subject.received else None,
-        "TRTEDT": subject.start + subject.days_treated if subject.received else None,
-        "SAFFL": "Y" if subject.received else "N",
-        "ITTFL": "Y",
-        "FASFL": "Y" if assessed else "N",
-        "PPROTFL": "N" if excluded else "Y",
-        "PPROTRS": excluded,
-        "EOTSTT": "" if not subject.received else "DISCONTINUED" if subject.treatment_reason else "COMPLETED",
-        "DCTREAS": subject.treatment_reason,
-        "EOSSTT": "DISCONTINUED" if subject.study_reason else "COMPLETED",
-        "EOSDT": subject.end,
-        "DCSREAS": subject.study_reason,
-        "DTHDT": subject.end if subject.died else None,
-        "DTHCAUS": records.SERIOUS[1][1] if subject.died else "",
-    }
+def _type_of(name: str, values: pd.Series) -> Type:
+    if name.endswith("DT"):
+        return Type.DATE
+    return Type.TEXT if values.dtype == "str" else Type.NUMBER

@@ -1,23 +1,35 @@
 """What was recorded about the synthetic subjects, as rows. Dates are SAS numbers."""
 
+import random
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
-from submissions.example.study import ARMS, LAST_DAY, ExampleStudy, Subject
+from submissions.example.study import ARMS, LAST_DAY, ExampleStudy, Subject, study_day
 
 Row = dict[str, Any]
+
+
+class Terms(NamedTuple):
+    reported: str
+    preferred: str
+    body_system: str
+
+
 EVENTS = [
-    ("NAUSEA", "Nausea", "Gastrointestinal disorders"),
-    ("LOOSE STOOLS", "Diarrhoea", "Gastrointestinal disorders"),
-    ("HEADACHE", "Headache", "Nervous system disorders"),
-    ("COMMON COLD", "Nasopharyngitis", "Infections and infestations"),
-    ("LOW BLOOD SUGAR AFTER A MISSED MEAL", "Hypoglycaemia", "Metabolism and nutrition disorders"),
-    ("REDNESS AT INJECTION SITE", "Injection site erythema", "General disorders and administration site conditions"),
-    ("LOWER BACK PAIN", "Back pain", "Musculoskeletal and connective tissue disorders"),
+    Terms("NAUSEA", "Nausea", "Gastrointestinal disorders"),
+    Terms("LOOSE STOOLS", "Diarrhoea", "Gastrointestinal disorders"),
+    Terms("HEADACHE", "Headache", "Nervous system disorders"),
+    Terms("COMMON COLD", "Nasopharyngitis", "Infections and infestations"),
+    Terms("LOW BLOOD SUGAR AFTER A MISSED MEAL", "Hypoglycaemia", "Metabolism and nutrition disorders"),
+    Terms(
+        "REDNESS AT INJECTION SITE", "Injection site erythema", "General disorders and administration site conditions"
+    ),
+    Terms("LOWER BACK PAIN", "Back pain", "Musculoskeletal and connective tissue disorders"),
 ]
+HEART_ATTACK = Terms("HEART ATTACK", "Myocardial infarction", "Cardiac disorders")
 SERIOUS = [
-    ("PNEUMONIA, RIGHT LOWER LOBE", "Pneumonia", "Infections and infestations"),
-    ("HEART ATTACK", "Myocardial infarction", "Cardiac disorders"),
+    Terms("PNEUMONIA, RIGHT LOWER LOBE", "Pneumonia", "Infections and infestations"),
+    HEART_ATTACK,
 ]
 DEVIATIONS = [
     ("MINOR", "VISIT SCHEDULE", "Visit took place outside its window"),
@@ -26,6 +38,7 @@ DEVIATIONS = [
     ("MAJOR", "PROHIBITED MEDICATION", "Systemic corticosteroid taken for more than 14 days"),
     ("MAJOR", "INFORMED CONSENT", "The amended consent form was not signed before the next study procedure"),
 ]
+METFORMIN = ("METFORMIN", "METFORMIN", "TYPE 2 DIABETES", 1000)
 MEDICATIONS = [
     ("LIPITOR", "ATORVASTATIN", "HYPERLIPIDEMIA", 20),
     ("LISINOPRIL", "LISINOPRIL", "HYPERTENSION", 10),
@@ -52,24 +65,37 @@ ECG = {"QTCF": ("QTcF Interval (msec)", 412, 17, 0, 350, 450)}
 def adverse_events(study: ExampleStudy) -> Iterator[Row]:
     chance = study.chance("AE")
     for subject in study.treated:
-        rate = subject.site.vigilance * (1.6 if subject.received == "Placebo" else 2.6)
-        count = sum(chance.random() < rate / 12 for _ in range(12)) + (subject.treatment_reason == "ADVERSE EVENT")
-        for day in sorted(chance.randrange(subject.days_treated) for _ in range(count)):
-            serious = chance.random() < 0.05
-            ends = min(subject.start + day + chance.randrange(1, 15), subject.end) if chance.random() < 0.85 else None
-            yield _event(subject, chance.choice(SERIOUS if serious else EVENTS), subject.start + day, ends, serious) | {
-                "AEREL": chance.choice(["NOT RELATED", "POSSIBLY RELATED"]),
-                "AESEV": "SEVERE" if serious else chance.choice(["MILD", "MILD", "MODERATE"]),
-            }
+        days = [chance.randrange(subject.days_treated) for _ in range(_event_count(subject, chance))]
+        for day in sorted(days):
+            yield _chance_event(subject, subject.start + day, chance)
         if subject.died:
             fatal = {"AEREL": "NOT RELATED", "AESEV": "SEVERE", "AEOUT": "FATAL", "AESDTH": "Y"}
-            yield _event(subject, SERIOUS[1], subject.end - 1, subject.end, True) | fatal
+            yield _event(subject, HEART_ATTACK, subject.end - 1, subject.end, serious=True) | fatal
 
 
-def _event(subject: Subject, terms: tuple[str, str, str], start: int, end: int | None, serious: bool) -> Row:
+def _event_count(subject: Subject, chance: random.Random) -> int:
+    rate = subject.site.vigilance * (1.6 if subject.received == "Placebo" else 2.6)
+    count = sum(1 for _ in range(12) if chance.random() < rate / 12)
+    return count + 1 if subject.treatment_reason == "ADVERSE EVENT" else count
+
+
+def _chance_event(subject: Subject, start: int, chance: random.Random) -> Row:
+    serious = chance.random() < 0.05
+    resolves = chance.random() < 0.85
+    end = min(start + chance.randrange(1, 15), subject.end) if resolves else None
+    terms = chance.choice(SERIOUS if serious else EVENTS)
+    return _event(subject, terms, start, end, serious) | {
+        "AEREL": chance.choice(["NOT RELATED", "POSSIBLY RELATED"]),
+        "AESEV": "SEVERE" if serious else chance.choice(["MILD", "MILD", "MODERATE"]),
+    }
+
+
+def _event(subject: Subject, terms: Terms, start: int, end: int | None, serious: bool) -> Row:
     return {
         "USUBJID": subject.id,
-        **dict(zip(["AETERM", "AEDECOD", "AEBODSYS"], terms, strict=True)),
+        "AETERM": terms.reported,
+        "AEDECOD": terms.preferred,
+        "AEBODSYS": terms.body_system,
         "ASTDT": start,
         "AENDT": end,
         "AESER": "Y" if serious else "N",
@@ -93,15 +119,19 @@ def deviations(study: ExampleStudy) -> Iterator[Row]:
 def medications(study: ExampleStudy) -> Iterator[Row]:
     chance = study.chance("CM")
     for subject in study.treated:
-        for name, standard, indication, dose in [
-            ("METFORMIN", "METFORMIN", "TYPE 2 DIABETES", 1000),
-            *chance.sample(MEDICATIONS, chance.randrange(4)),
-        ]:
+        taken = [METFORMIN, *chance.sample(MEDICATIONS, chance.randrange(4))]
+        for name, standard, indication, dose in taken:
             yield {
-                "USUBJID": subject.id, "CMTRT": name, "CMDECOD": standard, "CMINDC": indication, "CMDOSE": dose,
+                "USUBJID": subject.id,
+                "CMTRT": name,
+                "CMDECOD": standard,
+                "CMINDC": indication,
+                "CMDOSE": dose,
                 "CMDOSU": "mg",
-                "CMDOSFRQ": "QD", "CMROUTE": "ORAL", "ASTDT": subject.consent - chance.randrange(100, 2000),
-            }  # fmt: skip
+                "CMDOSFRQ": "QD",
+                "CMROUTE": "ORAL",
+                "ASTDT": subject.consent - chance.randrange(100, 2000),
+            }
 
 
 def measurements(study: ExampleStudy, tests: dict[str, Any]) -> Iterator[Row]:
@@ -111,42 +141,57 @@ def measurements(study: ExampleStudy, tests: dict[str, Any]) -> Iterator[Row]:
             usual = chance.gauss(mean, deviation * 0.8)
             for number, (visit, day) in enumerate(subject.visits.items(), 1):
                 value = round(abs(chance.gauss(usual, deviation * 0.6)), decimals)
-                flag = "LOW" if value < low else "HIGH" if value > high else "NORMAL"
-                yield _result(subject, code, name, number, visit, day, value) | {
-                    "ANRLO": low,
-                    "ANRHI": high,
-                    "ANRIND": flag,
-                }
+                normal_range = {"ANRLO": low, "ANRHI": high, "ANRIND": _range_flag(value, low, high)}
+                yield _result(subject, code, name, number, visit, day, value) | normal_range
+
+
+def _range_flag(value: float, low: float, high: float) -> str:
+    if value < low:
+        return "LOW"
+    return "HIGH" if value > high else "NORMAL"
 
 
 def hba1c(study: ExampleStudy) -> Iterator[Row]:
     chance = study.chance("HbA1c")
     for subject in study.treated:
-        base, response = round(chance.uniform(7.1, 10), 1), chance.gauss(ARMS[subject.received], 0.55)
+        base = round(chance.uniform(7.1, 10), 1)
+        response = chance.gauss(ARMS[subject.received], 0.55)
         for number, (visit, day) in enumerate(subject.visits.items(), 1):
             effect = response + (ARMS[subject.treatment_on(day)] - ARMS[subject.received])
-            value = round(base + effect * max(day / LAST_DAY, 0) ** 0.5 + (chance.gauss(0, 0.15) if day else 0), 1)
+            share_of_effect = max(day / LAST_DAY, 0) ** 0.5
+            noise = chance.gauss(0, 0.15) if day else 0
+            value = round(base + effect * share_of_effect + noise, 1)
             changes = {"BASE": base, "CHG": round(value - base, 1) if day > 0 else None}
             yield _result(subject, "HBA1C", "Hemoglobin A1c (%)", number, visit, day, value) | changes
 
 
 def _result(subject: Subject, code: str, name: str, number: int, visit: str, day: int, value: float) -> Row:
     return {
-        "USUBJID": subject.id, "PARAMCD": code, "PARAM": name, "AVISITN": number, "AVISIT": visit,
-        "ADT": subject.start + day, "ADY": day + (day >= 0), "AVAL": value,
-    }  # fmt: skip
+        "USUBJID": subject.id,
+        "PARAMCD": code,
+        "PARAM": name,
+        "AVISITN": number,
+        "AVISIT": visit,
+        "ADT": subject.start + day,
+        "ADY": study_day(day),
+        "AVAL": value,
+    }
 
 
 def time_to_rescue(study: ExampleStudy) -> Iterator[Row]:
     chance = study.chance("rescue")
     for subject in study.treated:
-        day, followed = (
-            1 + round(chance.expovariate(1 / (350 if subject.received == "Placebo" else 1200))),
-            subject.end - subject.start,
-        )
+        mean_days = 350 if subject.received == "Placebo" else 1200
+        day = 1 + round(chance.expovariate(1 / mean_days))
+        followed = subject.end - subject.start
+        is_censored = day > followed
         yield {
-            "USUBJID": subject.id, "PARAMCD": "TTRESCUE", "PARAM": "Time to Rescue Therapy (days)",
+            "USUBJID": subject.id,
+            "PARAMCD": "TTRESCUE",
+            "PARAM": "Time to Rescue Therapy (days)",
             "STARTDT": subject.start,
-            "ADT": subject.start + min(day, followed), "AVAL": min(day, followed) + 1, "CNSR": int(day > followed),
-            "EVNTDESC": "Last contact" if day > followed else "Rescue therapy started",
-        }  # fmt: skip
+            "ADT": subject.start + min(day, followed),
+            "AVAL": min(day, followed) + 1,
+            "CNSR": int(is_censored),
+            "EVNTDESC": "Last contact" if is_censored else "Rescue therapy started",
+        }

@@ -71,10 +71,14 @@ class Subject:
         return self.consent - VISITS["Screening"]
 
     @property
+    def last_dose(self) -> int:
+        return self.start + self.days_treated
+
+    @property
     def end(self) -> int:
-        return (
-            self.consent + 7 if self.failed else self.start + (self.days_treated + 3 if self.study_reason else LAST_DAY)
-        )
+        if self.failed:
+            return self.consent + 7
+        return self.last_dose + 3 if self.study_reason else self.start + LAST_DAY
 
     @property
     def died(self) -> bool:
@@ -101,16 +105,18 @@ class ExampleStudy:
         return random.Random(f"{self.seed} {topic}")
 
 
+def study_day(days_from_first_dose: int) -> int:
+    """The day of the first dose is day 1, and there is no day 0."""
+    return days_from_first_dose + 1 if days_from_first_dose >= 0 else days_from_first_dose
+
+
+def status(reason_for_leaving: str) -> str:
+    return "DISCONTINUED" if reason_for_leaving else "COMPLETED"
+
+
 def invent_study(sites: int, subjects: int, seed: int, design: Design = PARALLEL) -> ExampleStudy:
     chance = random.Random(seed)
-    study = ExampleStudy(
-        seed,
-        [
-            ExampleSite(f"{101 + n:04}", COUNTRIES[n % len(COUNTRIES)], chance.lognormvariate(0, 0.35))
-            for n in range(sites)
-        ],
-        design=design,
-    )
+    study = ExampleStudy(seed, [_invent_site(index, chance) for index in range(sites)], design=design)
     enrolling = study.sites[:-1] if sites > 3 else study.sites  # the last site has one screen failure and nobody else
     sizes = [chance.lognormvariate(0, 0.55) for _ in enrolling]
     seen = dict.fromkeys(study.sites, 0)
@@ -118,10 +124,10 @@ def invent_study(sites: int, subjects: int, seed: int, design: Design = PARALLEL
         seen[site] += 1
         subject = Subject(
             site,
-            f"{seen[site]:03}",
-            round(chance.triangular(30, 80, 59)),
-            chance.choice("FM"),
-            FIRST_CONSENT + chance.randrange(300),
+            number=f"{seen[site]:03}",
+            age=round(chance.triangular(30, 80, 59)),
+            sex=chance.choice("FM"),
+            consent=FIRST_CONSENT + chance.randrange(300),
         )
         if site not in enrolling or (seen[site] > 1 and chance.random() < 0.18):
             subject.failed = chance.choice(list(CRITERIA))
@@ -131,6 +137,10 @@ def invent_study(sites: int, subjects: int, seed: int, design: Design = PARALLEL
                 _cross_over(subject, design)
         study.subjects.append(subject)
     return study
+
+
+def _invent_site(index: int, chance: random.Random) -> ExampleSite:
+    return ExampleSite(f"{101 + index:04}", COUNTRIES[index % len(COUNTRIES)], vigilance=chance.lognormvariate(0, 0.35))
 
 
 def _take_part(subject: Subject, chance: random.Random, design: Design) -> None:
