@@ -140,7 +140,8 @@ def listed(values: Iterable[str], most: int = NAMED_IN_MESSAGE) -> str:
 
 
 def counted(number: int, noun: str, plural: str = "") -> str:
-    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+    plural = plural or f"{noun}s"
+    return f"{number:,} {noun if number == 1 else plural}"
 
 
 def findings_json(findings: Iterable[Finding]) -> bytes:

@@ -20,7 +20,8 @@ def memory_of(pid: int) -> int:
     """In bytes, with that of its own processes."""
     total = 0
     with suppress(psutil.Error):
-        for process in [root := psutil.Process(pid), *root.children(recursive=True)]:
+        root = psutil.Process(pid)
+        for process in [root, *root.children(recursive=True)]:
             total += process.memory_info().rss
     return total
 

@@ -19,14 +19,15 @@ from submissions.engine.runs import File, Source
 from submissions.engine.text import natural
 
 MB = 1_000_000
+LITTER = ("__macosx", "thumbs.db", "desktop.ini")
+ENCRYPTED = 1  # of an entry's flags
 
 
 def is_litter(name: str) -> bool:
+    """Takes .DS_Store, ~$spec.xlsx and __MACOSX/adsl.xpt; leaves ../adsl.xpt."""
     parts = [part for part in name.split("/") if part not in ("", ".")]
-    return not parts or any(
-        (part.startswith((".", "~$")) and part != "..") or part.lower() in ("__macosx", "thumbs.db", "desktop.ini")
-        for part in parts
-    )
+    is_hidden = any(part.startswith((".", "~$")) and part != ".." for part in parts)
+    return not parts or is_hidden or any(part.lower() in LITTER for part in parts)
 
 
 def zip_names(path: Path) -> list[str]:
@@ -64,7 +65,7 @@ def unpack(source: Source, folder: Path) -> list[Source]:
                 name = entry.filename.replace("\\", "/")
                 if name.endswith("/") or is_litter(name):
                     continue
-                if entry.flag_bits & 1:
+                if entry.flag_bits & ENCRYPTED:
                     raise Refusal(
                         "zip.password", "The ZIP needs a password.", source.location, "Zip the files without one."
                     )
@@ -119,15 +120,20 @@ def _walk(folder: Path, within: str, seen: set[Path]) -> Iterator[Source]:
             continue
         if entry.is_file():
             yield Source(path, within + entry.name, modified=entry.stat().st_mtime)
-        elif entry.is_dir() and not (entry.is_symlink() and any(each.is_relative_to(path.resolve()) for each in seen)):
-            yield from _walk(path, f"{within}{entry.name}/", seen)
+        elif entry.is_dir():
+            leads_back = entry.is_symlink() and any(read.is_relative_to(path.resolve()) for read in seen)
+            if not leads_back:
+                yield from _walk(path, f"{within}{entry.name}/", seen)
 
 
 def gather(given: File | Sequence[File], scratch: Path) -> list[Source]:
     """The files of any mix of folders, ZIPs and single files."""
     found = []
-    for each in as_list(given):
-        found += [each] if isinstance(each, Source) else files_in(Path(each), Path(tempfile.mkdtemp(dir=scratch)))
+    for file in as_list(given):
+        if isinstance(file, Source):
+            found.append(file)
+        else:
+            found += files_in(Path(file), Path(tempfile.mkdtemp(dir=scratch)))
     return found
 
 

@@ -19,7 +19,9 @@ csv.field_size_limit(2**30)
 def read_delimited(source: Source, findings: Findings, encoding: str, cell_limit: str) -> tuple[str, str]:
     """The file's text and its delimiter."""
     data = read_bytes(source)
-    if data.startswith((b"%PDF", b"{\\rtf")) or (b"\x00" in data.rstrip(b"\x00") and not marked_encoding(data)):
+    is_document = data.startswith((b"%PDF", b"{\\rtf"))
+    is_binary = b"\x00" in data.rstrip(b"\x00") and not marked_encoding(data)
+    if is_document or is_binary:
         message = "This is not a table of text: it is a document, or holds zero bytes."
         raise Refusal("input.wrong-kind", message, source.location, "Check that it is the right file, saved as CSV.")
     text = decode(data, source.location, findings, encoding).lstrip("\ufeff").rstrip("\x1a\x00")
@@ -53,6 +55,7 @@ def rows_of(text: str, delimiter: str, source: Source) -> Iterator[tuple[int, li
 
 
 def _agreement(sample: str, delimiter: str) -> tuple[int, int]:
+    """How well the delimiter makes a table: many rows of one width, and then the greater width."""
     reader = csv.reader(io.StringIO(sample, newline=""), delimiter=delimiter, skipinitialspace=True)
     widths = Counter(len(row) for row in islice(reader, 60) if len(row) > 1)
     return max(((rows * min(width, 5), width) for width, rows in widths.items()), default=(0, 0))

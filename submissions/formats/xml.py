@@ -17,7 +17,7 @@ def head_of(data: bytes) -> str:
 def parse_xml(data: bytes, at: Location, keeps_namespaces: bool = False) -> Any:
     """The root element. Tags and attributes lose their namespaces, which differ by edition."""
     parser = etree.XMLParser(resolve_entities=False, no_network=True, load_dtd=False, remove_comments=True)
-    if not (encoding := marked_encoding(data)) or encoding == "utf-8-sig":
+    if marked_encoding(data) in ("", "utf-8-sig"):
         data = data.removeprefix(b"\xef\xbb\xbf").lstrip()
     try:
         root = etree.fromstring(data, parser)
@@ -26,8 +26,13 @@ def parse_xml(data: bytes, at: Location, keeps_namespaces: bool = False) -> Any:
         raise Refusal("xml.damaged", message, Location(at.file, row=error.lineno), "Export it again.") from error
     if (doctype := root.getroottree().docinfo.internalDTD) is not None and doctype.entities():
         raise Refusal("xml.entities", "The XML declares entities, which are not read.", at, "Export it without them.")
-    for element in () if keeps_namespaces else root.iter(etree.Element):
+    if not keeps_namespaces:
+        _drop_namespaces(root)
+    return root
+
+
+def _drop_namespaces(root: Any) -> None:
+    for element in root.iter(etree.Element):
         element.tag = element.tag.rpartition("}")[2]
         for name in [name for name in element.attrib if "}" in name]:
             element.set(name.rpartition("}")[2], element.attrib.pop(name))
-    return root

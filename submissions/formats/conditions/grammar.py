@@ -9,6 +9,8 @@ from submissions.engine import limits
 from submissions.engine.findings import NOWHERE, Refusal
 
 LONGEST = 32_767  # what a cell in Excel holds
+# What may close each opening quote. The first is the straight one.
+CLOSERS = {'"': '"', "'": "'", **dict.fromkeys("“”„", '"“”'), **dict.fromkeys("‘’", "'‘’")}
 GRAMMAR = r"""
 ?start: either
 ?either: both (_OR both)*
@@ -65,12 +67,14 @@ def straighten(text: str) -> str:
     """Word and Excel curl the quotes that people type; those inside a quoted value are its own."""
     straight, closers = [], ""
     for char in text:
-        if not closers and char in "\"“”„'‘’":
-            closers = char if char in "\"'" else "'‘’" if char in "‘’" else '"“”'
-            char = closers[0]
+        if not closers and char in CLOSERS:
+            closers = CLOSERS[char]
+            straight.append(closers[0])
         elif char in closers:
-            char, closers = closers[0], ""
-        straight.append(char)
+            straight.append(closers[0])
+            closers = ""
+        else:
+            straight.append(char)
     return "".join(straight)
 
 
@@ -100,7 +104,8 @@ def parse(condition: str) -> Tree[Token]:
 def _depth(tree: Tree[Token]) -> int:
     level, depth = [tree], 0
     while level:
-        level, depth = [child for node in level for child in node.children if isinstance(child, Tree)], depth + 1
+        level = [child for node in level for child in node.children if isinstance(child, Tree)]
+        depth += 1
     return depth
 
 

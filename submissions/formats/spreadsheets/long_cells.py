@@ -10,12 +10,7 @@ CONTINUED = re.compile(r"(?P<heading>.*) \(column (?P<column>\d+), continued \d+
 
 def continued(rows: Sequence[Sequence[Any]]) -> Sequence[Sequence[Any]]:
     """The first row holds the headings. The further columns come last, so that the others keep their places."""
-    long = {
-        (number, column): parts
-        for number, row in enumerate(rows[1:], 1)
-        for column, cell in enumerate(row)
-        if isinstance(cell, str) and len(cell) > LONGEST // 2 and len(parts := _parts(cell)) > 1
-    }
+    long = _long_cells(rows)
     if not long:
         return rows
     further = sorted({(column, part) for (_, column), parts in long.items() for part in range(1, len(parts))})
@@ -28,6 +23,18 @@ def continued(rows: Sequence[Sequence[Any]]) -> Sequence[Sequence[Any]]:
         for part, text in enumerate(rest, 1):
             table[number][width + further.index((column, part))] = text
     return table
+
+
+def _long_cells(rows: Sequence[Sequence[Any]]) -> dict[tuple[int, int], list[str]]:
+    """The parts of each, by row and column from 0."""
+    long = {}
+    for number, row in enumerate(rows[1:], 1):
+        for column, cell in enumerate(row):
+            if isinstance(cell, str) and len(cell) > LONGEST // 2:  # a character is one unit or two
+                parts = _parts(cell)
+                if len(parts) > 1:
+                    long[number, column] = parts
+    return long
 
 
 def _parts(text: str) -> list[str]:
@@ -43,12 +50,12 @@ def _parts(text: str) -> list[str]:
 def rejoin(cells: dict[tuple[int, int], Any]) -> dict[tuple[int, int], Any]:
     """Cells by row and column, from 1. A further column counts only while its heading still names the first."""
     headings = {column: str(value) for (row, column), value in cells.items() if row == 1}
-    first_columns = {
-        column: int(found["column"])
-        for column, heading in headings.items()
-        if (found := CONTINUED.fullmatch(heading)) and headings.get(int(found["column"]), "") == found["heading"]
-    }
-    for row, column in sorted(at for at in cells if at[1] in first_columns):
+    first_columns = {}
+    for column, heading in headings.items():
+        further = CONTINUED.fullmatch(heading)
+        if further and headings.get(int(further["column"]), "") == further["heading"]:
+            first_columns[column] = int(further["column"])
+    for row, column in sorted((row, column) for row, column in cells if column in first_columns):
         first = (row, first_columns[column])
         if row == 1:
             del cells[row, column]
