@@ -1,14 +1,20 @@
 PYTHON ?= python3
 PORT ?= 8000
 BIN := .venv/bin
+PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
-.PHONY: run test lint lock
+.PHONY: run quick test lint lock
 
 run: .venv/installed
 	MODULE5_HOME="$${MODULE5_HOME:-$(CURDIR)/.data}" exec $(BIN)/module5 serve --demo --port $(PORT)
 
+quick: .venv/installed-dev
+	$(PYTEST) -m "not slow"
+
+# Compiled first, or under PYTHONDONTWRITEBYTECODE every process that a test starts would compile the source again.
 test: .venv/installed-dev
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+	$(BIN)/python -m compileall -q submissions bimo acrf tlf progtoc
+	$(PYTEST)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

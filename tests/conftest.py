@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -13,7 +14,15 @@ settings.register_profile(
 )
 settings.load_profile("quick")
 
+pytest_plugins = ["tests.schedule"]
+
 ROOT = Path(__file__).parent.parent
+
+
+def pytest_collection_finish():
+    """The collector need not visit the imported libraries again and again."""
+    gc.freeze()
+    gc.set_threshold(50_000, 20, 100)
 
 
 @pytest.hookimpl(wrapper=True)
@@ -46,7 +55,16 @@ def example(tmp_path_factory):
     return folder
 
 
+@pytest.fixture(scope="session")
+def migrated_home(tmp_path_factory):
+    """A home with an empty database, to copy."""
+    with Installation(tmp_path_factory.mktemp("migrated")) as first:
+        first.migrate()
+    return first.home
+
+
 @pytest.fixture
-def installation(tmp_path):
+def installation(tmp_path, migrated_home):
     with Installation(tmp_path / "home") as running:
+        running.copy_database(migrated_home)
         yield running

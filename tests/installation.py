@@ -2,16 +2,21 @@
 
 import os
 import re
+import shutil
 import signal
 import subprocess
 import sys
+import tempfile
 import time
 
 import psutil
 
 from submissions.engine.processes import kill_tree
+from tests.warm import WarmProcess
 
 PASSWORD = "a long enough phrase"
+MODULE5 = (sys.executable, "-m", "submissions")
+DJANGO = (sys.executable, "-m", "django")
 
 
 def wait_for(condition, seconds=90):
@@ -22,9 +27,27 @@ def wait_for(condition, seconds=90):
     return result
 
 
+def survivors(processes, seconds):
+    """Those that still run after so long. psutil.wait_procs would wait it all out for a zombie that nobody reaps."""
+    deadline = time.monotonic() + seconds
+    while (running := list(filter(_is_running, processes))) and time.monotonic() < deadline:
+        time.sleep(0.05)
+    return running
+
+
+def _is_running(process):
+    try:
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
 class Installation:
-    def __init__(self, home, command=(sys.executable, "-m", "submissions"), **environment):
-        self.home, self.command, self.processes = home, list(command), []
+    """Its commands start warm, unless `command` names a program. What they start in turn starts as it always does."""
+
+    def __init__(self, home, command=None, **environment):
+        self.home, self.command, self.processes = home, list(command or MODULE5), []
+        self.launch = subprocess.Popen if command else WarmProcess
         self.environment = {
             **os.environ,
             "MODULE5_HOME": str(home),
@@ -45,7 +68,7 @@ class Installation:
     def start(self, *arguments):
         log = self.home / f"process-{len(self.processes)}.log"
         with log.open("w") as file:
-            process = subprocess.Popen(
+            process = self.launch(
                 [*self.command, *arguments],
                 env=self.environment,
                 cwd=self.home,
@@ -64,10 +87,19 @@ class Installation:
 
     def shell(self, code):
         """Python beside the running server, with the models imported. Returns what it printed."""
-        command = [sys.executable, "-m", "django", "shell", "-v", "0", "-c", code]
-        done = subprocess.run(command, env=self.environment, cwd=self.home, capture_output=True, text=True)
-        assert done.returncode == 0, done.stderr
-        return done.stdout.strip()
+        command = [*DJANGO, "shell", "-v", "0", "-c", code]
+        with tempfile.TemporaryFile("w+") as printed, tempfile.TemporaryFile("w+") as errors:
+            status = self.launch(command, env=self.environment, cwd=self.home, stdout=printed, stderr=errors).wait()
+            printed.seek(0)
+            errors.seek(0)
+            assert status == 0, errors.read()
+            return printed.read().strip()
+
+    def migrate(self):
+        self.shell("from submissions.cli.service import migrate; migrate()")
+
+    def copy_database(self, home):
+        shutil.copy(home / "module5.sqlite3", self.home)
 
     def token(self, name="dana"):
         user = f"User.objects.get_or_create(username={name!r})[0]"
@@ -83,9 +115,15 @@ class Installation:
         self.welcome = next(iter(re.findall(r"http://\S+/welcome/\S+", printed)), None)
         return self
 
+    def serve_with_warm_worker(self, *arguments):
+        """Quicker than serve(), for a test to which it is all one who started the worker."""
+        self.serve("--no-worker", *arguments)
+        self.start("worker")
+        return self
+
     def interrupt(self):
         """Ctrl-C. Returns the processes that were left behind."""
         family = psutil.Process(self.server.pid).children(recursive=True)
         self.server.send_signal(signal.SIGINT)
         self.server.wait(30)
-        return [each for each in psutil.wait_procs(family, timeout=5)[1] if each.status() != psutil.STATUS_ZOMBIE]
+        return survivors(family, 5)

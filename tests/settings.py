@@ -14,8 +14,10 @@ for name in [
 os.environ["MODULE5_HOME"] = tempfile.mkdtemp(prefix="module5-tests-")
 os.environ["XDG_CACHE_HOME"] = os.path.join(os.environ["MODULE5_HOME"], "user-cache")
 os.environ["MODULE5_MAX_REQUESTS_PER_MINUTE"] = "100000"
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as the command sets it: NumPy's idle threads would spin
 atexit.register(shutil.rmtree, os.environ["MODULE5_HOME"], ignore_errors=True)
 
 from submissions.settings import *  # noqa: E402, F403
 
+WHITENOISE_AUTOREFRESH = True  # or each new test client lists all the static files
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]

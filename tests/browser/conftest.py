@@ -16,23 +16,37 @@ expect.set_options(timeout=60_000)
 
 
 @contextmanager
-def new_page():
+def new_browser():
     names = [os.environ.get("MODULE5_TEST_CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
     chromium = next(filter(None, map(shutil.which, names)), None)
     if not chromium:
         pytest.skip("Chromium is not on PATH")
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium, args=QUIET)
-        page = browser.new_context(viewport={"width": 1366, "height": 800}).new_page()
+        yield browser
+        browser.close()
+
+
+@contextmanager
+def new_page(browser):
+    """With cookies of its own. A script's error, or a breach of the security policy, fails the test."""
+    with browser.new_context(viewport={"width": 1366, "height": 800}) as context:
+        page = context.new_page()
         faults = []
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.on("console", lambda message: "Content Security Policy" in message.text and faults.append(message.text))
         yield page
-        browser.close()
     assert not faults
 
 
+@pytest.fixture(scope="package")
+def browser():
+    """Not for the whole run: Django refuses queries while Playwright's event loop is open."""
+    with new_browser() as launched:
+        yield launched
+
+
 @pytest.fixture
-def page():
-    with new_page() as opened:
+def page(browser):
+    with new_page(browser) as opened:
         yield opened

@@ -4,7 +4,7 @@ import tempfile
 from pathlib import Path
 
 from tests.browser import steps
-from tests.browser.conftest import new_page
+from tests.browser.conftest import new_browser, new_page
 from tests.conftest import ROOT
 from tests.installation import Installation
 
@@ -22,7 +22,12 @@ def take(page, name, height=640):
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as home, Installation(Path(home)) as installation, new_page() as page:
+    with (
+        tempfile.TemporaryDirectory() as home,
+        Installation(Path(home)) as installation,
+        new_browser() as browser,
+        new_page(browser) as page,
+    ):
         steps.create_account(page, installation.serve("--demo").welcome, "demo")
         page.get_by_role("link", name="EXM-301").click()
         for name, tabs in PAGES.items():

@@ -5,7 +5,7 @@ from tests.helpers import bookmarks
 
 
 def test_a_form_is_corrected_and_the_crf_built_again(page, installation, example, tmp_path):
-    steps.create_account(page, installation.serve().welcome)
+    steps.create_account(page, installation.serve_with_warm_worker().welcome)
     steps.create_study(page, "CRF only")
     steps.upload(page, list((example / "crf").iterdir()))
     steps.build(page, "Annotated CRF")

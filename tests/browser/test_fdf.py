@@ -16,7 +16,7 @@ def messy(path, amount):
 
 
 def test_a_messy_fdf_from_upload_to_clinsite(page, installation, tmp_path):
-    steps.create_account(page, installation.serve().welcome)
+    steps.create_account(page, installation.serve_with_warm_worker().welcome)
     steps.create_study(page, "Messy")
     steps.upload(
         page,
@@ -71,7 +71,7 @@ def values_of(page):
 
 
 def test_columns_are_chosen_and_a_bad_correction_is_refused_at_its_field(page, installation, tmp_path):
-    steps.create_account(page, installation.serve().welcome)
+    steps.create_account(page, installation.serve_with_warm_worker().welcome)
     steps.create_study(page, "Several amounts")
     adsl = [["USUBJID", "SITEID", "TRT01P", "SAFFL"], ["A", "101", "X", "Y"]]
     steps.upload(page, [write_csv(tmp_path / "adsl.csv", adsl)])

@@ -39,7 +39,7 @@ def test_three_people_take_the_demo_to_release(page, installation, libreoffice):
         page.get_by_label("New password confirmation").fill(PASSWORD)
         press("Create account")
 
-    steps.create_account(page, installation.serve("--demo").welcome, "lead")
+    steps.create_account(page, installation.serve_with_warm_worker("--demo").welcome, "lead")
     page.get_by_role("link", name="EXM-301").click()
     look()
     links = {}

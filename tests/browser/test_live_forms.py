@@ -28,7 +28,7 @@ SPEC = {
 
 
 def start(page, installation, folder):
-    steps.create_account(page, installation.serve().welcome)
+    steps.create_account(page, installation.serve("--no-worker").welcome)
     steps.create_study(page, "Live")
     for name, text in DATA.items():
         (folder / name).write_text(text)

@@ -8,7 +8,7 @@ from tests.installation import wait_for
 
 
 def test_the_pilot_study_from_upload_to_download(page, installation, reference, tmp_path):
-    steps.create_account(page, installation.serve().welcome)
+    steps.create_account(page, installation.serve_with_warm_worker().welcome)
     page.get_by_role("button", name="Sign out").click()
     steps.sign_in(page)
     steps.create_study(page, "CDISC pilot")
@@ -45,7 +45,7 @@ def test_the_demo_can_be_cancelled_retried_and_stopped(page, installation):
 
 
 def test_files_can_be_dropped(page, installation):
-    steps.create_account(page, installation.serve().welcome)
+    steps.create_account(page, installation.serve_with_warm_worker().welcome)
     steps.create_study(page, "Dropped")
     transfer = page.evaluate_handle("""() => {
         const transfer = new DataTransfer();

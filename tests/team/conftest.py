@@ -14,14 +14,23 @@ def new_database():
         yield make
 
 
+@pytest.fixture(scope="session")
+def migrated_database(new_database, tmp_path_factory):
+    database = new_database()
+    with Installation(tmp_path_factory.mktemp("migrated"), MODULE5_DATABASE_URL=database) as first:
+        first.migrate()
+    return database
+
+
 @pytest.fixture(params=["embedded", "team"])
 def installed(request, tmp_path):
     """Not started yet. It gives up on a silent worker after five seconds."""
     if request.param == "embedded":
         with Installation(tmp_path / "home", MODULE5_SILENCE_SECONDS="5") as installation:
+            installation.copy_database(request.getfixturevalue("migrated_home"))
             yield installation
         return
-    database = request.getfixturevalue("new_database")()
+    database = request.getfixturevalue("new_database")(copy_of=request.getfixturevalue("migrated_database"))
     with (
         services.Redis() as redis,
         Installation(

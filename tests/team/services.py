@@ -29,7 +29,7 @@ def postgres_programs():
 
 @contextmanager
 def postgres():
-    """Yields a function that makes a database and returns its address."""
+    """Yields a function that makes a database, empty or as a copy of another, and returns its address."""
     port, user = free_port(), "nobody" if os.geteuid() == 0 else None  # PostgreSQL will not run as root
     server = f"postgresql://module5@127.0.0.1:{port}"
 
@@ -37,9 +37,11 @@ def postgres():
         with suppress(psycopg.OperationalError), psycopg.connect(f"{server}/postgres"):
             return True
 
-    def new_database():
+    def new_database(copy_of=None):
+        name = f"d{uuid.uuid4().hex}"
+        template = copy_of.rpartition("/")[2] if copy_of else "template1"
         with psycopg.connect(f"{server}/postgres", autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE {(name := f'd{uuid.uuid4().hex}')}")
+            connection.execute(f"CREATE DATABASE {name} TEMPLATE {template}")
         return f"{server}/{name}"
 
     with tempfile.TemporaryDirectory() as folder:

@@ -50,7 +50,7 @@ def test_the_compose_file_and_image_keep_their_promises():
 def test_the_compose_files_commands_with_two_workers_that_share_no_disk(new_database, tmp_path):
     port, s3 = str(free_port()), ThreadedMotoServer("127.0.0.1", free_port(), verbose=False)
 
-    def own(command):
+    def locally(command):
         """On loopback, and a free port."""
         assert command[0] == "module5"
         return [{"0.0.0.0": "127.0.0.1", "8000": port}.get(word, word) for word in command[1:]]
@@ -77,10 +77,10 @@ def test_the_compose_files_commands_with_two_workers_that_share_no_disk(new_data
         )
 
         for name, machines in ("web", [web]), ("worker", workers):
-            check = own(SERVICES[name]["healthcheck"]["test"][1:])
+            check = locally(SERVICES[name]["healthcheck"]["test"][1:])
             assert machines[0].run(*check)[0] == 1
             for machine in machines:
-                machine.start(*own(SERVICES[name]["command"]))
+                machine.start(*locally(SERVICES[name]["command"]))
             for machine in machines:
                 wait_for(lambda machine=machine, check=check: machine.run(*check)[0] == 0)
         subprocess.run(
@@ -96,7 +96,7 @@ def test_the_compose_files_commands_with_two_workers_that_share_no_disk(new_data
         builds = [api.start(api.study(ADSL)) for _ in range(4)]
         outputs = [api.ended(build)["outputs"] for build in builds]
         assert api.ask("GET", f"outputs/{outputs[0][0]['id']}").content.startswith(b"HEADER RECORD")
-        assert len({tuple(each["sha256"] for each in own) for own in outputs}) == 1
+        assert len({tuple(output["sha256"] for output in built) for built in outputs}) == 1
         assert all(
             list(worker.home.glob("cache/files/*")) and not (worker.home / "files").exists() for worker in workers
         )
@@ -106,7 +106,7 @@ def test_the_compose_files_commands_with_two_workers_that_share_no_disk(new_data
 
 
 def test_a_backup_restores_whole_and_damage_is_found(installed, new_database, tmp_path):
-    api = Api(installed.serve().url, installed.token())
+    api = Api(installed.serve_with_warm_worker().url, installed.token())
     build = api.ended(api.start(study := api.study(ADSL)))
     before = api(f"builds/{build['id']}/findings"), api.ask("GET", f"builds/{build['id']}/download").content
     trail = "print(list(AuditEntry.objects.values()))"
@@ -121,7 +121,7 @@ def test_a_backup_restores_whole_and_damage_is_found(installed, new_database, tm
     elsewhere = {} if "MODULE5_DATABASE_URL" in installed.environment else {"MODULE5_DATABASE_URL": new_database()}
     with Installation(tmp_path / "restored", **elsewhere) as restored:
         assert restored.run("restore", tmp_path / "backup.zip")[0] == 0 and restored.shell(trail) == entries
-        api.url = restored.serve().url
+        api.url = restored.serve_with_warm_worker().url
         assert api(f"builds/{build['id']}") == build
         assert (
             api(f"builds/{build['id']}/findings"),
@@ -135,7 +135,7 @@ def test_the_manuals_curl_example(installation, example, tmp_path):
         pytest.skip("curl or jq is not installed")
     shutil.make_archive(tmp_path / "study", "zip", example / "data")
     script = re.search(r"```sh\n(.*?)```", (ROOT / "docs/api.md").read_text(), re.S)[1]
-    environment = os.environ | {"URL": installation.serve().url, "TOKEN": installation.token()}
+    environment = os.environ | {"URL": installation.serve_with_warm_worker().url, "TOKEN": installation.token()}
     subprocess.run(["bash", "-e", "-c", script], cwd=tmp_path, env=environment, check=True, timeout=180)
     with zipfile.ZipFile(io.BytesIO((tmp_path / "bimo.zip").read_bytes())) as archive:
         assert b"TRTEFFS" in archive.read("m5/datasets/bimo/site-level/clinsite.xpt")  # of layout v2

@@ -13,7 +13,7 @@ import requests
 from PIL import Image
 
 from submissions.engine.processes import kill_tree
-from tests.installation import PASSWORD, wait_for
+from tests.installation import PASSWORD, survivors, wait_for
 from tests.team.services import Api
 from tests.tlf.outputs import rtf
 
@@ -36,7 +36,7 @@ def history(installed):
 def kill_during_its_build(worker):
     [build] = wait_for(psutil.Process(worker.pid).children)
     worker.kill()
-    assert not [each for each in psutil.wait_procs([build], 30)[1] if each.status() != psutil.STATUS_ZOMBIE]
+    assert not survivors([build], 30)
 
 
 def test_a_killed_workers_build_is_taken_up_again(installed):
@@ -120,11 +120,11 @@ def test_cancelling_during_libreoffice_leaves_no_process(installed, libreoffice)
 
     def converting():
         with suppress(psutil.NoSuchProcess):
-            return [each for each in server.children(recursive=True) if each.name() == "soffice.bin"]
+            return [process for process in server.children(recursive=True) if process.name() == "soffice.bin"]
 
     office = wait_for(converting)
     assert api.ask("POST", f"builds/{build}/cancel").json()["status"] == "cancelled"
-    assert not [each for each in psutil.wait_procs(office, 15)[1] if each.status() != psutil.STATUS_ZOMBIE]
+    assert not survivors(office, 15)
     wait_for(lambda: len(server.children(recursive=True)) == 1 and not list(installed.home.glob("scratch/build-*")))
     assert api(f"builds/{build}")["outputs"] == []
 
@@ -169,7 +169,7 @@ for name in "ab":
 @pytest.mark.parametrize(("limit", "words"), [("BUILD_MEMORY_MB", "MB of memory"), ("BUILD_MINUTES", "minutes")])
 def test_past_a_limit_a_build_or_upload_is_refused(installed, limit, words):
     installed.environment |= {f"MODULE5_MAX_{limit}": "0", "MODULE5_MAX_UPLOAD_MB": "0"}
-    api = connect(installed)
+    api = Api(installed.serve_with_warm_worker().url, installed.token())
     build = api.ended(api.start(study := api.study(ADSL)))
     assert build["status"] == "failed" and words in api(f"builds/{build['id']}/findings")[0]["message"]
     connection = http.client.HTTPConnection(api.url.removeprefix("http://"))

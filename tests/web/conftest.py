@@ -1,3 +1,5 @@
+import subprocess
+
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
@@ -8,11 +10,28 @@ from submissions.builds.worker import run_build
 from submissions.models import Build, Study
 from submissions.studies.creation import create_study
 from tests.installation import PASSWORD
+from tests.warm import WarmProcess
+
+CHILD = "submissions.builds.child"
 
 
 @pytest.fixture(autouse=True)
 def _database(db):
     pass
+
+
+@pytest.fixture(autouse=True)
+def _warm_builds(request, monkeypatch):
+    """A build runs the real child in a process of its own, but one that has its libraries loaded already."""
+    child = "tests.web.remembered" if request.node.get_closest_marker("remembered_builds") else CHILD
+
+    class Popen(subprocess.Popen):
+        def __new__(cls, command, *arguments, **options):
+            if CHILD in str(command):
+                return WarmProcess([child if word == CHILD else word for word in command], *arguments, **options)
+            return super().__new__(cls)
+
+    monkeypatch.setattr(subprocess, "Popen", Popen)
 
 
 @pytest.fixture

@@ -13,6 +13,7 @@ from submissions.models import AuditEntry, Output, Release, Study
 from submissions.studies.creation import create_study
 from tests.installation import PASSWORD
 
+pytestmark = pytest.mark.remembered_builds
 ADSL = ("adsl.csv", b"STUDYID,USUBJID,SITEID,TRT01P,SAFFL\nS1,A,1,Active,Y\n")
 
 

@@ -1,0 +1,24 @@
+"""What the warm process of tests/warm.py imports before it forks. Nothing here may read Django's settings."""
+
+import gc
+import pkgutil
+from importlib import import_module
+
+from submissions.kinds.packages import kind_module, kind_names
+
+MODULES = """
+    celery.app.base celery.apps.worker celery.worker.consumer kombu.transport.redis psycopg pydantic.main
+    django.contrib.auth.hashers django.core.handlers.wsgi django.core.management.commands.migrate django.db.models
+    django.forms django.template.defaulttags django.test django.views.generic
+    jwt openpyxl pandas pytest requests waitress
+    submissions.cli.main submissions.example.files tests.warm
+"""
+
+for module in MODULES.split():
+    import_module(module)
+for kind in kind_names():
+    kind_module(kind, "job")
+    engine = kind_module(kind, "engine")
+    for found in pkgutil.walk_packages(engine.__path__, f"{engine.__name__}."):
+        import_module(found.name)
+gc.freeze()  # or each fork's collector would visit, and so copy, all of it

@@ -1,0 +1,42 @@
+"""Which tests `make quick` leaves out, and which start first."""
+
+import os
+
+import pytest
+
+SLOW_FIXTURES = {"installation", "installed", "new_database", "libreoffice", "reference", "press_build"}
+# Whole builds, or new processes, in nearly every test.
+SLOW_PATHS = (
+    "tests/bimo/clinsite/test_grades.py",
+    "tests/bimo/fdf/test_fdf.py",
+    "tests/bimo/listings/",
+    "tests/bimo/spec/",
+    "tests/bimo/study/test_designs.py",
+    "tests/bimo/test_command.py",
+    "tests/released/",
+    "tests/test_packaging.py",
+    "tests/test_same_bytes.py",
+)
+LONGEST_PATHS = ("tests/browser/", "tests/team/")
+
+
+@pytest.hookimpl(tryfirst=True)  # before -m selects
+def pytest_collection_modifyitems(items):
+    for test in items:
+        if test.nodeid.startswith(SLOW_PATHS) or SLOW_FIXTURES.intersection(test.fixturenames):
+            test.add_marker("slow")
+
+
+@pytest.hookimpl(wrapper=True, specname="pytest_collection_modifyitems")
+def pytest_start_with_the_longest(items):
+    """So that no core is left with a long test at the end. It comes after pytest-django's own sorting."""
+    yield
+    items.sort(key=lambda test: not test.nodeid.startswith(LONGEST_PATHS))
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers(config):
+    """The slow tests often wait for a server, and one more process uses that time."""
+    if not config.getoption("markexpr"):
+        return (os.cpu_count() or 1) + 1
+    return None
