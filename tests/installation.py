@@ -43,11 +43,11 @@ def _is_running(process):
 
 
 class Installation:
-    """Its commands start warm, unless `command` names a program. What they start in turn starts as it always does."""
+    """Its commands start warm, unless they are to run other code. What they start in turn starts cold."""
 
     def __init__(self, home, command=None, **environment):
         self.home, self.command, self.processes = home, list(command or MODULE5), []
-        self.launch = subprocess.Popen if command else WarmProcess
+        self.launch = subprocess.Popen if command or "PYTHONPATH" in environment else WarmProcess
         self.environment = {
             **os.environ,
             "MODULE5_HOME": str(home),

@@ -5,7 +5,15 @@ from contextlib import contextmanager
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+# Chromium draws its own toolbar as web pages, even when headless. This list replaces Playwright's, so it repeats that.
+UNUSED_FEATURES = """
+    InitialWebUI WebUIOmniboxAimPopup WebUIOmniboxFullPopup WebUIOmniboxPopup WebUIReloadButton
+    AimEnabled AvoidCorsURLLoaderRestartOnRedirect AvoidUnnecessaryBeforeUnloadCheckSync DestroyProfileOnBrowserClose
+    HttpsFirstBalancedModeAutoEnable HttpsUpgrades LensOverlay MediaRouter NetworkTimeServiceQuerying OptimizationHints
+    PaintHolding PreconnectToSearch ThirdPartyStoragePartitioning
+"""
 QUIET = [
+    f"--disable-features={','.join(UNUSED_FEATURES.split())}",
     "--disable-gpu",
     "--disable-quic",
     "--disable-background-networking",

@@ -15,6 +15,7 @@ from submissions.models import Build, Deliverable, Study
 from submissions.reviews import steps
 from tests.helpers import read_xlsx
 
+pytestmark = pytest.mark.remembered_builds
 ADSL = ("adsl.csv", b"STUDYID,USUBJID,SITEID,TRT01P,SAFFL\nAB/12,A,1,Active,Y\n")
 PROGRAM = ("t1.sas", b"data adam.adtte; set adam.adsl; run;")
 MIGRATION = import_module("submissions.migrations.0006_mark_trials_and_edits")
