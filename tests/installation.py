@@ -19,11 +19,11 @@ MODULE5 = (sys.executable, "-m", "submissions")
 DJANGO = (sys.executable, "-m", "django")
 
 
-def wait_for(condition, seconds=90):
+def wait_for(condition, seconds=90, pause=0.1):
     deadline = time.monotonic() + seconds
     while not (result := condition()):
         assert time.monotonic() < deadline, "waited in vain"
-        time.sleep(0.1)
+        time.sleep(pause)
     return result
 
 

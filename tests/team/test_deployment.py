@@ -82,7 +82,7 @@ def test_the_compose_files_commands_with_two_workers_that_share_no_disk(new_data
             for machine in machines:
                 machine.start(*locally(SERVICES[name]["command"]))
             for machine in machines:
-                wait_for(lambda machine=machine, check=check: machine.run(*check)[0] == 0)
+                wait_for(lambda machine=machine, check=check: machine.run(*check)[0] == 0, pause=1)
         subprocess.run(
             [sys.executable, ROOT / "manage.py", "check", "--deploy", "--fail-level", "WARNING"],
             env=web.environment,
