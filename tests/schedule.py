@@ -5,9 +5,10 @@ import os
 import pytest
 
 SLOW_FIXTURES = {"installation", "installed", "new_database", "libreoffice", "reference", "press_build"}
-# Whole builds, or new processes, in nearly every test.
+# A whole build, a new process or a round of uploads in nearly every test.
 SLOW_PATHS = (
     "tests/bimo/clinsite/test_grades.py",
+    "tests/bimo/clinsite/test_second_opinions.py",
     "tests/bimo/fdf/test_fdf.py",
     "tests/bimo/listings/",
     "tests/bimo/spec/",
@@ -16,6 +17,9 @@ SLOW_PATHS = (
     "tests/released/",
     "tests/test_packaging.py",
     "tests/test_same_bytes.py",
+    "tests/web/test_bimo_pages.py",
+    "tests/web/test_same_names.py",
+    "tests/web/test_untouched_fields.py",
 )
 LONGEST_PATHS = ("tests/browser/", "tests/team/")
 
