@@ -1,7 +1,8 @@
-"""List a release's public Python names: `python tests/released/list_names.py CHECKOUT > names.txt`.
+"""List a release's Python names and routes: `python tests/released/list_names.py CHECKOUT tests/released/COMMIT`.
 
-A module's line is followed by its names, indented. A call has its parameters, with `=` after those that have a
-default. A name without brackets is a field, a property, or a class whose constructor is not ours.
+In names.txt, a module's line is followed by its names, indented. A call has its parameters, with `=` after those
+that have a default. A name without brackets is a field, a property, or a class whose constructor is not ours.
+In routes.txt, a line has a route's name and its pattern.
 """
 
 import dataclasses
@@ -13,6 +14,9 @@ from functools import cached_property
 from importlib import import_module
 from inspect import Parameter
 from pathlib import Path
+
+import django
+from django.urls import get_resolver
 
 PACKAGES = ["acrf", "bimo", "progtoc", "submissions", "tlf"]
 STARS = {Parameter.VAR_POSITIONAL: "*", Parameter.VAR_KEYWORD: "**"}
@@ -76,18 +80,30 @@ def modules(checkout):
                 yield ".".join(path.relative_to(checkout).with_suffix("").parts).removesuffix(".__init__")
 
 
-def main(checkout):
-    import django
+def names(checkout):
+    for name in modules(checkout):
+        yield name
+        yield from (f" {line}" for line in module_names(import_module(name)))
 
+
+def routes(patterns, prefix="/", namespace=""):
+    for route in patterns:
+        if hasattr(route, "url_patterns"):
+            inner = f"{namespace}{route.namespace}:" if route.namespace else namespace
+            yield from routes(route.url_patterns, f"{prefix}{route.pattern}", inner)
+        else:
+            yield f"{namespace}{route.name} {prefix}{route.pattern}"
+
+
+def main(checkout, folder):
     sys.path.insert(0, str(checkout))
+    folder.mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory() as home:
         os.environ.update(MODULE5_HOME=home, DJANGO_SETTINGS_MODULE="submissions.settings")
         django.setup()
-        for name in modules(checkout):
-            print(name)
-            for line in module_names(import_module(name)):
-                print(f" {line}")
+        (folder / "names.txt").write_text("\n".join(names(checkout)) + "\n")
+        (folder / "routes.txt").write_text("\n".join(routes(get_resolver().url_patterns)) + "\n")
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]).resolve())
+    main(Path(sys.argv[1]).resolve(), Path(sys.argv[2]))

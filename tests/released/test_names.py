@@ -2,7 +2,6 @@
 
 from importlib import import_module
 from inspect import Parameter
-from pathlib import Path
 
 import pytest
 
@@ -52,10 +51,9 @@ def check_name(module, line):
         getattr(owner, name)
 
 
-@pytest.mark.parametrize("names", sorted(Path(__file__).parent.glob("*/names.txt")), ids=lambda path: path.parent.name)
-def test_every_released_name_imports_and_every_released_call_binds(names):
+def test_every_released_name_imports_and_every_released_call_binds(committed):
     broken = []
-    for module, lines in listed(names).items():
+    for module, lines in listed(committed / "names.txt").items():
         try:
             imported = import_module(module)
         except ImportError as error:
