@@ -47,11 +47,11 @@ class Built:
         return with_code(self.findings, code)
 
     def items(self, code):
-        return {each.location.file: list(each.items) for each in self.found(code)}
+        return {finding.location.file: list(finding.items) for finding in self.found(code)}
 
     @property
     def errors(self):
-        return [(each.code, each.location.file) for each in self.findings if each.severity == "error"]
+        return [(finding.code, finding.location.file) for finding in self.findings if finding.severity == "error"]
 
 
 def build(folder, inputs=None, **options):

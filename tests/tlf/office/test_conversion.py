@@ -22,14 +22,16 @@ def test_sas_rtfs_repeat_their_headings_and_keep_their_dates_and_pages(reference
     names = "08_cars", "10_12_cars", "31_class", "35_cars_tagset", "age_analysis"
     built = build(tmp_path, [reference / f"tlf/sas-rtf/{name}.rtf" for name in names])
     texts = page_texts(built.path)
-    own = {
+    pages_of = {
         titles[1].partition(":")[0]: [texts[n] for n in pages]
         for titles, pages in sections(built.path).items()
         if titles[1:]
     }
-    assert len(own["Table 8"]) == 3 and all("Make Model Type MSRP" in text for text in own["Table 8"])
-    assert [len(own[f"Table {n}"]) for n in (10, 11, 12, 31, 35)] == [1, 1, 1, 2, 5]
-    assert all("Friday, March 02, 2012" in text for text in own["Summary of Age"]) and built.found("tlf.date-frozen")
+    assert len(pages_of["Table 8"]) == 3 and all("Make Model Type MSRP" in text for text in pages_of["Table 8"])
+    assert [len(pages_of[f"Table {n}"]) for n in (10, 11, 12, 31, 35)] == [1, 1, 1, 2, 5]
+    assert all("Friday, March 02, 2012" in text for text in pages_of["Summary of Age"]) and built.found(
+        "tlf.date-frozen"
+    )
     assert not built.errors and not built.found("tlf.blank-page") and not built.found("tlf.font-substituted")
 
 
@@ -45,7 +47,7 @@ def test_the_pilots_tables_keep_their_font_tabs_and_footnotes(reference, tmp_pat
 
 def test_the_example_builds_with_no_warning(example, tmp_path):
     built = build(tmp_path, example / "outputs", toc=example / "outputs/titles.xlsx")
-    assert len(built.titles) == 8 and {each.severity for each in built.findings} <= {"note"}
+    assert len(built.titles) == 8 and {finding.severity for finding in built.findings} <= {"note"}
 
 
 def test_symbols_survive_and_what_does_not_is_a_finding(tmp_path):
@@ -171,4 +173,4 @@ for file in files:
     write(tmp_path, "b.rtf", rtf("Table 2: Fine"))
     built = build(tmp_path)
     assert built.errors == [("input.too-large", "a.rtf")] and built.pages == ["Table 2: Fine"]
-    assert not [each for each in psutil.process_iter(["cmdline"]) if each.info["cmdline"] == ["sleep", "987"]]
+    assert not [process for process in psutil.process_iter(["cmdline"]) if process.info["cmdline"] == ["sleep", "987"]]

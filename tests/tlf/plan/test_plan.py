@@ -40,7 +40,7 @@ def test_the_papers_sheet_gives_the_order_and_watches_the_delivery(folder):
     ]
     built = build(folder, toc=write_xlsx(folder / "titles.xlsx", Sheet1=rows))
     assert built.titles == ["LSIDS01: Deaths", "Listing 16.3: Events", "tsidem01: Demographic Characteristics"]
-    assert [(each.severity, each.items) for each in built.found("tlf.missing")] == [("error", ("LSIMH01",))]
+    assert [(finding.severity, finding.items) for finding in built.found("tlf.missing")] == [("error", ("LSIMH01",))]
     assert built.found("tlf.unlisted")[0].items == ("t_14_1_2.pdf", "f-14-2-1-survival.png")
 
 
@@ -82,7 +82,7 @@ def test_every_title_line_of_a_sheet_is_kept_and_the_number_is_said_once(folder)
 def test_an_output_in_a_format_that_is_not_read_is_a_warning(folder):
     for name in "t_14_1_2.doc", "t_14_9.doc":
         write(folder, name, b"\xd0\xcf\x11\xe0")
-    assert [(each.severity, each.items) for each in build(folder).found("tlf.format-unread")] == [
+    assert [(finding.severity, finding.items) for finding in build(folder).found("tlf.format-unread")] == [
         ("warning", ("t_14_9.doc",))
     ]
 
@@ -169,8 +169,8 @@ def test_sas_pdfs_keep_their_bookmarks_and_links(reference, tmp_path):
     built = build(tmp_path, reference / "tlf/sas-pdf")
     assert "Tables > Table 1: By Group Report about shoes > Region=Pacific" in built.titles and not built.errors
     texts = page_texts(built.path)
-    own = next(n for n, text in enumerate(texts) if text.startswith("Table 1 content"))
-    assert sorted(set(link_targets(built.path, own))) == [own + 1, own + 5, own + 6, own + 7]
+    first = next(n for n, text in enumerate(texts) if text.startswith("Table 1 content"))
+    assert sorted(set(link_targets(built.path, first))) == [first + 1, first + 5, first + 6, first + 7]
 
 
 def test_a_malformed_crop_box_is_passed_over(tmp_path):

@@ -24,7 +24,7 @@ def lost_words(rows, printed, aside=(), margins=()):
 
 @given(ROWS, st.data())
 def test_a_lost_row_is_noticed_though_its_numbers_stand_elsewhere(cells, data):
-    rows = ["\t".join(["Mean", *each, "%"]) for each in cells]
+    rows = ["\t".join(["Mean", *values, "%"]) for values in cells]
     assert lost_words(rows, "\nHeading\n".join(rows)) == []
     gone = data.draw(st.integers(0, len(rows) - 1))
     assert lost_words(rows, "\nHeading\n".join(rows[:gone] + rows[gone + 1 :]))

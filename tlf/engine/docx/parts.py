@@ -20,13 +20,12 @@ def optional_part(archive: zipfile.ZipFile, name: str, at: Location) -> Any:
 
 def targets_of(archive: zipfile.ZipFile, name: str, at: Location) -> dict[str, str | None]:
     """The part that each of a part's relations names, or None for another file."""
-    folder, own = posixpath.split(name)
-    return {
-        each.get("Id"): None
-        if each.get("TargetMode") == "External"
-        else posixpath.normpath(posixpath.join(folder, each.get("Target", ""))).lstrip("/")
-        for each in optional_part(archive, f"{folder}/_rels/{own}.rels", at)
-    }
+    folder, file = posixpath.split(name)
+    targets: dict[str, str | None] = {}
+    for relation in optional_part(archive, f"{folder}/_rels/{file}.rels", at):
+        part = posixpath.normpath(posixpath.join(folder, relation.get("Target", ""))).lstrip("/")
+        targets[relation.get("Id")] = None if relation.get("TargetMode") == "External" else part
+    return targets
 
 
 def is_on(setting: Any) -> bool:
@@ -44,6 +43,6 @@ def _hides(holder: Any) -> bool:
     if holder.tag == f"{W}r":
         return is_on(holder.find(f"{W}rPr/{W}vanish"))
     if holder.tag in (f"{PLACING}anchor", f"{PLACING}inline"):
-        return any(each.get("hidden") in ("1", "true") for each in holder.iterfind(f"{PLACING}docPr"))
+        return any(settings.get("hidden") in ("1", "true") for settings in holder.iterfind(f"{PLACING}docPr"))
     # A fallback is the second copy of a shape, for older programs.
     return holder.tag in (FALLBACK, f"{W}del") or "visibility:hidden" in holder.get("style", "")

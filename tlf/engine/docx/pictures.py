@@ -16,15 +16,16 @@ OTHER_FORMATS = {".svg", ".pict", ".pct", ".eps", ".pdf", ".emz", ".wmz", ".wdp"
 
 
 def pictures_in(root: Any, targets: dict[str, str | None], archive: zipfile.ZipFile) -> Iterator[Picture]:
-    for each in root.iter(*PICTURES, CHART):
-        relation = each.get(f"{R}embed") or each.get(f"{R}id") or each.get(f"{R}link")
-        if not relation or not is_shown(each):
+    for picture in root.iter(*PICTURES, CHART):
+        relation = picture.get(f"{R}embed") or picture.get(f"{R}id") or picture.get(f"{R}link")
+        if not relation or not is_shown(picture):
             continue
-        if (target := targets.get(relation, "")) is None:
+        target = targets.get(relation, "")
+        if target is None:
             yield LINKED
         elif not (names := {target, unquote(target)} & set(archive.namelist())):
             yield DAMAGED
-        elif each.tag == CHART or posixpath.splitext(target)[1].lower() in OTHER_FORMATS:
+        elif picture.tag == CHART or posixpath.splitext(target)[1].lower() in OTHER_FORMATS:
             yield UNEXAMINED
         else:
             yield examine(archive.read(min(names)))

@@ -5,17 +5,18 @@ import re
 import zipfile
 import zlib
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from lxml import etree
 
 from submissions.engine.findings import Location, Refusal
 from submissions.formats.archives import check_expansion
 from submissions.formats.xml import parse_xml
+from tlf.engine.docx.fields import freeze_fields
 from tlf.engine.docx.parts import R, W, is_on, is_shown, optional_part, targets_of
 from tlf.engine.docx.pictures import pictures_in
 from tlf.engine.docx.signs import own_font, rewrite_signs, style_fonts
-from tlf.engine.fidelity.wording import DATE_FIELDS, LINKED_FIELDS, LIVE_FIELDS, Section, Wording
+from tlf.engine.fidelity.wording import Section, Wording
 from tlf.engine.office.fonts import usual_name
 
 DOCUMENT = "word/document.xml"
@@ -23,6 +24,11 @@ STYLES = "word/styles.xml"
 PART = re.compile(r"word/(document|header|footer|footnotes|endnotes)\d*\.xml")
 BOX = f"{W}txbxContent"
 REFERENCES = {f"{W}headerReference": "header", f"{W}footerReference": "footer"}
+
+
+class _SectionEnd(NamedTuple):
+    settings: Any
+    line: int  # of the body, where the next section starts
 
 
 def read_docx(data: bytes, at: Location, with_pictures: bool = True) -> tuple[Wording, bytes]:
@@ -60,36 +66,42 @@ def _read_parts(roots: dict[str, Any], archive: zipfile.ZipFile, at: Location, w
     targets = targets_of(archive, DOCUMENT, at)
     ends = _read_part(roots[DOCUMENT], wording.body, wording.aside, styles, wording)
     wording.sections = _sections(ends, {key: margins.get(name or "", []) for key, name in targets.items()})
-    # Word also saves headers that are on no page, and only a section's first page is sure to exist.
-    opening = [
-        each.margins.get((margin, each.opening))
-        for each in wording.sections
-        if not each.is_continuous
-        for margin in REFERENCES.values()
-    ]
     for name in sorted(filter(PART.fullmatch, roots)):
         lines = margins.get(name, wording.aside)
-        is_sure = name not in margins or any(lines is each for each in opening)
+        is_sure = name not in margins or _opens_a_section(lines, wording.sections)
         if name != DOCUMENT:
-            fonts = set(wording.fonts)
+            fonts_before = set(wording.fonts)
             _read_part(roots[name], lines, lines, styles, wording)
-            wording.fonts = wording.fonts if is_sure else fonts
+            if not is_sure:
+                wording.fonts = fonts_before
         if with_pictures and is_sure:
-            found = pictures_in(roots[name], targets_of(archive, name, at), archive)
-            wording.pictures += [replace(each, repeats=name in margins) for each in found]
+            for picture in pictures_in(roots[name], targets_of(archive, name, at), archive):
+                wording.pictures.append(replace(picture, repeats=name in margins))
     return wording
 
 
-def _sections(ends: list[tuple[Any, int]], margins: dict[str, list[str]]) -> list[Section]:
+def _opens_a_section(lines: list[str], sections: list[Section]) -> bool:
+    """Word also saves headers that are on no page, and only a section's first page is sure to exist."""
+    return any(
+        section.margins.get((margin, section.opening)) is lines
+        for section in sections
+        if not section.is_continuous
+        for margin in REFERENCES.values()
+    )
+
+
+def _sections(ends: list[_SectionEnd], margins: dict[str, list[str]]) -> list[Section]:
     """One that names no header or footer of a kind has that of the one before."""
     sections: list[Section] = []
     start = 0
     for settings, end in ends:
-        section = Section(start, dict(sections[-1].margins) if sections else {}, is_on(settings.find(f"{W}titlePg")))
-        kinds = {each.get(f"{W}val") for each in settings.iterfind(f"{W}type")}
+        inherited = dict(sections[-1].margins) if sections else {}
+        section = Section(start, inherited, has_title_page=is_on(settings.find(f"{W}titlePg")))
+        kinds = {kind.get(f"{W}val") for kind in settings.iterfind(f"{W}type")}
         section.is_continuous = bool(sections and kinds & {"continuous", "nextColumn"})
-        for each in settings.iterchildren(*REFERENCES):
-            section.margins[REFERENCES[each.tag], each.get(f"{W}type", "default")] = margins.get(each.get(f"{R}id"), [])
+        for reference in settings.iterchildren(*REFERENCES):
+            margin, pages = REFERENCES[reference.tag], reference.get(f"{W}type", "default")
+            section.margins[margin, pages] = margins.get(reference.get(f"{R}id"), [])
         sections.append(section)
         start = end
     return sections or [Section()]
@@ -103,64 +115,44 @@ def _rename_fonts(root: Any) -> None:
 
 
 def _cut_links(root: Any, wording: Wording) -> None:
-    for each in list(root):
-        if each.get("TargetMode") == "External" and not each.get("Type", "").endswith("/hyperlink"):
-            wording.has_links_out |= not each.get("Type", "").endswith("/attachedTemplate")
-            root.remove(each)
-
-
-def _live_name(instruction: str, wording: Wording) -> str:
-    """Blank for a field that is to be frozen."""
-    name = next(iter(instruction.upper().split()), "")
-    wording.has_links_out |= name in LINKED_FIELDS
-    if name in DATE_FIELDS:
-        wording.frozen_date = "the date that was saved with it, if any"
-    return name if name in LIVE_FIELDS else ""
-
-
-def _freeze_fields(root: Any, wording: Wording) -> set[Any]:
-    """Leave the others' saved results, and return the text elements of live fields, such as page numbers."""
-    changing: set[Any] = set()
-    for simple in list(root.iter(f"{W}fldSimple")):
-        if name := _live_name(simple.get(f"{W}instr", ""), wording):
-            changing.update(simple.iter(f"{W}t") if name != "HYPERLINK" else ())
-        else:
-            simple.tag = "frozen"
-    etree.strip_tags(root, "frozen")
-    fields: list[list[Any]] = []
-    for each in list(root.iter(f"{W}fldChar", f"{W}instrText", f"{W}t")):
-        if each.get(f"{W}fldCharType") == "begin":
-            fields.append([])
-        if fields:
-            fields[-1].append(each)
-        if fields and each.get(f"{W}fldCharType") == "end":
-            own = fields.pop()
-            if name := _live_name("".join(piece.text or "" for piece in own if piece.tag == f"{W}instrText"), wording):
-                changing.update(own if name != "HYPERLINK" else ())
-            else:
-                for piece in (piece for piece in own if piece.tag != f"{W}t"):
-                    piece.getparent().remove(piece)
-    return changing
+    for relation in list(root):
+        if relation.get("TargetMode") == "External" and not relation.get("Type", "").endswith("/hyperlink"):
+            wording.has_links_out |= not relation.get("Type", "").endswith("/attachedTemplate")
+            root.remove(relation)
 
 
 def _read_part(
     root: Any, lines: list[str], boxed: list[str], styles: dict[str, str], wording: Wording
-) -> list[tuple[Any, int]]:
+) -> list[_SectionEnd]:
     """Add its text to `lines`, and its text boxes' to `boxed`. Return each section's settings and last line."""
     rewrite_signs(root, styles, wording)
-    changing, ends = _freeze_fields(root, wording), []
-    for height in root.iterfind(f".//{W}trHeight[@{W}hRule='exact']"):
-        if any(text.text for text in height.getparent().getparent().iter(f"{W}t")):
-            height.set(f"{W}hRule", "atLeast")  # a line more than in Word would be cut off unseen
+    changing = freeze_fields(root, wording)
+    _loosen_row_heights(root)
+    ends = []
     for block in root.iter(f"{W}p", f"{W}tr", f"{W}sectPr"):
         holder = _nearest(block, f"{W}p", f"{W}tr", BOX)
         if block.tag == f"{W}sectPr":
-            ends += [] if block.getparent().tag == f"{W}sectPrChange" else [(block, len(lines))]
+            if block.getparent().tag != f"{W}sectPrChange":
+                ends.append(_SectionEnd(block, len(lines)))
         elif holder is None or holder.tag == BOX:
-            own = (each for each in block.iter(f"{W}p") if _nearest(each, BOX) is holder and is_shown(each))
-            text = "\t".join(_text(each, changing, wording) for each in own)
-            (lines if holder is None else boxed).extend([text] if text.strip() else [])
+            text = "\t".join(_text(paragraph, changing, wording) for paragraph in _shown_paragraphs(block, holder))
+            place = lines if holder is None else boxed
+            if text.strip():
+                place.append(text)
     return ends
+
+
+def _loosen_row_heights(root: Any) -> None:
+    """In a row of an exact height, a line more than in Word would be cut off unseen."""
+    for height in root.iterfind(f".//{W}trHeight[@{W}hRule='exact']"):
+        row = height.getparent().getparent()
+        if any(text.text for text in row.iter(f"{W}t")):
+            height.set(f"{W}hRule", "atLeast")
+
+
+def _shown_paragraphs(block: Any, box: Any) -> list[Any]:
+    """Of a row or a paragraph in this text box, or in none. Those of a box inside it are left."""
+    return [paragraph for paragraph in block.iter(f"{W}p") if _nearest(paragraph, BOX) is box and is_shown(paragraph)]
 
 
 def _nearest(element: Any, *tags: str) -> Any:
@@ -173,10 +165,11 @@ def _text(paragraph: Any, changing: set[Any], wording: Wording) -> str:
         if is_on(run.find(f"{W}rPr/{W}vanish")) or _nearest(run, f"{W}p") is not paragraph:
             continue
         font = own_font(run)
-        for each in run:
-            if each.tag == f"{W}t" and each not in changing:
-                parts.append(each.text or "")
-                wording.fonts |= {usual_name(font)} if font and parts[-1].strip() else set()
-            elif each.tag != f"{W}rPr":
+        for piece in run:
+            if piece.tag == f"{W}t" and piece not in changing:
+                parts.append(piece.text or "")
+                if font and parts[-1].strip():
+                    wording.fonts.add(usual_name(font))
+            elif piece.tag != f"{W}rPr":
                 parts.append("\n")
     return "".join(parts)

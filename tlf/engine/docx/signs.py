@@ -10,6 +10,7 @@ from tlf.engine.fidelity.wording import Wording
 from tlf.engine.office.signs import as_signs, is_private, is_sign_font
 
 TEXT_FONT = "Arial"
+LETTER_CODE = re.compile("(?i)(f0|00)?[2-9a-f][0-9a-f]")  # takes F0B3; leaves 2265, which is Unicode already
 
 
 def own_font(holder: Any) -> str:
@@ -20,7 +21,7 @@ def own_font(holder: Any) -> str:
 
 def style_fonts(styles: Any) -> dict[str, str]:
     """The font of each style that names or inherits one."""
-    by_id = {each.get(f"{W}styleId"): each for each in styles.iter(f"{W}style")}
+    by_id = {style.get(f"{W}styleId"): style for style in styles.iter(f"{W}style")}
     fonts = {}
     for name, style in by_id.items():
         seen = set()
@@ -34,20 +35,21 @@ def style_fonts(styles: Any) -> dict[str, str]:
 
 def rewrite_signs(root: Any, styles: dict[str, str], wording: Wording) -> None:
     for run in list(root.iter(f"{W}r")):
-        styled = styles.get(_value(run, f"{W}rPr/{W}rStyle")) or styles.get(
-            _value(run.getparent(), f"{W}pPr/{W}pStyle"), ""
-        )
-        if is_sign_font(font := own_font(run) or styled):
+        run_style, paragraph_style = _value(run, f"{W}rPr/{W}rStyle"), _value(run.getparent(), f"{W}pPr/{W}pStyle")
+        styled = styles.get(run_style) or styles.get(paragraph_style, "")
+        font = own_font(run) or styled
+        if is_sign_font(font):
             _leave_font(run, TEXT_FONT if is_sign_font(styled) else "")
             for text in run.findall(f"{W}t"):
                 _replace(text, font, text.text or "", wording)
         for sign in run.findall(f"{W}sym"):
-            if re.fullmatch("(?i)(f0|00)?[2-9a-f][0-9a-f]", code := sign.get(f"{W}char", "")):
+            code = sign.get(f"{W}char", "")
+            if LETTER_CODE.fullmatch(code):
                 _replace(sign, sign.get(f"{W}font", ""), chr(int(code, 16)), wording)
 
 
 def _value(holder: Any, path: str) -> str:
-    return next((str(each.get(f"{W}val")) for each in holder.iterfind(path)), "")
+    return next((str(setting.get(f"{W}val")) for setting in holder.iterfind(path)), "")
 
 
 def _leave_font(run: Any, other: str) -> None:

@@ -3,6 +3,7 @@
 import re
 from contextlib import closing
 from pathlib import Path
+from typing import NamedTuple
 
 import pikepdf
 
@@ -43,17 +44,15 @@ FAULTS = {
 PAGE_NUMBERS = 12  # characters
 
 
+class _Pages(NamedTuple):
+    texts: list[str]
+    inks: list[Ink]
+    off_page: list[str]  # the numbers of those whose text runs off the edge
+
+
 def check_conversion(wording: Wording, path: Path) -> list[Finding]:
     """The findings have no place, since files of other names share them, and their items are not yet spelled out."""
-    texts, off_page, inks = [], [], []
-    with opened(path) as document:
-        for number in range(len(document)):
-            with closing(document[number]) as page, closing(page.get_textpage()) as text:
-                texts.append(text.get_text_range())
-                drawn = squeezed(texts[-1])
-                if len(squeezed(text.get_text_bounded())) < len(drawn) - drawn.count("-"):
-                    off_page.append(str(number + 1))
-                inks.append(ink_of(page) if wording.has_drawings or wording.pictures else Ink())
+    texts, inks, off_page = _read_pages(path, with_ink=wording.has_drawings or bool(wording.pictures))
     with pikepdf.open(path) as pdf:
         fonts, boxed = {font.name for font in fonts_used(pdf)}, boxed_characters(pdf)
     struck = strike_rows(wording.body, texts)
@@ -76,6 +75,24 @@ def check_conversion(wording: Wording, path: Path) -> list[Finding]:
         for code, (severity, message, remedy) in FAULTS.items()
         if items[code]
     ]
+    return found + _field_findings(wording)
+
+
+def _read_pages(path: Path, with_ink: bool) -> _Pages:
+    pages = _Pages([], [], [])
+    with opened(path) as document:
+        for number in range(len(document)):
+            with closing(document[number]) as page, closing(page.get_textpage()) as text:
+                pages.texts.append(text.get_text_range())
+                pages.inks.append(ink_of(page) if with_ink else Ink())
+                drawn, within_page = squeezed(pages.texts[-1]), squeezed(text.get_text_bounded())
+                if len(within_page) < len(drawn) - drawn.count("-"):
+                    pages.off_page.append(str(number + 1))
+    return pages
+
+
+def _field_findings(wording: Wording) -> list[Finding]:
+    found = []
     if wording.frozen_date:
         message = f"Its date field is fixed at {wording.frozen_date}, so that it does not show today."
         found.append(Finding("tlf.date-frozen", Severity.NOTE, message))
@@ -96,6 +113,7 @@ def _lost_signs(wording: Wording, fonts: set[str], boxed: set[str]) -> list[str]
 
 
 def _blank_pages(wording: Wording, texts: list[str], inks: list[Ink]) -> list[str]:
+    """Takes a page with its header and the number `3`. Leaves one that also says `No data`."""
     lines = wording.margin_lines
     pieces = {squeezed(piece) for line in lines for piece in re.split("[\t\n]", line)} - {""}
     longest_first, blank = sorted(pieces, key=len, reverse=True), []

@@ -22,12 +22,12 @@ def boxed_characters(pdf: pikepdf.Pdf) -> set[str]:
 def _boxed(font: pikepdf.Object) -> Iterator[str]:
     if "/ToUnicode" not in font or "/FontDescriptor" not in font or "/FontFile2" not in font.FontDescriptor:
         return
-    unusual = {
-        int(code, 16): text
-        for code, digits in MEANING.findall(font.ToUnicode.read_bytes().partition(b"endcodespacerange")[2])
-        if (text := bytes.fromhex(digits.decode()).decode("utf-16-be", "replace")) > "\xff"
-        and unicodedata.category(text[0]) not in UNPRINTED
-    }
+    meanings = font.ToUnicode.read_bytes().partition(b"endcodespacerange")[2]
+    unusual = {}
+    for code, digits in MEANING.findall(meanings):
+        text = bytes.fromhex(digits.decode()).decode("utf-16-be", "replace")
+        if text > "\xff" and unicodedata.category(text[0]) not in UNPRINTED:
+            unusual[int(code, 16)] = text
     if unusual:
         yield from (unusual[code] for code in _box_codes(font.FontDescriptor.FontFile2.read_bytes()) & set(unusual))
 
@@ -36,7 +36,8 @@ def _box_codes(face: bytes) -> set[int]:
     """The codes of a TrueType subset whose outline is that of its first glyph, the box."""
     directory = face[12 : 12 + 16 * int.from_bytes(face[4:6])]
     tables = {name: face[start : start + size] for name, _, start, size in struct.iter_unpack(">4sIII", directory)}
-    form, unit = (">I", 1) if tables[b"head"][51] else (">H", 2)
+    has_long_offsets = tables[b"head"][51]
+    form, unit = (">I", 1) if has_long_offsets else (">H", 2)
     starts = [start * unit for (start,) in struct.iter_unpack(form, tables[b"loca"])]
     outlines = [tables[b"glyf"][start:end] for start, end in pairwise(starts)]
     return {code for code, glyph in _glyphs(tables.get(b"cmap", b"")) if outlines[glyph : glyph + 1] == outlines[:1]}

@@ -4,14 +4,18 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 from tlf.engine.fidelity.lost_text import comparable
 from tlf.engine.fidelity.wording import Section, Wording
 
-# Pages, one of which must show the lines; where it is unsure which lines those are, any of several.
-Need = tuple[range, list[list[str]]]
 NOT_LATIN = re.compile(r"[^\x00-\xff]")
 HYPHEN = re.compile(r"-(?<=[a-z]-)")  # a word may gain one at a line's end
+
+
+class Need(NamedTuple):
+    pages: range  # one of which must show the lines
+    choices: list[list[str]]  # the lines; where it is unsure which those are, any of several
 
 
 class _Text:
@@ -34,7 +38,8 @@ class _Text:
         if place in self.gaps or not self.latin[place - 1].isdigit():
             return False
         is_point = self.latin[place] == "." and place + 1 not in self.gaps
-        return self.latin[place + is_point].isdigit()
+        following = place + 1 if is_point else place
+        return self.latin[following].isdigit()
 
 
 def lost_margins(wording: Wording, row_pages: list[int | None], printed: list[str]) -> dict[str, int]:
@@ -61,24 +66,33 @@ def _needs(wording: Wording, row_pages: list[int | None], count: int) -> Iterato
     """A section's rows show which pages are its own. One without rows lies somewhere between its neighbors'."""
     # A row that was split over pages can be mistaken for a later one like it, and then its successor is not found.
     sure = [page if following is not None else None for page, following in pairwise([*row_pages, 0])]
-    ends = [*(each.start for each in wording.sections[1:]), len(sure)]
+    ends = [*(section.start for section in wording.sections[1:]), len(sure)]
     before = 0
     for section, end in zip(wording.sections, ends, strict=True):
-        own = [page for page in sure[section.start : end] if page is not None]
-        first = own[0] if own else next((page for page in sure[end:] if page is not None), count - 1)
-        if section is wording.sections[0] or not section.is_continuous:
-            may_be_even = wording.has_even_pages and not section.has_title_page
-            kinds = [section.opening, *(["even"] if may_be_even and section is not wording.sections[0] else [])]
-            yield range(before, first + 1), [section.lines(kind) for kind in kinds]
-        if own:
-            yield from _later_needs(section, range(first + 1, own[-1] + 1), wording.has_even_pages)
-            before = own[-1]
+        pages = [page for page in sure[section.start : end] if page is not None]
+        first = next((page for page in sure[section.start :] if page is not None), count - 1)
+        if choices := _opening_choices(section, wording):
+            yield Need(range(before, first + 1), choices)
+        if pages:
+            yield from _later_needs(section, range(first + 1, pages[-1] + 1), wording.has_even_pages)
+            before = pages[-1]
+
+
+def _opening_choices(section: Section, wording: Wording) -> list[list[str]]:
+    """What the page that the section starts may show. Nothing, if it starts none."""
+    opening = section.lines(section.opening)
+    if section is wording.sections[0]:
+        return [opening]
+    if section.is_continuous:
+        return []
+    may_be_even = wording.has_even_pages and not section.has_title_page
+    return [opening, section.lines("even")] if may_be_even else [opening]
 
 
 def _later_needs(section: Section, pages: range, has_even_pages: bool) -> Iterator[Need]:
     default, even = section.lines("default"), section.lines("even")
     for page in pages:
-        yield range(page, page + 1), [default, even] if has_even_pages else [default]
+        yield Need(range(page, page + 1), [default, even] if has_even_pages else [default])
         # Numbering can start anew, so all that is sure is that one of two pages is even.
         if has_even_pages and (page > pages.start or not (section.has_title_page or section.is_continuous)):
-            yield from ((range(page - 1, page + 1), [lines]) for lines in (default, even))
+            yield from (Need(range(page - 1, page + 1), [lines]) for lines in (default, even))

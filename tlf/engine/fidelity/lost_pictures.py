@@ -24,11 +24,13 @@ class Ink:
 
 def ink_of(page: pypdfium2.PdfPage) -> Ink:
     ink, (width, height) = Ink(), page.get_size()
-    for each in page.get_objects([pypdfium2.raw.FPDF_PAGEOBJ_IMAGE, pypdfium2.raw.FPDF_PAGEOBJ_PATH]):
-        if isinstance(each, pypdfium2.PdfImage):
-            ink.bitmaps.append(each.get_px_size())
-            left, bottom, right, top = each.get_bounds()
-            ink.is_cut |= each.level == 0 and max(-left, -bottom, right - width, top - height) > SLACK
+    for drawn in page.get_objects([pypdfium2.raw.FPDF_PAGEOBJ_IMAGE, pypdfium2.raw.FPDF_PAGEOBJ_PATH]):
+        if isinstance(drawn, pypdfium2.PdfImage):
+            ink.bitmaps.append(drawn.get_px_size())
+            left, bottom, right, top = drawn.get_bounds()
+            overhang = max(-left, -bottom, right - width, top - height)
+            if drawn.level == 0 and overhang > SLACK:
+                ink.is_cut = True
         else:
             ink.has_lines = True
     return ink
@@ -36,30 +38,50 @@ def ink_of(page: pypdfium2.PdfPage) -> Ink:
 
 def lost_pictures(pictures: list[Picture], pages: list[Ink], spare_text: str) -> list[str]:
     """Each claims its own bitmap, or its own labels in the text that the body leaves, so none hides behind another."""
-    lost = [f"picture {n} {each.fault}" for n, each in enumerate(pictures, 1) if each.fault]
-    bitmaps = Counter(size for page in pages for size in page.bitmaps)
-    text, unmatched = squeezed(spare_text) if pictures else "", []
-    for each in (each for each in pictures if not (each.fault or each.is_spacer)):
-        if each.pixels:
-            is_there = bitmaps[each.pixels] > 0
-            bitmaps[each.pixels] -= is_there and not each.repeats
-        elif any(map(squeezed, each.labels)):
-            is_there, rest = _claim_labels(each, text)
-            text = rest if is_there and not each.repeats else text
-        else:
-            is_there = any(page.has_lines for page in pages)
-        unmatched += [] if is_there else [each]
-    # Cropping changes a bitmap's size, and LibreOffice may turn a drawing into a bitmap.
-    own_sizes = {each.pixels for each in pictures}
-    missing = len(unmatched) - sum(count for size, count in bitmaps.items() if size not in own_sizes)
+    if not pictures:
+        return []
+    lost = [f"picture {number} {picture.fault}" for number, picture in enumerate(pictures, 1) if picture.fault]
+    missing = _count_missing(pictures, _Unclaimed(pages, spare_text))
     if missing > 0:
         lost.append(f"{missing} of {counted(len(pictures), 'picture')} {'is' if missing == 1 else 'are'} not drawn")
     return lost
 
 
-def _claim_labels(picture: Picture, text: str) -> tuple[bool, str]:
-    labels = sorted(map(squeezed, picture.labels), key=len, reverse=True)
-    before = len(text)
-    for label in labels:
-        text = text.replace(label, "", 1)
-    return before - len(text) >= ENOUGH * sum(map(len, labels)), text
+class _Unclaimed:
+    """What a PDF shows that no picture has claimed yet. One that repeats on every page uses nothing up."""
+
+    def __init__(self, pages: list[Ink], spare_text: str):
+        self.bitmaps = Counter(size for page in pages for size in page.bitmaps)
+        self.text = squeezed(spare_text)
+        self.has_lines = any(page.has_lines for page in pages)
+
+    def claim(self, picture: Picture) -> bool:
+        if picture.pixels:
+            is_there = self.bitmaps[picture.pixels] > 0
+            if is_there and not picture.repeats:
+                self.bitmaps[picture.pixels] -= 1
+            return is_there
+        if any(map(squeezed, picture.labels)):
+            return self._claim_labels(picture)
+        return self.has_lines
+
+    def _claim_labels(self, picture: Picture) -> bool:
+        labels = sorted(map(squeezed, picture.labels), key=len, reverse=True)
+        rest = self.text
+        for label in labels:
+            rest = rest.replace(label, "", 1)
+        is_there = len(self.text) - len(rest) >= ENOUGH * sum(map(len, labels))
+        if is_there and not picture.repeats:
+            self.text = rest
+        return is_there
+
+
+def _count_missing(pictures: list[Picture], unclaimed: _Unclaimed) -> int:
+    unmatched = 0
+    for picture in pictures:
+        should_show = not (picture.fault or picture.is_spacer)
+        if should_show and not unclaimed.claim(picture):
+            unmatched += 1
+    # Cropping changes a bitmap's size, and LibreOffice may turn a drawing into a bitmap.
+    source_sizes = {picture.pixels for picture in pictures}
+    return unmatched - sum(count for size, count in unclaimed.bitmaps.items() if size not in source_sizes)

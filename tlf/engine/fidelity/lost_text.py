@@ -13,6 +13,7 @@ SAME_SIGNS = str.maketrans("−–‐‑\ufffe\x02", "------")
 # Comparisons, footnote marks, and Unicode's blocks of arrows, mathematics, shapes and dingbats.
 SIGNS = r"<>±=+×÷°*#†‡§¶•\u2190-\u24ff\u25a0-\u2bff"
 UNCOMPARED = re.compile(rf"[^\w\s.%{SIGNS}-]|_")
+# Takes `<0.001`, `12.5%` and `14.1.2` whole, and parts `N=86` in three.
 WORD = re.compile(rf"[<>-]?\.?\d+(?:\.\d+)*%?|[^\W\d_]+|[{SIGNS}]")
 TELLING = re.compile(r"[^\W\d_]{2,}|=")  # of a heading, if only as "(N=86)"
 AHEAD = 20_000  # characters, within which the next row must turn up
@@ -70,7 +71,8 @@ def lost_text(struck: Struck, aside: list[str], source: list[str]) -> list[Loss]
     """
     doubtful, left = list(struck.doubtful), struck.left
     for line in sorted(filter(squeezed, aside), key=len, reverse=True):
-        if found := re.search(r"(?<!\S)" + r"\s*".join(map(re.escape, squeezed(line))) + r"(?!\S)", left):
+        however_spaced = r"\s*".join(map(re.escape, squeezed(line)))
+        if found := re.search(rf"(?<!\S){however_spaced}(?!\S)", left):
             left = f"{left[: found.start()]}\n{left[found.end() :]}"
         else:
             doubtful.append(line)
@@ -80,9 +82,9 @@ def lost_text(struck: Struck, aside: list[str], source: list[str]) -> list[Loss]
 
 def _without_furniture(left: str, doubtful: list[str], source: list[str]) -> str:
     """Or a lost number could hide in a page header or a repeated heading, which their words give away."""
-    own = squeezed(" ".join(doubtful))
+    in_doubt = squeezed(" ".join(doubtful))
     known = set(TELLING.findall(comparable(" ".join(source)))) & set(TELLING.findall(left))
-    foreign = {word for word in known if word not in own}
+    foreign = {word for word in known if word not in in_doubt}
     return "\n".join(line for line in left.splitlines() if foreign.isdisjoint(TELLING.findall(line)))
 
 

@@ -41,10 +41,12 @@ def _emf_labels(data: bytes) -> list[str]:
     position = kind = 0
     while kind != EMF_END:
         kind, size = struct.unpack_from("<II", data, position)
-        record, position = _record(data, position, size, 8), position + size
+        record = _record(data, position, size, 8)
+        position += size
         if kind == EMF_TEXT:
             count, start, options = struct.unpack_from("<III", record, 44)
-            labels += [] if options & AS_GLYPHS else [_wide(record, start, count)]
+            if not options & AS_GLYPHS:
+                labels.append(_wide(record, start, count))
         elif kind == EMF_COMMENT and record[12:16] == b"EMF+":
             plus_labels += _plus_labels(record)
     return plus_labels or labels  # a file may hold the drawing in both forms
@@ -54,7 +56,8 @@ def _plus_labels(comment: bytes) -> Iterator[str]:
     position = 16
     while position + 12 <= len(comment):
         kind, _, size = struct.unpack_from("<HHI", comment, position)
-        record, position = comment[position : position + size], position + max(size, 12)
+        record = comment[position : position + size]
+        position += max(size, 12)
         if kind == PLUS_TEXT:
             yield _wide(record, 40, struct.unpack_from("<I", record, 20)[0])
         elif kind == PLUS_PLACED_TEXT:
@@ -68,7 +71,8 @@ def _wmf_labels(data: bytes) -> list[str]:
     position = 18
     while True:
         words, kind = struct.unpack_from("<IH", data, position)
-        record, position = _record(data, position, 2 * words, 6), position + 2 * words
+        record = _record(data, position, 2 * words, 6)
+        position += 2 * words
         if kind == WMF_END:
             return labels
         if kind == WMF_TEXT:
@@ -76,4 +80,5 @@ def _wmf_labels(data: bytes) -> list[str]:
         elif kind == WMF_SPACED_TEXT:
             count, options = struct.unpack_from("<HH", record, 10)
             start = 22 if options & WITH_BOX else 14
-            labels += [] if options & AS_GLYPHS else [record[start : start + count].decode("cp1252", "ignore")]
+            if not options & AS_GLYPHS:
+                labels.append(record[start : start + count].decode("cp1252", "ignore"))

@@ -11,6 +11,10 @@ DATE_FIELDS = {"DATE", "TIME", "CREATEDATE", "PRINTDATE", "SAVEDATE"}
 LINKED_FIELDS = {"INCLUDEPICTURE", "INCLUDETEXT", "INCLUDE", "IMPORT", "LINK", "DDE", "DDEAUTO"}
 
 
+def field_name(instruction: str) -> str:
+    return next(iter(instruction.upper().split()), "")
+
+
 @dataclass
 class Section:
     start: int = 0  # in the body
@@ -48,11 +52,13 @@ class Wording:
     @property
     def margin_lines(self) -> list[str]:
         """Of every header and footer, though some may be on no page."""
-        return list(dict.fromkeys(line for each in self.sections for lines in each.margins.values() for line in lines))
+        margins = (lines for section in self.sections for lines in section.margins.values())
+        return list(dict.fromkeys(line for lines in margins for line in lines))
 
     @property
     def first_lines(self) -> list[str]:
-        first, *later = (each.margins.get(("header", each.opening), [])[:12] for each in self.sections[:2])
+        """Where its title may be: the first header, the body's start, and the header that follows a cover."""
+        first, *later = (section.margins.get(("header", section.opening), [])[:12] for section in self.sections[:2])
         after_cover = later[0] if later and not first else []
         texts = [*first, *self.body[:20], *after_cover]
         return [line for text in texts for line in text.replace("\t", "\n").split("\n")]

@@ -7,11 +7,15 @@ PART = re.compile(r"'[^']*'|am/pm|AM/PM|d{1,4}|M{1,4}|y{2,4}|[hH]{1,2}|m{1,2}|s{
 NAMES = {"ddd": "%a", "dddd": "%A", "MMM": "%b", "MMMM": "%B", "yy": "%y", "yyyy": "%Y", "AM/PM": "%p", "am/pm": "%p"}
 
 
+def _picture(instruction: str) -> str:
+    r"""`d MMM yyyy` of `DATE \@ "d MMM yyyy"`, and ISO's form if it has none."""
+    if found := re.search(r'\\@\s*(?:"(?P<quoted>[^"]*)"|(?P<bare>\S+))', instruction):
+        return found["quoted"] or found["bare"] or ""
+    return "HH:mm" if instruction.split()[0].upper() == "TIME" else "yyyy-MM-dd"
+
+
 def date_text(instruction: str, moment: datetime) -> str:
-    found = re.search(r'\\@\s*(?:"([^"]*)"|(\S+))', instruction)
-    picture = (
-        (found[1] or found[2] or "") if found else "HH:mm" if instruction.split()[0].upper() == "TIME" else "yyyy-MM-dd"
-    )
+    picture = _picture(instruction)
     # Without AM or PM beside it, a 12-hour time would be ambiguous.
     hour = (moment.hour % 12 or 12) if "am/pm" in picture.lower() else moment.hour
     numbers = {
@@ -25,8 +29,11 @@ def date_text(instruction: str, moment: datetime) -> str:
     }
 
     def shown(part: re.Match[str]) -> str:
-        if part[0] in NAMES:
-            return moment.strftime(NAMES[part[0]])
-        return part[0].strip("'") if part[0][0] == "'" else str(numbers[part[0][0]]).zfill(len(part[0]))
+        code = part[0]
+        if code in NAMES:
+            return moment.strftime(NAMES[code])
+        if code.startswith("'"):
+            return code.strip("'")
+        return str(numbers[code[0]]).zfill(len(code))
 
     return PART.sub(shown, picture)

@@ -42,12 +42,12 @@ def convert_documents(
     keys = {source: hashlib.sha256(edition + read_bytes(source)).hexdigest() for source in sources}
     results = {key: _from_cache(cache, key, scratch) for key in keys.values()}
     waiting = {key: source for source, key in keys.items() if results[key] is None}
-    count = len(waiting)
 
     def done(key: str, found: list[Finding]) -> None:
         results[key] = found
         _to_cache(cache, key, scratch, found)
-        progress(f"Converting {waiting[key].name}", 1 - sum(each is None for each in list(results.values())) / count)
+        left = list(results.values()).count(None)
+        progress(f"Converting {waiting[key].name}", 1 - left / len(waiting))
 
     _convert(program, waiting, scratch, done)
     for source, key in keys.items():
@@ -70,7 +70,7 @@ def _from_cache(cache: Path, key: str, scratch: Path) -> list[Finding] | None:
             (scratch / f"{key}.pdf").write_bytes(content)
             for suffix in "json", "pdf":
                 (cache / f"{key}.{suffix}").touch()
-            return [Finding.from_dict(each) for each in saved["findings"]]
+            return [Finding.from_dict(finding) for finding in saved["findings"]]
     return None
 
 
@@ -89,13 +89,7 @@ def _to_cache(cache: Path, key: str, scratch: Path, found: list[Finding]) -> Non
 def _convert(
     program: str, sources: dict[str, Source], scratch: Path, done: Callable[[str, list[Finding]], None]
 ) -> None:
-    sizes = {key: source.path.stat().st_size + SMALL / 5 for key, source in sources.items()}
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    shares: list[dict[str, Source]] = [
-        {} for _ in range(min(cores, len(sources), int(sum(sizes.values()) // SMALL) + 1))
-    ]
-    for key in sorted(sources, key=lambda key: -sizes[key]):
-        min(shares, key=lambda share: sum(sizes[each] for each in share))[key] = sources[key]
+    shares = _shares(sources)
     offices = [Office(program, Path(tempfile.mkdtemp(dir=scratch))) for _ in shares]
     with ThreadPoolExecutor(len(shares) or 1) as pool:
         try:
@@ -103,6 +97,18 @@ def _convert(
         finally:
             for office in offices:
                 office.is_stopped = True
+
+
+def _shares(sources: dict[str, Source]) -> list[dict[str, Source]]:
+    """The files for each LibreOffice: about as much work each, and enough to be worth starting it."""
+    work = {key: source.path.stat().st_size + SMALL / 5 for key, source in sources.items()}
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    worth_starting = int(sum(work.values()) // SMALL) + 1
+    shares: list[dict[str, Source]] = [{} for _ in range(min(cores, len(sources), worth_starting))]
+    for key in sorted(sources, key=lambda key: -work[key]):
+        lightest = min(shares, key=lambda share: sum(work[taken] for taken in share))
+        lightest[key] = sources[key]
+    return shares
 
 
 def _convert_share(
@@ -121,7 +127,8 @@ def _convert_share(
         path.write_bytes(content)
         wordings[path] = wording
     for path in office.convert([path for path in wordings if wordings[path].has_heading_rows], "fodt"):
-        if (flat := path.with_suffix(".fodt")).exists() and path.stem not in office.timed_out:
+        flat = path.with_suffix(".fodt")
+        if flat.exists() and path.stem not in office.timed_out:
             repeat_headings(flat)
             wordings[flat] = wordings.pop(path)
         else:

@@ -23,13 +23,15 @@ TWINS = {
 
 @lru_cache(maxsize=256)
 def usual_name(font: str) -> str:
+    """`Courier New` for `CourierNewPSMT` or `SAS Monospace`. Leaves `Calibri` as it is."""
     font = re.sub(r" (Greek|CE|Cyr|Tur|Baltic)$", "", font)  # Windows' names for one font's scripts
     family = re.sub(r"(psmt|mt|bold|italic|oblique)+$", "", plain(font))
-    return next(
-        (name for name, others in SAME_AS.items() if {family, plain(font)} & {*map(plain, [name, *others])}), font
-    )
+    for name, others in SAME_AS.items():
+        if {family, plain(font)} & set(map(plain, [name, *others])):
+            return name
+    return font
 
 
 def is_present(font: str, in_pdf: set[str]) -> bool:
-    names = [plain(each) for each in (font, *TWINS.get(font, ()))]
-    return any(name in plain(each) for name in names for each in in_pdf)
+    names = [plain(name) for name in (font, *TWINS.get(font, ()))]
+    return any(name in plain(embedded) for name in names for embedded in in_pdf)

@@ -74,25 +74,25 @@ class Office:
                 waiting.remove(file)
                 yield file
 
+    def _start(self, files: list[Path], suffix: str) -> subprocess.Popen[bytes]:
+        command = [self.program, f"-env:UserInstallation={self.profile.resolve().as_uri()}"]
+        command += ["--headless", "--norestore", "--convert-to", suffix, "--outdir", str(files[0].parent)]
+        command += map(str, files)
+        environment = os.environ | {"TMPDIR": str(self.profile), "SAL_DISABLE_OPENCL": "1"}
+        quiet = subprocess.DEVNULL
+        return subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet, env=environment)
+
     def _run(self, files: list[Path], suffix: str) -> Iterator[Path]:
-        folder = files[0].parent
-        command = [
-            self.program,
-            f"-env:UserInstallation={self.profile.resolve().as_uri()}",
-            "--headless",
-            "--norestore",
-        ]
-        command += ["--convert-to", suffix, "--outdir", str(folder), *map(str, files)]
-        quiet, environment = subprocess.DEVNULL, os.environ | {"TMPDIR": str(self.profile), "SAL_DISABLE_OPENCL": "1"}
-        with subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet, env=environment) as process:
+        """Files are converted in order, so one is whole once the next one's result appears."""
+        begun = whole = 0  # how many of the files are
+        with self._start(files, suffix) as process:
             try:
-                begun, since = 0, time.monotonic()
+                since = time.monotonic()
                 while process.poll() is None and not self.is_stopped:
-                    # Files are converted in order, so one is whole once the next one's result appears.
-                    ahead = [n for n in range(begun, len(files)) if files[n].with_suffix(f".{suffix}").exists()]
-                    if ahead and ahead[-1] >= begun:
-                        yield from files[max(begun - 1, 0) : ahead[-1]]
-                        begun, since = ahead[-1] + 1, time.monotonic()
+                    if newly_begun := _count_begun(files[begun:], suffix):
+                        begun += newly_begun
+                        yield from files[whole : begun - 1]
+                        whole, since = begun - 1, time.monotonic()
                     if time.monotonic() - since > limit("CONVERSION_SECONDS"):
                         self.timed_out.add(files[min(begun, len(files) - 1)].stem)
                         break
@@ -101,7 +101,11 @@ class Office:
             finally:
                 if process.poll() is None:
                     kill_tree(process.pid)
-        rest = files[max(begun - 1, 0) :]
         # After a crash or a hang, the first file with no result is to blame, and those after it get another run.
-        made = [n for n, file in enumerate(rest) if file.with_suffix(f".{suffix}").exists()]
-        yield from rest[: (made[-1] + 1 if made else 0) + 1]
+        rest = files[whole:]
+        yield from rest[: _count_begun(rest, suffix) + 1]
+
+
+def _count_begun(files: list[Path], suffix: str) -> int:
+    """The files up to the last one that has a result."""
+    return max((count for count, file in enumerate(files, 1) if file.with_suffix(f".{suffix}").exists()), default=0)

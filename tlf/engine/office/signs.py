@@ -11,7 +11,8 @@ RL_Codecs.register()
 
 
 def _decoded(codec: str) -> dict[int, str]:
-    return {code: sign for code in CODES if (sign := bytes([code]).decode(codec, "ignore"))}
+    signs = {code: bytes([code]).decode(codec, "ignore") for code in CODES}
+    return {code: sign for code, sign in signs.items() if sign}
 
 
 def _runs(starts: dict[int, str]) -> dict[int, str]:

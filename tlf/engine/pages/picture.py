@@ -22,15 +22,17 @@ def draw_picture(source: Source, path: Path, size: str) -> None:
                 upright = upright.point(lambda gray: gray / 256).convert("L")
             upright = upright.convert("RGBA")
             flat = Image.alpha_composite(Image.new("RGBA", upright.size, "white"), upright).convert("RGB")
-            is_as_is = (
-                image.format == "JPEG" and image.mode in ("RGB", "L") and image.getexif().get(ORIENTATION, 1) == 1
-            )
             paper = Paper(size, landscape=flat.width > flat.height)
             canvas = Canvas(str(path), pagesize=(paper.width, paper.height), invariant=True)
             room = paper.left, paper.bottom, paper.room, paper.top - paper.bottom
-            canvas.drawImage(ImageReader(file if is_as_is else flat), *room, preserveAspectRatio=True)
+            canvas.drawImage(ImageReader(file if _fits_as_it_is(image) else flat), *room, preserveAspectRatio=True)
     except (OSError, ValueError, SyntaxError, Image.DecompressionBombError) as error:
         raise Refusal(
             "tlf.picture", "The picture is cut off, damaged or too large.", source.location, "Save it again."
         ) from error
     canvas.save()
+
+
+def _fits_as_it_is(image: Image.Image) -> bool:
+    """An upright JPEG in color or gray goes into a PDF with its own bytes."""
+    return image.format == "JPEG" and image.mode in ("RGB", "L") and image.getexif().get(ORIENTATION, 1) == 1

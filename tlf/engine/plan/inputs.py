@@ -15,6 +15,7 @@ SUFFIXES = {
     ".png": "picture", ".jpg": "picture", ".jpeg": "picture",
 }  # fmt: skip
 UNREAD = (".doc", ".odt", ".htm", ".html", ".svg", ".emf", ".wmf", ".eps", ".tif", ".tiff", ".gif", ".bmp")
+BESIDE_OUTPUTS = (".xlsx", ".xls", ".csv", ".json")  # left out without a word
 
 
 def format_of(source: Source) -> str:
@@ -59,18 +60,24 @@ def outputs_among(sources: Iterable[Source], findings: Findings) -> list[Source]
             by_name[stem_of(source.name).casefold()].append(source)
         elif _suffix(source) in UNREAD:
             unread.append(source)
-        elif _suffix(source) not in (".xlsx", ".xls", ".csv", ".json"):
+        elif _suffix(source) not in BESIDE_OUTPUTS:
             findings.note("tlf.not-an-output", "Files of other kinds are left out", items=[source.name])
-    if names := [each.name for each in unread if PurePosixPath(each.name).stem.casefold() not in by_name]:
+    if names := [source.name for source in unread if PurePosixPath(source.name).stem.casefold() not in by_name]:
         message = "Files that may be outputs, in formats that are not read, are left out"
         findings.warning("tlf.format-unread", message, remedy="Save them as PDF, if they belong.", items=names)
-    chosen, order = [], [*SUFFIXES.values(), None]
-    for twins in by_name.values():
-        best = min(order.index(SUFFIXES.get(_suffix(each))) for each in twins)
-        used = [each for each in twins if order.index(SUFFIXES.get(_suffix(each))) == best]
-        chosen += used
-        for other in (each for each in twins if each not in used):
-            findings.note(
-                "tlf.same-name", "Of files that share a name, one is used", items=[f"{used[0].name} for {other.name}"]
-            )
-    return chosen
+    return [source for twins in by_name.values() for source in _in_best_format(twins, findings)]
+
+
+def _in_best_format(twins: list[Source], findings: Findings) -> list[Source]:
+    """Of `t1.pdf` and `t1.rtf`, it takes the PDF and leaves the RTF."""
+    best = min(map(_rank, twins))
+    used = [source for source in twins if _rank(source) == best]
+    for source in twins:
+        if source not in used:
+            items = [f"{used[0].name} for {source.name}"]
+            findings.note("tlf.same-name", "Of files that share a name, one is used", items=items)
+    return used
+
+
+def _rank(source: Source) -> int:
+    return [*SUFFIXES.values(), None].index(SUFFIXES.get(_suffix(source)))

@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from submissions.engine.findings import NOWHERE, Findings, Location
 from submissions.engine.runs import Progress, Source, quiet
@@ -41,6 +41,11 @@ class Planned:
     def is_included(self) -> bool:
         return self.status not in (EXCLUDED, UNLISTED)
 
+    @property
+    def with_further(self) -> list["Planned"]:
+        """Every output of its file."""
+        return [self, *(part for part, _ in self.further)]
+
     def caption(self, with_population: bool = False) -> str:
         population = f" ({self.population})" if with_population and self.population else ""
         return ": ".join(filter(None, [self.number, self.title])) + population
@@ -50,17 +55,26 @@ class Planned:
         return [self.name, self.number, self.title, self.population, self.group, include, self.status, self.page]
 
 
-def number_key(text: str) -> tuple[str, tuple[Any, ...]]:
+class NumberKey(NamedTuple):
+    kind: str  # its first letter, if it is given
+    parts: tuple[int | str, ...]
+
+
+def number_key(text: str) -> NumberKey:
     """`Table 14.1.02` and `t_14_1_2` agree: a kind's first letter, and the numbers and words after it."""
-    parts = [int(part) if part.isdecimal() else part for part in re.findall(r"[0-9]{1,18}|[^\W\d_]+", text.casefold())]
-    if parts[1:] and (parts[0] in KINDS or parts[0] in ("t", "l", "f", "g")):
-        return str(parts[0])[0].replace("g", "f"), tuple(parts[1:])
-    return "", tuple(parts)
+    words = re.findall(r"[0-9]{1,18}|[^\W\d_]+", text.casefold())
+    parts = tuple(int(word) if word.isdecimal() else word for word in words)
+    if len(words) > 1 and (words[0] in KINDS or words[0] in ("t", "l", "f", "g")):
+        letter = words[0][0]
+        return NumberKey("f" if letter == "g" else letter, parts[1:])  # a graph is a figure
+    return NumberKey("", parts)
 
 
 def same_number(one: str, other: str) -> bool:
-    (kind, parts), (other_kind, other_parts) = number_key(one), number_key(other)
-    return bool(parts) and parts == other_parts and (kind == other_kind or not kind or not other_kind)
+    """Takes `14.1` for `Table 14.1`. Leaves `Figure 14.1`."""
+    first, second = number_key(one), number_key(other)
+    kinds_agree = first.kind == second.kind or not first.kind or not second.kind
+    return bool(first.parts) and first.parts == second.parts and kinds_agree
 
 
 def plan_outputs(
@@ -80,16 +94,18 @@ def plan_outputs(
             natural(source.name),
         )
 
-    own = {source: _as_found(source, titles[source]) for source in sorted(sources, key=order)}
+    as_found = {source: _as_found(source, titles[source]) for source in sorted(sources, key=order)}
     if listed is None:
-        return list(own.values())
-    files = _Files(titles)
-    found = [files.find(row, findings) for row in listed]
-    plan = [_as_listed(row, own[source] if source else None) for row, source in zip(listed, found, strict=True)]
-    used = {each.source for each in plan}
-    for each in (each for source, each in own.items() if source not in used):
-        each.status, each.group = UNLISTED, ""
-        plan.append(each)
+        return list(as_found.values())
+    files, plan = _Files(titles), []
+    for row in listed:
+        file = files.find(row, findings)
+        plan.append(_as_listed(row, as_found[file] if file else None))
+    used = {output.source for output in plan}
+    for source, output in as_found.items():
+        if source not in used:
+            output.status, output.group = UNLISTED, ""
+            plan.append(output)
     return plan
 
 
@@ -98,18 +114,19 @@ def _as_found(source: Source, title: Title) -> Planned:
 
 
 def _as_listed(row: Listed, found: Planned | None) -> Planned:
-    own = found or Planned(None, "", "")
-    lacks_only_kind = row.number[:1].isdigit() and same_number(row.number, own.number)
+    in_file = found or Planned(None, "", "")
+    lacks_only_kind = row.number[:1].isdigit() and same_number(row.number, in_file.number)
+    status = READY if found else MISSING
     return Planned(
-        own.source,
-        number=own.number if lacks_only_kind else row.number or own.number,
-        title=row.title or own.title,
-        population=row.population or own.population,
+        in_file.source,
+        number=in_file.number if lacks_only_kind else row.number or in_file.number,
+        title=row.title or in_file.title,
+        population=row.population or in_file.population,
         group=row.group,
-        status=EXCLUDED if not row.is_included else READY if found else MISSING,
+        status=status if row.is_included else EXCLUDED,
         file=row.file,
         at=row.at,
-        own_number=own.number,
+        own_number=in_file.number,
     )
 
 
@@ -121,29 +138,23 @@ class _Files:
             for name in {source.name.casefold(), stem_of(source.name).casefold()}:
                 self.by_name[name].append(source)
             for number in stem_of(source.name), title.label:
-                self.by_number[number_key(number)[1]].append((number, source))
+                self.by_number[number_key(number).parts].append((number, source))
 
     def find(self, row: Listed, findings: Findings) -> Source | None:
         name = (row.file or row.id).replace("\\", "/").casefold()
         found = self.by_name.get(name) or self.by_name.get(stem_of(name))
         if not found:
-            wanted = stem_of(row.file) if row.file else row.number
-            found = list(
-                dict.fromkeys(
-                    source for number, source in self.by_number[number_key(wanted)[1]] if same_number(number, wanted)
-                )
-            )
+            found = self._numbered(stem_of(row.file) if row.file else row.number)
         if len(found) > 1:
             message = f"Several files could be {row.file or row.number}, and the first is used of"
-            findings.error(
-                "tlf.ambiguous",
-                message,
-                row.at,
-                "Name the one that is meant in a File column.",
-                (each.name for each in found),
-            )
+            remedy = "Name the one that is meant in a File column."
+            findings.error("tlf.ambiguous", message, row.at, remedy, (source.name for source in found))
         return next(iter(found), None)
+
+    def _numbered(self, wanted: str) -> list[Source]:
+        alike = self.by_number[number_key(wanted).parts]
+        return list(dict.fromkeys(source for number, source in alike if same_number(number, wanted)))
 
 
 def toc_sheet(plan: list[Planned]) -> Rows:
-    return [COLUMNS, *(each.row() for planned in plan for each in [planned, *(part for part, _ in planned.further)])]
+    return [COLUMNS, *(part.row() for output in plan for part in output.with_further)]

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from submissions.engine.findings import NOWHERE, Findings, Location, Refusal
 from submissions.engine.runs import Source
@@ -46,6 +47,12 @@ class Listed:
     at: Location = NOWHERE
 
 
+class _Caption(NamedTuple):
+    number: str
+    title: str
+    population: str = ""
+
+
 def find_titles(sheets: list[Sheet]) -> Table | None:
     for required in ["File", "Title"], ["Number", "Title"], ["File", "Number"]:
         if table := find_table(sheets, HEADINGS, required):
@@ -77,17 +84,26 @@ def _tables(sheets: list[Sheet], findings: Findings) -> list[Table]:
     best = find_titles(sheets) or find_table(sheets, HEADINGS, ["File"])
     if best is None:
         return []
-    shown = [sheet for sheet in sheets if not sheet.hidden]
-    every = [table for sheet in shown if (table := find_titles([sheet]))]
-    used = [table for table in every if _kind(table.sheet.name)] if _kind(best.sheet.name) else []
-    used = used or [best]
-    if others := [table.sheet.name for table in every if all(table.sheet is not each.sheet for each in used)]:
+    shown = _shown_tables(sheets)
+    by_kind = [table for table in shown if _kind(table.sheet.name)]
+    used = by_kind if by_kind and _kind(best.sheet.name) else [best]
+    if unread := [table.sheet.name for table in shown if not _is_on_a_sheet_of(used, table)]:
         message = "Other sheets that could list outputs are not read"
-        findings.note("tlf.sheet-unread", message, Location(best.sheet.file), items=others)
+        findings.note("tlf.sheet-unread", message, Location(best.sheet.file), items=unread)
     return used
 
 
+def _shown_tables(sheets: list[Sheet]) -> list[Table]:
+    found = (find_titles([sheet]) for sheet in sheets if not sheet.hidden)
+    return [table for table in found if table]
+
+
+def _is_on_a_sheet_of(tables: list[Table], table: Table) -> bool:
+    return any(table.sheet is other.sheet for other in tables)
+
+
 def _rows_by_output(table: Table, findings: Findings) -> list[list[Row]]:
+    """Where the Type column says Title or Footnote, an output has a row for each line, and its titles are taken."""
     has_line_types = any(row["Type"].lower().startswith(("title", "foot")) for row in table)
     rows: dict[tuple[str, str], list[Row]] = {}
     key = "", ""
@@ -97,7 +113,8 @@ def _rows_by_output(table: Table, findings: Findings) -> list[list[Row]]:
             findings.note("tlf.remark", "Words alone are taken for a remark, in rows", at, items=[str(row.index + 1)])
             continue
         if row["File"] or row["Number"]:
-            key = tidy(row["File"]), tidy(f"{'' if has_line_types else row['Type']} {row['Number']}")
+            kind = "" if has_line_types else row["Type"]
+            key = tidy(row["File"]), tidy(f"{kind} {row['Number']}")
         elif not has_line_types and row["Title"]:
             message = "The row has neither a number nor a file, and is left out."
             findings.warning("tlf.row-unnamed", message, row.at("Title"), "Give it one.")
@@ -108,26 +125,33 @@ def _rows_by_output(table: Table, findings: Findings) -> list[list[Row]]:
 
 
 def _is_remark(row: Row) -> bool:
-    """Or a heading between the outputs, such as "Efficacy Tables"."""
+    """Or a heading between the outputs, alone in its row. Takes `Efficacy Tables`. Leaves `Table 1` and `t1.rtf`."""
     text, *others = {cell for cell in row.cells if cell}
     if others or NUMBERED.match(text) or stem_of(text) != text:
         return False
-    return row.is_remark or (text in (row["File"], row["Number"]) and " " in text and not re.search(r"\d", text))
+    is_only_words = " " in text and not re.search(r"\d", text)
+    return row.is_remark or (is_only_words and text in (row["File"], row["Number"]))
+
+
+def _caption(number: str, lines: list[str]) -> _Caption:
+    """Title lines may hold the number and the population too, as `Table 1`, `Deaths`, `Safety Population` do."""
+    whole, in_lines = " ".join(lines), read_title(lines, are_all_titles=True)
+    if in_lines.number and (len(lines) > 1 or not NUMBERED.match(number)):
+        return _Caption(in_lines.label, in_lines.text, in_lines.population)
+    if in_lines.number and number.casefold() == in_lines.label.casefold():
+        return _Caption(number, in_lines.text)  # the whole would say the number twice
+    if len(lines) > 1 and in_lines.population:
+        title = " ".join(line for line in lines if not read_title([line]).population)
+        return _Caption(number, title or whole, in_lines.population)
+    return _Caption(number, whole)
 
 
 def _listed(rows: list[Row], sheet_kind: str) -> Listed:
     first = rows[0]
     lines = list(dict.fromkeys(tidy(row[name]) for row in rows for name in TITLE_COLUMNS if row[name]))
-    number, title, population = tidy(first["Number"]), " ".join(lines), ""
-    own = read_title(lines, are_all_titles=True)
-    if own.number and (len(lines) > 1 or not NUMBERED.match(number)):
-        number, title, population = own.label, own.text, own.population
-    elif own.number and number.casefold() == own.label.casefold():
-        title = own.text  # which would say the number twice
-    elif len(lines) > 1 and own.population:
-        title = " ".join(line for line in lines if not read_title([line]).population) or title
-        population = own.population
-    if (kind := _kind(first["Type"]) or sheet_kind) and re.match(r"\d", number):
+    number, title, population = _caption(tidy(first["Number"]), lines)
+    kind = _kind(first["Type"]) or sheet_kind
+    if kind and re.match(r"\d", number):
         number = f"{kind} {number}"
     return Listed(
         file=tidy(first["File"]),

@@ -14,6 +14,7 @@ MARGIN_TABS = {f"p{base}tabq{side}": side for base in ("mar", "ind") for side in
 # SAS puts the date in a frame of the header, which LibreOffice sets down over the table.
 FRAME = {"pvmrg": "", "phmrg": "", "posy": "", "posxr": "\\qr "}
 SHORT_ROW = 400  # characters
+SAME_WIDTH = 100  # twips
 CELL_MARKS = re.compile(r"\\(clvmgf|clvmrg)|\\cellx(-?\d{1,6})")
 ROW_WORDS = {"trowd", "trhdr", "trrh", "cell", "row"}
 WORDS = {"par", "pard", "page", "sect", "sbknone", "tx", "tqr", "tqc", *ROW_WORDS, *MARGIN_TABS, *FRAME}
@@ -33,8 +34,17 @@ class _Row:
         return self.edges[-1] if self.edges else 0
 
 
+def _would_stretch(row: _Row, before: _Row) -> bool:
+    """A title or footnote row of one cell and another width would stretch the table's last column."""
+    is_lone_cell = 1 in (len(row.edges), len(before.edges))
+    return before.end >= 0 and is_lone_cell and abs(row.width - before.width) > SAME_WIDTH and not before.is_heading
+
+
 class Layout:
-    """Is told of each token right after it is put in `out`, and changes those that it must."""
+    """Is told of each token right after it is put in `out`, and changes those that it must.
+
+    A place is an index in `out`, or -1 where there is none.
+    """
 
     def __init__(self, out: list[str]):
         self.out = out
@@ -87,17 +97,10 @@ class Layout:
         elif word in MARGIN_TABS:
             self._margin_tab(MARGIN_TABS[word], room)
         elif word in FRAME:
-            self.out[here] = self.out[here] if in_body else FRAME[word]
-        elif word == "trowd":
-            self._begin_row(in_body)
-        elif word == "trhdr":
-            self.row.is_heading = number != 0
-        elif word == "trrh":
-            self.row.exact_height = here if (number or 0) < 0 else -1
-        elif word == "cell":
-            self.last_cell, self.cell = here, self.cell + 1
-        elif word == "row":
-            self._end_row(here, in_body, row_length)
+            if not in_body:
+                self.out[here] = FRAME[word]
+        elif word in ROW_WORDS:
+            self._row_word(word, number, in_body, row_length)
         elif word == "sbknone":
             self._section_after_break(here)
         else:
@@ -105,24 +108,46 @@ class Layout:
             if in_body and word != "pard":
                 self._end_paragraph(word, here)
 
+    def _row_word(self, word: str, number: int | None, in_body: bool, row_length: int) -> None:
+        here = len(self.out) - 1
+        if word == "trowd":
+            self._begin_row(in_body)
+        elif word == "trhdr":
+            self.row.is_heading = number != 0
+        elif word == "trrh":
+            is_exact = (number or 0) < 0
+            self.row.exact_height = here if is_exact else -1
+        elif word == "cell":
+            self.last_cell = here
+            self.cell += 1
+        else:
+            if in_body:
+                self._end_body_row(here, row_length)
+            self.last_cell, self.cell, self.row_has_text = -1, 0, False
+
     def _end_paragraph(self, word: str, here: int) -> None:
         is_in_row = self.last_cell >= 0 or self.row.start > self.last_row
         if not is_in_row:
             self.row_before, self.merged_edges = _Row(), set()
         if word == "page":
-            self.page_break = here
-            if self.is_empty and not is_in_row:
-                self._shrink_empty_paragraphs(HAIRLINE)
-                self.out[here] = NEW_PAGE
+            self._break_page(here, is_in_row)
         elif word == "sect":
             self.section = here
             if self.follows_row:
                 self.out[self.last_row] += HAIRLINE
         elif self.is_empty:
-            if self.page_break >= 0 and not self.empty_paragraphs and not is_in_row:
-                self.out[here] = ""  # it only ends the break's own paragraph
+            only_ends_break = self.page_break >= 0 and not self.empty_paragraphs and not is_in_row
+            if only_ends_break:
+                self.out[here] = ""
             self.empty_paragraphs.append(here)
-        self.is_empty, self.follows_row, self.starts_section = True, False, word == "sect"
+        self.is_empty, self.follows_row = True, False
+        self.starts_section = word == "sect"
+
+    def _break_page(self, here: int, is_in_row: bool) -> None:
+        self.page_break = here
+        if self.is_empty and not is_in_row:
+            self._shrink_empty_paragraphs(HAIRLINE)
+            self.out[here] = NEW_PAGE
 
     def _section_after_break(self, here: int) -> None:
         """SAS starts a page with a break and a continuous section, and LibreOffice then keeps to one page."""
@@ -150,32 +175,29 @@ class Layout:
             self.starts_section = False
         self.row = _Row(len(self.out) - 1)
 
-    def _end_row(self, here: int, in_body: bool, length: int) -> None:
-        row, before = self.row, self.row_before
-        if in_body:
-            if row.is_heading and self.last_cell >= 0:
-                self._mark_heading()
-            if row.start >= 0 and length < SHORT_ROW:  # LibreOffice can lose the cells of a row that it splits
-                self.out[row.start] = "\\trowd\\trkeep "
-            if row.exact_height >= 0 and self.row_has_text:  # a line more than in Word would be cut off unseen
-                self.out[row.exact_height] = self.out[row.exact_height].replace("-", "")
-            # A title or footnote row of another width would stretch the table's last column.
-            is_lone_cell = 1 in (len(row.edges), len(before.edges))
-            if before.end >= 0 and is_lone_cell and abs(row.width - before.width) > 100 and not before.is_heading:
-                self.out[before.end] = f"\\row {HAIRLINE}"
-            self.merged_edges = {
-                edge for n, edge in enumerate(row.edges) if row.merges.get(n) == "clvmgf" or self._is_covered(n)
-            }
-            row.end = self.last_row = here
-            self.row_before = replace(row)
-            self.content()
-            self.is_empty = self.follows_row = True
-        self.last_cell, self.cell, self.row_has_text = -1, 0, False
+    def _end_body_row(self, here: int, length: int) -> None:
+        row = self.row
+        if row.is_heading and self.last_cell >= 0:
+            self._mark_heading()
+        if row.start >= 0 and length < SHORT_ROW:  # LibreOffice can lose the cells of a row that it splits
+            self.out[row.start] = "\\trowd\\trkeep "
+        if row.exact_height >= 0 and self.row_has_text:  # a line more than in Word would be cut off unseen
+            self.out[row.exact_height] = self.out[row.exact_height].replace("-", "")
+        if _would_stretch(row, self.row_before):
+            self.out[self.row_before.end] = f"\\row {HAIRLINE}"
+        self.merged_edges = {
+            edge for cell, edge in enumerate(row.edges) if row.merges.get(cell) == "clvmgf" or self._is_covered(cell)
+        }
+        row.end = self.last_row = here
+        self.row_before = replace(row)
+        self.content()
+        self.is_empty = self.follows_row = True
 
     def _mark_heading(self) -> None:
         # In a file's very first cell, LibreOffice drops the text that stands before a bookmark.
         is_first_cell = self.cell == 1 and 0 <= self.row.start < self.first_text
-        place, name = self.first_text if is_first_cell else self.last_cell, f"{HEADING_MARK}{self.last_cell}"
+        place = self.first_text if is_first_cell else self.last_cell
+        name = f"{HEADING_MARK}{self.last_cell}"
         self.out[place] = f"{{\\*\\bkmkstart {name}}}{{\\*\\bkmkend {name}}}{self.out[place]}"
         self.has_heading_rows = True
 

@@ -11,20 +11,30 @@ OTHER_FORMATS = {"macpict", "pmmetafile", "wbitmap"}
 
 def read_picture(written: list[str]) -> Picture:
     """From the tokens between the group's braces."""
-    digits, words, binary, depth = [], set(), b"", 0
-    for token in written:
-        if token in ("{", "}"):
-            depth += 1 if token == "{" else -1
-        elif word := WORD.match(token):
-            words.add(word[1])
-            binary += token[word.end() :].encode("latin-1") if word[1] == "bin" and not depth else b""
-        elif not depth and not token.startswith("\\"):
-            digits += token.split()
+    words = {word[1] for word in map(WORD.match, written) if word}
     if words & OTHER_FORMATS:
         return UNEXAMINED
     try:
-        text = "".join(digits)
-        picture = examine(binary or bytes.fromhex(text[: len(text) // 2 * 2]))
+        picture = examine(_content(written))
     except ValueError:
         return DAMAGED
-    return replace(picture, is_spacer=True) if "defshp" in words and not picture.fault else picture
+    if "defshp" in words and not picture.fault:
+        return replace(picture, is_spacer=True)
+    return picture
+
+
+def _content(written: list[str]) -> bytes:
+    """Its bytes stand outside any inner group, as they are or in hexadecimal."""
+    pieces, binary, depth = [], b"", 0
+    for token in written:
+        if token in ("{", "}"):
+            depth += 1 if token == "{" else -1
+        elif depth:
+            continue
+        elif not token.startswith("\\"):
+            pieces += token.split()
+        elif (word := WORD.match(token)) and word[1] == "bin":
+            binary += token[word.end() :].encode("latin-1")
+    digits = "".join(pieces)
+    whole_pairs = len(digits) // 2 * 2
+    return binary or bytes.fromhex(digits[:whole_pairs])
