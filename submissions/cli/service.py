@@ -7,14 +7,10 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
-from typing import Any
 
 import click
 
-from submissions.engine import limits
-
 WORKER_STOP_SECONDS = 10
-BEHIND_PROXY = {"trusted_proxy": "*", "trusted_proxy_headers": "x-forwarded-for x-forwarded-proto"}
 
 
 def start_django() -> None:
@@ -47,10 +43,11 @@ def serve(demo: bool, port: int, host: str, no_worker: bool) -> None:
     from django.db import OperationalError, connection
 
     from submissions.accounts.first import first_account_path
+    from submissions.cli.http_server import listen
     from submissions.studies.demo import load_demo
     from submissions.upkeep.cleaning import keep_cleaning
 
-    server = _listen(host, port)
+    server = listen(host, port)
     try:
         migrate()
     except OperationalError as error:
@@ -69,34 +66,6 @@ def serve(demo: bool, port: int, host: str, no_worker: bool) -> None:
         if welcome:
             click.echo(f"Create the first account with this one-time link:\n\n    {address}{welcome}\n")
         server.run()
-
-
-def _listen(host: str, port: int) -> Any:
-    """Waitress's server, with its port open."""
-    import tempfile
-
-    import waitress
-    from django.conf import settings
-
-    from submissions.wsgi import application
-
-    tempfile.tempdir = str(settings.SCRATCH)  # waitress spools uploads there
-    proxy = BEHIND_PROXY if settings.PUBLIC_URL.startswith("https:") else {}
-    try:
-        return waitress.create_server(
-            application,
-            host=host,
-            port=port,
-            threads=8,
-            ident="module5",
-            channel_timeout=1800,
-            max_request_body_size=(limits.limit("UPLOAD_MB") + 1) * 1_000_000,
-            connection_limit=500,
-            **proxy,
-        )
-    except OSError as error:
-        message = f"Port {port} cannot be used ({error.strerror}). Choose another with --port."
-        raise click.ClickException(message) from error
 
 
 @contextmanager
