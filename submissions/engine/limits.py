@@ -24,6 +24,9 @@ DEFAULTS = {
     "CONVERSION_SECONDS": Limit(600, "seconds for converting one document"),
     "BUILD_MINUTES": Limit(240, "minutes for one build"),
     "BUILD_MEMORY_MB": Limit(16_000, "MB of memory for one build"),
+    "PREVIEW_SECONDS": Limit(120, "seconds for reading the files that a page shows"),
+    "READING_SECONDS": Limit(1_800, "seconds for reading an upload or checking files"),
+    "READER_MEMORY_MB": Limit(4_000, "MB of memory for reading files outside a build"),
     "REQUESTS_PER_MINUTE": Limit(1_200, "requests in a minute"),
 }
 

@@ -1,0 +1,3 @@
+from submissions.readers.child import main
+
+main()
