@@ -8,13 +8,15 @@ from django.contrib import messages
 from django.contrib.auth import logout
 from django.contrib.auth.models import User
 from django.core.cache import cache
-from django.http import HttpRequest, HttpResponse, QueryDict
+from django.http import HttpRequest, HttpResponse, JsonResponse, QueryDict
 from django.shortcuts import render
+from django.template.loader import render_to_string
 from django.utils.cache import add_never_cache_headers
 from django.utils.deprecation import MiddlewareMixin
 
 from submissions.engine.findings import NOWHERE, Refusal
 from submissions.engine.limits import limit, past_limit
+from submissions.engine.runs import Outage
 from submissions.storable import storable
 
 POLICY = (
@@ -22,6 +24,17 @@ POLICY = (
     "form-action 'self'"
 )
 View = Callable[[HttpRequest], HttpResponse]
+
+
+def wants_json(request: HttpRequest) -> bool:
+    return request.path.startswith("/api/") or request.headers.get("Accept") == "application/json"
+
+
+def problem(as_json: bool, status: int, heading: str, advice: str, code: str = "") -> HttpResponse:
+    """An answer that needs no database."""
+    if as_json:
+        return JsonResponse({"detail": advice, "code": code} if code else {"detail": advice}, status=status)
+    return HttpResponse(render_to_string("problem.html", {"heading": heading, "advice": advice}), status=status)
 
 
 def guard(get_response: View) -> View:
@@ -97,6 +110,8 @@ class ExplainRefusals(MiddlewareMixin):
     """For one that the view has no place to show, as on a download."""
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        if isinstance(error, Outage):
+            return problem(wants_json(request), 503, "This cannot be done now", str(error), error.finding.code)
         if not isinstance(error, Refusal):
             return None
         return render(request, "problem.html", {"heading": "This cannot be done", "advice": str(error)}, status=409)

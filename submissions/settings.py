@@ -10,6 +10,7 @@ import dj_database_url
 
 from submissions.home import folder_in_home, home, secret_key
 from submissions.kinds.packages import kind_names
+from submissions.services import REDIS_RETRIES, s3_storages, with_verified_tls
 
 HOME = home()
 SCRATCH = folder_in_home("scratch")
@@ -100,11 +101,7 @@ STORAGES: dict[str, Any] = {
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
 if bucket := os.environ.get("MODULE5_S3_BUCKET"):  # its credentials come from AWS's usual variables
-    options = {"bucket_name": bucket, "endpoint_url": os.environ.get("MODULE5_S3_ENDPOINT") or None}
-    STORAGES["default"] = {
-        "BACKEND": "storages.backends.s3.S3Storage",
-        "OPTIONS": options | {"max_memory_size": 1 << 24},
-    }
+    STORAGES |= s3_storages(bucket, os.environ.get("MODULE5_S3_ENDPOINT") or None)
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [SITE / "static"]
 WHITENOISE_USE_FINDERS = True  # an installed wheel serves its own files, with no collectstatic
@@ -161,6 +158,9 @@ if CELERY_BROKER_URL.startswith("filesystem"):
         "control_folder": str(folder_in_home("queue-control")),
         "polling_interval": 0.2,
     }
+if CELERY_BROKER_URL.startswith("redis"):
+    CELERY_BROKER_URL = with_verified_tls(CELERY_BROKER_URL)
+    CELERY_BROKER_TRANSPORT_OPTIONS |= REDIS_RETRIES
 CELERY_WORKER_POOL = "threads"  # Celery's default pool fails on Windows; each build has its own process anyway
 CELERY_WORKER_CONCURRENCY = int(os.environ.get("MODULE5_BUILDS_AT_ONCE", 2))
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1

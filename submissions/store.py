@@ -4,15 +4,32 @@ import hashlib
 import os
 import shutil
 import tempfile
+import threading
+import time
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
 
 from django.conf import settings
-from django.core.files import File
 from django.core.files.storage import FileSystemStorage, default_storage
 
+from submissions import bucket
 from submissions.engine.findings import Location, Refusal
+from submissions.engine.runs import Outage
+from submissions.logs import reason_of
+
+PROBE_EVERY_SECONDS = 10
+
+
+@dataclass
+class _LastProbe:
+    trouble: str = ""
+    good_until: float = 0
+
+
+_last_probe = _LastProbe()
+_probing = threading.Lock()
 
 
 def sha256_of(file: IO[bytes]) -> str:
@@ -30,22 +47,23 @@ def put(path: Path) -> str:
     with path.open("rb") as file:
         sha256 = sha256_of(file)
         file.seek(0)
-        if default_storage.exists(key(sha256)) and is_intact(sha256):  # a new upload mends a damaged file
+        is_there = default_storage.exists(key(sha256)) if _is_on_disk() else bucket.has(key(sha256))
+        if is_there and is_intact(sha256):  # a new upload mends a damaged file
             return sha256
-        if isinstance(default_storage, FileSystemStorage):
+        if _is_on_disk():
             _write_whole(file, Path(default_storage.path(key(sha256))))
         else:
-            default_storage.save(key(sha256), File(file))
+            bucket.save(key(sha256), file)
     return sha256
 
 
 def open_stored(sha256: str) -> IO[bytes]:
-    return default_storage.open(key(sha256))
+    return default_storage.open(key(sha256)) if _is_on_disk() else bucket.fetch(key(sha256))
 
 
 def local_path(sha256: str) -> Path:
     """Where a reader can open the file; from object storage it is fetched into the cache first."""
-    if isinstance(default_storage, FileSystemStorage):
+    if _is_on_disk():
         return Path(default_storage.path(key(sha256)))
     path = Path(settings.CACHE) / "files" / sha256
     if path.exists():
@@ -63,7 +81,7 @@ def checked_path(sha256: str, name: str) -> Path:
         with path.open("rb") as file:
             if sha256_of(file) == sha256:
                 return path
-        if not isinstance(default_storage, FileSystemStorage):
+        if not _is_on_disk():
             path.unlink()  # or the cached copy would outlast the stored file's repair
     message = "The stored file is missing, or has changed since it was stored."
     raise Refusal("store.damaged", message, Location(name), "Upload or build it again, and tell the administrator.")
@@ -75,6 +93,40 @@ def is_intact(sha256: str) -> bool:
             return sha256_of(file) == sha256
     except FileNotFoundError:
         return False
+
+
+def trouble() -> str:
+    """Why files cannot be stored or fetched; blank when they can. While one caller asks the store, none waits."""
+    if time.monotonic() >= _last_probe.good_until and _probing.acquire(blocking=False):
+        try:
+            _last_probe.trouble = _probe()
+            _last_probe.good_until = time.monotonic() + PROBE_EVERY_SECONDS
+        finally:
+            _probing.release()
+    return _last_probe.trouble
+
+
+def _probe() -> str:
+    try:
+        if _is_on_disk():
+            _probe_folder(Path(default_storage.path("")))
+        else:
+            bucket.probe()
+    except Outage as outage:
+        return outage.finding.message
+    except OSError as error:
+        return f"The file store cannot be written to ({reason_of(error)})."
+    return ""
+
+
+def _probe_folder(folder: Path) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryFile(dir=folder, buffering=0) as file:
+        file.write(b"well")
+
+
+def _is_on_disk() -> bool:
+    return isinstance(default_storage, FileSystemStorage)
 
 
 def _write_whole(file: IO[bytes], path: Path) -> None:

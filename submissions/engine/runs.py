@@ -98,8 +98,18 @@ class Job:
     cache: Path
 
 
+class Outage(Exception):
+    """A service that Module5 rests on cannot be used. It is no Refusal, which would be held against the input."""
+
+    def __init__(self, finding: Finding):
+        super().__init__(finding)
+        self.finding = finding
+
+
 def failure(error: BaseException) -> Finding:
     """What to tell the user of an exception that no input explains."""
+    if isinstance(error, Outage):
+        return error.finding
     if _is_disk_full(error):
         return Finding(
             "build.disk-full", Severity.ERROR, "The disk is full.", remedy="Free some space, then build again."
@@ -121,6 +131,9 @@ def failure(error: BaseException) -> Finding:
 
 def _is_disk_full(error: BaseException) -> bool:
     if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        return True
+    # With no room for its log's index, SQLite says only "disk I/O error", even to a reader.
+    if getattr(error.__cause__ or error, "sqlite_errorname", "") == "SQLITE_IOERR_SHMSIZE":
         return True
     # SQLite and the libraries written in C have exceptions of their own.
     return any(words in str(error) for words in ("No space left", "File too large", "disk is full"))
