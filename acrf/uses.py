@@ -1,21 +1,17 @@
-"""The files that the annotated CRF is built from, and how each is recognized."""
+"""The files that the annotated CRF is built from, and how each is recognized.
+
+The web process imports this, so each function imports the libraries that it needs, when a reader runs it.
+"""
 
 import re
+from typing import TYPE_CHECKING
 
-from acrf.engine.bookmarks.given import find_bookmarks
-from acrf.engine.domains.define import read_define
-from acrf.engine.domains.labels import LABEL, is_code
-from acrf.engine.visits.als import is_als
-from acrf.engine.visits.matrix import is_matrix
-from acrf.engine.visits.reader import read_schedule
 from submissions.engine.findings import Findings, Refusal, counted
-from submissions.formats.pdf.reading.links import annotations
-from submissions.formats.pdf.reading.opening import open_pdf
-from submissions.formats.pdf.reading.page_text import page_texts
-from submissions.formats.spreadsheets.reader import SUFFIXES, Sheet, read_sheets
-from submissions.formats.xml import head_of
 from submissions.kinds.recognition import Description, FileUse, Probe, describe_pdf
 from submissions.models import StoredFile
+
+if TYPE_CHECKING:
+    from submissions.formats.spreadsheets.sheet import Sheet
 
 PAGES_SEARCHED = 30
 FEWEST_ANNOTATIONS = 5  # fewer may be a reviewer's comments
@@ -27,6 +23,9 @@ NAMED_AS_OUTPUT = re.compile(r"([tlf]|table|listing|figure)[\d_. -]")  # such as
 
 
 def _annotations(probe: Probe) -> int:
+    from submissions.formats.pdf.reading.links import annotations
+    from submissions.formats.pdf.reading.opening import open_pdf
+
     try:
         with open_pdf(probe.source) as pdf:
             notes = [note for page in pdf.pages[:PAGES_SEARCHED] for note in annotations(page.obj)]
@@ -36,6 +35,8 @@ def _annotations(probe: Probe) -> int:
 
 
 def _first_text(probe: Probe) -> str:
+    from submissions.formats.pdf.reading.page_text import page_texts
+
     try:
         return "\n".join(page_texts(probe.source, range(4)))
     except Refusal:
@@ -49,6 +50,8 @@ def _is_named(probe: Probe, pattern: re.Pattern[str]) -> bool:
 
 def _is_crf(probe: Probe) -> bool:
     """Takes acrf.pdf, or casebook.pdf with "DM = Demographics" printed in it. Leaves casebook.pdf with no label."""
+    from acrf.engine.domains.labels import LABEL, is_code
+
     if not probe.is_pdf:
         return False
     if _is_named(probe, NAMED_ANNOTATED) or _annotations(probe) >= FEWEST_ANNOTATIONS:
@@ -62,17 +65,23 @@ def _is_blank(probe: Probe) -> bool:
 
 
 def _is_define(probe: Probe) -> bool:
+    from submissions.formats.xml import head_of
+
     head = head_of(probe.head)
     return "cdisc.org/ns/def" in head and not re.search(r"Name=.(ADaM|BIMO|CDISC ADaM)", head, re.I)
 
 
 def _describe_define(probe: Probe) -> Description:
+    from acrf.engine.domains.define import read_define
+
     define = read_define(probe.source)
     return Description(f"{counted(len(define.labels), 'dataset')}, citing {counted(len(define.cited), 'CRF page')}")
 
 
-def _sheets(probe: Probe) -> list[Sheet]:
+def _sheets(probe: Probe) -> list["Sheet"]:
     """Also of a CSV file whose code page is yet to be named in the options."""
+    from submissions.formats.spreadsheets.reader import SUFFIXES, read_sheets
+
     if probe.sheets or probe.suffix not in SUFFIXES or probe.source.path.stat().st_size > LARGEST_UNDECODED:
         return probe.sheets
     try:
@@ -81,13 +90,25 @@ def _sheets(probe: Probe) -> list[Sheet]:
         return []
 
 
+def _is_bookmarks(probe: Probe) -> bool:
+    from acrf.engine.bookmarks.given import find_bookmarks
+
+    return bool(find_bookmarks(_sheets(probe)))
+
+
 def _is_schedule(probe: Probe) -> bool:
+    from acrf.engine.visits.als import is_als
+    from acrf.engine.visits.matrix import is_matrix
+    from submissions.formats.xml import head_of
+
     head = head_of(probe.head)
     is_odm = "cdisc.org/ns/odm" in head and "cdisc.org/ns/def" not in head
     return is_odm or is_als(probe.sheets) or is_matrix(_sheets(probe))
 
 
 def _describe_schedule(probe: Probe) -> Description:
+    from acrf.engine.visits.reader import read_schedule
+
     schedule = read_schedule(probe.source, Findings(), ANY_BYTES)
     return Description(f"{counted(len(schedule.forms), 'form')} at {counted(len(schedule.visits) - 1, 'visit')}")
 
@@ -124,7 +145,7 @@ DEFINE = FileUse("sdtm-define", "SDTM define.xml", _is_define, _describe_define,
 BOOKMARKS = FileUse(
     "acrf-bookmarks",
     "CRF bookmarks",
-    lambda probe: bool(find_bookmarks(_sheets(probe))),
+    _is_bookmarks,
     order=24,
     is_single=True,
     edits_at_stake=_corrections_at_stake,

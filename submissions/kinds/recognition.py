@@ -1,18 +1,21 @@
-"""Telling what a file is for."""
+"""Telling what a file is for.
+
+The web process imports this, so each function imports the libraries that it needs, when a reader runs it.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import PurePosixPath
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from submissions.engine.findings import Findings, Refusal, counted
 from submissions.engine.runs import Source
-from submissions.formats.datasets.reader import format_of, is_dataset, read_dataset
-from submissions.formats.pdf.reading.opening import open_pdf
-from submissions.formats.spreadsheets import reader as spreadsheets
 from submissions.models import StoredFile
 from submissions.permissions import Can
+
+if TYPE_CHECKING:
+    from submissions.formats.spreadsheets.sheet import Sheet
 
 LARGEST_SHEET = 20_000_000  # bytes; a larger CSV is data
 
@@ -42,8 +45,10 @@ class Probe:
         return b"%PDF-" in self.head[:1024]
 
     @cached_property
-    def sheets(self) -> list[spreadsheets.Sheet]:
+    def sheets(self) -> list["Sheet"]:
         """Nothing, unless it is a spreadsheet that can be read."""
+        from submissions.formats.spreadsheets import reader as spreadsheets
+
         is_sheet = (
             self.suffix in spreadsheets.SUFFIXES
             or self.head.startswith((b"PK", spreadsheets.OLE))
@@ -68,19 +73,30 @@ class FileUse:
     is_single: bool = False  # a new one replaces the old, whatever its name
     owner: Can = Can.PROGRAM
     review_route: str = ""  # a page that shows how the file was read
-    # What to say of corrections made in the browser that a newly stored file may set aside.
+    # What to say of corrections made in the browser that a newly stored file may set aside. It runs in the
+    # web process, outside any transaction.
     edits_at_stake: Callable[[StoredFile], str] = lambda file: ""
 
 
 def describe_pdf(probe: Probe) -> Description:
+    from submissions.formats.pdf.reading.opening import open_pdf
+
     with open_pdf(probe.source) as pdf:
         return Description(f"PDF, {counted(len(pdf.pages), 'page')}")
 
 
+def _is_dataset(probe: Probe) -> bool:
+    from submissions.formats.datasets.reader import is_dataset
+
+    return is_dataset(probe.source)
+
+
 def _describe_dataset(probe: Probe) -> Description:
+    from submissions.formats.datasets.reader import format_of, read_dataset
+
     dataset = read_dataset(probe.source, Findings())
     summary = ", ".join(filter(None, [format_of(probe.source), dataset.label]))
     return Description(summary, rows=len(dataset), columns=len(dataset.types))
 
 
-DATASET = FileUse("dataset", "Dataset", lambda probe: is_dataset(probe.source), _describe_dataset, order=40)
+DATASET = FileUse("dataset", "Dataset", _is_dataset, _describe_dataset, order=40)
