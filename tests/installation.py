@@ -10,6 +10,7 @@ import tempfile
 import time
 
 import psutil
+import pytest
 
 from submissions.engine.processes import kill_tree
 from tests.warm import WarmProcess
@@ -123,6 +124,8 @@ class Installation:
 
     def interrupt(self):
         """Ctrl-C. Returns the processes that were left behind."""
+        if sys.platform == "win32":
+            pytest.skip("Windows sends Ctrl-C only to a whole console")
         family = psutil.Process(self.server.pid).children(recursive=True)
         self.server.send_signal(signal.SIGINT)
         self.server.wait(30)

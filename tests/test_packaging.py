@@ -1,4 +1,5 @@
 import os
+import shutil
 import site
 import subprocess
 import sys
@@ -14,20 +15,21 @@ def test_the_wheel_serves_its_pages_and_builds_outside_the_checkout(tmp_path, mo
     monkeypatch.delenv("PYTHONPATH", raising=False)
     subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
     venv.create(tmp_path / "venv", symlinks=os.name != "nt")
-    python = tmp_path / "venv/bin/python"
+    scripts = tmp_path / "venv" / ("Scripts" if os.name == "nt" else "bin")
+    python = shutil.which("python", path=scripts)
     subprocess.run(
         [sys.executable, "-m", "pip", "--python", python, "install", "-q", "--no-deps", *tmp_path.glob("*.whl")],
         check=True,
     )
     # The dependencies are borrowed; a path file does not bring along the checkout's editable install.
-    [packages] = (tmp_path / "venv").glob("lib/*/site-packages")
+    [packages] = (tmp_path / "venv").glob("Lib/site-packages" if os.name == "nt" else "lib/*/site-packages")
     (packages / "borrowed.pth").write_text("\n".join(site.getsitepackages()))
     where = subprocess.run(
         [python, "-c", "import submissions; print(submissions.__file__)"], cwd=tmp_path, capture_output=True, text=True
     )
-    assert Path(where.stdout).is_relative_to(packages)
+    assert Path(where.stdout.strip()).is_relative_to(packages)
 
-    with Installation(tmp_path / "home", [tmp_path / "venv/bin/module5"]) as installed:
+    with Installation(tmp_path / "home", [shutil.which("module5", path=scripts)]) as installed:
         installed.serve("--demo")
         assert b"Create the first account" in urllib.request.urlopen(installed.welcome).read()
         for name in "module5/site.css", "django_htmx/htmx-2.min.js":

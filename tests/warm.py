@@ -8,14 +8,21 @@ import subprocess
 import sys
 import tempfile
 from contextlib import suppress
-from multiprocessing.reduction import DupFd
 
-FORKS = multiprocessing.get_context("forkserver")
-FORKS.set_forkserver_preload(["tests.preloaded"])
+CAN_FORK = sys.platform == "linux"  # Windows has no fork, and macOS's libraries do not survive one
+if CAN_FORK:
+    from multiprocessing.reduction import DupFd
+
+    FORKS = multiprocessing.get_context("forkserver")
+    FORKS.set_forkserver_preload(["tests.preloaded"])
+ColdProcess = subprocess.Popen  # as it is before any test replaces it
 
 
 class WarmProcess:
-    """As much of subprocess.Popen as the tests and the worker use."""
+    """As much of subprocess.Popen as the tests and the worker use. Where nothing is forked, it is one."""
+
+    def __new__(cls, *arguments, **options):
+        return super().__new__(cls) if CAN_FORK else ColdProcess(*arguments, **options)
 
     def __init__(self, command, stdin=None, stdout=None, stderr=None, env=None, cwd=None, start_new_session=False):
         self.args = [str(word) for word in command]

@@ -44,6 +44,7 @@ def test_a_zip_with_a_password_says_so(tmp_path):
         files_in(path, tmp_path / "to")
 
 
+@pytest.mark.posix
 def test_linked_folders_are_read_once(tmp_path):
     for name in "study/adam/adsl.csv", "elsewhere/dm.csv":
         (tmp_path / name).parent.mkdir(parents=True)

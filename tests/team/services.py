@@ -23,6 +23,8 @@ def free_port():
 
 
 def postgres_programs():
+    if os.name != "posix":  # it is started and stopped in POSIX's ways
+        return None
     found = shutil.which("initdb") or max(glob.glob("/usr/lib/postgresql/*/bin/initdb"), default=None)
     return found and Path(found).parent
 

@@ -2,7 +2,6 @@ import http.client
 import io
 import random
 import re
-import resource
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -92,14 +91,15 @@ def test_a_restarted_server_builds_what_was_queued(installed):
     assert [api.ended(build)["status"] for build in builds] == ["built"] * 3
 
 
+@pytest.mark.linux
 def test_a_full_disk_fails_the_build_or_upload_plainly_and_loses_nothing(installed):
-    api, room, unlimited = connect(installed), 5_000_000, resource.RLIM_INFINITY
+    api, room, unlimited = connect(installed), 5_000_000, psutil.RLIM_INFINITY
     picture = io.BytesIO()
     Image.frombytes("RGB", (1500, 1500), random.Random(1).randbytes(3 * 1500**2)).save(picture, "PNG")
     study = api.study(("f1.png", picture.getvalue()))
     server = psutil.Process(installed.server.pid)
     for process in [server, *server.children()]:  # writes past this size fail as on a full disk
-        process.rlimit(resource.RLIMIT_FSIZE, (room, unlimited))
+        process.rlimit(psutil.RLIMIT_FSIZE, (room, unlimited))
     failed = api.ended(api.start(study, "tlf"))
     assert (failed["status"], failed["outputs"]) == ("failed", [])
     assert api(f"builds/{failed['id']}/findings")[0]["code"] == "build.disk-full"
@@ -109,7 +109,7 @@ def test_a_full_disk_fails_the_build_or_upload_plainly_and_loses_nothing(install
     refused = api.ask("POST", f"studies/{study}/files", files={"files": ("more.zip", packed.getvalue())})
     assert refused.status_code == 507 and "disk is full" in refused.json()["detail"]
     for process in [server, *server.children()]:
-        process.rlimit(resource.RLIMIT_FSIZE, (unlimited, unlimited))
+        process.rlimit(psutil.RLIMIT_FSIZE, (unlimited, unlimited))
     assert api.ended(api.start(study, "tlf"))["status"] == "built" and installed.run("verify")[0] == 0
 
 

@@ -63,6 +63,7 @@ def test_each_files_links_and_bookmarks_stay_with_its_own_pages(tmp_path):
     assert link_targets(path, 0) == [1, 1, 4, 4]
 
 
+@pytest.mark.posix
 def test_more_files_than_may_be_open_at_once(tmp_path):
     for site in range(400):
         write_pdf(tmp_path / f"pdfs/S_{site}_a_1.pdf", f"Subjects of {site}")

@@ -158,6 +158,7 @@ def test_a_result_that_other_code_checked_is_not_reused(tmp_path, monkeypatch):
     assert build(tmp_path).errors == [("tlf.text-lost", "a.rtf")]
 
 
+@pytest.mark.posix
 def test_a_conversion_that_hangs_is_named_and_leaves_no_process(tmp_path, monkeypatch):
     hanging = tmp_path / "soffice"
     hanging.write_text(f"""#!{sys.executable}
