@@ -8,6 +8,8 @@ from pathlib import Path
 
 from platformdirs import user_data_path
 
+from submissions.engine.operating_system import replace_file
+
 
 def home() -> Path:
     folder = Path(os.environ.get("MODULE5_HOME") or user_data_path("module5", appauthor=False)).resolve()
@@ -24,9 +26,9 @@ def folder_in_home(name: str) -> Path:
 def secret_key() -> str:
     path = home() / "secret-key"
     if not path.exists():
-        with tempfile.NamedTemporaryFile("w", dir=home(), delete=False) as file:
-            file.write(secrets.token_urlsafe(64))
-        os.replace(file.name, path)
+        with tempfile.NamedTemporaryFile(dir=home(), delete=False) as file:
+            file.write(secrets.token_urlsafe(64).encode())
+        replace_file(file.name, path)
     return path.read_text()
 
 

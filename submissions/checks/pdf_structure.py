@@ -158,7 +158,10 @@ def linked_file(item: pikepdf.Object) -> str:
 
 
 def _is_missing(path: str, folder: Path | None) -> bool:
-    return bool(path and folder and not os.path.exists(folder / path.replace("\\", "/")))
+    """An absolute path is not looked up: for //host/share, Windows would sign in to that host."""
+    if not path or not folder:
+        return False
+    return bool(ABSOLUTE.match(path)) or not os.path.exists(folder / path.replace("\\", "/"))
 
 
 def _check_bookmarks(places: Destinations, folder: Path | None, is_crf: bool, report: Report) -> bool:

@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from submissions.cli import check, service, upkeep
+from submissions.engine.operating_system import print_any_character
 from submissions.example.designs import DESIGNS
 from submissions.kinds.packages import kind_module, kind_names
 
@@ -15,6 +16,7 @@ from submissions.kinds.packages import kind_module, kind_names
 def main() -> None:
     """Build and check the deliverables of an FDA submission's Module 5."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # NumPy's idle threads would spin, and nothing here needs them
+    print_any_character()
 
 
 @main.command()

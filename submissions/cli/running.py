@@ -1,9 +1,9 @@
 """What the file commands share: progress, findings.json, the summary and the exit status."""
 
 import gc
-import os
+import secrets
+import shutil
 import sys
-import tempfile
 import traceback
 from collections import Counter
 from collections.abc import Callable
@@ -14,7 +14,8 @@ from typing import Any, NoReturn, TypeVar
 import click
 
 from submissions.engine import runs
-from submissions.engine.findings import Finding, Refusal, Severity, counted, findings_json
+from submissions.engine.findings import Finding, Location, Refusal, Severity, counted, findings_json
+from submissions.engine.operating_system import is_held_open, replace_file
 from submissions.engine.runs import Result, Use
 
 BUILT, BUILT_WITH_ERRORS, REFUSED = 0, 1, 2
@@ -49,16 +50,11 @@ date_option = click.option(
 def run_and_exit(out: Path, build: Callable[[Path, runs.Progress], Result]) -> NoReturn:
     """Build in a folder of its own, so that a refusal leaves no deliverable behind."""
     runs.collect_rarely()
+    scratch = _new_folder_in(out)
     try:
-        out.mkdir(parents=True, exist_ok=True)
-        scratch = tempfile.TemporaryDirectory(prefix=".building-", dir=out)
-    except OSError as error:
-        raise click.BadParameter(f"{out} cannot be written to: {error.strerror}.", param_hint="--out") from error
-    try:
-        with scratch:
-            result = with_progress(lambda progress: build(Path(scratch.name), progress))
-            kept = [output for output in result.outputs if output.use != Use.PAGE]
-            result.outputs = [_moved(output, Path(scratch.name), out) for output in kept]
+        result = with_progress(lambda progress: build(scratch, progress))
+        kept = [output for output in result.outputs if output.use != Use.PAGE]
+        result.outputs = _moved(kept, scratch, out)
         status = BUILT_WITH_ERRORS if result.has_errors else BUILT
     except Refusal as refusal:
         result, status = Result([], [refusal.finding, *refusal.others]), REFUSED
@@ -66,11 +62,23 @@ def run_and_exit(out: Path, build: Callable[[Path, runs.Progress], Result]) -> N
         result, status = Result([], [runs.failure(error)]), REFUSED
         if result.findings[0].code == "build.fault":
             traceback.print_exc()
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
     (out / "findings.json").write_bytes(findings_json(result.findings))
     _list_outputs(result.outputs)
     summarize(result.findings, out / "findings.json", "Refused, and nothing was built" if status == REFUSED else "Done")
     gc.freeze()  # or Python would search all that it has loaded for cycles as it ends
     sys.exit(status)
+
+
+def _new_folder_in(out: Path) -> Path:
+    """Not one of tempfile's: on Windows the outputs would keep its permissions, which shut colleagues out."""
+    folder = out / f".building-{secrets.token_hex(4)}"
+    try:
+        folder.mkdir(parents=True)
+    except OSError as error:
+        raise click.BadParameter(f"{out} cannot be written to: {error.strerror}.", param_hint="--out") from error
+    return folder
 
 
 def _list_outputs(outputs: list[runs.Output]) -> None:
@@ -103,11 +111,16 @@ def without_out(folder: Path, out: Path, *patterns: str) -> list[runs.File]:
     return [source for source in files_in(folder, out) if source.path.resolve() not in written]
 
 
-def _moved(output: runs.Output, scratch: Path, out: Path) -> runs.Output:
-    target = out / output.path.relative_to(scratch)
-    target.parent.mkdir(parents=True, exist_ok=True)
-    os.replace(output.path, target)
-    return replace(output, path=target)
+def _moved(outputs: list[runs.Output], scratch: Path, out: Path) -> list[runs.Output]:
+    """None is moved while an earlier one is held open, or the folder would mix two builds."""
+    targets = {output: out / output.path.relative_to(scratch) for output in outputs}
+    if held := next(filter(is_held_open, targets.values()), None):
+        message = "The earlier output is open in another program, or may not be replaced."
+        raise Refusal("build.permission", message, Location(str(held)), "Close it, or give another --out.")
+    for output, target in targets.items():
+        target.parent.mkdir(parents=True, exist_ok=True)
+        replace_file(output.path, target)
+    return [replace(output, path=target) for output, target in targets.items()]
 
 
 def summarize(findings: list[Finding], saved: Path | None, outcome: str) -> None:

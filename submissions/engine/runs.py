@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from submissions.engine.findings import Finding, Location, Severity
+from submissions.engine.operating_system import is_path_too_long
 
 # Called with the name of the stage and the share of the whole run that is done, from 0 to 1.
 Progress = Callable[[str, float], None]
@@ -118,11 +119,14 @@ def failure(error: BaseException) -> Finding:
         return Finding(
             "build.memory", Severity.ERROR, "The build ran out of memory.", remedy="Run it on a larger machine."
         )
+    if isinstance(error, OSError) and is_path_too_long(error):
+        message = "The path is longer than Windows allows."
+        remedy = "Use a folder with a shorter path, or have long paths turned on in Windows."
+        return Finding("build.long-path", Severity.ERROR, message, Location(str(error.filename)), remedy)
     if isinstance(error, PermissionError):
         message = "A file or folder may not be opened."
-        return Finding(
-            "build.permission", Severity.ERROR, message, Location(str(error.filename or "")), "Check its permissions."
-        )
+        remedy = "Check its permissions, and close it if it is open in another program."
+        return Finding("build.permission", Severity.ERROR, message, Location(str(error.filename or "")), remedy)
     message = f"The build stopped on a fault in Module5 ({type(error).__name__}). Your files are unharmed."
     return Finding(
         "build.fault", Severity.ERROR, message, remedy="Try again. If it happens again, report it with the log."
@@ -136,4 +140,5 @@ def _is_disk_full(error: BaseException) -> bool:
     if getattr(error.__cause__ or error, "sqlite_errorname", "") == "SQLITE_IOERR_SHMSIZE":
         return True
     # SQLite and the libraries written in C have exceptions of their own.
-    return any(words in str(error) for words in ("No space left", "File too large", "disk is full"))
+    wordings = ("No space left", "not enough space on the disk", "File too large", "disk is full")
+    return any(words in str(error) for words in wordings)

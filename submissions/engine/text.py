@@ -10,6 +10,8 @@ from typing import Any
 from anyascii import anyascii
 from rapidfuzz import fuzz, process
 
+from submissions.engine.operating_system import is_device_name
+
 DIGITS = re.compile(r"([0-9]{1,30})")
 
 
@@ -30,8 +32,14 @@ def to_ascii(text: str) -> str:
 
 
 def slug(text: str, otherwise: str = "study") -> str:
-    """A file or folder name that eCTD allows."""
-    return re.sub(r"[^a-z0-9]+", "-", to_ascii(text).lower())[:48].strip("-") or otherwise
+    """A file or folder name that eCTD and Windows allow."""
+    name = hyphenated(text) or otherwise
+    return f"{name}-{otherwise}" if is_device_name(name) else name
+
+
+def hyphenated(text: str) -> str:
+    """For a part of such a name."""
+    return re.sub(r"[^a-z0-9]+", "-", to_ascii(text).lower())[:48].strip("-")
 
 
 @lru_cache(maxsize=200_000)  # each listing sorts the same subjects

@@ -15,12 +15,14 @@ from typing import BinaryIO
 
 from submissions.engine import limits
 from submissions.engine.findings import Location, Refusal
+from submissions.engine.operating_system import is_link
 from submissions.engine.runs import File, Source
 from submissions.engine.text import natural
 
 MB = 1_000_000
 LITTER = ("__macosx", "thumbs.db", "desktop.ini")
 ENCRYPTED = 1  # of an entry's flags
+UNIX = 3  # as the system that made an entry
 
 
 def is_litter(name: str) -> bool:
@@ -114,14 +116,14 @@ def files_in(path: Path, scratch: Path) -> list[Source]:
 def _walk(folder: Path, within: str, seen: set[Path]) -> Iterator[Source]:
     """A link to a folder is followed, unless that folder is, or holds, one that has been read."""
     seen.add(folder.resolve())
-    for entry in sorted(os.scandir(folder), key=lambda entry: (entry.is_symlink(), entry.name)):
+    for entry in sorted(os.scandir(folder), key=lambda entry: (is_link(entry), entry.name)):
         path = folder / entry.name
-        if is_litter(entry.name) or (entry.is_symlink() and not path.exists()):
+        if is_litter(entry.name) or (is_link(entry) and not path.exists()):
             continue
         if entry.is_file():
             yield Source(path, within + entry.name, modified=entry.stat().st_mtime)
         elif entry.is_dir():
-            leads_back = entry.is_symlink() and any(read.is_relative_to(path.resolve()) for read in seen)
+            leads_back = is_link(entry) and any(read.is_relative_to(path.resolve()) for read in seen)
             if not leads_back:
                 yield from _walk(path, f"{within}{entry.name}/", seen)
 
@@ -173,6 +175,7 @@ def zip_entry(name: str) -> zipfile.ZipInfo:
     entry.compress_type = (
         zipfile.ZIP_STORED if name.endswith((".pdf", ".zip", ".xlsx", ".docx")) else zipfile.ZIP_DEFLATED
     )
+    entry.create_system = UNIX  # zipfile would name the system that it runs on
     entry.external_attr = 0o644 << 16
     return entry
 

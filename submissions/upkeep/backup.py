@@ -19,6 +19,7 @@ from django.db.migrations.loader import MigrationLoader
 
 from submissions import store
 from submissions.engine.findings import Location, Refusal
+from submissions.engine.operating_system import replace_file
 from submissions.models import Output, StoredFile
 
 FORMAT = 1
@@ -54,7 +55,7 @@ def write_backup(path: Path) -> list[str]:
             archive.writestr("backup.json", json.dumps({"format": FORMAT, "migration": migration}))
             files = _write_rows(archive, migration)
             damaged = _write_files(archive, files)
-        os.replace(partial, path)
+        replace_file(partial, path)
     finally:
         Path(partial).unlink(missing_ok=True)
     return damaged

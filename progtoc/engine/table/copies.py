@@ -7,7 +7,8 @@ from anyascii import anyascii
 
 from progtoc.engine.programs.files import Program
 from submissions.engine.findings import Findings
-from submissions.engine.text import slug
+from submissions.engine.operating_system import is_device_name
+from submissions.engine.text import hyphenated
 
 NOT_ASCII = re.compile(r"[^\t\n\f\r -~]")
 # SAS reads these as operators, so their look-alikes would change the program.
@@ -19,11 +20,9 @@ def write_copies(programs: list[Program], folder: Path, findings: Findings) -> N
     taken: set[str] = set()
     for program in programs:
         name = program.source.name.rpartition("/")[2]
-        is_allowed = re.fullmatch(r"[a-z0-9-]{1,60}\.txt", name)
-        stem = (
-            name.removesuffix(".txt") if is_allowed else f"{slug(program.stem, 'program')}-{program.language.lower()}"
-        )
-        program.copy = _free_name(stem, taken)
+        is_allowed = re.fullmatch(r"[a-z0-9-]{1,60}\.txt", name) and not is_device_name(name)
+        new_stem = f"{hyphenated(program.stem) or 'program'}-{program.language.lower()}"
+        program.copy = _free_name(name.removesuffix(".txt") if is_allowed else new_stem, taken)
         taken.add(program.copy)
         if program.copy != name:
             item = f"{program.source.name} is {program.copy}"

@@ -4,13 +4,13 @@ import math
 import re
 from collections import defaultdict
 from dataclasses import dataclass
-from datetime import UTC, datetime
 
 from progtoc.engine.options import Options
 from progtoc.engine.programs.facts import Evidence, Found
 from progtoc.engine.programs.files import Program
 from progtoc.engine.table.outputs import Made, outputs_of
 from submissions.engine.findings import Findings
+from submissions.engine.operating_system import moment_at
 from submissions.engine.runs import Source
 from submissions.engine.text import slug
 
@@ -102,7 +102,7 @@ def _row(program: Program, made: Made, macros: Found, options: Options) -> Row:
         kilobytes=math.ceil(program.size / 1024),
         log=program.log.name if program.log else "",
         is_from_log=program.is_from_log,
-        modified=f"{datetime.fromtimestamp(time, UTC):%Y-%m-%d %H:%M}" if time else "",
+        modified=f"{moment_at(time):%Y-%m-%d %H:%M}" if time else "",
         software=program.facts.software,
         is_cut_off=program.facts.is_cut_off,
     )

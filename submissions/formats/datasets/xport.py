@@ -67,7 +67,7 @@ def write_xport(dataset: Dataset, path: Path, stamp: datetime) -> dict[str, int]
     with path.open("r+b") as file:  # the library stamps the clock's time, which would make equal builds differ
         for offset in STAMP_OFFSETS:
             file.seek(offset)
-            file.write(f"{stamp:%d}{MONTHS[stamp.month - 1]}{stamp:%y:%H:%M:%S}".encode())
+            file.write(f"{stamp:%d}{MONTHS[stamp.month - 1]}{stamp.year % 100:02}:{stamp:%H:%M:%S}".encode())
     read_back(dataset, path)
     return dict(pyreadstat.read_xport(str(path), metadataonly=True)[1].variable_storage_width)
 

@@ -4,7 +4,7 @@ import re
 from datetime import datetime
 
 PART = re.compile(r"'[^']*'|am/pm|AM/PM|d{1,4}|M{1,4}|y{2,4}|[hH]{1,2}|m{1,2}|s{1,2}")
-NAMES = {"ddd": "%a", "dddd": "%A", "MMM": "%b", "MMMM": "%B", "yy": "%y", "yyyy": "%Y", "AM/PM": "%p", "am/pm": "%p"}
+NAMES = {"ddd": "%a", "dddd": "%A", "MMM": "%b", "MMMM": "%B", "yyyy": "%Y", "AM/PM": "%p", "am/pm": "%p"}
 
 
 def _picture(instruction: str) -> str:
@@ -30,6 +30,8 @@ def date_text(instruction: str, moment: datetime) -> str:
 
     def shown(part: re.Match[str]) -> str:
         code = part[0]
+        if code == "yy":  # Windows has no %y before 1900, and Word writes 1601 for a date that it lacks
+            return f"{moment.year % 100:02}"
         if code in NAMES:
             return moment.strftime(NAMES[code])
         if code.startswith("'"):

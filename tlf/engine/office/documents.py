@@ -13,6 +13,7 @@ from pathlib import Path
 
 from submissions.engine.findings import Finding, Findings, Refusal, findings_json
 from submissions.engine.limits import past_limit
+from submissions.engine.operating_system import remove_file
 from submissions.engine.runs import Progress, Source
 from submissions.formats.archives import read_bytes
 from submissions.formats.pdf.reading.opening import open_pdf
@@ -142,7 +143,7 @@ def _checked(wording: Wording, path: Path, source: Source, office: Office) -> li
     try:
         open_pdf(Source.of(pdf)).close()  # LibreOffice can end well and have written nothing
     except Refusal:
-        pdf.unlink(missing_ok=True)
+        remove_file(pdf)
         if path.stem in office.timed_out:
             return [past_limit("CONVERSION_SECONDS", source.location).finding]
         remedy = "Open it in Word and save it as PDF."

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from submissions.engine.findings import Location, Refusal
 from submissions.engine.limits import limit
+from submissions.engine.operating_system import office_programs
 from submissions.engine.processes import kill_tree
 
 USUAL_PLACES = [
@@ -36,7 +37,8 @@ BATCH = 40  # files, to keep the command line short
 
 def find_office() -> str | None:
     given = os.environ.get("MODULE5_SOFFICE")
-    return next(filter(None, map(shutil.which, [given] if given else ["soffice", "libreoffice", *USUAL_PLACES])), None)
+    programs = [given] if given else [*office_programs(), "soffice", "libreoffice", *USUAL_PLACES]
+    return next(filter(None, map(shutil.which, programs)), None)
 
 
 def not_installed(at: Location) -> Refusal:
@@ -78,7 +80,8 @@ class Office:
         command = [self.program, f"-env:UserInstallation={self.profile.resolve().as_uri()}"]
         command += ["--headless", "--norestore", "--convert-to", suffix, "--outdir", str(files[0].parent)]
         command += map(str, files)
-        environment = os.environ | {"TMPDIR": str(self.profile), "SAL_DISABLE_OPENCL": "1"}
+        temporary = dict.fromkeys(["TMPDIR", "TMP", "TEMP"], str(self.profile))  # Windows reads the last two
+        environment = os.environ | temporary | {"SAL_DISABLE_OPENCL": "1"}
         quiet = subprocess.DEVNULL
         return subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet, env=environment)
 

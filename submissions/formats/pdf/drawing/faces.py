@@ -27,6 +27,8 @@ FONT_FOLDERS = [
     "/System/Library/Fonts",
     "/Library/Fonts",
     os.path.join(os.environ.get("WINDIR", "C:/Windows"), "Fonts"),
+    "~/Library/Fonts",
+    "~/AppData/Local/Microsoft/Windows/Fonts",  # where Windows installs a font for one user
 ]
 UNFIT = ("bold", "italic", "oblique", "light", "thin", "black", "emoji", "lastresort", "symbol", "unifont")
 NO_EMBEDDING = 2

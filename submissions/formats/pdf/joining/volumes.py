@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from submissions.engine.findings import Location
+from submissions.engine.operating_system import remove_file
 from submissions.engine.runs import Progress, part_of
 from submissions.formats.archives import MB
 from submissions.formats.pdf.joining.bundle import Bundle, Entry
@@ -40,7 +41,7 @@ def write_volumes(
             break
         room *= 0.8  # the estimate was too low
         for file in volumes:
-            file.unlink()
+            remove_file(file)
     for file in too_large:
         message = f"It is over {most_mb:g} MB, and cannot be split further: it holds {volumes[file][0].title} alone."
         remedy = "Raise the limit, or make that part smaller."

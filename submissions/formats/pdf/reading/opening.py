@@ -25,7 +25,7 @@ def open_pdf(source: Source) -> pikepdf.Pdf:
             raise damaged(source)  # the library would quietly rebuild what is left of it
         try:
             pdf = _parsed(file)
-            pages = len(pdf.pages)
+            pages = _count_pages(pdf)
         except pikepdf.PasswordError as error:
             raise Refusal(
                 "pdf.password", "The PDF needs a password.", source.location, "Save a copy without one."
@@ -45,6 +45,14 @@ def _parsed(file: BinaryIO) -> pikepdf.Pdf:
     except OSError:  # some network drives cannot be mapped
         file.seek(0)
         return pikepdf.open(io.BytesIO(file.read()))
+
+
+def _count_pages(pdf: pikepdf.Pdf) -> int:
+    try:
+        return len(pdf.pages)
+    except Exception:
+        pdf.close()  # Windows cannot remove a file that is still mapped
+        raise
 
 
 def damaged(source: Source) -> Refusal:

@@ -10,6 +10,7 @@ import pypdfium2
 from pypdfium2 import raw
 
 from submissions.engine.findings import Location, Refusal
+from submissions.engine.operating_system import remove_file
 from submissions.formats.pdf.outline import Bookmark, walk
 from submissions.formats.pdf.reading.pictures import opened
 
@@ -62,7 +63,7 @@ def _link_targets(document: pypdfium2.PdfDocument, number: int) -> list[int]:
 
 
 def failed_read_back(path: Path, fault: str) -> Refusal:
-    path.unlink(missing_ok=True)
+    remove_file(path)
     return Refusal(
         "pdf.read-back",
         f"The PDF does not read back as it was written, so it is not offered: {fault}.",
