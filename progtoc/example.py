@@ -28,13 +28,13 @@ def write(study: ExampleStudy, folder: Path) -> None:
     for name in "programs", "macros", "logs":
         (folder / name).mkdir(parents=True, exist_ok=True)
     for name, body in MACROS.items():
-        (folder / f"macros/{name}.sas").write_text(f"%macro {name};\n{body}\n%mend {name};\n")
+        _write_text(folder / f"macros/{name}.sas", f"%macro {name};\n{body}\n%mend {name};\n")
     for name, (inputs, output) in PROGRAMS.items():
         steps = _steps(inputs.split(), output, len(study.subjects))
         steps.insert(0, (f"/* {STUDYID}: {name}.sas. A synthetic example, as is its log. */", []))
-        (folder / f"programs/{name}.sas").write_text("".join(f"{code}\n" for code, _ in steps))
+        _write_text(folder / f"programs/{name}.sas", "".join(f"{code}\n" for code, _ in steps))
         lines = (line for n, (code, messages) in enumerate(steps, 1) for line in [f"{n:<11}{code}", *messages])
-        (folder / f"logs/{name}.log").write_text("\n".join([OPENING, *lines, ""]))
+        _write_text(folder / f"logs/{name}.log", "\n".join([OPENING, *lines, ""]))
 
 
 def _steps(inputs: list[str], output: str, rows: int) -> list[tuple[str, list[str]]]:
@@ -56,3 +56,7 @@ def _steps(inputs: list[str], output: str, rows: int) -> list[tuple[str, list[st
     if target == output:
         return steps
     return [*steps, (f"%let tabnum={output};", []), call("titles"), call("counts")]
+
+
+def _write_text(path: Path, text: str) -> None:
+    path.write_text(text, encoding="utf-8", newline="\n")

@@ -29,7 +29,7 @@ def secret_key() -> str:
         with tempfile.NamedTemporaryFile(dir=home(), delete=False) as file:
             file.write(secrets.token_urlsafe(64).encode())
         replace_file(file.name, path)
-    return path.read_text()
+    return path.read_text(encoding="utf-8")
 
 
 def heartbeat() -> Path:

@@ -30,7 +30,7 @@ def write(study: ExampleStudy, folder: Path) -> None:
     tables = [_disposition(treated, arms), _demographics(treated, arms), _events_by_term(study, arms)]
     headings = ["", *(f"{name}\\line (N={len(arm)})" for name, arm in zip(study.design.treatments, arms, strict=True))]
     for name, table in zip(OUTPUTS, tables, strict=False):
-        (folder / name).write_text(_rtf(*OUTPUTS[name], headings, table))
+        (folder / name).write_text(_rtf(*OUTPUTS[name], headings, table), encoding="utf-8", newline="\n")
     _figure(treated, folder / "f-14-1-1.pdf")
     _listing([subject for subject in treated if subject.study_reason], folder / "l-16-2-1.lst")
 
@@ -122,5 +122,7 @@ def _listing(subjects: list[Subject], path: Path) -> None:
         f"{subject.id:22}{subject.received:22}{subject.days_treated:5}  {subject.study_reason}" for subject in subjects
     ]
     path.write_text(
-        "\n\f".join("\n".join([*head, *lines[start : start + 50]]) for start in range(0, len(lines) or 1, 50))
+        "\n\f".join("\n".join([*head, *lines[start : start + 50]]) for start in range(0, len(lines) or 1, 50)),
+        encoding="utf-8",
+        newline="\n",
     )

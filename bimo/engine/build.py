@@ -26,7 +26,7 @@ def build_bimo(
     """Write the package of one study, or of several pooled, under `out`. Raises Refusal if it cannot."""
     run = _Run(Source.of(out).path, options or Options(), is_pooled=len(studies) > 1)
     try:
-        with tempfile.TemporaryDirectory() as scratch:
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
             for done, given in enumerate(studies):
                 start, end = 0.9 * done / len(studies), 0.9 * (done + 1) / len(studies)
                 run.add_study(given, Path(scratch), part_of(progress, start, end))

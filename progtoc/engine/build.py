@@ -27,7 +27,7 @@ def build_progtoc(
     folder = Source.of(out).path
     options = options or Options()
     findings = Findings()
-    with findings.kept_on_refusal(), tempfile.TemporaryDirectory() as name:
+    with findings.kept_on_refusal(), tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as name:
         scratch = Path(name)
         given = gather(programs, scratch)
         library_files = gather(options.macros, scratch)

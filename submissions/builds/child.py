@@ -47,7 +47,7 @@ def _main(folder: Path) -> None:
     when_parent_ends(lambda: kill_tree(os.getpid()))  # a dead worker's build is given to another
     collect_rarely()
     tempfile.tempdir = str(folder)  # the worker removes it, however this process ends
-    (folder / OUTCOME_FILE).write_text(json.dumps(run(folder)))
+    (folder / OUTCOME_FILE).write_text(json.dumps(run(folder)), encoding="utf-8", newline="\n")
 
 
 if __name__ == "__main__":

@@ -32,11 +32,11 @@ class Order:
             "date": self.job.date,
             "cache": str(self.job.cache),
         }
-        (folder / JOB_FILE).write_text(json.dumps(order))
+        (folder / JOB_FILE).write_text(json.dumps(order), encoding="utf-8", newline="\n")
 
     @classmethod
     def read(cls, folder: Path) -> Self:
-        order = json.loads((folder / JOB_FILE).read_text())
+        order = json.loads((folder / JOB_FILE).read_text(encoding="utf-8"))
         job = Job(
             studies=[_study_from_json(study) for study in order["inputs"]],
             options=order["options"],
@@ -119,4 +119,4 @@ class Outcome:
 
     @classmethod
     def read(cls, folder: Path) -> Self:
-        return cls.from_json(json.loads((folder / OUTCOME_FILE).read_text()))
+        return cls.from_json(json.loads((folder / OUTCOME_FILE).read_text(encoding="utf-8")))

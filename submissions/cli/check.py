@@ -23,7 +23,7 @@ def check(path: Path, out: Path | None) -> None:
     findings = Findings()
     sources = []
     report = out / "findings.json" if out else None
-    with tempfile.TemporaryDirectory() as scratch, findings.carry_on():
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch, findings.carry_on():
         earlier_report = report.resolve() if report else None
         sources = [source for source in files_in(path, Path(scratch)) if source.path.resolve() != earlier_report]
         if not sources:

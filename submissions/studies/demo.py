@@ -18,7 +18,7 @@ def load_demo() -> None:
     """Only into an installation with no study. The first account becomes its member."""
     if Study.objects.exists():
         return
-    with tempfile.TemporaryDirectory(dir=settings.SCRATCH) as scratch:
+    with tempfile.TemporaryDirectory(dir=settings.SCRATCH, ignore_cleanup_errors=True) as scratch:
         write_example(Path(scratch))
         study = create_study(Study(name=f"{STUDYID} (synthetic)"), User.objects.order_by("id").first())
         take_in(study, None, files_in(Path(scratch), Path(scratch)))

@@ -113,7 +113,7 @@ def _require_empty() -> None:
 
 
 def _restore_files(archive: zipfile.ZipFile, at: Location) -> None:
-    with tempfile.TemporaryDirectory(dir=settings.SCRATCH) as scratch:
+    with tempfile.TemporaryDirectory(dir=settings.SCRATCH, ignore_cleanup_errors=True) as scratch:
         for name in (name for name in archive.namelist() if name.startswith("files/")):
             with archive.open(name) as entry, Path(scratch, "file").open("wb") as file:
                 shutil.copyfileobj(entry, file)

@@ -30,7 +30,7 @@ def build_tlf(
 ) -> Result:
     """Write tlf.pdf and toc.xlsx under `out`, from folders, ZIPs or files. Raises Refusal if it cannot."""
     folder, options, findings = Source.of(out).path, options or Options(), Findings()
-    with findings.kept_on_refusal(), tempfile.TemporaryDirectory() as scratch:
+    with findings.kept_on_refusal(), tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         plan = read_plan(gather(outputs, Path(scratch)), options, findings, part_of(progress, 0, 0.1))
         wanted = list(dict.fromkeys(output.source for output in plan if output.source and output.status == READY))
         pdfs = as_pdfs(wanted, options, Path(scratch), findings, part_of(progress, 0.1, 0.75))

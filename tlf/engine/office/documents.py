@@ -65,7 +65,7 @@ def _edition(program: str) -> bytes:
 
 def _from_cache(cache: Path, key: str, scratch: Path) -> list[Finding] | None:
     with suppress(OSError, ValueError, KeyError):
-        saved = json.loads((cache / f"{key}.json").read_text())
+        saved = json.loads((cache / f"{key}.json").read_text(encoding="utf-8"))
         content = (cache / f"{key}.pdf").read_bytes()
         if hashlib.sha256(content).hexdigest() == saved["sha256"]:
             (scratch / f"{key}.pdf").write_bytes(content)
@@ -84,7 +84,7 @@ def _to_cache(cache: Path, key: str, scratch: Path, found: list[Finding]) -> Non
             }
             cache.mkdir(mode=0o700, parents=True, exist_ok=True)
             shutil.copyfile(scratch / f"{key}.pdf", cache / f"{key}.pdf")
-            (cache / f"{key}.json").write_text(json.dumps(saved))
+            (cache / f"{key}.json").write_text(json.dumps(saved), encoding="utf-8", newline="\n")
 
 
 def _convert(

@@ -64,7 +64,7 @@ class Office:
         )
         namespace = "http://openoffice.org/2001/registry"
         (self.profile / "user/registrymodifications.xcu").write_text(
-            f'<oor:items xmlns:oor="{namespace}">{items}</oor:items>'
+            f'<oor:items xmlns:oor="{namespace}">{items}</oor:items>', encoding="utf-8", newline="\n"
         )
 
     def convert(self, files: list[Path], suffix: str) -> Iterator[Path]:

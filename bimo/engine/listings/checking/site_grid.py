@@ -36,5 +36,5 @@ class SiteGrid:
         report, page = out / f"listings-qc{suffix}.xlsx", out / GRID_FOLDER / f"{name}.json"
         write_workbook(report, sheets | {"Grid": self.sheet()})
         page.parent.mkdir(parents=True, exist_ok=True)
-        page.write_text(json.dumps(vars(self)))
+        page.write_text(json.dumps(vars(self)), encoding="utf-8", newline="\n")
         return [Output(report, "QC of the listings", Use.WORKING), Output(page, "QC of the listings", Use.PAGE)]
