@@ -137,6 +137,10 @@ OIDC_ISSUER = os.environ.get("MODULE5_OIDC_ISSUER", "")
 OIDC_RP_CLIENT_ID = os.environ.get("MODULE5_OIDC_CLIENT_ID", "")
 OIDC_RP_CLIENT_SECRET = os.environ.get("MODULE5_OIDC_CLIENT_SECRET", "")
 OIDC_RP_SIGN_ALGO = "RS256"
+OIDC_RP_SCOPES = "openid email profile"  # Entra ID sends the sign-in name only with the profile
+OIDC_TRUST_EMAIL = os.environ.get("MODULE5_OIDC_TRUST_EMAIL", "").lower()
+if OIDC_TRUST_EMAIL not in ("", "verified", "always"):
+    raise SystemExit("MODULE5_OIDC_TRUST_EMAIL must be verified or always, or be left unset.")
 OIDC_USE_PKCE = True
 OIDC_TIMEOUT = 10
 

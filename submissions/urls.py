@@ -3,7 +3,7 @@
 from django.contrib.auth.views import LogoutView
 from django.urls import include, path
 
-from submissions.accounts import first, invitations, people, sign_in, sign_on, tokens
+from submissions.accounts import first, invitations, links, people, sign_in, sign_on, tokens
 from submissions.api import routes
 from submissions.builds import previews
 from submissions.builds import views as builds
@@ -30,6 +30,7 @@ urlpatterns = [
     path("password/<uidb64>/<token>/", sign_in.ResetPassword.as_view(), name="password_reset_confirm"),
     path("account/", tokens.account_page, name="account"),
     path("people/", people.people_page, name="people"),
+    path("people/unlink/", links.undo_link, name="undo-link"),
     path("people/audit/", trail.accounts_trail, name="accounts-trail"),
     path("health/", health.health, name="health"),
     path("api/v1/", routes.urls),

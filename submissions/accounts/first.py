@@ -13,6 +13,7 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 
 from submissions import audit
+from submissions.accounts.names import NameField
 from submissions.accounts.roles import set_roles
 from submissions.models import Membership, Study
 
@@ -21,10 +22,16 @@ VALID_FOR = timedelta(days=7)
 
 
 class AccountForm(UserCreationForm):
+    username = NameField(help_text="Your email address will do.")
+
     class Meta:
         model = User
         fields = ["username"]
-        help_texts = {"username": "Your email address will do."}
+        exclude = ["username"]  # from the model's own rule for it, which refuses some email addresses
+
+    def clean_username(self) -> str:
+        self.instance.username = super().clean_username() or ""
+        return str(self.instance.username)
 
 
 def first_account_path() -> str:

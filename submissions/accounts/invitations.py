@@ -17,6 +17,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from submissions import audit
+from submissions.accounts.names import accounts_named, folded
 from submissions.accounts.roles import add_roles
 from submissions.accounts.sign_in import landing
 from submissions.models import Invitation, Membership, Study
@@ -31,12 +32,18 @@ def open_invitations() -> QuerySet[Invitation]:
     return Invitation.objects.filter(expires__gt=timezone.now())
 
 
+def invitations_to(name: str) -> QuerySet[Invitation]:
+    """The open ones, in any letter case."""
+    invited = open_invitations().values_list("pk", "name")
+    return Invitation.objects.filter(pk__in=[pk for pk, spelling in invited if folded(spelling) == folded(name)])
+
+
 def invite(request: UserRequest, study: Study, name: str, roles: list[str]) -> str:
     """Returns the link to pass on, or nothing if it went by email."""
     user = request.user
     secret = new_secret()
     with transaction.atomic():
-        study.invitations.filter(name__iexact=name).delete()
+        invitations_to(name).filter(study=study).delete()
         study.invitations.create(
             name=name, roles=roles, digest=digest(secret), invited_by=user, expires=timezone.now() + VALID_FOR
         )
@@ -72,15 +79,16 @@ def invitation_page(request: HttpRequest, token: str) -> HttpResponse:
         return render(
             request, "problem.html", {"heading": "This invitation is no longer open", "advice": advice}, status=404
         )
-    if existing := User.objects.filter(username__iexact=invitation.name).first():  # through another study's invitation
-        if request.user != existing:
+    if existing := accounts_named(invitation.name):  # through another study's invitation
+        user = next((account for account in existing if account == request.user), None)
+        if user is None:
             return redirect(reverse("sign-in", query={"next": request.path}))
-        accept(invitation, existing)
+        accept(invitation, user)
         return redirect(invitation.study)
     user = User(username=invitation.name, email=invitation.name if "@" in invitation.name else "")
     form = SetPasswordForm(user, request.POST or None)
     if not form.is_valid():
-        context = {"form": form, "invitation": invitation, "has_sign_on": bool(settings.OIDC_ISSUER)}
+        context = {"form": form, "invitation": invitation, "token": token, "has_sign_on": bool(settings.OIDC_ISSUER)}
         return render(request, "accounts/invitation.html", context)
     form.save()
     audit.record(user, None, "Created an account", user.username)

@@ -1,8 +1,10 @@
 """Signing in with a password, and changing or resetting it."""
 
+import logging
 from typing import Any
 
 from axes.utils import reset as reset_attempts
+from django import forms
 from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth import views
@@ -15,7 +17,12 @@ from django.urls import reverse, reverse_lazy
 from django.utils.http import urlsafe_base64_encode
 
 from submissions import audit
+from submissions.accounts.links import link, open_offer
+from submissions.accounts.names import NameField, account_named, accounts_with, folded
+from submissions.accounts.provider import NotSignedOn
 from submissions.permissions import UserRequest
+
+log = logging.getLogger(__name__)
 
 
 def landing(user: User) -> str:
@@ -31,8 +38,29 @@ def reset_path(user: User) -> str:
     return reverse("password_reset_confirm", args=arguments)
 
 
+class SignInForm(AuthenticationForm):
+    error_messages = {
+        **AuthenticationForm.error_messages,
+        "invalid_login": "That username and password do not open an active account.",
+    }
+
+    def __init__(self, request: UserRequest, *arguments: Any, **options: Any) -> None:
+        super().__init__(request, *arguments, **options)
+        if offer := open_offer(request):
+            # Never ticked in advance: someone else may have left the offer in this browser.
+            label = f"Link this account to the single sign-on of {offer.address or 'a moment ago'}"
+            self.fields["link"] = forms.BooleanField(label=label, label_suffix="", required=False)
+
+    def clean_username(self) -> str:
+        """As the account spells it, so that wrong guesses in any letter case count together."""
+        typed = self.cleaned_data["username"]
+        user = account_named(typed)
+        return user.username if user else folded(typed)
+
+
 class SignIn(views.LoginView):
     request: UserRequest
+    form_class = SignInForm
     template_name = "accounts/sign_in.html"
 
     def get_context_data(self, **given: Any) -> dict[str, Any]:
@@ -46,13 +74,41 @@ class SignIn(views.LoginView):
 
     def form_valid(self, form: AuthenticationForm) -> HttpResponse:
         audit.record(form.get_user(), None, "Signed in")
+        if "link" in self.request.POST:
+            self._take_offer(form.get_user())
+        self.request.session.pop("link_offer", None)
         return super().form_valid(form)
+
+    def _take_offer(self, user: User) -> None:
+        try:
+            offer = open_offer(self.request)
+            if offer is None:
+                raise NotSignedOn("the offer has lapsed", "That single sign-on is too long ago to link. Try it again.")
+            link(user, offer.issuer, offer.subject, "The account's password")
+        except NotSignedOn as refusal:
+            log.warning("A link to single sign-on was refused: %s", refusal.reason)
+            messages.error(self.request, refusal.advice)
+        else:
+            messages.success(self.request, "From now on, single sign-on opens this account.")
 
     def form_invalid(self, form: AuthenticationForm) -> HttpResponse:
         # A name that is no account's may be a password typed in the wrong box.
         if user := User.objects.filter(username=form.cleaned_data.get("username", "")).first():
             audit.record(None, None, "Refused a sign-in", user.username)
+        log.warning("A sign-in was refused: %s", _why_refused(self.request, user))
         return super().form_invalid(form)
+
+
+def _why_refused(request: UserRequest, user: User | None) -> str:
+    if user is None:
+        return "no one account has that name"
+    if not user.is_active:
+        return f"account {user.pk} is deactivated"
+    if getattr(request, "axes_locked_out", False):
+        return f"account {user.pk} is locked after too many wrong passwords"
+    if not user.has_usable_password():
+        return f"account {user.pk} has no password"
+    return f"a wrong password for account {user.pk}"
 
 
 class ChangePassword(views.PasswordChangeView):
@@ -67,7 +123,15 @@ class ChangePassword(views.PasswordChangeView):
         return super().form_valid(form)
 
 
+class ForgotPasswordForm(PasswordResetForm):
+    email = NameField(label="Email address")  # it takes whatever could be invited
+
+    def get_users(self, email: str) -> list[User]:
+        return [user for user in accounts_with(email, "email") if user.is_active and user.has_usable_password()]
+
+
 class ForgotPassword(views.PasswordResetView):
+    form_class = ForgotPasswordForm
     template_name = "accounts/forgot.html"
     subject_template_name = "accounts/reset_subject.txt"
     email_template_name = "accounts/reset_mail.txt"

@@ -78,15 +78,15 @@ def reset_password(username: str) -> None:
     """Print a link at which someone can set a new password."""
     with _explained():
         from django.conf import settings
-        from django.contrib.auth.models import User
 
         from submissions import audit
+        from submissions.accounts.names import account_named
         from submissions.accounts.sign_in import reset_path
 
-        user = User.objects.filter(username=username).first()
+        user = account_named(username)
         if user is None:
             raise click.ClickException(f"There is no account named {username}.")
-        audit.record(None, None, "Made a password reset link", username)
+        audit.record(None, None, "Made a password reset link", user.username)
         click.echo(f"{settings.PUBLIC_URL or 'http://127.0.0.1:8000'}{reset_path(user)}")
 
 

@@ -1,6 +1,6 @@
 """The database's tables."""
 
-from submissions.models.access import ApiToken, Invitation
+from submissions.models.access import ApiToken, Invitation, SignOnLink
 from submissions.models.audit import AuditEntry
 from submissions.models.builds import Build, Deliverable, Finding, Output
 from submissions.models.corrections import CorrectionVersion
@@ -10,5 +10,5 @@ from submissions.models.studies import Membership, Site, Study
 
 __all__ = [
     "ApiToken", "AuditEntry", "Build", "Deliverable", "Finding", "Invitation", "Membership", "Output", "Release",
-    "CorrectionVersion", "Site", "StoredFile", "Study",
+    "CorrectionVersion", "SignOnLink", "Site", "StoredFile", "Study",
 ]  # fmt: skip

@@ -1,4 +1,4 @@
-"""Invitations and API tokens. Only a digest of each secret is stored."""
+"""Invitations, API tokens and sign-on links. Only a digest of each secret is stored."""
 
 import hashlib
 import secrets
@@ -41,3 +41,19 @@ class ApiToken(models.Model):
 
     class Meta:
         ordering = ["id"]
+
+
+class SignOnLink(models.Model):
+    """Who an account is at a provider. The subject never changes there, as an email address may."""
+
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="sign_on_links")
+    issuer = models.CharField(max_length=500)
+    subject = models.CharField(max_length=255)
+    created = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [
+            models.UniqueConstraint(fields=["issuer", "subject"], name="one_account_for_a_subject"),
+            models.UniqueConstraint(fields=["issuer", "user"], name="one_subject_for_an_account"),
+        ]

@@ -2,15 +2,13 @@
 
 from django import forms
 from django.contrib import messages
-from django.contrib.auth.models import User
-from django.contrib.auth.validators import UnicodeUsernameValidator
 from django.db import transaction
-from django.db.models import Q
 from django.http import HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
 
 from submissions import audit
 from submissions.accounts.invitations import invite, open_invitations
+from submissions.accounts.names import NameField, accounts_named
 from submissions.accounts.roles import set_roles
 from submissions.engine.findings import Refusal
 from submissions.kinds.study_pages import posted_number
@@ -20,12 +18,7 @@ from submissions.studies.member_forms import forms_context, overtaken_ticks
 
 
 class MemberForm(forms.Form):
-    name = forms.CharField(
-        label="Email address or username",
-        max_length=150,
-        validators=[UnicodeUsernameValidator()],
-        help_text="Someone with no account gets an invitation.",
-    )
+    name = NameField(label="Email address or username", help_text="Someone with no account gets an invitation.")
     roles = forms.MultipleChoiceField(choices=Membership.ROLES, widget=forms.CheckboxSelectMultiple)
 
 
@@ -69,7 +62,13 @@ def _page(
 
 def _add(request: UserRequest, study: Study, name: str, roles: list[str]) -> str:
     """Returns the link of an invitation that has to be passed on by hand."""
-    if user := User.objects.filter(Q(username__iexact=name) | Q(email__iexact=name)).order_by("id").first():
+    accounts = accounts_named(name)
+    if len(accounts) > 1:
+        usernames = ", ".join(account.username for account in accounts)
+        remedy = "Type one of them exactly."
+        raise Refusal("members.several-accounts", f"{name} could be any of these accounts: {usernames}.", remedy=remedy)
+    if accounts:
+        [user] = accounts
         set_roles(study, user, roles, request.user)
         messages.success(request, f"{user} is a member.")
         return ""

@@ -109,7 +109,8 @@ def test_a_backup_restores_whole_and_damage_is_found(installed, new_database, tm
     api = Api(installed.serve_with_warm_worker().url, installed.token())
     build = api.ended(api.start(study := api.study(ADSL)))
     before = api(f"builds/{build['id']}/findings"), api.ask("GET", f"builds/{build['id']}/download").content
-    trail = "print(list(AuditEntry.objects.values()))"
+    installed.shell("SignOnLink.objects.create(user=User.objects.first(), issuer='an issuer', subject='a subject')")
+    trail = "print(list(AuditEntry.objects.values()), list(SignOnLink.objects.values()))"
     entries = installed.shell(trail)
     assert installed.run("backup", tmp_path / "backup.zip")[0] == 0
     assert "in use" in installed.run("restore", tmp_path / "backup.zip")[1]

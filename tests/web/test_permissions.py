@@ -22,7 +22,7 @@ ROUTES = [
     (ACCOUNTS, ACCOUNTS, "change-password account check new-pool new-study api:list_studies"),
     (ACCOUNTS, None, "dashboard released"),
     (None, ACCOUNTS, "sign-out"),
-    ({"administrator"}, {"administrator"}, "people accounts-trail"),
+    ({"administrator"}, {"administrator"}, "people undo-link accounts-trail"),
     (MEMBERS, None, "study study-trail released-download file-download file-picture build build-download output"),
     (MEMBERS, None, "preview picture bimo-fdf-template bimo-spec bimo-spec-download bimo-table bimo-trace bimo-sites"),
     (MEMBERS, None, "bimo-compare bimo-grid bimo-define tlf-preview tlf-picture progtoc-flow api:list_deliverables"),
