@@ -129,7 +129,7 @@ def test_edits_of_the_titles_outlast_the_same_sheet_and_can_be_had_back_from_a_c
     url = reverse("tlf-plan", args=[study.pk])
 
     def included():
-        return [is_included for _, _, is_included in client.get(url).context["rows"]]
+        return [entry.included == "Y" for _, _, entry in client.get(url).context["rows"]]
 
     client.post(url, {"state": client.get(url).context["state"], "include-1": "on"})
     for sheet in "Titles", "Saved again":
