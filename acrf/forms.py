@@ -4,7 +4,7 @@ import re
 
 from django import forms
 
-from acrf.engine.forms.by_vendor_line import compile_pattern
+from acrf.engine.forms.pattern import compile_pattern
 from submissions.builds.forms import encoding_field
 from submissions.engine.findings import Refusal
 

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from acrf.engine.build import build_acrf
 from acrf.engine.options import Options
 from submissions.engine.findings import Refusal
 from submissions.engine.runs import Job, Progress, Result, Source, StudyFiles
@@ -54,5 +53,7 @@ def inputs_of(study: StudyFiles, options: dict[str, Any]) -> tuple[Source, Optio
 
 
 def run(job: Job, progress: Progress) -> Result:
+    from acrf.engine.build import build_acrf
+
     crf, options = inputs_of(job.studies[0], job.options)
     return build_acrf(crf, job.out, options, progress)

@@ -4,7 +4,6 @@ from typing import Any
 
 from django.http import Http404, QueryDict
 
-from acrf.engine.crf.corrections import identities
 from acrf.forms import PageForm
 from acrf.workspace import CrfNow
 from submissions import audit
@@ -21,7 +20,7 @@ class PieceEdit:
         self.crf = crf
         self.place = place
         self.piece = found[place]
-        self.identity = identities(crf.reading.pages, found)[place]
+        self.identity = crf.reading.identities[place]
         self.earlier: list[dict[str, Any]] = crf.corrections.get("pages", [])
         of_piece = (correction for correction in self.earlier if self.identity.items() <= correction.items())
         self.correction: dict[str, Any] = next(of_piece, {})

@@ -119,7 +119,7 @@ def _save_visits(request: UserRequest, study: Study) -> HttpResponse:
 def _show_visits(request: UserRequest, study: Study, grid: VisitGrid, typed: QueryDict | None = None) -> HttpResponse:
     crf = grid.crf
     ticked = {cell.name for cell in grid.cells() if cell.is_set} if typed is None else set(typed.getlist("cell"))
-    unmatched = crf.reading.links.unmatched
+    unmatched = crf.reading.unmatched
     context = crf.context() | {
         "state": grid.shown().state,
         "visits": grid.visits,

@@ -25,12 +25,11 @@ class GridCell(NamedTuple):
 class VisitGrid:
     def __init__(self, crf: CrfNow):
         self.crf = crf
-        links = crf.reading.links
-        scheduled = [visit for visit in links.visits if visit != RUNNING] or crf.suggested_visits
+        scheduled = [visit for visit in crf.reading.visits if visit != RUNNING] or crf.reading.suggested_visits
         added = crf.corrections.get("visits", [])
         self.visits = [*dict.fromkeys([*scheduled, *added]), RUNNING]
         forms = {key(copy.form): unnumbered(copy.form) for copy in crf.reading.copies}
-        marked = {(visit, key(copy.form)) for visit, copies in links.visits.items() for copy in copies}
+        marked = {(visit, key(copy.form)) for visit, copies in crf.reading.visits.items() for copy in copies}
         self.rows: list[tuple[str, list[GridCell]]] = []
         for row, form in enumerate(forms.values()):
             cells = [
@@ -51,7 +50,7 @@ class VisitGrid:
         """The CRF's corrections as the form leaves them, and what it changes."""
         corrections = dict(self.crf.corrections)
         changes: list[audit.Change] = []
-        unmatched = self.crf.reading.links.unmatched
+        unmatched = self.crf.reading.unmatched
         matrix_name = posted.get("match", "")
         is_match = matrix_name in unmatched
         if "undo" in posted:

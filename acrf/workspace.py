@@ -3,25 +3,37 @@
 from dataclasses import dataclass
 from typing import Any
 
-from acrf.engine.bookmarks.workbooks import trial_visits
-from acrf.engine.crf.reading import Reading, read_crf
+from acrf.engine.forms.model import Copy, Piece
+from acrf.engine.options import Options
 from acrf.job import inputs_of
 from submissions.engine.findings import Finding, Findings
 from submissions.engine.runs import Source
-from submissions.formats.pdf.reading.opening import open_pdf
 from submissions.inputs import current_files, inputs_now
 from submissions.models import StoredFile, Study
+from submissions.readers.pool import read_apart
 
 CORRECTIONS = "acrf"  # their name in the store
 
 
 @dataclass(frozen=True)
+class FormsRead:
+    """What the pages need of the engine's reading."""
+
+    pieces: list[Piece]
+    copies: list[Copy]
+    identities: list[dict[str, Any]]  # by which a correction knows each piece that was found, and not added
+    visits: dict[str, list[Copy]]
+    unmatched: dict[str, str]  # the matrix's name: the nearest in the CRF, or blank
+    suggested_visits: list[str]  # from TV, where there is no matrix
+    skipped: int  # pages of an earlier contents list
+    findings: list[Finding]
+
+
+@dataclass(frozen=True)
 class CrfNow:
     file: StoredFile
-    reading: Reading
-    findings: list[Finding]
+    reading: FormsRead
     corrections: dict[str, Any]
-    suggested_visits: list[str]  # from TV, where there is no matrix
     is_overridden: bool  # by a bookmarks workbook
     inputs: list[Any]  # the files and options, any of which can shift a page or a tick
 
@@ -29,7 +41,7 @@ class CrfNow:
         """What every page shows of it."""
         return {
             "file": self.file,
-            "findings": self.findings,
+            "findings": self.reading.findings,
             "is_overridden": self.is_overridden,
             "corrections": self.corrections,
         }
@@ -42,19 +54,35 @@ class CrfNow:
 def crf_now(study: Study) -> CrfNow:
     files, chosen = inputs_now(study, "acrf")
     crf, options = inputs_of(files, chosen)
+    uploaded = current_files(study, "acrf") or current_files(study, "acrf-blank")
+    return CrfNow(
+        file=uploaded[0],
+        reading=read_apart(_read_forms, crf, options),
+        corrections=dict(options.corrections),
+        is_overridden=bool(options.bookmarks),
+        inputs=[[source.path.name for _, source in files.files], chosen],
+    )
+
+
+def _read_forms(crf: Source, options: Options) -> FormsRead:
+    from acrf.engine.bookmarks.workbooks import trial_visits
+    from acrf.engine.crf.corrections import identities
+    from acrf.engine.crf.reading import read_crf
+    from submissions.formats.pdf.reading.opening import open_pdf
+
     findings = Findings()
     with open_pdf(crf) as pdf:
         reading = read_crf(crf, pdf, options, findings)
     suggested_visits = []
     if options.tv and not options.matrix:
         suggested_visits = trial_visits(Source.of(options.tv), findings, options.encoding)
-    uploaded = current_files(study, "acrf") or current_files(study, "acrf-blank")
-    return CrfNow(
-        file=uploaded[0],
-        reading=reading,
-        findings=findings.all(),
-        corrections=dict(options.corrections),
+    return FormsRead(
+        pieces=reading.pieces,
+        copies=reading.copies,
+        identities=identities(reading.pages, [piece for piece in reading.pieces if not piece.is_added]),
+        visits=reading.links.visits,
+        unmatched=reading.links.unmatched,
         suggested_visits=suggested_visits,
-        is_overridden=bool(options.bookmarks),
-        inputs=[[source.path.name for _, source in files.files], chosen],
+        skipped=reading.skipped,
+        findings=findings.all(),
     )

@@ -2,13 +2,15 @@
 
 import json
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-import pandas as pd
-
-from bimo.engine.clinsite.trace import EVIDENCE, KEYS, TABLE
+from bimo.engine.clinsite.page_files import EVIDENCE, KEYS, TABLE
 from submissions.engine.text import number_text
 from submissions.models import Build
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Key = tuple[str, ...]
 SPREADS = ("TRTEFFS", "SITEEFFE", "SITEEFFS")  # these rest on the same results as TRTEFFR
@@ -37,11 +39,8 @@ class ClinsiteTable:
         output = build.outputs.filter(path=TABLE).first()
         return cls(build, **json.loads(output.local_path.read_text())) if output else None
 
-    def frame(self) -> pd.DataFrame:
-        """By what each variable means, whatever the layout calls it."""
-        frame = pd.DataFrame(self.rows, columns=[variable["meaning"] for variable in self.variables])
-        key_columns = zip(*self.keys, strict=True)
-        return frame.loc[:, ~frame.columns.duplicated()].assign(**dict(zip(KEYS, key_columns, strict=True)))
+    def frame(self) -> "pd.DataFrame":
+        return frame_of(self.variables, self.rows, self.keys)
 
     def cells(self) -> dict[Key, dict[str, str]]:
         names = [variable["name"] for variable in self.variables]
@@ -50,8 +49,16 @@ class ClinsiteTable:
             for key, row in zip(self.keys, self.rows, strict=True)
         }
 
-    def evidence(self, row: int, variable: dict[str, str]) -> pd.DataFrame:
+    def evidence(self, row: int, variable: dict[str, str]) -> "pd.DataFrame":
         """The records behind one cell."""
+        return read_evidence(self.evidence_path, self.evidence_keys(row, variable))
+
+    @property
+    def evidence_path(self) -> Path:
+        return self.build.outputs.get(path=EVIDENCE).local_path
+
+    def evidence_keys(self, row: int, variable: dict[str, str]) -> dict[str, str]:
+        """What the records behind one cell have in common."""
         meaning = variable["meaning"]
         wanted = dict(zip(KEYS, self.keys[row], strict=True))
         if not meaning.startswith(OF_AN_ENDPOINT):
@@ -62,8 +69,23 @@ class ClinsiteTable:
         results = [result["name"] for result in self.variables if result["meaning"] == "TRTEFFR1"]
         if meaning in SPREADS and results:
             wanted["Variable"] = results[0]
-        frame = pd.read_parquet(self.build.outputs.get(path=EVIDENCE).local_path)
-        return frame[(frame[list(wanted)] == list(wanted.values())).all(axis=1)]
+        return wanted
+
+
+def frame_of(variables: list[dict[str, str]], rows: list[list[Any]], keys: list[list[str]]) -> "pd.DataFrame":
+    """By what each variable means, whatever the layout calls it."""
+    import pandas as pd
+
+    frame = pd.DataFrame(rows, columns=[variable["meaning"] for variable in variables])
+    key_columns = zip(*keys, strict=True)
+    return frame.loc[:, ~frame.columns.duplicated()].assign(**dict(zip(KEYS, key_columns, strict=True)))
+
+
+def read_evidence(path: Path, wanted: dict[str, str]) -> "pd.DataFrame":
+    import pandas as pd
+
+    frame = pd.read_parquet(path)
+    return frame[(frame[list(wanted)] == list(wanted.values())).all(axis=1)]
 
 
 def cell_text(value: Any, decimals: int = 12) -> str:

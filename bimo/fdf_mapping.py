@@ -12,10 +12,11 @@ from bimo.engine.fdf.headings import HEADINGS, columns_of, find_fdf_tables
 from bimo.workspace import options
 from submissions import audit
 from submissions.engine.findings import Findings
+from submissions.engine.runs import Source
 from submissions.engine.text import tidy
-from submissions.formats.spreadsheets.reader import read_sheets
 from submissions.formats.spreadsheets.tables import match_headings
 from submissions.models import StoredFile
+from submissions.readers.pool import read_apart
 
 USES = {
     Use.UNREAD: "Not read",
@@ -46,10 +47,11 @@ class _Layout:
         return [] if is_amount_alone else self.further
 
 
-def _layout_of(file: StoredFile) -> _Layout:
+def _layout_of(source: Source, saved: dict[str, str], encoding: str) -> _Layout:
     """Of the visible table with the most known columns. With no table, the first of the fullest rows stands in."""
-    sheets = read_sheets(file.source, Findings(), options(file.study)["encoding"])
-    saved = file.study.settings.get(uses.FDF_COLUMNS, {})
+    from submissions.formats.spreadsheets.reader import read_sheets
+
+    sheets = read_sheets(source, Findings(), encoding)
     tables = find_fdf_tables(sheets, saved)
     if tables:
         table = max(tables, key=lambda table: (not table.sheet.hidden, len(table.columns)))
@@ -61,7 +63,8 @@ def _layout_of(file: StoredFile) -> _Layout:
 
 class MappingForm(forms.Form):
     def __init__(self, file: StoredFile, data: Any = None):
-        layout = _layout_of(file)
+        saved = file.study.settings.get(uses.FDF_COLUMNS, {})
+        layout = read_apart(_layout_of, file.source, saved, options(file.study)["encoding"])
         super().__init__(data, initial={name: layout.headings[index] for name, index in layout.columns.items()})
         choices = {"": "Not in the file"} | {heading: heading for heading in layout.headings if heading}
         for name in HEADINGS:

@@ -4,7 +4,6 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any
 
-from bimo.engine.build import build_bimo
 from bimo.engine.options import Options, StudyInput
 from submissions.engine.findings import Refusal
 from submissions.engine.runs import File, Job, Progress, Result, Source, StudyFiles
@@ -42,6 +41,8 @@ class Details:
 
 
 def run(job: Job, progress: Progress) -> Result:
+    from bimo.engine.build import build_bimo
+
     choices = Choices(**job.options)
     options = _options(job, choices)
     studies = [_study_input(study, choices) for study in job.studies]

@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 
 from bimo import uses
-from bimo.engine.spec.layouts import meaning_of
 from bimo.forms import OptionsForm, TrialForm
+from bimo.study_now import StudyNow
 from bimo.views.clinsite import panel
-from bimo.workspace import current_spec, engine_study, frozen_details
+from bimo.workspace import frozen_details, study_now
 from submissions.engine.findings import Findings, Refusal
+from submissions.inputs import current_files
 from submissions.kinds.declarations import Kind, Need
 from submissions.kinds.recognition import DATASET
 from submissions.models import StoredFile, Study
@@ -29,11 +30,19 @@ def needs(files: Sequence[StoredFile]) -> list[Need]:
 
 def id_in_spec(study: Study) -> str:
     """A STUDYID that the spec gives names the package's folder, and so the study's other folders too."""
+    if not current_files(study, uses.SPEC.key, uses.LIST_OF_TABLES.key):
+        return ""
+    return study_now(study).read(_read_id)
+
+
+def _read_id(study: StudyNow) -> str:
+    from bimo.engine.spec.layouts import meaning_of
+
     try:
-        spec = current_spec(study, Findings())
+        spec = study.spec(Findings())
         if not any(meaning_of(row["Variable Name"]) == "STUDYID" for row in spec["Clinsite"]):
             return ""
-        with engine_study(study, spec, Findings()) as loaded:
+        with study.as_one(spec, Findings()) as loaded:
             return loaded.constant("STUDYID")
     except Refusal:
         return ""

@@ -24,7 +24,7 @@ def _ticks(low: float, high: float) -> list[float]:
 
 
 def _scale(values: Any, ticks: list[float], start: int, end: int) -> Any:
-    return np.round(np.interp(values, [ticks[0], ticks[-1]], [start, end]), 1)
+    return np.round(np.interp(values, [ticks[0], ticks[-1]], [start, end]), 1).tolist()
 
 
 def _axis(ticks: list[float], start: int, end: int) -> list[tuple[float, str]]:

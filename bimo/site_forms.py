@@ -11,9 +11,9 @@ from django import forms
 from django.http import QueryDict
 
 from bimo.engine.fdf.columns import Use
+from bimo.engine.fdf.completeness import check_complete
 from bimo.engine.fdf.corrections import ADDED, REMOVED, Correction, correct_site, correction_at, people_by_key
 from bimo.engine.fdf.entries import CORRECT_IT, PERSON_FIELDS, SITE_FIELDS, Cells, SiteEntry
-from bimo.engine.fdf.join import check_complete
 from bimo.engine.fdf.sites import interpret
 from bimo.fdf_reading import field_label
 from submissions.corrections.conflicts import Field, fields_of

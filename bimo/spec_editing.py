@@ -1,11 +1,7 @@
 """Editing the spec in forms. Each change stores a new version of the workbook, so there is one spec."""
 
-import hashlib
-import json
-
 from django.contrib.auth.models import User
 
-from bimo import uses
 from bimo.engine.clinsite.counts import count_all
 from bimo.engine.clinsite.endpoints import Endpoint, derive
 from bimo.engine.listings.choosing.numbers import numbered_rows
@@ -17,27 +13,17 @@ from bimo.engine.spec.layouts import meaning_of
 from bimo.engine.spec.sheets import SHEETS, Spec, SpecRow
 from bimo.engine.spec.workbook import spec_sheets
 from bimo.engine.study.model import Study as EngineStudy
-from bimo.workspace import current_spec
-from submissions import audit
+from bimo.spec_rows import digest as digest
+from bimo.spec_rows import store_spec
+from bimo.study_now import StudyNow
+from bimo.workspace import study_now
 from submissions.engine.findings import Finding, Findings, Location
-from submissions.files.intake import save_edited
 from submissions.formats.pdf.drawing.fonts import Fonts
 from submissions.formats.pdf.drawing.paper import Paper
 from submissions.formats.spreadsheets.writer import workbook_bytes
-from submissions.inputs import current_files
 from submissions.models import Study
 
 FORM = "This form"
-
-
-def digest(row: SpecRow, sheet: str) -> str:
-    """A row is known by its content, so that an edit cannot land on a row that someone else has changed."""
-    return hashlib.sha256(json.dumps([row[column] for column in SHEETS[sheet]]).encode()).hexdigest()[:16]
-
-
-def name_of(row: SpecRow, sheet: str) -> str:
-    """A row goes by its first cell."""
-    return row[SHEETS[sheet][0]]
 
 
 def with_populations(study: EngineStudy) -> EngineStudy:
@@ -121,12 +107,6 @@ def _try_variable(study: EngineStudy, variable: str) -> None:
         study.by_subject(variable)
 
 
-def _has_list_of_tables_in_force(study: Study) -> bool:
-    lists = current_files(study, uses.LIST_OF_TABLES.key)
-    listings = current_spec(study, Findings())["Listings"] if lists else []
-    return bool(listings) and listings[0].at("Number").file == lists[0].name
-
-
 def unread_parts(findings: Findings) -> list[str]:
     """What reading the uploaded workbook passed over is not in the workbook that a form saves."""
     return [
@@ -136,11 +116,19 @@ def unread_parts(findings: Findings) -> list[str]:
     ]
 
 
-def save_spec(study: Study, user: User, spec: Spec, sheet: str, old: SpecRow | None, new: SpecRow | None) -> None:
+def edited_workbook(study: StudyNow, spec: Spec, sheet: str) -> bytes:
+    """What is stored once `sheet` has been edited."""
     sheets = spec_sheets(spec)
     if sheet != "Listings" and _has_list_of_tables_in_force(study):
         del sheets["Listings"]  # a copy would outlast the list
-    save_edited(study, user, uses.SPEC.key, "bimo-spec.xlsx", workbook_bytes(sheets))
-    name = name_of(new or old or SpecRow({}), sheet)
-    changes = audit.differences(old.cells if old else {}, new.cells if new else {})
-    audit.record(user, study, "Edited the BIMO spec", f"{sheet}: {name}", changes)
+    return workbook_bytes(sheets)
+
+
+def _has_list_of_tables_in_force(study: StudyNow) -> bool:
+    listings = study.spec(Findings())["Listings"] if study.list_of_tables else []
+    return bool(listings) and listings[0].at("Number").file == study.list_of_tables
+
+
+def save_spec(study: Study, user: User, spec: Spec, sheet: str, old: SpecRow | None, new: SpecRow | None) -> None:
+    """For a program: it writes the workbook in the caller's process."""
+    store_spec(study, user, edited_workbook(study_now(study), spec, sheet), sheet, old, new)

@@ -83,9 +83,10 @@ class RowForm(forms.Form):
         except Refusal:
             return text  # trying the row says what is wrong
 
-    def variable_fields(self) -> list[forms.BoundField]:
-        """Those that offer the dataset's variables."""
-        return [self[field_name(column)] for column in self.columns if column in VARIABLE_COLUMNS]
+    def variable_choices(self) -> list[tuple[str, list[tuple[str, str]]]]:
+        """The id and the choices of each field that offers the dataset's variables."""
+        fields = [self[field_name(column)] for column in self.columns if column in VARIABLE_COLUMNS]
+        return [(field.auto_id, list(getattr(field.field, "choices", []))) for field in fields]
 
     def _note_parts(self) -> dict[str, str]:
         parts = {

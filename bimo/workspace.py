@@ -1,25 +1,20 @@
 """A study's current files as the engine sees them, for the pages that answer while people type."""
 
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
-from functools import lru_cache
-from typing import Any
+from contextlib import AbstractContextManager
+from typing import TYPE_CHECKING, Any
 
 from bimo import uses
-from bimo.engine.spec.layouts import Layout, read_layout
 from bimo.engine.spec.sheets import Spec
-from bimo.engine.spec.workbook import read_spec
-from bimo.engine.study import model as engine
-from bimo.engine.study.loading import studies_in
-from bimo.engine.study.records import StudyData
 from bimo.job import OWN_LAYOUT
+from bimo.study_now import StudyNow
 from submissions.corrections import store
 from submissions.engine.findings import Findings
 from submissions.engine.runs import Source
-from submissions.formats.datasets.library import Library
 from submissions.inputs import current_files, options_of
 from submissions.models import Study
+
+if TYPE_CHECKING:
+    from bimo.engine.study.model import Study as EngineStudy
 
 DETAILS = {
     "TITLE": "title", "SPONSOR": "sponsor", "SPONCNT": "sponsor_count", "UNDERIND": "under_ind",
@@ -49,46 +44,35 @@ def options(study: Study) -> dict[str, Any]:
     return options_of(study.deliverables.get(kind="bimo", pool_name=""))
 
 
-def current_spec(study: Study, findings: Findings) -> Spec:
-    files = current_files(study, uses.SPEC.key, uses.LIST_OF_TABLES.key)
-    return read_spec([file.source for file in files], findings, options(study)["encoding"])
+def study_now(study: Study) -> StudyNow:
+    chosen = options(study)
+    return StudyNow(
+        key=f"study {study.pk}",
+        name=study.name,
+        details=_details(study),
+        datasets=_sources(study, "dataset"),
+        spec_files=_sources(study, uses.SPEC.key, uses.LIST_OF_TABLES.key),
+        list_of_tables=next((file.name for file in current_files(study, uses.LIST_OF_TABLES.key)), ""),
+        layout=_layout(study, chosen["layout"]),
+        encoding=chosen["encoding"],
+    )
 
 
-def _layout(study: Study, choice: str) -> Layout:
+def _sources(study: Study, *taken_for: str) -> tuple[Source, ...]:
+    return tuple(file.source for file in current_files(study, *taken_for))
+
+
+def _layout(study: Study, choice: str) -> Source | str:
     if choice != OWN_LAYOUT:
-        return read_layout(choice, Findings())
-    uploaded = current_files(study, uses.LAYOUT.key)
-    return read_layout(uploaded[0].source if uploaded else "v3", Findings())
+        return choice
+    return next(iter(_sources(study, uses.LAYOUT.key)), "v3")
 
 
-@lru_cache(maxsize=2)
-def _library(sources: tuple[Source, ...], encoding: str) -> tuple[Library, threading.RLock]:
-    return Library(sources, Findings(), encoding), threading.RLock()
+def current_spec(study: Study, findings: Findings) -> Spec:
+    """For a program: it reads in the caller's process. A page gives `study_now` to a reader."""
+    return study_now(study).spec(findings)
 
 
-@contextmanager
-def _datasets(study: Study, findings: Findings) -> Iterator[Library]:
-    """Datasets stay in memory between requests."""
-    sources = tuple(file.source for file in current_files(study, "dataset"))
-    library, lock = _library(sources, options(study)["encoding"])
-    with lock:
-        library.findings = findings
-        yield library
-
-
-@contextmanager
-def engine_study(study: Study, spec: Spec, findings: Findings) -> Iterator[engine.Study]:
-    """All the data as one study. Raises Refusal until it has subjects."""
-    layout = _layout(study, options(study)["layout"])
-    details = _details(study)
-    with _datasets(study, findings) as library:
-        yield engine.Study(StudyData(library), spec, layout, study.name, details)
-
-
-@contextmanager
-def engine_studies(study: Study, spec: Spec, findings: Findings) -> Iterator[list[engine.Study]]:
-    """Each study that the data holds, as a build would part them."""
-    layout = _layout(study, options(study)["layout"])
-    details = _details(study)
-    with _datasets(study, findings) as library:
-        yield studies_in(library, spec, layout, study.name, details)
+def engine_study(study: Study, spec: Spec, findings: Findings) -> AbstractContextManager["EngineStudy"]:
+    """For a program, like `current_spec`."""
+    return study_now(study).as_one(spec, findings)

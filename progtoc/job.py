@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field
 
-from progtoc.engine.build import build_progtoc
 from progtoc.engine.options import Options
 from submissions.engine.runs import Job, Progress, Result
 
@@ -30,6 +29,8 @@ class Details:
 
 
 def run(job: Job, progress: Progress) -> Result:
+    from progtoc.engine.build import build_progtoc
+
     [study] = job.studies
     choices = Choices(**job.options)
     details = Details(**study.details)

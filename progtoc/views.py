@@ -10,11 +10,10 @@ from django.core.paginator import Paginator
 from django.http import Http404, HttpResponse, QueryDict
 from django.shortcuts import redirect
 
-from progtoc.engine.build import load_programs
 from progtoc.engine.options import Options
 from progtoc.engine.programs.pairing import pair
 from progtoc.engine.table.outputs import CLASSES
-from progtoc.engine.table.writing import ROWS_FILE
+from progtoc.engine.table.rows import ROWS_FILE
 from progtoc.flow import lay_out
 from submissions import audit
 from submissions.corrections.conflicts import Field, Shown, fields_of, overtaken
@@ -25,6 +24,7 @@ from submissions.inputs import inputs_now
 from submissions.kinds.study_pages import kind_page, needs_inputs
 from submissions.models import Build, Study
 from submissions.permissions import Can, UserRequest, allowed
+from submissions.readers.pool import read_apart
 
 ROWS_PER_PAGE = 100
 CORRECTIONS = "progtoc"  # their name in the store
@@ -165,7 +165,13 @@ class _Pairing:
 
 def _read_pairing(study: Study) -> _Pairing:
     files, _ = inputs_now(study, "progtoc")
-    programs = load_programs(files.all("program"), False, Options(), Findings())
+    return read_apart(_pair, files.all("program"), files.all("log"), _saved(study)["pairs"])
+
+
+def _pair(sources: list[Source], logs: list[Source], chosen: dict[str, str]) -> _Pairing:
+    from progtoc.engine.build import load_programs
+
+    programs = load_programs(sources, False, Options(), Findings())
     if not programs:
         raise Refusal(
             "progtoc.no-programs",
@@ -173,9 +179,9 @@ def _read_pairing(study: Study) -> _Pairing:
             remedy="Upload them, with their logs, on its overview.",
         )
     findings = Findings()
-    pair(programs, files.all("log"), _saved(study)["pairs"], findings)
+    pair(programs, logs, chosen, findings)
     pairs = {program.source.name: program.log.name if program.log else "" for program in programs}
-    return _Pairing(pairs, files.all("log"), findings.all())
+    return _Pairing(pairs, logs, findings.all())
 
 
 @allowed(Can.READ, to_change=Can.PROGRAM)

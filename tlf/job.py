@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from datetime import date
 
 from submissions.engine.runs import Job, Progress, Result
-from tlf.engine.build import build_tlf
 from tlf.engine.options import Options
 
 
@@ -29,6 +28,8 @@ class Details:
 
 
 def run(job: Job, progress: Progress) -> Result:
+    from tlf.engine.build import build_tlf
+
     [study] = job.studies
     choices = Choices(**job.options)
     details = Details(**study.details)

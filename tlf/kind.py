@@ -13,8 +13,6 @@ from submissions.kinds.recognition import Description, FileUse, Probe, describe_
 from submissions.models import StoredFile
 from tlf.engine.options import Options
 from tlf.engine.plan.inputs import SUFFIXES, checked_format, format_of
-from tlf.engine.plan.own_titles import own_title
-from tlf.engine.plan.titles_sheet import find_titles, read_titles
 from tlf.job import Details
 
 # Documents that come in a study's folders, in the formats that outputs have.
@@ -38,13 +36,23 @@ def _is_output(probe: Probe) -> bool:
 
 
 def _describe_output(probe: Probe) -> Description:
+    from tlf.engine.plan.own_titles import own_title
+
     kind = describe_pdf(probe).summary if probe.is_pdf else checked_format(probe.source)
     title = own_title(probe.source)
     heading = ": ".join(filter(None, [title.label, title.text]))
     return Description(f"{heading[:150]} ({kind})")
 
 
+def _is_titles(probe: Probe) -> bool:
+    from tlf.engine.plan.titles_sheet import find_titles
+
+    return bool(find_titles(probe.sheets))
+
+
 def _describe_titles(probe: Probe) -> Description:
+    from tlf.engine.plan.titles_sheet import read_titles
+
     return Description(counted(len(read_titles(probe.source, Findings())), "output"))
 
 
@@ -52,7 +60,7 @@ OUTPUT = FileUse("tlf-output", "Table, listing or figure", _is_output, _describe
 TITLES = FileUse(
     "tlf-titles",
     "TLF titles sheet",
-    lambda probe: bool(find_titles(probe.sheets)),
+    _is_titles,
     _describe_titles,
     30,
     is_single=True,

@@ -1,6 +1,6 @@
 """The form that orders, titles, groups and excludes outputs, and the titles sheet that it makes."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from django.http import QueryDict
 
@@ -8,8 +8,10 @@ from submissions import audit
 from submissions.corrections.conflicts import Field, checkbox
 from submissions.engine.findings import Location
 from submissions.engine.text import tidy
-from tlf.engine.plan.order import COLUMNS, UNLISTED, Planned
-from tlf.engine.plan.titles_sheet import Listed
+from tlf.engine.plan.planned import COLUMNS, UNLISTED, Planned
+
+if TYPE_CHECKING:
+    from tlf.engine.plan.titles_sheet import Listed
 
 EDITED = ("number", "title", "population", "group")
 SHEET_WIDTH = 6  # the plan's further columns are results of a build
@@ -49,7 +51,7 @@ def plan_fields(plan: list[Planned]) -> list[Field]:
 
 
 def titles_sheet(
-    plan: list[Planned], listed: dict[Location, Listed], posted: QueryDict
+    plan: list[Planned], listed: dict[Location, "Listed"], posted: QueryDict
 ) -> tuple[list[list[str]], list[audit.Change]]:
     """The sheet's rows as the form leaves them, and what it changes. `listed` is the sheet in use."""
     rows: dict[int, list[str]] = {}
@@ -62,7 +64,7 @@ def titles_sheet(
             continue  # leaving it alone is no decision to exclude it
         differences = audit.differences(shown._asdict(), typed._asdict())
         changes += [(_label(output, name), old, new) for name, old, new in differences]
-        rows[place] = _sheet_row(output, listed.get(output.at, Listed()), shown, typed)
+        rows[place] = _sheet_row(output, listed.get(output.at), shown, typed)
         wanted_places[place] = int(typed.place)
     headings = list(COLUMNS[:SHEET_WIDTH])
     return [headings, *(rows[place] for place in _moved(wanted_places))], changes
@@ -83,11 +85,11 @@ def _label(output: Planned, name: str) -> str:
     return f"{output.name or output.number}: {name}"
 
 
-def _sheet_row(output: Planned, listed: Listed, shown: Entry, typed: Entry) -> list[str]:
+def _sheet_row(output: Planned, listed: "Listed | None", shown: Entry, typed: Entry) -> list[str]:
     def unless_following(name: str) -> str:
         """What came from the output itself, and was left alone, stays blank: it goes on following the output."""
         text: str = getattr(typed, name)
-        came_from_output = output.source and not getattr(listed, name)
+        came_from_output = output.source and not (listed and getattr(listed, name))
         return "" if came_from_output and text == getattr(shown, name) else text
 
     title = unless_following("title")

@@ -1,10 +1,6 @@
 """Ordering, titling, grouping and excluding the outputs, with a look at each."""
 
-import tempfile
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
+from functools import partial
 from typing import NamedTuple
 
 from django.conf import settings
@@ -14,29 +10,25 @@ from django.http import Http404, HttpResponse, QueryDict
 from django.shortcuts import redirect
 
 from submissions import audit
-from submissions.builds.previews import picture_response
+from submissions.builds.previews import png_response, width_wanted
 from submissions.corrections.conflicts import Shown, overtaken
 from submissions.corrections.editing import editing
-from submissions.engine.findings import Finding, Findings, Location, Refusal
-from submissions.engine.runs import Source, quiet
+from submissions.engine.findings import Finding, Refusal
+from submissions.engine.runs import Source
 from submissions.files.intake import save_edited
-from submissions.formats.pdf.reading.pictures import page_count
-from submissions.formats.spreadsheets.writer import workbook_bytes
 from submissions.inputs import current_files, inputs_now
 from submissions.kinds.study_pages import kind_page, needs_inputs
 from submissions.models import StoredFile, Study
 from submissions.permissions import Can, UserRequest, allowed
-from tlf.engine.build import read_plan
+from submissions.readers.pool import read_apart
+from tlf import reading
 from tlf.engine.options import Options
-from tlf.engine.pages.conversion import as_pdfs
-from tlf.engine.plan.order import GROUPS, Planned
-from tlf.engine.plan.titles_sheet import Listed, read_titles
+from tlf.engine.plan.planned import GROUPS, Planned
 from tlf.kind import OUTPUT, TITLES
 from tlf.plan_form import EDITED as EDITED
-from tlf.plan_form import Entry, plan_fields, shown_entry, titles_sheet, typed_entry
+from tlf.plan_form import Entry, plan_fields, shown_entry, typed_entry
 
 PAGES_PER_PREVIEW = 4
-_converting = threading.Semaphore(2)  # previews must leave the server to others
 
 
 def _options(study: Study) -> Options:
@@ -70,9 +62,8 @@ def _read_plan(study: Study) -> _Plan:
         raise Refusal(
             "tlf.no-outputs", "The study has no tables, listings or figures yet.", remedy="Upload them on its overview."
         )
-    findings = Findings()
-    outputs = read_plan(list(files), _options(study), findings)
-    return _Plan(outputs, files, sheets[0] if sheets else None, findings.all())
+    outputs, findings = read_apart(reading.planned_outputs, list(files), _options(study))
+    return _Plan(outputs, files, sheets[0] if sheets else None, findings)
 
 
 @allowed(Can.READ, to_change=Can.PROGRAM)
@@ -83,12 +74,18 @@ def plan_page(request: UserRequest, study: Study) -> HttpResponse:
     return _show_plan(request, study, _read_plan(study))
 
 
+def _read_typed_plan(posted: QueryDict, study: Study) -> tuple[_Plan, bytes, list[audit.Change]]:
+    """With the workbook that saving would store, so that no reader is waited for under the lock."""
+    plan = _read_plan(study)
+    workbook, changes = read_apart(reading.titles_workbook, plan.outputs, _options(study), posted)
+    return plan, workbook, changes
+
+
 def _save_plan(request: UserRequest, study: Study) -> HttpResponse:
-    with editing(study, _read_plan) as plan:
+    with editing(study, partial(_read_typed_plan, request.POST)) as (plan, workbook, changes):
         retyped = overtaken(request, plan.shown())
         if retyped is None:
-            rows, changes = titles_sheet(plan.outputs, _listed(study), request.POST)
-            save_edited(study, request.user, TITLES.key, "toc.xlsx", workbook_bytes({"Contents": rows}))
+            save_edited(study, request.user, TITLES.key, "toc.xlsx", workbook)
             audit.record(request.user, study, "Changed the TLFs' order or titles", "toc.xlsx", changes)
             messages.success(request, "Saved as toc.xlsx. It applies from the next build.")
             return redirect(request.path)
@@ -111,30 +108,21 @@ def _show_plan(request: UserRequest, study: Study, plan: _Plan, retyped: QueryDi
     return kind_page(request, "tlf", study, "tlf/plan.html", context)
 
 
-def _listed(study: Study) -> dict[Location, Listed]:
-    options = _options(study)
-    rows = read_titles(Source.of(options.toc), Findings(), options.encoding) if options.toc else []
-    return {row.at: row for row in rows}
-
-
-@contextmanager
-def _as_pdf(file: StoredFile, findings: Findings) -> Iterator[Path | None]:
-    """A conversion is cached, so the build need not repeat it."""
+def _output(file: StoredFile) -> Source:
     if file.taken_for != OUTPUT.key:
         raise Http404
-    with _converting, tempfile.TemporaryDirectory(dir=settings.SCRATCH) as scratch:
-        pdfs = as_pdfs([file.source], _options(file.study), Path(scratch), findings, quiet)
-        yield next((pdf.path for pdf in pdfs.values()), None)
+    return file.source
 
 
 @allowed(Can.READ)
 def preview(request: UserRequest, file: StoredFile) -> HttpResponse:
-    findings = Findings()
-    with _as_pdf(file, findings) as path:
-        count = page_count(path) if path else 0
+    try:
+        count, findings = read_apart(reading.converted_pages, _output(file), _options(file.study))
+    except Refusal as refusal:
+        count, findings = 0, [refusal.finding]
     context = {
         "file": file,
-        "findings": findings.all(),
+        "findings": findings,
         "page": Paginator(range(1, count + 1), PAGES_PER_PREVIEW).get_page(request.GET.get("page")),
     }
     return kind_page(request, "tlf", file.study, "tlf/preview.html", context)
@@ -142,7 +130,5 @@ def preview(request: UserRequest, file: StoredFile) -> HttpResponse:
 
 @allowed(Can.READ)
 def picture(request: UserRequest, file: StoredFile, page: int) -> HttpResponse:
-    with _as_pdf(file, Findings()) as path:
-        if path is None:
-            raise Http404
-        return picture_response(request, path, page)
+    options = _options(file.study)
+    return png_response(read_apart(reading.converted_picture, _output(file), options, page, width_wanted(request)))

@@ -7,15 +7,14 @@ from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
+from bimo import clinsite_reading
 from bimo.clinsite_table import ClinsiteTable, cell_text, differences
-from bimo.engine.clinsite.define import as_html
-from bimo.engine.clinsite.trace import CLASSES, KEYS, TABLE
+from bimo.engine.clinsite.page_files import CLASSES, KEYS, TABLE
 from bimo.engine.listings.checking.site_grid import GRID_FOLDER
-from bimo.plots import enrolment_plot, funnel_plot
-from bimo.site_signals import efficacy_funnels, rate_funnels, site_totals
 from submissions.builds.views import about
 from submissions.models import Build
 from submissions.permissions import Can, allowed
+from submissions.readers.pool import read_apart
 
 ADMINISTRATIVE = ("TITLE", "SPONCNT", "SPONSOR", "IND", "UNDERIND", "NDA", "BLA", "SUPPNUM")
 PER_PAGE = 200
@@ -86,13 +85,13 @@ def trace_page(request: HttpRequest, build: Build, row: int, name: str) -> HttpR
         raise Http404
     variable = table.variables[column]
     key = dict(zip(KEYS, table.keys[row], strict=True))
-    evidence = table.evidence(row, variable)
-    records = evidence.assign(Record=evidence["Record"].map(cell_text)).to_dict("records")
+    wanted = table.evidence_keys(row, variable)
+    records, subjects = read_apart(clinsite_reading.records_behind, table.evidence_path, wanted)
     context = {
         "variable": variable,
         "key": key,
         "value": cell_text(table.rows[row][column]),
-        "subjects": evidence["USUBJID"].nunique(),
+        "subjects": subjects,
         "method": table.methods[key["STUDYID"]][variable["meaning"]],
         "page": Paginator(records, PER_PAGE).get_page(request.GET.get("page")),
     }
@@ -102,23 +101,7 @@ def trace_page(request: HttpRequest, build: Build, row: int, name: str) -> HttpR
 @allowed(Can.READ)
 def sites_page(request: HttpRequest, build: Build) -> HttpResponse:
     table = _table(build)
-    studies = []
-    for study, rows in table.frame().groupby("STUDYID", sort=False):
-        totals = site_totals(rows)
-        funnels = [*rate_funnels(totals), *efficacy_funnels(rows, table.statistics[study])]
-        signals = [
-            site | {"measure": funnel.title, "centre": funnel.centre, "is_high": site["value"] > funnel.centre}
-            for funnel in funnels
-            for site in funnel.sites[funnel.sites["stands_out"]].to_dict("records")
-        ]
-        studies.append(
-            {
-                "id": study,
-                "enrolment": enrolment_plot(totals),
-                "plots": list(map(funnel_plot, funnels)),
-                "signals": signals,
-            }
-        )
+    studies = read_apart(clinsite_reading.site_plots, table.variables, table.rows, table.keys, table.statistics)
     return _page(request, build, "sites", {"sections": studies})
 
 
@@ -140,4 +123,5 @@ def compare_page(request: HttpRequest, build: Build) -> HttpResponse:
 @allowed(Can.READ)
 def define_page(request: HttpRequest, build: Build) -> HttpResponse:
     output = get_object_or_404(build.outputs, path__endswith="/define.xml")
-    return HttpResponse(as_html(output.local_path), headers={"Content-Security-Policy": DEFINE_POLICY})
+    page = read_apart(clinsite_reading.define_as_html, output.local_path)
+    return HttpResponse(page, headers={"Content-Security-Policy": DEFINE_POLICY})

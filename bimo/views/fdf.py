@@ -7,23 +7,20 @@ from django.http import HttpResponse, QueryDict
 from django.shortcuts import redirect
 
 from bimo import uses
-from bimo.engine.fdf.corrections import changes
-from bimo.engine.fdf.join import site_values
-from bimo.engine.fdf.template import template_sheets
-from bimo.engine.spec.sheets import empty_spec
 from bimo.fdf_mapping import MappingForm
 from bimo.fdf_reading import SHOWN as SHOWN
-from bimo.fdf_reading import SHOWN_ONCE, checked_sites, fdf_files, field_label, person_fields, person_rows, read_entries
-from bimo.workspace import engine_study
+from bimo.fdf_reading import SHOWN_ONCE as SHOWN_ONCE
+from bimo.fdf_reading import Fdf, FdfTable, fdf_files, fdf_table, template_workbook
+from bimo.fdf_reading import read_entries as read_entries
+from bimo.workspace import frozen_details, study_now
 from submissions import audit
 from submissions.corrections import store
 from submissions.corrections.conflicts import Shown, fields_of, overtaken
 from submissions.corrections.editing import editing
 from submissions.downloads import made_download
-from submissions.engine.findings import Findings, Refusal
+from submissions.engine.findings import Refusal
 from submissions.files import intake
 from submissions.files.views import uploaded_sources
-from submissions.formats.spreadsheets.writer import workbook_bytes
 from submissions.kinds.study_pages import kind_page
 from submissions.models import StoredFile, Study
 from submissions.permissions import Can, UserRequest, allowed
@@ -59,22 +56,29 @@ def _is_about(request: UserRequest, file: StoredFile | None) -> bool:
     return file is not None and request.POST.get("file") == str(file.pk)
 
 
+def _table(study: Study, file: StoredFile | None, earlier: StoredFile | None) -> FdfTable:
+    corrections = frozen_details(study)["corrections"]
+    try:
+        table = study_now(study).read(fdf_table, Fdf.of(file), Fdf.of(earlier), corrections)
+    except Refusal as refusal:  # the page must still offer to discard the file, or to upload another
+        return FdfTable(headings=[], rows=[], changes=[], findings=[refusal.finding])
+    about_file = [finding for finding in table.findings if finding.code.startswith(ABOUT_THE_FILE)]
+    return table._replace(findings=[finding for finding in about_file if file or finding.code != "fdf.absent"])
+
+
 def _show(request: UserRequest, study: Study, typed: QueryDict | None = None) -> HttpResponse:
     file, earlier = fdf_files(study)
     mapping = _mapping_form(file, typed)
-    findings = Findings()
-    sites = checked_sites(study, file, findings)
-    fields = person_fields(sites)
-    about_file = [finding for finding in findings.all() if finding.code.startswith(ABOUT_THE_FILE)]
+    table = _table(study, file, earlier)
     context = {
         "file": file,
         "earlier": earlier,
         "mapping": mapping,
         "state": _mapping_shown(file, mapping).state,
-        "changes": changes(read_entries(earlier, Findings()), read_entries(file, Findings())) if earlier else [],
-        "headings": ["Site", *(field_label(name, fields) for name in fields), *SHOWN_ONCE],
-        "rows": person_rows(sites, fields, findings),
-        "findings": [finding for finding in about_file if file or finding.code != "fdf.absent"],
+        "changes": table.changes,
+        "headings": table.headings,
+        "rows": table.rows,
+        "findings": table.findings,
     }
     return kind_page(request, "bimo", study, "bimo/fdf.html", context)
 
@@ -125,9 +129,4 @@ def _accept_or_discard(request: UserRequest, study: Study) -> None:
 
 @allowed(Can.READ)
 def template(request: UserRequest, study: Study) -> Any:
-    try:
-        with engine_study(study, empty_spec(), Findings()) as loaded:
-            countries = dict.fromkeys(loaded.sites, "") | site_values(loaded, "COUNTRY")
-    except Refusal:
-        countries = {}
-    return made_download(workbook_bytes(template_sheets(countries)), "fdf-template.xlsx")
+    return made_download(study_now(study).read(template_workbook), "fdf-template.xlsx")

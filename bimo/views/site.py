@@ -8,14 +8,10 @@ from django.http import Http404, HttpResponse, QueryDict
 from django.shortcuts import redirect
 
 from bimo.engine.fdf.corrections import Correction
-from bimo.engine.fdf.entries import Cell, SiteEntry
-from bimo.engine.fdf.join import site_values
-from bimo.engine.fdf.places import country_code
-from bimo.engine.study.identifiers import match_ids
-from bimo.fdf_reading import fdf_files, read_entries
+from bimo.fdf_reading import Fdf, fdf_files, site_entry
 from bimo.site_forms import CellsForm as CellsForm
 from bimo.site_forms import SiteAsRead, SiteForms, refuse_faults, site_fields, site_forms, typed_corrections
-from bimo.workspace import current_spec, engine_studies
+from bimo.workspace import study_now
 from submissions import audit
 from submissions.corrections import store
 from submissions.corrections.conflicts import Shown, overtaken
@@ -42,14 +38,10 @@ class _Stored(NamedTuple):
 
 def _read_site(number: str, study: Study) -> _Stored:
     file, _ = fdf_files(study)
-    with engine_studies(study, current_spec(study, Findings()), Findings()) as studies:
-        loaded = next((candidate for candidate in studies if number in candidate.sites), None)
-        if loaded is None:
-            raise Http404
-        entries = read_entries(file, Findings(), loaded.id)
-        matches = match_ids((entry.id.text for entry in entries), loaded.sites)
-        country = country_code(site_values(loaded, "COUNTRY").get(number, ""))
-    entry = next((entry for entry in entries if matches.get(entry.id.text) == number), SiteEntry(Cell(number)))
+    found = study_now(study).read(site_entry, Fdf.of(file), number)
+    if found is None:
+        raise Http404
+    entry, country = found
     return _Stored(file, SiteAsRead(number, entry, country), store.of_sites(study).get(number, []))
 
 

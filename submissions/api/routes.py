@@ -16,6 +16,7 @@ from ninja.security import HttpBearer
 from submissions.accounts.tokens import owner_of
 from submissions.api import schemas
 from submissions.builds import control, views
+from submissions.builds.study_folder import study_ids
 from submissions.engine.findings import Refusal
 from submissions.files import choices
 from submissions.files.intake import take_in
@@ -139,13 +140,14 @@ def start_build(request: UserRequest, study: int, order: schemas.BuildIn) -> Sta
     asked = fetch(request.user, Can.PROGRAM, "study", study)
     if order.kind not in kinds():
         raise HttpError(422, f"kind: It is one of {', '.join(kinds())}.")
+    ids = study_ids(asked.deliverables.get(kind=order.kind, pool_name=""))
     # In one step, so that it builds with these options, and a refusal leaves the old ones.
     with changing(asked) if order.options else nullcontext():
         deliverable = asked.deliverables.get(kind=order.kind, pool_name="")
         if order.options:
             form = _valid(kinds()[order.kind].options_form, options_of(deliverable) | order.options)
             change_options(deliverable, request.user, form)
-        return Status(202, control.start(deliverable, request.user))
+        return Status(202, control.start(deliverable, request.user, ids=ids))
 
 
 @api.get("/studies/{int:study}/released", openapi_extra=FILE)

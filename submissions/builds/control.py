@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from submissions import audit
 from submissions.builds.celery import app
-from submissions.builds.study_folder import study_id
+from submissions.builds.study_folder import study_ids
 from submissions.engine.findings import Refusal
 from submissions.files.choices import undecided
 from submissions.frozen import fingerprint_of
@@ -29,9 +29,14 @@ def name_of(build: Build) -> str:
     return f"{title}, {noun} {build.number}"
 
 
-def start(deliverable: Deliverable, user: User, trial: dict[str, Any] | None = None) -> Build:
-    """`trial` holds the options that make this a trial run. A build of only a part is a trial too."""
-    return _start(deliverable, user, trial or {}, is_trial=trial is not None)
+def start(
+    deliverable: Deliverable, user: User, trial: dict[str, Any] | None = None, ids: dict[int, str] | None = None
+) -> Build:
+    """`trial` holds the options that make this a trial run. A build of only a part is a trial too.
+
+    A caller that holds a lock gives `ids`, from `study_ids`, which it read before it took the lock.
+    """
+    return _start(deliverable, user, trial or {}, trial is not None, ids or study_ids(deliverable))
 
 
 def retry(build: Build, user: User) -> Build:
@@ -40,14 +45,15 @@ def retry(build: Build, user: User) -> Build:
     trial_fields = kind.trial_form.base_fields if kind.trial_form else {}
     trial = {name: build.options[name] for name in trial_fields if name in build.options}
     part = {name: build.options.get(name, "") if build.is_trial else "" for name in kind.part_options}
-    return _start(build.deliverable, user, trial | part, is_trial=build.is_trial)
+    return _start(build.deliverable, user, trial | part, build.is_trial, study_ids(build.deliverable))
 
 
-def _start(deliverable: Deliverable, user: User, overrides: dict[str, Any], is_trial: bool) -> Build:
+def _start(
+    deliverable: Deliverable, user: User, overrides: dict[str, Any], is_trial: bool, ids: dict[int, str]
+) -> Build:
     """`overrides` are options for this build alone."""
     kind = kinds()[deliverable.kind]
     studies = list(deliverable.studies.order_by("id"))
-    study_ids = {study: study_id(study) for study in studies}  # reads a dataset, so before the lock
     with transaction.atomic():
         lock(*studies)
         deliverable.refresh_from_db()
@@ -58,7 +64,7 @@ def _start(deliverable: Deliverable, user: User, overrides: dict[str, Any], is_t
         if same := deliverable.builds.filter(status__in=Build.ACTIVE, fingerprint=fingerprint).first():
             return same  # a double click
         inputs = [
-            replace(frozen, study_id=study_ids[study], findings=tuple(undecided(study, kind))).as_json()
+            replace(frozen, study_id=ids[study.pk], findings=tuple(undecided(study, kind))).as_json()
             for study, frozen in zip(studies, frozen_studies, strict=True)
         ]
         build = deliverable.builds.create(

@@ -6,18 +6,23 @@ from functools import lru_cache
 from submissions.engine.findings import Findings, Refusal
 from submissions.engine.runs import Source
 from submissions.engine.text import slug, tidy
-from submissions.formats.datasets.reader import read_dataset
 from submissions.frozen import FrozenStudy
 from submissions.inputs import current_files
 from submissions.kinds.declarations import kinds
 from submissions.kinds.recognition import DATASET
-from submissions.models import Build, Study
+from submissions.models import Build, Deliverable, Study
+from submissions.readers.pool import read_apart
 from submissions.storable import storable
 
 
 def study_id(study: Study) -> str:
     """STUDYID in ADSL, DM or else the smallest dataset. Blank if the data names no study, or several."""
     return storable(_given_by_a_kind(study) or _id_in_data(study))
+
+
+def study_ids(deliverable: Deliverable) -> dict[int, str]:
+    """By each study's key. It waits for a reader, so call it with no lock held."""
+    return {study.pk: study_id(study) for study in deliverable.studies.all()}
 
 
 def _given_by_a_kind(study: Study) -> str:
@@ -39,6 +44,13 @@ def _id_in_data(study: Study) -> str:
 
 @lru_cache(maxsize=256)
 def _ids_in(source: Source) -> list[str]:
+    """A reader's limit stops the build from starting: to go on without the id would misname the study's folders."""
+    return read_apart(_read_ids, source)
+
+
+def _read_ids(source: Source) -> list[str]:
+    from submissions.formats.datasets.reader import read_dataset
+
     try:
         values = read_dataset(source, Findings()).variable("STUDYID").text()
     except Refusal:

@@ -12,7 +12,7 @@ from submissions.checks.pdf_structure import check_structure
 from submissions.checks.rules import LIMITS, Report
 from submissions.checks.text_widths import TextWidths, check_widths
 from submissions.engine.findings import Findings
-from submissions.engine.runs import Output, Progress, Source, Use, quiet
+from submissions.engine.runs import Output, Progress, Source, Use, part_of, quiet
 from submissions.formats.archives import read_bytes
 from submissions.formats.pdf.reading.opening import damaged, open_pdf
 
@@ -30,7 +30,8 @@ def check_files(
     """With `in_place`, the files stand in their own folders, so links to other files are followed."""
     widths: list[TextWidths] = []
     for done, source in enumerate(sources):
-        progress(f"Checking {source.name}", done / len(sources))
+        of_file = _progress_of(source, part_of(progress, done / len(sources), (done + 1) / len(sources)))
+        of_file("", 0)
         report = Report(source.location, findings)
         _check_name(source.name, report)
         with findings.carry_on():
@@ -41,8 +42,13 @@ def check_files(
 
                 check_transport(source, report, widths)
             elif suffix == ".pdf" or head.startswith(b"%PDF-"):
-                _check_pdf(source, in_place, most_pages, report)
+                _check_pdf(source, in_place, most_pages, report, of_file)
     check_widths(widths)
+
+
+def _progress_of(source: Source, progress: Progress) -> Progress:
+    """A file is one stage, whatever is being done with it."""
+    return lambda step, done: progress(f"Checking {source.name}", done)
 
 
 def _check_name(path: str, report: Report) -> None:
@@ -54,11 +60,11 @@ def _check_name(path: str, report: Report) -> None:
         report.broken("name.path-length")
 
 
-def _check_pdf(source: Source, in_place: bool, most_pages: int | None, report: Report) -> None:
+def _check_pdf(source: Source, in_place: bool, most_pages: int | None, report: Report, progress: Progress) -> None:
     try:
         with open_pdf(source) as pdf:
             check_structure(pdf, source.path.parent if in_place else None, report)
-        check_pages(source.path, most_pages, report)
+        check_pages(source.path, most_pages, report, progress)
     except (pikepdf.PdfError, pypdfium2.PdfiumError, TypeError, ValueError) as error:
         raise damaged(source) from error
 

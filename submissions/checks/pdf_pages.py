@@ -9,23 +9,27 @@ import pypdfium2
 from pypdfium2 import raw
 
 from submissions.checks.rules import LIMITS, Report
+from submissions.engine.runs import Progress, quiet
 from submissions.formats.pdf.reading.lines import Line, Upright, lines_on
 from submissions.formats.pdf.reading.pictures import opened
 
 SLACK = 3  # points: a letter's box is larger than its ink
 LONE_NUMBER = re.compile(r"(?:page |- )?(\d{1,6})(?: -)?", re.I)  # takes 7, Page 7 and - 7 -; leaves Page 7 of 9
 FOOT = 60  # points at the bottom of a page, where its number stands
+PAGES_PER_STEP = 20  # of progress
 LINKS_EXAMINED = 5  # on each page
 
 
-def check_pages(path: Path, most: int | None, report: Report) -> None:
+def check_pages(path: Path, most: int | None, report: Report, progress: Progress = quiet) -> None:
     """With `most`, only so many, spread over the file."""
     with opened(path) as document:
         count = len(document)
         numbers = _spread(count, most)
         if len(numbers) < count:
             report.broken("pdf.sampled", f"{len(numbers)} of {count:,}")
-        for number in numbers:
+        for done, number in enumerate(numbers):
+            if done % PAGES_PER_STEP == 0:
+                progress("Reading the pages", done / len(numbers))
             with closing(document[number]) as page, closing(page.get_textpage()) as text:
                 _check_page(page, text, number, report)
 

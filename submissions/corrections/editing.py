@@ -13,23 +13,27 @@ from submissions.models import Study
 from submissions.permissions import UserRequest
 
 Page = TypeVar("Page")
+TRIES_WITHOUT_LOCK = 3
 
 
 @contextmanager
 def editing(study: Study, read: Callable[[Study], Page]) -> Iterator[Page]:
     """`changing`, with what `read` makes of the study as it stands under the lock.
 
-    Reading files is slow, so it is done before the lock is taken. Every change leaves an audit entry: only if there
-    is a new one by then are they read again.
+    Reading files is slow, so it is done before the lock is taken. Every change leaves an audit entry: if there is a
+    new one by then, the lock is given up and they are read again. Only a study that keeps changing is read under it.
     """
-    entries = study.audit.count()
-    study.refresh_from_db()
-    page = read(study)
+    for _ in range(TRIES_WITHOUT_LOCK):
+        entries = study.audit.count()
+        study.refresh_from_db()
+        page = read(study)
+        with changing(study):
+            if study.audit.count() == entries:
+                yield page
+                return
     with changing(study):
-        if study.audit.count() != entries:
-            study.refresh_from_db()
-            page = read(study)
-        yield page
+        study.refresh_from_db()
+        yield read(study)
 
 
 def save_corrections(

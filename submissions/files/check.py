@@ -1,24 +1,36 @@
 """The page that checks any file against FDA's rules. Nothing is stored."""
 
-import tempfile
-from pathlib import Path
-
-from django.conf import settings
+from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
+from django.urls import reverse
 
-from submissions.checks.files import check_files
-from submissions.engine.findings import Findings
+from submissions.files.checking import Check, find_check, start_check
 from submissions.files.views import uploaded_sources
-from submissions.formats.archives import is_archive, unpack
 
 
 def check_page(request: HttpRequest) -> HttpResponse:
-    findings = Findings()
-    sources = []
-    with tempfile.TemporaryDirectory(dir=settings.SCRATCH) as scratch:
-        for number, source in enumerate(uploaded_sources(request)):
-            with findings.carry_on():
-                sources += unpack(source, Path(scratch, str(number))) if is_archive(source) else [source]
-        check_files(sources, findings)
-    return render(request, "files/check.html", {"findings": findings.all(), "count": len(sources)})
+    """The page's script asks for `background`, and follows the check. A plain post is answered with the findings."""
+    if uploads := uploaded_sources(request):
+        check = start_check(uploads, request.user.pk)
+        if "background" in request.POST:
+            return redirect(reverse("check", query={"check": check.token}))
+        check.ended.wait()
+        return _show(request, check)
+    if "check" in request.GET:
+        return _follow(request)
+    return render(request, "files/check.html")
+
+
+def _follow(request: HttpRequest) -> HttpResponse:
+    check = find_check(request.GET["check"], request.user.pk)
+    if check is None:
+        messages.info(request, "That check is no longer kept. Choose the files again.")
+        return redirect("check")
+    return _show(request, check)
+
+
+def _show(request: HttpRequest, check: Check) -> HttpResponse:
+    if not check.ended.is_set():
+        return render(request, "files/check.html", {"running": check})
+    return render(request, "files/check.html", {"findings": check.findings, "count": check.count})

@@ -9,7 +9,7 @@ from acrf.engine.crf.names import whole
 from acrf.engine.crf.pages import Page, is_below, stands_out, type_of
 from acrf.engine.domains.labels import is_flattened
 from acrf.engine.forms.model import Piece
-from submissions.engine.findings import Refusal
+from acrf.engine.forms.pattern import compile_pattern
 from submissions.formats.pdf.reading.lines import Line
 
 RAVE = re.compile(r"(Project Name|Folder|Form|Generated On|Form Name|Folder Name)\s*:\s*", re.I)
@@ -155,15 +155,6 @@ def _inform_titles(page: Page) -> Iterator[_InformTitle]:
         if "]" in text and (found := INFORM.fullmatch(whole(page.unannotated(text[:300])))):
             yield _InformTitle(page, first, found["title"], (found["short"], found["ref"]))
         above = line
-
-
-def compile_pattern(template: str) -> re.Pattern[str]:
-    if template.count("{form}") != 1 or template.count("{visit}") > 1 or template.count("*") > 2:
-        remedy = "Write the line as it is printed, with {form} for the name and * for anything else: CRF *: {form}"
-        raise Refusal("acrf.pattern", f"The pattern “{template}” cannot be used.", remedy=remedy)
-    parts = {"{form}": r"(?P<form>.+?)", "{visit}": r"(?P<visit>.+?)", "*": ".*?"}
-    pieces = re.split(r"(\{form\}|\{visit\}|\*)", " ".join(template.split()))
-    return re.compile("".join(parts.get(piece, re.escape(piece)) for piece in pieces), re.I)
 
 
 def by_pattern(pages: list[Page], template: str) -> list[Piece]:

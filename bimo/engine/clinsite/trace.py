@@ -11,6 +11,7 @@ import pandas as pd
 from bimo.engine.clinsite import classes
 from bimo.engine.clinsite.efficacy import POPULATIONS, results_of
 from bimo.engine.clinsite.endpoints import Endpoint
+from bimo.engine.clinsite.page_files import CLASSES, EVIDENCE, KEYS, TABLE
 from bimo.engine.clinsite.rows import GROUP
 from bimo.engine.clinsite.section import Section
 from bimo.engine.study.model import Study
@@ -19,9 +20,6 @@ from submissions.engine.runs import Output, Use
 from submissions.formats.datasets.model import Dataset
 from submissions.formats.spreadsheets.writer import write_workbook
 
-TABLE, EVIDENCE = "pages/clinsite.json", "pages/evidence.parquet"
-CLASSES = "pages/classes.json"
-KEYS = ["STUDYID", *GROUP, "ENDPOINT"]
 COLUMNS = [*KEYS, "Variable", "USUBJID", "Dataset", "Record", "Values"]
 
 

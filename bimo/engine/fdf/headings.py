@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from bimo.engine.fdf.columns import CHOSEN, Column
 from bimo.engine.fdf.further_columns import further_columns
-from submissions.formats.spreadsheets.reader import Sheet
+from submissions.formats.spreadsheets.sheet import Sheet
 from submissions.formats.spreadsheets.tables import Table, find_tables, heading_key
 
 

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from bimo.engine.fdf import places
 from bimo.engine.fdf.amounts import Amount, parse_amount, total
@@ -11,10 +12,12 @@ from bimo.engine.fdf.contacts import Checker
 from bimo.engine.fdf.disclosures import Disclosure, read_disclosure, reconciled
 from bimo.engine.fdf.entries import Cell, Cells, SiteEntry
 from bimo.engine.fdf.investigators import NO_NAME, Investigator, investigators, who
-from bimo.engine.spec.layouts import Layout
 from submissions.engine.findings import Findings, Location
 from submissions.engine.moved import formerly_here
 from submissions.engine.text import plain
+
+if TYPE_CHECKING:
+    from bimo.engine.spec.layouts import Layout
 
 FROM_PRINCIPAL = {
     "LASTNAME": "last",
@@ -63,7 +66,7 @@ class Site:
     def address(self) -> str:
         return ", ".join(filter(None, [self.street, self.city, f"{self.state} {self.postal}".strip(), self.country]))
 
-    def value(self, variable: str, layout: Layout) -> str | float | None:
+    def value(self, variable: str, layout: "Layout") -> str | float | None:
         if variable == "FINLDISC":
             return self.disclosure.exact if layout.is_number(variable) else self.disclosure.category
         if variable in FROM_PRINCIPAL:

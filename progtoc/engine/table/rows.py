@@ -16,6 +16,7 @@ from submissions.engine.text import slug
 
 FOLDER = "m5/datasets/{study}/analysis/adam/programs"
 ADAM, SDTM = "../datasets", "../../../tabulations/sdtm"  # from there
+ROWS_FILE = "pages/rows.json"
 PARTIAL = "Partial log"
 DATASET_SUFFIXES = (".xpt", ".sas7bdat", ".json", ".ndjson", ".dsjc", ".parquet", ".csv")
 IN_ADAM_FOLDER = re.compile(r"\badam.(datasets.)?[\w.]+$")

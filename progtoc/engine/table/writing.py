@@ -6,7 +6,7 @@ from pathlib import Path
 import pikepdf
 
 from progtoc.engine.options import Options
-from progtoc.engine.table.rows import PARTIAL, Row
+from progtoc.engine.table.rows import PARTIAL, ROWS_FILE, Row
 from submissions.checks.pdf_structure import linked_file
 from submissions.engine.findings import Findings
 from submissions.engine.runs import Output, Use
@@ -19,7 +19,6 @@ from submissions.formats.pdf.report import ReportTable, write_report
 from submissions.formats.spreadsheets.writer import Cell, csv_bytes, write_workbook
 
 TITLE = "Programs Submitted: Table of Contents"
-ROWS_FILE = "pages/rows.json"
 FOOTNOTES = {
     "Source": "Read From: Source means that the row comes from the program's code, and not from a log of its run.",
     PARTIAL: f"Read From: {PARTIAL} means that the log is cut off, so inputs, outputs and macros may be missing.",

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
-import openpyxl
+from xlsxwriter.utility import xl_rowcol_to_cell
 
 from submissions.engine import limits
 from submissions.engine.findings import Location
@@ -38,7 +38,7 @@ class Sheet:
         return self
 
     def at(self, row: int, column: int) -> Location:
-        return Location(self.file, self.name, f"{openpyxl.utils.get_column_letter(column + 1)}{row + 1}")
+        return Location(self.file, self.name, xl_rowcol_to_cell(row, column))
 
 
 def laid_out(cells: dict[tuple[int, int], str], earlier: list[Sheet], source: Source) -> list[list[str]]:

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from submissions.engine.findings import Location
 from submissions.engine.text import plain, tidy
-from submissions.formats.spreadsheets.reader import Sheet
+from submissions.formats.spreadsheets.sheet import Sheet
 
 HEADING_ROWS_SEARCHED = 40
 REMARK = re.compile(r"[(\[].*?[)\]]")  # the (USD) of Amount (USD)

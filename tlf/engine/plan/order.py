@@ -2,57 +2,24 @@
 
 import re
 from collections import defaultdict
-from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from submissions.engine.findings import NOWHERE, Findings, Location
+from submissions.engine.findings import Findings
 from submissions.engine.runs import Progress, Source, quiet
 from submissions.engine.text import natural
 from submissions.engine.titles import KINDS, Title
 from submissions.formats.spreadsheets.writer import Rows
 from tlf.engine.plan.inputs import stem_of
 from tlf.engine.plan.own_titles import own_title
+from tlf.engine.plan.planned import COLUMNS as COLUMNS
+from tlf.engine.plan.planned import EXCLUDED as EXCLUDED
+from tlf.engine.plan.planned import FAILED as FAILED
+from tlf.engine.plan.planned import GROUPS as GROUPS
+from tlf.engine.plan.planned import MISSING as MISSING
+from tlf.engine.plan.planned import READY as READY
+from tlf.engine.plan.planned import UNLISTED as UNLISTED
+from tlf.engine.plan.planned import Planned as Planned
 from tlf.engine.plan.titles_sheet import Listed
-
-GROUPS = {"Table": "Tables", "Figure": "Figures", "Listing": "Listings", "Appendix": "Appendices", "": "Other Outputs"}
-READY, MISSING, UNLISTED, EXCLUDED, FAILED = "Included", "Missing", "Not listed", "Excluded", "Failed"
-COLUMNS = ["File", "Number", "Title", "Population", "Group", "Include", "Status", "Page"]
-
-
-@dataclass(eq=False)
-class Planned:
-    source: Source | None
-    number: str
-    title: str
-    population: str = ""
-    group: str = ""
-    status: str = READY
-    file: str = ""  # the name that the sheet gives, where there is no such file
-    at: Location = NOWHERE
-    own_number: str = ""  # the one that the file itself begins with
-    page: int | None = None  # in the finished file, from 1
-    further: list[tuple["Planned", int]] = field(default_factory=list)  # later in the same file, with their pages
-
-    @property
-    def name(self) -> str:
-        return self.source.name if self.source else self.file
-
-    @property
-    def is_included(self) -> bool:
-        return self.status not in (EXCLUDED, UNLISTED)
-
-    @property
-    def with_further(self) -> list["Planned"]:
-        """Every output of its file."""
-        return [self, *(part for part, _ in self.further)]
-
-    def caption(self, with_population: bool = False) -> str:
-        population = f" ({self.population})" if with_population and self.population else ""
-        return ": ".join(filter(None, [self.number, self.title])) + population
-
-    def row(self) -> list[Any]:
-        include = "Y" if self.is_included else "N"
-        return [self.name, self.number, self.title, self.population, self.group, include, self.status, self.page]
 
 
 class NumberKey(NamedTuple):
