@@ -43,7 +43,7 @@ def site_plots(
     return studies
 
 
-def define_as_html(path: Path) -> str:
+def define_as_html(path: Path) -> bytes:
     from bimo.engine.clinsite.define import as_html
 
     return as_html(path)
