@@ -1,5 +1,6 @@
 """What holds for every request and response."""
 
+import logging
 import time
 from collections.abc import Callable
 
@@ -7,7 +8,10 @@ from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth import logout
 from django.contrib.auth.models import User
+from django.contrib.sessions.exceptions import SessionInterrupted
+from django.contrib.sessions.middleware import SessionMiddleware
 from django.core.cache import cache
+from django.db import OperationalError
 from django.http import HttpRequest, HttpResponse, JsonResponse, QueryDict
 from django.shortcuts import render
 from django.template.loader import render_to_string
@@ -17,12 +21,15 @@ from django.utils.deprecation import MiddlewareMixin
 from submissions.engine.findings import NOWHERE, Refusal
 from submissions.engine.limits import limit, past_limit
 from submissions.engine.runs import Outage
+from submissions.logs import causes_of
 from submissions.storable import storable
 
 POLICY = (
     "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; frame-ancestors 'none'; "
     "form-action 'self'"
 )
+log = logging.getLogger(__name__)
+IS_COUNTED = "module5.is_counted"  # as a request is whose headers came first: see `admission`
 View = Callable[[HttpRequest], HttpResponse]
 
 
@@ -51,6 +58,23 @@ def guard(get_response: View) -> View:
     return guarded
 
 
+class Sessions(SessionMiddleware):
+    """Django reports a session that cannot be saved, as on a full disk, as a bad request."""
+
+    def process_response(self, request: HttpRequest, response: HttpResponse) -> HttpResponse:
+        try:
+            return super().process_response(request, response)
+        except SessionInterrupted as error:
+            fault = next((cause for cause in causes_of(error) if isinstance(cause, OperationalError)), None)
+            if fault is None:
+                raise
+        is_signing_in = request.session.session_key != request.COOKIES.get(settings.SESSION_COOKIE_NAME)
+        if is_signing_in:
+            raise fault
+        log.error("A session could not be saved", exc_info=fault)
+        return response  # only a message or the time of the last activity is lost
+
+
 def end_idle_sessions(get_response: View) -> View:
     def watched(request: HttpRequest) -> HttpResponse:
         if request.user.is_authenticated:
@@ -67,6 +91,8 @@ def end_idle_sessions(get_response: View) -> View:
 
 def too_many_requests(request: HttpRequest, user: User | None) -> str:
     """Counts this one, for its person or else its address. Returns why it is refused, if it is."""
+    if request.META.get(IS_COUNTED):
+        return ""
     who = user.pk if user else request.META.get("REMOTE_ADDR")
     minute = int(time.time() // 60)
     key = f"requests:{who}:{minute}"

@@ -120,6 +120,19 @@ def allowed(can: Can, to_change: Can | None = None) -> Callable[[Callable[..., A
     return decorate
 
 
+def takes_files(can: Can | None = None) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """Mark a view to which files may be posted: by those who `can` in its study, or else by anyone signed in.
+
+    The server refuses files for any other view before it stores them. See `admission`.
+    """
+
+    def mark(view: Any) -> Any:
+        view.files_need = can
+        return view
+
+    return mark
+
+
 def visible_studies(user: User) -> QuerySet[Study]:
     return Study.objects.filter(memberships__user=user)
 

@@ -52,9 +52,10 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
-    "django.contrib.sessions.middleware.SessionMiddleware",
+    "submissions.middleware.Sessions",
     "django.middleware.common.CommonMiddleware",
     "submissions.middleware.guard",
+    "submissions.admission.AdmitBodies",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
@@ -105,7 +106,7 @@ if bucket := os.environ.get("MODULE5_S3_BUCKET"):  # its credentials come from A
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [SITE / "static"]
 WHITENOISE_USE_FINDERS = True  # an installed wheel serves its own files, with no collectstatic
-FILE_UPLOAD_HANDLERS = ["django.core.files.uploadhandler.TemporaryFileUploadHandler"]
+FILE_UPLOAD_HANDLERS = ["submissions.spooling.SpoolingHandler"]
 FILE_UPLOAD_TEMP_DIR = SCRATCH
 DATA_UPLOAD_MAX_NUMBER_FILES = 200  # the upload page sends more than this in several requests
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 100_000

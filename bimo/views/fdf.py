@@ -23,11 +23,12 @@ from submissions.files import intake
 from submissions.files.views import uploaded_sources
 from submissions.kinds.study_pages import kind_page
 from submissions.models import StoredFile, Study
-from submissions.permissions import Can, UserRequest, allowed
+from submissions.permissions import Can, UserRequest, allowed, takes_files
 
 ABOUT_THE_FILE = ("fdf.", "sheet.", "input.", "text.")  # the codes of the findings that the page shows
 
 
+@takes_files(Can.LEAD)
 @allowed(Can.READ, to_change=Can.LEAD)
 def fdf_page(request: UserRequest, study: Study) -> HttpResponse:
     if request.method != "POST":

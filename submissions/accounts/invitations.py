@@ -20,6 +20,7 @@ from submissions import audit
 from submissions.accounts.names import accounts_named, folded
 from submissions.accounts.roles import add_roles
 from submissions.accounts.sign_in import landing
+from submissions.logs import reason_of
 from submissions.models import Invitation, Membership, Study
 from submissions.models.access import digest, new_secret
 from submissions.permissions import UserRequest
@@ -59,7 +60,7 @@ def invite(request: UserRequest, study: Study, name: str, roles: list[str]) -> s
             )
             return ""
         except OSError as error:
-            log.warning("An invitation could not be mailed: %s", type(error).__name__)
+            log.warning("An invitation could not be mailed: %s", reason_of(error))
     return link
 
 

@@ -26,7 +26,7 @@ from submissions.inputs import change_options, changing, current_files, options_
 from submissions.kinds.declarations import kinds
 from submissions.middleware import too_many_requests
 from submissions.models import Build, Deliverable, Finding, StoredFile, Study
-from submissions.permissions import Can, UserRequest, fetch, visible_studies
+from submissions.permissions import Can, UserRequest, fetch, takes_files, visible_studies
 from submissions.reviews.released import released_zip
 from submissions.storable import HALF_A_PAIR
 from submissions.studies.creation import create_study
@@ -186,3 +186,5 @@ def download_output(request: HttpRequest, output: int) -> FileResponse:
 urls = api.urls
 for pattern in urls[0]:
     pattern.callback.login_required = False  # type: ignore[union-attr]  # a token stands in for the session
+    if getattr(pattern, "name", "") == "list_files":
+        takes_files(Can.UPLOAD)(pattern.callback)  # type: ignore[arg-type]

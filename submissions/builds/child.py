@@ -7,7 +7,6 @@ import json
 import os
 import sys
 import tempfile
-import traceback
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +15,7 @@ from submissions.engine.findings import Refusal
 from submissions.engine.processes import kill_tree, when_parent_ends
 from submissions.engine.runs import Result, collect_rarely, failure
 from submissions.kinds.packages import kind_module
+from submissions.logs import trace_of
 
 
 def run(folder: Path) -> dict[str, Any]:
@@ -29,8 +29,8 @@ def _build(order: Order) -> Outcome:
     except Refusal as refusal:
         return Outcome(findings=(refusal.finding, *refusal.others))
     except Exception as error:
-        # The message may quote the study's data, so the log gets the place only.
-        print(type(error).__name__, *traceback.format_tb(error.__traceback__), file=sys.stderr)
+        # The message may quote the study's data, so the log gets its place and reason only.
+        print(trace_of(error), file=sys.stderr)
         return Outcome(findings=(failure(error),))
     outputs = tuple(
         BuiltFile(output.path.relative_to(order.job.out).as_posix(), output.title, output.use)

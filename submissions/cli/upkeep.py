@@ -10,6 +10,7 @@ import click
 
 from submissions.cli.service import migrate, start_django
 from submissions.engine.findings import Refusal, counted
+from submissions.engine.runs import Outage
 from submissions.home import heartbeat
 
 SILENT_SECONDS = 120
@@ -22,7 +23,7 @@ def _explained() -> Iterator[None]:
 
     try:
         yield
-    except (Refusal, OSError) as error:
+    except (Refusal, Outage, OSError) as error:
         raise click.ClickException(str(error)) from error
     except DatabaseError as error:
         raise click.ClickException(

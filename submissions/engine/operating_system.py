@@ -120,3 +120,16 @@ def office_programs() -> list[str]:
         folders = filter(None, map(os.environ.get, ["PROGRAMFILES", "PROGRAMFILES(X86)"]))
         return [rf"{folder}\LibreOffice\program\soffice.com" for folder in folders]
     return []
+
+
+def raise_open_file_limit(wanted: int) -> int:
+    """How many of the wanted descriptors this process may have. Windows allows 8,192 files, and sockets besides."""
+    if sys.platform != "win32":
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        if hard != resource.RLIM_INFINITY:
+            wanted = min(wanted, hard)
+        if soft != resource.RLIM_INFINITY and soft < wanted:
+            resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
+    return wanted

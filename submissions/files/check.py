@@ -7,8 +7,10 @@ from django.urls import reverse
 
 from submissions.files.checking import Check, find_check, start_check
 from submissions.files.views import uploaded_sources
+from submissions.permissions import takes_files
 
 
+@takes_files()
 def check_page(request: HttpRequest) -> HttpResponse:
     """The page's script asks for `background`, and follows the check. A plain post is answered with the findings."""
     if uploads := uploaded_sources(request):

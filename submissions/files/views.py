@@ -6,7 +6,6 @@ from typing import Any, cast
 
 from django import forms
 from django.contrib import messages
-from django.core.files.uploadedfile import TemporaryUploadedFile
 from django.core.paginator import Paginator
 from django.http import FileResponse, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
@@ -21,7 +20,8 @@ from submissions.files.receipt import Receipt
 from submissions.kinds.declarations import file_uses
 from submissions.kinds.study_pages import posted_number
 from submissions.models import StoredFile, Study
-from submissions.permissions import Can, UserRequest, allowed
+from submissions.permissions import Can, UserRequest, allowed, takes_files
+from submissions.spooling import SpooledFile
 
 FILES_PER_PAGE = 100
 MOST_REPLACED_NAMED = 50
@@ -46,7 +46,7 @@ class CorrectionForm(forms.Form):
 
 def uploaded_sources(request: HttpRequest) -> list[Source]:
     """The upload page also sends each file's folder and time, which a plain form cannot."""
-    files = cast(list[TemporaryUploadedFile], request.FILES.getlist("files"))  # see FILE_UPLOAD_HANDLERS
+    files = cast(list[SpooledFile], request.FILES.getlist("files"))  # see FILE_UPLOAD_HANDLERS
     paths = request.POST.getlist("paths")
     times = request.POST.getlist("times")
     if not len(files) == len(paths) == len(times):
@@ -62,6 +62,7 @@ def _seconds(milliseconds: str) -> float | None:
     return int(milliseconds) / 1000 if is_a_time else None
 
 
+@takes_files(Can.UPLOAD)
 @require_POST
 @allowed(Can.UPLOAD)
 def upload(request: UserRequest, study: Study) -> HttpResponse:

@@ -14,7 +14,7 @@ from pathlib import Path
 import psycopg
 import requests
 
-from tests.installation import wait_for
+from tests.installation import PASSWORD, wait_for
 
 
 def free_port():
@@ -104,3 +104,15 @@ class Api:
 
     def ended(self, build):
         return wait_for(lambda: (now := self(f"builds/{build}"))["status"] not in ("queued", "running") and now, 180)
+
+
+def sign_in(browser, url, name):
+    browser.get(f"{url}/sign-in/")
+    form = {"username": name, "password": PASSWORD, "csrfmiddlewaretoken": browser.cookies.get("csrftoken")}
+    return browser.post(f"{url}/sign-in/", form)
+
+
+def signed_in(url, name):
+    browser = requests.Session()
+    assert sign_in(browser, url, name).url == f"{url}/"
+    return browser
