@@ -114,5 +114,6 @@ def sign_in(browser, url, name):
 
 def signed_in(url, name):
     browser = requests.Session()
-    assert sign_in(browser, url, name).url == f"{url}/"
+    answer = sign_in(browser, url, name)
+    assert answer.ok and "sessionid" in browser.cookies, (answer.status_code, answer.url, answer.text)
     return browser
