@@ -15,7 +15,7 @@ from submissions.cli.http_channel import Channel
 from submissions.engine.operating_system import raise_open_file_limit
 
 BEHIND_PROXY = {"trusted_proxy": "*", "trusted_proxy_headers": "x-forwarded-for x-forwarded-proto"}
-THREADS = {Lane.PAGES: 8, Lane.ADMISSION: 2, Lane.UPLOADS: 3, Lane.CHECKS: 2}
+THREADS = {Lane.PAGES: 8, Lane.ADMISSION: 2, Lane.UPLOADS: 3, Lane.CHECKS: 4}
 MOST_CONNECTIONS = 500  # Windows has no poll(), and its select() takes 512 sockets
 FILES_PER_CONNECTION = 2  # its socket, and a body or a download
 FILES_FOR_THE_REST = 112  # the threads' database connections and files, and the pipes to other processes
