@@ -4,7 +4,7 @@ import time
 from dataclasses import asdict, dataclass
 
 from django.contrib import messages
-from django.contrib.auth import BACKEND_SESSION_KEY, SESSION_KEY
+from django.contrib.auth import BACKEND_SESSION_KEY, SESSION_KEY, logout
 from django.contrib.auth.models import User
 from django.contrib.sessions.models import Session
 from django.db import transaction
@@ -81,5 +81,7 @@ def undo_link(request: UserRequest) -> HttpResponse:
     if request.method == "POST":
         person = get_object_or_404(User, pk=posted_number(request, "person"))
         unlink(person, request.user)
+        if person == request.user and request.session.get(BACKEND_SESSION_KEY) == SIGN_ON_BACKEND:
+            logout(request)  # this session is among those that ended, and could not be saved
         messages.success(request, f"{person} is no longer linked. Their next single sign-on makes a new link.")
     return redirect("people")

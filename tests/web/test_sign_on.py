@@ -78,6 +78,12 @@ def test_an_administrator_undoes_a_link_which_signs_its_holder_out(sign_on, kim,
     assert AuditEntry.objects.get(action="Unlinked single sign-on").user == user
 
 
+def test_an_administrator_who_undoes_their_own_link_is_told_and_signed_out(sign_on, kim):
+    User.objects.update(is_superuser=True)
+    page = sign_on().browser.post(reverse("undo-link"), {"person": kim.pk}, follow=True)
+    assert "no longer linked" in page.text and page.request["PATH_INFO"] == reverse("sign-in")
+
+
 @at(Entra)
 @pytest.mark.parametrize("claim", ["upn", "preferred_username"])
 def test_a_tenants_sign_in_name_serves_as_the_address_but_not_a_guests(sign_on, kim, claim):
