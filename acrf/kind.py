@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import asdict
 
-from acrf import uses
+from acrf import TITLE, uses
 from acrf.forms import OptionsForm
 from acrf.job import Details
 from submissions.kinds.declarations import Kind, Need
@@ -23,7 +23,7 @@ def needs(files: Sequence[StoredFile]) -> list[Need]:
 
 KIND = Kind(
     "acrf",
-    "Annotated CRF",
+    TITLE,
     "acrf.pdf, bookmarked by visit, form and domain. Its pages and annotations stay as they are.",
     uses=[uses.CRF, uses.BLANK, uses.MATRIX, uses.BOOKMARKS, uses.DEFINE, DATASET],
     needs=needs,

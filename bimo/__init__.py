@@ -2,4 +2,6 @@
 
 from submissions.engine.moved import keep_released_names
 
+TITLE = "BIMO package"
+
 keep_released_names(__name__)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from bimo import uses
+from bimo import TITLE, uses
 from bimo.forms import OptionsForm, TrialForm
 from bimo.study_now import StudyNow
 from bimo.views.clinsite import panel
@@ -50,7 +50,7 @@ def _read_id(study: StudyNow) -> str:
 
 KIND = Kind(
     "bimo",
-    "BIMO package",
+    TITLE,
     "The site-level dataset clinsite.xpt and subject listings by site, from which FDA picks the sites to inspect.",
     uses=[DATASET, uses.FDF, uses.SPEC, uses.LIST_OF_TABLES, uses.LAYOUT, uses.GUIDE, uses.LISTING],
     needs=needs,

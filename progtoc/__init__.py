@@ -2,4 +2,6 @@
 
 from submissions.engine.moved import keep_released_names
 
+TITLE = "Program contents"
+
 keep_released_names(__name__)

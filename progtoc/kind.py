@@ -8,6 +8,7 @@ from typing import Any
 
 from django import forms
 
+from progtoc import TITLE
 from progtoc.engine.programs.files import Program, is_log, language_of, read_text
 from progtoc.engine.table.rows import FOLDER
 from progtoc.job import Details
@@ -103,7 +104,7 @@ def details(study: Study) -> dict[str, Any]:
 
 KIND = Kind(
     "progtoc",
-    "Program contents",
+    TITLE,
     "The programs as ASCII copies, and a linked table of what each one read, called and wrote, from its log.",
     uses=[PROGRAM, LOG, MACRO, DATASET],
     needs=needs,

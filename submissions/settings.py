@@ -156,13 +156,10 @@ DEFAULT_FROM_EMAIL = os.environ.get("MODULE5_MAIL_FROM", "module5@localhost")
 
 CELERY_BROKER_URL = os.environ.get("MODULE5_BROKER_URL", "filesystem://localhost//")
 CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any] = {"socket_connect_timeout": 3, "socket_timeout": 10}
-if CELERY_BROKER_URL.startswith("filesystem"):
-    CELERY_BROKER_TRANSPORT_OPTIONS = {
-        "data_folder_in": str(folder_in_home("queue")),
-        "data_folder_out": str(folder_in_home("queue")),
-        "control_folder": str(folder_in_home("queue-control")),
-        "polling_interval": 0.2,
-    }
+QUEUE_FOLDER = folder_in_home("queue") if CELERY_BROKER_URL.startswith("filesystem") else None
+if QUEUE_FOLDER:
+    CELERY_BROKER_TRANSPORT = "submissions.builds.folder_queue:Transport"
+    CELERY_BROKER_TRANSPORT_OPTIONS = {"folder": str(QUEUE_FOLDER)}
 if CELERY_BROKER_URL.startswith("redis"):
     CELERY_BROKER_URL = with_verified_tls(CELERY_BROKER_URL)
     CELERY_BROKER_TRANSPORT_OPTIONS |= REDIS_RETRIES

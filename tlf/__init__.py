@@ -2,4 +2,6 @@
 
 from submissions.engine.moved import keep_released_names
 
+TITLE = "Combined TLFs"
+
 keep_released_names(__name__)

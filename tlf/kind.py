@@ -11,6 +11,7 @@ from submissions.engine.findings import Findings, counted
 from submissions.kinds.declarations import Kind, Need
 from submissions.kinds.recognition import Description, FileUse, Probe, describe_pdf
 from submissions.models import StoredFile
+from tlf import TITLE
 from tlf.engine.options import Options
 from tlf.engine.plan.inputs import SUFFIXES, checked_format, format_of
 from tlf.job import Details
@@ -78,7 +79,7 @@ def needs(files: Sequence[StoredFile]) -> list[Need]:
 
 KIND = Kind(
     "tlf",
-    "Combined TLFs",
+    TITLE,
     "Tables, listings and figures as one bookmarked PDF, checked word for word against their sources.",
     uses=[OUTPUT, TITLES],
     needs=needs,

@@ -1,6 +1,5 @@
 """Starting and cancelling builds. The database is the truth; the broker only wakes a worker."""
 
-import logging
 from dataclasses import replace
 from typing import Any
 
@@ -10,7 +9,9 @@ from django.db.models import Max
 from django.utils import timezone
 
 from submissions import audit
-from submissions.builds.celery import app
+from submissions.builds.celery import TASK as TASK
+from submissions.builds.celery import send
+from submissions.builds.names import name_of
 from submissions.builds.study_folder import study_ids
 from submissions.engine.findings import Refusal
 from submissions.files.choices import undecided
@@ -18,15 +19,6 @@ from submissions.frozen import fingerprint_of
 from submissions.inputs import freeze, lock, options_of, unmet_needs
 from submissions.kinds.declarations import kinds
 from submissions.models import Build, Deliverable
-
-log = logging.getLogger(__name__)
-TASK = "module5.build"
-
-
-def name_of(build: Build) -> str:
-    title = kinds()[build.deliverable.kind].title
-    noun = "trial" if build.is_trial else "build"
-    return f"{title}, {noun} {build.number}"
 
 
 def start(
@@ -92,15 +84,6 @@ def _require_needs(deliverable: Deliverable) -> None:
 def _next_number(deliverable: Deliverable) -> int:
     last = deliverable.builds.aggregate(last=Max("number"))["last"]
     return (last or 0) + 1
-
-
-def send(build_id: int) -> None:
-    try:
-        with app.connection_for_write() as connection:
-            connection.ensure_connection(max_retries=0)
-            app.send_task(TASK, [build_id], connection=connection, retry=False, ignore_result=True)
-    except Exception as error:  # each transport has its own errors, and none of them loses the build
-        log.warning("Build %s waits for the broker, and will be sent again: %s", build_id, error)
 
 
 def cancel(build: Build, user: User) -> None:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from copy import copy
 from pathlib import Path
 
 from django.db import transaction
@@ -9,8 +10,9 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from submissions import audit, store
-from submissions.builds.control import name_of
 from submissions.builds.handover import BuiltFile, Outcome
+from submissions.builds.names import name_of
+from submissions.builds.outages import patiently
 from submissions.engine import findings as plain
 from submissions.models import Build, Deliverable, Finding, Output
 
@@ -23,6 +25,10 @@ def this_attempt(build: Build) -> QuerySet[Build]:
 def publish_outcome(build: Build, outcome: Outcome, folder: Path = Path()) -> None:
     """The files in `folder` are stored first; one transaction then makes them all visible."""
     outputs = [_stored(build, output, folder) for output in outcome.outputs]
+    patiently(lambda: _record(build, outcome, outputs))
+
+
+def _record(build: Build, outcome: Outcome, outputs: list[Output]) -> None:
     counts = Counter(finding.severity for finding in outcome.findings)
     with transaction.atomic():
         is_still_ours = this_attempt(build).update(
@@ -33,9 +39,9 @@ def publish_outcome(build: Build, outcome: Outcome, folder: Path = Path()) -> No
             errors=counts[plain.Severity.ERROR],
             warnings=counts[plain.Severity.WARNING],
         )
-        if not is_still_ours:  # cancelled, or given to another worker
+        if not is_still_ours:  # cancelled, given to another worker, or recorded by an earlier try
             return
-        Output.objects.bulk_create(outputs)
+        Output.objects.bulk_create(map(copy, outputs))  # a try that is rolled back must not leave its ids on them
         Finding.objects.bulk_create(Finding(build=build, **finding.as_dict()) for finding in outcome.findings)
         if outcome.is_built and not build.is_trial:
             has_none_later = Q(latest_built=None) | Q(latest_built_id__lt=build.pk)

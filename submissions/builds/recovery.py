@@ -3,8 +3,9 @@
 A worker writes the time into `Build.heard` for as long as it has the build. If it dies:
 
 1. The build's process ends with it (`child`). Nothing is published.
-2. After SILENCE_SECONDS any worker, or the same one restarted, queues the build and sends it again.
-3. After BUILD_ATTEMPTS such deaths the build fails with `build.worker-lost`, since it may be their cause.
+2. `serve` sees its own worker end, and queues the build at once. Otherwise any worker does, after SILENCE_SECONDS.
+3. After BUILD_ATTEMPTS deaths in silence the build fails with `build.worker-lost`: it may be what brings the machine
+   down. A death that `serve` outlived is seldom the build's doing, so the first DEATHS_EXCUSED of those do not count.
 4. `upkeep.cleaning` removes the scratch folder that was left.
 
 A worker that was only slow finds that the row is no longer its own (`publishing.this_attempt`), and gives up.
@@ -14,19 +15,22 @@ dies, its worker fails the build with `build.died`. Both of these are in `worker
 
 import logging
 import threading
+import time
 from datetime import datetime, timedelta
 
 from django.conf import settings
-from django.db import connection
+from django.db.models import F, QuerySet
 from django.utils import timezone
 
-from submissions.builds.control import send
+from submissions.builds.celery import send
+from submissions.builds.outages import drop_connection
+from submissions.builds.presence import report_gone
 from submissions.builds.publishing import publish_failure, this_attempt
 from submissions.engine.findings import Refusal
-from submissions.home import heartbeat
 from submissions.models import Build
 
 log = logging.getLogger(__name__)
+DEATHS_EXCUSED = 12
 
 
 def recover(everything_queued: bool = False) -> None:
@@ -37,16 +41,31 @@ def recover(everything_queued: bool = False) -> None:
     _send_again(waiting_since=now if everything_queued else long_ago, now=now)
 
 
+def take_from_ended_worker(name: str) -> None:
+    """For the process that saw it end."""
+    report_gone(name)
+    running = Build.objects.filter(status=Build.Status.RUNNING, worker=name)
+    build_ids = list(running.values_list("pk", flat=True))
+    running.filter(spared__lt=DEATHS_EXCUSED).update(spared=F("spared") + 1)
+    _queue_or_fail(running)
+    for build_id in build_ids:
+        send(build_id)
+
+
 def _take_from_dead_workers(silent_since: datetime) -> None:
-    for build in Build.objects.filter(status=Build.Status.RUNNING, heard__lt=silent_since):
+    _queue_or_fail(Build.objects.filter(status=Build.Status.RUNNING, heard__lt=silent_since))
+
+
+def _queue_or_fail(abandoned: QuerySet[Build]) -> None:
+    for build in abandoned:
         deaths = build.attempt - build.spared
         if deaths >= settings.BUILD_ATTEMPTS:
-            message = f"The worker stopped during this build {settings.BUILD_ATTEMPTS} times."
+            message = f"The worker stopped during this build {build.attempt} times."
             remedy = "Have the administrator look at the worker's memory and log, then try again."
             publish_failure(build, Refusal("build.worker-lost", message, remedy=remedy).finding)
         else:
-            if_still_silent = this_attempt(build).filter(heard__lt=silent_since)
-            if_still_silent.update(status=Build.Status.QUEUED, stage="", percent=0)
+            if_still_abandoned = abandoned & this_attempt(build)
+            if_still_abandoned.update(status=Build.Status.QUEUED, stage="", percent=0)
 
 
 def _send_again(waiting_since: datetime, now: datetime) -> None:
@@ -58,13 +77,28 @@ def _send_again(waiting_since: datetime, now: datetime) -> None:
 
 
 def keep_recovering(stopping: threading.Event) -> None:
-    """Every worker runs this in a thread."""
+    """Every worker runs this in a thread.
+
+    An outage silences the living too. So silence counts only in a round that follows soon on one that could write.
+    """
+    pause = settings.SILENCE_SECONDS / 4
     is_first = True
-    while not stopping.wait(0 if is_first else settings.SILENCE_SECONDS / 4):
+    last_wrote = time.time()  # not the monotonic clock, which may stand still while a laptop sleeps
+    while not stopping.is_set():
         try:
-            recover(everything_queued=is_first)
-            heartbeat().touch()
+            _wait_until_writable()
+            was_cut_off = time.time() - last_wrote > 2 * pause
+            last_wrote = time.time()
+            if not was_cut_off:
+                recover(everything_queued=is_first)
+                is_first = False
         except Exception:
             log.exception("Looking for lost builds failed, and will be tried again")
-        is_first = False
-        connection.close()
+            last_wrote = 0
+        drop_connection()
+        stopping.wait(pause)
+
+
+def _wait_until_writable() -> None:
+    """It changes no row. A locked SQLite can be read, though no worker can report to it."""
+    Build.objects.filter(pk=0).update(percent=0)

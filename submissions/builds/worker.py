@@ -11,22 +11,24 @@ import threading
 import time
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from datetime import datetime
 from pathlib import Path
 from typing import IO, Any
 
 from celery.signals import worker_shutting_down
 from django.conf import settings
-from django.db import connection
+from django.db import DatabaseError, InterfaceError
 from django.db.models import F, QuerySet
 from django.utils import timezone
 
 from submissions import store
-from submissions.builds.celery import app
-from submissions.builds.control import TASK
+from submissions.builds.celery import TASK, app
 from submissions.builds.handover import OUTPUTS_FOLDER, Order, Outcome, ProgressReport
+from submissions.builds.outages import DatabaseAway, drop_connection, patiently, stopping
 from submissions.builds.publishing import publish_failure, publish_outcome, this_attempt
 from submissions.engine import limits
 from submissions.engine.findings import NOWHERE, Refusal, by_severity
+from submissions.engine.operating_system import start_child
 from submissions.engine.processes import kill_tree, memory_of
 from submissions.engine.runs import Job, Source, StudyFiles, failure
 from submissions.formats.archives import MB
@@ -36,7 +38,6 @@ from submissions.models import Build
 log = logging.getLogger(__name__)
 BEAT_SECONDS = 0.4
 FIRST_STAGE = "Starting"
-stopping = threading.Event()
 
 
 @worker_shutting_down.connect
@@ -49,23 +50,36 @@ def run_build(build_id: int) -> None:
     try:
         if build := claim(build_id):
             _attempt(build)
+    except DatabaseAway:
+        log.error("Build %s is left for later: the database did not come back", build_id)
     finally:
-        if not connection.in_atomic_block:
-            connection.close()  # each of the pool's threads has its own
+        drop_connection()  # each of the pool's threads has its own
 
 
 def claim(build_id: int) -> Build | None:
     """Of any number of deliveries of the message, one finds the build still queued."""
-    now = timezone.now()
-    build = Build.objects.filter(pk=build_id, status=Build.Status.QUEUED).first()
+    queued = Build.objects.filter(pk=build_id, status=Build.Status.QUEUED)
+    build = patiently(queued.select_related("deliverable").first)
     if build is None or stopping.is_set():
         return None
-    row = Build.objects.filter(pk=build_id, status=Build.Status.QUEUED, attempt=build.attempt)
+    row = queued.filter(attempt=build.attempt)
     build.attempt += 1
-    is_claimed = row.update(
-        status=Build.Status.RUNNING, attempt=build.attempt, stage=FIRST_STAGE, percent=0, began=now, heard=now
-    )
-    return build if is_claimed else None
+    tries: list[datetime] = []
+
+    def take() -> bool:
+        if tries and this_attempt(build).filter(worker=_name(), began__in=tries).exists():
+            return True  # an earlier try worked, and only its answer was lost
+        now = timezone.now()
+        tries.append(now)
+        running = {"status": Build.Status.RUNNING, "stage": FIRST_STAGE, "percent": 0}
+        return bool(row.update(**running, attempt=build.attempt, worker=_name(), began=now, heard=now))
+
+    return build if patiently(take) else None
+
+
+def _name() -> str:
+    """Which `module5 worker` gives this process."""
+    return app.conf.get("module5_worker_name", "")
 
 
 def _attempt(build: Build) -> None:
@@ -75,6 +89,8 @@ def _attempt(build: Build) -> None:
         prefix = f"build-{build.pk}-"  # by which `upkeep.cleaning` knows that the folder is in use
         with tempfile.TemporaryDirectory(prefix=prefix, dir=settings.SCRATCH, ignore_cleanup_errors=True) as scratch:
             _build_in(Path(scratch), build)
+    except DatabaseAway:
+        raise  # no fault of the build's, so it does not fail
     except Refusal as refusal:
         publish_failure(build, refusal.finding)
     except Exception as error:
@@ -100,7 +116,7 @@ def _keep_alive(row: QuerySet[Build], done: threading.Event) -> None:
     while not done.wait(settings.SILENCE_SECONDS / 6):
         with suppress(Exception):  # the next beat may get through
             row.update(heard=timezone.now())
-        connection.close()
+        drop_connection()
 
 
 def _order(build: Build, folder: Path) -> Order:
@@ -145,8 +161,8 @@ def _run_child(build: Build, folder: Path) -> Outcome | None:
     """None if the build was cancelled, or is no longer this worker's."""
     command = [sys.executable, "-P", "-m", "submissions.builds.child", str(folder)]
     progress = _Progress()
-    # In a session of its own, so that Ctrl-C reaches the worker alone and the build goes back to the queue.
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True) as child:
+    # Ctrl-C reaches the worker alone, so that the build goes back to the queue.
+    with start_child(command, stdout=subprocess.PIPE) as child:
         reader = threading.Thread(target=progress.follow, args=(child.stdout,), daemon=True)
         reader.start()
         try:
@@ -170,12 +186,25 @@ def _watch_to_its_end(child: subprocess.Popen[bytes], build: Build, progress: _P
     began = time.monotonic()
     while child.poll() is None:
         if stopping.is_set():
-            row.update(status=Build.Status.QUEUED, stage="", percent=0, spared=F("spared") + 1)
-        is_still_ours = row.update(stage=progress.stage, percent=progress.percent)
-        if not is_still_ours:
+            patiently(lambda: row.update(status=Build.Status.QUEUED, stage="", percent=0, spared=F("spared") + 1))
             return False
         limits.enforce("BUILD_MINUTES", (time.monotonic() - began) / 60, NOWHERE)
         limits.enforce("BUILD_MEMORY_MB", memory_of(child.pid) / MB, NOWHERE)
+        if not _save_progress(row, progress):
+            return False
         with suppress(subprocess.TimeoutExpired):
             child.wait(BEAT_SECONDS)
     return True
+
+
+def _save_progress(row: QuerySet[Build], progress: _Progress) -> bool:
+    """False if the build is no longer this worker's. If the database cannot say, the build goes on."""
+    try:
+        saved = row.values("stage", "percent").first()
+        latest = {"stage": progress.stage, "percent": progress.percent}
+        if saved and saved != latest:  # reading alone never waits for SQLite's lock
+            row.update(**latest)
+    except (DatabaseError, InterfaceError):
+        drop_connection()
+        return True
+    return saved is not None

@@ -2,15 +2,13 @@
 
 import os
 import signal
-import subprocess
-import sys
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+import time
+from contextlib import nullcontext
 
 import click
 
-WORKER_STOP_SECONDS = 10
+WORKER_START_SECONDS = 20
 
 
 def start_django() -> None:
@@ -44,6 +42,7 @@ def serve(demo: bool, port: int, host: str, no_worker: bool) -> None:
 
     from submissions.accounts.first import first_account_path
     from submissions.cli.http_server import listen
+    from submissions.cli.supervisor import Supervisor
     from submissions.studies.demo import load_demo
     from submissions.upkeep.cleaning import keep_cleaning
 
@@ -61,44 +60,62 @@ def serve(demo: bool, port: int, host: str, no_worker: bool) -> None:
         threading.Thread(target=keep_cleaning, args=(threading.Event(),), daemon=True).start()
     for number in signal.SIGINT, signal.SIGTERM:
         signal.signal(number, signal.default_int_handler)
-    with nullcontext() if no_worker else _running_worker():
+    with nullcontext() if no_worker else Supervisor():
         click.echo(f"Module5 is running at {address}/ and keeps its data in {settings.HOME}. Ctrl-C stops it.")
         if welcome:
             click.echo(f"Create the first account with this one-time link:\n\n    {address}{welcome}\n")
+        threading.Thread(target=_say_what_is_unwell, args=(not no_worker,), daemon=True).start()
         server.run()
 
 
-@contextmanager
-def _running_worker() -> Iterator[None]:
-    from submissions.engine.processes import kill_tree
+def _say_what_is_unwell(has_own_worker: bool) -> None:
+    """In a thread, since a store or a mail server may be slow to answer."""
+    from submissions.builds.outages import drop_connection
+    from submissions.builds.presence import living_workers
+    from submissions.upkeep.status import installation_parts
 
-    command = [sys.executable, "-P", "-m", "submissions", "worker", "--with-parent"]
-    process = subprocess.Popen(command, stdin=subprocess.PIPE, start_new_session=True)
-    try:
-        yield
-    finally:
-        try:
-            process.communicate(timeout=WORKER_STOP_SECONDS)  # closing its input asks it to stop
-        except (subprocess.TimeoutExpired, KeyboardInterrupt):
-            kill_tree(process.pid)
+    deadline = time.monotonic() + WORKER_START_SECONDS
+    while has_own_worker and time.monotonic() < deadline and not living_workers().exists():
+        time.sleep(0.2)
+    for part in installation_parts():
+        if not part.is_well:
+            click.echo(f"{part.name}: {part.state} {part.remedy}")
+    drop_connection()
 
 
 @click.command()
 @click.option("--with-parent", is_flag=True, hidden=True)
-def worker(with_parent: bool) -> None:
+@click.option("--name", default="", hidden=True)
+def worker(with_parent: bool, name: str = "") -> None:
     """Run a worker alone."""
+    os.environ["CELERY_SKIP_CHECKS"] = "1"  # Django's checks would load every page, and pandas with them
     start_django()
+    from celery.signals import worker_ready
+
     from submissions.builds.celery import app
+    from submissions.builds.outages import stopping
+    from submissions.builds.presence import new_worker_name
     from submissions.builds.recovery import keep_recovering
-    from submissions.builds.worker import stopping
     from submissions.engine.processes import when_parent_ends
     from submissions.upkeep.cleaning import keep_cleaning
+    from submissions.upkeep.pulse import Pulse
 
+    app.conf.module5_worker_name = name = name or new_worker_name()
+    pulse = Pulse(name)
+    worker_ready.connect(pulse.follow)
     if with_parent:
         when_parent_ends(lambda: signal.raise_signal(signal.SIGTERM))
+        threading.Thread(target=pulse.keep_telling_parent, daemon=True).start()
     for chore in keep_recovering, keep_cleaning:
         threading.Thread(target=chore, args=(stopping,), daemon=True).start()
-    app.Worker(quiet=True, without_mingle=True, without_gossip=True, without_heartbeat=True, loglevel="WARNING").start()
+    reporter = threading.Thread(target=pulse.keep_telling_database, daemon=True)
+    reporter.start()
+    try:
+        alone = {"without_mingle": True, "without_gossip": True, "without_heartbeat": True}
+        app.Worker(quiet=True, loglevel="WARNING", **alone).start()
+    finally:
+        stopping.set()
+        reporter.join(2)  # it says that this worker has gone
 
 
 COMMANDS = [serve, worker]

@@ -1,5 +1,6 @@
 """The commands of an installation's administrator."""
 
+import json
 import os
 import time
 from collections.abc import Iterator
@@ -94,21 +95,37 @@ def reset_password(username: str) -> None:
 @click.command()
 @click.option("--port", default=8000, show_default=True, help="Of the server on this machine.")
 @click.option("--worker", is_flag=True, help="Ask after this machine's worker instead.")
-def health(port: int, worker: bool) -> None:
+@click.option("--strict", is_flag=True, help="Fail if the worker, the broker or the store is unwell, too.")
+def health(port: int, worker: bool, strict: bool = False) -> None:
     """Exit with 0 if the server, or the worker, is well."""
+    parts = {"database": _worker_has_reported()} if worker else _parts_of_server(port)
+    if not parts.get("database"):
+        raise click.ClickException("It does not answer, or cannot reach its database.")
+    if unwell := [name for name, is_well in parts.items() if not is_well]:
+        message = f"Unwell: {', '.join(unwell)}. The administrator's page, People, says what to do."
+        if strict:
+            raise click.ClickException(message)
+        click.echo(message)
+
+
+def _worker_has_reported() -> bool:
+    try:
+        return time.time() - os.path.getmtime(heartbeat()) < SILENT_SECONDS
+    except OSError:
+        return False
+
+
+def _parts_of_server(port: int) -> dict[str, bool]:
+    """Empty if it does not answer."""
     import http.client
 
     try:
-        if worker:
-            is_well = time.time() - os.path.getmtime(heartbeat()) < SILENT_SECONDS
-        else:
-            with closing(http.client.HTTPConnection("127.0.0.1", port, timeout=10)) as connection:
-                connection.request("GET", "/health/")
-                is_well = connection.getresponse().status == 200
-    except OSError:
-        is_well = False
-    if not is_well:
-        raise click.ClickException("It does not answer, or cannot reach its database.")
+        with closing(http.client.HTTPConnection("127.0.0.1", port, timeout=10)) as connection:
+            connection.request("GET", "/health/")
+            parts = json.load(connection.getresponse())
+    except (OSError, ValueError, http.client.HTTPException):
+        return {}
+    return parts if isinstance(parts, dict) else {}
 
 
 COMMANDS = [backup, restore, verify, reset_password, health]

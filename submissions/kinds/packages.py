@@ -1,6 +1,7 @@
 """Finding the kinds of deliverable. Each is a package named in the entry point group `module5.kinds`.
 
-Its modules: `cli` (a `command`), `job` (a `run`), `example` (a `write`), `kind` (a `KIND`) and `urls`.
+Its modules: `cli` (a `command`), `job` (a `run`), `example` (a `write`), `kind` (a `KIND`) and `urls`; and, if it
+needs outside programs, `installed` (a `parts`). The package itself has the `TITLE`.
 """
 
 from functools import cache
@@ -12,6 +13,11 @@ from types import ModuleType
 @cache
 def kind_names() -> list[str]:
     return [point.value for point in sorted(entry_points(group="module5.kinds"), key=lambda point: point.name)]
+
+
+def kind_title(kind: str) -> str:
+    """From the package where it can be had: its `kind` loads the engine, which a worker does without."""
+    return getattr(import_module(kind), "TITLE", "") or kind_module(kind, "kind").KIND.title
 
 
 def kind_module(kind: str, module: str) -> ModuleType:

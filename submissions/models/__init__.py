@@ -7,8 +7,9 @@ from submissions.models.corrections import CorrectionVersion
 from submissions.models.files import StoredFile
 from submissions.models.releases import Release
 from submissions.models.studies import Membership, Site, Study
+from submissions.models.workers import Worker
 
 __all__ = [
     "ApiToken", "AuditEntry", "Build", "Deliverable", "Finding", "Invitation", "Membership", "Output", "Release",
-    "CorrectionVersion", "SignOnLink", "Site", "StoredFile", "Study",
+    "CorrectionVersion", "SignOnLink", "Site", "StoredFile", "Study", "Worker",
 ]  # fmt: skip

@@ -63,7 +63,8 @@ class Build(models.Model):
     stage = models.TextField(blank=True)
     percent = models.PositiveSmallIntegerField(default=0)
     attempt = models.PositiveSmallIntegerField(default=0)
-    spared = models.PositiveSmallIntegerField(default=0)  # attempts ended by an orderly stop, which do not count
+    spared = models.PositiveSmallIntegerField(default=0)  # attempts whose end is not held against the build
+    worker = models.CharField(max_length=32, blank=True, default="", db_default="")  # the last to claim it
     heard = models.DateTimeField(auto_now_add=True)  # when it was last sent, or its worker last reported
     errors = models.PositiveIntegerField(default=0)
     warnings = models.PositiveIntegerField(default=0)

@@ -6,10 +6,12 @@ from django import template
 from django.urls import reverse
 
 from submissions.builds.changes import changes_since
+from submissions.builds.presence import living_workers
 from submissions.engine.findings import counted
 from submissions.files.intake import label_of, set_aside
 from submissions.kinds.declarations import kinds
 from submissions.models import Build, Deliverable, Study
+from submissions.upkeep.status import installation_parts
 
 register = template.Library()
 register.filter("taken_for", label_of)
@@ -68,6 +70,16 @@ def _build_badge(build: Build) -> _Badge:
     if build.is_trial:
         return _Badge("Trial", "idle")
     return _Badge("Built", "good")
+
+
+@register.inclusion_tag("parts/no_worker.html", takes_context=True)
+def no_worker_notice(context: template.Context) -> dict[str, object]:
+    return {"is_worker_alive": living_workers().exists(), "user": context.get("user")}
+
+
+@register.inclusion_tag("parts/installation.html")
+def installation_status() -> dict[str, object]:
+    return {"parts": installation_parts()}
 
 
 @register.simple_tag(takes_context=True)

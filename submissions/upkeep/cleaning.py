@@ -47,7 +47,7 @@ def _clean_up() -> None:
 def _clean_up_at_start() -> None:
     """What takes too long to look for every few seconds."""
     Session.objects.filter(expire_date__lt=timezone.now()).delete()
-    for entry in Path(settings.HOME).glob("files/*/*.partial"):
+    for entry in [*Path(settings.HOME).glob("files/*/*.partial"), *Path(settings.HOME).glob("queue/*.partial")]:
         _remove_if_older(entry, DAY)
 
 

@@ -3,31 +3,38 @@
 import sys
 
 from django.contrib.auth.decorators import login_not_required
-from django.db import DatabaseError
+from django.db import DatabaseError, InterfaceError
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 
-from submissions.builds.celery import app
+from submissions import store
+from submissions.builds.celery import broker_answers
+from submissions.builds.presence import living_workers
 from submissions.engine.runs import failure
-from submissions.models import Build
+from submissions.readers import pool
 
 DISK_FULL = "The server's disk is full, so this was not saved. Tell the administrator, then try again."
 
 
 @login_not_required
 def health(request: HttpRequest) -> HttpResponse:
-    """With the broker down, builds wait and the server is still of use."""
-    has_database = has_broker = True
+    """503 only without the database: a load balancer must not hide a server on which people can still read and review.
+
+    A monitor asks with `?strict`, and gets 503 if any part is unwell.
+    """
     try:
-        Build.objects.exists()
-    except DatabaseError:
-        has_database = False
-    try:
-        with app.connection_for_write() as connection:
-            connection.ensure_connection(max_retries=0)
-    except Exception:  # each transport has its own errors
-        has_broker = False
-    return JsonResponse({"database": has_database, "broker": has_broker}, status=200 if has_database else 503)
+        has_database, has_worker = True, living_workers().exists()
+    except (DatabaseError, InterfaceError):
+        has_database = has_worker = False
+    parts = {
+        "database": has_database,
+        "broker": broker_answers(),
+        "worker": has_worker,
+        "store": not store.trouble(),
+        "readers": not pool.trouble(),
+    }
+    is_well = all(parts.values()) if "strict" in request.GET else has_database
+    return JsonResponse(parts, status=200 if is_well else 503)
 
 
 def server_error(request: HttpRequest) -> HttpResponse:

@@ -32,8 +32,13 @@ def history(installed):
     )
 
 
+def builds_of(worker):
+    with suppress(psutil.NoSuchProcess):  # a worker also lists the fonts, briefly
+        return [child for child in psutil.Process(worker.pid).children() if "builds.child" in str(child.cmdline())]
+
+
 def kill_during_its_build(worker):
-    [build] = wait_for(psutil.Process(worker.pid).children)
+    [build] = wait_for(lambda: builds_of(worker))
     worker.kill()
     assert not survivors([build], 30)
 
@@ -74,7 +79,8 @@ def test_a_broker_that_is_down_at_submit_or_comes_back_empty_loses_nothing(insta
     forgotten = api.start(api.study(LISTING), "tlf")
     installed.redis.stop()
     unsent = api.start(api.study(LISTING), "tlf")
-    assert requests.get(f"{api.url}/health/").json() == {"database": True, "broker": False}
+    health = requests.get(f"{api.url}/health/").json()
+    assert (health["database"], health["broker"]) == (True, False)
     installed.start("worker")
     wait_for(lambda: list(installed.home.glob("workers/*")))
     installed.redis.start()

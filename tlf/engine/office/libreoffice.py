@@ -41,10 +41,14 @@ def find_office() -> str | None:
     return next(filter(None, map(shutil.which, programs)), None)
 
 
-def not_installed(at: Location) -> Refusal:
+def how_to_install() -> str:
     install = {"darwin": "brew install --cask libreoffice", "win32": "winget install TheDocumentFoundation.LibreOffice"}
     command = install.get(sys.platform, "apt install libreoffice-writer fonts-liberation2")
-    remedy = f"Install it ({command}), or name its soffice program in MODULE5_SOFFICE. Or supply the output as PDF."
+    return f"Install it ({command}), or name its soffice program in MODULE5_SOFFICE."
+
+
+def not_installed(at: Location) -> Refusal:
+    remedy = f"{how_to_install()} Or supply the output as PDF."
     return Refusal("tlf.no-libreoffice", "Converting this file takes LibreOffice, which was not found.", at, remedy)
 
 
