@@ -37,7 +37,7 @@ class ClinsiteTable:
     @classmethod
     def of(cls, build: Build) -> "ClinsiteTable | None":
         output = build.outputs.filter(path=TABLE).first()
-        return cls(build, **json.loads(output.local_path.read_text())) if output else None
+        return cls(build, **json.loads(output.local_path.read_text(encoding="utf-8"))) if output else None
 
     def frame(self) -> "pd.DataFrame":
         return frame_of(self.variables, self.rows, self.keys)

@@ -76,7 +76,7 @@ def _read_table(study: Study) -> _Table:
             remedy="Upload the programs and their logs, then press Build.",
         )
     edits = _saved(study)["edits"]
-    built_rows = json.loads(build.outputs.get(path=ROWS_FILE).local_path.read_text())
+    built_rows = json.loads(build.outputs.get(path=ROWS_FILE).local_path.read_text(encoding="utf-8"))
     rows = [row | edits.get(row["key"], {}) | {"is_edited": row["key"] in edits} for row in built_rows]
     return _Table(build, deliverable.is_out_of_date, rows, edits)
 

@@ -5,6 +5,7 @@ import shutil
 import tempfile
 import zipfile
 from collections.abc import Mapping
+from typing import IO
 
 from django.conf import settings
 from django.http import FileResponse
@@ -13,14 +14,27 @@ from submissions import store
 from submissions.formats.archives import zip_entry
 
 MANIFEST = "SHA256SUMS.txt"
+# Python's own guess comes from the registry on Windows, where a CSV is often said to be a workbook.
+MEDIA_TYPES = {
+    "csv": "text/csv",
+    "docx": "application/vnd.openxmlformats-officedocument.wordprocessingml.document",
+    "html": "text/html",
+    "json": "application/json",
+    "pdf": "application/pdf",
+    "rtf": "application/rtf",
+    "txt": "text/plain",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "xml": "application/xml",
+    "zip": "application/zip",
+}
 
 
 def stored_download(sha256: str, name: str) -> FileResponse:
-    return FileResponse(store.checked_path(sha256, name).open("rb"), as_attachment=True, filename=name)
+    return _attachment(store.checked_path(sha256, name).open("rb"), name)
 
 
 def made_download(content: bytes, name: str) -> FileResponse:
-    return FileResponse(io.BytesIO(content), as_attachment=True, filename=name)
+    return _attachment(io.BytesIO(content), name)
 
 
 def zip_download(hashes: Mapping[str, str], name: str, extras: Mapping[str, bytes] | None = None) -> FileResponse:
@@ -37,4 +51,9 @@ def zip_download(hashes: Mapping[str, str], name: str, extras: Mapping[str, byte
             listed[path] = store.sha256_of(io.BytesIO(content))
         archive.writestr(zip_entry(MANIFEST), "".join(f"{sha256}  {path}\n" for path, sha256 in listed.items()))
     file.seek(0)
-    return FileResponse(file, as_attachment=True, filename=name)
+    return _attachment(file, name)
+
+
+def _attachment(file: IO[bytes], name: str) -> FileResponse:
+    media_type = MEDIA_TYPES.get(name.rpartition(".")[2].lower(), "application/octet-stream")
+    return FileResponse(file, as_attachment=True, filename=name, content_type=media_type)

@@ -1,5 +1,6 @@
 """Stored files are named by their SHA-256 and never change."""
 
+import filecmp
 import hashlib
 import os
 import shutil
@@ -16,6 +17,7 @@ from django.core.files.storage import FileSystemStorage, default_storage
 
 from submissions import bucket
 from submissions.engine.findings import Location, Refusal
+from submissions.engine.operating_system import replace_file
 from submissions.engine.runs import Outage
 from submissions.logs import reason_of
 
@@ -138,6 +140,15 @@ def _write_whole(file: IO[bytes], path: Path) -> None:
             shutil.copyfileobj(file, target)
             target.flush()
             os.fsync(target.fileno())
-        os.replace(partial, path)
+        _put_in_place(partial, path)
     finally:
         Path(partial).unlink(missing_ok=True)
+
+
+def _put_in_place(partial: str, path: Path) -> None:
+    try:
+        replace_file(partial, path)
+    except PermissionError:
+        # Someone else stored the same file first and is reading it, so Windows will not replace it.
+        if not path.exists() or not filecmp.cmp(partial, path, shallow=False):
+            raise

@@ -1,6 +1,8 @@
 """Both branches of what differs on Windows. Its calls are stand-ins here, which act as its documentation says."""
 
+import mimetypes
 import os
+import socket
 import subprocess
 import sys
 import zipfile
@@ -10,7 +12,10 @@ from types import SimpleNamespace
 import pikepdf
 import pytest
 
+from submissions import store
+from submissions.downloads import made_download
 from submissions.engine import operating_system
+from submissions.engine.findings import Refusal
 from submissions.engine.operating_system import start_child
 from submissions.engine.processes import stop_child
 from submissions.engine.runs import failure
@@ -89,6 +94,33 @@ def test_windows_peeks_at_the_pipe(on, monkeypatch, error, is_closed):
     monkeypatch.setitem(sys.modules, "_winapi", SimpleNamespace(PeekNamedPipe=peek))
     monkeypatch.setitem(sys.modules, "msvcrt", SimpleNamespace(get_osfhandle=lambda number: f"handle of {number}"))
     assert operating_system.input_closes_within(0) == is_closed
+
+
+def test_a_port_in_use_is_noticed_where_the_server_would_share_it(on):
+    with socket.create_server(("127.0.0.1", 0)) as first:
+        address = first.getsockname()
+        on("linux")
+        operating_system.check_port_is_free(*address)  # the server's own attempt fails there
+        on("win32")
+        with pytest.raises(OSError):
+            operating_system.check_port_is_free(*address)
+    operating_system.check_port_is_free(*address)
+
+
+def test_a_downloads_type_does_not_come_from_the_registry(monkeypatch):
+    monkeypatch.setattr(mimetypes, "guess_type", lambda name: ("application/vnd.ms-excel", None))
+    assert made_download(b"SITEID", "sites.CSV")["Content-Type"] == "text/csv"
+
+
+def test_a_stored_file_that_is_being_read_need_not_be_replaced_unless_it_is_damaged(monkeypatch, tmp_path):
+    (tmp_path / "adsl.csv").write_bytes(b"stored twice at once")
+    sha256 = store.put(tmp_path / "adsl.csv")
+    monkeypatch.setattr(store, "is_intact", lambda sha256: False)  # as if the other upload had not ended yet
+    refuse(monkeypatch, "replace", 99)
+    assert store.put(tmp_path / "adsl.csv") == sha256
+    store.local_path(sha256).write_bytes(b"damaged")
+    with pytest.raises((PermissionError, Refusal)):
+        store.put(tmp_path / "adsl.csv")
 
 
 def test_a_name_that_the_consoles_code_page_lacks_is_printed_as_escapes(tmp_path):

@@ -24,7 +24,7 @@ DEFINE_POLICY = "sandbox; default-src 'none'; style-src 'unsafe-inline'; img-src
 
 def panel(build: Build) -> dict[str, Any]:
     stored = build.outputs.filter(path=CLASSES).first()
-    classes = json.loads(stored.local_path.read_text()) if stored else []
+    classes = json.loads(stored.local_path.read_text(encoding="utf-8")) if stored else []
     return {
         "classes": classes,
         "has_unknown_classes": any(row["meaning"] in ("Unknown", "Not recognized") for row in classes),

@@ -13,7 +13,8 @@ from submissions.permissions import Can, allowed
 
 @allowed(Can.READ)
 def grid_page(request: HttpRequest, build: Build) -> HttpResponse:
-    grids = [json.loads(output.local_path.read_text()) for output in build.outputs.filter(path__startswith=GRID_FOLDER)]
+    stored = build.outputs.filter(path__startswith=GRID_FOLDER)
+    grids = [json.loads(output.local_path.read_text(encoding="utf-8")) for output in stored]
     for grid in grids:
         grid["columns"] = list(grid["listings"].items())
         grid["rows"] = [(site, [cells[number] for number in grid["listings"]]) for site, cells in grid["sites"].items()]

@@ -12,7 +12,7 @@ from waitress.task import ThreadedTaskDispatcher
 
 from submissions.admission import SMALL_BODY_BYTES, Lane, upload_allowance
 from submissions.cli.http_channel import Channel
-from submissions.engine.operating_system import raise_open_file_limit
+from submissions.engine.operating_system import check_port_is_free, raise_open_file_limit
 
 BEHIND_PROXY = {"trusted_proxy": "*", "trusted_proxy_headers": "x-forwarded-for x-forwarded-proto"}
 THREADS = {Lane.PAGES: 8, Lane.ADMISSION: 2, Lane.UPLOADS: 3, Lane.CHECKS: 4}
@@ -48,6 +48,7 @@ def listen(host: str, port: int) -> Any:
     proxy = BEHIND_PROXY if settings.PUBLIC_URL.startswith("https:") else {}
     sockets: dict[int, Any] = {}
     try:
+        check_port_is_free(host, port)
         server = waitress.create_server(
             application,
             map=sockets,

@@ -6,6 +6,7 @@ Each function asks `sys.platform` when it is called: mypy then checks both branc
 import os
 import re
 import select
+import socket
 import subprocess
 import sys
 import time
@@ -52,6 +53,13 @@ def input_closes_within(seconds: float) -> bool:
     watch = select.poll()
     watch.register(STANDARD_INPUT, select.POLLHUP)
     return any(events for _, events in watch.poll(seconds * 1000))
+
+
+def check_port_is_free(host: str, port: int) -> None:
+    """Raises OSError. Waitress sets SO_REUSEADDR, with which Windows lets two servers open one port."""
+    if sys.platform == "win32":
+        family, *_ = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0]
+        socket.create_server((host, port), family=family).close()
 
 
 def print_any_character() -> None:

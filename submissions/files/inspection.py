@@ -1,9 +1,9 @@
 """Looking into an uploaded file: its name, what it is for, and what can be said of it."""
 
-from datetime import UTC, datetime
 from pathlib import PurePosixPath
 
 from submissions.engine.findings import Findings, Refusal
+from submissions.engine.operating_system import moment_at
 from submissions.engine.runs import Source
 from submissions.files.folders import is_same_place
 from submissions.files.versions import namesakes
@@ -32,7 +32,7 @@ def inspect(study: Study, source: Source, taken_for: str) -> StoredFile:
         name=path.name,
         folder="/".join(path.parts[:-1]),
         size=source.path.stat().st_size,
-        modified=datetime.fromtimestamp(source.modified, UTC) if source.modified else None,
+        modified=moment_at(source.modified) if source.modified else None,
     )
     probe = Probe(Source(source.path, path.name), file.folder, study.settings)
     earlier = _earlier_version(file)

@@ -64,7 +64,7 @@ def _stored_bytes(
     """The files that the user may upload, inspected and in the store, but not yet the study's."""
     able = _abilities(user, study)
     files = []
-    with tempfile.TemporaryDirectory(dir=settings.SCRATCH) as scratch:
+    with tempfile.TemporaryDirectory(dir=settings.SCRATCH, ignore_cleanup_errors=True) as scratch:
         for source in _unpacked(sources, Path(scratch), receipt):
             file = inspect(study, source, taken_for)
             if owner_of(file) in able:
@@ -126,7 +126,7 @@ def describe_again(file: StoredFile) -> None:
 
 def save_edited(study: Study, user: User, taken_for: str, name: str, content: bytes) -> None:
     """Store what a form has made of a workbook, as that workbook's next version."""
-    with tempfile.TemporaryDirectory(dir=settings.SCRATCH) as scratch:
+    with tempfile.TemporaryDirectory(dir=settings.SCRATCH, ignore_cleanup_errors=True) as scratch:
         Path(scratch, name).write_bytes(content)
         receipt = Receipt()
         files = _stored_bytes(study, user, [Source.of(Path(scratch, name))], taken_for, receipt)

@@ -7,6 +7,7 @@ import time
 from contextlib import closing, contextmanager
 
 import psycopg
+import pytest
 import requests
 
 from benchmarks.soak import LISTING, soak, worker_of
@@ -98,6 +99,7 @@ def outage(installed):
             yield
 
 
+@pytest.mark.posix
 def test_a_build_outlasts_an_outage_longer_than_a_worker_may_be_silent(installed):
     api = Api(installed.serve("--no-worker").url, installed.token())
     build = api.start(api.study(LISTING), "tlf")

@@ -46,8 +46,8 @@ def write_trace(sections: list[Section], dataset: Dataset, out: Path) -> list[Ou
     }
     write_workbook(out / "traceability.xlsx", sheets)
     (out / TABLE).parent.mkdir(exist_ok=True)
-    (out / TABLE).write_text(json.dumps(_table_for_pages(sections, values)))
-    (out / CLASSES).write_text(json.dumps([row._asdict() for row in classed]))
+    (out / TABLE).write_text(json.dumps(_table_for_pages(sections, values)), encoding="utf-8", newline="\n")
+    (out / CLASSES).write_text(json.dumps([row._asdict() for row in classed]), encoding="utf-8", newline="\n")
     evidence.to_parquet(out / EVIDENCE, index=False)
     return [
         Output(out / "traceability.xlsx", "The rule and the records behind each number", Use.WORKING),

@@ -45,7 +45,7 @@ def write_table(
     write_workbook(out / "program-toc.xlsx", {"Programs": sheet, "Evidence": _evidence(rows)})
     (out / "program-toc.csv").write_bytes(csv_bytes(sheet))
     (out / ROWS_FILE).parent.mkdir(exist_ok=True)
-    (out / ROWS_FILE).write_text(json.dumps(rows, default=vars))
+    (out / ROWS_FILE).write_text(json.dumps(rows, default=vars), encoding="utf-8", newline="\n")
     return [
         Output(pdf, "Program table of contents", Use.MAIN),
         Output(out / "program-toc.xlsx", "The same rows, with the evidence for each entry", Use.WORKING),
