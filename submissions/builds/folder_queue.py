@@ -32,7 +32,7 @@ class Channel(virtual.Channel):
         path = self._folder / f"{place:020}_{uuid.uuid4()}.{queue}.msg"
         partial = path.with_suffix(".partial")
         try:
-            partial.write_text(dumps(message), "utf-8", encoding="utf-8", newline="\n")
+            partial.write_text(dumps(message), encoding="utf-8", newline="\n")
             partial.replace(path)
         finally:
             partial.unlink(missing_ok=True)
