@@ -15,7 +15,7 @@ def record(
     user: User | None, about: Study | Deliverable | None, action: str, subject: str = "", changes: Iterable[Change] = ()
 ) -> None:
     """What concerns a pooled deliverable goes into the trail of each of its studies. With no user, Module5 did it."""
-    listed = [[_text(what), _text(old), _text(new)] for what, old, new in changes]
+    listed = _listed(changes)
     studies = list(about.studies.all()) if isinstance(about, Deliverable) else [about]
     pool = about if isinstance(about, Deliverable) and about.pool_name else None
     subject = f"{pool.pool_name}: {subject}" if pool else subject
@@ -23,6 +23,15 @@ def record(
         AuditEntry(user=user, study=study, pool=pool, action=action, subject=subject, changes=listed)
         for study in studies
     )
+
+
+def entry(user: User | None, study: Study, action: str, subject: str, changes: Iterable[Change]) -> AuditEntry:
+    """Not yet saved, for a caller that saves many at once."""
+    return AuditEntry(user=user, study=study, action=action, subject=subject, changes=_listed(changes))
+
+
+def _listed(changes: Iterable[Change]) -> list[list[str]]:
+    return [[_text(what), _text(old), _text(new)] for what, old, new in changes]
 
 
 def differences(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[Change]:

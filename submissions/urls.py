@@ -41,6 +41,7 @@ urlpatterns = [
     path("studies/<int:study>/", studies.study_page, name="study"),
     path("studies/<int:study>/details/", studies.details, name="study-details"),
     path("studies/<int:study>/upload/", files.upload, name="upload"),
+    path("studies/<int:study>/upload/progress/", files.upload_progress, name="upload-progress"),
     path("studies/<int:study>/choose/", files.choose, name="choose-files"),
     path("studies/<int:study>/members/", members.members_page, name="members"),
     path("studies/<int:study>/audit/", trail.study_trail, name="study-trail"),

@@ -1,5 +1,6 @@
 // Sends chosen or dropped files a few at a time, and shows how far it has come.
 const FILES_PER_REQUEST = 40;
+const PROGRESS_MILLISECONDS = 1000;
 
 async function filesUnder(entry) {
   if (entry.isFile) {
@@ -38,6 +39,20 @@ function post(url, body, onProgress) {
   });
 }
 
+// Asks the server how far it has come with the files that it has received. Returns a function that ends the asking.
+function watchReading(url, batch, onProgress) {
+  let isWatching = Boolean(url);
+  (async () => {
+    while (isWatching) {
+      await new Promise((resolve) => setTimeout(resolve, PROGRESS_MILLISECONDS));
+      if (!isWatching) return;
+      const progress = await fetch(`${url}?batch=${batch}`).then((answer) => answer.json()).catch(() => ({}));
+      if (isWatching && progress.stage) onProgress(progress);
+    }
+  })();
+  return () => { isWatching = false; };
+}
+
 async function upload(form, files) {
   const bar = form.querySelector("progress");
   const status = form.querySelector("output");
@@ -49,6 +64,12 @@ async function upload(form, files) {
   files.forEach(({ file }, place) => places.has(file.name) || places.set(file.name, place));
   files.sort((one, other) => places.get(one.file.name) - places.get(other.file.name));
   let totals = {};
+  let isReading = false;
+  const stopWatching = watchReading(form.dataset.progress, batch, ({ stage, done }) => {
+    if (!isReading || done === 1) return; // what is done belongs to an earlier request
+    if (files.length <= FILES_PER_REQUEST) bar.value = done; // of several requests, the bar shows the whole drop
+    status.value = `${stage}…`;
+  });
   bar.hidden = false;
   status.className = "";
   try {
@@ -65,6 +86,7 @@ async function upload(form, files) {
       }
       const before = sizeOf(files.slice(0, start));
       totals = await post(form.action, body, (share) => {
+        isReading = share === 1;
         bar.value = (before + share * sizeOf(some)) / (sizeOf(files) || 1);
         status.value = share < 1 ? `Uploading, ${Math.round(bar.value * 100)}%` : "Reading the files…";
       });
@@ -74,6 +96,8 @@ async function upload(form, files) {
     bar.hidden = true;
     status.className = "bad-text";
     status.value = `${error.message} Drop the files again; those already stored are kept.`;
+  } finally {
+    stopWatching();
   }
 }
 

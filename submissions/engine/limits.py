@@ -4,6 +4,10 @@ import os
 from typing import NamedTuple
 
 from submissions.engine.findings import Location, Refusal
+from submissions.engine.runs import Source
+
+MB = 1_000_000
+HARMLESS_BYTES = 100 * MB  # to which even the smallest file may unpack
 
 
 class Limit(NamedTuple):
@@ -16,8 +20,10 @@ DEFAULTS = {
     "ZIP_MB": Limit(50_000, "MB unpacked from one archive"),
     "ZIP_ENTRIES": Limit(50_000, "files in one archive"),
     "SHEET_CELLS": Limit(5_000_000, "cells in one workbook"),
+    "SHEET_MB": Limit(250, "MB of text in one workbook"),
     "DATASET_CELLS": Limit(500_000_000, "values (records times variables) in one dataset"),
-    "DATASET_MB": Limit(4_000, "MB of text in one CSV or Dataset-JSON file"),
+    "DATASET_MB": Limit(4_000, "MB of text in one dataset"),
+    "EXPANSION": Limit(250, "times its own size, for what a dataset or workbook unpacks to"),
     "TEXT_MB": Limit(1_000, "MB in one log, program, RTF or text listing"),
     "PDF_PAGES": Limit(200_000, "pages in one PDF"),
     "CONDITION_DEPTH": Limit(50, "levels of nesting in a condition"),
@@ -47,3 +53,19 @@ def past_limit(name: str, at: Location) -> Refusal:
 def enforce(name: str, amount: float, at: Location) -> None:
     if amount > limit(name):
         raise past_limit(name, at)
+
+
+def is_out_of_proportion(unpacked_bytes: int, source: Source) -> bool:
+    """Takes 1 GB of values from a file of 500 bytes. Leaves 1 GB from one of 20 MB, and 50 MB from any."""
+    return unpacked_bytes > max(HARMLESS_BYTES, limit("EXPANSION") * source.path.stat().st_size)
+
+
+def enforce_proportion(unpacked_bytes: int, source: Source) -> None:
+    if is_out_of_proportion(unpacked_bytes, source):
+        raise past_limit("EXPANSION", source.location)
+
+
+def enforce_bytes(name: str, text_bytes: int, source: Source) -> None:
+    """For a format that stores a value once and uses it many times, so that a file's size says little."""
+    enforce(name, text_bytes / MB, source.location)
+    enforce_proportion(text_bytes, source)

@@ -10,6 +10,7 @@ from django.core.exceptions import PermissionDenied
 from submissions import audit
 from submissions.engine.findings import Finding, Location, Refusal, Severity
 from submissions.files import versions
+from submissions.files.under_way import unfinished_uploads
 from submissions.inputs import changing
 from submissions.kinds.declarations import Kind
 from submissions.models import StoredFile, Study
@@ -61,9 +62,9 @@ def common_folders(questions: list[Question]) -> list[str]:
 
 
 def undecided(study: Study, kind: Kind) -> list[Finding]:
-    """What a build says of the open questions about its files."""
+    """What a build says of the open questions about its files, and of uploads that have not ended."""
     uses = {use.key for use in kind.uses}
-    return [
+    return unfinished_uploads(study) + [
         _as_finding(question)
         for question in open_questions(study)
         if question.held[0].taken_for in uses and kind.reads(question.held[0])
@@ -89,6 +90,7 @@ def answer(study: Study, user: User, chosen_ids: Collection[int]) -> list[str]:
     """Settle each question of which a file is chosen, and set its other files aside. Returns what to tell the user."""
     able = abilities(user, [study])
     notices = []
+    put_in_use = []
     with changing(study):
         questions = open_questions(study)
         if set(chosen_ids) - {file.pk for question in questions for file in question.files}:
@@ -99,8 +101,9 @@ def answer(study: Study, user: User, chosen_ids: Collection[int]) -> list[str]:
             if not chosen:
                 continue
             _check_answer(question, chosen, able)
+            put_in_use += [file for file in chosen if file.state == State.HELD]
             notices += _settle(question, chosen, user)
-    return notices
+    return [*notices, *filter(None, map(versions.edits_at_stake, put_in_use))]
 
 
 def _check_answer(question: Question, chosen: list[StoredFile], able: set[Can]) -> None:
@@ -120,14 +123,11 @@ def _settle(question: Question, chosen: list[StoredFile], user: User) -> list[st
     audit.record(user, chosen[0].study, "Chose among files of one name", question.name, changes)
     giving_way = _set_others_aside(question, chosen)
     edited = [file for file in giving_way if file.is_edited]
-    edits_at_stake = []
     for file in chosen:
         if file.state == State.HELD:
             versions.save_as(file, _name_in_use(file, giving_way, is_alone=len(chosen) == 1), State.HELD)
             versions.make_current(file)
-            edits_at_stake.append(versions.edits_at_stake(file))
-    edits_displaced = [versions.edits_displaced(file, chosen[0]) for file in edited]
-    return [*edits_displaced, *filter(None, edits_at_stake)]
+    return [versions.edits_displaced(file, chosen[0]) for file in edited]
 
 
 def _set_others_aside(question: Question, chosen: list[StoredFile]) -> list[StoredFile]:

@@ -1,22 +1,25 @@
-"""Looking into an uploaded file: its name, what it is for, and what can be said of it."""
+"""Having a reader look into uploaded files, and keeping what it found."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import PurePosixPath
+from typing import Any
 
-from submissions.engine.findings import Findings, Refusal
 from submissions.engine.operating_system import moment_at
 from submissions.engine.runs import Source
 from submissions.files.folders import is_same_place
+from submissions.files.looking import Look, Reached, look_for_a_turn
 from submissions.files.versions import namesakes
-from submissions.formats.archives import read_bytes, relative_name
-from submissions.formats.datasets.reader import dataset_name
-from submissions.formats.spreadsheets import reader as spreadsheets
-from submissions.kinds.declarations import file_uses
-from submissions.kinds.recognition import DATASET, Description, Probe
+from submissions.formats.archives import relative_name
 from submissions.models import StoredFile, Study
+from submissions.readers.pool import read_apart
+from submissions.readers.process import Stopped
 from submissions.storable import storable, storable_name
 
 LONGEST_NAME = 255
 LONGEST_DATASET_NAME = 100
+LARGEST_QUICK = 1_000_000  # bytes; a person who saves a form does not wait behind uploads
+FILES_PER_TURN = 200  # at most
 
 
 def clean_name(uploaded: str) -> str:
@@ -24,33 +27,38 @@ def clean_name(uploaded: str) -> str:
     return relative_name(storable_name(uploaded))[-LONGEST_NAME:]
 
 
-def inspect(study: Study, source: Source, taken_for: str) -> StoredFile:
-    """A row for the file, not yet saved. With `taken_for` blank, the file is recognized."""
+def inspect_all(study: Study, sources: list[Source], taken_for: str) -> Iterator[StoredFile]:
+    """A row for each file in turn, not yet saved. With `taken_for` blank, the files are recognized."""
+    corrected = {file.plain_name for file in study.files.filter(state=StoredFile.State.CURRENT, is_corrected=True)}
+    files = [_new_row(study, source) for source in sources]
+    looks = []
+    for source, file in zip(sources, files, strict=True):
+        look = Look(Source(source.path, file.name), file.folder, taken_for or None)
+        earlier = _earlier_version(file) if file.name in corrected and not taken_for else None
+        if earlier and earlier.is_corrected:
+            file.is_corrected = True
+            look = replace(look, taken_for=earlier.taken_for, dataset=earlier.dataset)
+        looks.append(look)
+    for file, look in zip(files, _looked_at(looks, study.settings, is_slow=True), strict=True):
+        _fill_in(file, look)
+        yield file
+
+
+def describe_stored(file: StoredFile) -> None:
+    """Fill in its summary, size and problem anew. The caller saves it."""
+    look = Look(file.source, file.folder, file.taken_for, file.dataset)
+    _fill_in(file, next(_looked_at([look], file.study.settings, is_slow=file.size > LARGEST_QUICK)))
+
+
+def _new_row(study: Study, source: Source) -> StoredFile:
     path = PurePosixPath(source.name)
-    file = StoredFile(
+    return StoredFile(
         study=study,
         name=path.name,
         folder="/".join(path.parts[:-1]),
         size=source.path.stat().st_size,
         modified=moment_at(source.modified) if source.modified else None,
     )
-    probe = Probe(Source(source.path, path.name), file.folder, study.settings)
-    earlier = _earlier_version(file)
-    if taken_for:
-        file.taken_for = taken_for
-    elif earlier and earlier.is_corrected:
-        file.taken_for = earlier.taken_for
-        file.dataset = earlier.dataset
-        file.is_corrected = True
-    else:
-        file.taken_for = next((use.key for use in file_uses().values() if use.fits(probe)), "")
-    _describe(file, probe)
-    return file
-
-
-def describe_stored(file: StoredFile) -> None:
-    """Fill in its summary, size and problem anew. The caller saves it."""
-    _describe(file, Probe(file.source, file.folder, file.study.settings))
 
 
 def _earlier_version(file: StoredFile) -> StoredFile | None:
@@ -61,28 +69,39 @@ def _earlier_version(file: StoredFile) -> StoredFile | None:
     return next(iter(in_its_folder or in_its_place or in_use), None)
 
 
-def _describe(file: StoredFile, probe: Probe) -> None:
-    if file.taken_for == DATASET.key:
-        file.dataset = storable(file.dataset or dataset_name(probe.source))[:LONGEST_DATASET_NAME]
-    else:
-        file.dataset = ""
+def _looked_at(looks: list[Look], settings: dict[str, Any], is_slow: bool) -> Iterator[Look]:
+    """A few at a time, so that uploads take turns at the reader."""
+    done = 0
+    while done < len(looks):
+        for look in _one_turn(looks, done, settings, is_slow):
+            done += 1
+            yield look
+
+
+def _one_turn(looks: list[Look], start: int, settings: dict[str, Any], is_slow: bool) -> list[Look]:
+    """If a file ends its reader, nothing is returned, and that file gets its problem in `looks`."""
+    stages = []
     try:
-        description = _read(file, probe)
-        file.problem = ""
-    except Refusal as refusal:
-        description = Description()
-        file.problem = storable(str(refusal))
-    file.summary = storable(description.summary)
-    file.rows = description.rows
-    file.columns = description.columns
+        turn = looks[start : start + FILES_PER_TURN]
+        return read_apart(
+            look_for_a_turn, turn, settings, is_slow=is_slow, progress=lambda stage, _: stages.append(stage)
+        )
+    except Stopped as stopped:
+        if not stages:
+            raise
+        reached = Reached.parse(stages[-1])
+        look = looks[start + reached.place]
+        problem = str(replace(stopped.finding, location=look.source.location))
+        looks[start + reached.place] = replace(
+            look, taken_for=reached.taken_for, dataset=reached.dataset, problem=problem
+        )
+        return []
 
 
-def _read(file: StoredFile, probe: Probe) -> Description:
-    """Raises Refusal for a broken file."""
-    if use := file_uses().get(file.taken_for):
-        return use.describe(probe)
-    if not file.size:
-        read_bytes(probe.source, 1)  # to say that it is empty
-    elif probe.suffix in spreadsheets.SUFFIXES and not probe.sheets:
-        spreadsheets.read_sheets(probe.source, Findings())  # to say why it was not recognized
-    return Description()
+def _fill_in(file: StoredFile, look: Look) -> None:
+    file.taken_for = look.taken_for or ""
+    file.dataset = storable(look.dataset)[:LONGEST_DATASET_NAME]
+    file.problem = storable(look.problem)
+    file.summary = storable(look.description.summary)
+    file.rows = look.description.rows
+    file.columns = look.description.columns

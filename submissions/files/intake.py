@@ -2,24 +2,27 @@
 
 import tempfile
 import uuid
-from collections.abc import Iterable, Iterator
-from dataclasses import replace
+from collections.abc import Iterable
 from pathlib import Path
 
 from django.conf import settings
 from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
+from django.db import transaction
 
 from submissions import audit, store
-from submissions.engine.findings import Refusal
-from submissions.engine.runs import Source
+from submissions.engine.findings import counted
+from submissions.engine.runs import Progress, Source, quiet
+from submissions.files.batches import place_in_batches
 from submissions.files.choices import open_questions
+from submissions.files.edited import compare_beforehand
 from submissions.files.inspection import LONGEST_NAME as LONGEST_NAME
-from submissions.files.inspection import clean_name, describe_stored, inspect
-from submissions.files.placing import place_all, place_by_name
+from submissions.files.inspection import clean_name, describe_stored, inspect_all
+from submissions.files.placing import place_by_name
 from submissions.files.receipt import Receipt
+from submissions.files.under_way import UnderWay
+from submissions.files.unpacking import unpacked
 from submissions.files.versions import label_of, make_current, owner_of
-from submissions.formats.archives import is_archive, is_litter, unpack
 from submissions.inputs import changing
 from submissions.models import StoredFile, Study
 from submissions.permissions import Can, abilities
@@ -34,21 +37,33 @@ def take_in(
     batch: str = "",
     taken_for: str = "",
     pending: bool = False,
+    is_last: bool = True,
 ) -> Receipt:
-    """Store each file, or a ZIP's files. One that is refused does not hold up the others."""
+    """Store each file, or a ZIP's files. One that is refused does not hold up the others.
+
+    `is_last` is false where further calls with the same `batch` are to come.
+    """
     receipt = Receipt()
     able = _abilities(user, study)
-    files = _stored_bytes(study, user, sources, taken_for, receipt)
-    batch = batch or uuid.uuid4().hex
-    for file in files:
-        file.batch = batch
-    with changing(study):
+    upload = UnderWay(study, user, batch or uuid.uuid4().hex)
+    try:
+        with tempfile.TemporaryDirectory(dir=settings.SCRATCH, ignore_cleanup_errors=True) as scratch:
+            inside = list(unpacked(list(sources), Path(scratch), receipt, upload.report))
+            inspected = inspect_all(study, inside, taken_for)
+            files = _stored_bytes(inside, inspected, user, able, receipt, upload.report)
+        for file in files:
+            file.batch = upload.batch
         if taken_for or pending:
-            for file in files:
-                place_by_name(file, pending, able, receipt)
+            with changing(study):
+                for file in files:
+                    place_by_name(file, pending, able, receipt)
         else:
-            place_all(files, able, receipt)
-        receipt.questions = open_questions(study)
+            compare_beforehand(files)
+            place_in_batches(study, files, able, receipt, upload, is_last)
+    finally:
+        upload.forget_unless_in_use()
+    receipt.note_edits_at_stake()
+    receipt.questions = open_questions(study)
     receipt.notices = list(dict.fromkeys(receipt.notices))
     return receipt
 
@@ -59,36 +74,24 @@ def _abilities(user: User | None, study: Study) -> set[Can]:
 
 
 def _stored_bytes(
-    study: Study, user: User | None, sources: Iterable[Source], taken_for: str, receipt: Receipt
+    sources: list[Source],
+    inspected: Iterable[StoredFile],
+    user: User | None,
+    able: set[Can],
+    receipt: Receipt,
+    progress: Progress = quiet,
 ) -> list[StoredFile]:
-    """The files that the user may upload, inspected and in the store, but not yet the study's."""
-    able = _abilities(user, study)
+    """The files that the user may upload, in the store but not yet the study's."""
     files = []
-    with tempfile.TemporaryDirectory(dir=settings.SCRATCH, ignore_cleanup_errors=True) as scratch:
-        for source in _unpacked(sources, Path(scratch), receipt):
-            file = inspect(study, source, taken_for)
-            if owner_of(file) in able:
-                file.sha256 = store.put(source.path)
-                file.uploaded_by = user
-                files.append(file)
-            else:
-                receipt.refused.append(f"{source.name}: This kind of file is for {owner_of(file).who} to upload.")
+    for number, (source, file) in enumerate(zip(sources, inspected, strict=True), 1):
+        progress(f"Read {number:,} of {counted(len(sources), 'file')}", number / len(sources))
+        if owner_of(file) in able:
+            file.sha256 = store.put(source.path)
+            file.uploaded_by = user
+            files.append(file)
+        else:
+            receipt.refused.append(f"{source.name}: This kind of file is for {owner_of(file).who} to upload.")
     return files
-
-
-def _unpacked(sources: Iterable[Source], scratch: Path, receipt: Receipt) -> Iterator[Source]:
-    for number, source in enumerate(sources):
-        try:
-            inside = unpack(source, scratch / str(number)) if is_archive(source) else [source]
-        except Refusal as refusal:
-            receipt.refused.append(str(refusal))
-            continue
-        if not inside:
-            receipt.refused.append(f"{source.name}: The ZIP holds no files. Zip the folder's content again.")
-        for file in inside:
-            name = clean_name(file.name)
-            if not is_litter(name):
-                yield replace(file, name=name)
 
 
 def set_aside(study: Study) -> list[StoredFile]:
@@ -126,16 +129,21 @@ def describe_again(file: StoredFile) -> None:
 
 def save_edited(study: Study, user: User, taken_for: str, name: str, content: bytes) -> None:
     """Store what a form has made of a workbook, as that workbook's next version."""
+    receipt = Receipt()
+    able = _abilities(user, study)
     with tempfile.TemporaryDirectory(dir=settings.SCRATCH, ignore_cleanup_errors=True) as scratch:
-        Path(scratch, name).write_bytes(content)
-        receipt = Receipt()
-        files = _stored_bytes(study, user, [Source.of(Path(scratch, name))], taken_for, receipt)
+        workbook = Source(Path(scratch, "edited"), clean_name(name))
+        workbook.path.write_bytes(content)
+        file = StoredFile(study=study, name=workbook.name, size=len(content), taken_for=taken_for, is_edited=True)
+        files = _stored_bytes([workbook], [file], user, able, receipt)
     with changing(study):
         for file in files:
-            file.is_edited = True
-            place_by_name(file, pending=False, able=_abilities(user, study), receipt=receipt)
+            place_by_name(file, pending=False, able=able, receipt=receipt)
     if receipt.refused:
         raise PermissionDenied(receipt.refused[0])
+    if receipt.stored:
+        # The form holds the study's lock, under which nobody should wait for a reader.
+        transaction.on_commit(lambda: describe_again(receipt.stored[0]), robust=True)
 
 
 def use_version(file: StoredFile, user: User) -> None:

@@ -25,21 +25,14 @@ class _Arrival(NamedTuple):
     replaces: StoredFile | None  # the file in use of which it is the next version
 
 
-def place_all(files: Iterable[StoredFile], able: set[Can], receipt: Receipt) -> None:
+def in_groups(files: Iterable[StoredFile]) -> list[list[StoredFile]]:
     """Files of one name and use are placed together, so that their order in the upload decides nothing."""
     groups: dict[tuple[str, str], list[StoredFile]] = defaultdict(list)
     for file in files:
         groups[file.name, file.taken_for].append(file)
     names_with_a_use = {name for name, taken_for in groups if taken_for}
-    # A file that has no use must not take a stored file's place before the one that has.
-    placed_last = []
-    for (name, taken_for), group in groups.items():
-        if name in names_with_a_use and not taken_for:
-            placed_last.append(group)
-        else:
-            _place(group, able, receipt)
-    for group in placed_last:
-        _place(group, able, receipt)
+    # A file that has no use must not take a stored file's place before the one that has, so it comes last.
+    return sorted(groups.values(), key=lambda group: group[0].name in names_with_a_use and not group[0].taken_for)
 
 
 def place_by_name(file: StoredFile, pending: bool, able: set[Can], receipt: Receipt) -> None:
@@ -51,7 +44,7 @@ def place_by_name(file: StoredFile, pending: bool, able: set[Can], receipt: Rece
         _store(file, file.name, receipt, pending)
 
 
-def _place(files: list[StoredFile], able: set[Can], receipt: Receipt) -> None:
+def place(files: list[StoredFile], able: set[Can], receipt: Receipt) -> None:
     """For files of one name and use."""
     first = files[0]
     in_use = namesakes(first.study, first.name, State.CURRENT)
@@ -62,8 +55,7 @@ def _place(files: list[StoredFile], able: set[Can], receipt: Receipt) -> None:
     if not arrivals:
         return
     seem_older = _seem_older(arrivals)
-    is_ambiguous = _has_rivals(files, of_same_use) and not _each_has_its_place(arrivals)
-    is_in_doubt = is_ambiguous or seem_older or _is_already_asked(first)
+    is_in_doubt = _is_ambiguous(files, of_same_use, arrivals) or seem_older or _is_already_asked(first)
     if is_in_doubt and first.taken_for:
         receipt.notices += seem_older
         _ask([arrival.file for arrival in arrivals], from_this_drop, receipt)
@@ -78,7 +70,7 @@ def _came_in(stored: StoredFile, batch: str) -> bool:
 
 def _is_already_asked(file: StoredFile) -> bool:
     """Whether an earlier request of this drop held a file of its name."""
-    return any(held.batch == file.batch for held in namesakes(file.study, file.name, State.HELD))
+    return bool(namesakes(file.study, file.name, State.HELD, batch=file.batch))
 
 
 def _arrivals(files: list[StoredFile], in_use: list[StoredFile]) -> list[_Arrival]:
@@ -87,6 +79,10 @@ def _arrivals(files: list[StoredFile], in_use: list[StoredFile]) -> list[_Arriva
         unclaimed = [stored for stored in in_use if not _came_in(stored, file.batch)]
         arrivals.append(_Arrival(file, _next_version_of(file, unclaimed)))
     return arrivals
+
+
+def _is_ambiguous(files: list[StoredFile], of_same_use: list[StoredFile], arrivals: list[_Arrival]) -> bool:
+    return _has_rivals(files, of_same_use) and not _each_has_its_place(arrivals)
 
 
 def _has_rivals(files: list[StoredFile], of_same_use: list[StoredFile]) -> bool:
@@ -205,7 +201,7 @@ def _may_replace(stored: StoredFile | None, able: set[Can], receipt: Receipt) ->
 
 
 def _hold(file: StoredFile) -> None:
-    if not _same_among(file, namesakes(file.study, file.name, State.HELD)):
+    if not _same_among(file, namesakes(file.study, file.name, State.HELD, sha256=file.sha256)):
         versions.add(file, file.path, State.HELD)
 
 

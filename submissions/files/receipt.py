@@ -17,6 +17,7 @@ class Receipt:
     notices: list[str] = field(default_factory=list)  # of what the upload did to earlier work, or spared it
     questions: list[Question] = field(default_factory=list)  # all that are open in the study
     replaced: list[str] = field(default_factory=list)  # each file that has a new version, as people are told
+    put_in_use: list[StoredFile] = field(default_factory=list)
 
     def note_put_in_use(self, file: StoredFile, replaced: list[StoredFile]) -> None:
         for stored in replaced:
@@ -24,9 +25,12 @@ class Receipt:
                 self.displaced.append(stored)
             self.replaced.append(file.path if stored.path == file.path else f"{stored.path} (by {file.path})")
         if not file.is_edited:
-            notices = [_what_gave_way(stored, file) for stored in replaced]
-            notices.append(versions.edits_at_stake(file))
-            self.notices += filter(None, notices)
+            self.notices += filter(None, [_what_gave_way(stored, file) for stored in replaced])
+            self.put_in_use.append(file)
+
+    def note_edits_at_stake(self) -> None:
+        """After the transactions, since a file may have to be read."""
+        self.notices += filter(None, map(versions.edits_at_stake, self.put_in_use))
 
 
 def _what_gave_way(stored: StoredFile, file: StoredFile) -> str:

@@ -6,7 +6,7 @@ from django.db.models import Max, Q
 
 from submissions import audit
 from submissions.kinds.declarations import file_uses
-from submissions.models import StoredFile, Study
+from submissions.models import AuditEntry, StoredFile, Study
 from submissions.permissions import Can
 
 State = StoredFile.State
@@ -26,8 +26,13 @@ def is_single(file: StoredFile) -> bool:
     return bool(use and use.is_single)
 
 
-def namesakes(study: Study, plain_name: str, state: str) -> list[StoredFile]:
-    files = study.files.filter(name__endswith=plain_name, state=state)
+def plain_names(study: Study) -> set[str]:
+    """Of every file that it has, or has had."""
+    return {name.rpartition("/")[2] for name in study.files.order_by().values_list("name", flat=True)}
+
+
+def namesakes(study: Study, plain_name: str, state: str, **conditions: str) -> list[StoredFile]:
+    files = study.files.filter(name__endswith=plain_name, state=state, **conditions)
     return [file for file in files if file.plain_name == plain_name]
 
 
@@ -53,10 +58,23 @@ def save_as(file: StoredFile, name: str, state: str) -> None:
 def add(file: StoredFile, name: str, state: str) -> None:
     current = file.study.files.filter(name=name, state=State.CURRENT).first()
     save_as(file, name, state)
+    _audit_entry(file, current).save()
+
+
+def add_first_versions(files: list[StoredFile]) -> None:
+    """Put files in use whose names the study has never had, all at once."""
+    for file in files:
+        file.version = 1
+        file.state = State.CURRENT
+    StoredFile.objects.bulk_create(files)
+    AuditEntry.objects.bulk_create(_audit_entry(file, None) for file in files)
+
+
+def _audit_entry(file: StoredFile, current: StoredFile | None) -> AuditEntry:
     changes = [("SHA-256", current and current.sha256, file.sha256), ("Taken for", "", label_of(file.taken_for))]
     if file.folder:
         changes.append(("Folder", current and current.folder, file.folder))
-    audit.record(file.uploaded_by, file.study, "Uploaded", f"{file.name}, version {file.version}", changes)
+    return audit.entry(file.uploaded_by, file.study, "Uploaded", f"{file.name}, version {file.version}", changes)
 
 
 def make_current(file: StoredFile) -> list[StoredFile]:

@@ -70,17 +70,24 @@ def upload(request: UserRequest, study: Study) -> HttpResponse:
     sources = uploaded_sources(request)
     if not sources:
         messages.error(request, "Choose at least one file.")
-    receipt = intake.take_in(study, request.user, sources, batch=request.POST.get("batch", "")[:64])
+    is_last = not request.POST.get("more")
+    receipt = intake.take_in(study, request.user, sources, request.POST.get("batch", "")[:64], is_last=is_last)
     _tell(request, receipt)
     stored = posted_number(request, "stored") + len(receipt.stored)
     unchanged = posted_number(request, "unchanged") + len(receipt.unchanged)
-    is_last = not request.POST.get("more")
     if is_last and (stored or unchanged):
         same = f" {counted(unchanged, 'file was', 'files were')} already here, unchanged." if unchanged else ""
         messages.success(request, f"Stored {counted(stored, 'file')}.{same}")
     if request.headers.get("Accept") == "application/json":
         return JsonResponse({"stored": stored, "unchanged": unchanged})
     return redirect(study)
+
+
+@allowed(Can.UPLOAD)
+def upload_progress(request: UserRequest, study: Study) -> JsonResponse:
+    """The upload page asks while it waits for the answer to its upload."""
+    uploads = study.uploads.filter(batch=request.GET.get("batch", ""), user=request.user)
+    return JsonResponse(dict(uploads.values("stage", "done").first() or {}))
 
 
 def _tell(request: HttpRequest, receipt: Receipt) -> None:

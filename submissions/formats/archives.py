@@ -16,7 +16,7 @@ from typing import BinaryIO
 from submissions.engine import limits
 from submissions.engine.findings import Location, Refusal
 from submissions.engine.operating_system import is_link
-from submissions.engine.runs import File, Source
+from submissions.engine.runs import File, Progress, Source, quiet
 from submissions.engine.text import natural
 
 MB = 1_000_000
@@ -55,7 +55,7 @@ def check_expansion(archive: zipfile.ZipFile, at: Location) -> None:
     limits.enforce("ZIP_MB", sum(entry.file_size for entry in archive.infolist()) / MB, at)
 
 
-def unpack(source: Source, folder: Path) -> list[Source]:
+def unpack(source: Source, folder: Path, progress: Progress = quiet) -> list[Source]:
     """Entries are written under numbers, so no name in the archive can lead out of the folder."""
     read_bytes(source, 1)  # refuses an empty file
     folder.mkdir(parents=True, exist_ok=True)
@@ -64,6 +64,7 @@ def unpack(source: Source, folder: Path) -> list[Source]:
         with zipfile.ZipFile(source.path) as archive:
             check_expansion(archive, source.location)
             for number, entry in enumerate(archive.infolist()):
+                progress(f"Unpacking {source.name}", number / len(archive.infolist()))
                 name = entry.filename.replace("\\", "/")
                 if name.endswith("/") or is_litter(name):
                     continue

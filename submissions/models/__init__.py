@@ -4,12 +4,12 @@ from submissions.models.access import ApiToken, Invitation, SignOnLink
 from submissions.models.audit import AuditEntry
 from submissions.models.builds import Build, Deliverable, Finding, Output
 from submissions.models.corrections import CorrectionVersion
-from submissions.models.files import StoredFile
+from submissions.models.files import StoredFile, Upload
 from submissions.models.releases import Release
 from submissions.models.studies import Membership, Site, Study
 from submissions.models.workers import Worker
 
 __all__ = [
     "ApiToken", "AuditEntry", "Build", "Deliverable", "Finding", "Invitation", "Membership", "Output", "Release",
-    "CorrectionVersion", "SignOnLink", "Site", "StoredFile", "Study", "Worker",
+    "CorrectionVersion", "SignOnLink", "Site", "StoredFile", "Study", "Upload", "Worker",
 ]  # fmt: skip

@@ -70,3 +70,19 @@ class StoredFile(models.Model):
         return Source(
             store.local_path(self.sha256), self.name, self.dataset, self.modified.timestamp() if self.modified else None
         )
+
+
+class Upload(models.Model):
+    """An upload that has not ended: it is under way, or it broke off."""
+
+    study = models.ForeignKey(Study, models.CASCADE, related_name="uploads")
+    batch = models.CharField(max_length=64)  # as its files have it
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+    began = models.DateTimeField()
+    updated = models.DateTimeField()
+    stage = models.TextField()
+    done = models.FloatField()  # the share of that stage, from 0 to 1
+    is_partly_in_use = models.BooleanField(default=False)
+
+    class Meta:
+        constraints = [models.UniqueConstraint("study", "batch", name="one_upload_of_a_batch")]

@@ -20,6 +20,7 @@ REPORT_SECONDS = 0.2
 
 _answers: IO[bytes] | None = None
 _reported = 0.0
+_stage = ""
 
 
 def is_reader() -> bool:
@@ -28,9 +29,9 @@ def is_reader() -> bool:
 
 def report(stage: str, done: float) -> None:
     """A `Progress` for a function that runs in a reader. It reaches the `progress` given to `read_apart`."""
-    global _reported
-    if _answers and time.monotonic() - _reported > REPORT_SECONDS:
-        _reported = time.monotonic()
+    global _reported, _stage
+    if _answers and (stage != _stage or time.monotonic() - _reported > REPORT_SECONDS):
+        _reported, _stage = time.monotonic(), stage
         send(_answers, pack(Report(stage, done)))
 
 

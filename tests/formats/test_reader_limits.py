@@ -12,7 +12,10 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pyreadstat
 import pytest
+import xlsxwriter
+import xlwt
 
+from submissions.engine import limits
 from submissions.engine.findings import Findings, Refusal
 from submissions.engine.runs import Source
 from submissions.formats.datasets.reader import read_dataset
@@ -80,6 +83,36 @@ def text(content):
     return lambda path: path.write_text(content)
 
 
+def parquet_of(column, **options):
+    return lambda path: pq.write_table(pa.table({"A": column()}), path, compression="zstd", **options)
+
+
+def one_long_text():
+    return pa.DictionaryArray.from_arrays(pa.array([0] * 5000), ["x" * 200_000])
+
+
+def repeated_text():
+    return pa.chunked_array([pa.array(["x" * 200_000])] * 300)
+
+
+def shared_string(path):
+    with xlsxwriter.Workbook(path) as book:
+        book.add_worksheet().write_column(0, 0, ["x" * 32_000] * 5000)
+
+
+def shared_string_97(path):
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("Sheet")
+    for row in range(5000):
+        sheet.write(row, 0, "x" * 32_000)
+    book.save(path)
+
+
+def merged_text(path):
+    write_xlsx(path, ["A1:A5000"], Sheet=[["x" * 32_000], *[["", "y"]] * 5000])
+
+
+SHARED_FORMULA = b'<c><f t="shared" si="0">' + b"1+" * 20_000 + b"1</f></c>" + b'<c><f t="shared" si="0"/></c>' * 5000
 FAR_CELL = '<Row Index="9999999"><Cell Index="9999"><Data>x</Data></Cell></Row>'
 FILES = {
     "data-large.csv": (sparse, "DATASET_MB"),
@@ -89,6 +122,16 @@ FILES = {
     "data-rows.ndjson": (text('{"columns": [{"name": "A"}]}' + "\n[1]" * 5_000_000), "DATASET_CELLS"),
     "data-rows.parquet": (lambda path: pq.write_table(pa.table({"A": pa.nulls(5_000_000)}), path), "DATASET_CELLS"),
     "data-rows.xpt": (lambda path: pyreadstat.write_xport(pd.DataFrame({"A": [1.0] * 100_001}), path), "DATASET_CELLS"),
+    "data-text.parquet": (parquet_of(one_long_text, store_schema=False), "DATASET_MB"),
+    "data-dictionary.parquet": (parquet_of(one_long_text), "DATASET_MB"),
+    "data-delta.parquet": (
+        parquet_of(repeated_text, use_dictionary=False, column_encoding="DELTA_BYTE_ARRAY"),
+        "DATASET_MB",
+    ),
+    "sheet-shared.xlsx": (shared_string, "EXPANSION"),
+    "sheet-shared.xls": (shared_string_97, "EXPANSION"),
+    "sheet-formula.xlsx": (xlsx_with(b"</row></sheetData>", SHARED_FORMULA + b"</row></sheetData>"), "EXPANSION"),
+    "sheet-merged-text.xlsx": (merged_text, "EXPANSION"),
     "sheet-large.csv": (sparse, "SHEET_CELLS"),
     "sheet-rows.csv": (text("A,B\n" * 5_000_000), "SHEET_CELLS"),
     "sheet-merged.xlsx": (xlsx_with(b'mergeCell ref="A1:B1"', b'mergeCell ref="A1:XFD1048576"'), "SHEET_CELLS"),
@@ -108,6 +151,7 @@ def test_each_limit_is_a_quick_refusal_that_names_its_setting(tmp_path):
     for name, (write, _) in FILES.items():
         write(tmp_path / name)
     settings = os.environ | {f"MODULE5_MAX_{name}": str(most) for name, most in LIMITS.items()}
+    settings |= {"ARROW_DEFAULT_MEMORY_POOL": "system", "MALLOC_ARENA_MAX": "1"}  # or reserved addresses fill the cap
     ran = subprocess.run(
         [sys.executable, "-c", READ_ALL, tmp_path], env=settings, capture_output=True, text=True, timeout=120
     )
@@ -120,3 +164,21 @@ def test_sas7bdat_is_refused_by_the_size_that_it_states(reference, monkeypatch):
     monkeypatch.setenv("MODULE5_MAX_DATASET_CELLS", "100")
     with pytest.raises(Refusal, match="DATASET_CELLS"):
         read_dataset(Source.of(reference / "studies/pilot-sas7bdat/dm.sas7bdat"), Findings())
+
+
+def test_a_small_parquet_file_of_much_text_is_refused_by_default(tmp_path):
+    parquet_of(one_long_text, store_schema=False)(tmp_path / "ae.parquet")
+    with pytest.raises(Refusal, match="ae.parquet: .*MODULE5_MAX_EXPANSION"):
+        read_dataset(Source.of(tmp_path / "ae.parquet"), Findings())
+
+
+def test_sas7bdat_counts_its_text_and_not_its_padding(reference, monkeypatch):
+    source = Source.of(reference / "studies/pilot-sas7bdat/dm.sas7bdat")
+    frame, _ = pyreadstat.read_sas7bdat(source.path)
+    letters = sum(len(value) for value in frame.to_numpy().flat if isinstance(value, str))
+    monkeypatch.setenv("MODULE5_MAX_EXPANSION", "0")
+    monkeypatch.setattr(limits, "HARMLESS_BYTES", letters)
+    assert len(read_dataset(source, Findings())) == len(frame)
+    monkeypatch.setattr(limits, "HARMLESS_BYTES", letters - 1)
+    with pytest.raises(Refusal, match="EXPANSION"):
+        read_dataset(source, Findings())

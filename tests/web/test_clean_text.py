@@ -9,10 +9,10 @@ from django.urls import reverse
 from submissions import audit
 from submissions.builds.handover import OUTCOME_FILE, BuiltFile, Outcome, ProgressReport
 from submissions.builds.study_folder import study_id
-from submissions.engine.findings import Finding, Location, Refusal, Severity
+from submissions.engine.findings import Finding, Location, Severity
 from submissions.engine.runs import Source, Use
 from submissions.files.intake import take_in
-from submissions.kinds.declarations import file_uses, kinds
+from submissions.kinds.declarations import kinds
 from submissions.kinds.recognition import Description
 
 BROKEN = "a\x00b\ud800c"
@@ -48,12 +48,10 @@ def test_a_files_name(study, user, notes):
 
 
 def test_what_a_reader_says_of_a_file(study, user, notes, monkeypatch):
-    def describe(probe):
-        if probe.source.name == "bad.txt":
-            raise Refusal("input.broken", BROKEN)
-        return Description(BROKEN)
+    def look_for_a_turn(function, looks, settings, **options):
+        return [replace(looks[0], description=Description(BROKEN)), replace(looks[1], problem=BROKEN)]
 
-    monkeypatch.setitem(file_uses(), "log", replace(file_uses()["log"], describe=describe))
+    monkeypatch.setattr("submissions.files.inspection.read_apart", look_for_a_turn)
     take_in(study, user, [Source(notes, "good.txt"), Source(notes, "bad.txt")], taken_for="log")
     assert list(study.files.values_list("summary", "problem")) == [("ab?c", ""), ("", "ab?c")]
 

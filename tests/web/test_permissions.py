@@ -32,6 +32,7 @@ ROUTES = [
     (MEMBERS, PROGRAMMER, "file"),  # of a kind that is the programmer's
     (MEMBERS, UPLOADERS, "api:list_files api:list_questions"),
     (None, UPLOADERS, "upload choose-files"),
+    (UPLOADERS, None, "upload-progress"),
     (LEAD, LEAD, "bimo-site"),
     (PROGRAMMER, PROGRAMMER, "bimo-spec-row acrf-piece"),
     (None, PROGRAMMER, "start-build cancel-build retry-build send-for-review api:start_build api:cancel_build"),

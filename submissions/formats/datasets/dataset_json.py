@@ -65,7 +65,7 @@ def _inflate(data: bytes, source: Source) -> bytes:
     try:
         for start in range(0, len(data), 8192):  # in small steps, since each can grow a thousandfold
             inflated += inflater.decompress(data[start : start + 8192])
-            limits.enforce("DATASET_MB", len(inflated) / MB, source.location)
+            limits.enforce_bytes("DATASET_MB", len(inflated), source)
     except zlib.error as error:
         raise _broken(source, str(error)) from error
     if not inflater.eof:

@@ -2,19 +2,16 @@
 
 import pandas as pd
 import pyarrow as pa
-import pyarrow.parquet as pq
 
-from submissions.engine import limits
 from submissions.engine.findings import Findings, Refusal
 from submissions.engine.runs import Source
 from submissions.formats.datasets.model import Dataset, Type, Variable, from_iso, from_moments
+from submissions.formats.datasets.parquet_size import read_within_limits
 
 
 def read_parquet(source: Source, findings: Findings, encoding: str) -> Dataset:
     try:
-        with pq.ParquetFile(source.path) as file:
-            limits.enforce("DATASET_CELLS", file.metadata.num_rows * file.metadata.num_columns, source.location)
-            table = file.read()
+        table = read_within_limits(source)
         variables = [
             _variable(field, column)
             for field, column in zip(table.schema, table.columns, strict=True)

@@ -32,7 +32,26 @@ def read_sas7bdat(source: Source, findings: Findings, encoding: str) -> Dataset:
     with suppress(*FAULTS):  # reading it whole will say what is wrong
         meta = pyreadstat.read_sas7bdat(str(source.path), metadataonly=True, encoding="latin1")[1]
         limits.enforce("DATASET_CELLS", (meta.number_rows or 0) * (meta.number_columns or 0), source.location)
+        _check_text_size(source, meta)
     return _read(pyreadstat.read_sas7bdat, source, findings, encoding)
+
+
+def _check_text_size(source: Source, meta: Any) -> None:
+    """Compression packs away a value's padding, which costs nothing to read, but a run of any other letter too."""
+    texts = [name for name, kind in meta.readstat_variable_types.items() if kind == "string"]
+    width = sum(meta.variable_storage_width[name] for name in texts)
+    if not limits.is_out_of_proportion(width * (meta.number_rows or 0), source):
+        return
+    step = max(1, limits.HARMLESS_BYTES // width)
+    text_bytes = 0
+    for start in range(0, meta.number_rows, step):
+        columns, _ = pyreadstat.read_sas7bdat(
+            str(source.path), encoding="latin1", usecols=texts, row_offset=start, row_limit=step, output_format="dict"
+        )
+        if not any(map(len, columns.values())):
+            return  # it has fewer records than it states
+        text_bytes += sum(len(value or "") for values in columns.values() for value in values)
+        limits.enforce_bytes("DATASET_MB", text_bytes, source)
 
 
 class _Contents(NamedTuple):

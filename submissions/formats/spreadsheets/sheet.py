@@ -1,6 +1,7 @@
 """A sheet, with every cell as the text that its author saw."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
 from typing import Any
@@ -39,6 +40,36 @@ class Sheet:
 
     def at(self, row: int, column: int) -> Location:
         return Location(self.file, self.name, xl_rowcol_to_cell(row, column))
+
+
+class TextCount:
+    """The text of a workbook so far. A shared string counts each time it is used, a merged cell for all its area."""
+
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.letters = 0
+        self.merged_cells = 0
+
+    def add(self, values: Iterable[Any]) -> None:
+        self._add_letters(sum(len(value) for value in values if isinstance(value, str)))
+
+    def merge(self, sheet: Sheet, areas: list[Area]) -> Sheet:
+        height = len(sheet.rows)
+        width = len(sheet.rows[0]) if height else 0
+        for area in areas:
+            top, bottom, left, right = area
+            if top >= height or left >= width:
+                continue
+            cells = max(0, min(bottom, height) - top) * max(0, min(right, width) - left)
+            self.merged_cells += cells  # areas may overlap, and each takes its time
+            limits.enforce("SHEET_CELLS", self.merged_cells, self.source.location)
+            self._add_letters(cells * len(sheet.rows[top][left]))
+            sheet.merge([area])
+        return sheet
+
+    def _add_letters(self, count: int) -> None:
+        self.letters += count
+        limits.enforce_bytes("SHEET_MB", self.letters, self.source)
 
 
 def laid_out(cells: dict[tuple[int, int], str], earlier: list[Sheet], source: Source) -> list[list[str]]:

@@ -7,7 +7,7 @@ from typing import Any
 
 from submissions.engine import limits
 from submissions.engine.runs import Source
-from submissions.formats.spreadsheets.sheet import Area, Sheet, cell_text, laid_out
+from submissions.formats.spreadsheets.sheet import Area, Sheet, TextCount, cell_text, laid_out
 from submissions.formats.xml import head_of, parse_xml
 
 
@@ -26,9 +26,11 @@ def read_xls(data: bytes, source: Source) -> list[Sheet]:
         return cell_text(value, book.format_map[book.xf_list[cell.xf_index].format_key].format_str)
 
     sheets = []
+    count = TextCount(source)
     for page in book.sheets():
+        count.add(value for row in range(page.nrows) for value in page.row_values(row))
         rows = [list(map(text, row)) for row in page.get_rows()]
-        sheets.append(Sheet(source.name, page.name, rows, hidden=bool(page.visibility)).merge(page.merged_cells))
+        sheets.append(count.merge(Sheet(source.name, page.name, rows, hidden=bool(page.visibility)), page.merged_cells))
     return sheets
 
 
@@ -39,6 +41,7 @@ def is_xml_workbook(data: bytes) -> bool:
 def read_xml_workbook(data: bytes, source: Source) -> list[Sheet]:
     """As Rave saves them."""
     sheets: list[Sheet] = []
+    count = TextCount(source)
     for page in parse_xml(data, source.location).iter("Worksheet"):
         texts = {}
         areas: list[Area] = []
@@ -48,7 +51,7 @@ def read_xml_workbook(data: bytes, source: Source) -> list[Sheet]:
             across, down = int(cell.get("MergeAcross", 0)), int(cell.get("MergeDown", 0))
             if across or down:
                 areas.append((row - 1, row + down, column - 1, column + across))
-        sheets.append(Sheet(source.name, page.get("Name", ""), laid_out(texts, sheets, source)).merge(areas))
+        sheets.append(count.merge(Sheet(source.name, page.get("Name", ""), laid_out(texts, sheets, source)), areas))
     return sheets
 
 

@@ -13,11 +13,13 @@ from submissions.engine.runs import Source
 from submissions.formats.archives import check_expansion
 from submissions.formats.spreadsheets.long_cells import rejoin
 from submissions.formats.spreadsheets.open_xml import as_transitional, load_workbook, unescaped
-from submissions.formats.spreadsheets.sheet import Sheet, cell_text, laid_out
+from submissions.formats.spreadsheets.sheet import Sheet, TextCount, cell_text, laid_out
 
 BYTES_PER_CELL = 50  # about; it lets a file be refused before it is read
 # Takes the A1:B2 of <mergeCell ref="A1:B2"/>; leaves that of <dimension ref="A1:B2"/>.
 RANGE = re.compile(rb"""[<:](?:mergeCell|hyperlink)\s[^<>]*?\bref=["']([A-Z]+\d+:[A-Z]+\d+)""")
+# Takes <f t="shared" si="0">A1*2</f> and <f t="shared" si="0"/>; leaves <f>A1*2</f>.
+SHARED_FORMULA = re.compile(rb"""\ssi=["'](?P<number>\d+)["'][^<>]*>(?P<formula>[^<]*)""")
 
 
 def read_xlsx(data: bytes, source: Source, findings: Findings) -> list[Sheet]:
@@ -26,14 +28,16 @@ def read_xlsx(data: bytes, source: Source, findings: Findings) -> list[Sheet]:
     values = load_workbook(data, data_only=True)
     formulas = load_workbook(data, data_only=False)
     sheets: list[Sheet] = []
+    count = TextCount(source)
     for page in values.worksheets:
         at = Location(source.name, page.title)
         # Walking a sheet's rows would also visit the million empty ones that formatting can leave.
         filled = {place: cell for place, cell in page._cells.items() if cell.value is not None}
+        count.add(cell.value for cell in filled.values())
         rows = laid_out(_texts(filled, at, findings), sheets, source)
         _warn_of_unsaved_results(page, formulas[page.title], at, findings)
         areas = [(area.min_row - 1, area.max_row, area.min_col - 1, area.max_col) for area in page.merged_cells.ranges]
-        sheets.append(Sheet(source.name, page.title, rows, hidden=page.sheet_state != "visible").merge(areas))
+        sheets.append(count.merge(Sheet(source.name, page.title, rows, hidden=page.sheet_state != "visible"), areas))
     return sheets
 
 
@@ -66,6 +70,18 @@ def _check_size(data: bytes, source: Source) -> None:
         check_expansion(archive, source.location)
         parts = [entry for entry in archive.infolist() if not entry.filename.startswith("xl/media/")]
         limits.enforce("SHEET_CELLS", sum(part.file_size for part in parts) / BYTES_PER_CELL, source.location)
+        limits.enforce_proportion(sum(part.file_size for part in parts), source)
+        limits.enforce_bytes("SHEET_MB", sum(_shared_formula_bytes(archive.read(part)) for part in parts), source)
         # openpyxl makes an object for each cell of a merged or linked range, however empty.
         ranges = (CellRange(found.decode()) for part in parts for found in RANGE.findall(archive.read(part)))
         limits.enforce("SHEET_CELLS", sum(area.size["rows"] * area.size["columns"] for area in ranges), source.location)
+
+
+def _shared_formula_bytes(part: bytes) -> int:
+    """openpyxl spells out a shared formula for each cell that uses it."""
+    lengths: dict[bytes, int] = {}
+    total = 0
+    for cell in SHARED_FORMULA.finditer(part):
+        lengths[cell["number"]] = max(lengths.get(cell["number"], 0), len(cell["formula"]))
+        total += lengths[cell["number"]]
+    return total
