@@ -13,12 +13,14 @@ from waitress.task import ThreadedTaskDispatcher
 from submissions.admission import SMALL_BODY_BYTES, Lane, upload_allowance
 from submissions.cli.http_channel import Channel
 from submissions.engine.operating_system import check_port_is_free, raise_open_file_limit
+from submissions.readers.pool import FOR_PAGES
 
 BEHIND_PROXY = {"trusted_proxy": "*", "trusted_proxy_headers": "x-forwarded-for x-forwarded-proto"}
-THREADS = {Lane.PAGES: 8, Lane.ADMISSION: 2, Lane.UPLOADS: 3, Lane.CHECKS: 4}
+PAGE_THREADS = 8 + FOR_PAGES.most_callers  # so that eight are left, however many pages wait for a reader
+THREADS = {Lane.PAGES: PAGE_THREADS, Lane.ADMISSION: 2, Lane.UPLOADS: 3, Lane.CHECKS: 4}
 MOST_CONNECTIONS = 500  # Windows has no poll(), and its select() takes 512 sockets
 FILES_PER_CONNECTION = 2  # its socket, and a body or a download
-FILES_FOR_THE_REST = 112  # the threads' database connections and files, and the pipes to other processes
+FILES_FOR_THE_REST = 136  # the threads' database connections and files, and the pipes to other processes
 # A page gives up Python's lock at every query. By default a busy thread then keeps it for 5 ms.
 SWITCH_SECONDS = 0.0005
 

@@ -29,7 +29,7 @@ class Lane:
 
     def __init__(self, time_limit: str, most_callers: int, patience: float) -> None:
         self.time_limit = time_limit
-        self.most_callers = most_callers
+        self.most_callers = most_callers  # each holds a thread of the web server, so any further one is refused
         self.patience = patience  # seconds that one call may hold up the others before a further reader starts
         self.readers: list[Reader] = []
         self.could_not_start = False
@@ -104,10 +104,8 @@ class Lane:
             time.sleep(WATCH_SECONDS)
 
 
-FOR_PAGES = Lane("PREVIEW_SECONDS", most_callers=16, patience=2)
+FOR_PAGES = Lane("PREVIEW_SECONDS", most_callers=12, patience=2)
 FOR_SLOW_WORK = Lane("READING_SECONDS", most_callers=32, patience=5)
-# Each caller holds one of the web server's threads, so the server needs some more than this.
-MOST_CALLERS = FOR_PAGES.most_callers + FOR_SLOW_WORK.most_callers
 
 
 def read_apart(
