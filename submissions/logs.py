@@ -108,6 +108,6 @@ def _of_mail(error: BaseException) -> str:
 def _of_system(error: BaseException) -> str:
     if isinstance(error, ssl.SSLError | socket.gaierror):
         return str(error)
-    if isinstance(error, OSError) and error.errno in errno.errorcode:
+    if isinstance(error, OSError) and error.errno and error.errno in errno.errorcode:
         return f"{errno.errorcode[error.errno]}, {os.strerror(error.errno)}"
     return ""
