@@ -75,7 +75,8 @@ class Transport(virtual.Transport):
     Channel = Channel
     driver_type = driver_name = "folder"
     polling_interval = 0.1
-    connection_errors = (*virtual.Transport.connection_errors, OSError)
+    client: Any
+    connection_errors: Any = (*virtual.Transport.connection_errors, OSError)
 
     def establish_connection(self) -> Any:
         folder = Path(self.client.transport_options["folder"])
@@ -84,6 +85,6 @@ class Transport(virtual.Transport):
             raise PermissionError(f"{folder} may not be written to")
         return super().establish_connection()
 
-    def drain_events(self, connection: Any, timeout: float | None = None) -> None:
+    def drain_events(self, connection: Any, timeout: float | None = None, **_: Any) -> None:
         """Celery makes room for the next message only between these calls, and would wait two seconds in each."""
         super().drain_events(connection, timeout=self.polling_interval)

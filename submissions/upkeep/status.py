@@ -25,7 +25,7 @@ def installation_parts() -> list[Part]:
 def _worker() -> Part:
     machines = list(living_workers().values_list("machine", flat=True))
     if not machines:
-        remedy = "Start `module5 worker`. If `module5 serve` runs the worker, its log says why that keeps ending."
+        remedy = "Start one (module5 worker). If the server runs its own, the log says why that one keeps ending."
         return Part("Worker", "No worker is alive, so builds wait.", remedy)
     return Part("Worker", f"{counted(len(machines), 'worker')} alive, on {', '.join(sorted(set(machines)))}.")
 
