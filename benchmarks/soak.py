@@ -19,10 +19,10 @@ import psutil
 import pypdf
 
 from benchmarks.measure import compile_sources
+from tests.acrf.crfs import rave, write_crf
 from tests.installation import Installation, wait_for
 from tests.team.services import Api
 
-LISTING = ("l1.lst", b"Listing 1: Subjects\nA")
 WAITING = 6  # builds that are queued or running at any time
 RECORDS = """
 import json
@@ -50,14 +50,14 @@ def title_of(number):
 
 
 def fault_in(api, build, number):
-    """Each build has a title of its own, so that another's result cannot pass for it."""
+    """Each build has a top bookmark of its own, so that another's result cannot pass for it."""
     if build["status"] != "built":
         return f"Build {number} is {build['status']}"
-    [bundle] = [output for output in build["outputs"] if output["use"] == "main"]
-    content = api.ask("GET", f"outputs/{bundle['id']}").content
-    if hashlib.sha256(content).hexdigest() != bundle["sha256"]:
+    [pdf] = [output for output in build["outputs"] if output["use"] == "main"]
+    content = api.ask("GET", f"outputs/{pdf['id']}").content
+    if hashlib.sha256(content).hexdigest() != pdf["sha256"]:
         return f"Build {number}'s PDF is damaged"
-    if pypdf.PdfReader(io.BytesIO(content)).metadata.title != f"Study: {title_of(number)}":
+    if pypdf.PdfReader(io.BytesIO(content)).outline[0].title != title_of(number):
         return f"Build {number} has another's PDF"
     return None
 
@@ -66,12 +66,13 @@ def soak(installation, builds, kill_every, seed):
     """Returns the faults, and the figures. A kill comes after 1 to twice `kill_every` builds, at any moment of one."""
     chance = random.Random(seed)
     api = Api(installation.serve().url, installation.token())
-    study = api.study(LISTING)
+    crf = write_crf(installation.home / "acrf.pdf", rave("Demographics", "@DM (Demographics)", "@SEX", folder="Day 1"))
+    study = api.study((crf.name, crf.read_bytes()))  # of all builds, a CRF of one page takes least
     waiting, faults, kills = deque(), [], 0
     next_kill = chance.randint(1, 2 * kill_every)
     for number in range(1, builds + 1):
         while len(waiting) < WAITING and (to_start := number + len(waiting)) <= builds:
-            waiting.append(api.start(study, "tlf", title=title_of(to_start)))
+            waiting.append(api.start(study, "acrf", study=title_of(to_start)))
         faults.append(fault_in(api, api.ended(waiting.popleft()), number))
         if number == next_kill:
             time.sleep(chance.random())

@@ -99,7 +99,7 @@ class Api:
         self(f"studies/{study}/files", files=[("files", file) for file in files])
         return study
 
-    def start(self, study, kind="bimo", **options):
+    def start(self, study, /, kind="bimo", **options):
         return self(f"studies/{study}/builds", json={"kind": kind, "options": options})["id"]
 
     def ended(self, build):

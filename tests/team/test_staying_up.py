@@ -10,10 +10,10 @@ import psycopg
 import pytest
 import requests
 
-from benchmarks.soak import LISTING, soak, worker_of
+from benchmarks.soak import soak, worker_of
 from tests.installation import survivors, wait_for
 from tests.team.services import Api
-from tests.team.test_faults import builds_of, history
+from tests.team.test_faults import LISTING, builds_of, history
 
 # Each statement fails the first time that it is sent: before it has run, or with only its answer lost.
 STUMBLING = """
