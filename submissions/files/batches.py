@@ -10,13 +10,14 @@ from django.db import connection
 
 from submissions.files import placing, versions
 from submissions.files.receipt import Receipt
+from submissions.files.routine import place_routine
 from submissions.files.under_way import UnderWay
 from submissions.inputs import changing
 from submissions.models import StoredFile, Study
 from submissions.permissions import Can
 
 BATCH_SECONDS = 0.2
-NEW_FILES_PER_BATCH = 500
+ROUTINE_FILES_PER_BATCH = 300
 NAMESAKES_AT_ONCE = 50  # more than this meet each other as they do in the several requests of one drop
 SQLITE_RETRY_SECONDS = 0.11  # SQLite keeps no queue: a writer that waits tries again ten times a second
 
@@ -42,45 +43,34 @@ def place_in_batches(
 
 
 class _Unplaced:
-    """Files whose names are new to the study go in by the hundred. The others go in name by name."""
+    """Files with no namesake in the upload mostly go in by the hundred. The others go in name by name."""
 
     def __init__(self, study: Study, files: list[StoredFile]) -> None:
         self.study = study
-        self.new: list[StoredFile] = []
+        self.alone: list[StoredFile] = []
         self.groups: deque[list[StoredFile]] = deque()
         counts = Counter(file.name for file in files)
-        names_had = versions.plain_names(study)
         for group in placing.in_groups(files):
             first = group[0]
-            if counts[first.name] > 1 or first.name in names_had or versions.is_single(first):
+            if counts[first.name] > 1 or versions.is_single(first):
                 starts = range(0, len(group), NAMESAKES_AT_ONCE)
                 self.groups.extend(group[start : start + NAMESAKES_AT_ONCE] for start in starts)
             else:
-                self.new.append(first)
+                self.alone.append(first)
 
     def count(self) -> int:
-        return len(self.new) + sum(map(len, self.groups))
+        return len(self.alone) + sum(map(len, self.groups))
 
     def place_a_batch(self, able: set[Can], receipt: Receipt) -> None:
         deadline = time.monotonic() + BATCH_SECONDS
-        overtaken = _add_new(self.study, self.new[:NEW_FILES_PER_BATCH], receipt)
-        self.groups.extend([file] for file in overtaken)
-        del self.new[:NEW_FILES_PER_BATCH]
-        while self.groups and not self.new:
+        if self.alone:
+            not_routine = place_routine(self.study, self.alone[:ROUTINE_FILES_PER_BATCH], receipt)
+            self.groups.extend([file] for file in not_routine)
+            del self.alone[:ROUTINE_FILES_PER_BATCH]
+        while self.groups and not self.alone:
             placing.place(self.groups.popleft(), able, receipt)
             if time.monotonic() > deadline:
                 break
-
-
-def _add_new(study: Study, files: list[StoredFile], receipt: Receipt) -> list[StoredFile]:
-    """For files that raise no question, as their names are new. Returns those whose name someone has just taken."""
-    names_had = versions.plain_names(study) if files else set()
-    new = [file for file in files if file.name not in names_had]
-    versions.add_first_versions(new)
-    receipt.stored += new
-    for file in new:
-        receipt.note_put_in_use(file, [])
-    return [file for file in files if file.name in names_had]
 
 
 @contextmanager

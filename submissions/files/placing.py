@@ -49,7 +49,7 @@ def place(files: list[StoredFile], able: set[Can], receipt: Receipt) -> None:
     first = files[0]
     in_use = namesakes(first.study, first.name, State.CURRENT)
     of_same_use = [stored for stored in in_use if stored.taken_for == first.taken_for]
-    from_this_drop = [stored for stored in of_same_use if _came_in(stored, first.batch)]
+    from_this_drop = [stored for stored in of_same_use if came_in(stored, first.batch)]
     files = _without_declined(files, bool(from_this_drop), receipt)
     arrivals = _arrivals(_changed(files, in_use, receipt), in_use)
     if not arrivals:
@@ -63,7 +63,7 @@ def place(files: list[StoredFile], able: set[Can], receipt: Receipt) -> None:
         _store_all(arrivals, able, receipt, is_name_free=not in_use)
 
 
-def _came_in(stored: StoredFile, batch: str) -> bool:
+def came_in(stored: StoredFile, batch: str) -> bool:
     """Whether this drop has brought it already. A large drop comes in several requests."""
     return batch in (stored.batch, stored.seen_in)
 
@@ -76,7 +76,7 @@ def _is_already_asked(file: StoredFile) -> bool:
 def _arrivals(files: list[StoredFile], in_use: list[StoredFile]) -> list[_Arrival]:
     arrivals = []
     for file in files:
-        unclaimed = [stored for stored in in_use if not _came_in(stored, file.batch)]
+        unclaimed = [stored for stored in in_use if not came_in(stored, file.batch)]
         arrivals.append(_Arrival(file, _next_version_of(file, unclaimed)))
     return arrivals
 
@@ -100,7 +100,7 @@ def _seem_older(arrivals: list[_Arrival]) -> list[str]:
     return [
         f"{file.path} seems older than the {replaces.path} that is in use, so it awaits your choice."
         for file, replaces in arrivals
-        if replaces and _is_older(file, replaces)
+        if replaces and is_older(file, replaces)
     ]
 
 
@@ -114,7 +114,7 @@ def _store_all(arrivals: list[_Arrival], able: set[Can], receipt: Receipt, is_na
             _store(file, replaces.name, receipt)
 
 
-def _is_older(file: StoredFile, stored: StoredFile) -> bool:
+def is_older(file: StoredFile, stored: StoredFile) -> bool:
     """By their folders or their own times. The time of an edit in the browser is not that of a delivery."""
     if is_earlier_delivery(file.folder, stored.folder):
         return True

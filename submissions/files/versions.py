@@ -26,11 +26,6 @@ def is_single(file: StoredFile) -> bool:
     return bool(use and use.is_single)
 
 
-def plain_names(study: Study) -> set[str]:
-    """Of every file that it has, or has had."""
-    return {name.rpartition("/")[2] for name in study.files.order_by().values_list("name", flat=True)}
-
-
 def namesakes(study: Study, plain_name: str, state: str, **conditions: str) -> list[StoredFile]:
     files = study.files.filter(name__endswith=plain_name, state=state, **conditions)
     return [file for file in files if file.plain_name == plain_name]
@@ -61,13 +56,14 @@ def add(file: StoredFile, name: str, state: str) -> None:
     _audit_entry(file, current).save()
 
 
-def add_first_versions(files: list[StoredFile]) -> None:
-    """Put files in use whose names the study has never had, all at once."""
+def add_all_in_use(files: list[StoredFile]) -> None:
+    """As `add` and `make_current`, for files that have their `version` and know what each `replaces`."""
+    replaced = [file.replaces.pk for file in files if file.replaces]
+    StoredFile.objects.filter(pk__in=replaced).update(state=State.REPLACED)
     for file in files:
-        file.version = 1
         file.state = State.CURRENT
     StoredFile.objects.bulk_create(files)
-    AuditEntry.objects.bulk_create(_audit_entry(file, None) for file in files)
+    AuditEntry.objects.bulk_create(_audit_entry(file, file.replaces) for file in files)
 
 
 def _audit_entry(file: StoredFile, current: StoredFile | None) -> AuditEntry:

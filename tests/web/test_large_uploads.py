@@ -5,6 +5,7 @@ from django.urls import reverse
 
 from submissions.builds import control
 from submissions.files import batches, under_way
+from submissions.models import AuditEntry
 from submissions.readers import pool
 from tests.web.test_uploads import ADSL, current, zipped
 
@@ -13,7 +14,7 @@ PROGRAMS = {f"p{number}.sas": f"data p{number}; run;" for number in range(5)}
 
 @pytest.fixture
 def small_batches(monkeypatch):
-    monkeypatch.setattr(batches, "NEW_FILES_PER_BATCH", 2)
+    monkeypatch.setattr(batches, "ROUTINE_FILES_PER_BATCH", 2)
     monkeypatch.setattr(batches, "NAMESAKES_AT_ONCE", 2)
     monkeypatch.setattr(batches, "BATCH_SECONDS", 0)
 
@@ -34,16 +35,26 @@ def test_namesakes_raise_one_question_across_batches(study, upload, small_batche
     assert not study.uploads.exists()
 
 
+def test_a_second_delivery_brings_next_versions_and_leaves_the_rest(study, upload, small_batches):
+    upload(("first.zip", zipped(PROGRAMS)))
+    first = current(study)["p3.sas"]
+    page = upload(("second.zip", zipped(PROGRAMS | {"p3.sas": "data changed; run;"}))).text
+    assert "Stored 1 file. 4 files were already here" in page and "Replaced p3.sas" in page
+    second = current(study)["p3.sas"]
+    assert (second.version, second.replaces) == (2, first)
+    assert AuditEntry.objects.get(subject="p3.sas, version 2").changes[0] == ["SHA-256", first.sha256, second.sha256]
+
+
 def test_a_build_says_that_an_upload_broke_off_until_it_is_made_again(study, user, upload, small_batches, monkeypatch):
-    add_first_versions = batches.versions.add_first_versions
+    add_all_in_use = batches.versions.add_all_in_use
 
     def fail_in_second_batch(files):
         if study.files.exists():
             raise RuntimeError("broken off")
-        add_first_versions(files)
+        add_all_in_use(files)
 
     with monkeypatch.context() as patch, pytest.raises(RuntimeError):
-        patch.setattr(batches.versions, "add_first_versions", fail_in_second_batch)
+        patch.setattr(batches.versions, "add_all_in_use", fail_in_second_batch)
         upload(("all.zip", zipped(PROGRAMS)))
     assert len(current(study)) == 2
     assert said_by_a_build(study, user) == ["upload.unfinished"]
