@@ -3,6 +3,7 @@
 import tempfile
 import uuid
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from django.conf import settings
@@ -28,6 +29,7 @@ from submissions.models import StoredFile, Study
 from submissions.permissions import Can, abilities
 
 State = StoredFile.State
+FILES_STORED_AT_ONCE = 4  # each mostly waits for the disk or the bucket
 
 
 def take_in(
@@ -82,16 +84,22 @@ def _stored_bytes(
     progress: Progress = quiet,
 ) -> list[StoredFile]:
     """The files that the user may upload, in the store but not yet the study's."""
-    files = []
-    for number, (source, file) in enumerate(zip(sources, inspected, strict=True), 1):
-        progress(f"Read {number:,} of {counted(len(sources), 'file')}", number / len(sources))
-        if owner_of(file) in able:
-            file.sha256 = store.put(source.path)
+    storing = []
+    writers = ThreadPoolExecutor(FILES_STORED_AT_ONCE)
+    try:
+        for number, (source, file) in enumerate(zip(sources, inspected, strict=True), 1):
+            progress(f"Read {number:,} of {counted(len(sources), 'file')}", number / len(sources))
+            if owner_of(file) in able:
+                storing.append((file, writers.submit(store.put, source.path)))
+            else:
+                receipt.refused.append(f"{source.name}: This kind of file is for {owner_of(file).who} to upload.")
+        for number, (file, sha256) in enumerate(storing):
+            progress("Storing the files", number / len(storing))
+            file.sha256 = sha256.result()
             file.uploaded_by = user
-            files.append(file)
-        else:
-            receipt.refused.append(f"{source.name}: This kind of file is for {owner_of(file).who} to upload.")
-    return files
+    finally:
+        writers.shutdown(cancel_futures=True)
+    return [file for file, _ in storing]
 
 
 def set_aside(study: Study) -> list[StoredFile]:
