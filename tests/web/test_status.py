@@ -41,7 +41,8 @@ def test_the_administrator_sees_what_another_machines_worker_lacks(client, user,
     monkeypatch.setenv("MODULE5_SOFFICE", "nowhere")
     user.is_superuser = True
     user.save()
-    assert "Start one (module5 worker)" in client.get("/people/").text and "MODULE5_SOFFICE" in remedies()["LibreOffice"]
+    assert "Start one (module5 worker)" in client.get("/people/").text
+    assert "MODULE5_SOFFICE" in remedies()["LibreOffice"]
     report_alive("one", [Part("Fonts", "None is there.", "Install some.")])
     Worker.objects.update(machine="far")
     assert "Fonts on far" in client.get("/people/").text
