@@ -101,11 +101,9 @@ def try_edit(study: StudyNow, asked: Asked) -> Edit | None:
         is_removal = asked.data is not None and "remove" in asked.data
         new = None if is_removal else spec_editing.from_form(form.typed(), sheet)
         spec = spec_editing.edited(loaded, sheet, old, new)
-        selection = _selection(loaded, form.typed())
-    problems = []
-    if new and (old or form.is_bound):
-        with study.as_one(spec, Findings()) as trial:
-            problems = spec_editing.try_row(trial, sheet, new)
+    with study.as_one(spec, Findings()) as trial:
+        problems = spec_editing.try_row(trial, sheet, new) if new and (old or form.is_bound) else []
+        selection = _selection(trial, form.typed())  # of the same study, since its populations are slow to work out
     has_errors = any(problem.severity == Severity.ERROR for problem in problems)
     is_sound = new is None or (form.is_valid() and not has_errors)
     return Edit(

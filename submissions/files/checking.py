@@ -18,6 +18,7 @@ from submissions.readers.pool import read_apart, report
 
 log = logging.getLogger(__name__)
 MOST_AT_ONCE = 3  # for one person
+MOST_IN_ALL = 8  # a plain post holds one of the server's threads until its check ends
 MOST_REMEMBERED = 10  # for one person
 REMEMBERED_SECONDS = 3600
 FAULT = Finding(
@@ -46,6 +47,7 @@ class Check:
 
 _checks: dict[str, Check] = {}  # by token, oldest first
 _lock = threading.Lock()
+_turn = threading.Lock()  # checks go one at a time, which leaves a reader for uploads
 
 
 def find_check(token: str, user_id: int | None) -> Check | None:
@@ -68,8 +70,10 @@ def start_check(uploads: list[Source], user_id: int | None) -> Check:
 def _admit(user_id: int | None) -> Check:
     with _lock:
         _forget_old(user_id)
-        running = [check for check in _checks.values() if check.user_id == user_id and not check.ended.is_set()]
-        if len(running) >= MOST_AT_ONCE:
+        running = [check for check in _checks.values() if not check.ended.is_set()]
+        if len(running) >= MOST_IN_ALL:
+            raise Refusal("reader.busy", "Module5 is checking too many files just now.", remedy="Try again shortly.")
+        if sum(check.user_id == user_id for check in running) >= MOST_AT_ONCE:
             raise Refusal("check.too-many", f"You have {MOST_AT_ONCE} checks running.", remedy="Wait for one to end.")
         check = Check(user_id)
         _checks[check.token] = check
@@ -97,9 +101,10 @@ def _run(check: Check, uploads: list[Source], folder: Path) -> None:
     at = uploads[0].location if len(uploads) == 1 else NOWHERE
     check.count = len(uploads)
     try:
-        check.count, check.findings = read_apart(
-            _unpack_and_check, uploads, folder, is_slow=True, progress=check.show_progress, at=at
-        )
+        with _turn:
+            check.count, check.findings = read_apart(
+                _unpack_and_check, uploads, folder, is_slow=True, progress=check.show_progress, at=at
+            )
     except Refusal as refusal:
         check.findings = [refusal.finding]
     except Exception:

@@ -4,6 +4,7 @@ import io
 
 import pytest
 from django.urls import reverse
+from lxml import html
 
 from submissions.formats.spreadsheets.writer import workbook_bytes
 from tests.helpers import read_xlsx
@@ -13,8 +14,10 @@ ADAE = ("adae.csv", b"USUBJID,AESEQ,AETERM,AESER\nA,1,Rash,Y\n")
 
 
 def save(client, link, **changes):
-    form = client.get(link).context["form"]
-    return client.post(link, {field.name: field.value() or "" for field in form} | changes, follow=True)
+    form = html.fromstring(client.get(link).text).forms[-1]
+    # A browser drops the line break that follows <textarea>.
+    shown = {name: text.removeprefix("\n") for name, text in form.form_values()}
+    return client.post(link, shown | changes, follow=True)
 
 
 def saved(study, sheet, taken_for="bimo-spec"):
@@ -40,7 +43,7 @@ def test_a_note_keeps_its_spelling_when_another_field_changes(client, study, upl
 @pytest.mark.parametrize("changes", [{"constant": "Placebo"}, {"variable": ""}, {"dataset": "", "where": "SAFFL='Y'"}])
 def test_a_part_that_the_note_would_leave_out_is_refused(client, study, upload, changes):
     upload(("adsl.csv", ADSL))
-    assert save(client, edit_link(client, study, "Clinsite", "ARM"), **changes).context["form"].errors
+    assert 'aria-invalid="true"' in save(client, edit_link(client, study, "Clinsite", "ARM"), **changes).text
     assert not study.files.filter(taken_for="bimo-spec")
 
 
