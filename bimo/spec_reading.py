@@ -8,15 +8,16 @@ from typing import TYPE_CHECKING, Any
 
 from django.http import QueryDict
 
-from bimo.engine.spec.sheets import SHEETS, SpecRow
+from bimo.engine.spec.sheets import SHEETS, Spec, SpecRow
 from bimo.spec_rows import NEW, digest, name_of
 from bimo.study_now import StudyNow
 from submissions.corrections.conflicts import Field, fields_of
-from submissions.engine.findings import Findings, Refusal, Severity, counted
+from submissions.engine.findings import Finding, Findings, Refusal, Severity, counted
 from submissions.formats.spreadsheets.writer import workbook_bytes
 
 if TYPE_CHECKING:
     from bimo.engine.study.model import Study as EngineStudy
+    from bimo.spec_forms import RowForm
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,10 @@ class Asked:
     name: str | None  # its first cell then
     data: QueryDict | None
     is_to_save: bool
+
+    @property
+    def is_removal(self) -> bool:
+        return self.data is not None and "remove" in self.data
 
 
 @dataclass(frozen=True)
@@ -98,14 +103,12 @@ def try_edit(study: StudyNow, asked: Asked) -> Edit | None:
         if old is None and sheet == "Clinsite":
             return None
         form = RowForm(loaded, sheet, old or SpecRow({}), asked.data)
-        is_removal = asked.data is not None and "remove" in asked.data
-        new = None if is_removal else spec_editing.from_form(form.typed(), sheet)
+        new = None if asked.is_removal else spec_editing.from_form(form.typed(), sheet)
         spec = spec_editing.edited(loaded, sheet, old, new)
     with study.as_one(spec, Findings()) as trial:
         problems = spec_editing.try_row(trial, sheet, new) if new and (old or form.is_bound) else []
         selection = _selection(trial, form.typed())  # of the same study, since its populations are slow to work out
-    has_errors = any(problem.severity == Severity.ERROR for problem in problems)
-    is_sound = new is None or (form.is_valid() and not has_errors)
+    is_sound = new is None or _is_sound(form, problems)
     return Edit(
         form_html=form.render(),
         fields=fields_of(form),
@@ -113,12 +116,26 @@ def try_edit(study: StudyNow, asked: Asked) -> Edit | None:
         new=new,
         is_stale=is_stale,
         is_sound=is_sound,
-        changes_nothing=bool(old and new) and not any(map(form.is_changed, form.columns)),
+        changes_nothing=_changes_nothing(form, old, new),
         fixes_defaults=sheet == "Listings" and not loaded.spec["Listings"],
-        workbook=spec_editing.edited_workbook(study, spec, sheet) if is_sound and asked.is_to_save else b"",
+        workbook=_workbook(study, spec, asked, is_sound),
         preview=selection | {"findings": problems, "variable_choices": form.variable_choices()},
         cautions=spec_editing.unread_parts(reading),
     )
+
+
+def _is_sound(form: "RowForm", problems: list[Finding]) -> bool:
+    return form.is_valid() and not any(problem.severity == Severity.ERROR for problem in problems)
+
+
+def _changes_nothing(form: "RowForm", old: SpecRow | None, new: SpecRow | None) -> bool:
+    return bool(old and new) and not any(map(form.is_changed, form.columns))
+
+
+def _workbook(study: StudyNow, spec: Spec, asked: Asked, is_sound: bool) -> bytes:
+    from bimo.spec_editing import edited_workbook
+
+    return edited_workbook(study, spec, asked.sheet) if is_sound and asked.is_to_save else b""
 
 
 def _row_meant(asked: Asked, rows: list[SpecRow]) -> tuple[SpecRow | None, bool]:
