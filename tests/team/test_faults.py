@@ -11,6 +11,7 @@ import pytest
 import requests
 from PIL import Image
 
+from benchmarks.soak import worker_of
 from submissions.engine.processes import kill_tree
 from tests.installation import PASSWORD, survivors, wait_for
 from tests.team.services import Api
@@ -131,7 +132,8 @@ def test_cancelling_during_libreoffice_leaves_no_process(installed, libreoffice)
     office = wait_for(converting)
     assert api.ask("POST", f"builds/{build}/cancel").json()["status"] == "cancelled"
     assert not survivors(office, 15)
-    wait_for(lambda: len(server.children(recursive=True)) == 1 and not list(installed.home.glob("scratch/build-*")))
+    worker = worker_of(installed.server)  # the server has readers among its children too
+    wait_for(lambda: not worker.children() and not list(installed.home.glob("scratch/build-*")))
     assert api(f"builds/{build}")["outputs"] == []
 
 
