@@ -38,7 +38,7 @@ def run(*command, statuses=(0,), **options):
     process = psutil.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, **options)
     while process.poll() is None:
         with suppress(psutil.Error):
-            peak = max(peak, sum(each.memory_info().rss for each in [process, *process.children(recursive=True)]))
+            peak = max(peak, sum(member.memory_info().rss for member in [process, *process.children(recursive=True)]))
         time.sleep(0.03)
     if process.returncode not in statuses:
         raise SystemExit(f"status {process.returncode} from {' '.join(map(str, command[:12]))}")
@@ -46,7 +46,7 @@ def run(*command, statuses=(0,), **options):
 
 
 def best_of(times, *command, **options):
-    return min((run(*command, **options) for _ in range(times)), key=lambda each: each.seconds)
+    return min((run(*command, **options) for _ in range(times)), key=lambda timed: timed.seconds)
 
 
 def in_turns(count, first, second):

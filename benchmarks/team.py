@@ -42,11 +42,11 @@ for total in 1, 200:
     while user.memberships.count() < total:
         deliverables = list(create_study(Study(name="Study"), user).deliverables.all())
         for n in range(25):
-            own = deliverables[n % len(deliverables)]
-            own.latest = own.builds.create(number=n, inputs=[], options={}, started_by=user, status="built")
-            own.latest_built = own.latest
-            own.latest.outputs.create(path="a.pdf", use="main", size=1)
-            own.save()
+            deliverable = deliverables[n % len(deliverables)]
+            deliverable.latest = deliverable.builds.create(number=n, inputs=[], options={}, started_by=user, status="built")
+            deliverable.latest_built = deliverable.latest
+            deliverable.latest.outputs.create(path="a.pdf", use="main", size=1)
+            deliverable.save()
     connection.cursor().execute("ANALYZE")
     seconds = min(timeit.repeat(lambda: client.get("/"), number=1, repeat=30))
     connection.queries_log.clear()
@@ -73,12 +73,12 @@ def new_installation(database):
 def under_load(database, workers, kind, files):
     with new_installation(database) as installation:
         apis = [Api(installation.url, token) for token in installation.shell(PEOPLE).split()]
-        own = {api: [api.study(*files) for _ in range(BUILDS // USERS)] for api in apis}
+        studies = {api: [api.study(*files) for _ in range(BUILDS // USERS)] for api in apis}
         for worker in [installation.start("worker") for _ in range(workers)]:
             wait_for(lambda worker=worker: psutil.Process(worker.pid).cpu_percent(1) < 5)  # it has started up
 
         def work(api):
-            for build in [api.start(study, kind) for study in own[api]]:
+            for build in [api.start(study, kind) for study in studies[api]]:
                 while api(f"builds/{build}")["status"] in ("queued", "running"):
                     time.sleep(5)
 

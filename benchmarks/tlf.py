@@ -22,8 +22,8 @@ if __name__ == "__main__":
         small.write_bytes(small.read_bytes().replace(b"Summary", b"Overview"))
         again = run(*ours)
         print(f"soffice: {plain}")
-        for name, each in ("cold", cold), ("one file changed", again):
-            print(f"module5, {name}: {each}; {plain.seconds / each.seconds:.1f} times as fast")
+        for name, timed in ("cold", cold), ("one file changed", again):
+            print(f"module5, {name}: {timed}; {plain.seconds / timed.seconds:.1f} times as fast")
         (folder / "pdf").mkdir()
         for n in range(2000):
             write_pdf(folder / f"pdf/t{n}.pdf", f"Table 14.{n}: A title", 3)

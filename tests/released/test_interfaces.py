@@ -71,7 +71,7 @@ def test_a_lost_or_retyped_field_is_noticed():
 
 def test_the_released_spec_workbook_builds_the_pilot(samples, reference, tmp_path):
     spec = samples / "pilot-bimo-spec.xlsx"
-    run = module5("bimo", reference / "studies/pilot", "--spec", spec, "--out", tmp_path)
+    run = module5("bimo", reference / "studies/pilot", "--spec", spec, "--sites", "702,713", "--out", tmp_path)
     assert run.exit_code == 0, run.output
     assert [finding for finding in saved_findings(tmp_path) if finding["code"].startswith(("spec.", "sheet."))] == []
     clinsite = read_xpt(next(tmp_path.rglob("clinsite.xpt")))
