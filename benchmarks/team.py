@@ -43,7 +43,8 @@ for total in 1, 200:
         deliverables = list(create_study(Study(name="Study"), user).deliverables.all())
         for n in range(25):
             deliverable = deliverables[n % len(deliverables)]
-            deliverable.latest = deliverable.builds.create(number=n, inputs=[], options={}, started_by=user, status="built")
+            built = deliverable.builds.create(number=n, inputs=[], options={}, started_by=user, status="built")
+            deliverable.latest = built
             deliverable.latest_built = deliverable.latest
             deliverable.latest.outputs.create(path="a.pdf", use="main", size=1)
             deliverable.save()
