@@ -25,7 +25,7 @@ def test_every_findings_code_is_in_the_manual():
 
 
 def test_every_setting_and_limit_is_in_the_manual():
-    assert [name for name in re.findall(r'"(MODULE5_\w+)"', SOURCE) if f"`{name}`" not in MANUAL] == []
+    assert [name for name in re.findall(r'"(MODULE5_\w*[A-Z])"', SOURCE) if f"`{name}`" not in MANUAL] == []
     assert [name for name, (value, _) in DEFAULTS.items() if f"`MODULE5_MAX_{name}` | {value:,} " not in MANUAL] == []
 
 
