@@ -132,6 +132,11 @@ def _clean(fields: QueryDict) -> None:
         values[:] = map(storable, values)  # in place, since a request's QueryDict takes no new list
 
 
+def status_of(refusal: Refusal) -> int:
+    """503 tells a script that the fault is the server's, and that it may try again."""
+    return 503 if refusal.finding.code in ("reader.busy", "reader.unavailable") else 409
+
+
 class ExplainRefusals(MiddlewareMixin):
     """For one that the view has no place to show, as on a download."""
 
@@ -140,4 +145,6 @@ class ExplainRefusals(MiddlewareMixin):
             return problem(wants_json(request), 503, "This cannot be done now", str(error), error.finding.code)
         if not isinstance(error, Refusal):
             return None
-        return render(request, "problem.html", {"heading": "This cannot be done", "advice": str(error)}, status=409)
+        return render(
+            request, "problem.html", {"heading": "This cannot be done", "advice": str(error)}, status=status_of(error)
+        )

@@ -24,7 +24,7 @@ from submissions.files.receipt import Receipt
 from submissions.files.views import uploaded_sources
 from submissions.inputs import change_options, changing, current_files, options_of
 from submissions.kinds.declarations import kinds
-from submissions.middleware import too_many_requests
+from submissions.middleware import status_of, too_many_requests
 from submissions.models import Build, Deliverable, Finding, StoredFile, Study
 from submissions.permissions import Can, UserRequest, fetch, takes_files, visible_studies
 from submissions.reviews.released import released_zip
@@ -57,7 +57,9 @@ api = NinjaAPI(
 
 @api.exception_handler(Refusal)
 def _refused(request: HttpRequest, refusal: Any) -> HttpResponse:
-    return api.create_response(request, {"detail": str(refusal), "code": refusal.finding.code}, status=409)
+    return api.create_response(
+        request, {"detail": str(refusal), "code": refusal.finding.code}, status=status_of(refusal)
+    )
 
 
 @api.exception_handler(PermissionDenied)

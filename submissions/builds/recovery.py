@@ -65,7 +65,8 @@ def _queue_or_fail(abandoned: QuerySet[Build]) -> None:
             publish_failure(build, Refusal("build.worker-lost", message, remedy=remedy).finding)
         else:
             if_still_abandoned = abandoned & this_attempt(build)
-            if_still_abandoned.update(status=Build.Status.QUEUED, stage="", percent=0)
+            if if_still_abandoned.update(status=Build.Status.QUEUED, stage="", percent=0):
+                log.warning("Build %s lost its worker in attempt %s, and is queued again", build.pk, build.attempt)
 
 
 def _send_again(waiting_since: datetime, now: datetime) -> None:

@@ -154,6 +154,15 @@ def _without_declined(files: list[StoredFile], has_earlier: bool, receipt: Recei
     return wanted
 
 
+def _clear_passing_problem(stored: StoredFile, again: StoredFile) -> None:
+    """The same bytes may be read this time, as after a limit was raised."""
+    if stored.problem and not again.problem and stored.sha256 == again.sha256:
+        described = ["problem", "summary", "rows", "columns"]
+        for name in described:
+            setattr(stored, name, getattr(again, name))
+        stored.save(update_fields=described)
+
+
 def _changed(files: list[StoredFile], in_use: list[StoredFile], receipt: Receipt) -> list[StoredFile]:
     """The files that bring something new. The others go on the receipt as unchanged."""
     changed: list[StoredFile] = []
@@ -163,6 +172,7 @@ def _changed(files: list[StoredFile], in_use: list[StoredFile], receipt: Receipt
         if same:
             same.seen_in = file.batch
             same.save(update_fields=["seen_in"])
+            _clear_passing_problem(same, file)
             receipt.unchanged.append(same)
         elif in_its_folder or not _same_among(file, changed):
             changed.append(file)

@@ -23,6 +23,8 @@ def place_routine(study: Study, files: list[StoredFile], receipt: Receipt) -> li
         in_use = next((stored for stored in history if stored.state == State.CURRENT), None)
         if history and not _follows_on(file, in_use, history):
             not_routine.append(file)
+        elif in_use and in_use.sha256 == file.sha256 and in_use.problem and not file.problem:
+            not_routine.append(file)  # it could be read this time
         elif in_use and in_use.sha256 == file.sha256:
             in_use.seen_in = file.batch
             unchanged.append(in_use)

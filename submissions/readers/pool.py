@@ -1,5 +1,6 @@
 """Reading users' files outside the web process, under limits of time and memory."""
 
+import logging
 import os
 import threading
 import time
@@ -12,9 +13,10 @@ from submissions.engine.findings import NOWHERE, Location, Refusal
 from submissions.engine.runs import Progress, Source, quiet
 from submissions.readers.child import LIMIT_PREFIX, is_reader
 from submissions.readers.child import report as report
-from submissions.readers.messages import Call, pack
+from submissions.readers.messages import Answer, Call, pack
 from submissions.readers.process import Reader, Stopped
 
+log = logging.getLogger(__name__)
 T = TypeVar("T")
 
 READERS_IN_LANE = 2
@@ -22,17 +24,19 @@ WATCH_SECONDS = 0.05
 IDLE_SECONDS = 120
 LARGE_MB = 300  # a reader of this size keeps its caches only for the next few clicks
 LARGE_IDLE_SECONDS = 15
+WORTH_ANOTHER_TRY = ("reader.crashed", "reader.unavailable")
 
 
 class Lane:
     """A few readers, and the callers who wait for them in order of arrival."""
+
+    could_not_start = False  # the last reader of either lane: all start alike, so one that works clears it
 
     def __init__(self, time_limit: str, most_callers: int, patience: float) -> None:
         self.time_limit = time_limit
         self.most_callers = most_callers  # each holds a thread of the web server, so any further one is refused
         self.patience = patience  # seconds that one call may hold up the others before a further reader starts
         self.readers: list[Reader] = []
-        self.could_not_start = False
         self._waiting: deque[object] = deque()
         self._changed = threading.Condition()
         self._is_watched = False
@@ -44,7 +48,7 @@ class Lane:
             yield reader
         finally:
             with self._changed:
-                self.could_not_start = not reader.has_started
+                Lane.could_not_start = not reader.has_started
                 reader.is_busy = False
                 reader.since = time.monotonic()
                 self._changed.notify_all()
@@ -127,8 +131,19 @@ def read_apart(
     limits = {name: os.environ[name] for name in os.environ if name.startswith(LIMIT_PREFIX)}
     pickled_call = pack(Call(function, arguments, limits))
     lane = FOR_SLOW_WORK if is_slow else FOR_PAGES
-    with lane.reader(key, at) as reader:
-        answer = reader.call(pickled_call, progress, at)
+
+    def ask() -> Answer:
+        with lane.reader(key, at) as reader:
+            return reader.call(pickled_call, progress, at)
+
+    try:
+        answer = ask()
+    except Refusal as refusal:
+        if refusal.finding.code not in WORTH_ANOTHER_TRY:
+            raise
+        # The system may have ended the reader for reasons of its own. Only a second death is held against the file.
+        log.warning("%s.%s is tried again in a new reader", function.__module__, function.__qualname__)
+        answer = ask()
     if isinstance(answer.error, MemoryError):
         raise Stopped("input.too-large", "There is not enough memory to read this.", at, "Make it smaller.")
     if answer.error:
@@ -138,7 +153,7 @@ def read_apart(
 
 def trouble() -> str:
     """Blank when all is well."""
-    if FOR_PAGES.could_not_start or FOR_SLOW_WORK.could_not_start:
+    if Lane.could_not_start:
         return "The process that reads files could not be started. The server's log says why."
     return ""
 

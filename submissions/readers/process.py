@@ -125,7 +125,8 @@ class Reader:
             log.warning("A reader was stopped at MODULE5_MAX_%s", self._limit_passed)
             finding = past_limit(self._limit_passed, at).finding
             return Stopped(finding.code, finding.message, at, finding.remedy)
-        log.error("A reader ended with status %s", popen.returncode)
+        doing = "reading" if self.has_started else "starting"
+        log.error("The reader with process id %s ended with status %s while %s", popen.pid, popen.returncode, doing)
         if not self.has_started:
             message = "Module5 could not start the process that reads files."
             return Refusal("reader.unavailable", message, at, "Try again. If it happens again, tell the administrator.")

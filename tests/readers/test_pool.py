@@ -70,12 +70,20 @@ def test_slow_work_leaves_pages_their_reader_and_the_server_its_threads(tmp_path
     assert [call.result() for call in calls if call not in refused] == [None, None]
 
 
+def test_a_readers_death_is_not_at_once_held_against_the_file(tmp_path, caplog):
+    assert read_apart(work.crash_once, tmp_path / "mark") == "read"
+    assert "status 9 while reading" in caplog.text and "work.crash_once is tried again" in caplog.text
+
+
 def test_a_reader_that_cannot_start_is_trouble(monkeypatch, tmp_path):
     (tmp_path / "file").touch()
     monkeypatch.setenv("MODULE5_HOME", str(tmp_path / "file"))
     with pytest.raises(Refusal, match="could not start"):
         read_apart(abs, -1)
     assert "could not be started" in pool.trouble()
+    monkeypatch.undo()
+    read_apart(abs, -1, is_slow=True)
+    assert pool.trouble() == ""
 
 
 def test_a_busy_reader_ends_with_its_parent(tmp_path):

@@ -33,3 +33,10 @@ def count_studies():
     from submissions.models import Study
 
     return Study.objects.count()
+
+
+def crash_once(mark):
+    if not mark.exists():
+        mark.touch()
+        os._exit(9)
+    return "read"

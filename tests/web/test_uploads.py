@@ -125,3 +125,13 @@ def test_a_backslash_is_part_of_a_files_name(client, study):
     assert file.folder == "data"
     heading = client.get(reverse("file-download", args=[file.pk]))["Content-Disposition"]
     assert parse_header_parameters(heading)[1]["filename"] == name
+
+
+def test_a_file_that_can_be_read_the_second_time_loses_its_problem(study, upload, monkeypatch):
+    adsl = ("adsl.csv", b"USUBJID,SITEID\nA,1\nB,1\n")
+    with monkeypatch.context() as strict:
+        strict.setenv("MODULE5_MAX_DATASET_CELLS", "1")
+        upload(adsl)
+    assert "MODULE5_MAX_DATASET_CELLS" in study.files.get().problem
+    upload(adsl)
+    assert (study.files.get().problem, study.files.get().rows) == ("", 2)
