@@ -14,7 +14,7 @@ from django.conf import settings
 from submissions.engine.findings import NOWHERE, Finding, Findings, Refusal, Severity
 from submissions.engine.runs import Source
 from submissions.formats.archives import is_archive, unpack
-from submissions.readers.pool import read_apart, report
+from submissions.readers.pool import FOR_CHECKS, read_apart, report
 
 log = logging.getLogger(__name__)
 MOST_AT_ONCE = 3  # for one person
@@ -47,7 +47,7 @@ class Check:
 
 _checks: dict[str, Check] = {}  # by token, oldest first
 _lock = threading.Lock()
-_turn = threading.Lock()  # checks go one at a time, which leaves a reader for uploads
+_turn = threading.Lock()  # checks go one at a time, in one reader
 
 
 def find_check(token: str, user_id: int | None) -> Check | None:
@@ -103,7 +103,7 @@ def _run(check: Check, uploads: list[Source], folder: Path) -> None:
     try:
         with _turn:
             check.count, check.findings = read_apart(
-                _unpack_and_check, uploads, folder, is_slow=True, progress=check.show_progress, at=at
+                _unpack_and_check, uploads, folder, lane=FOR_CHECKS, progress=check.show_progress, at=at
             )
     except Refusal as refusal:
         check.findings = [refusal.finding]

@@ -30,7 +30,7 @@ WORTH_ANOTHER_TRY = ("reader.crashed", "reader.unavailable")
 class Lane:
     """A few readers, and the callers who wait for them in order of arrival."""
 
-    could_not_start = False  # the last reader of either lane: all start alike, so one that works clears it
+    could_not_start = False  # the last reader of any lane: all start alike, so one that works clears it
 
     def __init__(self, time_limit: str, most_callers: int, patience: float) -> None:
         self.time_limit = time_limit
@@ -109,7 +109,9 @@ class Lane:
 
 
 FOR_PAGES = Lane("PREVIEW_SECONDS", most_callers=12, patience=2)
-FOR_SLOW_WORK = Lane("READING_SECONDS", most_callers=32, patience=5)
+FOR_SLOW_WORK = Lane("READING_SECONDS", most_callers=32, patience=15)
+# A long check would otherwise hold the uploads' reader, and a second one would load the same large libraries.
+FOR_CHECKS = Lane("READING_SECONDS", most_callers=8, patience=15)
 
 
 def read_apart(
@@ -119,6 +121,7 @@ def read_apart(
     key: str = "",
     progress: Progress = quiet,
     at: Location | None = None,
+    lane: Lane | None = None,
 ) -> T:
     """What a module-level function returns or raises, when it is run in a reader. It cannot use the database.
 
@@ -130,10 +133,10 @@ def read_apart(
     at = at or _first_file(arguments)
     limits = {name: os.environ[name] for name in os.environ if name.startswith(LIMIT_PREFIX)}
     pickled_call = pack(Call(function, arguments, limits))
-    lane = FOR_SLOW_WORK if is_slow else FOR_PAGES
+    readers = lane or (FOR_SLOW_WORK if is_slow else FOR_PAGES)
 
     def ask() -> Answer:
-        with lane.reader(key, at) as reader:
+        with readers.reader(key, at) as reader:
             return reader.call(pickled_call, progress, at)
 
     try:

@@ -34,7 +34,7 @@ def test_the_demo_can_be_cancelled_retried_and_stopped(page, installation):
     steps.create_account(page, installation.serve("--demo").welcome)
     page.get_by_role("link", name="EXM-301").click()
     page.get_by_role("region", name="BIMO package").get_by_role("button", name="Build").click()
-    [worker] = psutil.Process(installation.server.pid).children()
+    [worker] = [child for child in psutil.Process(installation.server.pid).children() if "worker" in child.cmdline()]
     [running] = wait_for(worker.children)
     running.suspend()  # so that it cannot finish first
     page.get_by_role("button", name="Cancel build").click()

@@ -107,7 +107,9 @@ class Api:
 
 
 def sign_in(browser, url, name):
-    browser.get(f"{url}/sign-in/")
+    page = browser.get(f"{url}/sign-in/")
+    if not page.ok:
+        return page
     form = {"username": name, "password": PASSWORD, "csrfmiddlewaretoken": browser.cookies.get("csrftoken")}
     return browser.post(f"{url}/sign-in/", form)
 
