@@ -56,6 +56,8 @@ def _describe_spec(probe: Probe) -> Description:
 
 
 def _is_layout(probe: Probe) -> bool:
+    if not probe.sheets:
+        return False  # before pandas is loaded for nothing
     from bimo.engine.spec.layouts import HEADINGS as LAYOUT_HEADINGS
     from submissions.formats.spreadsheets.tables import find_table
 

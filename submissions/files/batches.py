@@ -17,7 +17,7 @@ from submissions.models import StoredFile, Study
 from submissions.permissions import Can
 
 BATCH_SECONDS = 0.2
-ROUTINE_FILES_PER_BATCH = 300
+ROUTINE_FILES_PER_BATCH = 500
 NAMESAKES_AT_ONCE = 50  # more than this meet each other as they do in the several requests of one drop
 SQLITE_RETRY_SECONDS = 0.11  # SQLite keeps no queue: a writer that waits tries again ten times a second
 

@@ -29,7 +29,7 @@ from submissions.models import StoredFile, Study
 from submissions.permissions import Can, abilities
 
 State = StoredFile.State
-FILES_STORED_AT_ONCE = 4  # each mostly waits for the disk or the bucket
+FILES_STORED_AT_ONCE = 10  # each mostly waits for the disk or the bucket
 
 
 def take_in(

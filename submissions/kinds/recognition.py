@@ -86,7 +86,7 @@ def describe_pdf(probe: Probe) -> Description:
 
 
 def _is_dataset(probe: Probe) -> bool:
-    from submissions.formats.datasets.reader import is_dataset
+    from submissions.formats.datasets.recognition import is_dataset
 
     return is_dataset(probe.source)
 

@@ -12,16 +12,13 @@ from submissions.engine.findings import Findings, Location, Refusal
 from submissions.engine.runs import Source
 from submissions.formats.archives import MB, read_bytes
 from submissions.formats.datasets.model import Dataset, Type, Variable, from_iso, type_of_format
+from submissions.formats.datasets.recognition import is_compressed
 from submissions.formats.decoding import decode
 
 NUMBERS = ("integer", "float", "double", "decimal")
 GROUPED = re.compile(r"\s*[+-]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?\s*")
 # Half of a surrogate pair, which is left where a text was cut inside a character, is no character.
 WHOLE_OR_HALF_ESCAPE = re.compile(r"\\(?:\\|ud[89ab]..\\ud[c-f]..|(?P<half>ud[89a-f]..))", re.I)
-
-
-def is_compressed(head: bytes) -> bool:
-    return head[:2] in (b"\x1f\x8b", b"\x78\x01", b"\x78\x5e", b"\x78\x9c", b"\x78\xda")
 
 
 def read_dataset_json(source: Source, findings: Findings, encoding: str) -> Dataset:

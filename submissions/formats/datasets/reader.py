@@ -1,18 +1,18 @@
 """The one way in for datasets. A file's content decides its format; its name only breaks ties."""
 
-import re
-from pathlib import PurePosixPath
-
 from submissions.engine.findings import Findings, Refusal
 from submissions.engine.runs import Source
 from submissions.formats.archives import read_bytes
 from submissions.formats.datasets.csv_dataset import read_csv
-from submissions.formats.datasets.dataset_json import is_compressed, read_dataset_json
+from submissions.formats.datasets.dataset_json import read_dataset_json
 from submissions.formats.datasets.dates import settle_dates
 from submissions.formats.datasets.model import Dataset
 from submissions.formats.datasets.parquet import read_parquet
+from submissions.formats.datasets.recognition import SUFFIXES as SUFFIXES
+from submissions.formats.datasets.recognition import dataset_name as dataset_name
+from submissions.formats.datasets.recognition import format_of as format_of
+from submissions.formats.datasets.recognition import is_dataset as is_dataset
 from submissions.formats.datasets.sas import read_sas7bdat, read_xport
-from submissions.formats.decoding import marked_encoding
 
 # In order of preference: what FDA receives comes first, and what has no types comes last.
 READERS = {
@@ -22,51 +22,6 @@ READERS = {
     "Parquet": read_parquet,
     "CSV": read_csv,
 }
-SUFFIXES = (".xpt", ".xport", ".v5xpt", ".v8xpt", ".sas7bdat", ".json", ".ndjson", ".dsjc", ".parquet", ".csv", ".tsv")
-SAS7BDAT_MAGIC = bytes.fromhex("c2ea8160b31411cfbd92080009c7318c181f1011")
-
-
-def format_of(source: Source) -> str:
-    """The name of the file's dataset format, or nothing."""
-    with source.path.open("rb") as file:
-        head = file.read(4096)
-    if head.startswith(b"HEADER RECORD*******LIB"):
-        return "XPT"
-    if head[12:32] == SAS7BDAT_MAGIC:
-        return "sas7bdat"
-    if head.startswith(b"PAR1"):
-        return "Parquet"
-    name = source.name.lower()
-    text = head.decode(marked_encoding(head) or "latin-1", errors="ignore").lstrip()
-    if _is_dataset_json(name, head, text):
-        return "Dataset-JSON"
-    return "CSV" if _is_csv(name, text) else ""
-
-
-def _is_dataset_json(name: str, head: bytes, text: str) -> bool:
-    if is_compressed(head):
-        return name.endswith((*SUFFIXES, "json.gz"))
-    return text.startswith("{") and ('"datasetJSON' in text or name.endswith(SUFFIXES))
-
-
-def _is_csv(name: str, text: str) -> bool:
-    """Takes any .csv, and a .txt whose first line has a USUBJID column; leaves a .txt of prose."""
-    if name.endswith((".csv", ".tsv")):
-        return True
-    has_subject_column = re.match(r'.*\bUSUBJID"?[,;\t|]', text, re.I)
-    return bool(has_subject_column) and name.endswith((*SUFFIXES, ".txt"))
-
-
-def is_dataset(source: Source) -> bool:
-    """True also of a broken file that is named like a dataset, so that it gets its error."""
-    return bool(format_of(source)) or source.name.lower().endswith(SUFFIXES)
-
-
-def dataset_name(source: Source) -> str:
-    """ADSL for adsl.xpt, “adsl (2).xpt” and “adsl - Copy.json.gz”."""
-    stem = PurePosixPath(source.name).name.split(".")[0]
-    stem = re.sub(r"(\s*\(\d+\)|[\s-]+copy)+$", "", stem, flags=re.I)
-    return (source.dataset or re.sub(r"\W+", "_", stem).strip("_") or "DATA").upper()
 
 
 def read_dataset(source: Source, findings: Findings, encoding: str = "") -> Dataset:
