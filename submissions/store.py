@@ -59,6 +59,41 @@ def put(path: Path) -> str:
     return sha256
 
 
+@dataclass(frozen=True)
+class Staged:
+    """A file on its way in. On disk, its copy is written and only its name is wanting."""
+
+    path: Path
+    sha256: str = ""
+    partial: str = ""
+
+    def keep(self) -> str:
+        if not self.partial:
+            return put(self.path)
+        _put_in_place(self.partial, local_path(self.sha256))
+        return self.sha256
+
+    def discard(self) -> None:
+        if self.partial:
+            Path(self.partial).unlink(missing_ok=True)
+
+
+def writes_at_once() -> int:
+    """A bucket is mostly waited for. On disk, more threads than two only take Python's lock from each other."""
+    return 2 if _is_on_disk() else 8
+
+
+def stage(path: Path) -> Staged:
+    """The slow part of `put`, for a caller who does not yet know whether the file may be kept."""
+    if not _is_on_disk():
+        return Staged(path)
+    with path.open("rb") as file:
+        sha256 = sha256_of(file)
+        file.seek(0)
+        target = local_path(sha256)
+        return Staged(path) if target.exists() else Staged(path, sha256, _write_partial(file, target.parent))
+
+
 def open_stored(sha256: str) -> IO[bytes]:
     return default_storage.open(key(sha256)) if _is_on_disk() else bucket.fetch(key(sha256))
 
@@ -133,16 +168,25 @@ def _is_on_disk() -> bool:
 
 def _write_whole(file: IO[bytes], path: Path) -> None:
     """A full disk or a crash must not leave half a file under a hash's name."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    handle, partial = tempfile.mkstemp(dir=path.parent, suffix=".partial")
+    partial = _write_partial(file, path.parent)
+    try:
+        _put_in_place(partial, path)
+    finally:
+        Path(partial).unlink(missing_ok=True)
+
+
+def _write_partial(file: IO[bytes], folder: Path) -> str:
+    folder.mkdir(parents=True, exist_ok=True)
+    handle, partial = tempfile.mkstemp(dir=folder, suffix=".partial")
     try:
         with os.fdopen(handle, "wb") as target:
             shutil.copyfileobj(file, target)
             target.flush()
             os.fsync(target.fileno())
-        _put_in_place(partial, path)
-    finally:
+    except BaseException:
         Path(partial).unlink(missing_ok=True)
+        raise
+    return partial
 
 
 def _put_in_place(partial: str, path: Path) -> None:

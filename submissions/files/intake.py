@@ -3,7 +3,7 @@
 import tempfile
 import uuid
 from collections.abc import Iterable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
 from django.conf import settings
@@ -29,7 +29,6 @@ from submissions.models import StoredFile, Study
 from submissions.permissions import Can, abilities
 
 State = StoredFile.State
-FILES_STORED_AT_ONCE = 10  # each mostly waits for the disk or the bucket
 
 
 def take_in(
@@ -85,12 +84,13 @@ def _stored_bytes(
 ) -> list[StoredFile]:
     """The files that the user may upload, in the store but not yet the study's."""
     storing = []
-    writers = ThreadPoolExecutor(FILES_STORED_AT_ONCE)
+    writers = ThreadPoolExecutor(store.writes_at_once())
+    staging = [writers.submit(store.stage, source.path) for source in sources]  # while a reader looks at them
     try:
-        for number, (source, file) in enumerate(zip(sources, inspected, strict=True), 1):
+        for number, (source, file, staged) in enumerate(zip(sources, inspected, staging, strict=True), 1):
             progress(f"Read {number:,} of {counted(len(sources), 'file')}", number / len(sources))
             if owner_of(file) in able:
-                storing.append((file, writers.submit(store.put, source.path)))
+                storing.append((file, writers.submit(_keep, staged)))
             else:
                 receipt.refused.append(f"{source.name}: This kind of file is for {owner_of(file).who} to upload.")
         for number, (file, sha256) in enumerate(storing):
@@ -99,7 +99,14 @@ def _stored_bytes(
             file.uploaded_by = user
     finally:
         writers.shutdown(cancel_futures=True)
+        for staged in staging:
+            if not staged.cancelled() and not staged.exception():
+                staged.result().discard()
     return [file for file, _ in storing]
+
+
+def _keep(staged: Future[store.Staged]) -> str:
+    return staged.result().keep()
 
 
 def set_aside(study: Study) -> list[StoredFile]:

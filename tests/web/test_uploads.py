@@ -135,3 +135,10 @@ def test_a_file_that_can_be_read_the_second_time_loses_its_problem(study, upload
     assert "MODULE5_MAX_DATASET_CELLS" in study.files.get().problem
     upload(adsl)
     assert (study.files.get().problem, study.files.get().rows) == ("", 2)
+
+
+def test_nothing_is_kept_of_a_file_that_is_refused(study, member, settings):
+    fdf = b"Site,Last Name,Amount\n101,Kept-Nowhere,None\n"
+    member("pat", "programmer").post(reverse("upload", args=[study.pk]), {"files": SimpleUploadedFile("fdf.csv", fdf)})
+    assert not study.files.exists()
+    assert [path for path in settings.HOME.glob("files/*/*") if path.read_bytes() == fdf] == []
