@@ -20,13 +20,12 @@ from submissions.accounts.tokens import owner_of
 from submissions.engine.findings import NOWHERE
 from submissions.engine.limits import limit, past_limit
 from submissions.formats.archives import MB
-from submissions.middleware import problem, too_many_requests, wants_json
+from submissions.middleware import DISK_FULL, problem, too_many_requests, wants_json
 from submissions.permissions import fetch
 
 HELD_BODY = "module5.held_body"
 SMALL_BODY_BYTES = 65_536  # anyone may send this much, as to sign in. It never reaches the disk
 COPIES_ON_DISK = 2  # the body as it came, and the files taken out of it
-NO_ROOM = "The server's disk is full, so this was not saved. Tell the administrator, then try again."
 
 
 class Lane(Enum):
@@ -117,4 +116,4 @@ def too_large(as_json: bool, allowance: Allowance) -> HttpResponse:
 
 
 def no_room(as_json: bool) -> HttpResponse:
-    return problem(as_json, 507, "The disk is full", NO_ROOM)
+    return problem(as_json, 507, "The disk is full", DISK_FULL)

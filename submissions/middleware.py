@@ -24,6 +24,7 @@ from submissions.engine.runs import Outage
 from submissions.logs import causes_of
 from submissions.storable import storable
 
+DISK_FULL = "The server's disk is full, so this was not saved. Tell the administrator, then try again."
 POLICY = (
     "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; frame-ancestors 'none'; "
     "form-action 'self'"

@@ -82,6 +82,6 @@ def undo_link(request: UserRequest) -> HttpResponse:
         person = get_object_or_404(User, pk=posted_number(request, "person"))
         unlink(person, request.user)
         if person == request.user and request.session.get(BACKEND_SESSION_KEY) == SIGN_ON_BACKEND:
-            logout(request)  # this session is among those that ended, and could not be saved
+            logout(request)  # unlinking ends their own sign-in too, and Django cannot save an ended one
         messages.success(request, f"{person} is no longer linked. Their next single sign-on makes a new link.")
     return redirect("people")

@@ -11,9 +11,8 @@ from submissions import store
 from submissions.builds.celery import broker_answers
 from submissions.builds.presence import living_workers
 from submissions.engine.runs import failure
+from submissions.middleware import DISK_FULL
 from submissions.readers import pool
-
-DISK_FULL = "The server's disk is full, so this was not saved. Tell the administrator, then try again."
 
 
 @login_not_required

@@ -1,12 +1,12 @@
 """The FDF's table of phrases, data/fdf.toml."""
 
 import re
-import tomllib
 import unicodedata
 from functools import cache
-from importlib.resources import files
 
-TABLE = tomllib.loads((files("bimo.engine") / "data" / "fdf.toml").read_text(encoding="utf-8"))
+from bimo.engine.study.phrases import shipped
+
+TABLE = shipped("fdf.toml")
 LONGEST_PHRASE = 300  # characters; a longer text is prose, which no pattern should labour over
 
 
