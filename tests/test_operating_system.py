@@ -23,7 +23,7 @@ from submissions.engine.text import slug
 from submissions.formats.archives import write_zip
 from tests.helpers import module5, saved_findings
 from tests.warm import WarmProcess
-from tlf.engine.office.dates import date_text
+from tlf.engine.word.dates import date_text
 
 LISTENING = """
 import os, time

@@ -4,8 +4,8 @@ import subprocess
 import sys
 
 from submissions.engine.parts import Part
-from tlf.engine.office.fonts import SAME_AS, TWINS
 from tlf.engine.office.libreoffice import find_office, how_to_install
+from tlf.engine.word.fonts import SAME_AS, TWINS
 
 
 def parts() -> list[Part]:

@@ -10,7 +10,7 @@ from tests.tlf.outputs import build, rtf, write
 from tlf.engine.docx.reader import read_docx
 from tlf.engine.fidelity.lost_margins import lost_margins
 from tlf.engine.fidelity.lost_text import strike_rows
-from tlf.engine.rtf.reader import read_rtf
+from tlf.engine.office.rewriting.reader import read_rtf
 
 PAGES = ["Table 1\none\nN=86", "Table 2\ntwo\nN=86", "Table 2 continued\nthree\nN=86", "Table 2\nfour\nN=8"]
 SECTIONS = rtf(

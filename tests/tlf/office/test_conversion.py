@@ -13,7 +13,7 @@ from tests.helpers import page_texts, sections
 from tests.tlf.outputs import build, row, rtf, write
 from tlf.engine.office import documents
 from tlf.engine.office.libreoffice import find_office
-from tlf.engine.rtf.reader import read_rtf
+from tlf.engine.office.rewriting.reader import read_rtf
 
 pytestmark = pytest.mark.usefixtures("libreoffice")
 

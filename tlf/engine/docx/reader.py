@@ -17,7 +17,7 @@ from tlf.engine.docx.parts import R, W, is_on, is_shown, optional_part, targets_
 from tlf.engine.docx.pictures import pictures_in
 from tlf.engine.docx.signs import own_font, rewrite_signs, style_fonts
 from tlf.engine.fidelity.wording import Section, Wording
-from tlf.engine.office.fonts import usual_name
+from tlf.engine.word.fonts import usual_name
 
 DOCUMENT = "word/document.xml"
 STYLES = "word/styles.xml"

@@ -7,7 +7,7 @@ from lxml import etree
 
 from tlf.engine.docx.parts import W, is_shown
 from tlf.engine.fidelity.wording import Wording
-from tlf.engine.office.signs import as_signs, is_private, is_sign_font
+from tlf.engine.word.signs import as_signs, is_private, is_sign_font
 
 TEXT_FONT = "Arial"
 LETTER_CODE = re.compile("(?i)(f0|00)?[2-9a-f][0-9a-f]")  # takes F0B3; leaves 2265, which is Unicode already

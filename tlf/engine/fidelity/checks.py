@@ -16,8 +16,8 @@ from tlf.engine.fidelity.lost_margins import lost_margins
 from tlf.engine.fidelity.lost_pictures import Ink, ink_of, lost_pictures
 from tlf.engine.fidelity.lost_text import lost_text, squeezed, strike_rows
 from tlf.engine.fidelity.wording import Wording
-from tlf.engine.office.fonts import is_present
-from tlf.engine.office.signs import PRIVATE, is_private
+from tlf.engine.word.fonts import is_present
+from tlf.engine.word.signs import PRIVATE, is_private
 
 FROM_WORD = "Save the output as PDF from Word, and put that beside it."
 FAULTS = {

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from tlf.engine.fidelity.embedded import Picture
-from tlf.engine.office.signs import is_private
+from tlf.engine.word.signs import is_private
 
 # Fields that LibreOffice may work out. Any other is replaced by its saved result, so nothing is fetched.
 LIVE_FIELDS = {"PAGE", "NUMPAGES", "SECTIONPAGES", "SYMBOL", "HYPERLINK", "PAGEREF", "EQ"}

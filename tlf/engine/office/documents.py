@@ -22,8 +22,8 @@ from tlf.engine.fidelity.checks import check_conversion
 from tlf.engine.fidelity.wording import Wording
 from tlf.engine.office.heading_rows import repeat_headings
 from tlf.engine.office.libreoffice import Office, find_office, not_installed
-from tlf.engine.rtf.reader import read_rtf
-from tlf.engine.rtf.tokens import is_rtf
+from tlf.engine.office.rewriting.reader import read_rtf
+from tlf.engine.office.rewriting.tokens import is_rtf
 
 CURABLE = {"tlf.font-substituted", "tlf.sign-lost"}  # by installing a font, so such a result is not kept
 CODE = Path(__file__).parents[1]  # a change to the engine outdates the kept conversions

@@ -6,7 +6,7 @@ from typing import Any
 
 from lxml import etree
 
-from tlf.engine.rtf.layout import HEADING_MARK
+from tlf.engine.office.rewriting.layout import HEADING_MARK
 
 TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 DRAW = "{urn:oasis:names:tc:opendocument:xmlns:drawing:1.0}"

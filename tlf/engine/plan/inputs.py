@@ -7,7 +7,7 @@ from pathlib import PurePosixPath
 from submissions.engine.findings import Findings, Refusal
 from submissions.engine.runs import Source
 from submissions.formats.archives import read_bytes, zip_names
-from tlf.engine.rtf.tokens import is_rtf
+from tlf.engine.office.rewriting.tokens import is_rtf
 
 # Of files that share a name, the earliest here is used.
 SUFFIXES = {

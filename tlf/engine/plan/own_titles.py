@@ -16,9 +16,9 @@ from submissions.formats.pdf.reading.lines import Line, lines_of
 from submissions.formats.pdf.reading.page_text import text_of
 from submissions.formats.pdf.reading.pictures import opened
 from tlf.engine.docx.reader import read_docx
+from tlf.engine.office.rewriting.reader import read_rtf
 from tlf.engine.pages.text_listing import read_listing
 from tlf.engine.plan.inputs import format_of, stem_of
-from tlf.engine.rtf.reader import read_rtf
 
 # Takes the file names `t_14_1_2_demog` and `fig3`. Leaves `labs`, which only begins with an l.
 NAMED = re.compile(

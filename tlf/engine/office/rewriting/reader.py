@@ -6,12 +6,12 @@ from dataclasses import replace
 from submissions.engine.findings import Location
 from tlf.engine.fidelity.embedded import DAMAGED, LINKED
 from tlf.engine.fidelity.wording import Wording
-from tlf.engine.office.signs import as_signs
-from tlf.engine.rtf import layout
-from tlf.engine.rtf.fields import Fields
-from tlf.engine.rtf.pictures import read_picture
-from tlf.engine.rtf.tokens import tokens
-from tlf.engine.rtf.transcript import Group, Transcript
+from tlf.engine.office.rewriting import layout
+from tlf.engine.office.rewriting.fields import Fields
+from tlf.engine.office.rewriting.pictures import read_picture
+from tlf.engine.office.rewriting.tokens import tokens
+from tlf.engine.office.rewriting.transcript import Group, Transcript
+from tlf.engine.word.signs import as_signs
 
 UNSEEN = {
     "colortbl", "stylesheet", "info", "listtable", "listoverridetable", "upr", "tc", "xe", "nonshppict", "listtext",

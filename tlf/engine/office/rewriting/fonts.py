@@ -3,7 +3,7 @@
 import codecs
 from contextlib import suppress
 
-from tlf.engine.office.signs import is_sign_font
+from tlf.engine.word.signs import is_sign_font
 
 CODE_PAGES = {128: 932, 129: 949, 134: 936, 136: 950, 161: 1253, 162: 1254, 186: 1257, 204: 1251, 238: 1250}
 SYMBOL_CHARSET = 2

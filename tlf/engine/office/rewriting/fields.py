@@ -4,9 +4,9 @@ import re
 from datetime import datetime
 
 from tlf.engine.fidelity.wording import DATE_FIELDS, LINKED_FIELDS, LIVE_FIELDS, field_name
-from tlf.engine.office.dates import date_text
-from tlf.engine.office.signs import as_signs, is_private, is_sign_font
-from tlf.engine.rtf.transcript import Group, Transcript, escaped
+from tlf.engine.office.rewriting.transcript import Group, Transcript, escaped
+from tlf.engine.word.dates import date_text
+from tlf.engine.word.signs import as_signs, is_private, is_sign_font
 
 # Takes `SYMBOL 179 \f "Symbol"`. Leaves `SYMBOL 179`, which names no font.
 SYMBOL_FIELD = re.compile(r'SYMBOL +(?P<code>[0-9]{2,3}) +\\f +(?:"(?P<quoted>[^"]+)"|(?P<bare>\S+))', re.I)

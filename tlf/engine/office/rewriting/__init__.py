@@ -1,0 +1,1 @@
+"""Rewriting an RTF where LibreOffice would print something other than Word does."""
