@@ -1,5 +1,6 @@
 """What a word processor's file says and shows, to compare with its PDF."""
 
+import re
 from dataclasses import dataclass, field
 
 from tlf.engine.fidelity.embedded import Picture
@@ -9,10 +10,28 @@ from tlf.engine.word.signs import is_private
 LIVE_FIELDS = {"PAGE", "NUMPAGES", "SECTIONPAGES", "SYMBOL", "HYPERLINK", "PAGEREF", "EQ"}
 DATE_FIELDS = {"DATE", "TIME", "CREATEDATE", "PRINTDATE", "SAVEDATE"}
 LINKED_FIELDS = {"INCLUDEPICTURE", "INCLUDETEXT", "INCLUDE", "IMPORT", "LINK", "DDE", "DDEAUTO"}
+# Fields that stand for some text. Others, such as TC, XE and IF, may rightly print nothing.
+TEXT_FIELDS = {"REF", "STYLEREF", "DOCPROPERTY", "DOCVARIABLE", "MERGEFIELD", "FILENAME", "TITLE", "AUTHOR", "TOC"}
+# In a line, a page number is a line break. The white space before it tells which number; PAGEREF's may be any.
+NUMBER_MARKS = {"PAGE": "\x1c\n", "NUMPAGES": "\x1d\n", "SECTIONPAGES": "\x1e\n", "PAGEREF": "\x1f\n"}
+NUMBER_MARK = re.compile("([\x1c-\x1f]\n)")
 
 
 def field_name(instruction: str) -> str:
     return next(iter(instruction.upper().split()), "")
+
+
+def says_something(line: str) -> bool:
+    return bool(line.strip() or NUMBER_MARK.search(line))
+
+
+@dataclass
+class Table:
+    """One that opens with heading rows. Its places are in the body."""
+
+    start: int
+    heading_end: int
+    end: int
 
 
 @dataclass
@@ -22,6 +41,8 @@ class Section:
     margins: dict[tuple[str, str], list[str]] = field(default_factory=dict)
     has_title_page: bool = False
     is_continuous: bool = False  # it starts no page
+    restarts: bool = False  # its page numbers
+    first_number: int = 1  # if it does
 
     @property
     def opening(self) -> str:
@@ -45,6 +66,21 @@ class Wording:
     has_heading_rows: bool = False
     frozen_date: str = ""  # what its date fields now say
     has_links_out: bool = False  # to a picture or text in another file
+    tables: list[Table] = field(default_factory=list)
+    least_pages: int = 0  # that its hard breaks make
+    first_number: int = 1  # of its pages
+    empty_fields: list[str] = field(default_factory=list)  # the instructions of those that lack their saved text
+    list_labels: set[str] = field(default_factory=set)  # of automatic numbers and bullets
+    # A drawing or an equation may print words that are not read here.
+    unread_rows: list[int] = field(default_factory=list)  # the body's rows that have or follow one
+    has_unread_text: bool = False  # on any page
+
+    def note_field(self, instruction: str, is_empty: bool) -> None:
+        """Of one that prints its saved result."""
+        name = field_name(instruction)
+        self.has_links_out |= name in LINKED_FIELDS
+        if is_empty and name in (LINKED_FIELDS | TEXT_FIELDS) - {"INCLUDEPICTURE"}:
+            self.empty_fields.append(instruction.strip())
 
     def note_signs(self, signs: str, font: str) -> None:
         self.private_signs |= {(font, sign) for sign in signs if is_private(sign)}
@@ -61,4 +97,4 @@ class Wording:
         first, *later = (section.margins.get(("header", section.opening), [])[:12] for section in self.sections[:2])
         after_cover = later[0] if later and not first else []
         texts = [*first, *self.body[:20], *after_cover]
-        return [line for text in texts for line in text.replace("\t", "\n").split("\n")]
+        return [line for text in texts for line in NUMBER_MARK.sub("\n", text).replace("\t", "\n").split("\n")]

@@ -6,8 +6,8 @@ from itertools import groupby
 
 from submissions.engine.text import tidy
 from tlf.engine.fidelity.embedded import Picture
+from tlf.engine.fidelity.rtf.fonts import FontTable
 from tlf.engine.fidelity.wording import Wording
-from tlf.engine.office.rewriting.fonts import FontTable
 from tlf.engine.office.rewriting.layout import Layout
 from tlf.engine.word.fonts import usual_name
 from tlf.engine.word.signs import as_signs, is_private, is_symbol

@@ -1,0 +1,1 @@
+"""Reading the words of an RTF, apart from both engines that set it."""
