@@ -8,7 +8,7 @@ from submissions import audit
 from submissions.corrections.conflicts import Field, checkbox
 from submissions.engine.findings import Location
 from submissions.engine.text import tidy
-from tlf.engine.plan.planned import COLUMNS, UNLISTED, Planned
+from tlf.engine.plan.planned import COLUMNS, PRINTED_TITLE, UNLISTED, Planned
 
 if TYPE_CHECKING:
     from tlf.engine.plan.titles_sheet import Listed
@@ -66,7 +66,7 @@ def titles_sheet(
         changes += [(_label(output, name), old, new) for name, old, new in differences]
         rows[place] = _sheet_row(output, listed.get(output.at), shown, typed)
         wanted_places[place] = int(typed.place)
-    headings = list(COLUMNS[:SHEET_WIDTH])
+    headings = [*COLUMNS[:SHEET_WIDTH], PRINTED_TITLE]
     return [headings, *(rows[place] for place in _moved(wanted_places))], changes
 
 
@@ -95,4 +95,7 @@ def _sheet_row(output: Planned, listed: "Listed | None", shown: Entry, typed: En
     title = unless_following("title")
     # A title needs its number beside it, or one that begins with a number would be read as one.
     number = typed.number if title else unless_following("number")
-    return [output.name, number, title, unless_following("population"), typed.group, typed.included]
+    is_edited = typed.title != shown.title
+    printed = (output.printed.text or output.printed_before) if is_edited else output.settled_title
+    population = unless_following("population")
+    return [output.name, number, title, population, typed.group, typed.included, printed if title else ""]

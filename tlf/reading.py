@@ -20,9 +20,11 @@ from tlf.plan_form import titles_sheet
 
 def planned_outputs(sources: list[Source], options: Options) -> tuple[list[Planned], list[Finding]]:
     from tlf.engine.build import read_plan
+    from tlf.engine.plan.doubts import report_doubts
 
     findings = Findings()
     outputs = read_plan(sources, options, findings)
+    report_doubts(outputs, findings)
     return outputs, findings.all()
 
 

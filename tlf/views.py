@@ -23,6 +23,7 @@ from submissions.permissions import Can, UserRequest, allowed
 from submissions.readers.pool import read_apart
 from tlf import reading
 from tlf.engine.options import Options
+from tlf.engine.plan.doubts import Doubt, doubts_of
 from tlf.engine.plan.planned import GROUPS, Planned
 from tlf.kind import OUTPUT, TITLES
 from tlf.plan_form import EDITED as EDITED
@@ -53,6 +54,7 @@ class _Row(NamedTuple):
     output: Planned
     file: StoredFile | None
     entry: Entry
+    doubts: list[Doubt]
 
 
 def _read_plan(study: Study) -> _Plan:
@@ -97,7 +99,7 @@ def _show_plan(request: UserRequest, study: Study, plan: _Plan, retyped: QueryDi
     for place, output in enumerate(plan.outputs, 1):
         file = plan.files.get(output.source) if output.source else None
         entry = shown_entry(output, place) if retyped is None else typed_entry(retyped, place)
-        rows.append(_Row(output, file, entry))
+        rows.append(_Row(output, file, entry, doubts_of(output)))
     context = {
         "rows": rows,
         "groups": GROUPS.values(),

@@ -16,6 +16,19 @@ def test_outputs_are_reordered_retitled_grouped_and_excluded(client, study, uplo
     assert [titles for titles, _ in marks[2:]] == [("Safety", "Table 3: =New <b>"), ("Table 1: Title 1",)]
 
 
+def test_a_title_edited_here_is_meant_until_the_page_changes(client, study, upload, tmp_path):
+    upload(write_pdf(tmp_path / "a.pdf", "Table 1: Age"), write_pdf(tmp_path / "t2.pdf", "Sex"))
+    url = reverse("tlf-plan", args=[study.pk])
+    page = client.get(url)
+    assert "Table 2 is from the file&#x27;s name." in page.text
+    fields = {"state": page.context["state"], "include-1": "on", "title-1": "Age in Years"}
+    assert not client.post(url, fields, follow=True).context["rows"][0].doubts
+    upload(write_pdf(tmp_path / "a.pdf", "Table 1: Weight"))
+    page = client.get(url)
+    assert [finding.code for finding in page.context["findings"]] == ["tlf.title-differs"]
+    assert "The output says “Weight”." in page.text
+
+
 def test_an_rtf_has_a_preview_before_any_build(client, study, upload, example, libreoffice):
     upload(example / "outputs/t-14-1-1.rtf")
     file = study.files.get()

@@ -4,7 +4,7 @@ from submissions.engine.findings import Findings
 from submissions.engine.runs import Source
 from submissions.engine.titles import Title
 from tlf.engine.plan.order import EXCLUDED, FAILED, MISSING, READY, Planned, same_number
-from tlf.engine.plan.own_titles import numbered_outputs
+from tlf.engine.plan.pdf_titles import NumberedOutput, numbered_outputs
 
 
 def with_further_outputs(plan: list[Planned], pdfs: dict[Source, Source], findings: Findings) -> list[Planned]:
@@ -15,17 +15,34 @@ def with_further_outputs(plan: list[Planned], pdfs: dict[Source, Source], findin
     for source, first in firsts.items():
         if source not in pdfs:
             continue
-        for title, page in numbered_outputs(pdfs[source])[1:]:
+        for title, page in _later_outputs(first, pdfs[source]):
             part = _row_for(title, source, [row for row in spare if row not in absorbed])
             if part.status == EXCLUDED:
                 message = "Outputs that share a file with an included one cannot be left out"
                 remedy = "Put each output in a file of its own."
                 findings.warning("tlf.shared-file", message, source.location, remedy, [part.number])
+            _follow(part, title)
             part.source, part.group, part.status = source, first.group, READY
             first.further.append((part, page))
             absorbed.add(part)
     _fail_listed_twice([row for row in spare if row not in absorbed], findings)
     return [row for row in plan if row not in absorbed]
+
+
+def _later_outputs(first: Planned, pdf: Source) -> list[NumberedOutput]:
+    """All but the one that the file begins with."""
+    outputs = numbered_outputs(pdf, first.printed)
+    others = [output for output in outputs if not same_number(output.title.label, first.own_number)]
+    return others if len(others) < len(outputs) else outputs[1:]
+
+
+def _follow(part: Planned, title: Title) -> None:
+    """What the sheet leaves blank comes from this output, and not from the first of its file."""
+    part.printed, part.own_number = title, title.label
+    if "title" not in part.from_sheet:
+        part.title = title.text
+    if "population" not in part.from_sheet:
+        part.population = title.population
 
 
 def _first_of_each_file(plan: list[Planned], pdfs: dict[Source, Source]) -> dict[Source, Planned]:

@@ -2,13 +2,15 @@
 
 import re
 from collections import defaultdict
-from typing import Any, NamedTuple
+from typing import Any
 
 from submissions.engine.findings import Findings
 from submissions.engine.runs import Progress, Source, quiet
 from submissions.engine.text import natural
-from submissions.engine.titles import KINDS, Title
+from submissions.engine.titles import Title
 from submissions.formats.spreadsheets.writer import Rows
+from tlf.engine.plan.agreement import number_key as number_key
+from tlf.engine.plan.agreement import same_number as same_number
 from tlf.engine.plan.inputs import stem_of
 from tlf.engine.plan.own_titles import own_title
 from tlf.engine.plan.planned import COLUMNS as COLUMNS
@@ -20,28 +22,6 @@ from tlf.engine.plan.planned import READY as READY
 from tlf.engine.plan.planned import UNLISTED as UNLISTED
 from tlf.engine.plan.planned import Planned as Planned
 from tlf.engine.plan.titles_sheet import Listed
-
-
-class NumberKey(NamedTuple):
-    kind: str  # its first letter, if it is given
-    parts: tuple[int | str, ...]
-
-
-def number_key(text: str) -> NumberKey:
-    """`Table 14.1.02` and `t_14_1_2` agree: a kind's first letter, and the numbers and words after it."""
-    words = re.findall(r"[0-9]{1,18}|[^\W\d_]+", text.casefold())
-    parts = tuple(int(word) if word.isdecimal() else word for word in words)
-    if len(words) > 1 and (words[0] in KINDS or words[0] in ("t", "l", "f", "g")):
-        letter = words[0][0]
-        return NumberKey("f" if letter == "g" else letter, parts[1:])  # a graph is a figure
-    return NumberKey("", parts)
-
-
-def same_number(one: str, other: str) -> bool:
-    """Takes `14.1` for `Table 14.1`. Leaves `Figure 14.1`."""
-    first, second = number_key(one), number_key(other)
-    kinds_agree = first.kind == second.kind or not first.kind or not second.kind
-    return bool(first.parts) and first.parts == second.parts and kinds_agree
 
 
 def plan_outputs(
@@ -57,7 +37,7 @@ def plan_outputs(
         return (
             list(GROUPS).index(title.kind),
             not title.number,
-            natural(re.sub(r"[-–_]", ".", title.number))[0],
+            natural(re.sub(r"[-–‑_/]", ".", title.number))[0],
             natural(source.name),
         )
 
@@ -65,19 +45,26 @@ def plan_outputs(
     if listed is None:
         return list(as_found.values())
     files, plan = _Files(titles), []
+    used: set[Source] = set()
     for row in listed:
         file = files.find(row, findings)
-        plan.append(_as_listed(row, as_found[file] if file else None))
-    used = {output.source for output in plan}
+        output = _as_listed(row, as_found[file] if file else None)
+        if file in used and not same_number(output.number, output.own_number):
+            output.own_number, output.printed = "", Title()  # a later output of the file, which is yet to be read
+        plan.append(output)
+        if file and row.is_included:
+            used.add(file)
+    named = {output.source for output in plan}
     for source, output in as_found.items():
-        if source not in used:
+        if source not in named:
             output.status, output.group = UNLISTED, ""
             plan.append(output)
     return plan
 
 
 def _as_found(source: Source, title: Title) -> Planned:
-    return Planned(source, title.label, title.text, title.population, GROUPS[title.kind], own_number=title.label)
+    group = GROUPS[title.kind]
+    return Planned(source, title.label, title.text, title.population, group, own_number=title.label, printed=title)
 
 
 def _as_listed(row: Listed, found: Planned | None) -> Planned:
@@ -94,6 +81,9 @@ def _as_listed(row: Listed, found: Planned | None) -> Planned:
         file=row.file,
         at=row.at,
         own_number=in_file.number,
+        printed=in_file.printed,
+        from_sheet=frozenset(name for name in ("number", "title", "population") if getattr(row, name)),
+        printed_before=row.printed_title,
     )
 
 

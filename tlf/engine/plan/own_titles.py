@@ -3,22 +3,25 @@
 import re
 from contextlib import suppress
 from dataclasses import replace
-from typing import NamedTuple
 
 import pypdfium2
 
 from submissions.engine.findings import Findings, Refusal
 from submissions.engine.runs import Source
 from submissions.engine.text import tidy
-from submissions.engine.titles import NUMBERED, Title, read_title
+from submissions.engine.titles import FURNITURE, Title
 from submissions.formats.archives import read_text_file
-from submissions.formats.pdf.reading.lines import Line, lines_of
-from submissions.formats.pdf.reading.page_text import text_of
-from submissions.formats.pdf.reading.pictures import opened
 from tlf.engine.docx.reader import read_docx
-from tlf.engine.office.rewriting.reader import read_rtf
+from tlf.engine.fidelity.rtf.wording import read_wording
+from tlf.engine.fidelity.wording import Wording
 from tlf.engine.pages.text_listing import read_listing
+from tlf.engine.plan.agreement import same_number
+from tlf.engine.plan.head_titles import title_in
+from tlf.engine.plan.heads import MOST_ROWS, Cell, rows_of_text, rows_of_wording
 from tlf.engine.plan.inputs import format_of, stem_of
+from tlf.engine.plan.numbers import likely_kind, with_kind, without_kind
+from tlf.engine.plan.pdf_titles import numbered_outputs as numbered_outputs
+from tlf.engine.plan.pdf_titles import pdf_title
 
 # Takes the file names `t_14_1_2_demog` and `fig3`. Leaves `labs`, which only begins with an l.
 NAMED = re.compile(
@@ -26,128 +29,85 @@ NAMED = re.compile(
     r"[\s._-]*(?P<number>\d+(?:[._-]\d+)*)?[\s._-]*(?P<text>.*)",
     re.I,
 )
-# A line of a contents page. Takes `Table 1 Deaths . . . . 7`. Leaves `Table 1 Deaths...`.
-LISTED = re.compile(r"(\. ?){4}|\.{3}\s*\d+$")
-HEAD = 8  # lines
-FIRST_PAGES = 3
-
-
-class NumberedOutput(NamedTuple):
-    title: Title
-    page: int  # its first, from 0
+FROM_NAME = "is from the file's name"
 
 
 def own_title(source: Source, encoding: str = "") -> Title:
     """From the file's head, and else from its name. A broken file is reported when it is converted."""
-    found, file_format = Title(), format_of(source)
+    found, file_format, stem = Title(), format_of(source), stem_of(source.name)
     with suppress(Refusal, pypdfium2.PdfiumError):
-        found = _printed_title(source, file_format, encoding)
+        found = _printed_title(source, file_format, stem, encoding)
+    named = _named_title(stem)
+    if found.is_bare and found.number[0].isdigit() and same_number(found.number, named.label):
+        return replace(found, kind=named.kind, is_bare=False)
     if found.number:
-        return found
-    stem = stem_of(source.name)
-    if named := NAMED.fullmatch(stem):
-        return _named_title(named, found)
-    return replace(found, kind="Figure" if file_format == "picture" else "", text=found.text or stem)
+        return replace(found, kind=found.kind or likely_kind(found))
+    kind = found.kind or named.kind or ("Figure" if file_format == "picture" else "")
+    found = replace(found, kind=kind, number=named.number, number_doubt=FROM_NAME if named.number else "")
+    return found if found.text or not named.text else replace(found, text=named.text, text_doubt=FROM_NAME)
 
 
-def _printed_title(source: Source, file_format: str, encoding: str) -> Title:
+def _printed_title(source: Source, file_format: str, stem: str, encoding: str) -> Title:
     match file_format:
         case "PDF":
-            return _pdf_title(source)
+            return pdf_title(source, stem)
         case "RTF":
-            wording, _ = read_rtf(read_text_file(source), source.location, lines=20)
-            return read_title(wording.first_lines)
+            return _document_title(read_wording(source.path, source.location, lines=MOST_ROWS), stem)
         case "Word":
-            wording, _ = read_docx(read_text_file(source), source.location, with_pictures=False)
-            return read_title(wording.first_lines)
+            return _word_title(source, stem)
         case "text":
-            first_page = read_listing(source, Findings(), encoding)[0]
-            return read_title(part for line in first_page for part in re.split(r"\s{4,}", line))
+            return title_in(rows_of_text(read_listing(source, Findings(), encoding)[0]), stem)
     return Title()
 
 
-def _named_title(named: re.Match[str], printed: Title) -> Title:
+def _named_title(stem: str) -> Title:
+    named = NAMED.fullmatch(stem)
+    if not named:
+        return Title(text=stem)
     kind = next(kind for kind in ("Table", "Figure", "Listing") if named[kind])
     number = re.sub(r"[_-]", ".", named["number"] or "")
-    text = printed.text or tidy(re.sub(r"[_-]+", " ", named["text"])).capitalize()
-    if not text and not number:
-        text = named.string
-    return replace(printed, kind=kind, number=number, text=text)
+    text = tidy(re.sub(r"[_-]+", " ", named["text"])).capitalize()
+    return Title(kind, number, text if text or number else stem)
 
 
-def _pdf_title(source: Source) -> Title:
-    """A numbered title on its first pages, or in a bookmark. Else its first page's, or its bookmarks'."""
-    with opened(source.path) as document:
-        if outputs := _printed_outputs(document, FIRST_PAGES):
-            return outputs[0].title
-        marks = [bookmark.get_title() for bookmark in document.get_toc(max_depth=40)]
-        printed = read_title(line.text for line in _lines_downward(document, 0))
-    for mark in marks:
-        title = read_title([mark])
-        if title.number:
-            return title
-    return printed if printed.text else read_title(marks)
+def _word_title(source: Source, stem: str) -> Title:
+    """Pictures are slow to examine, so they are left out at first."""
+    content = read_text_file(source)
+    wording, _ = read_docx(content, source.location, with_pictures=False)
+    title = _document_title(wording, stem)
+    if wording.has_drawings and not (title.number and title.lines):
+        return _document_title(read_docx(content, source.location)[0], stem)
+    return title
 
 
-def numbered_outputs(source: Source) -> list[NumberedOutput]:
-    """Each numbered output of a PDF, with its first page."""
-    with suppress(pypdfium2.PdfiumError), opened(source.path) as document:
-        found: dict[str, NumberedOutput] = {}
-        for output in [*_bookmarked_outputs(document), *_printed_outputs(document, len(document))]:
-            found.setdefault(output.title.label, output)
-        return sorted(found.values(), key=lambda output: output.page)
-    return []
+def _document_title(wording: Wording, stem: str) -> Title:
+    """From its text, or else from the labels of its first drawings."""
+    written = title_in(rows_of_wording(_first_blocks(wording)), stem)
+    if written.number and written.lines:
+        return written
+    drawn = _drawn_title([label for picture in wording.pictures[:3] for label in picture.labels], stem)
+    if written.number and drawn.text:
+        return replace(written, text=drawn.text, text_doubt=drawn.text_doubt, lines=drawn.lines)
+    is_better = drawn.number or (drawn.text and not written.text)
+    return drawn if is_better else written
 
 
-def _bookmarked_outputs(document: pypdfium2.PdfDocument) -> list[NumberedOutput]:
-    outputs = []
-    for bookmark in document.get_toc(max_depth=40):
-        title, place = read_title([bookmark.get_title()]), bookmark.get_dest()
-        if title.number and place and place.get_index() is not None:
-            outputs.append(NumberedOutput(title, place.get_index()))
-    return outputs
+def _first_blocks(wording: Wording) -> list[str]:
+    """Where a title may be: the first header, the body's start, and the header that follows a cover."""
+    first, *later = (section.margins.get(("header", section.opening), [])[:12] for section in wording.sections[:2])
+    after_cover = later[0] if later and not first else []
+    return [*first, *wording.body[:MOST_ROWS], *after_cover, *wording.aside[:4]]
 
 
-def _printed_outputs(document: pypdfium2.PdfDocument, pages: int) -> list[NumberedOutput]:
-    """Takes `Table 2` at a page's head, or lower down in the bold type of the first title.
-
-    Leaves a footnote such as `Table 2 has the totals`.
-    """
-    outputs: dict[str, NumberedOutput] = {}
-    first_title: Line | None = None
-    for page in range(min(pages, len(document))):
-        if _labels_on(document, page) <= outputs.keys():
-            continue
-        lines = _lines_downward(document, page)
-        numbered = _numbered_lines(lines)
-        for place in numbered:
-            is_at_head = place == numbered[0] and place < HEAD
-            if not is_at_head and not _is_in_bold_type_of(first_title, lines[place]):
-                continue
-            title_lines = lines if is_at_head else lines[place:]
-            title = read_title(line.text for line in title_lines)
-            if title.number:
-                outputs.setdefault(title.label, NumberedOutput(title, page))
-                first_title = first_title or lines[place]
-    return list(outputs.values())
-
-
-def _labels_on(document: pypdfium2.PdfDocument, page: int) -> set[str]:
-    """From the page's plain text, which is much quicker to read than its lines' places."""
-    lines = text_of(document, page).split("\n")
-    return {read_title([line]).label for line in lines if NUMBERED.match(line.strip())}
-
-
-def _lines_downward(document: pypdfium2.PdfDocument, page: int) -> list[Line]:
-    return sorted(lines_of(document, page)[0], key=lambda line: line.top)
-
-
-def _numbered_lines(lines: list[Line]) -> list[int]:
-    """The places of those that begin with an output's number. A contents page has none."""
-    places = [place for place, line in enumerate(lines) if NUMBERED.match(line.text) and not LISTED.search(line.text)]
-    is_contents_page = len(places) > 1 and len(places) >= len(lines) - 2
-    return [] if is_contents_page else places
-
-
-def _is_in_bold_type_of(title: Line | None, line: Line) -> bool:
-    return title is not None and title.bold and line.bold and line.size == title.size
+def _drawn_title(labels: list[str], stem: str) -> Title:
+    """Labels are in the order of drawing, so a title may come after the axes. With no number, the longest is taken."""
+    labels = [tidy(label) for label in labels]
+    numbers = [(place, with_kind(label) or without_kind(label, stem)) for place, label in enumerate(labels)]
+    for place, number in numbers:
+        if number and number.number and not number.number_doubt:
+            return title_in([[Cell(label)] for label in labels[place : place + 4]], stem)
+    phrases = [label for label in labels if " " in label and not FURNITURE.match(label)]
+    if not phrases:
+        return Title()
+    text = max(phrases, key=len)
+    return Title(text=text, text_doubt="is the drawing's longest label", lines=(text, *phrases[:MOST_ROWS]))

@@ -11,6 +11,7 @@ from submissions.engine.titles import KINDS, NUMBERED, read_title
 from submissions.formats.spreadsheets.reader import Sheet, read_sheets
 from submissions.formats.spreadsheets.tables import Row, Table, find_table
 from tlf.engine.plan.inputs import stem_of
+from tlf.engine.plan.planned import PRINTED_TITLE
 
 TITLE_COLUMNS = ["Title", *(f"Title {n}" for n in range(2, 11))]
 HEADINGS = {
@@ -28,6 +29,7 @@ HEADINGS = {
     "Type": ["Identifier", "Output Type", "Kind", "Line Type", "TLF Type"],
     "Group": ["Section"],
     "Include": ["Included", "Use"],
+    PRINTED_TITLE: [],
 }  # fmt: skip
 LETTERS = {"t": "Table", "f": "Figure", "g": "Figure", "l": "Listing"}
 NO = {"n", "no", "0", "false", "exclude", "excluded"}
@@ -45,6 +47,7 @@ class Listed:
     group: str = ""
     is_included: bool = True
     at: Location = NOWHERE
+    printed_title: str = ""
 
 
 class _Caption(NamedTuple):
@@ -162,4 +165,5 @@ def _listed(rows: list[Row], sheet_kind: str) -> Listed:
         group=tidy(first["Group"]),
         is_included=first["Include"].lower() not in NO,
         at=first.at("File" if first["File"] else "Number"),
+        printed_title=tidy(first[PRINTED_TITLE]),
     )

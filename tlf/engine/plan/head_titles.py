@@ -1,0 +1,204 @@
+"""Finding the number, title and population among the cells of a page's head."""
+
+import re
+from dataclasses import replace
+from typing import NamedTuple
+
+from submissions.engine.titles import FURNITURE, POPULATION, STUDY_LINE, Title, runs_on, without_stamps
+from tlf.engine.plan.heads import CENTRE, MOST_ROWS, RIGHT, Cell, Row
+from tlf.engine.plan.numbers import with_kind, without_kind
+
+MOST_TITLE_LINES = 4
+TABLE_ROWS_SEARCHED = 2  # a page header may look like a table
+# Takes “Summary of Age” and “Deaths by Arm”. Leaves “Example Pharma” and “Part A”.
+TITLE_LIKE = re.compile(r"\b(summary|listing|plot|of|by|with|from|for)\b", re.I)
+BY_LINE = re.compile(r"[\w ]{1,25}(:| ?=)")  # as “Treatment: Placebo” is
+NOT_FOUND = "was not found on the page"
+
+
+class _Line(NamedTuple):
+    """A row, less its page furniture."""
+
+    cells: Row
+    is_of_table: bool
+    is_page_header: bool  # it had furniture, such as a page count
+    names_study: bool
+
+
+class _Number(NamedTuple):
+    title: Title  # with the words that follow the number in its cell
+    line: int
+    cell: Cell
+
+
+def title_in(rows: list[Row], stem: str = "") -> Title:
+    """`stem` is the file's name."""
+    lines = _head(rows, stem)
+    number = _number_in(lines, stem)
+    title, block = _numbered_title(number, lines) if number else _unnumbered_title(lines)
+    others = [cell.text for line in lines if not line.is_of_table for cell in line.cells if cell not in block]
+    text, population = _joined(block, is_numbered=bool(title.number))
+    population = population or next(filter(None, map(_population, others)), "")
+    population = population or _named_population(rows[: len(lines) + 1])
+    if not text:
+        return replace(title, text=population if number else "", population=population, text_doubt=NOT_FOUND)
+    printed = (*(cell.text for cell in block), *others)
+    return replace(title, text=text, population=population, lines=printed[:MOST_ROWS])
+
+
+def _head(rows: list[Row], stem: str) -> list[_Line]:
+    lines: list[_Line] = []
+    for row in rows[:MOST_ROWS]:
+        lines.append(_line(row, stem))
+        if sum(line.is_of_table for line in lines) > TABLE_ROWS_SEARCHED:
+            return lines[:-1]
+    return lines
+
+
+def _line(row: Row, stem: str) -> _Line:
+    cells = [cell._replace(text=without_stamps(cell.text)) for cell in row]
+    is_alone = len(row) == 1
+    kept = [
+        cell
+        for cell in cells
+        if with_kind(cell.text) or not FURNITURE.match(cell.text) or (is_alone and without_kind(cell.text, stem))
+    ]
+    dropped = [before.text for before, cell in zip(row, cells, strict=True) if cell not in kept]
+    is_page_header = any(re.search(r"[A-Za-z]{4}", text) for text in dropped)
+    has_number = any(with_kind(cell.text) for cell in kept[:2])
+    has_values = any(re.fullmatch(r"[\d\s.,()%+-]*\d[\s)%]*", text) for text in dropped)
+    is_wide = len(row) > 2 or (has_values and not is_alone)
+    if not is_page_header and len(row) == 2 and kept == cells[1:] and _is_section_number(cells[0], stem):
+        return _Line([cells[0]._replace(text=f"{cells[0].text} {cells[1].text}")], False, False, False)
+    names_study = any(re.match(STUDY_LINE, text, re.I) for text in dropped)
+    return _Line(kept, is_wide and not is_page_header and not has_number, is_page_header, names_study)
+
+
+def _is_section_number(cell: Cell, stem: str) -> bool:
+    found = without_kind(cell.text, stem)
+    return bool(found and found.number and not found.number_doubt)
+
+
+def _number_in(lines: list[_Line], stem: str) -> _Number | None:
+    """`Table 14.1.1` goes before a section's heading above it, such as `Appendix 16.2` or `14.1 Demographics`."""
+    numbers, is_in_table = [], False
+    for place, line in enumerate(lines):
+        is_in_table |= line.is_of_table
+        for cell in line.cells:
+            title = with_kind(cell.text) or (None if is_in_table else without_kind(cell.text, stem))
+            if title and not (title.number_doubt and is_in_table):
+                numbers.append(_Number(title, place, cell))
+
+    def rank(number: _Number) -> tuple[bool, ...]:
+        title = number.title
+        is_section = any(other.title.number.startswith(f"{title.number}.") for other in numbers)
+        return not title.number, bool(title.number_doubt), is_section, title.is_bare
+
+    return min(numbers, key=rank, default=None)
+
+
+def _numbered_title(number: _Number, lines: list[_Line]) -> tuple[Title, Row]:
+    """With the cells that may hold its words, from the first."""
+    title, cells = number.title, lines[number.line].cells
+    later = lines[number.line + 1 :]
+    below = _column(later, number.cell.side)
+    if title.text:
+        return title, [number.cell._replace(text=title.text), *below]
+    beside = [cell for cell in cells[cells.index(number.cell) + 1 :] if not _population(cell.text)]
+    if beside:
+        is_beside, doubt = _is_beside(number.cell, beside[0], below)
+        if is_beside:
+            return replace(title, text_doubt=doubt), [beside[0], *_column(later, beside[0].side)]
+        return replace(title, text_doubt=doubt), below
+    if below:
+        return title, below
+    above = [cell for line in lines[: number.line] if not line.is_page_header for cell in line.cells]
+    return replace(title, text_doubt="stands above the number"), above[-1:]
+
+
+def _column(lines: list[_Line], side: str) -> Row:
+    """One cell of each line, down to the table: that on this side, or else one that is not at the right."""
+    column: Row = []
+    for line in lines:
+        if line.is_of_table:
+            break
+        fitting = [cell for cell in line.cells if cell.side == side]
+        fitting = fitting or [cell for cell in line.cells if cell.side != RIGHT]
+        if not fitting:
+            continue
+        cell = fitting[0]
+        is_column_heading = len(line.cells) > 1 and column and not _population(cell.text)
+        if with_kind(cell.text) or (is_column_heading and not runs_on(column[-1].text, cell.text)):
+            break
+        column.append(cell)
+    return column
+
+
+def _is_beside(number: Cell, beside: Cell, below: Row) -> tuple[bool, str]:
+    """Whether the title is the cell after the number, rather than the one under it, and why that may be wrong.
+
+    Takes `Table 1 | Summary of Age` over `Part A`. Leaves `Table 1 | Acme` over `Summary of Age`.
+    """
+    under = next((cell for cell in below if not _population(cell.text)), None)
+    if not under or number.text.endswith(":") or runs_on(beside.text, under.text):
+        return True, ""
+    if beside.side == number.side != "":  # both are in one part of the page, a tab apart
+        return True, ""
+    like_beside, like_under = (bool(TITLE_LIKE.search(cell.text)) for cell in (beside, under))
+    if like_beside != like_under:
+        return like_beside, ""
+    is_beside = beside.side != RIGHT or len(beside.text.split()) > len(under.text.split())
+    return is_beside, f"was chosen over “{(under if is_beside else beside).text}”"
+
+
+def _unnumbered_title(lines: list[_Line]) -> tuple[Title, Row]:
+    """A line by itself above the table: a centred one, else one under the study's name, else the first."""
+    end = next((place for place, line in enumerate(lines) if line.is_of_table), len(lines))
+    alone = {
+        place: line.cells[0]
+        for place, line in enumerate(lines[:end])
+        if len(line.cells) == 1 and line.cells[0].side != RIGHT and not _population(line.cells[0].text)
+    }
+    if not alone:
+        return Title(), []
+    study = next((place for place, line in enumerate(lines[:end]) if line.names_study), -1)
+
+    def rank(place: int) -> tuple[bool, ...]:
+        cell = alone[place]
+        is_plain = not TITLE_LIKE.search(cell.text)
+        is_over_study = place < study and is_plain
+        return lines[place].is_page_header, is_over_study, cell.side != CENTRE and is_plain, " " not in cell.text
+
+    best = min(alone, key=rank)
+    doubt = "is one of several lines that could be the title" if len({*alone.values()}) > 1 else ""
+    if lines[best].is_page_header or best < study:
+        doubt = "may belong to the page header"
+    return Title(text_doubt=doubt), [alone[best], *_column(lines[best + 1 :], alone[best].side)]
+
+
+def _joined(block: Row, is_numbered: bool) -> tuple[str, str]:
+    """The title and population. A title runs on in mid-sentence, and from its number down to its population."""
+    populations = [cell for cell in block if _population(cell.text)]
+    if len(populations) > 1 and block[0] == populations[0] and ":" not in block[0].text:
+        del populations[0]  # a title, such as “Study Population”
+    cells = [cell for cell in block if cell not in populations][:MOST_TITLE_LINES]
+    population = _population(populations[0].text) if populations else ""
+    enclosed = block[: block.index(populations[0])] if populations and is_numbered else []
+    taken = cells[:1]
+    for cell in cells[1:]:
+        is_enclosed = cell in enclosed and not BY_LINE.match(cell.text)
+        if not (is_enclosed or taken[-1].is_full or runs_on(taken[-1].text, cell.text)):
+            break
+        taken.append(cell)
+    return " ".join(cell.text for cell in taken), population
+
+
+def _population(text: str) -> str:
+    found = None if with_kind(text) else POPULATION.fullmatch(text)
+    return (found["named"] or found["alone"]) if found else ""
+
+
+def _named_population(rows: list[Row]) -> str:
+    """Takes a table's row `Analysis set: ITT`."""
+    texts = (cell.text for row in rows for cell in row if ":" in cell.text)
+    return next(filter(None, map(_population, texts)), "")

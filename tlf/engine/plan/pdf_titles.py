@@ -1,0 +1,175 @@
+"""The numbers and titles on a PDF's pages, and in its bookmarks."""
+
+import re
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache
+from typing import NamedTuple
+
+import pypdfium2
+
+from submissions.engine.runs import Source
+from submissions.engine.titles import NUMBERED, Title, read_title, without_stamps
+from submissions.formats.pdf.reading.lines import Line
+from submissions.formats.pdf.reading.page_text import text_of
+from submissions.formats.pdf.reading.pictures import opened
+from tlf.engine.plan.agreement import number_key
+from tlf.engine.plan.head_titles import title_in
+from tlf.engine.plan.numbers import with_kind, without_kind
+from tlf.engine.plan.pdf_heads import PageHead, page_head
+
+# A line of a contents page. Takes `Table 1 Deaths . . . . 7`. Leaves `Table 1 Deaths...`.
+LISTED = re.compile(r"(\. ?){4}|\.{3}\s*\d+$")
+# Where a page's plain text may have a number. These run on every page that is read, so they are kept simple.
+KIND_WORD = re.compile(r"(?:Tab|TAB|Fig|FIG|Graph|GRAPH|List|LIST|Appendix|APPENDIX|\n(?:tab|fig|list)).*")
+BARE_START = re.compile(r"\n *((?:[A-Z][A-Za-z]*[ ._-]?)?\d[\w./-]*(?::.*| +[A-Z].*| *$))", re.M)
+HEAD = 10  # rows
+FIRST_PAGES = 3
+STRIDE = 16  # pages
+
+
+class NumberedOutput(NamedTuple):
+    title: Title
+    page: int  # its first, from 0
+
+
+def pdf_title(source: Source, stem: str) -> Title:
+    """A numbered title on its first pages, or in a bookmark. Else its first page's, or its bookmarks'."""
+    with opened(source.path) as document:
+        with page_head(document, 0) as head:
+            printed = Title() if _is_contents_page(head) else title_in(head.rows(), stem)
+            if printed.number:
+                return printed
+            caption = _caption(head)
+        if outputs := _printed_outputs(document, min(FIRST_PAGES, len(document)), Title()):
+            return outputs[0].title
+        marks = [bookmark.get_title() for bookmark in document.get_toc(max_depth=40)]
+    for mark in marks:
+        title = read_title([mark])
+        if title.number:
+            return title
+    if caption or printed.text:
+        return caption or printed
+    return replace(read_title(marks), text_doubt="is from the file's bookmarks")
+
+
+def _caption(head: PageHead) -> Title | None:
+    """Takes `Figure 2 Survival` anywhere on the page, as under a drawing. Leaves `Table 2 has the totals`."""
+    if _is_contents_page(head):
+        return None
+    for place, _ in _numbered_levels(head):
+        title = title_in(head.rows(place))
+        if title.number and title.text and not title.number_doubt:
+            return title if title.kind == "Figure" else replace(title, number_doubt="is not at the head of the page")
+    return None
+
+
+def numbered_outputs(source: Source, first: Title | None = None) -> list[NumberedOutput]:
+    """Each numbered output of a PDF, with its first page. Bare numbers count if the `first` title has one."""
+    with suppress(pypdfium2.PdfiumError), opened(source.path) as document:
+        found: dict[str, NumberedOutput] = {}
+        printed = _printed_outputs(document, len(document), first or Title())
+        by_label = {output.title.label: output.title for output in printed}
+        for title, page in [*_bookmarked_outputs(document), *printed]:
+            on_page = by_label.get(title.label, title)
+            found.setdefault(title.label, NumberedOutput(on_page if on_page.lines else title, page))
+        return sorted(found.values(), key=lambda output: output.page)
+    return []
+
+
+def _bookmarked_outputs(document: pypdfium2.PdfDocument) -> list[NumberedOutput]:
+    outputs = []
+    for bookmark in document.get_toc(max_depth=40):
+        title, place = read_title([bookmark.get_title()]), bookmark.get_dest()
+        if title.number and place and place.get_index() is not None:
+            outputs.append(NumberedOutput(title, place.get_index()))
+    return outputs
+
+
+def _printed_outputs(document: pypdfium2.PdfDocument, pages: int, first: Title) -> list[NumberedOutput]:
+    """Takes `Table 2` at a page's head, or lower down in the bold type of the first title.
+
+    Leaves a footnote such as `Table 2 has the totals`.
+    """
+    outputs: dict[str, NumberedOutput] = {}
+    first_type: Line | None = None
+    labels_on = cache(lambda page: _labels_in(text_of(document, page), first))
+    judged: set[tuple[str, ...]] = set()
+    for page in _pages_to_read(pages, labels_on):
+        labels = labels_on(page)
+        if labels in judged or outputs.keys() >= set(labels):
+            continue
+        with page_head(document, page) as head:
+            if _is_contents_page(head):
+                continue
+            levels = _numbered_levels(head)
+            titles = [title_in(head.rows(0, HEAD + 4))] if first.is_bare or (levels and levels[0][0] < HEAD) else []
+            if levels and titles and titles[0].number:
+                first_type = first_type or levels[0][1]
+            lower = [place for place, line in levels if _is_in_bold_type_of(first_type, line)]
+            titles += [title_in(head.rows(place, HEAD)) for place in lower]
+        for title in titles:
+            if _is_numbered_like(title, first):
+                outputs.setdefault(title.label, NumberedOutput(title, page))
+        if labels[0] in outputs:
+            judged.add(labels)  # the others are its footnotes, on each of its pages
+    return list(outputs.values())
+
+
+def _pages_to_read(count: int, labels_on: Callable[[int], tuple[str, ...]]) -> Iterator[int]:
+    """An output's pages lie together, so those between two near pages with one and the same number are passed over."""
+
+    def up_to(known: int, page: int) -> Iterator[int]:
+        labels = labels_on(page)
+        is_one_output = labels == labels_on(known) and labels and not labels[-1].startswith("Appendix")
+        if page - known > 1 and not is_one_output:
+            middle = (known + page) // 2
+            yield from up_to(known, middle)
+            yield from up_to(middle, page)
+        else:
+            yield page
+
+    yield from range(min(count, STRIDE))
+    for known in range(STRIDE - 1, count - 1, STRIDE):
+        yield from up_to(known, min(known + STRIDE, count - 1))
+
+
+def _labels_in(text: str, first: Title) -> tuple[str, ...]:
+    """From a page's plain text, which is much quicker to read than its words' places."""
+    titles = [with_kind(line.strip()) for line in KIND_WORD.findall(f"\n{text}")]
+    if first.is_bare:
+        titles += [without_kind(without_stamps(line), "") for line in BARE_START.findall(f"\n{text}")]
+    return tuple(dict.fromkeys(title.label for title in titles if title and _is_numbered_like(title, first)))
+
+
+def _is_numbered_like(title: Title, first: Title) -> bool:
+    """Takes `16.2.8` after `16.2.7.1`, and `TSFAE02` after `TSFAE01`. Leaves `1.5 Hours` after either."""
+    if not title.is_bare:
+        return bool(title.number)
+    if not first.is_bare or first.number[0].isdigit() != title.number[0].isdigit():
+        return False
+    is_same_section = number_key(title.number).parts[0] == number_key(first.number).parts[0]
+    return is_same_section or not title.number_doubt
+
+
+def _numbered_levels(head: PageHead) -> list[tuple[int, Line]]:
+    """The rows that name an output, each with its line."""
+    return [
+        (place, found.line)
+        for place, level in enumerate(head.levels)
+        for found in level
+        if NUMBERED.match(found.line.text) or (place < HEAD and NUMBERED.search(found.line.text))
+    ]
+
+
+def _is_contents_page(head: PageHead) -> bool:
+    lines = [found.line.text for level in head.levels for found in level]
+    numbered = [line for line in lines if NUMBERED.match(line)]
+    if numbered and all(LISTED.search(line) for line in numbered):
+        return True
+    return len(numbered) > 1 and len(numbered) >= len(lines) - 2
+
+
+def _is_in_bold_type_of(title: Line | None, line: Line) -> bool:
+    return title is not None and title.bold and line.bold and line.size == title.size
