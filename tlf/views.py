@@ -54,7 +54,10 @@ class _Row(NamedTuple):
     output: Planned
     file: StoredFile | None
     entry: Entry
-    doubts: list[Doubt]
+
+    @property
+    def doubts(self) -> list[Doubt]:
+        return doubts_of(self.output)
 
 
 def _read_plan(study: Study) -> _Plan:
@@ -99,7 +102,7 @@ def _show_plan(request: UserRequest, study: Study, plan: _Plan, retyped: QueryDi
     for place, output in enumerate(plan.outputs, 1):
         file = plan.files.get(output.source) if output.source else None
         entry = shown_entry(output, place) if retyped is None else typed_entry(retyped, place)
-        rows.append(_Row(output, file, entry, doubts_of(output)))
+        rows.append(_Row(output, file, entry))
     context = {
         "rows": rows,
         "groups": GROUPS.values(),

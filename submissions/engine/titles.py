@@ -43,6 +43,7 @@ DATE = rf"(?:\d\d?[ -]?{MONTH}[ -]?\d{{2,4}}|{MONTH} \d\d?, \d{{4}}|\d{{4}}-\d\d
 STUDY_LINE = (
     r"(clinical )?(protocol|sponsor|client|study|trial|project|compound|site|investigator)( id| no\.?| number| name)?"
     r"\s*(:|#|[–-] |\S*\d\S*($| [(/|–-]))"
+    r"|an? .*\b(study|trial)\b|(?-i:[A-Z][A-Z\d]*-[A-Z\d-]*\d{3}[A-Z\d-]*)$"  # its title, or its code alone
 )
 # Takes “Example Pharma” and “Example, Inc. Confidential”; leaves “Pharmacokinetics” and “Antibody to Ag”.
 COMPANY_LINE = (
@@ -59,7 +60,7 @@ RUN_LINE = (
     rf"\W*(program( name)?|(data ?)?source|status|date|notes?)\s*:|data cut\S*\s*(:|\S*\d\S*$)|\d\d:\d\d\s"
     rf"|\W*((data(base)?|cut|off|cutoff|lock|extract\w*|snapshot|run|date|time"
     rf"|created|generated|produced|printed|on|as of)\W+)*{DATE}[\W\dT]*([AP]M)?$"
-    r"|\[\S+\.rtf\]|(the sas system|the \w+ procedure|page|of)$"
+    r"|\[?\S+\.(rtf|sas)\b|(the sas system|the \w+ procedure|page|of)$"
 )
 # What stands around a title, and is none. The last is a rule of dashes, or a number alone.
 FURNITURE = re.compile("|".join([STUDY_LINE, COMPANY_LINE, STATUS_LINE, RUN_LINE, r"[\W\d_]*$"]), re.I)

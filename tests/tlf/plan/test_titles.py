@@ -78,6 +78,8 @@ def title_of(path):
         (["Table 1", "Study Population", "Safety Set"], "Table", "Table 1", "Study Population"),
         (["Table 1", "Deaths up to 01MAR2024"], "Table", "Table 1", "Deaths up to 01MAR2024"),
         (["Acme Ltd.|12.03.2024", "Clinical Study XY-1", "Final Visit"], "", "", "Final Visit"),
+        (["Table 1", "Acme|Page 1 of 2", "Summary of Age"], "Table", "Table 1", "Summary of Age"),
+        (["TABLE 1|XY-001", "A Phase 3 Study of X", "AGE", "(SAFETY POPULATION)"], "Table", "Table 1", "AGE"),
         (["2.5 mg Cohort"], "", "", "2.5 mg Cohort"),
     ],
 )  # fmt: skip
@@ -97,6 +99,7 @@ def test_a_head_reads_the_same_in_every_format(tmp_path, make, head, kind, label
         ("a", ["Acme", "Protocol: XY-1", "Deaths"], "", "Deaths", (False, True)),
         ("a", ["Table 1|Acme", "Deaths|Part A"], "Table 1", "Deaths", (False, True)),
         ("a", ["Table 1", "Acme Ltd."], "Table 1", "", (False, True)),
+        ("a", ["Table 1", "Acme|Page 1 of 1"], "Table 1", "Acme", (False, True)),
         ("a", ["Deaths", "Table 1"], "Table 1", "Deaths", (False, True)),
         ("deaths", ["Acme Ltd.|Page 1 of 1"], "", "deaths", (False, True)),
     ],

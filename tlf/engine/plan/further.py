@@ -4,7 +4,7 @@ from submissions.engine.findings import Findings
 from submissions.engine.runs import Source
 from submissions.engine.titles import Title
 from tlf.engine.plan.order import EXCLUDED, FAILED, MISSING, READY, Planned, same_number
-from tlf.engine.plan.pdf_titles import NumberedOutput, numbered_outputs
+from tlf.engine.plan.pdf_titles import FIRST_PAGES, NumberedOutput, numbered_outputs
 
 
 def with_further_outputs(plan: list[Planned], pdfs: dict[Source, Source], findings: Findings) -> list[Planned]:
@@ -33,7 +33,11 @@ def _later_outputs(first: Planned, pdf: Source) -> list[NumberedOutput]:
     """All but the one that the file begins with."""
     outputs = numbered_outputs(pdf, first.printed)
     others = [output for output in outputs if not same_number(output.title.label, first.own_number)]
-    return others if len(others) < len(outputs) else outputs[1:]
+    if len(others) < len(outputs):
+        return others
+    is_number_printed = first.printed.number and not first.printed.number_doubt
+    opening_pages = 1 if is_number_printed else FIRST_PAGES
+    return outputs[1:] if outputs and outputs[0].page < opening_pages else outputs
 
 
 def _follow(part: Planned, title: Title) -> None:

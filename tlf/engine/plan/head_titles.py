@@ -4,25 +4,17 @@ import re
 from dataclasses import replace
 from typing import NamedTuple
 
-from submissions.engine.titles import FURNITURE, POPULATION, STUDY_LINE, Title, runs_on, without_stamps
-from tlf.engine.plan.heads import CENTRE, MOST_ROWS, RIGHT, Cell, Row
+from submissions.engine.titles import POPULATION, Title, runs_on
+from tlf.engine.plan.head_lines import HeadLine, head_lines
+from tlf.engine.plan.heads import LEFT, MOST_ROWS, RIGHT, Cell, Row
 from tlf.engine.plan.numbers import with_kind, without_kind
 
 MOST_TITLE_LINES = 4
-TABLE_ROWS_SEARCHED = 2  # a page header may look like a table
 # Takes “Summary of Age” and “Deaths by Arm”. Leaves “Example Pharma” and “Part A”.
 TITLE_LIKE = re.compile(r"\b(summary|listing|plot|of|by|with|from|for)\b", re.I)
 BY_LINE = re.compile(r"[\w ]{1,25}(:| ?=)")  # as “Treatment: Placebo” is
+IN_HEADER = "may belong to the page header"
 NOT_FOUND = "was not found on the page"
-
-
-class _Line(NamedTuple):
-    """A row, less its page furniture."""
-
-    cells: Row
-    is_of_table: bool
-    is_page_header: bool  # it had furniture, such as a page count
-    names_study: bool
 
 
 class _Number(NamedTuple):
@@ -33,7 +25,7 @@ class _Number(NamedTuple):
 
 def title_in(rows: list[Row], stem: str = "") -> Title:
     """`stem` is the file's name."""
-    lines = _head(rows, stem)
+    lines = head_lines(rows, stem)
     number = _number_in(lines, stem)
     title, block = _numbered_title(number, lines) if number else _unnumbered_title(lines)
     others = [cell.text for line in lines if not line.is_of_table for cell in line.cells if cell not in block]
@@ -46,40 +38,7 @@ def title_in(rows: list[Row], stem: str = "") -> Title:
     return replace(title, text=text, population=population, lines=printed[:MOST_ROWS])
 
 
-def _head(rows: list[Row], stem: str) -> list[_Line]:
-    lines: list[_Line] = []
-    for row in rows[:MOST_ROWS]:
-        lines.append(_line(row, stem))
-        if sum(line.is_of_table for line in lines) > TABLE_ROWS_SEARCHED:
-            return lines[:-1]
-    return lines
-
-
-def _line(row: Row, stem: str) -> _Line:
-    cells = [cell._replace(text=without_stamps(cell.text)) for cell in row]
-    is_alone = len(row) == 1
-    kept = [
-        cell
-        for cell in cells
-        if with_kind(cell.text) or not FURNITURE.match(cell.text) or (is_alone and without_kind(cell.text, stem))
-    ]
-    dropped = [before.text for before, cell in zip(row, cells, strict=True) if cell not in kept]
-    is_page_header = any(re.search(r"[A-Za-z]{4}", text) for text in dropped)
-    has_number = any(with_kind(cell.text) for cell in kept[:2])
-    has_values = any(re.fullmatch(r"[\d\s.,()%+-]*\d[\s)%]*", text) for text in dropped)
-    is_wide = len(row) > 2 or (has_values and not is_alone)
-    if not is_page_header and len(row) == 2 and kept == cells[1:] and _is_section_number(cells[0], stem):
-        return _Line([cells[0]._replace(text=f"{cells[0].text} {cells[1].text}")], False, False, False)
-    names_study = any(re.match(STUDY_LINE, text, re.I) for text in dropped)
-    return _Line(kept, is_wide and not is_page_header and not has_number, is_page_header, names_study)
-
-
-def _is_section_number(cell: Cell, stem: str) -> bool:
-    found = without_kind(cell.text, stem)
-    return bool(found and found.number and not found.number_doubt)
-
-
-def _number_in(lines: list[_Line], stem: str) -> _Number | None:
+def _number_in(lines: list[HeadLine], stem: str) -> _Number | None:
     """`Table 14.1.1` goes before a section's heading above it, such as `Appendix 16.2` or `14.1 Demographics`."""
     numbers, is_in_table = [], False
     for place, line in enumerate(lines):
@@ -97,7 +56,7 @@ def _number_in(lines: list[_Line], stem: str) -> _Number | None:
     return min(numbers, key=rank, default=None)
 
 
-def _numbered_title(number: _Number, lines: list[_Line]) -> tuple[Title, Row]:
+def _numbered_title(number: _Number, lines: list[HeadLine]) -> tuple[Title, Row]:
     """With the cells that may hold its words, from the first."""
     title, cells = number.title, lines[number.line].cells
     later = lines[number.line + 1 :]
@@ -111,12 +70,23 @@ def _numbered_title(number: _Number, lines: list[_Line]) -> tuple[Title, Row]:
             return replace(title, text_doubt=doubt), [beside[0], *_column(later, beside[0].side)]
         return replace(title, text_doubt=doubt), below
     if below:
-        return title, below
+        return _title_below(title, lines[number.line], later, below)
     above = [cell for line in lines[: number.line] if not line.is_page_header for cell in line.cells]
     return replace(title, text_doubt="stands above the number"), above[-1:]
 
 
-def _column(lines: list[_Line], side: str) -> Row:
+def _title_below(title: Title, line: HeadLine, later: list[HeadLine], below: Row) -> tuple[Title, Row]:
+    """Under a number that has its line to itself, a line in several parts is more likely a header or a heading."""
+    first = next(other for other in later if below[0] in other.cells)
+    if line.is_split or not first.is_split or TITLE_LIKE.search(below[0].text):
+        return title, below
+    whole = _column([other for other in later if other.is_of_table or not other.is_split], "")
+    if whole and TITLE_LIKE.search(whole[0].text):
+        return title, whole
+    return replace(title, text_doubt="shares its line with other text"), below
+
+
+def _column(lines: list[HeadLine], side: str) -> Row:
     """One cell of each line, down to the table: that on this side, or else one that is not at the right."""
     column: Row = []
     for line in lines:
@@ -124,6 +94,8 @@ def _column(lines: list[_Line], side: str) -> Row:
             break
         fitting = [cell for cell in line.cells if cell.side == side]
         fitting = fitting or [cell for cell in line.cells if cell.side != RIGHT]
+        if line.cells and not fitting and column:
+            break
         if not fitting:
             continue
         cell = fitting[0]
@@ -151,7 +123,7 @@ def _is_beside(number: Cell, beside: Cell, below: Row) -> tuple[bool, str]:
     return is_beside, f"was chosen over “{(under if is_beside else beside).text}”"
 
 
-def _unnumbered_title(lines: list[_Line]) -> tuple[Title, Row]:
+def _unnumbered_title(lines: list[HeadLine]) -> tuple[Title, Row]:
     """A line by itself above the table: a centred one, else one under the study's name, else the first."""
     end = next((place for place, line in enumerate(lines) if line.is_of_table), len(lines))
     alone = {
@@ -167,12 +139,14 @@ def _unnumbered_title(lines: list[_Line]) -> tuple[Title, Row]:
         cell = alone[place]
         is_plain = not TITLE_LIKE.search(cell.text)
         is_over_study = place < study and is_plain
-        return lines[place].is_page_header, is_over_study, cell.side != CENTRE and is_plain, " " not in cell.text
+        return lines[place].is_page_header, is_over_study, cell.side == LEFT and is_plain, " " not in cell.text
 
     best = min(alone, key=rank)
-    doubt = "is one of several lines that could be the title" if len({*alone.values()}) > 1 else ""
-    if lines[best].is_page_header or best < study:
-        doubt = "may belong to the page header"
+    is_title_like = TITLE_LIKE.search(alone[best].text)
+    is_clear = len({*alone.values()}) == 1 or (is_title_like and best == min(alone))
+    doubt = "" if is_clear else "is one of several lines that could be the title"
+    if lines[best].is_page_header or (best < study and not is_title_like):
+        doubt = IN_HEADER
     return Title(text_doubt=doubt), [alone[best], *_column(lines[best + 1 :], alone[best].side)]
 
 

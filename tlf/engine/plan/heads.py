@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 from submissions.engine.titles import STAMP
 
-LEFT, CENTRE, RIGHT = "left", "centre", "right"
+LEFT, CENTRE, RIGHT, IN_TABLE = "left", "centre", "right", "in a table"
 MOST_ROWS = 20
-# A page-number field is read as a line break.
-PAGE_FIELDS = re.compile(r"\b(page:?) +\n(?: *(?:of|/) *(?:\n|\d+))?", re.I)
+# Takes `Page N`, `Page N of 3` and `N of N`, where N is a field: a line break, which may have a mark before it.
+FIELD = r"[\x1c-\x1f]\n"
+PAGE_FIELDS = re.compile(rf"(?P<word>\bpage:? *)?(?:{FIELD}|(?<=page )\n)(?: *(?:of|/) *(?:{FIELD}|\n|\d+))?", re.I)
 WORDS_TOGETHER = re.compile(r"\S+(?: {1,3}\S+)*")
 OFF_CENTRE = 0.04  # of the page's width
 FULL = 0.72  # of the page's width: a line this long may have been wrapped
@@ -47,8 +48,12 @@ def rows_of_text(lines: list[str]) -> list[Row]:
 
 def rows_of_wording(blocks: Iterable[str]) -> list[Row]:
     """From paragraphs, and table rows with a tab after each cell."""
-    rows = [row for block in blocks for row in _rows_of_block(PAGE_FIELDS.sub(r"\1 1 ", block[:5000]))]
+    rows = [row for block in blocks for row in _rows_of_block(PAGE_FIELDS.sub(_page_count, block[:5000]))]
     return [row for row in rows if row]
+
+
+def _page_count(fields: re.Match[str]) -> str:
+    return "Page 1 of 1" if fields["word"] else " "
 
 
 def _rows_of_block(block: str) -> list[Row]:
@@ -59,6 +64,10 @@ def _rows_of_block(block: str) -> list[Row]:
 
 
 def _cells(texts: list[str]) -> Row:
-    """Two or three cells stand at the page's sides and centre. One alone may be anywhere."""
-    sides = {2: [LEFT, RIGHT], 3: [LEFT, CENTRE, RIGHT]}.get(len(texts), [""] * len(texts))
+    """Two or three cells stand at the page's sides and centre. One alone may be anywhere.
+
+    Of more, with the first empty, those that are filled are headings over a table's columns.
+    """
+    other = "" if texts[0].strip() else IN_TABLE
+    sides = {2: [LEFT, RIGHT], 3: [LEFT, CENTRE, RIGHT]}.get(len(texts), [other] * len(texts))
     return [Cell(text.strip(), side) for text, side in zip(texts, sides, strict=True) if text.strip()]

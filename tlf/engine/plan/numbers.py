@@ -6,9 +6,9 @@ from submissions.engine.titles import DATE, KINDS, NUMBERED, Title
 from tlf.engine.plan.agreement import number_key
 
 LETTERS = {"T": "Table", "F": "Figure", "G": "Figure", "L": "Listing"}
-# Takes `16.2.7.1 Adverse Events`, `14-3.01`, `T14.1.1: Age` and `Output 3 Age`. Leaves `2.5 mg` and `12 Weeks`.
+# Takes `16.2.7.1 Adverse Events`, `14-3.01`, `T14.1.1: Age` and `Output 3 Age`. Leaves `2.5 mg` and `01-001 Placebo`.
 BARE = re.compile(
-    rf"(?!(?i:{DATE}))(?P<number>(?:(?P<letter>[TFGL])[ ._-]?)?\d\d?(?:[._/-]\d{{1,3}}[a-z]?)+"
+    rf"(?!(?i:{DATE}))(?P<number>(?:(?P<letter>[TFGL])[ ._-]?)?[1-9]\d?(?:[._/-]\d{{1,3}}[a-z]?)+"
     r"|(?i:output|display|exhibit|attachment) \d+(?:[._/-]\d+[a-z]?)*)(?:[\s:.–—-]+(?P<title>[A-Z].*)|:?$)"
 )
 # Takes `TSFAE01: Deaths` and `ae_01`, which `_id` then judges.
@@ -44,7 +44,7 @@ def _bare_number(text: str, stem: str) -> Title | None:
     number, title = found["number"], found["title"] or ""
     parts = number_key(number).parts
     is_named = number_key(stem).parts[: len(parts)] == parts
-    is_sure = bool(is_named or not number[0].isdigit() or REPORT_SECTIONS.match(number) or len(parts) > 2)
+    is_sure = bool(is_named or not number[0].isdigit() or REPORT_SECTIONS.match(number) or number.count(".") > 1)
     if not title and not is_named and number[0].isdigit() and len(parts) < 3:
         return None  # 14.2 alone is more often a value
     doubt = "" if is_sure else "is printed with no word such as Table"

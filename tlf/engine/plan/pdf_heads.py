@@ -11,6 +11,7 @@ from submissions.formats.pdf.reading.lines import LETTER_OR_DIGIT, Line, Upright
 from tlf.engine.plan.heads import MOST_ROWS, Row, placed
 
 GAP = 2.2  # of the type's size: four spaces of a fixed font
+LEADING = 1.5  # of the type's size: the most between two lines of a paragraph
 
 
 class _Span(NamedTuple):
@@ -48,9 +49,18 @@ class PageHead:
 
     def rows(self, start: int = 0, count: int = MOST_ROWS) -> list[Row]:
         """From this level down."""
-        return [self._row(level) for level in self.levels[start : start + count]]
+        return [self._row(place) for place in range(start, min(start + count, len(self.levels)))]
 
-    def _row(self, level: list[_Found]) -> Row:
+    def _can_wrap(self, place: int) -> bool:
+        """The next line follows closely, in the same type."""
+        if place + 1 == len(self.levels):
+            return False
+        line, following = self.levels[place][0].line, self.levels[place + 1][0].line
+        is_close = following.top - line.top < LEADING * line.size
+        return is_close and (following.size, following.bold) == (line.size, line.bold)
+
+    def _row(self, place: int) -> Row:
+        level = self.levels[place]
         gap = GAP * level[0].line.size / _width(self.upright)
         spans: list[_Span] = []
         for word in sorted(word for found in level for word in self._words(found)):
@@ -60,7 +70,7 @@ class PageHead:
                 spans[-1] = _Span(spans[-1].start, max(word.end, spans[-1].end), f"{spans[-1].text} {word.text}")
             else:
                 spans.append(word)
-        return [placed(span.text, span.start, span.end, can_wrap=True) for span in spans]
+        return [placed(span.text, span.start, span.end, self._can_wrap(place)) for span in spans]
 
     def _words(self, found: _Found) -> list[_Span]:
         words, last = [], self.text.count_chars() - 1
