@@ -9,7 +9,7 @@ from submissions.engine.findings import NOWHERE
 from tests.tlf.outputs import build, rtf, write
 from tlf.engine.docx.reader import read_docx
 from tlf.engine.fidelity.lost_margins import lost_margins
-from tlf.engine.fidelity.lost_text import strike_rows
+from tlf.engine.fidelity.striking import strike_rows
 from tlf.engine.office.rewriting.reader import read_rtf
 
 PAGES = ["Table 1\none\nN=86", "Table 2\ntwo\nN=86", "Table 2 continued\nthree\nN=86", "Table 2\nfour\nN=8"]
@@ -121,4 +121,4 @@ def test_links_and_old_text_boxes_are_read_and_a_shapes_copy_is_not():
     old = r"{\*\do\dptxbx{\dptxbxtext Box 3\par}}"
     link = r'See {\field{\*\fldinst HYPERLINK \\l "a"}{\fldrslt Table 2}}\par'
     wording, _ = read_rtf(rtf(link + old + r"{\shp{\shprslt" + old + "}}"), NOWHERE)
-    assert wording.body == ["See \nTable 2"] and wording.aside == ["Box 3"]
+    assert wording.body == ["See Table 2"] and wording.aside == ["Box 3"]

@@ -115,6 +115,7 @@ def test_what_word_does_not_show_is_not_lost_and_a_fixed_height_cuts_nothing(tmp
     table = document.add_table(2, 2)
     table.cell(0, 0).merge(table.cell(1, 0))
     table.rows[1]._tr.tc_lst[0].p_lst[0].add_r().text = "88"
+    table.cell(0, 1).text = "12"
     document.save(write(tmp_path, "b.docx", ""))
     built = build(tmp_path)
     assert built.titles[1:] == ["Tables > Table 1: First", "Tables > Table 2: Second"]

@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from submissions.engine.findings import NOWHERE, Refusal
 from submissions.engine.titles import read_title
 from tests.tlf.outputs import row, rtf
-from tlf.engine.fidelity.lost_text import lost_text, strike_rows
+from tlf.engine.fidelity.lost_text import lost_text
+from tlf.engine.fidelity.striking import strike_rows
 from tlf.engine.office.rewriting.reader import read_rtf
 
 ROWS = st.lists(st.lists(st.integers(0, 30).map(str), min_size=2, max_size=4), min_size=1, max_size=12)

@@ -13,22 +13,33 @@ from submissions.engine.findings import Location, Refusal
 from submissions.formats.archives import check_expansion
 from submissions.formats.xml import parse_xml
 from tlf.engine.docx.fields import freeze_fields
+from tlf.engine.docx.layout import BodyLayout, empty_covered_cells, note_unconverted_parts, note_unread
 from tlf.engine.docx.parts import R, W, is_on, is_shown, optional_part, targets_of
 from tlf.engine.docx.pictures import pictures_in
 from tlf.engine.docx.signs import own_font, rewrite_signs, style_fonts
-from tlf.engine.fidelity.wording import Section, Wording
+from tlf.engine.fidelity.wording import Section, Wording, says_something
 from tlf.engine.word.fonts import usual_name
 
 DOCUMENT = "word/document.xml"
 STYLES = "word/styles.xml"
 PART = re.compile(r"word/(document|header|footer|footnotes|endnotes)\d*\.xml")
 BOX = f"{W}txbxContent"
+UNPRINTED = {f"{W}{name}" for name in ("rPr", "fldChar", "instrText", "lastRenderedPageBreak", "softHyphen")}
 REFERENCES = {f"{W}headerReference": "header", f"{W}footerReference": "footer"}
 
 
 class _SectionEnd(NamedTuple):
     settings: Any
     line: int  # of the body, where the next section starts
+
+
+class _Parts(NamedTuple):
+    """What the reading of each part needs."""
+
+    wording: Wording
+    style_fonts: dict[str, str]
+    has_one_section: bool
+    layout: BodyLayout
 
 
 def read_docx(data: bytes, at: Location, with_pictures: bool = True) -> tuple[Wording, bytes]:
@@ -59,24 +70,31 @@ def read_docx(data: bytes, at: Location, with_pictures: bool = True) -> tuple[Wo
 
 
 def _read_parts(roots: dict[str, Any], archive: zipfile.ZipFile, at: Location, with_pictures: bool) -> Wording:
-    wording, styles = Wording(), style_fonts(optional_part(archive, STYLES, at))
+    wording, style_part = Wording(), optional_part(archive, STYLES, at)
+    numbering = optional_part(archive, "word/numbering.xml", at)
+    has_one_section = len(roots[DOCUMENT].findall(f".//{W}sectPr")) <= 1
+    parts = _Parts(wording, style_fonts(style_part), has_one_section, BodyLayout(wording))
     wording.has_even_pages = is_on(optional_part(archive, "word/settings.xml", at).find(f"{W}evenAndOddHeaders"))
     wording.has_drawings = next(roots[DOCUMENT].iter(f"{W}drawing", f"{W}pict", f"{W}object"), None) is not None
     margins: dict[str, list[str]] = {name: [] for name in roots if re.match("word/(header|footer)", name)}
     targets = targets_of(archive, DOCUMENT, at)
-    ends = _read_part(roots[DOCUMENT], wording.body, wording.aside, styles, wording)
+    ends = _read_part(roots[DOCUMENT], wording.body, wording.aside, parts)
     wording.sections = _sections(ends, {key: margins.get(name or "", []) for key, name in targets.items()})
+    parts.layout.finish()
+    note_unconverted_parts(roots[DOCUMENT], targets, wording)
     for name in sorted(filter(PART.fullmatch, roots)):
+        note_unread(roots[name], style_part, numbering, wording)
         lines = margins.get(name, wording.aside)
         is_sure = name not in margins or _opens_a_section(lines, wording.sections)
         if name != DOCUMENT:
-            fonts_before = set(wording.fonts)
-            _read_part(roots[name], lines, lines, styles, wording)
+            before = set(wording.fonts), list(wording.empty_fields)
+            _read_part(roots[name], lines, lines, parts)
             if not is_sure:
-                wording.fonts = fonts_before
+                wording.fonts, wording.empty_fields = before
         if with_pictures and is_sure:
             for picture in pictures_in(roots[name], targets_of(archive, name, at), archive):
                 wording.pictures.append(replace(picture, repeats=name in margins))
+                wording.has_unread_text |= not (picture.pixels or picture.fault)
     return wording
 
 
@@ -99,6 +117,9 @@ def _sections(ends: list[_SectionEnd], margins: dict[str, list[str]]) -> list[Se
         section = Section(start, inherited, has_title_page=is_on(settings.find(f"{W}titlePg")))
         kinds = {kind.get(f"{W}val") for kind in settings.iterfind(f"{W}type")}
         section.is_continuous = bool(sections and kinds & {"continuous", "nextColumn"})
+        for numbers in settings.iterfind(f"{W}pgNumType"):
+            if re.fullmatch("[0-9]{1,6}", first := numbers.get(f"{W}start", "")):
+                section.restarts, section.first_number = True, int(first)
         for reference in settings.iterchildren(*REFERENCES):
             margin, pages = REFERENCES[reference.tag], reference.get(f"{W}type", "default")
             section.margins[margin, pages] = margins.get(reference.get(f"{R}id"), [])
@@ -121,12 +142,12 @@ def _cut_links(root: Any, wording: Wording) -> None:
             root.remove(relation)
 
 
-def _read_part(
-    root: Any, lines: list[str], boxed: list[str], styles: dict[str, str], wording: Wording
-) -> list[_SectionEnd]:
+def _read_part(root: Any, lines: list[str], boxed: list[str], parts: _Parts) -> list[_SectionEnd]:
     """Add its text to `lines`, and its text boxes' to `boxed`. Return each section's settings and last line."""
-    rewrite_signs(root, styles, wording)
-    changing = freeze_fields(root, wording)
+    wording = parts.wording
+    empty_covered_cells(root)
+    rewrite_signs(root, parts.style_fonts, wording)
+    changing = freeze_fields(root, wording, parts.has_one_section)
     _loosen_row_heights(root)
     ends = []
     for block in root.iter(f"{W}p", f"{W}tr", f"{W}sectPr"):
@@ -134,11 +155,15 @@ def _read_part(
         if block.tag == f"{W}sectPr":
             if block.getparent().tag != f"{W}sectPrChange":
                 ends.append(_SectionEnd(block, len(lines)))
+                parts.layout.end_section()
         elif holder is None or holder.tag == BOX:
             text = "\t".join(_text(paragraph, changing, wording) for paragraph in _shown_paragraphs(block, holder))
             place = lines if holder is None else boxed
-            if text.strip():
+            start = len(place)
+            if says_something(text):
                 place.append(text)
+            if place is wording.body:
+                parts.layout.block(block, start)
     return ends
 
 
@@ -159,17 +184,21 @@ def _nearest(element: Any, *tags: str) -> Any:
     return next(element.iterancestors(*tags), None)
 
 
-def _text(paragraph: Any, changing: set[Any], wording: Wording) -> str:
+def _text(paragraph: Any, changing: dict[Any, str], wording: Wording) -> str:
     parts = []
     for run in paragraph.iter(f"{W}r"):
         if is_on(run.find(f"{W}rPr/{W}vanish")) or _nearest(run, f"{W}p") is not paragraph:
             continue
         font = own_font(run)
         for piece in run:
-            if piece.tag == f"{W}t" and piece not in changing:
+            if piece in changing:
+                parts.append(changing[piece])
+            elif piece.tag == f"{W}t":
                 parts.append(piece.text or "")
                 if font and parts[-1].strip():
                     wording.fonts.add(usual_name(font))
-            elif piece.tag != f"{W}rPr":
+            elif piece.tag == f"{W}noBreakHyphen":
+                parts.append("-")
+            elif piece.tag not in UNPRINTED:
                 parts.append("\n")
     return "".join(parts)

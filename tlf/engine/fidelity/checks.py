@@ -1,21 +1,26 @@
 """Checking that a converted PDF says what its source said."""
 
-import re
 from contextlib import closing
 from pathlib import Path
 from typing import NamedTuple
 
 import pikepdf
+import pypdfium2
 
-from submissions.engine.findings import NOWHERE, Finding, Severity
+from submissions.engine.findings import NOWHERE, Finding, Severity, counted
 from submissions.engine.text import tidy
 from submissions.formats.pdf.reading.font_use import fonts_used
 from submissions.formats.pdf.reading.pictures import opened
+from tlf.engine.fidelity.added_text import added_text
+from tlf.engine.fidelity.comparing import QUOTE, squeezed
+from tlf.engine.fidelity.furniture import Furniture
 from tlf.engine.fidelity.lost_glyphs import boxed_characters
-from tlf.engine.fidelity.lost_margins import lost_margins
+from tlf.engine.fidelity.lost_headings import lost_headings
+from tlf.engine.fidelity.lost_margins import lost_on_pages
 from tlf.engine.fidelity.lost_pictures import Ink, ink_of, lost_pictures
-from tlf.engine.fidelity.lost_text import lost_text, squeezed, strike_rows
-from tlf.engine.fidelity.wording import Wording
+from tlf.engine.fidelity.lost_text import lost_text
+from tlf.engine.fidelity.striking import strike_rows
+from tlf.engine.fidelity.wording import LINKED_FIELDS, Wording, field_name
 from tlf.engine.word.fonts import is_present
 from tlf.engine.word.signs import PRIVATE, is_private
 
@@ -23,6 +28,19 @@ FROM_WORD = "Save the output as PDF from Word, and put that beside it."
 FAULTS = {
     "tlf.off-page": (Severity.ERROR, "Text runs off the edge of its pages", FROM_WORD),
     "tlf.text-lost": (Severity.ERROR, "Text of the source is not in its PDF", FROM_WORD),
+    "tlf.text-added": (Severity.ERROR, "Its PDF has text that the source does not show", FROM_WORD),
+    "tlf.heading-lost": (Severity.ERROR, "A table's heading rows are not repeated", FROM_WORD),
+    "tlf.page-count": (Severity.ERROR, "Its page numbers or page breaks disagree with its pages", FROM_WORD),
+    "tlf.content-missing": (
+        Severity.ERROR,
+        "Its content is missing",
+        "Run its program again, or update its fields in Word and save it. If there are no data, have it say so.",
+    ),
+    "tlf.field-empty": (
+        Severity.WARNING,
+        "Fields have no saved text, so they print nothing",
+        "Update its fields in Word, and save it.",
+    ),
     "tlf.sign-lost": (
         Severity.ERROR,
         "This machine has no font for some characters, so they may print as boxes, blanks or other signs",
@@ -41,7 +59,8 @@ FAULTS = {
         "Install them, or use Arial, Courier New or Times New Roman.",
     ),
 }
-PAGE_NUMBERS = 12  # characters
+AT_ONCE = 1000  # pages: PDFium keeps what it has read until the file is closed
+FAR = 100_000  # points
 
 
 class _Pages(NamedTuple):
@@ -56,18 +75,25 @@ def check_conversion(wording: Wording, path: Path) -> list[Finding]:
     with pikepdf.open(path) as pdf:
         fonts, boxed = {font.name for font in fonts_used(pdf)}, boxed_characters(pdf)
     struck = strike_rows(wording.body, texts)
+    furniture = Furniture(wording, struck, texts)
     lost = lost_text(struck, wording.aside, [*wording.body, *wording.aside, *wording.margin_lines])
-    margins = lost_margins(wording, struck.row_pages, texts)
+    margins = lost_on_pages(wording, struck.row_pages, texts, furniture.whole_margins) if texts else {}
+    missing = _missing_content(wording)
     items = {
         "tlf.off-page": off_page,
         "tlf.text-lost": [
             *(f"{word} in “{row}”" for word, row in lost),
-            *(f"“{tidy(piece)[:70]}” in the header or footer of page {page}" for piece, page in margins.items()),
+            *(f"“{tidy(piece)[:QUOTE]}” in the header or footer of page {page}" for piece, page in margins.items()),
         ],
+        "tlf.text-added": added_text(wording, struck, furniture.may_be_left, texts),
+        "tlf.heading-lost": lost_headings(wording, struck, furniture.headless, path),
+        "tlf.page-count": [*_lost_breaks(wording, len(texts)), *dict.fromkeys(furniture.wrong_numbers)],
+        "tlf.content-missing": missing,
+        "tlf.field-empty": sorted({field for field in wording.empty_fields if field_name(field) not in LINKED_FIELDS}),
         "tlf.sign-lost": _lost_signs(wording, fonts, boxed),
         "tlf.picture-lost": lost_pictures(wording.pictures, inks, struck.left),
         "tlf.picture-cut": [str(number) for number, ink in enumerate(inks, 1) if ink.is_cut],
-        "tlf.blank-page": _blank_pages(wording, texts, inks),
+        "tlf.blank-page": [] if missing else _blank_pages(wording, furniture.bare_pages, inks),
         "tlf.font-substituted": sorted(font for font in wording.fonts if not is_present(font, fonts)),
     }
     found = [
@@ -79,16 +105,40 @@ def check_conversion(wording: Wording, path: Path) -> list[Finding]:
 
 
 def _read_pages(path: Path, with_ink: bool) -> _Pages:
-    pages = _Pages([], [], [])
-    with opened(path) as document:
-        for number in range(len(document)):
-            with closing(document[number]) as page, closing(page.get_textpage()) as text:
-                pages.texts.append(text.get_text_range())
-                pages.inks.append(ink_of(page) if with_ink else Ink())
-                drawn, within_page = squeezed(pages.texts[-1]), squeezed(text.get_text_bounded())
-                if len(within_page) < len(drawn) - drawn.count("-"):
-                    pages.off_page.append(str(number + 1))
+    pages, count = _Pages([], [], []), 1
+    while len(pages.texts) < count:
+        with opened(path) as document:
+            count = len(document)
+            for number in range(count)[len(pages.texts) :][:AT_ONCE]:
+                with closing(document[number]) as page, closing(page.get_textpage()) as text:
+                    pages.texts.append(text.get_text_range())
+                    pages.inks.append(ink_of(page) if with_ink else Ink())
+                    if _runs_off(page, text):
+                        pages.off_page.append(str(number + 1))
     return pages
+
+
+def _runs_off(page: pypdfium2.PdfPage, text: pypdfium2.PdfTextPage) -> bool:
+    left, bottom, right, top = page.get_bbox()
+    beyond = (-FAR, -FAR, left, FAR), (right, -FAR, FAR, FAR), (left, -FAR, right, bottom), (left, top, right, FAR)
+    if not any(squeezed(text.get_text_bounded(*strip)) for strip in beyond):
+        return False
+    drawn = squeezed(text.get_text_range())  # a letter that only touches the edge can be read
+    return len(squeezed(text.get_text_bounded())) < len(drawn) - drawn.count("-")
+
+
+def _missing_content(wording: Wording) -> list[str]:
+    if unsaved := [field for field in wording.empty_fields if field_name(field) in LINKED_FIELDS]:
+        return [f"{tidy(field)[:QUOTE]} has no saved text" for field in unsaved]
+    if wording.body or wording.aside or wording.has_drawings or wording.unread_rows:
+        return []
+    return ["its body has no text and no picture"]
+
+
+def _lost_breaks(wording: Wording, count: int) -> list[str]:
+    if count >= wording.least_pages:
+        return []
+    return [f"its breaks make {wording.least_pages} pages, and its PDF has {counted(count, 'page')}"]
 
 
 def _field_findings(wording: Wording) -> list[Finding]:
@@ -112,16 +162,8 @@ def _lost_signs(wording: Wording, fonts: set[str], boxed: set[str]) -> list[str]
     ]
 
 
-def _blank_pages(wording: Wording, texts: list[str], inks: list[Ink]) -> list[str]:
-    """Takes a page with its header and the number `3`. Leaves one that also says `No data`."""
-    lines = wording.margin_lines
-    pieces = {squeezed(piece) for line in lines for piece in re.split("[\t\n]", line)} - {""}
-    longest_first, blank = sorted(pieces, key=len, reverse=True), []
-    for number, (text, ink) in enumerate(zip(map(squeezed, texts), inks, strict=True), 1):
-        if wording.has_drawings and (ink.bitmaps or ink.has_lines):
-            continue
-        for piece in longest_first:
-            text = text.replace(piece, "", 1)
-        if len(text) <= (PAGE_NUMBERS if pieces else 0) and not any(map(str.isalpha, text)):
-            blank.append(str(number))
-    return blank
+def _blank_pages(wording: Wording, bare_pages: list[int], inks: list[Ink]) -> list[str]:
+    def has_figure(page: int) -> bool:
+        return wording.has_drawings and bool(inks[page].bitmaps or inks[page].has_lines)
+
+    return [str(page + 1) for page in bare_pages if not has_figure(page)]

@@ -3,10 +3,12 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
-from itertools import accumulate, pairwise
+from functools import lru_cache
+from itertools import accumulate, chain, pairwise
 from typing import NamedTuple
 
-from tlf.engine.fidelity.lost_text import comparable
+from tlf.engine.fidelity.comparing import comparable
+from tlf.engine.fidelity.striking import latest_known
 from tlf.engine.fidelity.wording import Section, Wording
 
 NOT_LATIN = re.compile(r"[^\x00-\xff]")
@@ -44,14 +46,30 @@ class _Text:
 
 def lost_margins(wording: Wording, row_pages: list[int | None], printed: list[str]) -> dict[str, int]:
     """Each missing piece of text, with the first page that lacks it. `row_pages` places the rows of the body."""
-    wanted = {piece: _Text(piece) for piece in set(_pieces(wording.margin_lines))}
-    pages = [_Text(page if wanted else "") for page in printed]
+    return lost_on_pages(wording, row_pages, printed, whole={})
+
+
+def lost_on_pages(
+    wording: Wording, row_pages: list[int | None], printed: list[str], whole: dict[int, list[str]]
+) -> dict[str, int]:
+    """`whole` has the lines that are already known to be on a page."""
+    text_of = lru_cache(maxsize=256)(_Text)
     lost: dict[str, int] = {}
-    for numbers, choices in _needs(wording, row_pages, len(pages)):
-        missing = (
-            [piece for piece in _pieces(lines) if not any(pages[n].holds(wanted[piece]) for n in numbers)]
-            for lines in choices
-        )
+    latest = 0  # the page that held the last piece: where a need has many pages, the next is near it
+
+    def is_shown(piece: str, numbers: range) -> bool:
+        nonlocal latest
+        start = latest if latest in numbers else numbers.start
+        for number in chain(range(start, numbers.stop), range(numbers.start, start)):
+            if text_of(printed[number]).holds(text_of(piece)):
+                latest = number
+                return True
+        return False
+
+    for numbers, choices in _needs(wording, row_pages, len(printed)):
+        if any(whole.get(number) in choices for number in numbers):
+            continue
+        missing = ([piece for piece in _pieces(lines) if not is_shown(piece, numbers)] for lines in choices)
         for piece in min(missing, key=len):
             lost.setdefault(piece, numbers[-1] + 1)
     return lost
@@ -67,10 +85,11 @@ def _needs(wording: Wording, row_pages: list[int | None], count: int) -> Iterato
     # A row that was split over pages can be mistaken for a later one like it, and then its successor is not found.
     sure = [page if following is not None else None for page, following in pairwise([*row_pages, 0])]
     ends = [*(section.start for section in wording.sections[1:]), len(sure)]
+    next_sure = latest_known(sure[::-1], count - 1)[::-1]
     before = 0
     for section, end in zip(wording.sections, ends, strict=True):
         pages = [page for page in sure[section.start : end] if page is not None]
-        first = next((page for page in sure[section.start :] if page is not None), count - 1)
+        first = next_sure[section.start]
         if choices := _opening_choices(section, wording):
             yield Need(range(before, first + 1), choices)
         if pages:

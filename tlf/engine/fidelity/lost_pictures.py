@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import pypdfium2
 
 from submissions.engine.findings import counted
+from tlf.engine.fidelity.comparing import squeezed
 from tlf.engine.fidelity.embedded import Picture
-from tlf.engine.fidelity.lost_text import squeezed
 
 SLACK = 9  # points
 ENOUGH = 0.25  # of a drawing's labels, by length: cropping hides some
@@ -24,7 +24,15 @@ class Ink:
 
 def ink_of(page: pypdfium2.PdfPage) -> Ink:
     ink, (width, height) = Ink(), page.get_size()
-    for drawn in page.get_objects([pypdfium2.raw.FPDF_PAGEOBJ_IMAGE, pypdfium2.raw.FPDF_PAGEOBJ_PATH]):
+    # A table has a thousand objects on a page, and asking only for their kinds is many times faster.
+    raw = pypdfium2.raw
+    objects = (raw.FPDFPage_GetObject(page.raw, number) for number in range(raw.FPDFPage_CountObjects(page.raw)))
+    kinds = set(map(raw.FPDFPageObj_GetType, objects))
+    ink.has_lines = raw.FPDF_PAGEOBJ_PATH in kinds
+    if kinds.isdisjoint([raw.FPDF_PAGEOBJ_IMAGE, raw.FPDF_PAGEOBJ_FORM]):
+        return ink
+    wanted = [raw.FPDF_PAGEOBJ_IMAGE] if ink.has_lines else [raw.FPDF_PAGEOBJ_IMAGE, raw.FPDF_PAGEOBJ_PATH]
+    for drawn in page.get_objects(wanted):
         if isinstance(drawn, pypdfium2.PdfImage):
             ink.bitmaps.append(drawn.get_px_size())
             left, bottom, right, top = drawn.get_bounds()

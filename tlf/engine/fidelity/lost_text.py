@@ -1,114 +1,125 @@
 """Finding the words and numbers of a source that are not in its PDF."""
 
 import re
-import unicodedata
-from bisect import bisect_right
 from collections import Counter
-from dataclasses import dataclass
-from itertools import accumulate
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import NamedTuple
 
 from submissions.engine.text import tidy
+from tlf.engine.fidelity.comparing import QUOTE, WORD, comparable, pieces_of, squeezed, words_in
+from tlf.engine.fidelity.striking import AHEAD, Struck
 
-SAME_SIGNS = str.maketrans("−–‐‑\ufffe\x02", "------")
-# Comparisons, footnote marks, and Unicode's blocks of arrows, mathematics, shapes and dingbats.
-SIGNS = r"<>±=+×÷°*#†‡§¶•\u2190-\u24ff\u25a0-\u2bff"
-UNCOMPARED = re.compile(rf"[^\w\s.%{SIGNS}-]|_")
-# Takes `<0.001`, `12.5%` and `14.1.2` whole, and parts `N=86` in three.
-WORD = re.compile(rf"[<>-]?\.?\d+(?:\.\d+)*%?|[^\W\d_]+|[{SIGNS}]")
 TELLING = re.compile(r"[^\W\d_]{2,}|=")  # of a heading, if only as "(N=86)"
-AHEAD = 20_000  # characters, within which the next row must turn up
 LONG_WORD = 6  # characters
-Loss = tuple[str, str]  # a word or number, and its row
+MOST = 1000  # losses that are listed
+Loss = tuple[str, str]  # a word or number, and its line
 
 
-def comparable(text: str) -> str:
-    return UNCOMPARED.sub(" ", unicodedata.normalize("NFKC", text).casefold().translate(SAME_SIGNS))
+class _Piece(NamedTuple):
+    text: str
+    row: str
 
+    @property
+    def quote(self) -> str:
+        """A short row whole. Of a long one or of a paragraph, the line or the cell."""
+        is_short_row = "\t" in self.row and len(tidy(self.row)) <= QUOTE
+        return tidy(self.row if is_short_row else self.text)
 
-def squeezed(text: str) -> str:
-    """The same however the text is broken into lines."""
-    return "".join(comparable(text).split())
-
-
-@dataclass
-class Struck:
-    """A PDF's text, once the body's rows are struck off it whole and in order."""
-
-    doubtful: list[str]  # the rows that are not printed in one piece
-    left: str
-    row_pages: list[int | None]  # where each row begins, from 0
-
-
-def strike_rows(rows: list[str], pages: list[str]) -> Struck:
-    plain = [comparable(page) for page in pages]
-    page_ends = list(accumulate(len(page.split()) for page in plain))
-    printed = "\n".join(plain)
-    spaced, words = re.findall(r"\S+\s*", printed), printed.split()
-    text = "".join(words)
-    word_at = {offset: n for n, offset in enumerate(accumulate(map(len, words), initial=0))}
-    doubtful, left, position, reach = [], [], 0, AHEAD
-    row_pages: list[int | None] = [None] * len(rows)
-    for number, row in enumerate(rows):
-        if not (wanted := squeezed(row)):
-            continue
-        end = position + reach + len(wanted)
-        found = text.find(wanted, position, end)
-        while found >= 0 and not (found in word_at and found + len(wanted) in word_at):  # 5 is not in 15
-            found = text.find(wanted, found + 1, end)
-        if found < 0:
-            doubtful.append(row)
-            reach += 2 * len(wanted)
-        else:
-            left += [*spaced[word_at[position] : word_at[found]], "\n"]
-            position, reach = found + len(wanted), AHEAD
-            row_pages[number] = bisect_right(page_ends, word_at[found])
-    return Struck(doubtful, "".join(left + spaced[word_at[position] :]), row_pages)
+    def quote_around(self, word: str) -> str:
+        quote = self.quote
+        start = max(min(quote.casefold().find(word) - QUOTE // 2, len(quote) - QUOTE), 0)
+        return quote[start : start + QUOTE]
 
 
 def lost_text(struck: Struck, aside: list[str], source: list[str]) -> list[Loss]:
     """A row that is split over pages or drawn out of order is looked for word by word in what the others leave,
     so a lost number cannot hide behind an equal one in another row. So is the text `aside`, which has no order.
     """
-    doubtful, left = list(struck.doubtful), struck.left
+    pieces, left = _soundest_first(struck), struck.left
     for line in sorted(filter(squeezed, aside), key=len, reverse=True):
         however_spaced = r"\s*".join(map(re.escape, squeezed(line)))
         if found := re.search(rf"(?<!\S){however_spaced}(?!\S)", left):
             left = f"{left[: found.start()]}\n{left[found.end() :]}"
         else:
-            doubtful.append(line)
-    lost = _lost_words(doubtful, _without_furniture(left, doubtful, source)) if doubtful else []
-    return [(word, tidy(row)[:70]) for word, row in lost]
+            pieces += [_Piece(text, line) for text in pieces_of(line)]
+    if not pieces:
+        return []
+    lost = _lost_words(pieces, _without_furniture(left, pieces, source))
+    return [(word, piece.quote_around(word)) for word, piece in lost]
 
 
-def _without_furniture(left: str, doubtful: list[str], source: list[str]) -> str:
+def _soundest_first(struck: Struck) -> list[_Piece]:
+    """The cells and lines of the doubtful rows. The last to claim its words is blamed, so it must be a damaged one."""
+
+    @lru_cache(maxsize=8)
+    def printed(pages: range) -> str:
+        return f" {' '.join(WORD.findall(' '.join(struck.page_left[pages.start : pages.stop])))} "
+
+    whole_rows, whole_pieces, damaged = [], [], []
+    for row, place in zip(struck.doubtful, struck.doubtful_places or [-1] * len(struck.doubtful), strict=True):
+        near = printed(struck.pages_around(place)) if place >= 0 else ""
+        pieces = [_Piece(text, row) for text in pieces_of(row)]
+        if len(near) > AHEAD:  # too far from any struck row to tell
+            whole_pieces += pieces
+            continue
+        broken = [piece for piece in pieces if (words := words_in(piece.text)) and f" {' '.join(words)} " not in near]
+        if broken:
+            whole_pieces += [piece for piece in pieces if piece not in broken]
+            damaged += broken
+        else:
+            whole_rows += pieces
+    return [*whole_rows, *whole_pieces, *damaged]
+
+
+def _without_furniture(left: str, doubtful: list[_Piece], source: list[str]) -> str:
     """Or a lost number could hide in a page header or a repeated heading, which their words give away."""
-    in_doubt = squeezed(" ".join(doubtful))
-    known = set(TELLING.findall(comparable(" ".join(source)))) & set(TELLING.findall(left))
-    foreign = {word for word in known if word not in in_doubt}
+    in_doubt = "".join(dict.fromkeys(squeezed(piece.text) for piece in doubtful))
+    words_in_doubt = {word for piece in doubtful for word in TELLING.findall(comparable(piece.text))}
+    others = set(TELLING.findall(left)) - words_in_doubt
+    known = {word for line in source for word in TELLING.findall(comparable(line))} if others else set()
+    foreign = {word for word in known & others if word not in in_doubt}
     return "\n".join(line for line in left.splitlines() if foreign.isdisjoint(TELLING.findall(line)))
 
 
-def _lost_words(rows: list[str], left: str) -> list[Loss]:
-    text, whole = squeezed(left), Counter(WORD.findall(left))
-    characters, broken = Counter(text), []
-    for row in rows:
-        for word in WORD.findall(comparable(row)):
+def _lost_words(pieces: list[_Piece], left: str) -> Iterator[tuple[str, _Piece]]:
+    text, whole = squeezed(left), Counter(found[0] for found in WORD.finditer(left))
+    claimed, broken = [], []
+    for piece in pieces:
+        for word in words_in(piece.text):
             if whole[word]:
                 whole[word] -= 1
-                characters.subtract(word)
+                claimed.append(word)
             else:
-                broken.append((word, row))
-    lost = []
-    for word, row in broken:  # over two lines, or run into its neighbor: its characters must still be unclaimed
-        if Counter(word) <= characters and (_holds(text, word) or _holds_halves(text, word)):
+                broken.append((word, piece))
+    characters = Counter(text) - Counter("".join(claimed)) if broken else Counter()
+    halves, count = _Broken(text), 0
+    for word, piece in broken:  # over two lines, or run into its neighbor: its characters must still be unclaimed
+        if all(characters[letter] >= word.count(letter) for letter in word) and halves.holds(word):
             characters.subtract(word)
-        else:
-            lost.append((word, row))
-    return lost
+            continue
+        yield word, piece
+        if (count := count + 1) == MOST:
+            return
 
 
-def _holds(text: str, word: str) -> bool:
-    return word in text or (word.isalpha() and word in text.replace("-", ""))  # hyphenated at a line's end
+class _Broken:
+    """Looks for words in a text with no spaces. They mostly come in order, so it starts near the last one."""
+
+    def __init__(self, text: str):
+        self.text = text
+        self.unhyphenated = text.replace("-", "")
+        self.last = 0
+
+    def holds(self, word: str) -> bool:
+        found = self.text.find(word, max(self.last - AHEAD, 0), self.last + AHEAD)
+        if found < 0:
+            found = self.text.find(word)
+        if found >= 0:
+            self.last = found
+            return True
+        is_hyphenated = word.isalpha() and word in self.unhyphenated  # at a line's end
+        return is_hyphenated or _holds_halves(self.text, word)
 
 
 def _holds_halves(text: str, word: str) -> bool:

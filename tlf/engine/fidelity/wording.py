@@ -25,7 +25,7 @@ def says_something(line: str) -> bool:
     return bool(line.strip() or NUMBER_MARK.search(line))
 
 
-@dataclass
+@dataclass(eq=False)
 class Table:
     """One that opens with heading rows. Its places are in the body."""
 
@@ -79,7 +79,7 @@ class Wording:
         """Of one that prints its saved result."""
         name = field_name(instruction)
         self.has_links_out |= name in LINKED_FIELDS
-        if is_empty and name in (LINKED_FIELDS | TEXT_FIELDS) - {"INCLUDEPICTURE"}:
+        if is_empty and name in LINKED_FIELDS | TEXT_FIELDS:
             self.empty_fields.append(instruction.strip())
 
     def note_signs(self, signs: str, font: str) -> None:

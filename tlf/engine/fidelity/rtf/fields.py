@@ -65,7 +65,9 @@ class Fields:
         if name == "SEQ":
             counted = self.sequences.text(field.instruction, field.saved)
             return "" if field.saved else counted
-        self.wording.note_field(field.instruction, is_empty=not (field.saved or field.has_picture or story.is_unsure))
-        if name == "INCLUDEPICTURE" and not field.has_picture:
+        is_picture = name == "INCLUDEPICTURE"
+        is_empty = not (field.saved or field.has_picture or story.is_unsure or is_picture)
+        self.wording.note_field(field.instruction, is_empty)
+        if is_picture and not field.has_picture:
             story.add_picture(LINKED)
         return ""

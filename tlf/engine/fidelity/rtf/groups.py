@@ -70,7 +70,16 @@ def list_label(reader: Reader, _: None) -> None:
 def shape(reader: Reader, _: None) -> None:
     story = reader.story
     reader.wording.has_drawings |= story is reader.body
-    reader.divert(story and Shape(story))
+    if story is None:
+        reader.divert(None)
+        return
+    properties = Shape(story)
+
+    def end() -> None:
+        if "gtextUNICODE" in properties.take():  # WordArt, such as a watermark
+            story.note_unread()
+
+    reader.divert(properties, end)
 
 
 def picture(reader: Reader, _: None) -> None:

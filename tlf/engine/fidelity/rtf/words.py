@@ -23,9 +23,10 @@ LETTERS = {
 }  # fmt: skip
 UNSEEN = {
     "colortbl", "stylesheet", "info", "listtable", "listoverridetable", "upr", "tc", "xe", "nonshppict", "shprslt",
-    "background", "template", "objdata", "objclass", "datafield", "nonesttables", "pntxta", "pntxtb", "\\*",
+    "background", "template", "objdata", "objclass", "datafield", "nonesttables", "\\*",
 }  # fmt: skip
 PAGES = {"": "default", "r": "default", "l": "even", "f": "first"}
+MARGINS = {f"{margin}{end}": (margin, pages) for margin in ("header", "footer") for end, pages in PAGES.items()}
 CLOCK = {"chdate": "DATE", "chdpl": "DATE", "chdpa": "DATE", "chtime": "TIME"}
 
 
@@ -136,9 +137,15 @@ def _clock(reader: Reader, instruction: str) -> None:
             story.note_unread()
 
 
-def _numbering(reader: Reader, _: None) -> None:
-    if reader.story:
+def _numbering(reader: Reader, number: int | None) -> None:
+    """Of a list, footnotes or lines."""
+    if reader.story and number != 0:
         reader.wording.list_labels.add("1")
+
+
+def _old_numbering(reader: Reader, _: None) -> None:
+    _numbering(reader, None)
+    reader.divert(None)
 
 
 def _unread(reader: Reader, _: None) -> None:
@@ -209,22 +216,19 @@ FIXED: dict[str, Step] = {
     "field": (groups.field, None),
     "fldinst": (groups.instruction, None),
     "fldrslt": (groups.result, None),
+    "pn": (_old_numbering, None),
     "mmath": (_unread, None),
     **dict.fromkeys(["par", "\\\n", "\\\r"], (_paragraph, None)),
     **dict.fromkeys(["footnote", "shptxt", "dptxbxtext"], (groups.aside, None)),
     **dict.fromkeys(["shp", "shpgrp", "shpinst", "do"], (groups.shape, None)),
     **dict.fromkeys(["listtext", "pntext"], (groups.list_label, None)),
-    **dict.fromkeys(["ls", "chftn"], (_numbering, None)),
     **dict.fromkeys(UNSEEN, (groups.unseen, None)),
     **{word: (Reader.write, letter) for word, letter in LETTERS.items()},
     **{word: (_clock, instruction) for word, instruction in CLOCK.items()},
-    **{
-        f"{margin}{end}": (groups.margin, (margin, pages))
-        for margin in ("header", "footer")
-        for end, pages in PAGES.items()
-    },
+    **{word: (groups.margin, kind) for word, kind in MARGINS.items()},
 }
 NUMBERED: dict[str, Action] = {"f": _font, "u": Reader.unicode, "uc": _stand_in, "v": _hide, "deleted": _hide}
+NUMBERED |= dict.fromkeys(["ls", "chftn", "linemod"], _numbering)
 ROW_WORDS = {"trowd", "trhdr", "cellx", "clmrg", "clvmgf", "clvmrg"}
 SECTION_WORDS = {
     "facingp", "titlepg", "sectd", "pgnrestart", "pgncont", "pgnstarts", "sbknone", "sbkcol", "sbkpage", "sbkodd",

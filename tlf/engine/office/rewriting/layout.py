@@ -15,7 +15,7 @@ MARGIN_TABS = {f"p{base}tabq{side}": side for base in ("mar", "ind") for side in
 FRAME = {"pvmrg": "", "phmrg": "", "posy": "", "posxr": "\\qr "}
 SHORT_ROW = 400  # characters
 SAME_WIDTH = 100  # twips
-CELL_MARKS = re.compile(r"\\(clvmgf|clvmrg)|\\cellx(-?\d{1,6})")
+CELL_MARKS = re.compile(r"\\(clvmgf|clvmrg|clmrg)|\\cellx(-?\d{1,6})")
 ROW_WORDS = {"trowd", "trhdr", "trrh", "cell", "row"}
 WORDS = {"par", "pard", "page", "sect", "sbknone", "tx", "tqr", "tqc", *ROW_WORDS, *MARGIN_TABS, *FRAME}
 
@@ -28,6 +28,7 @@ class _Row:
     exact_height: int = -1
     edges: list[int] = field(default_factory=list)  # each cell's right one
     merges: dict[int, str] = field(default_factory=dict)  # by cell: "clvmgf" starts one downward, "clvmrg" goes on
+    joined: set[int] = field(default_factory=set)  # the cells that are merged with the one to their left
 
     @property
     def width(self) -> int:
@@ -51,6 +52,7 @@ class Layout:
         self.has_heading_rows = False
         self.row, self.row_before, self.last_cell = _Row(), _Row(), -1
         self.cell = 0  # of the row, from 0
+        self.shown_cells = 0  # up to `last_cell`, which is the last that is not covered
         self.row_has_text = self.follows_row = self.starts_section = False
         self.merged_edges: set[int] = set()  # of the cells above that may reach down into this row
         self.paragraph = 0
@@ -62,15 +64,17 @@ class Layout:
     def borders(self) -> None:
         self.out[-1] = NULL_PADDING.sub("", self.out[-1])
         for merge, edge in CELL_MARKS.findall(self.out[-1]):
-            if merge:
+            if merge == "clmrg":
+                self.row.joined.add(len(self.row.edges))
+            elif merge:
                 self.row.merges[len(self.row.edges)] = merge
             else:
                 self.row.edges.append(int(edge))
 
     @property
     def is_in_covered_cell(self) -> bool:
-        """Word does not show the text of a cell that is merged with the one above."""
-        return self._is_covered(self.cell)
+        """Word does not show the text of a cell that is merged with the one above, or to its left."""
+        return self._is_covered(self.cell) or (self.cell > 0 and self.cell in self.row.joined)
 
     def _is_covered(self, cell: int) -> bool:
         row = self.row
@@ -118,7 +122,8 @@ class Layout:
             is_exact = (number or 0) < 0
             self.row.exact_height = here if is_exact else -1
         elif word == "cell":
-            self.last_cell = here
+            if self.last_cell < 0 or not self.is_in_covered_cell:  # a mark in a covered one would be dropped
+                self.last_cell, self.shown_cells = here, self.cell + 1
             self.cell += 1
         else:
             if in_body:
@@ -195,7 +200,7 @@ class Layout:
 
     def _mark_heading(self) -> None:
         # In a file's very first cell, LibreOffice drops the text that stands before a bookmark.
-        is_first_cell = self.cell == 1 and 0 <= self.row.start < self.first_text
+        is_first_cell = self.shown_cells == 1 and 0 <= self.row.start < self.first_text
         place = self.first_text if is_first_cell else self.last_cell
         name = f"{HEADING_MARK}{self.last_cell}"
         self.out[place] = f"{{\\*\\bkmkstart {name}}}{{\\*\\bkmkend {name}}}{self.out[place]}"

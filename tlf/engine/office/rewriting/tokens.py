@@ -3,7 +3,8 @@
 import re
 from collections.abc import Iterator
 
-from submissions.engine.findings import Location, Refusal
+from submissions.engine.findings import Location
+from tlf.engine.fidelity.rtf.markup import DEEPEST, cut_off
 
 # Borders and padding are most of a table's bytes and none of its words, so a run of them is one token.
 TOKEN = re.compile(
@@ -12,7 +13,6 @@ TOKEN = re.compile(
     r"|(?P<brace>[{}])|(?P<text>[^\\{}]+)",
     re.S,
 )
-DEEPEST = 500
 Token = tuple[str, str, int | None, str]  # its kind, its value, a word's number, and how it was written
 
 
@@ -38,9 +38,4 @@ def tokens(data: bytes, at: Location) -> Iterator[Token]:
         else:
             yield kind, found[kind], None, found[0]
     if depth:
-        raise Refusal(
-            "rtf.cut-off",
-            "The RTF is cut off or damaged: its braces do not close.",
-            at,
-            "Run its program again, or copy it again.",
-        )
+        raise cut_off(at)

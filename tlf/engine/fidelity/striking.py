@@ -1,0 +1,139 @@
+"""Striking a source's rows off the text of its PDF, whole and in order."""
+
+import re
+from bisect import bisect_right
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import accumulate, chain, pairwise
+
+from tlf.engine.fidelity.comparing import comparable, squeezed
+from tlf.engine.fidelity.wording import NUMBER_MARK
+
+AHEAD = 20_000  # characters, within which the next row must turn up
+TELLING_ROW = 8  # characters: a shorter row may be found by chance
+SPACES = bytes(byte == ord(" ") for byte in range(256))
+SPACED_WORD = re.compile(r"\S+\s*")
+
+
+@dataclass
+class Struck:
+    """A PDF's text, once the body's rows are struck off it whole and in order."""
+
+    doubtful: list[str]  # the rows that are not printed in one piece
+    left: str
+    row_pages: list[int | None]  # where each row begins, from 0
+    page_left: list[str] = field(default_factory=list)
+    pages_with_rows: set[int] = field(default_factory=set)
+    doubtful_places: list[int] = field(default_factory=list)  # in the body
+    # The pages of the nearest struck rows: before each row, and at or after it. Both have one more, for the end.
+    page_before: list[int] = field(default_factory=list)
+    page_after: list[int] = field(default_factory=list)
+
+    def pages_around(self, row: int) -> range:
+        """Where a row that was not struck can be."""
+        return range(self.page_before[row], self.page_after[row] + 1)
+
+
+class _Printed:
+    """All pages' text with no spaces, and where its words start."""
+
+    def __init__(self, pages: list[str]):
+        texts, self.starts = [], bytearray()
+        for page in pages:
+            words = comparable(page).split()
+            texts.append("".join(words))
+            if words:
+                spaces = f" {' '.join(words)}".encode("latin-1", "replace").translate(SPACES)
+                self.starts += spaces.replace(b"\1\0", b"\1")
+        self.starts.append(1)
+        self.page_ends = list(accumulate(map(len, texts)))
+        self.text = "".join(texts)
+
+    def is_at(self, wanted: str, place: int) -> bool:
+        """5 is not in 15."""
+        return self.text.startswith(wanted, place) and bool(self.starts[place] and self.starts[place + len(wanted)])
+
+    def find(self, wanted: str, start: int, end: int) -> int:
+        found = self.text.find(wanted, start, end + len(wanted))
+        while found >= 0 and not self.is_at(wanted, found):
+            found = self.text.find(wanted, found + 1, end + len(wanted))
+        return found
+
+    def find_past_gap(self, wanted: str, following: str, position: int, skipped: int) -> int:
+        """Where a row is, if not at `position`. The rows that were not found since then have `skipped` characters.
+
+        The row that follows tells it from the same words in a header, and from a later row just like it.
+        """
+        start = position + max(skipped - 2 * AHEAD, 0)
+        found = self.find(wanted, start, position + skipped + min(skipped, 2 * AHEAD) + AHEAD)
+        if found < 0 or not following or self.is_at(following, found + len(wanted)):
+            return found
+        if len(following) >= TELLING_ROW and self.find(following, start + skipped // 2, found - len(following)) >= 0:
+            return -1
+        next_row = self.find(following, found + len(wanted), found + len(wanted) + AHEAD)
+        stands_before_it = next_row >= 0 and self.is_at(wanted, next_row - len(wanted))
+        return next_row - len(wanted) if stands_before_it else found
+
+    def page_of(self, place: int) -> int:
+        return bisect_right(self.page_ends, place)
+
+    def left_on_pages(self, gaps: list[range], pages: list[str]) -> Iterator[str]:
+        """The text of the gaps, with its spaces and line breaks."""
+        parts: list[list[range]] = [[] for _ in pages]
+        page_starts = [0, *self.page_ends]
+        for gap in filter(None, gaps):
+            for page in range(self.page_of(gap.start), self.page_of(gap.stop - 1) + 1):
+                parts[page].append(range(max(gap.start, page_starts[page]), min(gap.stop, page_starts[page + 1])))
+        for page, text in enumerate(pages):
+            words = SPACED_WORD.findall(comparable(text)) if parts[page] else []
+            lines = []
+            for part in parts[page]:
+                first = self.starts.count(1, page_starts[page], part.start)
+                lines.append("".join(words[first : first + self.starts.count(1, part.start, part.stop)]))
+            yield "\n".join(lines)
+
+
+def strike_rows(rows: list[str], pages: list[str]) -> Struck:
+    printed, struck = _Printed(pages), Struck([], "", [None] * len(rows))
+    gaps, position, skipped = [], 0, 0
+    for (number, wanted), (_, following) in pairwise(chain(_wanted(rows), [(0, "")])):
+        if not wanted:
+            found = -1
+        elif printed.is_at(wanted, position):
+            found = position
+        else:
+            found = printed.find_past_gap(wanted, following, position, skipped)
+        if found < 0:
+            struck.doubtful.append(rows[number])
+            struck.doubtful_places.append(number)
+            skipped += len(wanted)
+            continue
+        if found > position:
+            gaps.append(range(position, found))
+        position, skipped = found + len(wanted), 0
+        struck.row_pages[number] = page = printed.page_of(found)
+        struck.pages_with_rows.add(page)
+        if position > printed.page_ends[page]:
+            struck.pages_with_rows.update(range(page, printed.page_of(position - 1) + 1))
+    struck.page_left = list(printed.left_on_pages([*gaps, range(position, len(printed.text))], pages))
+    struck.left = "\n".join(struck.page_left)
+    struck.page_before = latest_known(struck.row_pages, 0)
+    struck.page_after = latest_known(struck.row_pages[::-1], len(pages) - 1)[::-1]
+    return struck
+
+
+def _wanted(rows: list[str]) -> Iterator[tuple[int, str]]:
+    """Those that have something to compare. One with a page number is blank, since that is not yet known."""
+    for number, row in enumerate(rows):
+        if "\n" in row and NUMBER_MARK.search(row):
+            yield number, ""
+        elif wanted := squeezed(row):
+            yield number, wanted
+
+
+def latest_known(pages: list[int | None], first: int) -> list[int]:
+    """`first`, and then for each row its page, or else the last one known."""
+    known = [first]
+    for page in pages:
+        known.append(known[-1] if page is None else page)
+    return known
