@@ -1,1 +1,1 @@
-"""What Word makes of dates, font names and fonts of signs, whichever engine sets the file."""
+"""What Word makes of dates, font names, fonts of signs and bitmaps, whichever engine sets the file."""

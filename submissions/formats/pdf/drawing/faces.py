@@ -5,6 +5,7 @@ import os
 import re
 import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache, cached_property
 from importlib.resources import files
 from pathlib import Path
@@ -17,6 +18,8 @@ from fontTools.pens.transformPen import TransformPen
 from fontTools.pens.ttGlyphPen import TTGlyphPen
 from fontTools.ttLib import TTFont
 from pikepdf import Dictionary, Name
+
+from submissions.engine.text import plain
 
 EM = 2048
 FONT_FOLDERS = [
@@ -95,6 +98,15 @@ class Face:
         glyph = self.glyphs[self.glyph_names[ord(char)]]
         return int(round(glyph.width * self.scale * 1000 / EM))
 
+    @property
+    def reach(self) -> tuple[float, float]:
+        """How far a line reaches above and below its baseline, for each point of size, as Word spaces it."""
+        lines, em = self._font["hhea"], self._font["head"].unitsPerEm
+        windows = self._font.get("OS/2")
+        above, below = (windows.usWinAscent, windows.usWinDescent) if windows else (lines.ascent, -lines.descent)
+        gap = max(lines.ascent - lines.descent + lines.lineGap - above - below, 0)
+        return (above + gap) / em, below / em
+
     def outline(self, char: str) -> Any:
         recording, pen = DecomposingRecordingPen(self.glyphs), TTGlyphPen(None)
         self.glyphs[self.glyph_names[ord(char)]].draw(recording)
@@ -161,6 +173,24 @@ def _faces(bold: bool) -> Iterator[Face | None]:
 
 def face_for(char: str, bold: bool) -> Face | None:
     return next((face for face in _faces(bold) if face and ord(char) in face.glyph_names), None)
+
+
+@cache
+def _files_by_family(configured: str) -> dict[tuple[str, bool, bool], Path]:
+    """Each by its family's plain name, and whether it is bold and italic."""
+    found: dict[tuple[str, bool, bool], Path] = {}
+    for path in _font_files(configured):
+        with suppress(Exception), TTFont(path, fontNumber=0, lazy=True) as font:  # as in _open
+            style = font["head"].macStyle
+            found.setdefault((plain(font["name"].getDebugName(1)), bool(style & 1), bool(style & 2)), path)
+    return found
+
+
+def installed_face(family: str, bold: bool, italic: bool) -> Face | None:
+    """If this machine has it, and it may be embedded."""
+    path = _files_by_family(os.environ.get("MODULE5_FONTS", "")).get((plain(family), bold, italic))
+    face = _open(path, 700 if bold else 400) if path else None
+    return face if face and ord(" ") in face.glyph_names else None
 
 
 def embed(pdf: pikepdf.Pdf, glyphs: list[tuple[str, Face]], descriptor: pikepdf.Object | None = None) -> pikepdf.Object:

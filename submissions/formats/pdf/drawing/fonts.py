@@ -2,25 +2,20 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import groupby
-from typing import TYPE_CHECKING
 
 import pikepdf
 from pikepdf import Dictionary, Name
 from reportlab.pdfbase.pdfmetrics import getFont
 
 from submissions.engine.findings import Findings
+from submissions.formats.pdf.drawing.embedded import EmbeddedFonts
 from submissions.formats.pdf.drawing.words import BREAKS as BREAKS
 from submissions.formats.pdf.drawing.words import at_joints, at_punctuation
 
-if TYPE_CHECKING:
-    from submissions.formats.pdf.drawing.faces import Face
-
 SIZE = 9
-FIXED_PITCH, NOT_SYMBOLIC = 1, 32  # of a font's flags
-EMBEDDED = "/Embedded"  # how the names of those fonts begin in a page's resources
+FIXED_PITCH, SERIF, NOT_SYMBOLIC, ITALIC = 1, 2, 32, 64  # of a font's flags
 _WINDOWS_1252 = {code: bytes([code]).decode("cp1252", "ignore") for code in range(32, 256)}
 STANDARD = {char: code for code, char in _WINDOWS_1252.items() if char and char not in "\x7f\xa0\xad"}
 # Helvetica's widths are Arial's.
@@ -32,17 +27,10 @@ SPACING = re.compile(r"[^\S\n]|[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 SHAPED = re.compile("[\u0590-\u08ff\u0900-\u0dff\u0f00-\u109f\u1780-\u17ff]")  # Hebrew to Khmer
 
 
-@dataclass
-class _Embedded:
-    name: str
-    face: "Face"
-    letters: dict[int, str] = field(default_factory=dict)  # by code
-
-
 class Fonts:
     def __init__(self) -> None:
         self._widths = {bold: {char: WIDTHS[bold][code] for char, code in STANDARD.items()} for bold in WIDTHS}
-        self._embedded: list[_Embedded] = []
+        self._embedded = EmbeddedFonts()
         self._font_names: dict[bool, dict[str, str]] = {False: {}, True: {}}  # of each letter that Arial lacks
         self._codes: dict[tuple[str, bool], int] = {}
         self._lacking: set[str] = set()
@@ -61,22 +49,12 @@ class Fonts:
             from submissions.formats.pdf.drawing.faces import face_for  # most text does without the font library
 
             if face := face_for(char, bold):
-                code = self._codes[char, bold] = face.code(char)
-                font = self._font_for(face, code, char)
-                font.letters[code] = char
-                self._font_names[bold][char] = font.name
+                glyph = self._embedded.glyph(face, char)
+                self._font_names[bold][char], self._codes[char, bold] = glyph.font, glyph.code
                 self._widths[bold][char] = face.width(char)
             else:
                 self._lacking.add(char)
         return char in self._widths[bold]
-
-    def _font_for(self, face: "Face", code: int, char: str) -> _Embedded:
-        """Two characters that share a glyph go to two fonts, so that each is found as itself."""
-        for font in self._embedded:
-            if font.face is face and font.letters.get(code, char) == char:
-                return font
-        self._embedded.append(_Embedded(f"{EMBEDDED}{len(self._embedded) or ''}", face))
-        return self._embedded[-1]
 
     def width(self, line: str, bold: bool = False, size: float = SIZE) -> float:
         return sum(map(self._widths[bold].__getitem__, line)) * size / 1000
@@ -128,14 +106,7 @@ class Fonts:
 
     def resources(self, pdf: pikepdf.Pdf) -> pikepdf.Object:
         fonts = Dictionary(Regular=arial(pdf, False), Bold=arial(pdf, True))
-        descriptors: dict[Face, pikepdf.Object] = {}
-        for font in self._embedded:
-            from submissions.formats.pdf.drawing.faces import embed
-
-            if font.face not in descriptors:
-                descriptors[font.face] = font.face.descriptor(pdf)
-            glyphs = [(char, font.face) for char in font.letters.values()]
-            fonts[font.name] = embed(pdf, glyphs, descriptors[font.face])
+        self._embedded.add_to(fonts, pdf)
         return pdf.make_indirect(Dictionary(Font=fonts))
 
     def report(self, findings: Findings) -> None:
@@ -161,22 +132,23 @@ def choose(bold: bool = False, size: float = SIZE) -> str:
 
 
 def arial(pdf: pikepdf.Pdf, bold: bool) -> pikepdf.Object:
-    return _standard(pdf, "/Arial-BoldMT" if bold else "/ArialMT", WIDTHS[bold], bold)
+    return standard_font(pdf, "/Arial-BoldMT" if bold else "/ArialMT", WIDTHS[bold], bold)
 
 
 def courier(pdf: pikepdf.Pdf) -> pikepdf.Object:
-    return _standard(pdf, "/CourierNewPSMT", [600] * 256, False)
+    return standard_font(pdf, "/CourierNewPSMT", [600] * 256, False)
 
 
-def _standard(pdf: pikepdf.Pdf, name: str, widths: list[int], bold: bool) -> pikepdf.Object:
+def standard_font(pdf: pikepdf.Pdf, name: str, widths: list[int], bold: bool, italic: bool = False) -> pikepdf.Object:
     """One of FDA's standard fonts, which need not be embedded."""
     is_fixed_pitch = len(set(widths)) == 1
-    flags = (NOT_SYMBOLIC | FIXED_PITCH) if is_fixed_pitch else NOT_SYMBOLIC
+    # A reader that lacks the font chooses another by these.
+    flags = NOT_SYMBOLIC | FIXED_PITCH * is_fixed_pitch | SERIF * ("Times" in name) | ITALIC * italic
     descriptor = Dictionary(
         Type=Name.FontDescriptor,
         FontName=Name(name),
         Flags=flags,
-        ItalicAngle=0,
+        ItalicAngle=-12 if italic else 0,
         FontBBox=[-665, -376, 2000, 1040],
         Ascent=905,
         Descent=-212,

@@ -10,7 +10,7 @@ from collections.abc import Iterable
 import numpy as np
 import pikepdf
 
-from submissions.formats.pdf.drawing.fonts import EMBEDDED
+from submissions.formats.pdf.drawing.embedded import EMBEDDED
 from submissions.formats.pdf.drawing.grid import Grid
 
 TABLE = re.compile(r"/Rows<</Tag (\d+)/Panel (\d+)(?:/Keys (\d+))?>>BDC ((?:(?!EMC).*\n)*)")

@@ -1,0 +1,1 @@
+"""The first stage: RTF to a document."""

@@ -1,0 +1,1 @@
+"""The third stage: pages to PDF."""
