@@ -17,6 +17,7 @@ from submissions.cli.running import (
     without_out,
 )
 from submissions.engine.runs import Progress, Result
+from tlf.engine.options import ENGINES, Options
 
 
 @click.command("tlf")
@@ -30,6 +31,13 @@ from submissions.engine.runs import Progress, Result
 @click.option("--page-numbers", is_flag=True, help="Print the bundle's page number on every page.")
 @click.option("--populations", is_flag=True, help="Name each population in the contents and bookmarks.")
 @click.option("--cache", type=PATH, metavar="DIR", help="Where conversions are kept.  [default: your cache folder]")
+@click.option(
+    "--engine",
+    type=click.Choice(list(ENGINES)),
+    default="auto",
+    show_default=True,
+    help="What sets RTF files. With auto, LibreOffice takes only those that Module5 cannot set.",
+)
 @max_mb_option
 @encoding_option
 @paper_option
@@ -40,7 +48,6 @@ def command(folder: Path, out: Path, date: datetime | None, **options: Any) -> N
 
     def build(scratch: Path, progress: Progress) -> Result:
         from tlf.engine.build import build_tlf
-        from tlf.engine.options import Options
 
         given = without_out(folder, out, "tlf.pdf", "tlf-[0-9]*.pdf", "toc.xlsx")
         return build_tlf(given, scratch, Options(date=(date or datetime.now()).date(), **options), progress)

@@ -1,4 +1,4 @@
-"""Whether this machine has what converting RTF and Word outputs takes."""
+"""Whether this machine has what converting Word files and unusual RTFs takes."""
 
 import subprocess
 import sys
@@ -11,8 +11,8 @@ from tlf.engine.word.fonts import SAME_AS, TWINS
 def parts() -> list[Part]:
     program = find_office()
     if not program:
-        state = "Not found, so RTF and Word outputs cannot be combined."
-        return [Part("LibreOffice", state, how_to_install()), _fonts()]
+        state = "Not found. Only Word files, and RTFs with EMF figures or other rare parts, need it."
+        return [Part("LibreOffice", state, how_to_install(), is_optional=True)]
     return [Part("LibreOffice", f"Found at {program}."), _fonts()]
 
 
@@ -30,6 +30,6 @@ def _fonts() -> Part:
     families = set(listing.stdout.decode(errors="replace").splitlines())
     missing = [font for font in SAME_AS if families.isdisjoint([font, *TWINS[font]])]
     if missing:
-        state = f"No font has the widths of {' or '.join(missing)}, so converted outputs may wrap differently."
+        state = f"No font has the widths of {' or '.join(missing)}, so what LibreOffice converts may wrap differently."
         return Part("Fonts", state, remedy)
     return Part("Fonts", "Courier New, Times New Roman and Arial, or fonts of the same widths, are installed.")

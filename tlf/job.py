@@ -18,6 +18,7 @@ class Choices:
     max_mb: float = Options.max_mb
     paper: str = Options.paper
     encoding: str = Options.encoding
+    engine: str = Options.engine
 
 
 @dataclass(frozen=True)
@@ -45,5 +46,6 @@ def run(job: Job, progress: Progress) -> Result:
         max_mb=choices.max_mb,
         paper=choices.paper,
         encoding=choices.encoding,
+        engine=choices.engine or Options.engine,
     )
     return build_tlf(study.all("tlf-output"), job.out, options, progress)

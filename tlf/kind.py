@@ -12,7 +12,7 @@ from submissions.kinds.declarations import Kind, Need
 from submissions.kinds.recognition import Description, FileUse, Probe, describe_pdf
 from submissions.models import StoredFile
 from tlf import TITLE
-from tlf.engine.options import Options
+from tlf.engine.options import ENGINES, Options
 from tlf.engine.plan.inputs import SUFFIXES, checked_format, format_of
 from tlf.job import Details
 
@@ -30,6 +30,7 @@ class OptionsForm(forms.Form):
     max_mb = max_mb_field()
     paper = paper_field()
     encoding = encoding_field()
+    engine = forms.ChoiceField(label="RTF files are set by", choices=ENGINES, initial=Options.engine, required=False)
 
 
 def _is_output(probe: Probe) -> bool:

@@ -122,7 +122,7 @@ def test_a_full_disk_fails_the_build_or_upload_plainly_and_loses_nothing(install
 
 def test_cancelling_during_libreoffice_leaves_no_process(installed, libreoffice):
     api = connect(installed)
-    build = api.start(api.study(("t1.rtf", rtf("Table 1: Long" + "\\par line" * 50_000))), "tlf")
+    build = api.start(api.study(("t1.rtf", rtf("\\cols2 Table 1: Long" + "\\par line" * 50_000))), "tlf")
     server = psutil.Process(installed.server.pid)
 
     def converting():

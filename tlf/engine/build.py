@@ -13,9 +13,9 @@ from submissions.formats.pdf.drawing.fonts import Fonts
 from submissions.formats.pdf.drawing.paper import Paper
 from submissions.formats.pdf.joining.bundle import Bundle, Entry
 from submissions.formats.pdf.joining.volumes import write_volumes
-from submissions.formats.spreadsheets.writer import write_workbook
+from submissions.formats.spreadsheets.writer import Rows, write_workbook
 from tlf.engine.options import Options
-from tlf.engine.pages.conversion import as_pdfs
+from tlf.engine.pages.conversion import Converted, convert_outputs
 from tlf.engine.plan.further import with_further_outputs
 from tlf.engine.plan.inputs import outputs_among
 from tlf.engine.plan.order import READY, Planned, plan_outputs, toc_sheet
@@ -33,15 +33,16 @@ def build_tlf(
     with findings.kept_on_refusal(), tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         plan = read_plan(gather(outputs, Path(scratch)), options, findings, part_of(progress, 0, 0.1))
         wanted = list(dict.fromkeys(output.source for output in plan if output.source and output.status == READY))
-        pdfs = as_pdfs(wanted, options, Path(scratch), findings, part_of(progress, 0.1, 0.75))
-        progress("Finding output output's pages", 0.75)
+        converted = convert_outputs(wanted, options, Path(scratch), findings, part_of(progress, 0.1, 0.75))
+        pdfs = {source: output.pdf for source, output in converted.items()}
+        progress("Finding each output's pages", 0.75)
         plan = with_further_outputs(plan, pdfs, findings)
         report_plan(plan, findings)
         if not pdfs:
             remedy = "Give RTF, PDF, Word, text or picture files, and see the other findings."
             raise Refusal("tlf.no-outputs", "There is no output that can be bundled.", remedy=remedy)
         written = _write(plan, pdfs, options, folder, findings, part_of(progress, 0.8, 0.97))
-    write_workbook(folder / "toc.xlsx", {"Contents": toc_sheet(plan)})
+    write_workbook(folder / "toc.xlsx", {"Contents": _contents(plan, converted)})
     check_outputs(written, folder, findings, PAGES_CHECKED)
     return Result(
         [*written, Output(folder / "toc.xlsx", "The contents, to edit and give back", Use.WORKING)], findings.all()
@@ -53,6 +54,13 @@ def read_plan(sources: list[Source], options: Options, findings: Findings, progr
     listed = read_titles(sheet, findings, options.encoding) if sheet else None
     others = (source for source in sources if not sheet or source.path.resolve() != sheet.path.resolve())
     return plan_outputs(outputs_among(others, findings), listed, options.encoding, findings, progress)
+
+
+def _contents(plan: list[Planned], converted: dict[Source, Converted]) -> Rows:
+    """The plan, with the engine that set each file."""
+    parts = [part for output in plan for part in output.with_further]
+    engines = [converted[part.source].set_by if part.source in converted else "" for part in parts]
+    return [[*row, engine] for row, engine in zip(toc_sheet(plan), ["Set By", *engines], strict=True)]
 
 
 def _write(

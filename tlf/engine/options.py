@@ -5,6 +5,13 @@ from datetime import date as Date
 
 from submissions.engine.runs import File
 
+# What sets RTF files.
+ENGINES = {
+    "auto": "Module5, or LibreOffice for a file that Module5 cannot set",
+    "module5": "Module5 only",
+    "libreoffice": "LibreOffice only",
+}
+
 
 @dataclass(frozen=True)
 class Options:
@@ -19,3 +26,4 @@ class Options:
     encoding: str = ""
     cache: File | None = None  # where conversions are kept; by default the user's cache folder
     date: Date = field(default_factory=Date.today)
+    engine: str = "auto"  # one of ENGINES

@@ -1,20 +1,16 @@
 """Converting RTF and Word files on all cores, each alone, and keeping the results by content."""
 
-import hashlib
-import json
-import os
-import shutil
 import tempfile
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from submissions.engine.findings import Finding, Findings, Refusal, findings_json
+from submissions.engine.findings import Finding, Findings, Refusal
 from submissions.engine.limits import past_limit
 from submissions.engine.operating_system import remove_file
 from submissions.engine.runs import Progress, Source
+from submissions.engine.sharing import cores
 from submissions.formats.archives import read_bytes
 from submissions.formats.pdf.reading.opening import open_pdf
 from tlf.engine.docx.reader import read_docx
@@ -24,9 +20,8 @@ from tlf.engine.office.heading_rows import repeat_headings
 from tlf.engine.office.libreoffice import Office, find_office, not_installed
 from tlf.engine.office.rewriting.reader import read_rtf
 from tlf.engine.office.rewriting.tokens import is_rtf
+from tlf.engine.pages.cache import Conversions
 
-CURABLE = {"tlf.font-substituted", "tlf.sign-lost"}  # by installing a font, so such a result is not kept
-CODE = Path(__file__).parents[1]  # a change to the engine outdates the kept conversions
 SMALL = 100_000  # bytes: less work than starting LibreOffice
 
 
@@ -39,14 +34,14 @@ def convert_documents(
         for source in sources:
             findings.add(not_installed(source.location).finding)
         return {}
-    edition = _edition(program)
-    keys = {source: hashlib.sha256(edition + read_bytes(source)).hexdigest() for source in sources}
-    results = {key: _from_cache(cache, key, scratch) for key in keys.values()}
+    conversions = Conversions(cache, scratch, f"LibreOffice {Path(program).resolve().stat().st_mtime}")
+    keys = {source: conversions.key(source) for source in sources}
+    results = {key: conversions.fetch(key) for key in keys.values()}
     waiting = {key: source for source, key in keys.items() if results[key] is None}
 
     def done(key: str, found: list[Finding]) -> None:
         results[key] = found
-        _to_cache(cache, key, scratch, found)
+        conversions.keep(key, found)
         left = list(results.values()).count(None)
         progress(f"Converting {waiting[key].name}", 1 - left / len(waiting))
 
@@ -55,36 +50,6 @@ def convert_documents(
         for finding in results[key] or ():
             findings.add(replace(finding, location=source.location))
     return {source: path for source, key in keys.items() if (path := scratch / f"{key}.pdf").exists()}
-
-
-def _edition(program: str) -> bytes:
-    """Changes with LibreOffice and with the code that converts and compares, so no old result hides a new check."""
-    code = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(CODE.rglob("*.py"))))
-    return f"{code.hexdigest()} {Path(program).resolve().stat().st_mtime}".encode()
-
-
-def _from_cache(cache: Path, key: str, scratch: Path) -> list[Finding] | None:
-    with suppress(OSError, ValueError, KeyError):
-        saved = json.loads((cache / f"{key}.json").read_text(encoding="utf-8"))
-        content = (cache / f"{key}.pdf").read_bytes()
-        if hashlib.sha256(content).hexdigest() == saved["sha256"]:
-            (scratch / f"{key}.pdf").write_bytes(content)
-            for suffix in "json", "pdf":
-                (cache / f"{key}.{suffix}").touch()
-            return [Finding.from_dict(finding) for finding in saved["findings"]]
-    return None
-
-
-def _to_cache(cache: Path, key: str, scratch: Path, found: list[Finding]) -> None:
-    with suppress(OSError):  # there is no PDF, or no room: the cache only saves time
-        if all(finding.code not in CURABLE for finding in found):
-            saved = {
-                "sha256": hashlib.sha256((scratch / f"{key}.pdf").read_bytes()).hexdigest(),
-                "findings": json.loads(findings_json(found)),
-            }
-            cache.mkdir(mode=0o700, parents=True, exist_ok=True)
-            shutil.copyfile(scratch / f"{key}.pdf", cache / f"{key}.pdf")
-            (cache / f"{key}.json").write_text(json.dumps(saved), encoding="utf-8", newline="\n")
 
 
 def _convert(
@@ -103,9 +68,8 @@ def _convert(
 def _shares(sources: dict[str, Source]) -> list[dict[str, Source]]:
     """The files for each LibreOffice: about as much work each, and enough to be worth starting it."""
     work = {key: source.path.stat().st_size + SMALL / 5 for key, source in sources.items()}
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     worth_starting = int(sum(work.values()) // SMALL) + 1
-    shares: list[dict[str, Source]] = [{} for _ in range(min(cores, len(sources), worth_starting))]
+    shares: list[dict[str, Source]] = [{} for _ in range(min(cores(), len(sources), worth_starting))]
     for key in sorted(sources, key=lambda key: -work[key]):
         lightest = min(shares, key=lambda share: sum(work[taken] for taken in share))
         lightest[key] = sources[key]

@@ -9,6 +9,7 @@ from reportlab.pdfgen.canvas import Canvas
 from submissions.engine.findings import Refusal
 from submissions.engine.runs import Source
 from submissions.formats.pdf.drawing.paper import Paper
+from tlf.engine.word.bitmaps import on_white
 
 ORIENTATION = 274  # the Exif tag
 
@@ -17,11 +18,7 @@ def draw_picture(source: Source, path: Path, size: str) -> None:
     try:
         with Image.open(source.path, formats=["PNG", "JPEG"]) as image, source.path.open("rb") as file:
             image.load()
-            upright = ImageOps.exif_transpose(image)
-            if upright.mode.startswith("I"):  # 16-bit gray, which would be clipped to white
-                upright = upright.point(lambda gray: gray / 256).convert("L")
-            upright = upright.convert("RGBA")
-            flat = Image.alpha_composite(Image.new("RGBA", upright.size, "white"), upright).convert("RGB")
+            flat = on_white(ImageOps.exif_transpose(image))
             paper = Paper(size, landscape=flat.width > flat.height)
             canvas = Canvas(str(path), pagesize=(paper.width, paper.height), invariant=True)
             room = paper.left, paper.bottom, paper.room, paper.top - paper.bottom

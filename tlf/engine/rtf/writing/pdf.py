@@ -138,7 +138,7 @@ class PdfWriter:
         pdf, tree = self.pdf, self.pdf.Root.Pages
         fonts = self.text.fonts(pdf)
         resources = pdf.make_indirect(Dictionary(Font=fonts))
-        pages = []
+        pages: list[pikepdf.Object] = []
         for drawn in self.pages:
             page_object = Dictionary(
                 Type=Name.Page,

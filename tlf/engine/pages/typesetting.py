@@ -1,0 +1,67 @@
+"""Setting RTFs with Module5's own engine, each compared with its source."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from submissions.engine.findings import NOWHERE, Finding, Findings, Refusal, Severity
+from submissions.engine.operating_system import remove_file
+from submissions.engine.runs import Progress, Source
+from submissions.engine.sharing import shared_out
+from tlf.engine.fidelity.checks import check_conversion
+from tlf.engine.fidelity.rtf.wording import read_wording
+from tlf.engine.pages.cache import Conversions
+from tlf.engine.rtf.document import Unknown
+from tlf.engine.rtf.typeset import typeset_rtf
+
+WORTH_A_PROCESS = 1_500_000  # bytes of RTF, which take about as long as starting one
+
+
+class Outcome(NamedTuple):
+    findings: list[Finding]
+    unknown: str = ""  # the construct for which the file was not set
+
+
+class SetDocuments(NamedTuple):
+    pdfs: dict[Source, Path]
+    unknown: dict[Source, str]  # each file that was left, with its construct
+
+
+def set_documents(
+    sources: list[Source], scratch: Path, cache: Path, findings: Findings, progress: Progress
+) -> SetDocuments:
+    """A damaged file has a finding instead."""
+    conversions = Conversions(cache, scratch, "Module5")
+    keys = {source: conversions.key(source) for source in sources}
+    outcomes = {key: Outcome(found) for key in set(keys.values()) if (found := conversions.fetch(key)) is not None}
+    waiting = {key: source for source, key in keys.items() if key not in outcomes}
+    sizes = {key: source.path.stat().st_size for key, source in waiting.items()}
+    tasks = {key: (waiting[key], conversions.pdf(key)) for key in sorted(waiting, key=lambda key: -sizes[key])}
+    for done, (key, outcome) in enumerate(shared_out(set_and_compare, tasks, sum(sizes.values()) // WORTH_A_PROCESS)):
+        outcomes[key] = outcome
+        conversions.keep(key, outcome.findings)
+        progress(f"Setting {waiting[key].name}", (done + 1) / len(tasks))
+    for source, key in keys.items():
+        for finding in outcomes[key].findings:
+            findings.add(replace(finding, location=source.location))
+    return SetDocuments(
+        {source: conversions.pdf(key) for source, key in keys.items() if conversions.pdf(key).exists()},
+        {source: outcomes[key].unknown for source, key in keys.items() if outcomes[key].unknown},
+    )
+
+
+def set_and_compare(source: Source, path: Path) -> Outcome:
+    try:
+        typeset = typeset_rtf(source, path)
+        found = check_conversion(read_wording(source.path, source.location), path)
+    except Unknown as construct:
+        return Outcome([], str(construct))
+    except Refusal as refusal:
+        remove_file(path)
+        return Outcome([refusal.finding])
+    if typeset.lacking:
+        message = "This machine has no font for some characters, so they are left blank"
+        remedy = "Install a font that has them, or save the output as PDF from Word and put that beside it."
+        codes = tuple(f"U+{ord(char):04X}" for char in typeset.lacking)
+        found.append(Finding("tlf.sign-lost", Severity.ERROR, message, NOWHERE, remedy, codes))
+    return Outcome(found)
