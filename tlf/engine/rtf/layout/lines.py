@@ -60,7 +60,10 @@ def bit_for(insert: Insert, type: Type) -> Bit:
 
 
 def with_even_spaces(bits: list[Bit]) -> list[Bit]:
-    """Word gives a space another width where it starts a line or has a space beside it."""
+    """Word widens a space that starts a line or has a space beside it.
+
+    Some installations also narrow Courier's. That is not copied, since it spoils columns that are made of spaces.
+    """
     evened = list(bits)
     for place, bit in enumerate(bits):
         if not bit.is_space:
@@ -68,7 +71,7 @@ def with_even_spaces(bits: list[Bit]) -> list[Bit]:
         before = bits[place - 1].text if place else "\n"
         after = bits[place + 1].text if place + 1 < len(bits) else ""
         if len(bit.text) > 1 or before[:1] in ("\n", " ") or after[:1] == " ":
-            evened[place] = bit._replace(width=bit.type.even_spaces(len(bit.text)))
+            evened[place] = bit._replace(width=max(bit.width, bit.type.even_spaces(len(bit.text))))
     return evened
 
 

@@ -72,9 +72,9 @@ class Compositor:
         text, lettering = paragraph.runs[0].text.rstrip(" "), paragraph.runs[0].lettering
         if not (text and text.isascii() and text.isprintable()) or lettering.is_capitals or lettering.underline:
             return None
-        if format.evens_spaces and (text[0] == " " or "  " in text):
-            return None
         type = self.type_of(lettering)
+        if format.evens_spaces and type.typeface.widens_spaces and (text[0] == " " or "  " in text):
+            return None
         start, width = format.left + format.first, type.width(text)
         spare = room - format.right - start - width
         if spare < -SLACK:

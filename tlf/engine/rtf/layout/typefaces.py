@@ -112,6 +112,7 @@ class Typeface:
         if not self.face:
             thousandths = standard_widths(self.family, self.style)
             self.widths |= {char: round(thousandths[code] * EM / 1000) / EM for char, code in STANDARD.items()}
+        self.widens_spaces = self.even_space > self.widths[" "]
 
     def width(self, text: str) -> float:
         return sum(map(self.widths.__getitem__, text))

@@ -128,7 +128,7 @@ class Scanner:
                 self._format(step)
             elif act := self.actions.get(step.word.name):
                 act(step)
-            else:
+            elif not self.story.is_in_covered_cell:  # huxtable runs that cell's text into its last control word
                 raise Unknown(described(step.word.name))
 
     def _format(self, formatting: Formatting) -> None:

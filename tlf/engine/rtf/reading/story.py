@@ -27,6 +27,12 @@ class Story:
         self._paragraphs: list[Paragraph] = []  # of the open cell
         self._cells: list[Cell] = []  # of the open row
 
+    @property
+    def is_in_covered_cell(self) -> bool:
+        """One that is merged into its left neighbor, and so is not printed."""
+        place, defined = len(self._cells), self.definition.row.cells
+        return 0 < place < len(defined) and defined[place].joins_left
+
     def write(self, text: str, lettering: Lettering) -> None:
         if lettering.is_hidden:
             return
