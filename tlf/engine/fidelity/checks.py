@@ -74,9 +74,9 @@ def check_conversion(wording: Wording, path: Path) -> list[Finding]:
     texts, inks, off_page = _read_pages(path, with_ink=wording.has_drawings or bool(wording.pictures))
     with pikepdf.open(path) as pdf:
         fonts, boxed = {font.name for font in fonts_used(pdf)}, boxed_characters(pdf)
-    struck = strike_rows(wording.body, texts)
+    struck = strike_rows(wording.body, texts, wording.lines_around)
     furniture = Furniture(wording, struck, texts)
-    lost = lost_text(struck, wording.aside, [*wording.body, *wording.aside, *wording.margin_lines])
+    lost = lost_text(struck, wording.aside, furniture.may_be_left)
     margins = lost_on_pages(wording, struck.row_pages, texts, furniture.whole_margins) if texts else {}
     missing = _missing_content(wording)
     items = {

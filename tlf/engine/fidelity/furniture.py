@@ -3,9 +3,9 @@
 import re
 from dataclasses import dataclass, field
 from functools import lru_cache
-from itertools import accumulate
+from itertools import accumulate, takewhile
 
-from tlf.engine.fidelity.comparing import WORD, comparable, pieces_of, squeezed
+from tlf.engine.fidelity.comparing import WORD, comparable, pieces_of, squeezed, words_in
 from tlf.engine.fidelity.page_numbers import FEW, Paging, fill_numbers
 from tlf.engine.fidelity.striking import SPACED_WORD, Struck
 from tlf.engine.fidelity.wording import NUMBER_MARK, Table, Wording
@@ -145,7 +145,7 @@ class Furniture:
             return
         pages = [page for page in struck.row_pages[table.start : table.end] if page is not None]
         has_body = table.heading_end < table.end
-        sure = range(pages[0] + 1, pages[-1] + 1) if pages and has_body else range(0)
+        sure = range(pages[0] + 1, self._last_page(table) + 1) if pages and has_body else range(0)
         for page in sure:
             rest = self._without(heading, page)
             if rest.lacks:
@@ -153,15 +153,27 @@ class Furniture:
                 self.may_be_left += heading
             else:
                 self._accept(rest, page)
+        if len(pages) == table.end - table.start:
+            return
         # Rows that are split, or drawn out of order, may take the table further either way.
-        opens_struck = struck.row_pages[table.start] is not None
-        first = pages[0] + 1 if opens_struck else struck.page_before[table.start]
-        ends_struck = struck.row_pages[table.end - 1] is not None
-        last = pages[-1] if ends_struck else struck.page_after[table.end]
-        repeats = [page for page in range(first, last + 1) if page not in sure and self._holds(heading, page)]
+        possible = range(struck.page_before[table.start], struck.page_after[table.end] + 1)
+        repeats = [page for page in possible if page not in sure and self._holds(heading, page)]
         is_first_print_left = all(page is None for page in struck.row_pages[table.start : table.heading_end])
         for page in repeats[1:] if is_first_print_left else repeats:
             self.may_be_left += [self._filled(line, range(page, page + 1)) for line in heading]
+
+    def _last_page(self, table: Table) -> int:
+        """That surely has some of it. Its last rows may be split, and then only their words show where they are."""
+        struck, wording = self.struck, self.wording
+        last = struck.page_before[table.end]
+        if wording.aside or wording.unread_rows or None in struck.row_pages[table.end : table.end + 1]:
+            return last  # other text may be left there
+        rows = takewhile(lambda row: struck.row_pages[row] is None, range(table.end - 1, table.start, -1))
+        words = {word for row in rows for word in words_in(wording.body[row])}
+        later = (
+            page for page in struck.pages_around(table.end) if words.intersection(WORD.findall(struck.page_left[page]))
+        )
+        return max(later, default=last)
 
     def _holds(self, lines: list[str], page: int) -> bool:
         return bool(self.struck.page_left[page]) and not self._without(lines, page).lacks

@@ -2,8 +2,9 @@
 
 import re
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import accumulate, chain, pairwise
 
 from tlf.engine.fidelity.comparing import comparable, squeezed
@@ -13,6 +14,7 @@ AHEAD = 20_000  # characters, within which the next row must turn up
 TELLING_ROW = 8  # characters: a shorter row may be found by chance
 SPACES = bytes(byte == ord(" ") for byte in range(256))
 SPACED_WORD = re.compile(r"\S+\s*")
+LONGEST_NUMBER = 6  # digits, of a page
 
 
 @dataclass
@@ -48,6 +50,7 @@ class _Printed:
         self.starts.append(1)
         self.page_ends = list(accumulate(map(len, texts)))
         self.text = "".join(texts)
+        self.furniture: list[str] = []  # the lines that repeat around the row that is looked for
 
     def is_at(self, wanted: str, place: int) -> bool:
         """5 is not in 15."""
@@ -55,9 +58,36 @@ class _Printed:
 
     def find(self, wanted: str, start: int, end: int) -> int:
         found = self.text.find(wanted, start, end + len(wanted))
-        while found >= 0 and not self.is_at(wanted, found):
+        while found >= 0 and not self._is_row_at(wanted, found):
             found = self.text.find(wanted, found + 1, end + len(wanted))
         return found
+
+    def _is_row_at(self, wanted: str, place: int) -> bool:
+        """Takes the row `1` between two others. Leaves the end of the header `Table 1`."""
+        end = place + len(wanted)
+        return self.is_at(wanted, place) and not any(self._cuts(line, place, end) for line in self.furniture)
+
+    def _cuts(self, line: str, start: int, end: int) -> bool:
+        """Whether the stretch has a part of the line, and not all of it."""
+        first, *others = _between_numbers(line)
+        longest = len(first) + sum(len(text) + LONGEST_NUMBER for text in others)
+        begins = self.text.find(first, max(start - longest, 0), end + len(first) - 1) if first else -1
+        while begins >= 0:
+            ends = self._end_of(others, begins + len(first))
+            is_whole = ends >= 0 and self.starts[begins] and self.starts[ends]
+            if is_whole and ends > start and (begins < start or ends > end):
+                return True
+            begins = self.text.find(first, begins + 1, end + len(first) - 1)
+        return False
+
+    def _end_of(self, texts: list[str], place: int) -> int:
+        """Of these texts with a number before each, or -1."""
+        for text in texts:
+            after = self.starts.find(1, place + 1)
+            if after < 0 or not self.text[place:after].isdecimal() or not self.text.startswith(text, after):
+                return -1
+            place = after + len(text)
+        return place
 
     def find_past_gap(self, wanted: str, following: str, position: int, skipped: int) -> int:
         """Where a row is, if not at `position`. The rows that were not found since then have `skipped` characters.
@@ -71,7 +101,7 @@ class _Printed:
         if len(following) >= TELLING_ROW and self.find(following, start + skipped // 2, found - len(following)) >= 0:
             return -1
         next_row = self.find(following, found + len(wanted), found + len(wanted) + AHEAD)
-        stands_before_it = next_row >= 0 and self.is_at(wanted, next_row - len(wanted))
+        stands_before_it = next_row >= 0 and self._is_row_at(wanted, next_row - len(wanted))
         return next_row - len(wanted) if stands_before_it else found
 
     def page_of(self, place: int) -> int:
@@ -93,7 +123,13 @@ class _Printed:
             yield "\n".join(lines)
 
 
-def strike_rows(rows: list[str], pages: list[str]) -> Struck:
+@lru_cache(maxsize=512)
+def _between_numbers(line: str) -> list[str]:
+    return [squeezed(text) for text in NUMBER_MARK.split(line)[::2]]
+
+
+def strike_rows(rows: list[str], pages: list[str], furniture: Callable[[int], list[str]] = lambda row: []) -> Struck:
+    """`furniture` gives the headers, footers and heading rows around a row, which it must not be taken for."""
     printed, struck = _Printed(pages), Struck([], "", [None] * len(rows))
     gaps, position, skipped = [], 0, 0
     for (number, wanted), (_, following) in pairwise(chain(_wanted(rows), [(0, "")])):
@@ -102,6 +138,7 @@ def strike_rows(rows: list[str], pages: list[str]) -> Struck:
         elif printed.is_at(wanted, position):
             found = position
         else:
+            printed.furniture = furniture(number)
             found = printed.find_past_gap(wanted, following, position, skipped)
         if found < 0:
             struck.doubtful.append(rows[number])

@@ -1,6 +1,7 @@
 """What a word processor's file says and shows, to compare with its PDF."""
 
 import re
+from bisect import bisect_right
 from dataclasses import dataclass, field
 
 from tlf.engine.fidelity.embedded import Picture
@@ -81,6 +82,16 @@ class Wording:
         self.has_links_out |= name in LINKED_FIELDS
         if is_empty and name in LINKED_FIELDS | TEXT_FIELDS:
             self.empty_fields.append(instruction.strip())
+
+    def lines_around(self, row: int) -> list[str]:
+        """Those that repeat near a row: the margins of its section and the last, and its table's heading rows."""
+        section = bisect_right(self.sections, row, key=lambda section: section.start)
+        near = self.sections[max(section - 2, 0) : section]
+        lines = [line for section in near for margin in section.margins.values() for line in margin]
+        place = bisect_right(self.tables, row, key=lambda table: table.heading_end)
+        if place and row <= (table := self.tables[place - 1]).end:
+            lines += self.body[table.start : table.heading_end]
+        return list(dict.fromkeys(lines))
 
     def note_signs(self, signs: str, font: str) -> None:
         self.private_signs |= {(font, sign) for sign in signs if is_private(sign)}

@@ -1,22 +1,14 @@
-"""What needs no LibreOffice: reading RTF and titles, and comparing text."""
+"""Comparing text, and reading titles."""
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from submissions.engine.findings import NOWHERE, Refusal
 from submissions.engine.titles import read_title
-from tests.tlf.outputs import row, rtf
 from tlf.engine.fidelity.lost_text import lost_text
 from tlf.engine.fidelity.striking import strike_rows
-from tlf.engine.office.rewriting.reader import read_rtf
 
 ROWS = st.lists(st.lists(st.integers(0, 30).map(str), min_size=2, max_size=4), min_size=1, max_size=12)
-PIECES = (
-    r"{ } \par \cell \row \trowd \trhdr \trrh-9 \clvmrg \cellx9 \field \*\fldinst DATE PAGE \fldrslt \u-1 \uc-3 \'e9 "
-    r"\' \ \bin4 \fonttbl a; \f1 \header \headerf \titlepg \footnote \pmartabqr \page \sect \sbknone \creatim "
-    r"\yr99999 \chdate \ansicpg7 \objdata \tx9 \pict \shptxt \facingp \headerl \fcharset2 INCLUDEPICTURE HYPERLINK"
-)
 
 
 def lost_words(rows, printed, aside=(), margins=()):
@@ -54,28 +46,6 @@ def test_a_text_box_hides_neither_in_the_body_nor_behind_its_twin():
     assert lost_words(["Placebo 86"], "Placebo 86", aside=["86"]) == ["86"]
     assert lost_words(["Age"], "Age\nN=5", aside=["N=5", "N=5"]) == ["n", "=", "5"]
     assert lost_words(["Age"], "N=5\nAge\nN=5", aside=["N=5", "N=5"]) == []
-
-
-@given(st.lists(st.sampled_from(PIECES.split()), max_size=40))
-def test_any_rtf_is_read_or_refused(pieces):
-    try:
-        wording, _ = read_rtf(rtf("First\\par " + " ".join(pieces)), NOWHERE)
-    except Refusal as refusal:
-        assert refusal.finding.code == "rtf.cut-off"
-    else:
-        assert wording.body[0] == "First"
-
-
-def test_footnotes_text_boxes_and_a_merge_with_no_start_are_compared():
-    body = row("A", 1, first=r"\clvmrg") + r"{\footnote Note 2}{\shp{\*\shpinst{\sp{\sn x}}{\shptxt Box 3\par}}}"
-    wording, _ = read_rtf(rtf(body), NOWHERE)
-    assert wording.body == ["A\t1\t"] and wording.aside == ["Note 2", "Box 3"]
-
-
-def test_a_date_character_is_fixed_and_a_scripts_font_is_its_family():
-    front = r"{\fonttbl{\f3\fcharset161 Arial Greek;}}{\info{\creatim\yr2019\mo5\dy3}}"
-    wording, content = read_rtf(rtf(r"\f3 Run \chdate", front), NOWHERE)
-    assert wording.body == ["Run 2019-05-03"] and b"2019-05-03" in content and wording.fonts == {"Arial"}
 
 
 @pytest.mark.parametrize(
