@@ -40,7 +40,7 @@ def test_links_lead_to_files_and_headings():
             )
 
 
-def test_the_command_line_pages_examples_run(tmp_path, monkeypatch, libreoffice):
+def test_the_command_line_pages_examples_run(tmp_path, monkeypatch):
     page = (ROOT / "docs/command-line.md").read_text()
     monkeypatch.chdir(tmp_path)
     for line in re.search(r"```sh\n(.*?)```", page, re.S)[1].splitlines():

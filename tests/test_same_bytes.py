@@ -8,7 +8,7 @@ import pytest
 COMMANDS = {
     "bimo": "data --spec bimo-spec.xlsx --fdf fdf.xlsx --date 2025-01-31",
     "acrf": "crf/annotated-crf.pdf --matrix crf/visit-form-matrix.xlsx --toc",
-    "tlf": "outputs --cover --page-numbers --date 2025-01-31",
+    "tlf": "outputs --cache cache --cover --page-numbers --date 2025-01-31",
     "progtoc": "programs --logs logs --macros macros --datasets data",
 }
 
@@ -17,9 +17,7 @@ COMMANDS = {
 def test_the_same_inputs_give_the_same_bytes_in_another_folder_process_and_time_zone(example, tmp_path, kind):
     runs = []
     for seed, zone in ("1", "UTC"), ("2", "Pacific/Auckland"):
-        folder = shutil.copytree(
-            example, tmp_path / seed, ignore=shutil.ignore_patterns("*.rtf")
-        )  # LibreOffice's differ
+        folder = shutil.copytree(example, tmp_path / seed)
         command = [sys.executable, "-m", "submissions", kind, *COMMANDS[kind].split(), "--out", "out"]
         subprocess.run(command, cwd=folder, env=os.environ | {"PYTHONHASHSEED": seed, "TZ": zone}, check=True)
         runs.append({path.relative_to(folder): path.read_bytes() for path in folder.glob("out/**/*.*")})

@@ -17,7 +17,7 @@ KINDS = {
 }
 
 
-def test_three_people_take_the_demo_to_release(page, installation, libreoffice):
+def test_three_people_take_the_demo_to_release(page, installation):
     faults = set()
 
     def look():

@@ -29,7 +29,7 @@ def test_a_title_edited_here_is_meant_until_the_page_changes(client, study, uplo
     assert "The output says “Weight”." in page.text
 
 
-def test_an_rtf_has_a_preview_before_any_build(client, study, upload, example, libreoffice):
+def test_an_rtf_has_a_preview_before_any_build(client, study, upload, example):
     upload(example / "outputs/t-14-1-1.rtf")
     file = study.files.get()
     assert file.summary == "Table 14.1.1: Subject Disposition (RTF)"
