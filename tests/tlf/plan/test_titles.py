@@ -11,6 +11,8 @@ from tests.helpers import read_xlsx, write_csv
 from tests.pdfs import write_pdf
 from tests.tlf.outputs import build, row, rtf, write
 from tlf.engine.plan import pdf_titles
+from tlf.engine.plan.head_titles import title_in
+from tlf.engine.plan.heads import rows_of_wording
 from tlf.engine.plan.own_titles import own_title
 
 TABLE = ["Item|Arm A|Arm B", "Dosed|11|12", "Died|0|1", "Left|2|3"]
@@ -169,6 +171,31 @@ def test_later_outputs_are_read_as_the_first_is(tmp_path, numbers):
         f"{number.rstrip(':')}: Part {n}" for n, number in enumerate(numbers)
     ]
     assert not [finding for finding in built.findings if finding.code.startswith("tlf.")]
+
+
+def test_a_mention_near_the_head_of_a_later_page_is_no_output(tmp_path):
+    path = write_pdf(tmp_path / "a.pdf", "Table 1 Age", "Table 2 has the totals", "Source: Listing 3", "Table 4 Sex")
+    outputs = pdf_titles.numbered_outputs(Source.of(path))
+    assert [(title.label, page) for title, page in outputs] == [("Table 1", 0), ("Table 4", 3)]
+
+
+def test_a_turned_page_is_read_as_it_is_shown(tmp_path):
+    canvas = Canvas(str(tmp_path / "a.pdf"), pagesize=(612, 792))
+    canvas.rotate(90)
+    for x, y, text in (50, -50, "Table 1"), (650, -50, "Acme"), (50, -64, "Summary of Age"), (650, -64, "Part A"):
+        canvas.drawString(x, y, text)
+    canvas.save()
+    assert title_of(tmp_path / "a.pdf").text == "Summary of Age"
+
+
+def test_any_head_gives_a_title_of_its_own_words():
+    chance = random.Random(2)
+    cells = ["", "Table 1", "Table 2 has it", "14.1.1", "TSFAE01:", "Age of", "by Arm", "Safety Set", "12", "Draft"]
+    for _ in range(300):
+        blocks = ["".join(chance.choice(cells) + chance.choice("\t\t\n ") for _ in range(n % 4 + 1)) for n in range(5)]
+        title = title_in(rows_of_wording(blocks))
+        assert all(word in " ".join(blocks) for word in title.text.split())
+        assert title.text or title.text_doubt
 
 
 def test_each_output_of_a_long_file_is_found_at_its_first_page():

@@ -5,6 +5,7 @@ import re
 from submissions.engine.titles import DATE, KINDS, NUMBERED, Title
 from tlf.engine.plan.agreement import number_key
 
+MENTION = "may be a mention of another output"
 LETTERS = {"T": "Table", "F": "Figure", "G": "Figure", "L": "Listing"}
 # Takes `16.2.7.1 Adverse Events`, `14-3.01`, `T14.1.1: Age` and `Output 3 Age`. Leaves `2.5 mg` and `01-001 Placebo`.
 BARE = re.compile(
@@ -26,7 +27,7 @@ def with_kind(text: str) -> Title | None:
     if not found:
         return None
     is_sentence = re.match(r"( [a-z]{2,} |,| \w+ and (Table|Listing|Figure) \d)", text[found.end("number") :])
-    doubt = "may be a mention of another output" if is_sentence else ""
+    doubt = MENTION if is_sentence else ""
     return Title(KINDS[found["kind"].lower()], found["number"], found["title"], number_doubt=doubt)
 
 

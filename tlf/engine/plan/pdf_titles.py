@@ -16,7 +16,7 @@ from submissions.formats.pdf.reading.page_text import text_of
 from submissions.formats.pdf.reading.pictures import opened
 from tlf.engine.plan.agreement import number_key
 from tlf.engine.plan.head_titles import title_in
-from tlf.engine.plan.numbers import with_kind, without_kind
+from tlf.engine.plan.numbers import MENTION, with_kind, without_kind
 from tlf.engine.plan.pdf_heads import PageHead, page_head
 
 # A line of a contents page. Takes `Table 1 Deaths . . . . 7`. Leaves `Table 1 Deaths...`.
@@ -92,29 +92,38 @@ def _printed_outputs(document: pypdfium2.PdfDocument, pages: int, first: Title) 
 
     Leaves a footnote such as `Table 2 has the totals`.
     """
+    labels_on = cache(lambda page: _labels_in(text_of(document, page), first))
+    numbered = {page: labels_on(page) for page in _pages_to_read(pages, labels_on) if labels_on(page)}
+    if set(numbered.values()) == {(first.label,)}:
+        return [NumberedOutput(first, min(numbered))]  # as in most files, so that no word need be measured
     outputs: dict[str, NumberedOutput] = {}
     first_type: Line | None = None
-    labels_on = cache(lambda page: _labels_in(text_of(document, page), first))
     judged: set[tuple[str, ...]] = set()
-    for page in _pages_to_read(pages, labels_on):
-        labels = labels_on(page)
+    for page, labels in numbered.items():
         if labels in judged or outputs.keys() >= set(labels):
             continue
         with page_head(document, page) as head:
-            if _is_contents_page(head):
-                continue
-            levels = _numbered_levels(head)
-            titles = [title_in(head.rows(0, HEAD + 4))] if first.is_bare or (levels and levels[0][0] < HEAD) else []
-            if levels and titles and titles[0].number:
-                first_type = first_type or levels[0][1]
-            lower = [place for place, line in levels if _is_in_bold_type_of(first_type, line)]
-            titles += [title_in(head.rows(place, HEAD)) for place in lower]
+            titles, first_type = _titles_on(head, first, first_type)
         for title in titles:
-            if _is_numbered_like(title, first):
+            is_mention = title.number_doubt == MENTION != first.number_doubt  # unless its titles all read so
+            if _is_numbered_like(title, first) and not is_mention:
                 outputs.setdefault(title.label, NumberedOutput(title, page))
         if labels[0] in outputs:
             judged.add(labels)  # the others are its footnotes, on each of its pages
     return list(outputs.values())
+
+
+def _titles_on(head: PageHead, first: Title, first_type: Line | None) -> tuple[list[Title], Line | None]:
+    """With a line in the type of the file's first title, once that is known."""
+    if _is_contents_page(head):
+        return [], first_type
+    levels = _numbered_levels(head)
+    is_at_head = bool(levels) and levels[0][0] < HEAD
+    titles = [title_in(head.rows())] if first.is_bare or is_at_head else []
+    if is_at_head and titles[0].number:
+        first_type = first_type or levels[0][1]
+    lower = [place for place, line in levels if _is_in_bold_type_of(first_type, line)]
+    return titles + [title_in(head.rows(place, HEAD)) for place in lower], first_type
 
 
 def _pages_to_read(count: int, labels_on: Callable[[int], tuple[str, ...]]) -> Iterator[int]:
