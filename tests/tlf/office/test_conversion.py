@@ -101,7 +101,7 @@ def test_breaks_between_tables_start_a_page_and_leave_none_blank(tmp_path):
     full = row("Full", 1, settings=r"\trrh12860") + r"\pard"  # leaves 5 points of the page
     write(tmp_path, "b.rtf", rtf(full + r"{\page\par}" + full, r"\margt1440\margb1440{\header Table 2\par}"))
     built = build(tmp_path)
-    assert built.titles[1:] == ["Tables > Table 1.1: Mean", "Tables > Table 1.2: Mean", "Tables > Table 2: Full"]
+    assert built.titles[1:] == ["Tables > Table 1.1", "Tables > Table 1.2", "Tables > Table 2"]
     assert len(built.pages) == 4 and not built.errors and not built.found("tlf.blank-page")
 
 

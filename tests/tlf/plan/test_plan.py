@@ -123,7 +123,7 @@ def test_a_pdf_is_used_in_place_of_its_rtf_and_a_bad_file_hides_no_other(folder,
     monkeypatch.setenv("MODULE5_SOFFICE", "no-such-program")
     for name, content in {
         "t_14_1_2.rtf": "{\\rtf1 x}",
-        "other.rtf": "{\\rtf1 x}",
+        "other.rtf": "{\\rtf1 x{\\footnote y}}",  # which takes LibreOffice
         "fake.rtf": "Plain",
         "cut.pdf": "%PDF-1.4",
         "empty.png": "",
