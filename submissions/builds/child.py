@@ -3,6 +3,7 @@
 It reads its order from the folder given, prints its progress, and leaves the outcome there. See `handover`.
 """
 
+import gc
 import json
 import os
 import sys
@@ -48,6 +49,7 @@ def _main(folder: Path) -> None:
     collect_rarely()
     tempfile.tempdir = str(folder)  # the worker removes it, however this process ends
     (folder / OUTCOME_FILE).write_text(json.dumps(run(folder)), encoding="utf-8", newline="\n")
+    gc.freeze()  # or Python would search all that it has loaded for cycles as it ends
 
 
 if __name__ == "__main__":
