@@ -5,15 +5,19 @@ from contextlib import contextmanager
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+# The first has the same engine and no window around it, whose drawing costs as much as the pages do.
+CHROMIUMS = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"]
 # Chromium draws its own toolbar as web pages, even when headless. This list replaces Playwright's, so it repeats that.
 UNUSED_FEATURES = """
     InitialWebUI WebUIOmniboxAimPopup WebUIOmniboxFullPopup WebUIOmniboxPopup WebUIReloadButton
     AimEnabled AvoidCorsURLLoaderRestartOnRedirect AvoidUnnecessaryBeforeUnloadCheckSync DestroyProfileOnBrowserClose
     HttpsFirstBalancedModeAutoEnable HttpsUpgrades LensOverlay MediaRouter NetworkTimeServiceQuerying OptimizationHints
-    PaintHolding PreconnectToSearch ThirdPartyStoragePartitioning
+    PaintHolding PreconnectToSearch RenderDocument SpareRendererForSitePerProcess ThirdPartyStoragePartitioning
 """
 QUIET = [
     f"--disable-features={','.join(UNUSED_FEATURES.split())}",
+    "--kiosk",
+    "--animation-duration-scale=0",
     "--disable-gpu",
     "--disable-quic",
     "--disable-background-networking",
@@ -25,7 +29,7 @@ expect.set_options(timeout=60_000)
 
 @contextmanager
 def new_browser():
-    names = [os.environ.get("MODULE5_TEST_CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
+    names = [os.environ.get("MODULE5_TEST_CHROMIUM", ""), *CHROMIUMS]
     chromium = next(filter(None, map(shutil.which, names)), None)
     if not chromium:
         pytest.skip("Chromium is not on PATH")

@@ -3,10 +3,10 @@
 import re
 import zipfile
 
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tests.browser import steps
+from tests.browser.accessibility import grave_faults
 from tests.installation import PASSWORD
 
 KINDS = {
@@ -17,14 +17,17 @@ KINDS = {
 }
 
 
+def test_axe_finds_grave_faults_and_passes_over_lesser_ones(page):
+    page.set_content("<title>Faulty</title><h3>Late</h3><img src=data:,><p style='color: #ddd'>Pale</p>")
+    assert {rule for _, rule, _ in grave_faults(page)} == {"html-has-lang", "image-alt", "color-contrast"}
+
+
 def test_three_people_take_the_demo_to_release(page, installation):
     faults = set()
 
     def look():
         page.wait_for_load_state()
-        for each in Axe().run(page).response["violations"]:
-            if each["impact"] in ("serious", "critical"):
-                faults.add((page.title(), each["id"], each["nodes"][0]["html"][:120]))
+        faults.update(grave_faults(page))
         if page.evaluate("document.documentElement.scrollWidth > innerWidth"):
             faults.add((page.title(), "wider than a laptop", ""))
 

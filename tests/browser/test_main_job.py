@@ -31,7 +31,7 @@ def test_the_pilot_study_from_upload_to_download(page, installation, reference, 
 
 
 def test_the_demo_can_be_cancelled_retried_and_stopped(page, installation):
-    steps.create_account(page, installation.serve("--demo").welcome)
+    steps.create_account(page, installation.serve("--demo", warm_children=()).welcome)
     page.get_by_role("link", name="EXM-301").click()
     page.get_by_role("region", name="BIMO package").get_by_role("button", name="Build").click()
     [worker] = [child for child in psutil.Process(installation.server.pid).children() if "worker" in child.cmdline()]
