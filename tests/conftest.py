@@ -20,10 +20,13 @@ pytest_plugins = ["tests.schedule"]
 ROOT = Path(__file__).parent.parent
 
 
+def pytest_configure():
+    gc.set_threshold(50_000, 20, 100)
+
+
 def pytest_collection_finish():
     """The collector need not visit the imported libraries again and again."""
     gc.freeze()
-    gc.set_threshold(50_000, 20, 100)
 
 
 def pytest_runtest_setup(item):

@@ -13,7 +13,7 @@ import psutil
 import pytest
 
 from submissions.engine.processes import kill_tree
-from tests.warm import WarmProcess
+from tests.warm import BUILD, READER, WARM_CHILDREN, WarmProcess
 
 PASSWORD = "a long enough phrase"
 MODULE5 = (sys.executable, "-m", "submissions")
@@ -44,7 +44,10 @@ def _is_running(process):
 
 
 class Installation:
-    """Its commands start warm, unless they are to run other code. What they start in turn starts cold."""
+    """Its commands start warm, and so do their readers and builds, unless they are to run other code.
+
+    The worker that `serve` starts is cold, and so are its builds.
+    """
 
     def __init__(self, home, command=None, **environment):
         self.home, self.command, self.processes = home, list(command or MODULE5), []
@@ -66,12 +69,13 @@ class Installation:
                 kill_tree(process.pid)
                 process.wait()
 
-    def start(self, *arguments):
+    def start(self, *arguments, warm_children=(READER, BUILD)):
+        """Give no `warm_children` if the test looks for a reader or a build among this process's children."""
         log = self.home / f"process-{len(self.processes)}.log"
         with log.open("w") as file:
             process = self.launch(
                 [*self.command, *arguments],
-                env=self.environment,
+                env=self.environment | {WARM_CHILDREN: " ".join(warm_children)},
                 cwd=self.home,
                 stdin=subprocess.DEVNULL,
                 stdout=file,
@@ -106,8 +110,8 @@ class Installation:
         user = f"User.objects.get_or_create(username={name!r})[0]"
         return self.shell(f"from submissions.accounts.tokens import create_token; print(create_token({user}, 'tests'))")
 
-    def serve(self, *arguments):
-        self.server = self.start("serve", "--port", "0", *arguments)
+    def serve(self, *arguments, **options):
+        self.server = self.start("serve", "--port", "0", *arguments, **options)
         wait_for(lambda: "Ctrl-C" in self.server.log.read_text() or self.server.poll() is not None)
         time.sleep(0.1)
         printed = self.server.log.read_text()

@@ -9,16 +9,21 @@ SLOW_FIXTURES = {"installation", "installed", "new_database", "libreoffice", "re
 SLOW_PATHS = (
     "tests/bimo/clinsite/test_grades.py",
     "tests/bimo/clinsite/test_second_opinions.py",
+    "tests/bimo/documents/",
     "tests/bimo/fdf/test_fdf.py",
     "tests/bimo/listings/",
     "tests/bimo/spec/",
     "tests/bimo/study/test_designs.py",
     "tests/bimo/test_command.py",
+    "tests/formats/test_reader_limits.py",
     "tests/released/",
     "tests/test_packaging.py",
     "tests/test_same_bytes.py",
     "tests/web/test_bimo_pages.py",
+    "tests/web/test_conflicts.py",
+    "tests/web/test_large_uploads.py",
     "tests/web/test_same_names.py",
+    "tests/web/test_second_sources.py",
     "tests/web/test_untouched_fields.py",
 )
 LONGEST_PATHS = ("tests/browser/", "tests/team/")

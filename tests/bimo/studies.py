@@ -1,6 +1,7 @@
 """Small studies written on the spot, and what a build makes of them."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from bimo.engine.build import build_bimo
@@ -66,7 +67,7 @@ class Built:
     out: Path
     findings: list
 
-    @property
+    @cached_property
     def clinsite(self):
         return read_xpt(self.out / "m5/datasets/bimo/site-level/clinsite.xpt")
 
@@ -84,14 +85,17 @@ class Built:
         [path] = self.out.rglob(name)
         return path
 
+    @cached_property
+    def _listing_pages(self):
+        return sections(self.file("listings-by-site.pdf"))
+
     def listing(self, site, number):
-        path = self.file("listings-by-site.pdf")
         [pages] = [
             pages
-            for titles, pages in sections(path).items()
+            for titles, pages in self._listing_pages.items()
             if titles[0] == f"Site {site}" and titles[1].startswith(f"Listing {number}:")
         ]
-        return "\n".join(page_texts(path, pages))
+        return "\n".join(page_texts(self.file("listings-by-site.pdf"), pages))
 
 
 def build(out, *studies, **options):

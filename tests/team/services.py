@@ -103,7 +103,11 @@ class Api:
         return self(f"studies/{study}/builds", json={"kind": kind, "options": options})["id"]
 
     def ended(self, build):
-        return wait_for(lambda: (now := self(f"builds/{build}"))["status"] not in ("queued", "running") and now, 180)
+        def has_ended():
+            now = self(f"builds/{build}")
+            return now["status"] not in ("queued", "running") and now
+
+        return wait_for(has_ended, 180, pause=0.25)  # each question takes the processor from the build
 
 
 def sign_in(browser, url, name):

@@ -22,8 +22,8 @@ LISTING = ("l1.lst", b"Listing 1: Subjects\nA")
 team_only = pytest.mark.parametrize("installed", ["team"], indirect=True)
 
 
-def connect(installed, *arguments):
-    return Api(installed.serve(*arguments).url, installed.token())
+def connect(installed, *arguments, **options):
+    return Api(installed.serve(*arguments, **options).url, installed.token())
 
 
 def history(installed):
@@ -38,7 +38,8 @@ def builds_of(worker):
         return [child for child in psutil.Process(worker.pid).children() if "builds.child" in str(child.cmdline())]
 
 
-def kill_during_its_build(worker):
+def kill_a_worker_during_its_build(installed):
+    worker = installed.start("worker", warm_children=())
     [build] = wait_for(lambda: builds_of(worker))
     worker.kill()
     assert not survivors([build], 30)
@@ -47,7 +48,7 @@ def kill_during_its_build(worker):
 def test_a_killed_workers_build_is_taken_up_again(installed):
     api = connect(installed, "--no-worker")
     build = api.start(api.study(ADSL))
-    kill_during_its_build(installed.start("worker"))
+    kill_a_worker_during_its_build(installed)
     assert api(f"builds/{build}")["outputs"] == []
     installed.start("worker")
     assert api.ended(build)["status"] == "built" and history(installed) == "2 1"
@@ -59,7 +60,7 @@ def test_a_build_that_kills_three_workers_fails(installed):
     api = connect(installed, "--no-worker")
     build = api.start(api.study(ADSL))
     for _ in range(3):
-        kill_during_its_build(installed.start("worker"))
+        kill_a_worker_during_its_build(installed)
     installed.start("worker")
     assert api.ended(build)["status"] == "failed" and history(installed) == "3 1"
     assert api(f"builds/{build}/findings")[0]["code"] == "build.worker-lost"
@@ -100,7 +101,7 @@ def test_a_restarted_server_builds_what_was_queued(installed):
 
 @pytest.mark.linux
 def test_a_full_disk_fails_the_build_or_upload_plainly_and_loses_nothing(installed):
-    api, room, unlimited = connect(installed), 5_000_000, psutil.RLIM_INFINITY
+    api, room, unlimited = connect(installed, warm_children=()), 5_000_000, psutil.RLIM_INFINITY
     picture = io.BytesIO()
     Image.frombytes("RGB", (1500, 1500), random.Random(1).randbytes(3 * 1500**2)).save(picture, "PNG")
     study = api.study(("f1.png", picture.getvalue()))

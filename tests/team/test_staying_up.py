@@ -105,7 +105,7 @@ def test_a_build_outlasts_an_outage_longer_than_a_worker_may_be_silent(installed
     build = api.start(api.study(LISTING), "tlf")
     assert (health(api).status_code, health(api, "?strict").status_code) == (200, 503)
     assert health(api).json()["worker"] is False
-    worker = installed.start("worker")
+    worker = installed.start("worker", warm_children=())
     wait_for(lambda: builds_of(worker), pause=0.02)
     with outage(installed):
         time.sleep(6)

@@ -10,9 +10,7 @@ from submissions.builds.worker import run_build
 from submissions.models import Build, Study
 from submissions.studies.creation import create_study
 from tests.installation import PASSWORD
-from tests.warm import WarmProcess
-
-CHILD = "submissions.builds.child"
+from tests.warm import BUILD, READER, popen_warming
 
 
 @pytest.fixture(autouse=True)
@@ -21,17 +19,10 @@ def _database(db):
 
 
 @pytest.fixture(autouse=True)
-def _warm_builds(request, monkeypatch):
-    """A build runs the real child in a process of its own, but one that has its libraries loaded already."""
-    child = "tests.web.remembered" if request.node.get_closest_marker("remembered_builds") else CHILD
-
-    class Popen(subprocess.Popen):
-        def __new__(cls, command, *arguments, **options):
-            if CHILD in str(command):
-                return WarmProcess([child if word == CHILD else word for word in command], *arguments, **options)
-            return super().__new__(cls)
-
-    monkeypatch.setattr(subprocess, "Popen", Popen)
+def _warm_children(request, monkeypatch):
+    """Builds and readers run in real processes, but ones that have their libraries loaded already."""
+    child = "tests.web.remembered" if request.node.get_closest_marker("remembered_builds") else BUILD
+    monkeypatch.setattr(subprocess, "Popen", popen_warming({BUILD: child, READER: READER}))
 
 
 @pytest.fixture
