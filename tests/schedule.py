@@ -17,6 +17,7 @@ SLOW_PATHS = (
     "tests/bimo/test_command.py",
     "tests/formats/test_reader_limits.py",
     "tests/released/",
+    "tests/team/",
     "tests/test_packaging.py",
     "tests/test_same_bytes.py",
     "tests/web/test_bimo_pages.py",

@@ -58,7 +58,7 @@ def health(api, query=""):
 def test_a_small_soak_loses_and_doubles_nothing(installation):
     (installation.home / "queue").mkdir()
     (installation.home / "queue/1_left-empty.celery.msg").touch()
-    faults, figures = soak(installation, builds=4, kill_every=1, seed=7)
+    faults, figures = soak(installation, builds=6, kill_every=1, seed=7)
     assert faults == []
     assert figures["kills"] >= 2 and figures["taken_up_again"] >= 1
     assert installation.interrupt() == []
