@@ -13,6 +13,7 @@ from submissions.checks.files import check_files
 from submissions.engine.findings import Findings
 from submissions.engine.runs import Source
 from submissions.files import checking
+from submissions.readers import pool
 from tests.installation import wait_for
 from tests.pdfs import write_pdf
 
@@ -46,6 +47,8 @@ def test_progress_moves_within_one_long_pdf(tmp_path):
 
 
 def test_a_limit_that_is_passed_gives_a_plain_page(client, loaded, monkeypatch):
+    # A reader that is already running could answer before its time is first looked at.
+    monkeypatch.setattr(pool, "FOR_PAGES", pool.Lane("PREVIEW_SECONDS", most_callers=12, patience=2))
     monkeypatch.setenv("MODULE5_MAX_PREVIEW_SECONDS", "0")
     answer = client.get(reverse("bimo-fdf", args=[loaded.pk]))
     assert answer.status_code == 200
