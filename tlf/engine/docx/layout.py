@@ -56,7 +56,7 @@ class BodyLayout:
             self.table, self.holder, self.is_in_heading = Table(start, start, start), holder, True
             if is_heading:
                 self.wording.tables.append(self.table)
-        self.table.end = end
+        self.table.end, self.table.has_empty_end = end, start == end
         self.is_in_heading &= is_heading
         if self.is_in_heading:
             self.table.heading_end = end

@@ -7,8 +7,8 @@ SAME_SIGNS = dict.fromkeys("−–‐‑\ufffe\x02", "-")
 # Comparisons, footnote marks, and Unicode's blocks of arrows, mathematics, shapes and dingbats.
 SIGNS = r"<>±=+×÷°*#†‡§¶•\u2190-\u24ff\u25a0-\u2bff"
 UNCOMPARED = re.compile(rf"[^\w\s.%{SIGNS}-]|_")
-# Takes `<0.001`, `12.5%` and `14.1.2` whole, and parts `N=86` in three.
-WORD = re.compile(rf"[<>-]?\.?\d+(?:\.\d+)*%?|[^\W\d_]+|[{SIGNS}]")
+# Takes `<0.001`, `12.5%` and `14.1.2` whole, and `-0.5` with its sign. Parts `N=86` in three, and `101-3` in two.
+WORD = re.compile(rf"(?:[<>]|(?<!\w)-)?\.?\d+(?:\.\d+)*%?|[^\W\d_]+|[{SIGNS}]")
 PIECE_END = re.compile(r"\t|(?<![\x1c-\x1f])\n")  # a page number's line break ends nothing
 QUOTE = 70  # characters
 

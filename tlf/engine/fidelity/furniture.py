@@ -10,6 +10,7 @@ from tlf.engine.fidelity.page_numbers import FEW, Paging, fill_numbers
 from tlf.engine.fidelity.striking import SPACED_WORD, Struck
 from tlf.engine.fidelity.wording import NUMBER_MARK, Table, Wording
 
+EDGE = 400  # characters
 Parts = tuple[str, tuple["Parts", ...]]  # squeezed text, and the smaller parts to try if it is not there whole
 
 
@@ -22,6 +23,7 @@ class Rest:
     owed: list[str] = field(default_factory=list)  # the words that were not there
     is_exact: bool = True  # no cell had to be taken word by word
     wrong_numbers: list[str] = field(default_factory=list)
+    lines: list[str] = field(default_factory=list)  # squeezed, with their page numbers
 
     @property
     def lacks(self) -> int:
@@ -98,6 +100,7 @@ class Furniture:
                 line, faults = fill_numbers(line, page, texts, self.paging)
                 rest.wrong_numbers += faults
             sheet.take(_parts(line), rest)
+            rest.lines.append(squeezed(line))
         rest.text = re.sub(r"\s*\n\s*", "\n", "".join(sheet.spaced)).strip()
         return rest
 
@@ -123,7 +126,7 @@ class Furniture:
                 numbers.append(possible[-1])
             choices = {tuple(lines): number for number in numbers[::-1] for lines in self._margins(number, page)}
             rests = {lines: self._without(list(lines), page) for lines in choices}
-            best = max(rests, key=lambda lines: _fit(rests[lines]))
+            best = max(rests, key=lambda lines: self._fit_as_margins(rests[lines], page) if len(rests) > 1 else ())
             latest = choices[best]
             self._accept(rests[best], page)
             if rests[best].is_exact:
@@ -131,11 +134,20 @@ class Furniture:
             if page not in self.struck.pages_with_rows and not WORD.search(rests[best].text):
                 self.bare_pages.append(page)
 
+    def _fit_as_margins(self, rest: Rest, page: int) -> tuple[bool, int, int]:
+        """A row may say what another section's header does, but is not the first or last thing that is drawn."""
+        text = self.texts[page]
+        start, end = squeezed(text[:EDGE]), squeezed(text[-EDGE:])
+        at_edges = sum(len(line) for line in rest.lines if start.startswith(line) or end.endswith(line))
+        return not rest.lacks, at_edges, _fit(rest)
+
     def _margins(self, number: int, page: int) -> list[list[str]]:
         """What the page may show, if it is that section's."""
         section, opening = self.wording.sections[number], self.paging.openings[number]
         kinds = ["default", "even"] if self.wording.has_even_pages else ["default"]
-        if section.has_title_page and page in opening:
+        if section.has_title_page and section.is_continuous and number:  # its first whole page may count as its first
+            kinds = ["first", *kinds] if page - 1 <= opening[-1] else kinds
+        elif section.has_title_page and page in opening:
             kinds = ["first"] if len(opening) == 1 else ["first", *kinds]
         return [section.lines(kind) for kind in kinds]
 
@@ -153,9 +165,9 @@ class Furniture:
                 self.may_be_left += heading
             else:
                 self._accept(rest, page)
-        if len(pages) == table.end - table.start:
+        if len(pages) == table.end - table.start and not table.has_empty_end:
             return
-        # Rows that are split, or drawn out of order, may take the table further either way.
+        # Rows that are empty, split or drawn out of order, may take the table further either way.
         possible = range(struck.page_before[table.start], struck.page_after[table.end] + 1)
         repeats = [page for page in possible if page not in sure and self._holds(heading, page)]
         is_first_print_left = all(page is None for page in struck.row_pages[table.start : table.heading_end])
@@ -191,7 +203,7 @@ class Furniture:
         taken = set() if taken is None else taken
         best = None
         for page in [page for page in pages if (row, page) not in taken][:FEW] or pages[-1:]:
-            filled = fill_numbers(row, page, [self.struck.page_left[page]], self.paging)
+            filled = fill_numbers(row, page, [self.struck.page_left[page], comparable(self.texts[page])], self.paging)
             rest = self._without([filled.line], page)
             rest.wrong_numbers = filled.faults
             if best is None or _fit(rest) > best[0]:

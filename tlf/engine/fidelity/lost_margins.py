@@ -111,7 +111,10 @@ def _opening_choices(section: Section, wording: Wording) -> list[list[str]]:
 def _later_needs(section: Section, pages: range, has_even_pages: bool) -> Iterator[Need]:
     default, even = section.lines("default"), section.lines("even")
     for page in pages:
-        yield Need(range(page, page + 1), [default, even] if has_even_pages else [default])
+        choices = [default, even] if has_even_pages else [default]
+        if section.is_continuous and section.has_title_page and page == pages.start:  # its first whole page
+            choices.append(section.lines("first"))
+        yield Need(range(page, page + 1), choices)
         # Numbering can start anew, so all that is sure is that one of two pages is even.
         if has_even_pages and (page > pages.start or not (section.has_title_page or section.is_continuous)):
             yield from (Need(range(page - 1, page + 1), [lines]) for lines in (default, even))

@@ -83,7 +83,7 @@ def _without_furniture(left: str, doubtful: list[_Piece], source: list[str]) -> 
 
 
 def _lost_words(pieces: list[_Piece], left: str) -> Iterator[tuple[str, _Piece]]:
-    text, whole = squeezed(left), Counter(found[0] for found in WORD.finditer(left))
+    halves, whole = _Broken(left, pieces), Counter(found[0] for found in WORD.finditer(left))
     claimed, broken = [], []
     for piece in pieces:
         for word in words_in(piece.text):
@@ -92,8 +92,8 @@ def _lost_words(pieces: list[_Piece], left: str) -> Iterator[tuple[str, _Piece]]
                 claimed.append(word)
             else:
                 broken.append((word, piece))
-    characters = Counter(text) - Counter("".join(claimed)) if broken else Counter()
-    halves, count = _Broken(text), 0
+    characters = Counter(halves.text) - Counter("".join(claimed)) if broken else Counter()
+    count = 0
     for word, piece in broken:  # over two lines, or run into its neighbor: its characters must still be unclaimed
         if all(characters[letter] >= word.count(letter) for letter in word) and halves.holds(word):
             characters.subtract(word)
@@ -106,8 +106,11 @@ def _lost_words(pieces: list[_Piece], left: str) -> Iterator[tuple[str, _Piece]]
 class _Broken:
     """Looks for words in a text with no spaces. They mostly come in order, so it starts near the last one."""
 
-    def __init__(self, text: str):
-        self.text = text
+    def __init__(self, left: str, pieces: list[_Piece]):
+        self.text = text = squeezed(left)
+        # A page may end between a minus and its number.
+        dashes = sum(comparable(piece.text).count("-") for piece in pieces)
+        self.has_lone_minus = text.count("-") >= dashes and "-" in left.split()
         self.unhyphenated = text.replace("-", "")
         self.last = 0
 
@@ -117,6 +120,8 @@ class _Broken:
             found = self.text.find(word)
         if found >= 0:
             self.last = found
+            return True
+        if self.has_lone_minus and word.startswith("-") and word[1:] in self.text:
             return True
         is_hyphenated = word.isalpha() and word in self.unhyphenated  # at a line's end
         return is_hyphenated or _holds_halves(self.text, word)

@@ -11,7 +11,7 @@ from tlf.engine.fidelity.comparing import QUOTE, comparable, pieces_of
 from tlf.engine.fidelity.striking import Struck
 from tlf.engine.fidelity.wording import NUMBER_MARK, NUMBER_MARKS, Wording
 
-NUMBER = r"((?<!\d)\d{1,9}+(?!\d)|\b(?:[ivxlcdm]+|[a-z])\b)"
+NUMBER = r"((?<!\d)(?:0|[1-9]\d{0,8})(?!\d)|\b(?:[ivxlcdm]+|[a-z])\b)"
 FEW = 8  # sections: a page that may belong to more has no number that can be told
 
 
@@ -61,7 +61,8 @@ class Paging:
     def _lengths(self, section: int) -> range:
         opening = self.openings[section]
         following = self.openings[section + 1].start if section + 1 < len(self.openings) else self.count
-        return range(max(following - opening[-1], 1), self.last_pages[section] - opening.start + 2)
+        shares_first = self.wording.sections[section].is_continuous
+        return range(max(following - opening[-1] - shares_first, 1), self.last_pages[section] - opening.start + 2)
 
 
 class Filled(NamedTuple):
@@ -70,7 +71,7 @@ class Filled(NamedTuple):
 
 
 def fill_numbers(line: str, page: int, texts: list[str], paging: Paging) -> Filled:
-    """Read a line's page numbers off the first of the page's comparable `texts` that has them."""
+    """Read a line's page numbers off the page's comparable `texts`, the likeliest first."""
     if not NUMBER_MARK.search(line):
         return Filled(line, [])
     filled = [_filled_piece(piece, page, texts, paging) for piece in pieces_of(line)]
@@ -82,22 +83,23 @@ def _filled_piece(piece: str, page: int, texts: list[str], paging: Paging) -> Fi
     if not marks:
         return Filled(piece, [])
     right = [paging.right_values(mark, page) for mark in marks]
-    printed = _printed_numbers(piece, texts)
-    for values in printed:
-        if all(map(_is_right, values, right)):
-            return Filled(_with(piece, values), [])
+    for tried in texts[:1], texts:
+        printed = max(_readings(piece, tried), key=lambda values: sum(map(_is_right, values, right)), default=None)
+        if printed and all(map(_is_right, printed, right)):
+            return Filled(_with(piece, printed), [])
     should = tidy(_with(piece, (str(ranges[-1].start) if ranges else "…" for ranges in right)))[-QUOTE:]
     if not printed:
         return Filled(_with(piece, [" "] * len(marks)), [f"page {page + 1} lacks “{should}”"])
-    shown = _with(piece, printed[0])
+    shown = _with(piece, printed)
     return Filled(shown, [f"page {page + 1} says “{tidy(shown)[-QUOTE:]}” for “{should}”"])
 
 
-def _printed_numbers(piece: str, texts: list[str]) -> list[tuple[str, ...]]:
-    """Those in digits, if a text has any. Roman numerals and letters are not checked."""
-    for text in texts:
-        if printed := [found.groups() for found in _pattern(piece).finditer(text)]:
-            return [values for values in printed if values[0].isdecimal()] or printed
+def _readings(piece: str, texts: list[str]) -> list[tuple[str, ...]]:
+    """Its numbers, wherever it may stand. Roman numerals and letters count only if it stands nowhere with digits."""
+    for words_beside in len(piece), 1:  # all of it; else only what is next to them, as a sign may be drawn later
+        pattern = _pattern(piece, words_beside)
+        if readings := [found.groups() for text in texts for found in pattern.finditer(text)]:
+            return [values for values in readings if "".join(values).isdecimal()] or readings
     return []
 
 
@@ -111,9 +113,10 @@ def _with(piece: str, values: Iterable[str]) -> str:
 
 
 @lru_cache(maxsize=256)
-def _pattern(piece: str) -> re.Pattern[str]:
-    """The numbers, with the words between them and one on either side."""
+def _pattern(piece: str, words_beside: int) -> re.Pattern[str]:
+    """The numbers, with the words between them and some on either side. Matches may overlap."""
     before, *between, after = (comparable(text).split() for text in NUMBER_MARK.split(piece)[::2])
-    texts = ["".join(words) for words in (before[-1:], *between, after[:1])]
+    texts = ["".join(words) for words in (before[-words_beside:], *between, after[:words_beside])]
     first, *others = (r"\s*".join(map(re.escape, text)) for text in texts)
-    return re.compile(first + "".join(rf"\s*+{NUMBER}" + (rf"\s*{text}" if text else "") for text in others))
+    numbers = "".join(rf"\s*+{NUMBER}" + (rf"\s*{text}" if text else "") for text in others)
+    return re.compile(rf"(?=\S)(?={first}{numbers})")

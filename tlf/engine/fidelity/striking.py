@@ -5,12 +5,14 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
-from itertools import accumulate, chain, pairwise
+from itertools import accumulate
 
 from tlf.engine.fidelity.comparing import comparable, squeezed
 from tlf.engine.fidelity.wording import NUMBER_MARK
 
 AHEAD = 20_000  # characters, within which the next row must turn up
+LATER_ROWS = 4
+FAR_ROWS = 24  # characters that must match, to pass over a whole page
 TELLING_ROW = 8  # characters: a shorter row may be found by chance
 SPACES = bytes(byte == ord(" ") for byte in range(256))
 SPACED_WORD = re.compile(r"\S+\s*")
@@ -89,20 +91,30 @@ class _Printed:
             place = after + len(text)
         return place
 
-    def find_past_gap(self, wanted: str, following: str, position: int, skipped: int) -> int:
+    def find_past_gap(self, wanted: str, later: list[str], position: int, skipped: int) -> int:
         """Where a row is, if not at `position`. The rows that were not found since then have `skipped` characters.
 
-        The row that follows tells it from the same words in a header, and from a later row just like it.
+        The `later` rows tell it from another just like it: none may stand in the gap, and the next should follow it.
         """
         start = position + max(skipped - 2 * AHEAD, 0)
         found = self.find(wanted, start, position + skipped + min(skipped, 2 * AHEAD) + AHEAD)
-        if found < 0 or not following or self.is_at(following, found + len(wanted)):
-            return found
-        if len(following) >= TELLING_ROW and self.find(following, start + skipped // 2, found - len(following)) >= 0:
+        if found < 0:
             return -1
-        next_row = self.find(following, found + len(wanted), found + len(wanted) + AHEAD)
+        telling = (row for row in later if len(row) >= TELLING_ROW and row != wanted)
+        gap_start = max(position + skipped, start)
+        if any(self.find(row, gap_start, found - len(row)) >= 0 for row in telling):
+            return -1
+        following = later[0] if later else ""
+        is_followed = bool(following) and self.is_at(following, found + len(wanted))
+        is_far = self.page_of(found) > self.page_of(gap_start) + 1
+        if is_far and len(wanted) + is_followed * len(following) < FAR_ROWS:
+            return -1
+        if is_followed:
+            return found
+        next_row = self.find(following, found + len(wanted), found + len(wanted) + AHEAD) if following else -1
         stands_before_it = next_row >= 0 and self._is_row_at(wanted, next_row - len(wanted))
-        return next_row - len(wanted) if stands_before_it else found
+        is_near = self.page_of(next_row) <= self.page_of(found) + 1
+        return next_row - len(wanted) if stands_before_it and is_near else found
 
     def page_of(self, place: int) -> int:
         return bisect_right(self.page_ends, place)
@@ -132,14 +144,16 @@ def strike_rows(rows: list[str], pages: list[str], furniture: Callable[[int], li
     """`furniture` gives the headers, footers and heading rows around a row, which it must not be taken for."""
     printed, struck = _Printed(pages), Struck([], "", [None] * len(rows))
     gaps, position, skipped = [], 0, 0
-    for (number, wanted), (_, following) in pairwise(chain(_wanted(rows), [(0, "")])):
+    compared = list(_wanted(rows))
+    for index, (number, wanted) in enumerate(compared, 1):
         if not wanted:
             found = -1
         elif printed.is_at(wanted, position):
             found = position
         else:
             printed.furniture = furniture(number)
-            found = printed.find_past_gap(wanted, following, position, skipped)
+            later = [text for _, text in compared[index : index + LATER_ROWS]]
+            found = printed.find_past_gap(wanted, later, position, skipped)
         if found < 0:
             struck.doubtful.append(rows[number])
             struck.doubtful_places.append(number)

@@ -33,6 +33,7 @@ class Table:
     start: int
     heading_end: int
     end: int
+    has_empty_end: bool = False  # its last row has no text
 
 
 @dataclass

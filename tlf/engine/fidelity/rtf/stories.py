@@ -122,6 +122,7 @@ class Body(Story):
                 self.wording.has_heading_rows = True
         self.breaks_before = False
         super().end_row()
+        self.table.has_empty_end = self.table.end == len(self.lines)
         self.table.end = len(self.lines)
         self.is_in_heading &= self.shape.is_heading
         if self.is_in_heading:
