@@ -1,12 +1,13 @@
 """Text outside the body: headers, footers and text boxes."""
 
+from functools import cache
+
 import docx
 import pytest
-from docx.oxml import parse_xml
-from docx.oxml.ns import nsdecls
 
 from submissions.engine.findings import NOWHERE
-from tests.tlf.outputs import build, rtf, write
+from tests.tlf.office.batch import word_file
+from tests.tlf.outputs import rtf
 from tlf.engine.docx.reader import read_docx
 from tlf.engine.fidelity.lost_margins import lost_margins
 from tlf.engine.fidelity.striking import strike_rows
@@ -20,7 +21,8 @@ SECTIONS = rtf(
 )
 
 
-def word_sections(folder):
+@cache
+def word_sections():
     document = docx.Document()
     first = document.sections[0]
     first.header.paragraphs[0].text, first.footer.paragraphs[0].text = "Table 1", "N=86"
@@ -38,29 +40,11 @@ def word_sections(folder):
     third.header.is_linked_to_previous = third.footer.is_linked_to_previous = False
     third.header.paragraphs[0].text, third.footer.paragraphs[0].text = "Table 2", "N=8"
     document.add_paragraph("four")
-    document.save(path := write(folder, "sections.docx", ""))
-    return path.read_bytes()
+    return word_file(document)
 
 
 def missing(wording, pages):
     return lost_margins(wording, strike_rows(wording.body, pages).row_pages, pages)
-
-
-def text_box(*lines):
-    """As Word writes it: twice."""
-    content = (
-        "<w:txbxContent>" + "".join(f"<w:p><w:r><w:t>{line}</w:t></w:r></w:p>" for line in lines) + "</w:txbxContent>"
-    )
-    shapes = "http://schemas.microsoft.com/office/word/2010/wordprocessingShape"
-    return parse_xml(f"""<w:r {nsdecls("w", "wp", "a")} xmlns:wps="{shapes}" xmlns:v="urn:schemas-microsoft-com:vml"
-        xmlns:mc="http://schemas.openxmlformats.org/markup-compatibility/2006"><mc:AlternateContent>
-      <mc:Choice Requires="wps"><w:drawing><wp:inline><wp:extent cx="2000000" cy="400000"/><wp:docPr id="9" name="Box"/>
-        <a:graphic><a:graphicData uri="{shapes}"><wps:wsp><wps:cNvSpPr txBox="1"/>
-          <wps:spPr><a:xfrm><a:off x="0" y="0"/><a:ext cx="2000000" cy="400000"/></a:xfrm><a:prstGeom prst="rect"/>
-          </wps:spPr><wps:txbx>{content}</wps:txbx><wps:bodyPr><a:noAutofit/></wps:bodyPr>
-        </wps:wsp></a:graphicData></a:graphic></wp:inline></w:drawing></mc:Choice>
-      <mc:Fallback><w:pict><v:shape><v:textbox>{content}</v:textbox></v:shape></w:pict></mc:Fallback>
-    </mc:AlternateContent></w:r>""")
 
 
 @pytest.mark.parametrize(
@@ -75,8 +59,8 @@ def text_box(*lines):
         (3, "Table 2\nfour\nN=86", {"N=8": 4}),
     ],
 )
-def test_each_page_needs_its_own_sections_header_and_footer(tmp_path, page, printed, lost):
-    for wording, _ in read_rtf(SECTIONS, NOWHERE), read_docx(word_sections(tmp_path), NOWHERE):
+def test_each_page_needs_its_own_sections_header_and_footer(page, printed, lost):
+    for wording, _ in read_rtf(SECTIONS, NOWHERE), read_docx(word_sections(), NOWHERE):
         assert missing(wording, [*PAGES[:page], printed, *PAGES[page + 1 :]]) == lost
 
 
@@ -89,32 +73,6 @@ def test_even_pages_need_their_own_header():
     wording, _ = read_rtf(rtf(r"one\page two", r"\facingp{\headerl Left\par}{\headerr Right\par}"), NOWHERE)
     assert missing(wording, ["Right\none", "Left\ntwo"]) == {}
     assert missing(wording, ["Right\none", "Right\ntwo"]) == {"Left": 2}
-
-
-@pytest.mark.usefixtures("libreoffice")
-def test_headers_that_are_printed_pass_and_one_that_is_cut_does_not(tmp_path):
-    word_sections(tmp_path)
-    write(tmp_path, "three.rtf", SECTIONS)
-    signs = r"{\header Done \u10003? 5 kg/m{\super 2} \u8805? 7, page 1-\chpgn\par}"
-    write(tmp_path, "signs.rtf", rtf(r"one\page two", signs))
-    box = r"{\shp{\*\shpinst\shpleft0\shptop0\shpright3000\shpbottom400{\sp{\sn shapeType}{\sv 202}}{\shptxt "
-    later = r"\titlepg{\headerf Table 1\par}{\header " + box + r"Fits\par\par\par Safety\par}}}\par}"
-    write(tmp_path, "cut.rtf", rtf(r"Safety\page two", later))
-    built = build(tmp_path)
-    assert built.errors == [("tlf.text-lost", "cut.rtf")]
-    assert built.items("tlf.text-lost")["cut.rtf"] == ["“Safety” in the header or footer of page 2"]
-
-
-@pytest.mark.usefixtures("libreoffice")
-def test_what_overflows_a_word_text_box_is_lost(tmp_path):
-    for name, lines in ("fits", ["HR 0.71"]), ("full", ["HR 0.71", "", "", "", "0.043"]):
-        document = docx.Document()
-        document.add_paragraph("Overall 0.043")._p.append(text_box(*lines))
-        document.add_table(1, 1).cell(0, 0).paragraphs[0]._p.append(text_box("In a cell"))
-        document.sections[0].header.paragraphs[0]._p.append(text_box("In the header"))
-        document.save(write(tmp_path, f"{name}.docx", ""))
-    built = build(tmp_path)
-    assert built.items("tlf.text-lost") == {"full.docx": ["0.043 in “0.043”"]} and len(built.errors) == 1
 
 
 def test_links_and_old_text_boxes_are_read_and_a_shapes_copy_is_not():

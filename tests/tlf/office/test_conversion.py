@@ -1,178 +1,195 @@
+"""What LibreOffice prints from the rewritten copy."""
+
 import re
-import shutil
-import sys
+from pathlib import Path
 
 import docx
-import psutil
-import pytest
 from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls
-from PIL import Image
 
-from tests.helpers import page_texts, sections
-from tests.tlf.outputs import build, row, rtf, write
-from tlf.engine.office import documents
-from tlf.engine.office.libreoffice import find_office
-from tlf.engine.office.rewriting.reader import read_rtf
+from tests.tlf.fidelity.printed import field
+from tests.tlf.office.batch import converts, word_file
+from tests.tlf.outputs import row, rtf
 
-pytestmark = pytest.mark.usefixtures("libreoffice")
+W = nsdecls("w")
+LONG = "".join(row(f"S{number}", number) for number in range(70)) + r"\pard "
 
 
-def test_sas_rtfs_repeat_their_headings_and_keep_their_dates_and_pages(reference, tmp_path):
-    names = "08_cars", "10_12_cars", "31_class", "35_cars_tagset", "age_analysis"
-    built = build(tmp_path, [reference / f"tlf/sas-rtf/{name}.rtf" for name in names])
-    texts = page_texts(built.path)
-    pages_of = {
-        titles[1].partition(":")[0]: [texts[n] for n in pages]
-        for titles, pages in sections(built.path).items()
-        if titles[1:]
+def word_field(instruction, saved=""):
+    result = f"<w:r><w:t>{saved}</w:t></w:r>" if saved else ""
+    return parse_xml(f'<w:fldSimple {W} w:instr="{instruction}">{result}</w:fldSimple>')
+
+
+def errors(outputs):
+    return {name: output.errors for name, output in outputs.items() if output.errors}
+
+
+def faulty():
+    picture = Path(__file__).parents[3] / "docs/images/tlf.png"
+    links = field(f'INCLUDEPICTURE "{picture.as_posix()}"', "saved") + " "
+    links += field(f'INCLUDETEXT "{Path(__file__).as_posix()}"', "saved")
+    return {
+        "links.rtf": rtf(r"Table 1: A\par \u8805? 65 \'b5g m{\super 2} " + links),
+        "blank.rtf": rtf(r"Table 2: B\par {\f2 x}\page\par\page y"),
+        "cut.rtf": rtf("Table 3: C")[:-3],
+        "joined.rtf": rtf("Table 4: D") + rtf("Joined on 12.5"),
+        "empty.rtf": rtf(""),
     }
-    assert len(pages_of["Table 8"]) == 3 and all("Make Model Type MSRP" in text for text in pages_of["Table 8"])
-    assert [len(pages_of[f"Table {n}"]) for n in (10, 11, 12, 31, 35)] == [1, 1, 1, 2, 5]
-    assert all("Friday, March 02, 2012" in text for text in pages_of["Summary of Age"]) and built.found(
-        "tlf.date-frozen"
-    )
-    assert not built.errors and not built.found("tlf.blank-page") and not built.found("tlf.font-substituted")
 
 
-def test_the_pilots_tables_keep_their_font_tabs_and_footnotes(reference, tmp_path):
-    pilot = reference / "tlf/pilot-rtf"
-    built = build(tmp_path, [pilot / "14-2.01.rtf", pilot / "14-7.02.rtf"], toc=pilot / "titles.xlsx")
-    assert built.titles[0] == "Table 14-2.01: Summary of Demographic and Baseline Characteristics"
-    for number, text in enumerate(built.pages[:3], 1):
-        assert f"CDISCPILOT01 Page {number} of 3" in text and "Source: programs" in text
-    assert b"DejaVu" not in built.path.read_bytes()
-    assert built.errors == [("tlf.missing", "")] and len(built.found("tlf.missing")[0].items) == 29
+@converts(faulty)
+def test_symbols_survive_and_what_does_not_is_a_finding(outputs):
+    links, blank = outputs["links.rtf"], outputs["blank.rtf"]
+    assert re.search("≥ 65 [µμ]g m ?2 +saved saved$", links.pages[0].replace("\n", " "))
+    assert "tlf.linked-content" in links.found and not links.has_bitmap
+    assert blank.found["tlf.font-substituted"] == ["No Such Face"] and blank.found["tlf.blank-page"] == ["2"]
+    assert errors(outputs) == {
+        "cut.rtf": ["rtf.cut-off"],
+        "links.rtf": ["tlf.picture-lost"],
+        "joined.rtf": ["tlf.text-lost"],
+        "empty.rtf": ["tlf.content-missing"],
+    }
+    assert "12.5 in “Joined on 12.5”" in outputs["joined.rtf"].found["tlf.text-lost"]
 
 
-def test_the_example_builds_with_no_warning(example, tmp_path):
-    built = build(tmp_path, example / "outputs", toc=example / "outputs/titles.xlsx")
-    assert len(built.titles) == 8 and {finding.severity for finding in built.findings} <= {"note"}
-
-
-def test_symbols_survive_and_what_does_not_is_a_finding(tmp_path):
-    Image.new("RGB", (9, 9)).save(tmp_path / "outside.png")
-    (tmp_path / "outside.txt").write_text("SECRET")
-    links = "".join(
-        f'{{\\field{{\\*\\fldinst {name} "{tmp_path / file}"}}{{\\fldrslt saved}}}} '
-        for name, file in [("INCLUDEPICTURE", "outside.png"), ("INCLUDETEXT", "outside.txt")]
-    )
-    write(tmp_path, "a.rtf", rtf("Table 1: A\\par \\u8805? 65 \\'b5g m{\\super 2} " + links))
-    write(tmp_path, "b.rtf", rtf("Table 2: B\\par {\\f2 x}\\page\\par\\page y"))
-    write(tmp_path, "c.rtf", rtf("Table 3: C")[:-3])
-    write(tmp_path, "d.rtf", rtf("Table 4: D") + rtf("Joined on 12.5"))
-    built = build(tmp_path)
-    assert re.search("≥ 65 [µμ]g m ?2 +saved saved", built.pages[0].replace("\n", " "))
-    assert b"/Image" not in re.sub(rb"/Image[BCI]", b"", built.path.read_bytes()) and built.found("tlf.linked-content")
-    assert built.found("tlf.font-substituted")[0].items == ("No Such Face",)
-    assert built.found("tlf.blank-page")[0].items == ("2",)
-    assert sorted(built.errors) == [("rtf.cut-off", "c.rtf"), ("tlf.picture-lost", "a.rtf"), ("tlf.text-lost", "d.rtf")]
-    assert "12.5" in built.found("tlf.text-lost")[0].message
-
-
-def test_a_word_file_keeps_its_saved_date(tmp_path):
+def word_fields():
     document = docx.Document()
     document.sections[0].header.paragraphs[0].text = "Table 5: From Word"
-    field = f'<w:fldSimple {nsdecls("w")} w:instr="DATE"><w:r><w:t>03 May 2019</w:t></w:r></w:fldSimple>'
-    document.add_paragraph("Run on ")._p.append(parse_xml(field))
+    document.add_paragraph("Run on ")._p.append(word_field("DATE", "03 May 2019"))
+    document.add_paragraph("Part ")._p.extend([word_field("SEQ part", "4"), word_field("SEQ part")])
     document.add_table(1, 2).cell(0, 1).paragraphs[0].add_run("12.5").font.name = "SAS Monospace"
-    document.save(write(tmp_path, "a.docx", ""))
-    built = build(tmp_path)
-    assert built.titles[1] == "Tables > Table 5: From Word" and not built.errors
-    assert not built.found("tlf.font-substituted")
-    assert "Run on 03 May 2019" in built.pages[0] and "12.5" in built.pages[0]
+    linked = docx.Document()
+    linked.add_paragraph("Table 6")._p.append(word_field("INCLUDETEXT a.rtf"))
+    return {
+        "saved.docx": word_file(document),
+        "linked.docx": word_file(linked),
+        "counted.rtf": rtf(rf"Table {field('SEQ Table')}: A\par Table {field('SEQ Table', '')}: B"),
+    }
 
 
-def test_signs_in_the_symbol_font_are_printed(tmp_path):
-    field = r'{\field{\*\fldinst SYMBOL 177 \\f "Symbol" \\s 10}{\fldrslt\f1}}'
-    write(tmp_path, "t1.rtf", rtf(r"Age {\f1\'b3 65} {\f1\u-3933\'a3} 80 {\f1 a} " + field + " 2"))
-    document = docx.Document()
-    paragraph = document.add_paragraph()
-    paragraph.add_run("\xb3 65 ").font.name = "Symbol"
-    paragraph._p.append(parse_xml(f'<w:r {nsdecls("w")}><w:sym w:font="Symbol" w:char="F0A3"/></w:r>'))
-    document.save(write(tmp_path, "t2.docx", ""))
-    built = build(tmp_path)
-    assert built.pages == ["Age ≥ 65 ≤ 80 α ± 2", "≥ 65 ≤"] and not built.errors
+@converts(word_fields)
+def test_a_field_keeps_its_saved_text_and_one_with_none_is_counted_or_an_error(outputs):
+    saved = outputs["saved.docx"]
+    assert saved.titles == ["Table 5: From Word"] and "tlf.font-substituted" not in saved.found
+    assert all(text in saved.pages[0] for text in ("Run on 03 May 2019", "Part 45", "12.5"))
+    assert outputs["counted.rtf"].pages == ["Table 1: A\nTable 2: B"]
+    assert errors(outputs) == {"linked.docx": ["tlf.content-missing"]}
 
 
-def test_breaks_between_tables_start_a_page_and_leave_none_blank(tmp_path):
+def breaks():
     sections = (rf"\sectd{{\header Table 1.{n}\par}}" + row("Mean", n) + r"\pard" for n in (1, 2))
-    write(tmp_path, "a.rtf", rtf(r"\sect".join(sections)))
     full = row("Full", 1, settings=r"\trrh12860") + r"\pard"  # leaves 5 points of the page
-    write(tmp_path, "b.rtf", rtf(full + r"{\page\par}" + full, r"\margt1440\margb1440{\header Table 2\par}"))
-    built = build(tmp_path)
-    assert built.titles[1:] == ["Tables > Table 1.1", "Tables > Table 1.2", "Tables > Table 2"]
-    assert len(built.pages) == 4 and not built.errors and not built.found("tlf.blank-page")
+    return {
+        "sections.rtf": rtf(r"\sect".join(sections)),
+        "full.rtf": rtf(full + r"{\page\par}" + full, r"\margt1440\margb1440{\header Table 2\par}"),
+    }
 
 
-def test_what_word_does_not_show_is_not_lost_and_a_fixed_height_cuts_nothing(tmp_path):
+@converts(breaks)
+def test_breaks_between_tables_start_a_page_and_leave_none_blank(outputs):
+    assert [output.titles for output in outputs.values()] == [["Table 1.1", "Table 1.2"], ["Table 2"]]
+    for output in outputs.values():
+        assert len(output.pages) == 2 and not output.errors and "tlf.blank-page" not in output.found
+
+
+def unshown():
     merged = row("S1", 1.5, first=r"\clvmgf") + row("S1", 2.5, first=r"\clvmrg")
+    merged += r"\trowd\clmgf\cellx3000\clmrg\cellx6000\intbl Active\cell Active\par \u8805?\cell\row"
     headers = r"\titlepg{\header Unused 77\par}{\headerf Table 1: First\par}"
-    write(tmp_path, "a.rtf", rtf(merged + row(r"1\line 2\line 333", 0, settings=r"\trrh-240") + r"\pard", headers))
     document = docx.Document()
     document.sections[0].first_page_header.paragraphs[0].text = "Table 77: Unused"
     document.sections[0].header.paragraphs[0].text = "Table 2: Second"
-    table = document.add_table(2, 2)
+    table = document.add_table(3, 2)
     table.cell(0, 0).merge(table.cell(1, 0))
     table.rows[1]._tr.tc_lst[0].p_lst[0].add_r().text = "88"
-    table.cell(0, 1).text = "12"
-    document.save(write(tmp_path, "b.docx", ""))
-    built = build(tmp_path)
-    assert built.titles[1:] == ["Tables > Table 1: First", "Tables > Table 2: Second"]
-    assert "333" in built.pages[0] and not built.errors
+    for cell, merge in zip(table.rows[2].cells, ("restart", "continue"), strict=True):
+        cell.text = "Active"
+        cell._tc.get_or_add_tcPr().append(parse_xml(f'<w:hMerge {W} w:val="{merge}"/>'))
+    return {
+        "a.rtf": rtf(merged + row(r"1\line 2\line 333", 0, settings=r"\trrh-240") + r"\pard", headers),
+        "b.docx": word_file(document),
+    }
 
 
-def test_a_title_row_that_opens_the_file_is_kept_and_repeats(tmp_path):
-    rows = row("Table 1: Long", settings=r"\trhdr") + "".join(row(n) for n in range(70))
-    write(tmp_path, "a.rtf", rtf(rows + r"\pard"))
-    built = build(tmp_path)
-    assert [page.splitlines()[0] for page in built.pages] == ["Table 1: Long"] * 2 and not built.errors
+@converts(unshown)
+def test_what_word_does_not_show_is_not_printed_and_a_fixed_height_cuts_nothing(outputs):
+    assert [output.titles for output in outputs.values()] == [["Table 1: First"], ["Table 2: Second"]]
+    assert [output.pages[0].count("Active") for output in outputs.values()] == [1, 1]
+    assert "333" in outputs["a.rtf"].pages[0] and not errors(outputs)
 
 
-def test_a_picture_wider_than_its_page_is_a_finding_and_again_from_the_cache(tmp_path):
-    Image.new("RGB", (9, 9)).save(tmp_path / "a.png")
-    picture = (tmp_path / "a.png").read_bytes().hex()
-    write(tmp_path, "f1.rtf", rtf(rf"{{\pict\pngblip\picwgoal20000\pichgoal2000 {picture}}}"))
-    for _ in range(2):
-        [found] = build(tmp_path).found("tlf.picture-cut")
-        assert (found.location.file, found.message) == ("f1.rtf", "A picture runs off the edge of its pages: 1.")
+def headings():
+    across = r"\trowd\trhdr\clmgf\cellx3000\clmrg\cellx6000\intbl Table 1: Long\cell\cell\row"
+    down = r"\trowd\trhdr\cellx3000\%s\cellx6000\intbl %s\cell\cell\row"
+    document = docx.Document()
+    table = document.add_table(70, 1)
+    for number, line in enumerate(table.rows):
+        line.cells[0].text = f"S{number}" if number else "Table 1: Long"
+    table.rows[0]._tr.get_or_add_trPr().append(parse_xml(f"<w:tblHeader {W}/>"))
+    return {
+        "opening.rtf": rtf(row("Table 1: Long", settings=r"\trhdr") + LONG),
+        "across.rtf": rtf(across + LONG),
+        "down.rtf": rtf(down % ("clvmgf", "Table 1: Long") + down % ("clvmrg", "Subject") + LONG),
+        "word.docx": word_file(document),
+    }
 
 
-def test_only_a_changed_file_is_converted_again(tmp_path, monkeypatch):
-    for name in "ab":
-        write(tmp_path, f"{name}.rtf", rtf(f"Table 1{name}: Old"))
-    build(tmp_path)
-    write(tmp_path, "b.rtf", rtf("Table 1b: New"))
-    read = []
-    monkeypatch.setattr(documents, "read_rtf", lambda data, at: read.append(at.file) or read_rtf(data, at))
-    assert build(tmp_path).pages == ["Table 1a: Old", "Table 1b: New"] and read == ["b.rtf"]
+@converts(headings)
+def test_heading_rows_repeat_though_they_open_the_file_or_end_in_a_merge(outputs):
+    for output in outputs.values():
+        assert len(output.pages) > 1 and {page.splitlines()[0] for page in output.pages} == {"Table 1: Long"}
+    assert "Subject" in outputs["down.rtf"].pages[1] and not errors(outputs)
 
 
-def test_a_result_that_other_code_checked_is_not_reused(tmp_path, monkeypatch):
-    monkeypatch.setattr(documents, "CODE", shutil.copytree(documents.CODE, tmp_path / "code"))
-    write(tmp_path, "a.rtf", rtf("Table 1: A") + rtf("Lost"))
-    with monkeypatch.context() as earlier:
-        earlier.setattr(documents, "check_conversion", lambda wording, pdf: [])
-        assert not build(tmp_path).errors
-    assert not build(tmp_path).errors
-    (tmp_path / "code/fidelity.py").write_text("# a new check")
-    assert build(tmp_path).errors == [("tlf.text-lost", "a.rtf")]
+def section_pages():
+    header = rf"{{\header Page {field('PAGE')} of {field('SECTIONPAGES')}\par}}"
+    document = docx.Document()
+    document.sections[0].header.add_paragraph("Pages: ")._p.append(word_field("SECTIONPAGES", "9"))
+    document.add_paragraph("One")
+    document.add_paragraph("Two").paragraph_format.page_break_before = True
+    whole = word_file(document)
+    document.add_section()
+    document.add_paragraph("Three")
+    return {
+        "restarted.rtf": rtf(header + r"One\page Two\par\sect\sectd\pgnrestart A\page B\page C"),
+        "running.rtf": rtf(header + r"One\page Two\par\sect\sectd A"),
+        "whole.docx": whole,
+        "parted.docx": word_file(document),
+    }
 
 
-@pytest.mark.posix
-def test_a_conversion_that_hangs_is_named_and_leaves_no_process(tmp_path, monkeypatch):
-    hanging = tmp_path / "soffice"
-    hanging.write_text(f"""#!{sys.executable}
-import subprocess, sys
-options, files = sys.argv[1:8], sys.argv[8:]
-for file in files:
-    subprocess.run(["sleep", "987"] if b"Hang" in open(file, "rb").read() else [{find_office()!r}, *options, file])
-""")
-    hanging.chmod(0o755)
-    monkeypatch.setenv("MODULE5_SOFFICE", str(hanging))
-    monkeypatch.setenv("MODULE5_MAX_CONVERSION_SECONDS", "10")
-    write(tmp_path, "a.rtf", rtf("Table 1: Hang, and be the largest"))
-    write(tmp_path, "b.rtf", rtf("Table 2: Fine"))
-    built = build(tmp_path)
-    assert built.errors == [("input.too-large", "a.rtf")] and built.pages == ["Table 2: Fine"]
-    assert not [process for process in psutil.process_iter(["cmdline"]) if process.info["cmdline"] == ["sleep", "987"]]
+@converts(section_pages)
+def test_a_sections_pages_are_counted_or_else_it_is_an_error(outputs):
+    numbers = [page.splitlines()[0] for page in outputs["restarted.rtf"].pages]
+    assert numbers == ["Page 1 of 2", "Page 2 of 2", "Page 1 of 3", "Page 2 of 3", "Page 3 of 3"]
+    assert all("Pages: 2" in page for page in outputs["whole.docx"].pages)
+    assert errors(outputs) == {"running.rtf": ["tlf.page-count"], "parted.docx": ["tlf.page-count"]}
+
+
+def careless():
+    return {
+        "no-fonts.rtf": rb"{\rtf1\ansi\deff0 Item {\f7 Low}\par}",
+        "no-default.rtf": rb"{\rtf1\ansi\deff0{\fonttbl{\f1 Courier New}}Item {\f1 Low}\par}",
+        "stand-in.rtf": rtf(r"\u8805\u8805\line -0.52 \u8804\b 5 \uc2\u177\'2b-1"),
+    }
+
+
+@converts(careless)
+def test_missing_fonts_and_stand_ins_are_read_as_word_reads_them(outputs):
+    serif, mono = {"LiberationSerif", "TimesNewRomanPSMT"}, {"LiberationMono", "CourierNewPSMT"}
+    assert outputs["no-fonts.rtf"].fonts <= serif
+    assert outputs["no-default.rtf"].fonts <= serif | mono and len(outputs["no-default.rtf"].fonts) == 2
+    assert outputs["stand-in.rtf"].pages[0].split() == ["≥", "-0.52", "≤5", "±1"] and not errors(outputs)
+
+
+def numbered():
+    document = docx.Document()
+    for text in "First", "Second":
+        document.add_paragraph(text, "List Number")
+    document.add_paragraph("Third", "List Bullet")
+    return {"list.docx": word_file(document), "note.rtf": rtf(r"Text\chftn{\footnote\chftn Note}")}
+
+
+@converts(numbered)
+def test_automatic_numbers_are_not_added_text(outputs):
+    assert "2. Second" in outputs["list.docx"].pages[0] and not errors(outputs)

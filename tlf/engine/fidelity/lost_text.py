@@ -20,16 +20,14 @@ class _Piece(NamedTuple):
     text: str
     row: str
 
-    @property
-    def quote(self) -> str:
-        """A short row whole. Of a long one or of a paragraph, the line or the cell."""
-        is_short_row = "\t" in self.row and len(tidy(self.row)) <= QUOTE
-        return tidy(self.row if is_short_row else self.text)
-
     def quote_around(self, word: str) -> str:
-        quote = self.quote
-        start = max(min(quote.casefold().find(word) - QUOTE // 2, len(quote) - QUOTE), 0)
-        return quote[start : start + QUOTE]
+        """A short row whole, and of a long one its start and the cell. Of a paragraph, the line."""
+        row, text = tidy(self.row), tidy(self.text)
+        if "\t" in self.row and len(row) <= QUOTE:
+            return row
+        start = max(min(text.casefold().find(word) - QUOTE // 2, len(text) - QUOTE), 0)
+        quote = text[start : start + QUOTE]
+        return f"{row[: QUOTE // 2]} … {quote}" if "\t" in self.row and not row.startswith(quote) else quote
 
 
 def lost_text(struck: Struck, aside: list[str], source: list[str]) -> list[Loss]:
@@ -111,20 +109,28 @@ class _Broken:
         # A page may end between a minus and its number.
         dashes = sum(comparable(piece.text).count("-") for piece in pieces)
         self.has_lone_minus = text.count("-") >= dashes and "-" in left.split()
-        self.unhyphenated = text.replace("-", "")
         self.last = 0
+        self.known: dict[str, bool] = {}
 
     def holds(self, word: str) -> bool:
-        found = self.text.find(word, max(self.last - AHEAD, 0), self.last + AHEAD)
-        if found < 0:
-            found = self.text.find(word)
-        if found >= 0:
-            self.last = found
-            return True
-        if self.has_lone_minus and word.startswith("-") and word[1:] in self.text:
-            return True
-        is_hyphenated = word.isalpha() and word in self.unhyphenated  # at a line's end
-        return is_hyphenated or _holds_halves(self.text, word)
+        if word not in self.known:
+            near = max(self.last - AHEAD, 0)
+            self.known[word] = self._is_within(word, near, self.last + AHEAD) or self._is_within(
+                word, 0, len(self.text)
+            )
+        return self.known[word]
+
+    def _is_within(self, word: str, start: int, end: int) -> bool:
+        text = self.text[start:end]
+        is_there = (
+            word in text
+            or (self.has_lone_minus and word.startswith("-") and word[1:] in text)
+            or (word.isalpha() and word in text.replace("-", ""))  # hyphenated at a line's end
+            or _holds_halves(text, word)
+        )
+        if is_there and (found := text.find(word)) >= 0:
+            self.last = start + found
+        return is_there
 
 
 def _holds_halves(text: str, word: str) -> bool:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from submissions.engine.text import tidy
 from tlf.engine.fidelity.comparing import QUOTE, comparable, pieces_of
-from tlf.engine.fidelity.striking import Struck
+from tlf.engine.fidelity.striking import Struck, latest_known
 from tlf.engine.fidelity.wording import NUMBER_MARK, NUMBER_MARKS, Wording
 
 NUMBER = r"((?<!\d)(?:0|[1-9]\d{0,8})(?!\d)|\b(?:[ivxlcdm]+|[a-z])\b)"
@@ -22,11 +22,15 @@ class Paging:
         self.wording, self.count = wording, count
         self.openings = [range(1)]  # the pages on which each section may start
         self.restarted = [0]  # for each section, the one from which its pages are numbered
-        first_struck = next((row for row, page in enumerate(struck.row_pages) if page is not None), len(wording.body))
+        # A row that was struck between two that were not may be a chance likeness.
+        padded = [0, *struck.row_pages, 0]
+        sure = [None if padded[row] is padded[row + 2] is None else page for row, page in enumerate(struck.row_pages)]
+        first_struck = next((row for row, page in enumerate(sure) if page is not None), len(wording.body))
+        before, after = latest_known(sure, 0), latest_known(sure[::-1], count - 1)[::-1]
         for number, section in enumerate(wording.sections[1:], 1):
-            latest = struck.page_after[section.start]
+            latest = after[section.start]
             turns_page = not section.is_continuous and first_struck < section.start
-            earliest = min(struck.page_before[section.start] + turns_page, latest)
+            earliest = min(before[section.start] + turns_page, latest)
             self.openings.append(range(earliest, latest + 1))
             self.restarted.append(number if section.restarts else self.restarted[-1])
         # A section with no rows may have no page, and then it does not end the one before.

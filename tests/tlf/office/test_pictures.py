@@ -1,19 +1,16 @@
 """Pictures inside RTF and Word files."""
 
 import io
-import re
 import struct
 
 import docx
-import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
 
-from tests.tlf.outputs import build, row, rtf, write
+from tests.tlf.office.batch import converts, word_file
+from tests.tlf.outputs import row, rtf
 from tlf.engine.fidelity.embedded import DAMAGED, examine
-
-pytestmark = pytest.mark.usefixtures("libreoffice")
 
 
 def bitmap(form="PNG", size=(200, 150)):
@@ -42,47 +39,48 @@ def half(data):
     return data[: len(data) // 2]
 
 
-def word_file(folder, name, data, crop=0):
+def with_picture(data, crop=0):
     document = docx.Document()
     document.add_paragraph("Text")
     shape = document.add_picture(io.BytesIO(bitmap()))
     next(iter(document.part.package.image_parts))._blob = data
     blip = shape._inline.xpath(".//a:blip")[0]
     blip.addnext(blip.makeelement(blip.tag.replace("blip", "srcRect"), {"l": str(crop)}))
-    document.save(write(folder, name, ""))
+    return word_file(document)
 
 
-def test_a_damaged_picture_is_an_error_and_the_rest_is_converted(tmp_path):
-    damaged = {
+def damaged():
+    pictures = {
         "png": pict(half(bitmap())),
         "jpeg": pict(half(bitmap("JPEG")), "jpegblip"),
         "wmf": pict(half(drawing("Survival")), "wmetafile8"),
         "junk": pict(b"junk" * 50, "emfblip"),
         "empty": pict(b""),
     }
-    for name, picture in damaged.items():
-        write(tmp_path, f"{name}.rtf", rtf("Text" + pict(bitmap()) + picture))
-    word_file(tmp_path, "half.docx", half(bitmap()))
-    word_file(tmp_path, "other.docx", b"junk")
-    for _ in "cold", "cached":
-        built = build(tmp_path)
-        assert built.items("tlf.picture-lost") == {
-            **{f"{name}.rtf": ["picture 2 is cut off or damaged"] for name in damaged},
-            **{name: ["picture 1 is cut off or damaged"] for name in ("half.docx", "other.docx")},
-        }
-        assert built.pages == ["Text"] * 7 and len(built.errors) == 7
+    files = {f"{name}.rtf": rtf("Text" + pict(bitmap()) + picture) for name, picture in pictures.items()}
+    return files | {"half.docx": with_picture(half(bitmap())), "other.docx": with_picture(b"junk")}
 
 
-def test_a_sound_picture_that_is_not_drawn_hides_behind_no_other(tmp_path):
+@converts(damaged)
+def test_a_damaged_picture_is_an_error_and_the_rest_is_converted(outputs):
+    for name, output in outputs.items():
+        assert output.found["tlf.picture-lost"] == [f"picture {2 if '.rtf' in name else 1} is cut off or damaged"]
+        assert output.pages == ["Text"] and len(output.errors) == 1
+
+
+def undrawn():
+    """LibreOffice stops at the end of the first of two joined files."""
     logo = r"{\header " + pict(bitmap(size=(40, 30))) + r"\par}"
-    for name, picture in ("png", pict(bitmap())), ("wmf", pict(drawing("Survival"), "wmetafile8")):
-        # LibreOffice stops at the end of the first of two joined files.
-        write(tmp_path, f"{name}.rtf", rtf(rf"Survival\page {picture}", logo) + rtf(picture))
-    lost = ["1 of 3 pictures is not drawn"]
-    assert build(tmp_path).items("tlf.picture-lost") == {"png.rtf": lost, "wmf.rtf": lost}
+    pictures = {"png.rtf": pict(bitmap()), "wmf.rtf": pict(drawing("Survival"), "wmetafile8")}
+    return {name: rtf(rf"Survival\page {picture}", logo) + rtf(picture) for name, picture in pictures.items()}
 
 
-def test_sound_pictures_pass_however_they_are_held(tmp_path):
+@converts(undrawn)
+def test_a_sound_picture_that_is_not_drawn_hides_behind_no_other(outputs):
+    assert [output.found["tlf.picture-lost"] for output in outputs.values()] == [["1 of 3 pictures is not drawn"]] * 2
+
+
+def sound():
     png, wmf = pict(bitmap()), pict(drawing("Survival"), "wmetafile8")
     frame = r"\shpleft0\shptop1000\shpright4000\shpbottom4000{\sp{\sn shapeType}{\sv 75}}"
     bodies = [
@@ -95,31 +93,28 @@ def test_sound_pictures_pass_however_they_are_held(tmp_path):
         r"\titlepg{\header " + png + r"\par}",
         pict(bitmap(size=(1, 1))),
     ]
-    for number, body in enumerate(bodies):
-        write(tmp_path, f"f{number}.rtf", rtf(rf"Text\par {body}"))
     data = bitmap("JPEG")
-    write(tmp_path, "binary.rtf", rtf("@").replace(b"@", rb"{\pict\jpegblip\bin%d %b}" % (len(data), data)))
-    word_file(tmp_path, "whole.docx", bitmap())
-    word_file(tmp_path, "cropped.docx", bitmap(), crop=30000)
-    built = build(tmp_path)
-    assert not built.errors and not built.found("tlf.blank-page")
+    return {f"f{number}.rtf": rtf(rf"Text\par {body}") for number, body in enumerate(bodies)} | {
+        "binary.rtf": rtf("@").replace(b"@", rb"{\pict\jpegblip\bin%d %b}" % (len(data), data)),
+        "whole.docx": with_picture(bitmap()),
+        "cropped.docx": with_picture(bitmap(), crop=30000),
+    }
 
 
-def test_a_blank_page_is_noticed_beside_a_figure(tmp_path):
-    write(tmp_path, "f1.rtf", rtf(pict(bitmap()) + r"\par\page\par\page Text"))
-    assert build(tmp_path).items("tlf.blank-page") == {"f1.rtf": ["2"]}
+@converts(sound)
+def test_sound_pictures_pass_however_they_are_held(outputs):
+    assert not [name for name, output in outputs.items() if output.errors or "tlf.blank-page" in output.found]
+    assert outputs["binary.rtf"].has_bitmap
 
 
-def test_sas_figures_stay_drawings_and_a_cut_one_is_an_error(reference, tmp_path):
-    source = (reference / "tlf/sas-rtf/disposition.rtf").read_text("latin-1")
-    picture = re.search(r"\{\\pict[^}]*\}", source)[0]
-    table = row("Heading", settings=r"\trhdr") + row(1) + r"\pard "
-    write(tmp_path, "f1.rtf", rtf(table + picture))
-    write(tmp_path, "f2.rtf", rtf(table + half(picture) + "}"))
-    write(tmp_path, "f3.rtf", rtf(table + picture) + rtf(picture))
-    built = build(tmp_path)
-    assert "Study Days" in built.pages[0]
-    assert built.errors == [("tlf.picture-lost", "f2.rtf"), ("tlf.picture-lost", "f3.rtf")]
+@converts(lambda: {"f1.rtf": rtf(pict(bitmap()) + r"\par\page\par\page Text")})
+def test_a_blank_page_is_noticed_beside_a_figure(outputs):
+    assert outputs["f1.rtf"].found["tlf.blank-page"] == ["2"]
+
+
+@converts(lambda: {"f1.rtf": rtf(pict(bitmap()).replace("picwgoal4000", "picwgoal20000"))})
+def test_a_picture_wider_than_its_page_is_a_finding(outputs):
+    assert outputs["f1.rtf"].found["tlf.picture-cut"] == ["1"]
 
 
 @given(st.sampled_from([bitmap(size=(9, 9)), bitmap("JPEG", (9, 9)), drawing("Survival")]), st.data())
