@@ -26,7 +26,7 @@ CREATED = r"{\info{\creatim\yr2024\mo3\dy1\hr14\min5}}"
         (r"{\f4 \'c4\'e0}", "Да"),
         (r"a\{b\}\\c\~d\_e\-f", "a{b}\\cd-ef"),
         (r"\endash\lquote x\rquote", "–‘x’"),
-        (r"shown{\v hidden}{\tc entry}{\*\bkmkstart b}{\*\bkmkend b}", "shown"),
+        (r"shown{\v hidden}{\tc\v entry}{\*\bkmkstart b}{\*\bkmkend b}", "shown"),
         (r"{\caps mg}", "MG"),
         (r"{\upr{old}{\*\ud{new}}}", "new"),
         (r"(a) Tj ET /b", "(a)TjET/b"),

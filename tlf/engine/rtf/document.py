@@ -36,7 +36,7 @@ class Lettering(NamedTuple):
 
 
 class Border(NamedTuple):
-    style: str = ""  # "single", "thick", "double", "dotted" or "dashed"; blank for no line
+    style: str = ""  # "single", "thick", "double", "dotted", "dashed", "dash-dot" or "dash-dot-dot"; blank for no line
     pen: float = 0
     color: Color | None = None
     space: float = 0  # between it and a paragraph's text
@@ -102,6 +102,8 @@ class ParagraphFormat(NamedTuple):
     default_tab: float = 36
     evens_spaces: bool = True  # those in a run, or that start a line, get the font's average width
     squeezes_spaces: bool = True  # to keep one more word on a line
+    underlines_end_spaces: bool = True
+    justifies_breaks: bool = False  # a line that a line break ends
     borders: Borders = Borders()
     shading: Shading = Shading()
     frame: Frame | None = None

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from math import inf
 from typing import NamedTuple
 
-from tlf.engine.rtf.document import Insert, MarginTab, ParagraphFormat, Picture, TabStop
+from tlf.engine.rtf.document import Insert, MarginTab, ParagraphFormat, Picture, TabStop, Unknown
 from tlf.engine.rtf.layout.model import Piece, Type
 
 SLACK = 0.02  # points by which a line may be too long, for rounding
@@ -169,6 +169,8 @@ class LineBreaker:
         else:
             stop = self._stop_after(x)
         if stop.alignment == "left":
+            if stop.place > self.room + SLACK and stop in self.format.tab_stops:
+                raise Unknown("a tab to a stop beyond the right edge")
             return stop, max(stop.place, x)
         following = self._up_to_next_tab()
         width = sum(bit.width for bit in following)

@@ -1,5 +1,6 @@
 """Rows that share cells. Each line of such a cell goes with the row beside it, so a page can end between them."""
 
+from bisect import bisect_left
 from dataclasses import dataclass, field
 from itertools import accumulate
 
@@ -35,17 +36,18 @@ class MergedRows:
     def __init__(self) -> None:
         self.rows: list[_Row] = []
         self._merges: list[_Merge] = []
+        self._reaching: list[_Merge] = []  # those that the last row takes part in
 
     def _open_above(self, box: Box) -> _Merge | None:
         if not box.format.joins_above:
             return None
-        reaching = (merge for merge in reversed(self._merges) if merge.cells[-1][0] >= len(self.rows) - 1)
-        return next((merge for merge in reaching if abs(merge.box.left - box.left) <= SAME_EDGE), None)
+        return next((merge for merge in reversed(self._reaching) if abs(merge.box.left - box.left) <= SAME_EDGE), None)
 
     def goes_on_in(self, grid: Grid) -> bool:
         return any(map(self._open_above, grid.boxes))
 
     def add(self, grid: Grid, stacks: list[Stack], starts_table: bool, starts_page: bool, keeps: bool) -> None:
+        reaching = []
         for position, box in enumerate(grid.boxes):
             merge = self._open_above(box)
             if merge is None and (box.format.starts_merge_down or box.format.joins_above):
@@ -54,6 +56,8 @@ class MergedRows:
             if merge:
                 merge.cells.append((len(self.rows), position))
                 stacks[position] = NOTHING
+                reaching.append(merge)
+        self._reaching = reaching
         self.rows.append(_Row(grid, stacks, starts_table, starts_page, keeps))
 
     def take_strips(self) -> list[Strip]:
@@ -66,7 +70,7 @@ class MergedRows:
         for merge in self._merges:
             self._share_out(merge)
         strips = [_strip(row) for row in self.rows]
-        self.rows, self._merges = [], []
+        self.rows, self._merges, self._reaching = [], [], []
         return strips
 
     def _open_borders(self, merge: _Merge) -> None:
@@ -90,14 +94,15 @@ class MergedRows:
     def _share_out(self, merge: _Merge) -> None:
         tops, padding = self._tops(merge), self.rows[merge.cells[0][0]].grid.top_padding
         drop = max(self._room(merge) - merge.stack.height, 0) * DROPS[merge.box.format.alignment]
-        waiting = list(merge.stack.moved(padding + drop).slices)
+        slices, start = merge.stack.slices, 0
         for order, (number, position) in enumerate(merge.cells):
-            row, bottom = self.rows[number], tops[order + 1]
+            row, bottom = self.rows[number], tops[order + 1] - padding - drop
             is_last = order == len(merge.cells) - 1
-            taken = [part for part in waiting if is_last or part.top < bottom - SLACK]
-            waiting = waiting[len(taken) :]
+            end = len(slices) if is_last else bisect_left(slices, bottom - SLACK, start, key=lambda part: part.top)
+            taken, start = slices[start:end], end
             if taken:
-                row.stacks[position] = Stack(0, taken, is_in_place=True).moved(-tops[order] - row.grid.top_padding)
+                shift = padding + drop - tops[order] - row.grid.top_padding
+                row.stacks[position] = Stack(0, taken, is_in_place=True, shift=shift)
                 row.keeps_with_next |= not is_last and taken[-1].bottom > bottom + SLACK
 
 

@@ -1,6 +1,6 @@
 """What stands on a page."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -95,7 +95,7 @@ class Strip:
     """A row, or a line of a paragraph: what a page holds whole, unless it can be split."""
 
     height: float
-    placed: list[Placed]  # from the left of the text area and its own top; paint comes before the lines on it
+    placed: Iterable[Placed]  # from the left of the text area and its own top; paint comes before the lines on it
     above: float = 0  # a paragraph's space, or a row's border
     below: float = 0
     is_row: bool = False

@@ -1,9 +1,9 @@
 """A paragraph's lines, aligned and spaced."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import lru_cache, partial
 
-from tlf.engine.rtf.document import Font, Lettering, PageField, Paragraph, ParagraphFormat, Picture
+from tlf.engine.rtf.document import Font, Lettering, PageField, Paragraph, ParagraphFormat, Picture, Run
 from tlf.engine.rtf.layout.lines import (
     SLACK,
     Bit,
@@ -21,6 +21,7 @@ SCRIPT_SIZE = 0.65
 SCRIPT_RISES = {"": 0, "super": 0.35, "sub": -0.12}  # for each point of size
 SINGLE = 12  # the spacing of one line, where it is given as a multiple
 BASELINE_IN_EXACT_LINE = 0.8
+MANY_RUNS = 20  # a paragraph with more may be a whole listing
 
 
 class Compositor:
@@ -49,6 +50,15 @@ class Compositor:
     def lines(self, paragraph: Paragraph, room: float, is_in_cell: bool) -> list[Line]:
         if line := self._as_one_line(paragraph, room):
             return [line]
+        if len(paragraph.runs) > MANY_RUNS and _may_be_parted(paragraph.format):
+            return [line for part in _parted_at_breaks(paragraph) for line in self._of_part(part, room, is_in_cell)]
+        return self._with_page_fields(paragraph, room, is_in_cell)
+
+    def _of_part(self, part: Paragraph, room: float, is_in_cell: bool) -> list[Line]:
+        line = self._as_one_line(part, room)
+        return [line] if line else self._with_page_fields(part, room, is_in_cell)
+
+    def _with_page_fields(self, paragraph: Paragraph, room: float, is_in_cell: bool) -> list[Line]:
         lines = self._lines(paragraph, room, is_in_cell, self.numbers)
         if any(isinstance(run.insert, PageField) for run in paragraph.runs):
             set_again = lru_cache(maxsize=1)(partial(self._lines, paragraph, room, is_in_cell))
@@ -89,7 +99,10 @@ class Compositor:
         lines = []
         for broken in LineBreaker(bits, format, room).lines():
             above, below = _reach(broken.pieces, broken.break_type or mark)
-            lines.append(Line(_aligned(broken, format, room, point), *_spaced(format, above, below)))
+            # Word would hide the part of a picture that an exact height cuts off.
+            has_picture = any(isinstance(piece.insert, Picture) for piece in broken.pieces)
+            spacing = format._replace(line=0) if has_picture and 0 < -format.line < above else format
+            lines.append(Line(_aligned(broken, format, room, point), *_spaced(spacing, above, below)))
         return lines
 
     def _bits(self, paragraph: Paragraph, numbers: PageNumbers) -> list[Bit]:
@@ -103,6 +116,25 @@ class Compositor:
             else:
                 bits += bits_of(run.text.upper() if run.lettering.is_capitals else run.text, type)
         return with_even_spaces(bits) if paragraph.format.evens_spaces else bits
+
+
+def _may_be_parted(format: ParagraphFormat) -> bool:
+    """Justifying and decimal stops look past a line break."""
+    return format.alignment != "justified" and all(stop.alignment != "decimal" for stop in format.tab_stops)
+
+
+def _parted_at_breaks(paragraph: Paragraph) -> Iterator[Paragraph]:
+    """Paragraphs that give the same lines, so that the words of only one are held at a time."""
+    format, later_format = paragraph.format, paragraph.format._replace(first=0)
+    runs: list[Run] = []
+    for run in paragraph.runs:
+        for place, text in enumerate(run.text.split("\n")):
+            if place:
+                yield Paragraph(tuple(runs), format, run.lettering)
+                format, runs = later_format, []
+            if text or run.insert:
+                runs.append(run._replace(text=text))
+    yield Paragraph(tuple(runs), format, paragraph.mark)
 
 
 def _decimal_stop(format: ParagraphFormat, bits: list[Bit]) -> float | None:
@@ -122,12 +154,21 @@ def _indent(format: ParagraphFormat, spare: float) -> float:
 def _aligned(line: BrokenLine, format: ParagraphFormat, room: float, point: float | None) -> list[Piece]:
     pieces = [piece for piece in line.pieces if piece.x < line.end or not piece.text.startswith(" ")]
     spare = max(room - format.right - line.end, 0)
-    if format.alignment == "justified" and (line.is_full or line.break_type):
+    if format.alignment == "justified" and (line.is_full or (line.break_type and format.justifies_breaks)):
         return _justified(pieces, spare)
     indent = _indent(format, spare)
     if point is not None and pieces:
         indent = min(max(point - pieces[0].x - width_before_point(pieces), 0), spare)
+    if format.underlines_end_spaces and len(pieces) < len(line.pieces):
+        pieces += _underlined_end(line, room - format.right - indent)
     return _joined([piece._replace(x=piece.x + indent) for piece in pieces] if indent else pieces)
+
+
+def _underlined_end(line: BrokenLine, right: float) -> Iterator[Piece]:
+    """Underlined spaces after its last letter, with which programs draw a rule. They stop at the edge."""
+    for piece in line.pieces:
+        if line.end <= piece.x < right and piece.text.startswith(" ") and piece.type.lettering.underline:
+            yield piece._replace(text="", width=min(piece.width, right - piece.x))
 
 
 def _justified(pieces: list[Piece], spare: float) -> list[Piece]:

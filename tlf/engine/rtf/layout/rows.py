@@ -1,6 +1,8 @@
 """A table row as a strip, and splitting it between pages."""
 
-from collections.abc import Sequence
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
@@ -25,13 +27,10 @@ class Stack(NamedTuple):
     height: float
     slices: Sequence[Slice]
     is_in_place: bool = False  # a part of a merged cell, which neither moves nor makes its row taller
+    shift: float = 0  # by which its slices stand lower than they say
 
-    def moved(self, down: float) -> "Stack":
-        slices = [
-            Slice(part.top + down, part.bottom + down, [Placed(x, y + down, item) for x, y, item in part.placed])
-            for part in self.slices
-        ]
-        return Stack(self.height + down, slices, self.is_in_place)
+    def lines_within(self, room: float) -> int:
+        return bisect_right(self.slices, room - self.shift + SLACK, key=lambda part: part.bottom)
 
 
 def row_height(grid: Grid, stacks: Sequence[Stack]) -> float:
@@ -48,22 +47,35 @@ def _last_baseline(stack: Stack) -> float:
     return max((y + line.baseline for y, line in lines if line.pieces and not stack.is_in_place), default=0)
 
 
+@dataclass(slots=True)
+class _Contents:
+    """A row's paint and lines, placed only when they are drawn: a row of many pages is split again on each."""
+
+    grid: Grid
+    stacks: Sequence[Stack]
+    height: float
+    openings: Openings
+
+    def __iter__(self) -> Iterator[Placed]:
+        grid = self.grid
+        if paint := paint_of(grid, self.height, self.openings):
+            yield Placed(0, 0, paint)
+        inner = self.height - grid.top_padding - grid.bottom_padding
+        for box, stack in zip(grid.boxes, self.stacks, strict=True):
+            top = grid.top_padding + stack.shift
+            if stack.height < inner and not stack.is_in_place:
+                top += (inner - stack.height) * DROPS[box.format.alignment]
+            for part in stack.slices:
+                for x, y, item in part.placed:
+                    yield Placed(box.text_left + x, top + y, item)
+
+
 def row_strip(grid: Grid, stacks: Sequence[Stack], height: float, openings: Openings) -> Strip:
-    paint = paint_of(grid, height, openings)
-    placed = [Placed(0, 0, paint)] if paint else []
-    inner = height - grid.top_padding - grid.bottom_padding
-    for box, stack in zip(grid.boxes, stacks, strict=True):
-        top = grid.top_padding
-        if stack.height < inner and not stack.is_in_place:
-            top += (inner - stack.height) * DROPS[box.format.alignment]
-        for part in stack.slices:
-            for x, y, item in part.placed:
-                placed.append(Placed(box.text_left + x, top + y, item))
     above, below = border_widths(grid, openings)
     row = grid.format
     return Strip(
         height,
-        placed,
+        _Contents(grid, stacks, height, openings),
         above,
         below,
         is_row=True,
@@ -76,7 +88,7 @@ def row_strip(grid: Grid, stacks: Sequence[Stack], height: float, openings: Open
 def _split(grid: Grid, stacks: Sequence[Stack], openings: Openings, room: float) -> tuple[Strip, Strip] | None:
     """Nothing unless each cell's first line fits, and some line is left over."""
     padding = grid.top_padding + grid.bottom_padding
-    counts = [sum(part.bottom + padding <= room + SLACK for part in stack.slices) for stack in stacks]
+    counts = [stack.lines_within(room - padding) for stack in stacks]
     pairs = list(zip(stacks, counts, strict=True))
     is_cut = any(count < len(stack.slices) for stack, count in pairs)
     lacks_a_first_line = any(stack.slices and not count and not stack.is_in_place for stack, count in pairs)
@@ -92,11 +104,13 @@ def _split(grid: Grid, stacks: Sequence[Stack], openings: Openings, room: float)
 
 
 def _head(stack: Stack, count: int) -> Stack:
-    return Stack(stack.slices[count - 1].bottom if count else 0, stack.slices[:count], is_in_place=True)
+    height = stack.slices[count - 1].bottom + stack.shift if count else 0
+    return Stack(height, stack.slices[:count], is_in_place=True, shift=stack.shift)
 
 
 def _tail(stack: Stack, count: int) -> Stack:
     rest = stack.slices[count:]
     if not rest:
         return Stack(0, [], is_in_place=True)
-    return Stack(max(stack.height, rest[-1].bottom), rest, is_in_place=True).moved(-rest[0].top)
+    bottom = max(stack.height - stack.shift, rest[-1].bottom)
+    return Stack(bottom - rest[0].top, rest, is_in_place=True, shift=-rest[0].top)

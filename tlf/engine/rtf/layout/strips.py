@@ -33,10 +33,10 @@ def paragraph_strips(
         is_at_an_end = strip is first or strip is strips[-2]
         strip.keeps_with_next = format.keeps_together or (format.controls_widows and is_at_an_end)
     if is_painted(format):
-        for strip in strips:
+        for strip, line in zip(strips, lines, strict=True):
             top = format.borders.top if opens_box and strip is first else None
             bottom = format.borders.bottom if closes_box and strip is last else None
-            _paint(strip, format, room, top or NO_BORDER, bottom or NO_BORDER)
+            _paint(strip, line, format, room, top or NO_BORDER, bottom or NO_BORDER)
     return strips
 
 
@@ -44,13 +44,13 @@ def _room_for(border: Border) -> float:
     return border.width + border.space if border.style else 0
 
 
-def _paint(strip: Strip, format: ParagraphFormat, room: float, top: Border, bottom: Border) -> None:
+def _paint(strip: Strip, line: Line, format: ParagraphFormat, room: float, top: Border, bottom: Border) -> None:
     strip.height += _room_for(top) + _room_for(bottom)
     sides = Borders(top, bottom, format.borders.left or NO_BORDER, format.borders.right or NO_BORDER)
     left = format.left + min(format.first, 0) - _room_for(sides.left or NO_BORDER)
     right = room - format.right + _room_for(sides.right or NO_BORDER)
     shapes = tuple(_shapes(left, right, strip.height, sides, format.shading))
-    strip.placed = [Placed(0, 0, Paint(shapes)), Placed(0, _room_for(top), strip.placed[0].item)]
+    strip.placed = [Placed(0, 0, Paint(shapes)), Placed(0, _room_for(top), line)]
 
 
 def _shapes(left: float, right: float, height: float, sides: Borders, shading: Shading) -> Iterator[Fill | Rule]:

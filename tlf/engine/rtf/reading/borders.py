@@ -10,7 +10,8 @@ THICKEST = 12.75  # points
 SIDES = {"t": "top", "b": "bottom", "l": "left", "r": "right"}
 STYLES = {
     "brdrs": "single", "brdrhair": "single", "brdrth": "thick", "brdrdb": "double", "brdrdot": "dotted",
-    "brdrdash": "dashed", "brdrdashsm": "dashed", "brdrnone": "", "brdrnil": "", "brdrtbl": "",
+    "brdrdash": "dashed", "brdrdashsm": "dashed", "brdrdashd": "dash-dot", "brdrdashdd": "dash-dot-dot",
+    "brdrnone": "", "brdrnil": "", "brdrtbl": "",
 }  # fmt: skip
 DESCRIPTIONS = {*STYLES, "brdrw", "brdrcf", "brsp"}
 PARAGRAPH_SIDES = {f"brdr{letter}": (side,) for letter, side in SIDES.items()} | {"box": tuple(SIDES.values())}

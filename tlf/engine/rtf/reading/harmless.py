@@ -6,7 +6,7 @@ GROUPS = frozenset(
     stylesheet latentstyles listtable listoverridetable pnseclvl revtbl rsidtbl generator themedata datastore
     colorschememapping xmlnstbl wgrffmtfilter defchp defpap mmathPr pgptbl pgdsctbl userprops docvar template
     ftnsep ftnsepc ftncn aftnsep aftnsepc aftncn fchars lchars filetbl protusertbl passwordhash password
-    bkmkend tc xe nonshppict datafield formfield xmlopen xmlclose xmlattr atnid atnauthor atrfstart atrfend annotation
+    bkmkend xe nonshppict datafield formfield xmlopen xmlclose xmlattr atnid atnauthor atrfstart atrfend annotation
     title subject author manager company operator category keywords comment doccomm hlinkbase revtim printim buptim
     panose falt hyphen oldcprops oldpprops oldtprops oldsprops
     """.split()  # noqa: SIM905 - a list of 60 quoted words reads worse
@@ -32,7 +32,7 @@ WORDS = frozenset(
     trackmoves trackformatting revisions0 donotembedsysfont donotembedlingdata relyonvml grfdocevents validatexml
     showplaceholdtext ignoremixedcontent saveinvalidxml showxmlerrors ilfomacatclnup noqfpromote
     dgmargin dghspace dgvspace dghorigin dgvorigin dghshow dgvshow dgsnap linkstyles saveprevpict stylesortmethod
-    noxlattoyen expshrtn noultrlspc nospaceforul splytwnine nolnhtadjtbl useltbaln alntblind lytcalctblwd
+    noxlattoyen nospaceforul splytwnine nolnhtadjtbl useltbaln alntblind lytcalctblwd
     lyttblrtgr lnbrkrule nobrkwrptbl snaptogridincell allowfieldendsel wrppunct asianbrkrule newtblstyruls
     nogrowautofit usenormstyforlist noindnmbrts felnbrelev nocxsptable indrlsweleven noafcnsttbl afelev utinl hwelev
     notcvasp notbrkcnstfrctbl notvatxbx krnprsnet cachedcolbal lytprtmet lytexcttp nofeaturethrottle
@@ -40,11 +40,15 @@ WORDS = frozenset(
     irowband lastrow tblind tblindtype tbllkhdrrows tbllkhdrcols tbllklastrow tbllklastcol tbllknocolband
     tbllknorowband tbllkborder tbllkshading tbllkfont tbllkcolor tbllkbestfit yts tscfirstrow tsclastrow
     trautofit0 trwWidth trwWidthA trwWidthB trftsWidth0 trftsWidth1 trftsWidth3 trftsWidthA trftsWidthB
-    clwWidth clftsWidth0 clftsWidth1 clftsWidth3 cltxlrtb clNoWrap clhidemark clmgf
+    cltxlrtb clNoWrap clhidemark clmgf
     clcbpatraw clcfpatraw clshdngraw clshdrawnil trcbpat trcfpat trshdng trpat
     trspdl0 trspdr0 trspdt0 trspdb0 trspdfl trspdfr trspdft trspdfb
+    tcf tcl tcn vieww viewh aftnbj aftntj ftnrestart aftnrestart sftntj sftnrstcont saftnrstcont sftnstart saftnstart
+    scaps0 outl0 shad0 embo0 impr0 striked0 accnone revised0 deleted0 contextualspace0
     """.split()  # noqa: SIM905
 )
+# RTF has no such words, so Word passes over them. The R packages flextable and rtf write them.
+NOT_OF_RTF = frozenset({"tapltr", "clheight", "gaph", "left"})
 
 # How the commonest of the others are named to the user, by the start of their word.
 CONSTRUCTS = {
@@ -61,13 +65,13 @@ CONSTRUCTS = {
     ("revised", "deleted", "revauth"): "tracked changes",
     ("rtl",): "right-to-left text",
     ("pgn",): "a kind of page number",
-    ("trautofit", "trftsWidth", "clftsWidth"): "columns that Word fits to their text",
+    ("trautofit",): "columns that Word fits to their text or to other widths",
 }
 
 
 def is_harmless(name: str, number: int | None) -> bool:
     """Some words are harmless only with one number, as `cols1` is."""
-    return name in WORDS or f"{name}{number}" in WORDS
+    return name in WORDS or name in NOT_OF_RTF or f"{name}{number}" in WORDS
 
 
 def described(name: str) -> str:

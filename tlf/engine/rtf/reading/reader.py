@@ -22,7 +22,15 @@ MARGIN_TABS = {
 }
 CLOCKS = {"chdate": "DATE", "chdpl": "DATE", "chdpa": "DATE", "chtime": "TIME"}
 CODE_PAGES = {"ansi": 1252, "mac": 10000, "pc": 437, "pca": 850}
-DEFAULTS = {"deff", "ansicpg", "widowctrl", "deftab", "spltpgpar", "dntblnsbdb", "stshfdbch", "jcompress", "jexpand"}
+# Words by which a document changes how all its lines are set.
+HABITS = {
+    "dntblnsbdb": {"evens_spaces": False},
+    "jcompress": {"squeezes_spaces": True},
+    "jexpand": {"squeezes_spaces": False},
+    "noultrlspc": {"underlines_end_spaces": False},
+    "expshrtn": {"justifies_breaks": True},
+}
+DEFAULTS = {"deff", "ansicpg", "widowctrl", "deftab", "spltpgpar", "stshfdbch", *HABITS}
 THEME_FONTS = 31500  # the first of their numbers
 
 
@@ -63,6 +71,7 @@ class _Reader:
             "creatim": self._group_reader(self._read_creation_time),
             "pict": self._group_reader(self._read_picture),
             "bkmkstart": self._group_reader(self._read_bookmark),
+            "tc": self._begin_contents_entry,
             "field": self._begin_field,
             "fldinst": self._begin_instruction,
             "fldrslt": self._begin_saved_text,
@@ -113,12 +122,10 @@ class _Reader:
                 change = {"controls_widows": word.number != 0}
             case "deftab":
                 change = {"default_tab": max(points(word), 1)}
-            case "dntblnsbdb":
-                change = {"evens_spaces": False}
+            case name if name in HABITS:
+                change = HABITS[name]
             case "stshfdbch":  # runs of spaces are measured in this font, unless it is a theme's
                 change = {"evens_spaces": False} if (word.number or 0) >= THEME_FONTS else {}
-            case "jcompress" | "jexpand":
-                change = {"squeezes_spaces": word.name == "jcompress"}
             case "spltpgpar":
                 self.mark_stays_with_break = True
             case _:
@@ -174,6 +181,13 @@ class _Reader:
             self.scanner.look, lettering=Lettering(self.tables.font()), paragraph=self.scanner.formatter.plain_paragraph
         )
         self._begin_story(end)
+
+    def _begin_contents_entry(self, action: Action) -> None:
+        r"""Word prints its text in place. Takes `{\tc Table 1}`. Leaves `{\tc\fs0 Table 1}`, set to be unseen."""
+        if "\\fs0 " in action.rest:
+            self.scanner.take_group()
+        else:
+            self.scanner.scan(list(action.rest))
 
     def _begin_field(self, _: Action) -> None:
         story = self.scanner.story

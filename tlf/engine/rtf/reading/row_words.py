@@ -5,12 +5,12 @@ from typing import Any
 
 from tlf.engine.rtf.document import CellFormat, Padding, RowFormat, Unknown
 from tlf.engine.rtf.reading import borders
-from tlf.engine.rtf.reading.borders import SIDES, points
+from tlf.engine.rtf.reading.borders import SIDES, TWIPS, points
 from tlf.engine.rtf.reading.tables import Tables
 from tlf.engine.rtf.reading.tokens import Word
 
 MOST_CELLS = 63  # in one row, for Word
-IN_TWIPS = 3  # the one unit of padding that counts
+IN_TWIPS = 3  # the one unit of padding and of width that counts
 ROW_LENGTHS = {"trleft": "left_edge", "trgaph": "gap", "trrh": "height"}
 ROW_SWITCHES = {"trhdr": "is_heading", "trkeep": "keeps_together", "trkeepfollow": "keeps_with_next"}
 ROW_ALIGNMENTS = {"trql": "left", "trqc": "center", "trqr": "right"}
@@ -22,10 +22,13 @@ CELL_SIDES = SIDES | {"l": "top", "t": "left"}
 PADDINGS = {f"clpad{letter}": ("cell", side) for letter, side in CELL_SIDES.items()}
 PADDINGS |= {f"trpadd{letter}": ("row", side) for letter, side in SIDES.items()}
 PADDING_UNITS = {f"{name[:-1]}f{name[-1]}": place for name, place in PADDINGS.items()}
-FITTING = {"trautofit", "trftsWidth", "clftsWidth"}  # with the numbers that are not harmless
+FITTING = {"trautofit", "trftsWidth"}  # with the numbers that are not harmless
+CELL_PADDINGS = frozenset(place for place in PADDINGS.values() if place[0] == "cell")
+IN_PERCENT = 2
+SAME_WIDTH = 1  # point
 WORDS = {
-    "trowd", "cellx", "irow", *ROW_LENGTHS, *ROW_SWITCHES, *ROW_ALIGNMENTS, *CELL_ALIGNMENTS, *MERGES, *SHADINGS,
-    *PADDINGS, *PADDING_UNITS, *FITTING, *borders.SELECTIONS, *borders.DESCRIPTIONS,
+    "trowd", "cellx", "irow", "clwWidth", "clftsWidth", *ROW_LENGTHS, *ROW_SWITCHES, *ROW_ALIGNMENTS, *CELL_ALIGNMENTS,
+    *MERGES, *SHADINGS, *PADDINGS, *PADDING_UNITS, *FITTING, *borders.SELECTIONS, *borders.DESCRIPTIONS,
 }  # fmt: skip
 
 
@@ -36,7 +39,9 @@ class Definition:
     row: RowFormat = RowFormat()
     cell: CellFormat = CellFormat()  # that the next \cellx ends
     open_border: str = ""  # the word that named the border that is being described
-    no_padding: frozenset[tuple[str, str]] = frozenset()  # the sides whose unit says to ignore it
+    no_padding: frozenset[tuple[str, str]] = frozenset(PADDINGS.values())  # the sides that lack the unit
+    width: float = 0  # that the cell asks for
+    width_unit: int = 0
     asks_for_fitting: bool = False
     is_fitted: bool = False  # Word numbers the rows that it saves, and their edges are the fitted ones
 
@@ -56,6 +61,10 @@ def changed_definition(definition: Definition, word: Word, tables: Tables) -> De
         return _with_padding(definition, word)
     if name == "irow":
         return replace(definition, is_fitted=True)
+    if name == "clwWidth":
+        return replace(definition, width=points(word))
+    if name == "clftsWidth":
+        return replace(definition, width_unit=word.number or 0)
     if name in FITTING:
         return replace(definition, asks_for_fitting=True)
     if name.startswith("cl"):
@@ -87,10 +96,29 @@ def _with_cell(definition: Definition, right_edge: float) -> Definition:
     row, cell = definition.row, definition.cell
     if len(row.cells) == MOST_CELLS:
         raise Unknown(f"a row of over {MOST_CELLS} cells")
+    right_edge, is_in_doubt = _right_edge(definition, right_edge)
     cell = cell._replace(right_edge=right_edge, padding=_counted(cell.padding, "cell", definition))
     row = replace(row, cells=(*row.cells, cell), padding=_counted(row.padding, "row", definition))
-    of_the_row = frozenset(place for place in definition.no_padding if place[0] == "row")
-    return replace(definition, row=row, cell=CellFormat(), open_border="", no_padding=of_the_row)
+    return Definition(
+        row,
+        no_padding=definition.no_padding | CELL_PADDINGS,
+        asks_for_fitting=definition.asks_for_fitting or is_in_doubt,
+        is_fitted=definition.is_fitted,
+    )
+
+
+def _right_edge(definition: Definition, given: float) -> tuple[float, bool]:
+    r"""And whether Word may put it elsewhere, because the cell asks for another width.
+
+    The width serves where the edges are mere counts, as in `\clwWidth1440\clftsWidth3\cellx2`.
+    """
+    row, width = definition.row, definition.width
+    if definition.is_fitted or definition.width_unit != IN_TWIPS or width <= 0:
+        return given, definition.width_unit == IN_PERCENT
+    left_edge = row.cells[-1].right_edge if row.cells else row.left_edge
+    if 0 <= given <= MOST_CELLS / TWIPS:
+        return left_edge + width, False
+    return given, abs(given - left_edge - width) > row.gap + SAME_WIDTH
 
 
 def _counted(padding: Padding, holder: str, definition: Definition) -> Padding:

@@ -145,5 +145,11 @@ class Scanner:
         lettering = self.look.lettering
         if not written.isascii() or lettering.font.is_of_signs or self.letters.is_inside_character:
             written = self.letters.of_bytes(written, lettering.font)
+        if "\f" in written and not lettering.is_hidden:  # a text listing's page break, which is Word's too
+            *pages, written = written.split("\f")
+            for text in pages:
+                if text:
+                    self.story.write(text, lettering)
+                self.story.break_page(self.look)
         if written:
             self.story.write(written, lettering)

@@ -7,8 +7,8 @@ from tlf.engine.rtf.reading import row_words, text_words
 from tlf.engine.rtf.reading.harmless import GROUPS, is_harmless
 from tlf.engine.rtf.reading.tokens import Word, words_of
 
-# The rest of such a word's group is no text, and is read apart.
-TAKES_ITS_GROUP = {"fonttbl", "colortbl", "creatim", "pict", "bkmkstart", *GROUPS}
+# The rest of such a word's group may be no text, and is read apart.
+TAKES_ITS_GROUP = {"fonttbl", "colortbl", "creatim", "pict", "bkmkstart", "tc", *GROUPS}
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,6 +16,8 @@ from tlf.engine.rtf.reading.harmless import described
 from tlf.engine.rtf.reading.row_words import NEW_ROW
 from tlf.engine.rtf.reading.text_words import Look
 
+LONGEST_RUN = 2000  # characters: adding to a run copies it, and a whole listing may be one paragraph
+
 
 class Story:
     def __init__(self) -> None:
@@ -38,7 +40,7 @@ class Story:
             return
         self.writings += 1
         runs = self.runs
-        if runs and runs[-1].text and runs[-1].lettering == lettering:
+        if runs and 0 < len(runs[-1].text) < LONGEST_RUN and runs[-1].lettering == lettering:
             text = runs.pop().text + text
         runs.append(Run(text, lettering))
 

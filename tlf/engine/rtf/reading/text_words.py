@@ -14,7 +14,7 @@ MOST_TAB_STOPS = 64
 LETTER_SWITCHES = {"b": "is_bold", "i": "is_italic", "strike": "is_struck", "v": "is_hidden", "caps": "is_capitals"}
 UNDERLINES = {
     "ul": "single", "ulw": "single", "ulth": "thick", "uldb": "double", "uld": "dotted", "uldash": "dashed",
-    "ulnone": "",
+    "uldashd": "dash-dot", "uldashdd": "dash-dot-dot", "ulnone": "",
 }  # fmt: skip
 SCRIPTS = {"super": "super", "sub": "sub", "nosupersub": ""}
 LETTER_COLORS = {"cf": "color", "highlight": "shade", "chcbpat": "shade"}

@@ -4,7 +4,8 @@ from tlf.engine.rtf.document import Color
 from tlf.engine.rtf.layout.model import Fill, Rule
 
 BLACK = 0, 0, 0
-DASHES = {"dotted": (1, 1), "dashed": (5, 3)}  # in widths of the pen, which counts as half a point at least
+# In widths of the pen, which counts as half a point at least.
+DASHES = {"dotted": (1, 1), "dashed": (5, 3), "dash-dot": (5, 2, 1, 2), "dash-dot-dot": (5, 2, 1, 2, 1, 2)}
 
 
 def number(length: float) -> str:
