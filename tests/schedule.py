@@ -18,6 +18,7 @@ SLOW_PATHS = (
     "tests/formats/test_reader_limits.py",
     "tests/released/",
     "tests/team/",
+    "tests/test_docs.py::test_the_command_line_pages_examples_run",
     "tests/test_packaging.py",
     "tests/test_same_bytes.py",
     "tests/web/test_bimo_pages.py",
