@@ -149,9 +149,9 @@ class PdfWriter:
             )
             pages.append(pdf.make_indirect(page_object))
             drawn.content = b""
-        for drawn, page in zip(self.pages, pages, strict=True):
+        for drawn, linking in zip(self.pages, pages, strict=True):
             if links := [link for area, target in drawn.links if (link := self._link(area, target, pages)) is not None]:
-                page.Annots = Array(links)
+                linking.Annots = Array(links)
         tree.Kids, tree.Count = Array(pages), len(pages)  # in one go: appending takes longer with every page
         untouched = pikepdf.StreamDecodeLevel.none
         pdf.save(path, deterministic_id=True, compress_streams=False, stream_decode_level=untouched)
