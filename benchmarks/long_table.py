@@ -33,7 +33,8 @@ def record(number, chance):
     ]
 
 
-def write_long_table(path, pages):
+def write_long_table(path, pages, is_paged=False):
+    """With `is_paged`, each page is a section with a table of its own, as when a program breaks the pages itself."""
     chance = random.Random(1)
     titles = "".join(row([title], [12960]) for title in (PAGE, "Listing 16.2.8.1", "Laboratory Results"))
     with path.open("w", encoding="ascii", newline="") as file:
@@ -44,7 +45,10 @@ def write_long_table(path, pages):
             f"{{\\header\\pard\\plain\\qc{{{titles}\\pard{{\\par}}}}}}"
             f"{{\\footer\\pard\\plain\\qc{{{{\\par}}{row(['All data are synthetic.'], [12960])}\\pard}}}}"
         )
-        file.write(row(HEADINGS, settings="\\trhdr", border="\\clbrdrb\\brdrs\\brdrw10\\brdrcf1"))
+        headings = row(HEADINGS, settings="\\trhdr", border="\\clbrdrb\\brdrs\\brdrw10\\brdrcf1")
+        file.write(headings)
         for number in range(pages * ROWS_PER_PAGE):
+            if is_paged and number and number % ROWS_PER_PAGE == 0:
+                file.write(f"\\pard\\sect{headings}")
             file.write(row(record(number, chance)))
         file.write("\\pard}")

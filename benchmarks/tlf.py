@@ -39,8 +39,9 @@ def against_libreoffice(name, outputs):
 
 
 def table(outputs):
-    write_long_table(outputs / "l-16-2-8-1.rtf", 200)
-    against_libreoffice("One table", outputs)
+    """LibreOffice is many times slower on one unbroken table, so this is its better case."""
+    write_long_table(outputs / "l-16-2-8-1.rtf", 200, is_paged=True)
+    against_libreoffice("A table with a section for each page", outputs)
 
 
 def pilot(outputs):

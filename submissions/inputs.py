@@ -103,7 +103,8 @@ def changing(*studies: Study) -> Iterator[None]:
         affected = Deliverable.objects.filter(studies__in=studies, kind__in=kinds()).values("pk")
         # Locked before they are read, since a pool's other study may be changing too.
         for deliverable in Deliverable.objects.select_for_update(no_key=True).filter(pk__in=affected).order_by("id"):
-            now = fingerprint_of(freeze(deliverable), whole_options(deliverable))
+            options = kinds()[deliverable.kind].telling(whole_options(deliverable))
+            now = fingerprint_of(freeze(deliverable), options)
             Deliverable.objects.filter(pk=deliverable.pk).update(fingerprint=now)
 
 

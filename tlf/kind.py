@@ -88,5 +88,6 @@ KIND = Kind(
     pages=[("Order and titles", "tlf-plan")],
     details=lambda study: asdict(Details(study=study.name)),
     detail_labels={"study": "The study's name"},
+    later_options=["engine"],
     folder="m5/53-clin-stud-rep/{study}",
 )

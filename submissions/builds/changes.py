@@ -98,7 +98,8 @@ def _detail(label: str, before: object, after: object) -> Iterator[str]:
 
 def _options(kind: Kind, old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:
     for field in kind.options_form():
-        before, after = old.get(field.name, ""), new.get(field.name, "")
+        unset = field.initial if field.name in kind.later_options else ""
+        before, after = old.get(field.name, unset), new.get(field.name, unset)
         if before != after:
             yield _from_to(f"The option “{field.label}”", _as_shown(field.field, before), _as_shown(field.field, after))
 

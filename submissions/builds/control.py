@@ -52,7 +52,7 @@ def _start(
         _require_needs(deliverable)
         frozen_studies = freeze(deliverable)
         options = options_of(deliverable) | overrides
-        fingerprint = fingerprint_of(frozen_studies, options)
+        fingerprint = fingerprint_of(frozen_studies, kind.telling(options))
         if same := deliverable.builds.filter(status__in=Build.ACTIVE, fingerprint=fingerprint).first():
             return same  # a double click
         inputs = [

@@ -40,6 +40,7 @@ class Kind:
     study_id: Callable[[Study], str] = field(default=lambda study: "")  # where its own files overrule the data's
     detail_labels: Mapping[str, str] = field(default_factory=dict)  # to say which of `details` has changed
     part_options: Sequence[str] = ()  # with any of these set, only part of the deliverable is built
+    later_options: Sequence[str] = ()  # that the first release lacked
 
     def is_part(self, options: Mapping[str, Any]) -> bool:
         return any(options.get(name) for name in self.part_options)
@@ -47,6 +48,12 @@ class Kind:
     def whole(self, options: Mapping[str, Any]) -> dict[str, Any]:
         """The same options, for all of the deliverable."""
         return {**options, **dict.fromkeys(self.part_options, "")}
+
+    def telling(self, options: Mapping[str, Any]) -> dict[str, Any]:
+        """Those that a fingerprint holds. A later one that is left as it is puts no older build out of date."""
+        fields = self.options_form.base_fields
+        left = {name for name in self.later_options if options.get(name) in (None, "", fields[name].initial)}
+        return {name: value for name, value in options.items() if name not in left}
 
     def needs_shown(self, files: Sequence[StoredFile]) -> list[Need]:
         """A need that rests on a broken file gets no tick."""
