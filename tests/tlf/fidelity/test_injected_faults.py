@@ -80,6 +80,13 @@ def test_a_row_that_is_split_between_pages_passes_and_its_loss_does_not(tmp_path
     assert faults(tmp_path, source(rows), pages) == {"tlf.text-lost": ["2 in “Week 2 late 1 2 2.5”"]}
 
 
+def test_a_headers_words_hide_neither_in_the_body_nor_in_the_header(tmp_path):
+    twice = rtf("Placebo", r"{\header Placebo\tab Placebo\par}")
+    assert faults(tmp_path, twice, [["Placebo\tPlacebo", "Placebo"]]) == {}
+    lost = ["“Placebo” in the header or footer of page 1"]
+    assert faults(tmp_path, twice, [["Placebo", "Placebo"]]) == {"tlf.text-lost": lost}
+
+
 def test_a_covered_cell_must_not_be_printed(tmp_path):
     across = rtf(r"\trowd\clmgf\cellx9\clmrg\cellx99\intbl Active\cell Active\cell\row\pard")
     down = rtf(row("S1", 1, first=r"\clvmgf") + row("S1", 2, first=r"\clvmrg") + r"\pard")

@@ -78,6 +78,7 @@ def check_conversion(wording: Wording, path: Path) -> list[Finding]:
     furniture = Furniture(wording, struck, texts)
     lost = lost_text(struck, wording.aside, furniture.may_be_left)
     margins = lost_on_pages(wording, struck.row_pages, texts, furniture.whole_margins) if texts else {}
+    margins = furniture.lost_margins() | margins
     missing = _missing_content(wording)
     items = {
         "tlf.off-page": off_page,

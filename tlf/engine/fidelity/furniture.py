@@ -10,6 +10,7 @@ from tlf.engine.fidelity.page_numbers import FEW, Paging, fill_numbers
 from tlf.engine.fidelity.striking import SPACED_WORD, Struck
 from tlf.engine.fidelity.wording import NUMBER_MARK, Table, Wording
 
+NEAR = 2  # pages
 EDGE = 400  # characters
 Parts = tuple[str, tuple["Parts", ...]]  # squeezed text, and the smaller parts to try if it is not there whole
 
@@ -81,6 +82,7 @@ class Furniture:
         self.wording, self.struck, self.texts = wording, struck, texts
         self.paging = Paging(wording, struck, len(texts))
         self.whole_margins: dict[int, list[str]] = {}  # the lines that a page shows exactly
+        self._incomplete: list[tuple[int, tuple[str, ...], list[str]]] = []  # a page, its margins, the words it owes
         self.bare_pages: list[int] = []  # with nothing but a header and footer
         self.wrong_numbers: list[str] = []
         self.headless: list[tuple[Table, int]] = []  # with the page that lacks its heading rows
@@ -129,10 +131,24 @@ class Furniture:
             best = max(rests, key=lambda lines: self._fit_as_margins(rests[lines], page) if len(rests) > 1 else ())
             latest = choices[best]
             self._accept(rests[best], page)
+            if len(rests) == 1 and rests[best].lacks:
+                self._incomplete.append((page, best, rests[best].owed))
             if rests[best].is_exact:
                 self.whole_margins[page] = list(best)
             if page not in self.struck.pages_with_rows and not WORD.search(rests[best].text):
                 self.bare_pages.append(page)
+
+    def lost_margins(self) -> dict[str, int]:
+        """Each piece, with the first page that lacks it though its words stand in a row or elsewhere in the header."""
+        lost: dict[str, int] = {}
+        for page, lines, owed in self._incomplete:
+            # If a row was struck in the header by chance, the row's real text is left near by.
+            near = squeezed(" ".join(self.struck.page_left[max(page - NEAR, 0) : page + NEAR + 1]))
+            absent = {word for word in owed if word not in near}
+            pieces = (piece for line in lines for piece in re.split("[\t\n]", line))
+            if piece := next((piece for piece in pieces if absent.intersection(words_in(piece))), ""):
+                lost.setdefault(piece, page + 1)
+        return lost
 
     def _fit_as_margins(self, rest: Rest, page: int) -> tuple[bool, int, int]:
         """A row may say what another section's header does, but is not the first or last thing that is drawn."""

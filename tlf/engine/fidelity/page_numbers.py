@@ -58,7 +58,7 @@ class Paging:
 
     def _numbers(self, restarted: int, page: int) -> range:
         section, opening = self.wording.sections[restarted], self.openings[restarted]
-        first = section.first_number if section.restarts else self.wording.first_number
+        first = section.first_number if section.restarts else max(section.first_number, self.wording.first_number)
         latest = opening[-1] + (section.is_continuous and restarted > 0)  # its first whole page
         return range(first + max(page - latest, 0), first + page - opening.start + 1)
 

@@ -14,23 +14,23 @@ class RowShape:
     edges: list[int] = field(default_factory=list)  # each cell's right one
     merges: dict[int, set[str]] = field(default_factory=dict)  # the words that merge a cell, by its place
 
-    def covered(self, reaching_down: set[int]) -> set[int]:
-        """The cells whose text is not shown. `reaching_down` has the edges of the merged cells above."""
+    def covered(self, above: set[int]) -> set[int]:
+        """The cells whose text is not shown. `above` has the left edges of the cells that reach down to this row."""
         return {
             cell
             for cell, words in self.merges.items()
-            if ("clmrg" in words and cell > 0) or ("clvmrg" in words and self._edge(cell) in reaching_down)
+            if ("clmrg" in words and cell > 0) or ("clvmrg" in words and self._left_edge(cell) in above)
         }
 
     def reaching_down(self, above: set[int]) -> set[int]:
         return {
-            self._edge(cell)
+            self._left_edge(cell)
             for cell, words in self.merges.items()
-            if "clvmgf" in words or ("clvmrg" in words and self._edge(cell) in above)
+            if "clvmgf" in words or ("clvmrg" in words and self._left_edge(cell) in above)
         }
 
-    def _edge(self, cell: int) -> int:
-        return self.edges[cell] if cell < len(self.edges) else -1
+    def _left_edge(self, cell: int) -> int:
+        return self.edges[cell - 1] if cell else 0
 
 
 class Place:
