@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, replace
 from tlf.engine.fidelity.embedded import Picture
 from tlf.engine.fidelity.wording import Table, Wording, says_something
 
+SAME_EDGE = 20  # twips: programs round the edges of each row anew
+
 
 @dataclass
 class RowShape:
@@ -19,15 +21,19 @@ class RowShape:
         return {
             cell
             for cell, words in self.merges.items()
-            if ("clmrg" in words and cell > 0) or ("clvmrg" in words and self._left_edge(cell) in above)
+            if ("clmrg" in words and cell > 0) or ("clvmrg" in words and self._is_under(cell, above))
         }
 
     def reaching_down(self, above: set[int]) -> set[int]:
         return {
             self._left_edge(cell)
             for cell, words in self.merges.items()
-            if "clvmgf" in words or ("clvmrg" in words and self._left_edge(cell) in above)
+            if "clvmgf" in words or ("clvmrg" in words and self._is_under(cell, above))
         }
+
+    def _is_under(self, cell: int, above: set[int]) -> bool:
+        left = self._left_edge(cell)
+        return left in above or any(abs(edge - left) <= SAME_EDGE for edge in above)
 
     def _left_edge(self, cell: int) -> int:
         return self.edges[cell - 1] if cell else 0
