@@ -92,3 +92,11 @@ def test_nine_in_ten_public_rtfs_are_set_without_libreoffice_and_without_loss(re
         write(tmp_path, f"{number}.rtf", source.read_bytes())
     errors = build(tmp_path, engine="module5").errors
     assert {code for code, _ in errors} <= {"tlf.unknown-construct"} and len(errors) < len(sources) / 10
+
+
+def test_the_comparison_agrees_on_contents_entries_and_form_feeds_and_names_raw_utf8(tmp_path):
+    write(tmp_path, "t1.rtf", rtf(r"{\tc Table 1: Ages}\par{\tc\f0\fs0 The Report Procedure}one" + "\ftwo"))
+    write(tmp_path, "t2.rtf", rtf(r"Table 2: Doses\par 5 µg, \'c9vora"))
+    built = build(tmp_path, engine="module5")
+    assert not built.errors and built.items("tlf.garbled") == {"t2.rtf": ["Âµ for µ"]}
+    assert "Table 1: Ages" in built.titles[-2] and "Report" not in built.pages[0] and "two" in built.pages[1]

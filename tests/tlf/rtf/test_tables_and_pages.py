@@ -83,6 +83,7 @@ def test_heading_rows_repeat_on_every_page(heading):
 def test_only_a_tables_first_rows_repeat_and_only_over_their_table():
     assert first_lines(printed(row("Title") + HEADING + rows(30))) == ["Title", "r28x"]
     assert first_lines(printed(HEADING + rows(2) + lines(1) + rows(30))) == ["HeadN", "r26x"]
+    assert first_lines(printed(HEADING + rows(2) + lines(1) + row(tall(30)))) == ["HeadN", "t26"]
 
 
 def test_a_heading_is_not_left_alone_at_the_foot():

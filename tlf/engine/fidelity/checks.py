@@ -41,6 +41,11 @@ FAULTS = {
         "Fields have no saved text, so they print nothing",
         "Update its fields in Word, and save it.",
     ),
+    "tlf.garbled": (
+        Severity.WARNING,
+        "It has UTF-8 where it declares another encoding, so here as in Word some characters are misprinted",
+        "Have its program write them as RTF's Unicode escapes, such as \\u181?.",
+    ),
     "tlf.sign-lost": (
         Severity.ERROR,
         "This machine has no font for some characters, so they may print as boxes, blanks or other signs",
@@ -91,6 +96,7 @@ def check_conversion(wording: Wording, path: Path) -> list[Finding]:
         "tlf.page-count": [*_lost_breaks(wording, len(texts)), *dict.fromkeys(furniture.wrong_numbers)],
         "tlf.content-missing": missing,
         "tlf.field-empty": sorted({field for field in wording.empty_fields if field_name(field) not in LINKED_FIELDS}),
+        "tlf.garbled": [f"{printed} for {meant}" for printed, meant in wording.garbled.items()],
         "tlf.sign-lost": _lost_signs(wording, fonts, boxed),
         "tlf.picture-lost": lost_pictures(wording.pictures, inks, struck.left),
         "tlf.picture-cut": [str(number) for number, ink in enumerate(inks, 1) if ink.is_cut],

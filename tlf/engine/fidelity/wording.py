@@ -67,6 +67,7 @@ class Wording:
     has_even_pages: bool = False  # with a header and footer of their own
     has_heading_rows: bool = False
     frozen_date: str = ""  # what its date fields now say
+    garbled: dict[str, str] = field(default_factory=dict)  # what is printed, and what its bytes are in UTF-8
     has_links_out: bool = False  # to a picture or text in another file
     tables: list[Table] = field(default_factory=list)
     least_pages: int = 0  # that its hard breaks make

@@ -1,5 +1,6 @@
 """The state of an RTF that is being read for its words: its open groups, and where their text goes."""
 
+import re
 from collections.abc import Callable
 
 from submissions.engine.findings import Location
@@ -12,6 +13,9 @@ from tlf.engine.fidelity.wording import Wording
 from tlf.engine.word.signs import as_signs, is_symbol
 
 DEFAULT_FONT = -1
+# The bytes of a Latin or Greek letter, or of a sign, in UTF-8. Takes those of `µ` and `≥`. Leaves `É` and `Ã` alone.
+UTF8_LETTER = re.compile("[\xc2\xc3][\xa0-\xbf]|\xc3[\x80-\x9f]|\xce[\xb1-\xbf]|\xe2[\x80-\x89][\x80-\xbf]")
+MOST_GARBLED = 50
 SAVED_START = 20  # characters of a field's result
 
 
@@ -89,12 +93,21 @@ class Reader:
             self._write_signs(as_signs(written, self.fonts.names[font]), font)
             return
         if not written.isascii():
-            written = written.encode("latin-1").decode(self.fonts.encoding(font), "replace")
+            written = self._decoded(written, font)
         if isinstance(self.place, FontNames):
             self.place.written[font] = self.place.written.get(font, "") + written
         self.write(written)
         if font not in self.noted_fonts and written.strip():
             self._note_font(font)
+
+    def _decoded(self, written: str, font: int) -> str:
+        encoding = self.fonts.encoding(font)
+        is_latin_or_greek = encoding in ("cp1250", "cp1252", "cp1253")
+        if is_latin_or_greek and self._is_printed() and len(self.wording.garbled) < MOST_GARBLED:
+            for found in UTF8_LETTER.findall(written):
+                letter = found.encode("latin-1")
+                self.wording.garbled[letter.decode(encoding, "replace")] = letter.decode("utf-8", "replace")
+        return written.encode("latin-1").decode(encoding, "replace")
 
     def unicode(self, number: int | None) -> None:
         letter = chr((number or 0) % 65536)

@@ -15,6 +15,8 @@ from tlf.engine.fidelity.wording import NUMBER_MARKS
 Action = Callable[[Reader, Any], None]
 Step = tuple[Action, Any]  # and its argument
 UNICODE = re.compile(r"\\u-?[0-9]")
+# A contents entry is printed in place. Takes `\tc\f3\fs0`, by which SAS hides one.
+UNSEEN_ENTRY = re.compile(r"\\tc(?![a-z])(?=[^{}]*\\fs0(?![0-9]))")
 LETTERS = {
     "line": "\n", "column": "\n", "tab": "\t", "nestcell": "\t", "emdash": "—", "endash": "–", "bullet": "•",
     "lquote": "‘", "rquote": "’", "ldblquote": "“", "rdblquote": "”", "\\~": " ", "\\_": "-",
@@ -22,7 +24,7 @@ LETTERS = {
     **{f"p{base}tabq{side}": "\t" for base in ("mar", "ind") for side in "lcr"},
 }  # fmt: skip
 UNSEEN = {
-    "colortbl", "stylesheet", "info", "listtable", "listoverridetable", "upr", "tc", "xe", "nonshppict", "shprslt",
+    "colortbl", "stylesheet", "info", "listtable", "listoverridetable", "upr", "xe", "nonshppict", "shprslt",
     "background", "template", "objdata", "objclass", "datafield", "nonesttables", "\\*",
 }  # fmt: skip
 PAGES = {"": "default", "r": "default", "l": "even", "f": "first"}
@@ -34,7 +36,7 @@ CLOCK = {"chdate": "DATE", "chdpl": "DATE", "chdpa": "DATE", "chtime": "TIME"}
 def steps_of(markup: str) -> tuple[Step, ...]:
     if UNICODE.search(markup):
         return ((spell_out, markup),)
-    steps = (_step(word, number) for word, number in words_of(markup))
+    steps = (_step(word, number) for word, number in words_of(UNSEEN_ENTRY.sub(r"\\xe ", markup)))
     return _with_whole_shapes([step for step in steps if step])
 
 

@@ -17,7 +17,7 @@ from tlf.engine.office.rewriting.tokens import Token, tokens
 from tlf.engine.word.signs import as_signs
 
 UNSEEN = {
-    "colortbl", "stylesheet", "info", "listtable", "listoverridetable", "upr", "tc", "xe", "nonshppict", "listtext",
+    "colortbl", "stylesheet", "info", "listtable", "listoverridetable", "upr", "xe", "nonshppict", "listtext",
     "pntext", "shprslt", "background",
 }  # fmt: skip
 PLACES = dict.fromkeys([*UNSEEN, "pict"], "") | {"fonttbl": "fonts", "fldinst": "instruction", "creatim": "created"}

@@ -101,6 +101,7 @@ class Strip:
     is_row: bool = False
     is_empty: bool = False  # a line with nothing on it
     is_heading: bool = False
+    headings: "Sequence[Strip]" = ()  # the rows that repeat above it, if it starts a page
     starts_table: bool = False
     starts_page: bool = False
     keeps_with_next: bool = False

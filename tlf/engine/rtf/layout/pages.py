@@ -114,12 +114,10 @@ class _Pager:
         """`first` is what the new page will begin with."""
         self._close_page()
         self._open_page(is_overflow)
-        goes_on_with_table = first is not None and first.is_row and not first.starts_table
-        if not goes_on_with_table or any(first is heading for heading in self.headings):
-            return
+        headings = first.headings if first else ()
         body = self.furniture.bottom - self.furniture.top
-        if sum(heading.height + heading.above for heading in self.headings) <= MOST_HEADING * body:
-            for heading in self.headings:
+        if sum(heading.height + heading.above for heading in headings) <= MOST_HEADING * body:
+            for heading in headings:
                 self._put(heading, self._top_for(heading))
             self.repeated = len(self.bands)
 
@@ -127,12 +125,12 @@ class _Pager:
         if isinstance(strip, PageBreak):
             self._turn_page(None, is_overflow=False)
             return
+        self._note_heading(strip)
         if strip.starts_page and self.bands:
             self._turn_page(strip, is_overflow=False)
         waiting = deque([strip])
         while waiting:
             self._place(waiting)
-        self._note_heading(strip)
 
     def _note_heading(self, strip: Strip) -> None:
         """Only a table's first rows repeat."""
@@ -142,6 +140,8 @@ class _Pager:
         if self.is_in_headings:
             self.headings.append(strip)
             strip.keeps_with_next = True
+        elif strip.is_row:
+            strip.headings = self.headings
 
     def _top_for(self, strip: Strip) -> float:
         if not self.bands:
@@ -165,7 +165,8 @@ class _Pager:
         must_split = is_first or strip.height > self.furniture.bottom - self.furniture.top
         if strip.split and (must_split or not strip.keeps_together) and (parts := strip.split(room)):
             head, tail = parts
-            head.starts_table, tail.keeps_with_next = strip.starts_table, strip.keeps_with_next
+            head.headings = tail.headings = strip.headings
+            tail.keeps_with_next = strip.keeps_with_next
             self._put(head, y)
             waiting.appendleft(tail)
         elif is_first:  # no page would hold it
