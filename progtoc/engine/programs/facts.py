@@ -57,6 +57,7 @@ class Facts:
     not_included: Found = field(default_factory=dict)  # the paths that could not be followed
     is_cut_off: bool = False  # its log
     software: str = ""
+    packages: dict[str, str] = field(default_factory=dict)  # in R; each with its version from the log, or ""
     draws: bool = False
     traces_macros: bool = False  # with MLOGIC, which names every macro that runs
 
