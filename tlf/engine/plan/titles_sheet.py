@@ -8,7 +8,7 @@ from submissions.engine.findings import NOWHERE, Findings, Location, Refusal
 from submissions.engine.runs import Source
 from submissions.engine.text import tidy
 from submissions.engine.titles import KINDS, NUMBERED, read_title
-from submissions.formats.spreadsheets.reader import Sheet, read_sheets
+from submissions.formats.spreadsheets.sheet import Sheet
 from submissions.formats.spreadsheets.tables import Row, Table, find_table
 from tlf.engine.plan.inputs import stem_of
 from tlf.engine.plan.planned import PRINTED_TITLE
@@ -64,6 +64,8 @@ def find_titles(sheets: list[Sheet]) -> Table | None:
 
 
 def read_titles(source: Source, findings: Findings, encoding: str = "") -> list[Listed]:
+    from submissions.formats.spreadsheets.reader import read_sheets  # slow to load, and many builds have no sheet
+
     tables = _tables(read_sheets(source, findings, encoding), findings)
     listed = [
         _listed(rows, _kind(table.sheet.name) if len(tables) > 1 else "")
