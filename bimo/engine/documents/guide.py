@@ -5,10 +5,10 @@ from pathlib import Path
 
 from bimo.engine.clinsite.section import Section
 from bimo.engine.documents import summaries
-from bimo.engine.documents.word import Draft
 from bimo.engine.spec.sheets import SpecRow
 from submissions.engine.findings import Finding, Severity
 from submissions.engine.runs import Output, Use
+from submissions.formats.word import Draft
 
 DRAFT, FINISHED = "bimo-rev-guide-draft.docx", "bimo-rev-guide.pdf"
 WORTH_EXPLAINING = (
@@ -26,7 +26,7 @@ WORTH_EXPLAINING = (
 def write_draft_guide(
     sections: list[Section], listings: list[list[SpecRow]], package: list[Output], out: Path, stamp: datetime
 ) -> Output:
-    draft = Draft(stamp)
+    draft = Draft("BIMO Reviewer's Guide", stamp)
     _title(draft, sections, stamp)
     _introduction(draft)
     _studies(draft, sections)

@@ -22,8 +22,12 @@ from submissions.formats.pdf.report import ReportTable
 TEXT_WIDTH = 6.5  # inches
 
 
+class Placeholder(str):
+    """Text that stands for something unknown, and is highlighted."""
+
+
 class Draft:
-    def __init__(self, stamp: datetime):
+    def __init__(self, title: str, stamp: datetime):
         self.document = docx.Document()
         for name in ("Normal", "Title", "Heading 1", "Heading 2"):
             font = self.document.styles[name].font
@@ -35,7 +39,7 @@ class Draft:
         page = self.document.sections[0]
         page.left_margin = page.right_margin = Inches(1)
         properties = self.document.core_properties
-        properties.author, properties.comments, properties.title = "", "", "BIMO Reviewer's Guide"
+        properties.author, properties.comments, properties.title = "", "", title
         properties.created = properties.modified = stamp
 
     def heading(self, text: str, level: int = 1) -> None:
@@ -47,7 +51,14 @@ class Draft:
             paragraph._p.style = self.document.styles[style].style_id
 
     def to_write(self, text: str) -> None:
-        self.document.add_paragraph().add_run(f"[To be written: {text}]").font.highlight_color = WD_COLOR_INDEX.YELLOW
+        self.say_parts([Placeholder(f"[To be written: {text}]")])
+
+    def say_parts(self, parts: Sequence[str]) -> None:
+        paragraph = self.document.add_paragraph()
+        for part in parts:
+            run = paragraph.add_run(_xml_safe(part))
+            if isinstance(part, Placeholder):
+                run.font.highlight_color = WD_COLOR_INDEX.YELLOW
 
     def table(self, headings: Sequence[str], rows: Sequence[Sequence[str]], widths: Sequence[float] = ()) -> None:
         table = self.document.add_table(0, len(headings))
@@ -102,3 +113,5 @@ def _add_blank_row(table: Table, is_heading: bool) -> Any:
 def _fill(row: Any, texts: Sequence[str]) -> None:
     for run, text in zip(list(row.iter(qn("w:r"))), texts, strict=True):
         run.text = _xml_safe(text)
+        if isinstance(text, Placeholder):
+            run.rPr.highlight_val = WD_COLOR_INDEX.YELLOW
