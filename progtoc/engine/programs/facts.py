@@ -45,6 +45,7 @@ class Facts:
     files: Found = field(default_factory=dict)  # without their folders
     numbers: Found = field(default_factory=dict)  # from the table number's macro variable
     titles: Found = field(default_factory=dict)  # such as "Table 14.1"
+    title_statements: list[Evidence] = field(default_factory=list)  # SAS's, resolved, in the order in which they ran
     macros: Found = field(default_factory=dict)  # that ran
     mentioned: Found = field(default_factory=dict)  # names that sign a message, as macros do: "NOTE: (NAME) ..."
     maybe_read: set[str] = field(default_factory=set)  # by a query under an %if, of which there is no note

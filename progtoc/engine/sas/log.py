@@ -34,6 +34,8 @@ def read_sas_log(log: LogText, table_variable: str, library: Mapping[str, Macro]
         facts.reads.pop(name, None)
         facts.macros.pop(name, None)
     reader.notes.set_sheets_apart()
+    if reader.printed:  # those of macros were read before those of open code
+        facts.title_statements.sort(key=lambda statement: statement.line)
     if version := VERSION.search(log.text, 0, 5000):
         facts.software = f"SAS {version[1]} ({version[2]})" if version[2] else f"SAS {version[1]}"
     return facts
@@ -72,15 +74,16 @@ class _Reader:
 
     def read_generated(self) -> None:
         """The statements that MPRINT shows."""
-        first: dict[str, re.Match[str]] = {}
+        first: dict[str | int, re.Match[str]] = {}
         for found in GENERATED.finditer(self.log.text):
-            first.setdefault(found[1], found)
+            is_title = found[1][:5].lower() == "title"  # the same one may stand over several outputs
+            first.setdefault(found.start() if is_title else found[1], found)
         code, run = Code(Lines("", "")), Run({}, self.variable)
         for found in first.values():
             code.open_code.steps = []
             code.add(0, self.log.unwrapped(found[0][1:]).partition(":")[2].strip().removesuffix(";"))
             for event in run.events(code.open_code):
-                if event.kind != "call" and "&" not in event.name:
+                if event.kind == "title statement" or (event.kind != "call" and "&" not in event.name):
                     self._add(event, self.log.message(found), is_in_place=True)
         self.filerefs += run.filerefs
 

@@ -158,6 +158,7 @@ class Run:
             self._written |= self._writing
             self._writing = set()
         if word == "title":
+            yield "title statement", text
             if label := _title_label(text):
                 yield "title", label
         elif word == "filename":
@@ -216,6 +217,8 @@ def record(facts: Facts, event: Event, evidence: Evidence) -> None:
     kinds |= {"number": facts.numbers, "title": facts.titles, "unnamed": facts.unresolved, "lost": facts.not_included}
     if event.kind == "draw":
         facts.draws = True
+    elif event.kind == "title statement":
+        facts.title_statements.append(Evidence(evidence.file, evidence.line, event.name))
     elif event.kind not in ("title", "number", "lost") and is_unresolved(event):
         note(facts.unresolved, event.name, evidence)
     else:
