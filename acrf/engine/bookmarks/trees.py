@@ -4,6 +4,7 @@ from collections import defaultdict
 
 from acrf.engine.crf.names import key, unnumbered
 from acrf.engine.crf.reading import Reading
+from acrf.engine.crf.scales import scale_of
 from acrf.engine.forms.model import Copy
 from submissions.engine.text import natural
 from submissions.formats.pdf.outline import Bookmark
@@ -70,7 +71,9 @@ class _Trees:
         page, top = copy.place
         upright = self.reading.pages[page].upright
         is_lower = top > self.first_tops[page] + ABOVE and not upright.quarter
-        return Bookmark(title, page, top=round(upright.box[3] - top + ABOVE) if is_lower else None)
+        return Bookmark(
+            title, page, top=round(upright.box[3] - (top - ABOVE) * scale_of(upright)) if is_lower else None
+        )
 
 
 def _over(title: str, children: list[Bookmark]) -> Bookmark:

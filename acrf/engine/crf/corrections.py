@@ -12,13 +12,16 @@ from acrf.engine.forms.model import Copy, Piece
 from acrf.engine.visits.linking import Links
 from acrf.engine.visits.schedule import Schedule
 from submissions.engine.findings import Findings
+from submissions.engine.text import tidy
+from submissions.formats.pdf.reading.lines import LETTER_OR_DIGIT
 
 Correction = dict[str, Any]
 CHANGES_WITH_VERSION = re.compile(r"generated on|version|project name", re.I)
 
 
 def _words(page: Page) -> str:
-    text = "".join(line.text for line in page.lines if not CHANGES_WITH_VERSION.search(line.text))
+    lines = [tidy(line) for line in page.unmeasured.split("\r\n") if LETTER_OR_DIGIT.search(line)]
+    text = "".join(line for line in lines if not CHANGES_WITH_VERSION.search(line))
     return hashlib.sha256(re.sub(r"[\W\d]+", "", text).encode(errors="replace")).hexdigest()[:16]
 
 

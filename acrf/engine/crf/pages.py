@@ -2,7 +2,6 @@
 
 import html
 import re
-from collections import Counter
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import cast
@@ -10,9 +9,11 @@ from typing import cast
 import pikepdf
 import pypdfium2
 
+from acrf.engine.crf.scales import UsualType, body_size_of
 from acrf.engine.domains.labels import before_flattened
 from submissions.engine.runs import Source
-from submissions.formats.pdf.reading.lines import Line, Upright, lines_of
+from submissions.formats.pdf.reading.baselines import PageText, read_page
+from submissions.formats.pdf.reading.lines import Line, Upright
 from submissions.formats.pdf.reading.links import annotations
 from submissions.formats.pdf.reading.opening import damaged
 from submissions.formats.pdf.reading.pictures import opened
@@ -38,6 +39,7 @@ class Page:
     upright: Upright
     notes: list[Note] = field(default_factory=list)
     links: int = 0
+    unmeasured: str = ""  # its text as PDFium gives it, by which saved corrections know the page
 
     @cached_property
     def from_top(self) -> list[Line]:
@@ -45,10 +47,13 @@ class Page:
 
     @cached_property
     def body_size(self) -> float:
-        sizes: Counter[float] = Counter()
-        for line in self.lines:
-            sizes[line.size] += min(len(line.text), 25)
-        return max(sizes, key=lambda size: (sizes[size], -size), default=0)
+        return body_size_of(self.lines)
+
+    def part_way(self, share: float) -> float:
+        """A share of the way down. A margin over a tenth of the page, as shrinking leaves, counts as a tenth."""
+        height = self.upright.height
+        first = self.from_top[0].top if self.lines else 0
+        return height * share + max(first - height / 10, 0)
 
     def unannotated(self, text: str) -> str:
         """A printed line without the flattened annotation that stands beside it."""
@@ -72,7 +77,7 @@ def read_pages(source: Source, pdf: pikepdf.Pdf, skipped: int = 0) -> list[Page]
     """`pdf` is the source without its first `skipped` pages."""
     try:
         with opened(source.path) as document:
-            pages = [Page(n, *lines_of(document, n + skipped)) for n in range(len(pdf.pages))]
+            pages = _at_one_scale([read_page(document, n + skipped) for n in range(len(pdf.pages))])
     except (pypdfium2.PdfiumError, IndexError) as error:
         raise damaged(source) from error
     for page, pdf_page in zip(pages, pdf.pages, strict=True):
@@ -82,6 +87,17 @@ def read_pages(source: Source, pdf: pikepdf.Pdf, skipped: int = 0) -> list[Page]
                 page.links += 1
             elif kind in WITH_TEXT and (text := _text(annotation)):
                 page.notes.append(Note(text, str(annotation.get("/Subj", "")), _top(annotation, page.upright)))
+    return pages
+
+
+def _at_one_scale(texts: list[PageText]) -> list[Page]:
+    usual = UsualType([text.lines for text in texts])
+    pages = []
+    for number, text in enumerate(texts):
+        lines, upright = usual.restored(text.lines, text.upright)
+        if number == 0 and upright.height < text.upright.height:  # large type is the mark of a cover
+            lines, upright = text.lines, text.upright
+        pages.append(Page(number, lines, upright, unmeasured=text.unmeasured))
     return pages
 
 

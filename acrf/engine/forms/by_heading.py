@@ -109,7 +109,8 @@ def _is_heading(line: Line, page: Page, furniture: Furniture) -> bool:
 
 
 def _head(page: Page) -> list[Line]:
-    return [line for line in page.from_top if line.top < page.upright.height * 0.35]
+    foot_of_head = page.part_way(0.35)
+    return [line for line in page.from_top if line.top < foot_of_head]
 
 
 def _first_headings(pages: list[Page], furniture: Furniture) -> dict[int, Line]:

@@ -85,7 +85,7 @@ def by_rave(pages: list[Page]) -> list[Piece]:
         has_header |= any(field.label == "generated on" for field in fields)
         pieces += _rave_forms(page, fields)
     _clear_printing_folder(pieces)
-    at_head = {piece.page for piece in pieces if piece.top < pages[piece.page].upright.height / 4}
+    at_head = {piece.page for piece in pieces if piece.top < pages[piece.page].part_way(1 / 4)}
     return pieces if has_header or len(at_head) > len(pages) / 3 else []
 
 

@@ -121,13 +121,12 @@ def _runs_on(page: Page, headings: list[Piece]) -> bool:
 
     AETERM above a "Vital Signs" halfway down shows that it has; VSDTC there, with VSORRES below, does not.
     """
-    height = page.upright.height
     first_heading = min(heading.top for heading in headings)
     above: set[str] = set()
     below: set[str] = set()
     for note in page.notes:
         if note.top > first_heading:
             below |= variable_domains(note.text)
-        elif height / 8 < note.top < first_heading - 40:
+        elif page.part_way(1 / 8) < note.top < first_heading - 4 * page.body_size:
             above |= variable_domains(note.text)
-    return first_heading > height / 4 and bool(above - below)
+    return first_heading > page.part_way(1 / 4) and bool(above - below)
