@@ -10,6 +10,7 @@ from progtoc.engine.programs.includes import Includes
 from progtoc.engine.programs.macros import Macros
 from progtoc.engine.programs.pairing import pair
 from progtoc.engine.programs.reading import read_program
+from progtoc.engine.programs.times import report_times
 from progtoc.engine.table.copies import write_copies
 from progtoc.engine.table.rows import dataset_links, rows_of
 from progtoc.engine.table.writing import write_table
@@ -43,6 +44,7 @@ def build_progtoc(
             included += [includes.program_of(lines) for lines in program.facts.included]
         macros.add_included(included)
         datasets = gather(options.datasets, scratch) if options.datasets else None
+        report_times(study_programs, [*given, *(datasets or ())], findings)
         progress("Writing the table", 0.8)
         outputs = _write(study_programs, macros, datasets, options, folder, findings)
     check_outputs(outputs, folder, findings)

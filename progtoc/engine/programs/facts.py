@@ -57,6 +57,10 @@ class Facts:
     included: list[Lines] = field(default_factory=list)  # by %include, where the source is read
     not_included: Found = field(default_factory=dict)  # the paths that could not be followed
     is_cut_off: bool = False  # its log
+    is_partly_from_source: bool = False  # some entries are of code that its log does not cover
+    is_echoed: bool = False  # its log shows its code, and no other
+    run_at: float | None = None  # by its log's own date, in seconds since 1970
+    uncertain: Found = field(default_factory=dict)  # datasets and files that a macro may or may not have used
     software: str = ""
     packages: dict[str, str] = field(default_factory=dict)  # in R; each with its version from the log, or ""
     draws: bool = False

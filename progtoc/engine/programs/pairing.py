@@ -1,10 +1,13 @@
 """Which log is whose."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from itertools import islice
 
+from progtoc.engine.programs.facts import file_name
 from progtoc.engine.programs.files import Program, head_of, stem_of
+from progtoc.engine.sas.code import Code
+from progtoc.engine.sas.run import Run
 from submissions.engine.findings import Findings
 from submissions.engine.runs import Source
 from submissions.engine.text import plain
@@ -20,17 +23,18 @@ RUN_DATE = re.compile(r"[\s._-]+\d{4}-?\d\d-?\d\d([\s._T-]*[\d._-]{4,8})?$")
 
 
 def pair(programs: list[Program], logs: list[Source], given: dict[str, str], findings: Findings) -> None:
-    """By the user's word, then by name, then by what the log says."""
+    """By the user's word, then by PROC PRINTTO, then by name, then by what the log says."""
     _check(programs, logs, given, findings)
     by_name = _logs_by_name(programs, logs)
+    redirected = _logs_by_printto(programs, logs, by_name)
     taken: set[Source] = set()
     waiting = []
     for program in programs:
         chosen = _chosen_logs(program, logs, given)
-        candidates = by_name[program] if chosen is None else chosen
+        candidates = redirected.get(program, by_name[program]) if chosen is None else chosen
         if candidates:
             program.log = _latest(program, candidates, findings)
-            taken.update(candidates)
+            taken.update(candidates, by_name[program] if chosen is None else ())
         elif chosen is None and not program.is_macro:
             waiting.append(program)
     _pair_by_content(waiting, [log for log in dict.fromkeys(logs) if log not in taken], findings)
@@ -60,6 +64,34 @@ def _logs_by_name(programs: list[Program], logs: list[Source]) -> dict[Program, 
             named = [log for log in named if _language_of_log(log) == program.language]
         by_program[program] = named
     return by_program
+
+
+def _logs_by_printto(
+    programs: list[Program], logs: list[Source], by_name: dict[Program, list[Source]]
+) -> dict[Program, list[Source]]:
+    """Not a log that several name, or that bears another program's name: a copied program may keep the old line."""
+    owners = {log: program for program, named in by_name.items() for log in named}
+    by_file = defaultdict(list)
+    for log in logs:
+        by_file[file_name(log.name).casefold()].append(log)
+    names = {program: _printto_names(program) for program in programs}
+    counts = Counter(name for named in names.values() for name in named)
+    by_program = {}
+    for program, named in names.items():
+        found = [log for name in named if counts[name] == 1 for log in by_file[name]]
+        has_two = len(named) > 1 and by_name[program]  # the other may only silence a step
+        if not has_two and (free := [log for log in found if owners.get(log, program) is program]):
+            by_program[program] = free
+    return by_program
+
+
+def _printto_names(program: Program) -> list[str]:
+    if program.language != "SAS" or "printto" not in program.text.lower():
+        return []
+    code = Code(program.lines)
+    events = Run(code.macros, "").events(code.open_code)
+    names = (event.name.casefold() for event in events if event.kind == "log")
+    return [name for name in dict.fromkeys(names) if "." in name]
 
 
 def _language_of_log(log: Source) -> str:

@@ -1,13 +1,15 @@
 """What each program did, from its log where it has one that can be read."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 from progtoc.engine.options import Options
-from progtoc.engine.programs.facts import Evidence, Lines
+from progtoc.engine.programs.facts import Evidence, Facts, Lines
 from progtoc.engine.programs.files import Program, plain_lines, read_text
 from progtoc.engine.programs.includes import Includes
 from progtoc.engine.r.source import add_r_log, read_r_source
 from progtoc.engine.sas.code import Macro
+from progtoc.engine.sas.coverage import coverage_of
 from progtoc.engine.sas.log import read_sas_log
 from progtoc.engine.sas.log_ends import why_cut_off
 from progtoc.engine.sas.log_text import ECHO, LogText
@@ -15,7 +17,7 @@ from progtoc.engine.sas.messages import is_foreign, read_faults
 from progtoc.engine.sas.run import read_sas_source
 from submissions.engine.findings import Findings, Location, Refusal, listed
 
-CLOCK_SLACK = 5  # seconds; copying files does not keep their order
+BEYOND_LOG = "[Source, not in the log]"
 
 
 def read_program(
@@ -30,11 +32,7 @@ def read_program(
             if program.language == "R":
                 add_r_log(Lines(log.name, text), program.facts)
             else:
-                _read_log(program, LogText(log.name, text), library, options, findings)
-        if log.modified and program.source.modified and log.modified < program.source.modified - CLOCK_SLACK:
-            findings.warning(
-                "progtoc.log-older", "Logs are older than their programs", remedy="Run them again.", items=[log.name]
-            )
+                _read_log(program, LogText(log.name, text), library, includes, options, findings)
     elif not program.is_macro:
         message = "Programs have no log, so their rows come from their source"
         findings.warning("progtoc.no-log", message, remedy="Add the logs, or pair them by hand.", items=[name])
@@ -58,6 +56,11 @@ def _report(program: Program, findings: Findings) -> None:
         findings.warning(
             "progtoc.input-doubtful", message, program.source.location, "Run it with OPTIONS MPRINT.", unsure
         )
+    listed_names = {*facts.reads, *facts.writes, *facts.files}
+    if uncertain := [name for name in facts.uncertain if name not in listed_names]:
+        message = "The source cannot tell whether a macro reads or writes these, so they are not listed"
+        remedy = "Add a log made with OPTIONS MPRINT."
+        findings.warning("progtoc.input-doubtful", message, program.source.location, remedy, uncertain)
     if facts.not_included:
         message = "Its rows may lack entries, since no file here, or more than one, is what it includes as"
         remedy = "Add them to the programs or the macro library, or add its log."
@@ -83,7 +86,12 @@ def _grouped(faults: list[Evidence]) -> Iterator[str]:
 
 
 def _read_log(
-    program: Program, log: LogText, library: Mapping[str, Macro], options: Options, findings: Findings
+    program: Program,
+    log: LogText,
+    library: Mapping[str, Macro],
+    includes: Includes,
+    options: Options,
+    findings: Findings,
 ) -> None:
     at = Location(log.file)
     if is_foreign(log):
@@ -103,3 +111,35 @@ def _read_log(
         program.facts.is_cut_off = True
         message = f"The log {reason}, so inputs, outputs and macros of {program.source.name} may be missing."
         findings.warning("log.cut-off", message, at, "Copy the whole log, or run the program again.")
+    coverage = coverage_of(program.lines, log, program.facts.is_cut_off)
+    program.facts.is_echoed = coverage.is_shared and not coverage.differences
+    if coverage.differences:
+        message = f"Its rows come from {log.file}, which echoes other code. It may have been changed after its run"
+        remedy = "Run it again, or submit the version that ran."
+        findings.warning("progtoc.log-differs", message, program.source.location, remedy, coverage.differences)
+    if coverage.hidden:
+        unseen = read_sas_source(program.lines, options.table_variable, library, includes.code_at, coverage.hidden)
+        _add_unseen(program.facts, unseen)
+
+
+def _add_unseen(facts: Facts, unseen: Facts) -> None:
+    """Adds what the source says of code that the log does not cover."""
+    for name in set(unseen.writes) - set(unseen.reads) - set(facts.writes):
+        facts.reads.pop(name, None)  # the program's own output, read back
+    additions = [
+        (facts.reads, {name: line for name, line in unseen.reads.items() if name not in facts.writes}),
+        (facts.writes, unseen.writes),
+        (facts.files, unseen.files),
+        (facts.numbers, unseen.numbers),
+        (facts.titles, unseen.titles),
+        (facts.macros, unseen.macros),
+    ]
+    for known, found in additions:
+        for name in [name for name in found if name not in known]:
+            known[name] = replace(found[name], text=f"{BEYOND_LOG} {found[name].text}")
+            facts.is_partly_from_source = True
+    facts.unresolved |= unseen.unresolved
+    facts.uncertain |= unseen.uncertain
+    facts.not_included |= unseen.not_included
+    facts.included += unseen.included
+    facts.draws |= unseen.draws

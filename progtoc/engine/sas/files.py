@@ -13,6 +13,8 @@ FILE_STATEMENT = re.compile(rf"file\s*+{TARGET}(?!\s*+=)", re.I)
 FILE_OPTION = re.compile(rf"\b(?:file|body|outfile|print)\s*+=\s*+{TARGET}", re.I)
 WRITES = re.compile(r"ods\b|proc\s+(?:printto|export)\b|proc\b.*\boutfile\b", re.I | re.S)
 LISTING = re.compile(r"ods\s+listing\b|proc\s+printto\b", re.I)
+# proc printto log="adsl.log"
+LOG_OPTION = re.compile(rf"proc\s+printto\b.*?\blog\s*+=\s*+{TARGET}", re.I | re.S)
 INCLUDED = re.compile(rf"{TARGET}|(/)")
 SAS_OWN = re.compile(r"PRINT|LOG|STDOUT|STDERR|_\w+")  # filerefs that need no FILENAME
 DEFAULT_HTML = re.compile(r"sashtml\d*\.htm", re.I)
@@ -33,6 +35,12 @@ def written(word: str, statement: str) -> list[Target]:
     else:
         return []
     return [target for target in targets if not SAS_OWN.fullmatch(target.fileref)]
+
+
+def redirected(statement: str) -> list[Target]:
+    """Where PROC PRINTTO sends the log."""
+    found = LOG_OPTION.match(statement)
+    return _targets(found) if found else []
 
 
 def _targets(found: re.Match[str]) -> list[Target]:

@@ -34,6 +34,7 @@ def read_sas_log(log: LogText, table_variable: str, library: Mapping[str, Macro]
         facts.reads.pop(name, None)
         facts.macros.pop(name, None)
     reader.notes.set_sheets_apart()
+    facts.run_at = log.run_at
     if reader.printed:  # those of macros were read before those of open code
         facts.title_statements.sort(key=lambda statement: statement.line)
     if version := VERSION.search(log.text, 0, 5000):
@@ -147,7 +148,7 @@ class _Reader:
             note(self.listings, event.name, evidence)
         elif event.kind in (*READS, "write"):
             self._add_dataset(event, evidence, is_in_place)
-        elif event.kind != "unnamed":  # such a file has its note
+        elif event.kind not in ("unnamed", "log"):  # an unnamed file has its note
             record(self.facts, event, evidence)
 
     def _add_dataset(self, event: Event, evidence: Evidence, is_in_place: bool) -> None:

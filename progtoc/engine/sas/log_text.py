@@ -2,6 +2,8 @@
 
 import re
 from bisect import bisect_right
+from contextlib import suppress
+from datetime import UTC, datetime
 from functools import cached_property
 from itertools import pairwise
 
@@ -33,6 +35,8 @@ class LogText(Lines):
 
     def __init__(self, file: str, text: str):
         text = "\n" + text + "\n"
+        if "\n NOTE: " in text[:SAMPLE] and "\nNOTE: " not in text:  # as copied from SAS Studio's window
+            text = text.replace("\n ", "\n")
         parts = []
         end = length = 0
         self._cuts = [0]  # where each header stood, in the text that is left
@@ -49,6 +53,7 @@ class LogText(Lines):
         self._start = _last_run(whole)
         self._lines_before = whole.count("\n", 0, self._start) - 1
         self.has_earlier_runs = bool(ECHO.search(whole, 0, self._start))
+        self.run_at = _time_of(text[max(end - 300, 0) : end])
         super().__init__(file, whole[self._start :])
 
     def number(self, offset: int) -> int:
@@ -129,6 +134,16 @@ def _words_joined(log: LogText) -> str:
             parts.append(found[1])
             end, blanks = found.end(), blanks + 1
     return "".join([*parts, "\n" * blanks, text[end:]])
+
+
+def _time_of(header: str) -> float | None:
+    """The end of the day in the last page header: "10:15 Monday, May 6, 2024" or "Monday, 6 May 2024"."""
+    for date in re.findall(DATE, header)[-1:]:
+        day = " ".join(date.partition("day,")[2].replace(",", " ").split()[:3])
+        for form in "%B %d %Y", "%d %B %Y":
+            with suppress(ValueError):
+                return datetime.strptime(day, form).replace(hour=23, minute=59, tzinfo=UTC).timestamp()
+    return None
 
 
 def _header_starts(text: str) -> list[int]:

@@ -1,13 +1,13 @@
 """Following SAS code from call to call, with the macro variables that the code itself sets."""
 
 import re
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from progtoc.engine.programs.facts import OUTPUT_FILE, Evidence, Facts, Lines, file_name, note
 from progtoc.engine.sas.code import Code, Macro, Step, split_arguments
 from progtoc.engine.sas.datasets import DATASET, datasets
-from progtoc.engine.sas.files import FILEREF, LISTING, QUOTED, included, is_output, written
+from progtoc.engine.sas.files import FILEREF, LISTING, QUOTED, included, is_output, redirected, written
 from submissions.engine.titles import read_title
 
 VARIABLE = re.compile(r"&(\w+)\.?")
@@ -52,6 +52,7 @@ class Run:
         self._outcomes: dict[Hashable, dict[str, str]] = {}  # a macro does the same again with the same variables
         self._running: list[str] = []
         self._steps = 0
+        self.place = 0  # the offset that the program's open code has reached
 
     def events(self, open_code: Macro, also: Iterable[str] = ()) -> Iterator[Event]:
         """`also` names macros that are known to have run, though no call may be in sight."""
@@ -67,6 +68,8 @@ class Run:
         self._running.append(macro.name)
         self._steps += len(macro.steps)
         for step in macro.steps:
+            if len(self._running) == 1:
+                self.place = step.offset
             if step.word == "%":
                 if self.is_called(step):
                     yield from self._call(macro, step)
@@ -178,6 +181,8 @@ class Run:
             self.filerefs.append((fileref, path))
 
     def _files(self, word: str, text: str) -> Iterator[tuple[str, str]]:
+        for fileref, member in redirected(text):
+            yield "log", file_name(self._path(fileref, member))
         for fileref, member in written(word, text):
             path, is_listing = self._path(fileref, member), LISTING.match(text)
             name = " ".join(file_name(path).split())
@@ -230,15 +235,18 @@ def read_sas_source(
     table_variable: str,
     library: Mapping[str, Macro],
     code_at: Callable[[str], Code | None] = lambda path: None,
+    only: Sequence[range] | None = None,  # the numbers of the lines that count
 ) -> Facts:
     code, facts = Code(lines), Facts()
     run = Run({**library, **code.macros}, table_variable, code_at=code_at)
     shared = {macro.lines for macro in library.values()}
     for event in run.events(code.open_code):
+        if only is not None and not any(lines.number(run.place) in numbers for numbers in only):
+            continue
         # A library's macro has branches for other programs.
         is_own = not event.macro.name or event.macro.lines is lines or event.macro.lines not in shared
         is_certain = not event.is_conditional and event.kind != "call"
-        if event.kind != "listing" and (is_own or is_certain):
+        if event.kind not in ("listing", "log") and (is_own or is_certain):
             record(facts, event, event.macro.lines.evidence(event.offset))
     facts.defined, facts.included = set(code.macros), list(run.included)
     return facts

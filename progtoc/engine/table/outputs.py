@@ -1,21 +1,30 @@
 """A program's outputs: one for each row of the table."""
 
 import re
+import tomllib
 from collections import Counter
 from dataclasses import dataclass
+from importlib import resources
 
 from progtoc.engine.programs.facts import Evidence, Facts
 from progtoc.engine.programs.files import Program
 from submissions.engine.text import natural
 from submissions.engine.titles import read_title
 
-CLASSES = ["ADaM", "Table", "Figure", "Listing", "Macro"]
+CLASSES = ["SDTM", "ADaM", "Table", "Figure", "Listing", "Macro"]
 PREFIXES = {
+    "SDTM": r"sdtm",
     "ADaM": r"a|d|ad[a-z]*\d*",
     "Table": r"t|tab|tbl|table",
     "Figure": r"f|g|fig|figure|graph",
     "Listing": r"l|lis|lst|list|listing",
 }
+DOMAINS = tomllib.loads((resources.files("progtoc.engine") / "data/sdtm.toml").read_text(encoding="utf-8"))
+# DM, SUPPAE, RELREC, and the split LBCH or FACE. Not DEMOG or ADAE.
+SDTM_NAME = re.compile(
+    rf"(?:SUPP|AP)?(?:{'|'.join(DOMAINS['domains'].split())}|(?:FA|LB|QS)\w{{1,2}})|{'|'.join(DOMAINS['others'].split())}"
+)
+PICTURE = re.compile(r"\.(png|jpe?g|gif|svg|tiff?|emf|eps)$", re.I)
 DOCUMENT = re.compile(r"\.(rtf|pdf|xlsx?|docx?|pptx|html?)$", re.I)
 # "t_14_1_1.rtf" and "14.2.1-demog.pdf", but not "demog2.rtf".
 NUMBERED_FILE = re.compile(r"(?:[a-z]+[._ -]?)?(\d+(?:[._-]\d+)+)(?:[._ -][a-z].*)?\.\w+", re.I)
@@ -40,7 +49,7 @@ def _digits(text: str) -> list[int]:
 
 def _display_class_of(name: str) -> str:
     kind = _class_of(name)
-    return "" if kind == "ADaM" else kind
+    return "" if kind in ("SDTM", "ADaM") else kind
 
 
 def outputs_of(program: Program) -> list[Made]:
@@ -48,25 +57,56 @@ def outputs_of(program: Program) -> list[Made]:
     if program.is_macro and not (facts.writes or facts.files):
         return [Made("Macro", "")]
     usual_class = _display_class_of(program.stem) or ("Figure" if facts.draws else "Table")
-    displays = _displays(facts, usual_class)
-    outputs = [*_datasets(facts, displays), *displays]
-    return outputs or [Made(_class_of(program.stem) or usual_class, "")]
+    exports = _exports(facts)
+    displays = _displays(facts, [file for file in facts.files if file not in exports], usual_class)
+    outputs = [*_datasets(program, displays), *exports.values(), *displays]
+    named_class = "SDTM" if is_sdtm_name(program.stem.upper()) else _class_of(program.stem)
+    return outputs or [Made(named_class or usual_class, "")]
 
 
-def _datasets(facts: Facts, displays: list[Made]) -> list[Made]:
-    """One that is saved beside a display has that display's class, unless it is named as ADaM."""
-    written = {name.rpartition(".")[2]: evidence for name, evidence in reversed(facts.writes.items())}
-    datasets = []
-    for name, evidence in sorted(written.items()):
-        kind = "ADaM" if name.startswith("AD") or not displays else displays[0].kind
-        datasets.append(Made(kind, f"Create Dataset: {name}", evidence, dataset=name))
-    return datasets
+def is_sdtm_name(name: str) -> bool:
+    return bool(SDTM_NAME.fullmatch(name))
 
 
-def _displays(facts: Facts, usual_class: str) -> list[Made]:
+def _exports(facts: Facts) -> dict[str, Made]:
+    """Datasets that are written as text: "dm.csv" and "adsl.csv", but not "adverse.csv" or "ae.rtf"."""
+    exports = {}
+    for file, evidence in facts.files.items():
+        name, _, suffix = file.upper().rpartition(".")
+        is_adam = name in ("ADSL", "ADTTE") or (name.startswith("AD") and is_sdtm_name(name[2:]))
+        if suffix == "CSV" and (is_adam or is_sdtm_name(name)):
+            exports[file] = Made("ADaM" if is_adam else "SDTM", f"Create Dataset: {file}", evidence)
+    return exports
+
+
+def _datasets(program: Program, displays: list[Made]) -> list[Made]:
+    written = {name.rpartition(".")[2]: (name, evidence) for name, evidence in reversed(program.facts.writes.items())}
+    return [
+        Made(_dataset_class(full_name, program, displays), f"Create Dataset: {name}", evidence, dataset=name)
+        for name, (full_name, evidence) in sorted(written.items())
+    ]
+
+
+def _dataset_class(full_name: str, program: Program, displays: list[Made]) -> str:
+    """SDTM.XP and OUT.DM are SDTM, and ADAM.DM is ADaM. QC.AE, saved beside a table, has that table's class."""
+    library, _, name = full_name.rpartition(".")
+    if name.startswith("AD"):
+        return "ADaM"
+    is_named_for_it = name in re.split(r"[\W_]", program.stem.upper()) and not _display_class_of(program.stem)
+    if "SDTM" in library or (is_sdtm_name(name) and "ADAM" not in library and (is_named_for_it or not displays)):
+        return "SDTM"
+    if displays:
+        return displays[0].kind
+    is_among_sdtm = (
+        "sdtm" in re.split(r"[\W_]", program.source.name.lower()) and "adam" not in program.source.name.lower()
+    )
+    return "SDTM" if is_among_sdtm and "ADAM" not in library else "ADaM"
+
+
+def _displays(facts: Facts, all_files: list[str], usual_class: str) -> list[Made]:
     """By their numbers: from the macro variable, else from titles, else from the files' names."""
     numbered = _numbered(facts, usual_class)
-    files = _unnumbered(list(facts.files), [number for _, number in numbered])
+    files = _unnumbered(all_files, [number for _, number in numbered])
     displays = list(numbered.values())
     for file, shown in _shown_names(files).items():
         kind = _display_class_of(file) or usual_class
@@ -104,7 +144,7 @@ def _shown_names(files: list[str]) -> dict[str, str]:
 def _unnumbered(files: list[str], numbers: list[str]) -> list[str]:
     """The files that are outputs of their own. Each number stands for the files named after it, or else for one."""
     if numbers or any(map(DOCUMENT.search, files)):  # a picture beside a document is a part of it
-        files = [name for name in files if not name.lower().endswith(".png")]
+        files = [name for name in files if not PICTURE.search(name)]
     by_stem: dict[str, str] = {}  # the RTF and the PDF of one output count once
     for name in sorted(files, key=_documents_first):
         by_stem.setdefault(name.rsplit(".", 1)[0].lower(), name)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from progtoc.engine.options import Options
 from progtoc.engine.programs.facts import Evidence, Found
 from progtoc.engine.programs.files import Program
-from progtoc.engine.table.outputs import Made, outputs_of
+from progtoc.engine.table.outputs import Made, is_sdtm_name, outputs_of
 from submissions.engine.findings import Findings
 from submissions.engine.operating_system import moment_at
 from submissions.engine.runs import Source
@@ -18,6 +18,7 @@ FOLDER = "m5/datasets/{study}/analysis/adam/programs"
 ADAM, SDTM = "../datasets", "../../../tabulations/sdtm"  # from there
 ROWS_FILE = "pages/rows.json"
 PARTIAL = "Partial log"
+BOTH, PARTIAL_BOTH = "Log and source", "Partial log and source"
 DATASET_SUFFIXES = (".xpt", ".sas7bdat", ".json", ".ndjson", ".dsjc", ".parquet", ".csv")
 IN_ADAM_FOLDER = re.compile(r"\badam.(datasets.)?[\w.]+$")
 STANDARD_NAME = re.compile(r"AD\w{1,6}|[A-Z]{2}|SUPP\w{2,4}|RELREC")
@@ -41,9 +42,12 @@ class Row:
     modified: str
     software: str
     is_cut_off: bool = False
+    is_partly_from_source: bool = False
 
     @property
     def read_from(self) -> str:
+        if self.is_partly_from_source:
+            return PARTIAL_BOTH if self.is_cut_off else BOTH
         if self.is_cut_off:
             return PARTIAL
         if self.kind == "Macro" and not self.output:
@@ -106,6 +110,7 @@ def _row(program: Program, made: Made, macros: Found, options: Options) -> Row:
         modified=f"{moment_at(time):%Y-%m-%d %H:%M}" if time else "",
         software=program.facts.software,
         is_cut_off=program.facts.is_cut_off,
+        is_partly_from_source=program.facts.is_partly_from_source,
     )
 
 
@@ -128,7 +133,8 @@ def dataset_links(rows: list[Row], datasets: list[Source] | None, findings: Find
     if datasets is None:
         findings.note("progtoc.no-datasets", "No datasets were given, so the links to them go by their names alone.")
         named = read | {row.dataset for row in rows}
-        paths = dict.fromkeys(filter(STANDARD_NAME.fullmatch, named), "")
+        standard = [name for name in named if STANDARD_NAME.fullmatch(name) or is_sdtm_name(name)]
+        paths = dict.fromkeys(standard, "")
     else:
         paths = _paths_by_name(datasets)
         if absent := sorted(read - set(paths)):
@@ -151,4 +157,5 @@ def _paths_by_name(datasets: list[Source]) -> dict[str, str]:
 def _adam_datasets(rows: list[Row], paths: dict[str, str]) -> set[str]:
     """Takes ADSL, a file in adam/, and an EFFICACY that a program makes. Leaves DM, even if a program makes it."""
     made = {row.dataset for row in rows if row.kind == "ADaM" and not STANDARD_NAME.fullmatch(row.dataset)}
-    return made | {name for name, path in paths.items() if name.startswith("AD") or IN_ADAM_FOLDER.search(path)}
+    named = {name for name in paths if name.startswith("AD")} - {row.dataset for row in rows if row.kind == "SDTM"}
+    return made | named | {name for name, path in paths.items() if IN_ADAM_FOLDER.search(path)}

@@ -6,7 +6,7 @@ from pathlib import Path
 import pikepdf
 
 from progtoc.engine.options import Options
-from progtoc.engine.table.rows import PARTIAL, ROWS_FILE, Row
+from progtoc.engine.table.rows import BOTH, PARTIAL, PARTIAL_BOTH, ROWS_FILE, Row
 from submissions.checks.pdf_structure import linked_file
 from submissions.engine.findings import Findings
 from submissions.engine.runs import Output, Use
@@ -22,6 +22,8 @@ TITLE = "Programs Submitted: Table of Contents"
 FOOTNOTES = {
     "Source": "Read From: Source means that the row comes from the program's code, and not from a log of its run.",
     PARTIAL: f"Read From: {PARTIAL} means that the log is cut off, so inputs, outputs and macros may be missing.",
+    BOTH: f"Read From: {BOTH} means that code which the log does not cover was read from the program.",
+    PARTIAL_BOTH: f"Read From: {PARTIAL_BOTH} means that the log is cut off, and the rest was read from the program.",
 }
 LISTS = "Input Dataset", "Global Macro Used"
 

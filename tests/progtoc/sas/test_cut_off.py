@@ -74,8 +74,9 @@ def test_a_log_that_lost_its_start():
 def test_its_rows_do_not_look_complete(tmp_path):
     files = {f"programs/{name}.sas": code_of(FIRST + SECOND) for name in "ab"}
     built = build(tmp_path, files | {"logs/a.log": FIRST, "logs/b.log": FIRST + SECOND})
-    assert built.rows("Read From") == [("Partial log",), ("Log",), ("Log",)] and built.items("log.cut-off") == ["a.log"]
-    assert "Partial log means" in page_texts(built.out / "programs/program-toc.pdf")[0]
+    assert built.rows("Read From") == [("Partial log and source",)] * 2 + [("Log",)] * 2
+    assert built.items("log.cut-off") == ["a.log"]
+    assert "Partial log and source means" in page_texts(built.out / "programs/program-toc.pdf")[0]
 
 
 def test_the_public_logs_are_whole_and_their_first_halves_are_not(reference):

@@ -1,0 +1,213 @@
+"""A program beside the code that its log echoes: what the log does not cover, and where the two differ."""
+
+import re
+from dataclasses import dataclass, field
+from difflib import SequenceMatcher
+from typing import NamedTuple
+
+from progtoc.engine.programs.facts import Lines, file_name
+from progtoc.engine.sas.log_ends import CLOSING, END
+from progtoc.engine.sas.log_text import LogText
+from progtoc.engine.sas.statements import COMMENT, STRING
+
+# "12   set a;" and its wrapped rest, "12 ! run;". Not "51 rows created", nor the included "13  +set b;".
+SUBMITTED = re.compile(r"\n(\d++)(?: *+!(?!\+)|  ++(?![+!]))([^\n]*+)")
+INCLUDED = re.compile(r"\n(\d++) *+!?\+([^\n]*+)")
+# A string, which stays; or /* this */; or "* this;" where a statement may begin.
+STRING_OR_COMMENT = re.compile(rf"""({STRING})|{COMMENT}|;(?:\s*+(?:%?\*[^;]*+;|{COMMENT}))++""", re.S)
+# The lines after "datalines;", which SAS does not echo.
+DATA_LINES = re.compile(r"(?:cards|lines)(?:4\s*;.*?;;;;|\s*;[^;]*+)", re.S)
+# PROC IMPORT and PROC EXPORT echo a DATA step of their own making, under this heading.
+GENERATED_STEP = re.compile(r"/\*{20,}\s+\*\s+product: +sas\b.*?\n\s*run;", re.S)
+# A line of a step, without its spaces: "setadam.adsl;", but not SAS Studio's "odshtml5(id=web);".
+STEP = re.compile(r"(?:data(?!_null_)[\w.]+[;(]|proc(?!printto|template|datasets|optsave)|set|merge)")
+HIDES_ECHO = re.compile(r"printto|nosource(?!2)")
+STOPS = re.compile(r"endsas|\babort\b")
+# From a character that another encoding may spell otherwise, or a masked password, to the line's end.
+UNSURE_REST = re.compile(r"(?:[^ -~]|x{8}).*")
+SHORTEST, FULL_WIDTH = 6, 50  # "run;" stands everywhere; a line this wide may be truncated
+MOST_LINES = 20_000  # of one log's echo
+MOST_QUOTED, LONGEST_QUOTED = 10, 120
+
+
+class Line(NamedTuple):
+    number: int  # in the program, or as SAS numbers its echo
+    key: str  # with no comment, space or capital
+    text: str
+
+
+@dataclass
+class Coverage:
+    hidden: list[range] = field(default_factory=list)  # the program's lines that ran, or may have, out of sight
+    differences: list[str] = field(default_factory=list)
+    is_shared: bool = False  # the log echoes some of the program
+
+
+def coverage_of(program: Lines, log: LogText, is_cut_off: bool) -> Coverage:
+    source = _code_lines(list(enumerate(program.text.split("\n"), 1)))
+    echo = _code_lines(SUBMITTED.findall(log.text)[:MOST_LINES])
+    includes = [line.key for line in echo if "%inc" in line.key]
+    is_included = any(re.search(rf"\W{re.escape(file_name(program.file).lower())}", key) for key in includes)
+    has_no_step = not any(STEP.match(line.key) for line in echo)
+    is_shared = not {line.key for line in source}.isdisjoint(line.key for line in echo)
+    is_driven = not is_shared and has_no_step and (includes or not echo or HIDES_ECHO.search(echo[-1].key))
+    if is_included or is_driven:
+        return _of_included(source, _code_lines(INCLUDED.findall(log.text)[:MOST_LINES]))
+    comparison = _Comparison(source, echo, log, is_cut_off)
+    if is_shared:
+        comparison.align()
+    elif not has_no_step:
+        comparison.compare(source, echo, is_at_edge=True)
+    return comparison.coverage
+
+
+def _of_included(source: list[Line], echo: list[Line]) -> Coverage:
+    """Another program ran it, so SAS echoes it only with SOURCE2, among other files."""
+    echoed = "".join(line.key for line in echo)
+    return Coverage([range(line.number, line.number + 1) for line in source if line.key not in echoed])
+
+
+def _code_lines(numbered: list[tuple[int | str, str]]) -> list[Line]:
+    """Without comments and data. The parts of a wrapped line are joined."""
+    code = ";" + "\n".join([text for _, text in numbered]).lower()
+    code = GENERATED_STEP.sub(_line_ends, code) if "product:" in code else code
+    code = STRING_OR_COMMENT.sub(_without_comment, code)
+    if numbered and isinstance(numbered[0][0], int):
+        code = DATA_LINES.sub(_without_data, code)
+    lines: list[Line] = []
+    for (number, text), line in zip(numbered, code[1:].split("\n"), strict=False):
+        if key := "".join(line.split()):
+            if lines and lines[-1].number == int(number):
+                first = lines.pop()
+                key = first.key if first.key.endswith(key) and key.endswith(";") and key != ";" else first.key + key
+                text = f"{first.text} {text.strip()}"
+            lines.append(Line(int(number), key, text))
+    return [line for line in lines if len(line.key) >= SHORTEST or line.key[0] == "%"]
+
+
+def _line_ends(found: re.Match[str]) -> str:
+    return "\n" * found[0].count("\n")
+
+
+def _without_comment(found: re.Match[str]) -> str:
+    return found[1] or (";" if found[0][0] == ";" else "") + _line_ends(found)
+
+
+def _without_data(found: re.Match[str]) -> str:
+    statement = found.string[max(found.start() - 30, 0) : found.start()].removesuffix("data").rstrip()
+    if not statement.endswith(";"):  # as in "infile datalines;"
+        return found[0]
+    return found[0].partition(";")[0] + ";" + _line_ends(found)
+
+
+class _Comparison:
+    def __init__(self, source: list[Line], echo: list[Line], log: LogText, is_cut_off: bool):
+        self.source, self.echo, self.log, self.is_cut_off = source, echo, log, is_cut_off
+        self.coverage = Coverage()
+
+    def align(self) -> None:
+        self.coverage.is_shared = True
+        matcher = SequenceMatcher(None, [line.key for line in self.source], [line.key for line in self.echo])
+        for tag, start, end, echo_start, echo_end in matcher.get_opcodes():
+            if tag == "equal":
+                continue
+            source, echo = self.source[start:end], self.echo[echo_start:echo_end]
+            if start == 0 and source and self._starts_late():
+                self._hide_start(source, echo)
+            elif end == len(self.source) and source and self._ends_early(start):
+                self._hide_end(start, source, echo)
+            elif start and source and self._is_passed_over(echo_start, echo_end, len(source)):
+                self._hide(source)
+            else:
+                self.compare(source, echo, is_at_edge=start == 0 or end == len(self.source))
+
+    def _starts_late(self) -> bool:
+        """SAS Studio and a batch run number the program from the top. PROC PRINTTO's log begins further on."""
+        head = self.log.text[:END]
+        is_switched = any(HIDES_ECHO.search(line.key) for line in self.source)
+        return "\nNOTE: Copyright" not in head or "PROCEDURE PRINTTO" in head or is_switched
+
+    def _ends_early(self, start: int) -> bool:
+        tail = self.log.text[-END:]
+        is_switched = any(HIDES_ECHO.search(line.key) for line in self.source[: start + 1])
+        is_stopped = STOPS.search(tail.lower()) or "\nERROR" in tail
+        return self.is_cut_off or is_switched or bool(is_stopped) or CLOSING not in tail or "PRINTTO" in tail
+
+    def _is_passed_over(self, echo_start: int, echo_end: int, count: int) -> bool:
+        """SAS goes on numbering the lines that it does not echo here."""
+        before = self.echo[max(echo_start - 1, 0)]
+        if echo_start == echo_end and HIDES_ECHO.search(before.key):
+            return True
+        if echo_start != echo_end or echo_end == len(self.echo) or "%" not in before.key:
+            return False
+        is_switched = "PROCEDURE PRINTTO" in self.log.text or "nosource" in self.log.text.lower()
+        return is_switched and self.echo[echo_end].number - before.number > count
+
+    def _hide_start(self, source: list[Line], echo: list[Line]) -> None:
+        """What follows the last PROC PRINTTO should have been echoed. With none, echoed steps stand in its place."""
+        switches = [place for place, line in enumerate(source) if HIDES_ECHO.search(line.key)]
+        has_steps = any(STEP.match(line.key) for line in echo)
+        hidden = len(source) if not has_steps else switches[-1] + 1 if switches else 0
+        self._hide(source[:hidden])
+        if has_steps:
+            self.compare(source[hidden:], echo, is_at_edge=True)
+
+    def _hide_end(self, start: int, source: list[Line], echo: list[Line]) -> None:
+        has_steps = any(STEP.match(line.key) for line in echo[: -1 if self.is_cut_off else None])
+        if has_steps:
+            self.compare(source, echo, is_at_edge=True)
+            return
+        is_stopped = "endsas" in self.source[start - 1].key or CLOSING in self.log.text[-END:]
+        is_switched = any(HIDES_ECHO.search(line.key) for line in self.source[: start + 1])
+        if is_switched or not is_stopped:
+            self._hide(source)
+        if not self.is_cut_off and not is_switched and echo and _is_like(source[0], echo[0]):
+            self.coverage.hidden = [lines for lines in self.coverage.hidden if source[0].number not in lines]
+            self.compare(source, echo, is_at_edge=True)
+
+    def _hide(self, source: list[Line]) -> None:
+        if source:
+            self.coverage.hidden.append(range(source[0].number, source[-1].number + 1))
+
+    def compare(self, source: list[Line], echo: list[Line], is_at_edge: bool) -> None:
+        """At either end of the program stands the code that SAS Studio, Enterprise Guide or an autoexec adds."""
+        if len(self.coverage.differences) >= MOST_QUOTED:
+            return
+        added = _first_missing(source, echo)
+        if added and is_at_edge:
+            echo = [line for line in echo if STEP.match(line.key) or _is_like(added, line)]
+        elif is_at_edge:  # a session's log may hold other programs, before and after
+            return
+        gone = _first_missing([line for line in echo if added or re.search("[;%]", line.key)], source)
+        if gone and not added and any(gone.key == line.key for line in self.source):  # RSUBMIT echoes twice
+            return
+        if added or gone:
+            has = f"line {added.number} is “{_quoted(added)}”" if added else "the program has nothing"
+            shown = f"“{_quoted(gone)}”" if gone else "nothing"
+            self.coverage.differences.append(f"{has} where the log has {shown}")
+
+
+def _is_like(line: Line, other: Line) -> bool:
+    return line.key[:SHORTEST] == other.key[:SHORTEST]
+
+
+def _first_missing(lines: list[Line], others: list[Line]) -> Line | None:
+    """Takes "set a.lb;" beside "set a.vs;". Leaves "x='µg';" beside "x='?g';", and a long line beside its start."""
+    joined = "".join(other.key for other in others)
+    starts = tuple(filter(None, map(_sure_start, others)))
+    for line in lines:
+        sure = UNSURE_REST.sub("", line.key)
+        if sure not in joined and not line.key.startswith(starts):
+            return line
+    return None
+
+
+def _sure_start(line: Line) -> str:
+    """Blank if the whole line is sure."""
+    sure = UNSURE_REST.sub("", line.key)
+    may_be_truncated = len(line.text) >= FULL_WIDTH and not line.key.endswith(";")
+    return sure if sure != line.key or may_be_truncated else ""
+
+
+def _quoted(line: Line) -> str:
+    return " ".join(line.text.split())[:LONGEST_QUOTED]
