@@ -34,7 +34,7 @@ def build_acrf(crf: File, out: File, options: Options | None = None, progress: P
         progress("Making the bookmarks", 0.5)
         bookmarks = _bookmarks(reading, options, source.location, findings)
         if options.define:
-            check_define(reading.define, reading.pages, findings)
+            check_define(reading.define, reading.pages, findings, reading.pieces)
         write_workbook(folder / "bookmarks.xlsx", bookmark_sheets(bookmarks, reading))
         if not reading.links.visits and not options.bookmarks:
             outputs.append(_offer_matrix(reading, options, folder, source.location, findings))

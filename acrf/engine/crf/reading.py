@@ -11,12 +11,14 @@ from acrf.engine.crf.names import key
 from acrf.engine.crf.pages import Page, read_pages
 from acrf.engine.domains.assigning import find_domains
 from acrf.engine.domains.define import Define, read_define
+from acrf.engine.domains.repeats import fill_repeats
 from acrf.engine.forms.by_old_bookmarks import OldBookmarks, read_old
 from acrf.engine.forms.by_vendor_line import rave_fields
 from acrf.engine.forms.copies import part_copies
 from acrf.engine.forms.model import Copy, Piece, copies_of
 from acrf.engine.forms.starts import find_forms
 from acrf.engine.options import Options
+from acrf.engine.visits.headings import take_visits
 from acrf.engine.visits.linking import Links, link, mark_visits
 from acrf.engine.visits.schedule import Schedule
 from submissions.engine.findings import Findings, Location, Refusal, counted
@@ -56,6 +58,7 @@ def read_crf(source: Source, pdf: pikepdf.Pdf, options: Options, findings: Findi
         schedule = read_schedule(Source.of(options.matrix), findings, options.encoding)
     printed = _blank_pages(Source.of(options.blank), len(pages)) if options.blank else pages
     pieces = find_forms(printed, schedule.forms, old, options.pattern, at, findings)
+    take_visits(printed, pieces, schedule if options.matrix else old.schedule, at, findings)
     define = read_define(Source.of(options.define)) if options.define else Define()
     labels = find_domains(pages, pieces, define, at, findings)
     pieces = correct_pieces(pages, pieces, corrections.get("pages", []), findings)
@@ -64,6 +67,7 @@ def read_crf(source: Source, pdf: pikepdf.Pdf, options: Options, findings: Findi
     mark_visits(printed, pieces, schedule, old.schedule)
     part_copies(printed, pieces, schedule, old.schedule, at, findings)
     copies = copies_of(pieces)
+    fill_repeats(pages, copies, at, findings)
     links = link(copies, schedule, old.schedule, corrections.get("matches", {}), at, findings)
     correct_visits(links, copies, schedule, corrections.get("marks", []), findings)
     names = options.study, _rave_project(printed), schedule.study, old.study, define.study, options.study_otherwise

@@ -7,17 +7,21 @@ from dataclasses import dataclass, field
 from itertools import groupby
 
 from acrf.engine.crf.pages import Note, Page
-from acrf.engine.domains.define import Define, page_numbers
-from acrf.engine.domains.labels import NOT_SUBMITTED, STANDARD, is_code, labels_in, parent, variable_domains
+from acrf.engine.domains.contradictions import check_labels
+from acrf.engine.domains.define import Define
+from acrf.engine.domains.labels import (
+    NOT_SUBMITTED,
+    STANDARD,
+    has_variable_of,
+    is_code,
+    labels_in,
+    parent,
+    variable_domains,
+)
+from acrf.engine.domains.see_page import follow_references
 from acrf.engine.forms.model import Copy, Piece, copies_of
 from submissions.engine.findings import Findings, Location
 
-# "See annotations on pages 3-5", but not "Page 3 of 5".
-SEE_PAGE = re.compile(
-    r"\b(?:see|same as|refer to|annotat\w+ (?:are |is )?(?:on|as|at))\b[^.\n\d]{0,40}?\bp(?:ages?|g\.?|\.) ?"
-    r"(\d{1,5}(?:(?:, ?| and | ?[&–-] ?| to )\d{1,5})*)",
-    re.I,
-)
 ABOVE_HEADING = 22  # a label stands beside or just above its form's heading
 
 
@@ -25,20 +29,11 @@ def texts_of(page: Page) -> list[Note]:
     return [*page.notes, *(Note(line.text, "", line.top) for line in page.lines)]
 
 
-def seen_pages(page: Page) -> list[int]:
-    """The pages, from 0, whose annotations this one says to see."""
-    if page.notes:
-        texts = [note.text for note in page.notes]
-    else:
-        texts = [line.text for line in page.lines if "annotat" in line.text.lower() or len(line.text) < 20]
-    cited = " ".join(numbers for text in texts for numbers in SEE_PAGE.findall(text))
-    return [number - 1 for number in page_numbers(cited)]
-
-
 @dataclass
 class _Clues:
     """What the pages say: each domain's labels, and the domains of each piece's variables and /Subj entries."""
 
+    is_flattened: bool  # no annotation of the CRF names a variable
     labels: dict[str, Counter[str]] = field(default_factory=lambda: defaultdict(Counter))
     variables: dict[Piece, set[str]] = field(default_factory=lambda: defaultdict(set))
     subjects: dict[Piece, set[str]] = field(default_factory=lambda: defaultdict(set))
@@ -49,20 +44,22 @@ def find_domains(
 ) -> dict[str, str]:
     """Fills in the pieces' domains, and returns each domain's label."""
     by_page = {number: list(on_page) for number, on_page in groupby(pieces, lambda piece: piece.page)}
-    clues = _Clues()
+    clues = _Clues(not any(variable_domains(note.text) for page in pages for note in page.notes))
     for number, on_page in by_page.items():
         if not on_page[0].is_front:
             _read_variables(pages[number], on_page, clues)
             _read_labels(pages[number], on_page, define, clues)
     if any(piece.domains for piece in pieces):
         clues.subjects.clear()  # where labels are the custom, /Subj is often left over from a copied box
+    labeled = [copy for copy in copies_of(pieces) if copy.domains]
     inferred = []
     for copy in copies_of(pieces):
         if copy.domains:
             _spread_labels(copy, clues)
         elif _infer(copy, clues, define, by_page):
             inferred.append(copy.form)
-    _inherit(pages, by_page, at, findings)
+    follow_references(pages, by_page, at, findings)
+    check_labels(pages, by_page, labeled, at, findings)
     _report(inferred, clues, at, findings)
     commonest = {code: labels.most_common(1)[0][0] for code, labels in clues.labels.items()}
     return STANDARD | define.labels | commonest
@@ -77,10 +74,12 @@ def _pieces_at(top: float, pieces: list[Piece]) -> list[Piece]:
 
 
 def _read_variables(page: Page, pieces: list[Piece], clues: _Clues) -> None:
-    for note in page.notes or texts_of(page):
+    texts = page.notes if page.notes and not clues.is_flattened else texts_of(page)
+    for n, note in enumerate(texts):
         if NOT_SUBMITTED.search(note.text):
             continue
-        domains = variable_domains(note.text, bool(page.notes))
+        is_annotation = n < len(page.notes)
+        domains = variable_domains(note.text, is_annotation)
         subjects = set(filter(is_code, map(parent, re.split(r"[\s,;/]+", note.subject))))
         for piece in _pieces_at(note.top, pieces):
             if domains:
@@ -95,6 +94,9 @@ def _read_labels(page: Page, pieces: list[Piece], define: Define, clues: _Clues)
     for n, note in enumerate(texts):
         is_annotation = n < len(page.notes)
         for code, label in labels_in(note.text, is_annotation, page_text, define.labels):
+            # Among annotations, a printed "AE = Adverse Event" explains an abbreviation.
+            if not is_annotation and not clues.is_flattened and not has_variable_of(code, page_text):
+                continue
             if label:
                 clues.labels[code][label] += 1
             beside = _pieces_at(note.top, pieces)
@@ -122,31 +124,6 @@ def _infer(copy: Copy, clues: _Clues, define: Define, by_page: dict[int, list[Pi
             if len(by_page[piece.page]) == 1:  # define.xml cannot tell the forms of a page apart
                 piece.domains = define.domains_on(piece.page)
     return bool(copy.domains)
-
-
-def _inherit(pages: list[Page], by_page: dict[int, list[Piece]], at: Location, findings: Findings) -> None:
-    """A page that says "see page 3" takes that page's domains."""
-    references = {page.number: seen_pages(page) for page in pages}
-    for number in filter(references.get, references):
-        reached = _pages_reached(number, references, at, findings)
-        inherited = {code for other in reached for piece in by_page[other] for code in piece.domains}
-        lacking = [piece for piece in by_page[number] if not piece.domains]
-        for piece in lacking or by_page[number][:1]:
-            piece.domains = sorted({*piece.domains, *inherited})
-
-
-def _pages_reached(start: int, references: dict[int, list[int]], at: Location, findings: Findings) -> set[int]:
-    reached = {start}
-    waiting = list(references[start])
-    while waiting:
-        number = waiting.pop()
-        if number not in references:
-            message = "Annotations refer to pages that the CRF does not have, on pages"
-            findings.warning("acrf.see-page", message, at, "Correct the annotations.", [str(start + 1)])
-        elif number not in reached:
-            reached.add(number)
-            waiting += references[number]
-    return reached - {start}
 
 
 def _report(inferred: list[str], clues: _Clues, at: Location, findings: Findings) -> None:

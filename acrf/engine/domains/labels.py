@@ -34,6 +34,11 @@ def is_code(code: str) -> bool:
     return domain in STANDARD or bool(re.fullmatch("[XYZ][A-Z]", domain))
 
 
+def base_of(code: str) -> str:
+    """MH, of MH, APMH or MHCV."""
+    return _without_associated_persons(code)[:2]
+
+
 def _without_associated_persons(code: str) -> str:
     return code[2:] if code.startswith("AP") and len(code) == 4 else code
 
@@ -54,6 +59,14 @@ def variable_domains(text: str, has_demographics: bool = False) -> frozenset[str
     return frozenset(found)
 
 
+def has_variable_of(code: str, text: str) -> bool:
+    """Takes MHCV for a text with MHTERM or SUPPMH, and DM for one with SEX. Leaves PR for one with PRIOR."""
+    base = base_of(code)
+    if base == "DM" and not DEMOGRAPHICS.isdisjoint(re.findall(r"\w+", text)):
+        return True
+    return base in map(base_of, variable_domains(text))
+
+
 class DomainLabel(NamedTuple):
     code: str
     label: str  # blank for supplemental qualifiers, whose label is not their domain's
@@ -67,14 +80,24 @@ class _Candidate:
     label: str
     following: str  # the text into which it may have wrapped
     is_annotation: bool
-    stands_alone: bool  # at the start of its line
+    before: str  # on its line
+    after: str
     page_text: str
     defined: Mapping[str, str]  # define.xml's labels
 
     @property
     def base(self) -> str:
-        """MH, of MH, APMH or MHCV."""
-        return _without_associated_persons(self.code)[:2]
+        return base_of(self.code)
+
+    @property
+    def stands_alone(self) -> bool:
+        """At the start of its line."""
+        return not self.before.strip()
+
+    @property
+    def words_before(self) -> list[str]:
+        """Apart from other labels."""
+        return re.findall(r"[^\s,;]+", LABEL.sub("", self.before))
 
     @property
     def usual_stems(self) -> set[str]:
@@ -100,7 +123,28 @@ class _Candidate:
         is_often_split = self.base in OFTEN_SPLIT and self.is_annotation and len(self.code) == 4
         return self.sounds_right() or is_often_split
 
+    def is_in_sentence(self) -> bool:
+        """Takes "Report it as an AE (Adverse Event)" and "AE (Adverse Event) number". Leaves "Pulse VS (Vitals)"."""
+        last_word = "".join(self.words_before[-1:])
+        follows_a_word = last_word.isalpha() and last_word.islower() and last_word != "domain"
+        goes_on = bool(re.match(r" ?[.?:]|,? ?[A-Z]?[a-z]", self.after))
+        return follows_a_word or goes_on
+
+    def is_printed_aside(self) -> bool:
+        """Takes the key "AE = adverse event", and "Reason: AE (Adverse Event)" on a page with DSTERM."""
+        if self.is_annotation:
+            return False
+        return self.label.islower() or bool(self.words_before and variable_domains(self.page_text))
+
+    def is_mention(self) -> bool:
+        """Words about a domain that the page does not collect."""
+        is_prose = self.is_in_sentence() or self.is_printed_aside()
+        return is_prose and not has_variable_of(self.code, self.page_text)
+
     def is_label(self) -> bool:
+        return self.names_a_domain() and not self.is_mention()
+
+    def names_a_domain(self) -> bool:
         heads_a_box = self.stands_alone and self.is_annotation
         if is_code(self.code) or self.code in self.defined:
             if heads_a_box or self.sounds_right() or self.is_sponsors():
@@ -126,7 +170,7 @@ class _Candidate:
 
 
 def labels_in(text: str, is_annotation: bool, page_text: str, defined: Mapping[str, str]) -> Iterator[DomainLabel]:
-    """Takes "AE = Adverse Events". Leaves "PR = Partial Response" in printed text."""
+    """Takes "AE = Adverse Events". Leaves a printed "PR = Partial Response", and "See the AE (Adverse Event) log"."""
     if "=" not in text and "(" not in text:
         return
     for found in LABEL.finditer(text[:2000]):
@@ -139,10 +183,10 @@ def labels_in(text: str, is_annotation: bool, page_text: str, defined: Mapping[s
             if any(map(is_code, (code, code[:2]))):
                 yield DomainLabel(code, "")
             continue
-        line_before = text[: found.start()].rpartition("\n")[2]
-        stands_alone = not line_before.strip()
+        before = text[: found.start()].rpartition("\n")[2]
+        after = text[found.end() :].partition("\n")[0]
         following = "" if found["bracketed"] else text[found.end() :]
-        candidate = _Candidate(code, label, following, is_annotation, stands_alone, page_text, defined)
+        candidate = _Candidate(code, label, following, is_annotation, before, after, page_text, defined)
         if candidate.is_label():
             yield DomainLabel(code, candidate.whole_label)
 

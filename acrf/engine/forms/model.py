@@ -22,6 +22,7 @@ class Piece:
     found_as: str = ""  # its form, before any correction
     is_corrected: bool = False
     is_added: bool = False  # by a correction
+    sees: list[int] = field(default_factory=list)  # the pages whose annotations it says to see
 
     @property
     def visit(self) -> str:

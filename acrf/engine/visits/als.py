@@ -10,6 +10,7 @@ from submissions.formats.spreadsheets.reader import Sheet
 from submissions.formats.spreadsheets.tables import Row, find_table
 
 FOR_PRINTING = re.compile(r"uniq|print|blank|^all(_?forms|_?crfs?)?$", re.I)
+MANY_FORMS = 5  # with fewer, one visit may well have them all
 
 
 class _Mark(NamedTuple):
@@ -56,7 +57,7 @@ def _forms_by_folder(
 ) -> dict[str, list[str]]:
     """By their OIDs. The forms that no matrix marks come last, under a blank."""
     by_folder: dict[str, list[str]] = {folder: [] for folder in folders}
-    for sheet in _scheduling(_matrices(sheets), findings):
+    for sheet in _without_catalogs(_scheduling(_matrices(sheets), findings), findings):
         for mark in _marks(sheet):
             if mark.form not in forms or mark.folder not in folders:
                 message = "Marks of a form or folder that the ALS does not define are left out"
@@ -111,3 +112,29 @@ def _scheduling(matrices: list[Sheet], findings: Findings) -> list[Sheet]:
     message = "Matrices made for printing the CRF are left out"
     findings.note("matrix.for-printing", message, Location(matrices[0].file), items=printing)
     return [sheet for sheet in matrices if sheet.name not in printing]
+
+
+def _without_catalogs(matrices: list[Sheet], findings: Findings) -> list[Sheet]:
+    """A matrix made for printing may have any name, so its shape is looked at too.
+
+    One that lists the visits' forms at the subject's level is left out. One that lists every form in folders may be a
+    visit, and is kept. One with the logs at the subject's level, or some forms under "Unscheduled", is neither.
+    """
+    marks = {sheet.name: _marks(sheet) for sheet in matrices}
+    kept = []
+    for sheet in matrices:
+        forms = [mark.form for mark in marks[sheet.name]]
+        others = [mark for name in marks if name != sheet.name for mark in marks[name]]
+        in_folders = {mark.form for mark in others if mark.folder != "SUBJECT"}
+        is_once_each = len(forms) == len(set(forms))
+        is_subject_level = all(mark.folder == "SUBJECT" for mark in marks[sheet.name])
+        at = Location(sheet.file, sheet.name)
+        if is_subject_level and len(in_folders.intersection(forms)) > max(len(in_folders) / 2, 1):
+            message = "This matrix puts the folders' forms at the subject's level, as for printing, and is left out."
+            findings.warning("matrix.all-forms", message, at, "If they are running records too, mark them as such.")
+            continue
+        if is_once_each and len(forms) >= MANY_FORMS and set(forms) == {mark.form for mark in others}:
+            message = "This matrix marks every form once, as if made for printing. Its marks are read as visits."
+            findings.warning("matrix.all-forms", message, at, "If it is no part of the schedule, delete the sheet.")
+        kept.append(sheet)
+    return kept

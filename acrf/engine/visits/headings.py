@@ -1,0 +1,113 @@
+"""Visits that the forms' own headings name, as in "Visit 1 - Vitals"."""
+
+import re
+from dataclasses import replace
+from typing import NamedTuple
+
+from acrf.engine.crf.names import LOG, key, keys
+from acrf.engine.crf.pages import Page
+from acrf.engine.forms.model import Piece, copies_of
+from acrf.engine.visits.schedule import Schedule, visit_key
+from submissions.engine.findings import Findings, Location
+
+NUMBERED = r"(?:(?:visit|week|wk|day|month|cycle|period|year) ?#?[-−+]?|[vwd]|c\d+d)\d+(?:\.\d+)?[a-z]?\b"
+NAMED = (
+    r"(?:(?:pre-?|re-?)?screening|baseline|randomi[sz]ation|enroll?ment|run.?in|(?:safety )?follow.?up|unscheduled"
+    r"|end of (?:study|treatment|trial)|early (?:termination|withdrawal|discontinuation)|eo[st]|final(?= visit))"
+    r"(?: visit)?(?: \d{1,2}(?= ?[-–—:|(/)] | ?[:)]|$))?\b"
+)
+TERM = rf"(?:{NUMBERED}|{NAMED})"
+REMARK = r"(?: ?\([^()]*\))?"
+# "Cycle 1 Day 8" and "Visit 2 (Week 4)", but not "Visit Date".
+VISIT = rf"{TERM}{REMARK}(?:[ ,/:–—-]{{1,3}}{TERM}{REMARK}){{0,3}}"
+APART = r"(?: ?[–—:|] ?| ?- | -| / |, )"
+ONLY_A_VISIT = re.compile(rf"(?:(?:visit|event|timepoint)(?: name)? ?: ?)?(?P<visit>{VISIT})", re.I)
+LAYOUTS = [
+    re.compile(layout, re.I)
+    for layout in (
+        rf"(?P<visit>{VISIT}){APART}(?P<form>\w.+)",
+        rf"(?P<form>.+?){APART}(?P<visit>{VISIT})",
+        rf"(?P<form>.+?) ?[(\[](?P<visit>{VISIT})[)\]]",
+        rf"(?P<visit>(?={NUMBERED}){VISIT})[ -](?!and |to |or )(?P<form>[^\W\d].+)",
+    )
+]
+LINES_AT_THE_HEAD = 6
+
+
+class Heading(NamedTuple):
+    visit: str
+    form: str
+
+
+def split_heading(text: str) -> Heading | None:
+    """Takes "Visit 1 - Vitals" and "Vitals (Week 2)". Leaves "Screening Labs" and "Visit 2 - Week 4"."""
+    if ONLY_A_VISIT.fullmatch(text):
+        return None
+    found = next(filter(None, (layout.fullmatch(text) for layout in LAYOUTS)), None)
+    return Heading(found["visit"], found["form"]) if found else None
+
+
+def take_visits(pages: list[Page], pieces: list[Piece], known: Schedule, at: Location, findings: Findings) -> None:
+    """Moves the visit from each form's name to its folder. `known` is the matrix, or else the old bookmarks."""
+    if any(piece.folder for piece in pieces):
+        return
+    forms = [piece for piece in pieces if piece.form]
+    headings = {piece: heading for piece in forms if (heading := split_heading(piece.form))}
+    if known.has_visits:
+        _apply(_fitting(headings, known))
+        return
+    if not _is_the_custom(headings, forms):
+        headings = _from_lines(pages, forms)
+    if _is_the_custom(headings, forms):
+        _apply(headings)
+        _report_rest(pieces, at, findings)
+
+
+def _apply(headings: dict[Piece, Heading]) -> None:
+    spellings: dict[str, str] = {}
+    for piece, heading in headings.items():
+        piece.folder = spellings.setdefault(visit_key(heading.visit), heading.visit)
+        piece.form = heading.form
+
+
+def _fitting(headings: dict[Piece, Heading], known: Schedule) -> dict[Piece, Heading]:
+    """Those whose form the schedule knows only without its visit."""
+    names = set(map(key, known.forms))
+    visits = set(map(visit_key, known.visits))
+    return {
+        piece: heading
+        for piece, heading in headings.items()
+        if key(piece.form) not in names
+        and not names.isdisjoint(keys(heading.form))
+        and (visit_key(heading.visit) in visits or names.isdisjoint(keys(piece.form)))
+    }
+
+
+def _is_the_custom(headings: dict[Piece, Heading], forms: list[Piece]) -> bool:
+    """Takes a casebook, where most forms name a visit. Leaves unique forms with one "Vital Signs - Screening"."""
+    visits = {visit_key(heading.visit) for heading in headings.values()}
+    with_visit = {(piece.form, heading.visit) for piece, heading in headings.items()}
+    without = {piece.form for piece in forms if piece not in headings and not LOG.search(piece.form)}
+    return len(visits) > 1 and len(with_visit) > len(without)
+
+
+def _from_lines(pages: list[Page], forms: list[Piece]) -> dict[Piece, Heading]:
+    """Takes the one line "Visit: Week 2" at a page's head. Leaves "Week 2" and "Week 4" there, which are choices."""
+    headings: dict[Piece, Heading] = {}
+    for before, piece in zip([None, *forms], forms, strict=False):
+        lines = [line.text for line in pages[piece.page].from_top[:LINES_AT_THE_HEAD]]
+        named = filter(None, (ONLY_A_VISIT.fullmatch(line) for line in lines if key(line) != key(piece.form)))
+        visits = {found["visit"] for found in named}
+        if len(visits) == 1:
+            headings[piece] = Heading(visits.pop(), piece.form)
+        elif before in headings and before.form == piece.form:
+            headings[piece] = headings[before]
+    return headings
+
+
+def _report_rest(pieces: list[Piece], at: Location, findings: Findings) -> None:
+    for copy in copies_of(pieces):
+        if not copy.first.folder and not LOG.search(copy.form):
+            message = f"Other forms' headings name a visit. “{copy.form}” names none, so it is under Running Records."
+            remedy = "If it belongs to a visit, tick that on the Visits page, or give a matrix."
+            findings.warning("acrf.heading-without-visit", message, replace(at, page=copy.first.page + 1), remedy)

@@ -1,0 +1,55 @@
+import pytest
+
+from acrf.engine.visits.headings import split_heading
+from tests.acrf.crfs import QUESTIONS, build, build_pages, rave
+from tests.helpers import write_csv
+
+HEADINGS = ["Visit 1 - Vitals", "Visit 1 - ECG", "Visit 2 - ECG", "Visit 2 - Vitals", "Adverse Events", "Death"]
+PAGES = [[f"#{heading}", *QUESTIONS] for heading in HEADINGS]
+BY_VISIT = [("Visit 1", "Vitals", 1), ("Visit 1", "ECG", 2), ("Visit 2", "ECG", 3), ("Visit 2", "Vitals", 4)]
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("Screening: 12-Lead ECG", ("Screening", "12-Lead ECG")),
+        ("VISIT 2 (Week 4) – Labs - Urine", ("VISIT 2 (Week 4)", "Labs - Urine")),
+        ("Visit 2 - Day -1 - Vitals", ("Visit 2 - Day -1", "Vitals")),
+        ("Vitals - Cycle 1 Day 8", ("Cycle 1 Day 8", "Vitals")),
+        ("Vitals (End of Study)", ("End of Study", "Vitals")),
+        ("Week 12 Vital Signs", ("Week 12", "Vital Signs")),
+        ("Screening Labs", None),
+        ("Visit 2 - Week 4", None),
+        ("Visit Date", None),
+        ("Vitamin D3 - Dosing", None),
+    ],
+)
+def test_a_heading_is_parted_into_visit_and_form(text, expected):
+    assert split_heading(text) == expected
+
+
+def test_headings_give_the_visits(tmp_path):
+    built = build_pages(tmp_path, *PAGES)
+    logs = [("Running Records", "Adverse Events", 5), ("Running Records", "Death", 6)]
+    assert built.tree("Visits") == BY_VISIT + logs
+    assert [found.location.page for found in built.found("acrf.heading-without-visit")] == [6]
+    assert build(built.path, tmp_path / "again").tree("Visits") == built.tree("Visits")
+
+
+def test_a_matrix_may_name_the_form_with_or_without_its_visit(tmp_path):
+    rows = [["Visit", "Form"], *([visit, form] for visit, form, _ in BY_VISIT)]
+    assert build_pages(tmp_path, *PAGES[:4], matrix=write_csv(tmp_path / "m.csv", rows)).tree("Visits") == BY_VISIT
+    rows = [["Visit", "Form"], *([heading[:7], heading] for heading in HEADINGS[:4])]
+    built = build_pages(tmp_path, *PAGES[:4], matrix=write_csv(tmp_path / "m.csv", rows))
+    assert [form for _, form, _ in built.tree("Visits")] == HEADINGS[:4]
+
+
+def test_a_visit_on_a_line_of_its_own(tmp_path):
+    pages = [[f"Visit: {visit}", f"#{form}", *QUESTIONS] for visit, form, _ in BY_VISIT]
+    assert build_pages(tmp_path, *pages).tree("Visits") == BY_VISIT
+
+
+def test_a_few_unique_forms_that_name_a_visit_keep_their_names(tmp_path):
+    names = ["Consent", "Dosing", "ECG", "Vitals - Day 1", "Vitals - Screening"]
+    built = build_pages(tmp_path, *map(rave, names))
+    assert [form for form, _ in built.tree("Forms")] == names and not built.tree("Visits")
