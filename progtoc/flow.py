@@ -1,10 +1,23 @@
 """Laying out the picture of the flow: from datasets, through programs, to outputs."""
 
+import re
 from dataclasses import dataclass, field
 from statistics import mean
-from typing import Any
+from typing import Any, NamedTuple
+from urllib.parse import urlencode
 
-WIDTH, HEIGHT, SPACE, GAP = 170, 24, 8, 46
+HEIGHT, SPACE, GAP = 24, 8, 46
+WIDTH = 250  # of the widest box
+LINE_HEIGHT, PADDING = 15, 8
+LETTER = 7.3  # its width in the labels' monospaced font
+LETTERS_PER_LINE = int((WIDTH - 2 * PADDING) / LETTER)
+FIRST_SCREEN = 420  # a short column is centered in this height, so that it is seen without scrolling
+
+
+class TextLine(NamedTuple):
+    text: str
+    x: int
+    y: int
 
 
 @dataclass(eq=False)
@@ -14,14 +27,40 @@ class Box:
     sources: list["Box"] = field(default_factory=list, repr=False)
     x: int = 0
     y: int = 0
+    width: int = 0
 
     @property
     def height(self) -> int:
-        return 0 if self.kind == "lane" else HEIGHT
+        return 0 if self.kind == "lane" else HEIGHT + LINE_HEIGHT * (len(wrapped(self.label)) - 1)
+
+    @property
+    def lines(self) -> list[TextLine]:
+        return [
+            TextLine(text, self.x + PADDING, self.y + 16 + LINE_HEIGHT * number)
+            for number, text in enumerate(wrapped(self.label))
+        ]
+
+    @property
+    def query(self) -> str:
+        """Of the page that shows what touches it. For an output, that is its program's."""
+        box = self
+        while box.kind in ("output", "lane"):
+            box = box.sources[0]
+        return urlencode({box.kind: box.label})
 
     @property
     def middle(self) -> int:
         return self.y + self.height // 2
+
+
+def wrapped(label: str) -> list[str]:
+    """Nothing is cut, since names often differ only at their ends. A line breaks after a separator if it can."""
+    lines = [""]
+    for piece in re.findall(rf"[^/_ -]{{0,{LETTERS_PER_LINE - 1}}}[/_ -]|[^/_ -]{{1,{LETTERS_PER_LINE}}}", label):
+        if len(lines[-1] + piece) > LETTERS_PER_LINE:
+            lines.append("")
+        lines[-1] += piece
+    return lines
 
 
 def lay_out(rows: list[dict[str, Any]]) -> dict[str, Any]:
@@ -29,19 +68,24 @@ def lay_out(rows: list[dict[str, Any]]) -> dict[str, Any]:
     columns = _columns(boxes)
     _add_lanes(columns)
     heights = [sum(box.height + SPACE for box in column) for column in columns]
-    for number, column in enumerate(columns):
+    x = 0
+    for column, height in zip(columns, heights, strict=True):
         # Beside what feeds it, so that few lines cross.
         column.sort(key=lambda box: mean([source.middle for source in box.sources] or [0]))
-        y = (max(heights) - heights[number]) // 2
+        y = max(min(max(heights), FIRST_SCREEN) - height, 0) // 2
+        letters = max(len(line) for box in column for line in wrapped(box.label))
+        width = int(letters * LETTER) + 2 * PADDING
         for box in column:
-            box.x = number * (WIDTH + GAP)
-            box.y = y
+            if box.kind == "output":  # level with its program, however many lines that one's name takes
+                y = max(y, box.sources[0].middle - box.height // 2)
+            box.x, box.y, box.width = x, y, width
             y += box.height + SPACE
+        x += width + GAP
     return {
         "boxes": boxes,
         "lines": [_line(start, end) for column in columns for end in column for start in end.sources],
-        "width": len(columns) * (WIDTH + GAP) - GAP,
-        "height": max(heights, default=0),
+        "width": x - GAP,
+        "height": max((box.y + box.height + SPACE for column in columns for box in column), default=0),
     }
 
 
@@ -107,7 +151,7 @@ def _add_lanes(columns: list[list[Box]]) -> None:
 
 
 def _line(start: Box, end: Box) -> str:
-    x = start.x + WIDTH
+    x = start.x + start.width
     bend = x + GAP // 2
-    across = f"h{WIDTH}" if end.kind == "lane" else ""
+    across = f"h{end.width}" if end.kind == "lane" else ""
     return f"M{x} {start.middle}C{bend} {start.middle} {bend} {end.middle} {end.x} {end.middle}{across}"

@@ -15,6 +15,7 @@ from progtoc.engine.programs.pairing import pair
 from progtoc.engine.table.outputs import CLASSES
 from progtoc.engine.table.rows import ROWS_FILE
 from progtoc.flow import lay_out
+from progtoc.flow_choice import PROGRAMS_PER_PICTURE, around_dataset, around_program, by_program, readers_by_dataset
 from submissions import audit
 from submissions.corrections.conflicts import Field, Shown, fields_of, overtaken
 from submissions.corrections.editing import editing, save_corrections
@@ -143,8 +144,23 @@ def _show_row(request: UserRequest, study: Study, table: _Table, form: RowForm) 
 @needs_inputs("progtoc")
 def flow_page(request: UserRequest, study: Study) -> HttpResponse:
     table = _read_table(study)
-    picture = lay_out(table.matching(request.GET.get("q", "")))
-    return kind_page(request, "progtoc", study, "progtoc/flow.html", table.context() | picture)
+    dataset, program = request.GET.get("dataset", ""), request.GET.get("program", "")
+    rows = table.rows
+    if dataset:
+        rows = around_dataset(rows, dataset)
+    elif program:
+        rows = around_program(rows, program)
+    matching = {row["key"] for row in table.matching(request.GET.get("q", ""))}
+    rows = [row for row in rows if row["key"] in matching]
+    page = Paginator(by_program(rows), PROGRAMS_PER_PICTURE).get_page(request.GET.get("page"))
+    context = {
+        "page": page,
+        "focus": dataset or program,
+        "focus_kind": "dataset" if dataset else "program",
+        "readers": readers_by_dataset(rows) if page.has_other_pages() and not (dataset or program) else {},
+    }
+    picture = lay_out([row for outputs in page for row in outputs])
+    return kind_page(request, "progtoc", study, "progtoc/flow.html", table.context() | context | picture)
 
 
 @dataclass(frozen=True)
