@@ -9,6 +9,18 @@ MACROS = {
     "titles": f'title1 "Protocol: {STUDYID}";',
     "counts": "proc freq data=analysis;\n  tables trt01a;\nrun;",
 }
+PURPOSES = {
+    "setup": "Assign the study's libraries and set options.",
+    "titles": "Print the protocol above each output.",
+    "counts": "Count subjects by treatment.",
+}
+TITLES = {
+    "t_disposition": "Subject Disposition",
+    "t_demographics": "Demographics and Baseline Characteristics",
+    "t_events": "Adverse Events by Treatment",
+    "f_sites": "Enrollment by Site",
+    "l_discontinued": "Discontinued Subjects",
+}
 # Each program's inputs, and its dataset or output's number.
 PROGRAMS = {
     "adsl": ("sdtm.dm sdtm.ds sdtm.ex", "adam.adsl"),
@@ -21,6 +33,7 @@ PROGRAMS = {
 }
 OPENING = (
     "NOTE: Copyright (c) 2016 by SAS Institute Inc., Cary, NC, USA.\nNOTE: SAS (r) Proprietary Software 9.4 (TS1M7)\n"
+    "NOTE: This session is executing on the X64_10PRO platform.\n"
 )
 
 
@@ -28,16 +41,17 @@ def write(study: ExampleStudy, folder: Path) -> None:
     for name in "programs", "macros", "logs":
         (folder / name).mkdir(parents=True, exist_ok=True)
     for name, body in MACROS.items():
-        _write_text(folder / f"macros/{name}.sas", f"%macro {name};\n{body}\n%mend {name};\n")
+        header = f"/* Purpose: {PURPOSES[name]} */"
+        _write_text(folder / f"macros/{name}.sas", f"{header}\n%macro {name};\n{body}\n%mend {name};\n")
     for name, (inputs, output) in PROGRAMS.items():
-        steps = _steps(inputs.split(), output, len(study.subjects))
+        steps = _steps(inputs.split(), output, TITLES.get(name, ""), len(study.subjects))
         steps.insert(0, (f"/* {STUDYID}: {name}.sas. A synthetic example, as is its log. */", []))
         _write_text(folder / f"programs/{name}.sas", "".join(f"{code}\n" for code, _ in steps))
         lines = (line for n, (code, messages) in enumerate(steps, 1) for line in [f"{n:<11}{code}", *messages])
         _write_text(folder / f"logs/{name}.log", "\n".join([OPENING, *lines, ""]))
 
 
-def _steps(inputs: list[str], output: str, rows: int) -> list[tuple[str, list[str]]]:
+def _steps(inputs: list[str], output: str, title: str, rows: int) -> list[tuple[str, list[str]]]:
     """Each line of a program, with what its log says after it."""
 
     def call(macro: str) -> tuple[str, list[str]]:
@@ -55,7 +69,7 @@ def _steps(inputs: list[str], output: str, rows: int) -> list[tuple[str, list[st
     ]
     if target == output:
         return steps
-    return [*steps, (f"%let tabnum={output};", []), call("titles"), call("counts")]
+    return [*steps, (f"%let tabnum={output};", []), call("titles"), (f'title2 "{title}";', []), call("counts")]
 
 
 def _write_text(path: Path, text: str) -> None:

@@ -4,6 +4,8 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
+from progtoc.engine.guide.document import write_guide
+from progtoc.engine.guide.section import section_of
 from progtoc.engine.options import Options
 from progtoc.engine.programs.files import Program, is_log, language_of, read_text
 from progtoc.engine.programs.includes import Includes
@@ -99,9 +101,13 @@ def _write(
     write_copies(submitted, out / "programs", findings)
     rows = rows_of(submitted, used, options, findings)
     macro_links = {name: holder.copy for name, holder in holders.items()}
-    table = write_table(rows, dataset_links(rows, datasets, findings), macro_links, options, out, findings)
+    links = dataset_links(rows, datasets, findings)
+    section = section_of(submitted, rows, links, macro_links, findings)
+    table = write_table(rows, links, macro_links, options, out, findings, section.sheets())
     copies = [Output(out / "programs" / program.copy, f"Copy of {program.source.name}") for program in submitted]
-    return [*table, *copies]
+    sdtm_programs = {row.program for row in rows if row.kind == "SDTM"}
+    guide = write_guide(section, [copy.path for copy in copies], sdtm_programs, out, findings)
+    return [*table, *guide, *copies]
 
 
 def _submitted(

@@ -40,3 +40,17 @@ def test_the_rows_of_a_cut_off_log_are_marked(client, study, upload, example, pr
     table = client.get(reverse("progtoc-table", args=[study.pk]))
     row = client.get(reverse("progtoc-row", args=[study.pk]), {"row": table.context["page"][0]["key"]})
     assert "Partial log" in table.text and "adae.log is cut off" in row.text
+
+
+def test_a_large_flow_has_pages_an_index_and_a_focus(client, study, built, monkeypatch):
+    monkeypatch.setattr("progtoc.views.PROGRAMS_PER_PICTURE", 4)
+
+    def programs(**query):
+        boxes = client.get(reverse("progtoc-flow", args=[study.pk]), query).context["boxes"]
+        return {box.label for box in boxes if box.kind == "program"}
+
+    assert len(programs()) == 4 and len(programs() | programs(page=2)) == 7
+    assert 'href="?dataset=ADSL">ADSL <span>6<' in client.get(reverse("progtoc-flow", args=[study.pk])).text
+    assert programs(dataset="ADAE") == {"adae.sas", "t_events.sas"}
+    assert programs(program="adsl.sas", q="demog") == {"t_demographics.sas"}
+    assert "adrg-section-7.docx" in client.get(built.get_absolute_url()).text

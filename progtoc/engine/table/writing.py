@@ -16,7 +16,7 @@ from submissions.formats.pdf.joining.bundle import Bundle
 from submissions.formats.pdf.reading.links import Destinations
 from submissions.formats.pdf.reading.read_back import failed_read_back
 from submissions.formats.pdf.report import ReportTable, write_report
-from submissions.formats.spreadsheets.writer import Cell, csv_bytes, write_workbook
+from submissions.formats.spreadsheets.writer import Cell, Rows, csv_bytes, write_workbook
 
 TITLE = "Programs Submitted: Table of Contents"
 FOOTNOTES = {
@@ -29,7 +29,13 @@ LISTS = "Input Dataset", "Global Macro Used"
 
 
 def write_table(
-    rows: list[Row], datasets: dict[str, str], macros: dict[str, str], options: Options, out: Path, findings: Findings
+    rows: list[Row],
+    datasets: dict[str, str],
+    macros: dict[str, str],
+    options: Options,
+    out: Path,
+    findings: Findings,
+    more_sheets: dict[str, Rows] | None = None,
 ) -> list[Output]:
     """`datasets` and `macros` hold each one's link."""
     cells = [row.cells(options) for row in rows]
@@ -44,13 +50,17 @@ def write_table(
     sheet: list[list[Cell]] = [list(cells[0])]
     for row_cells in cells:
         sheet.append([int(text) if heading == "Size (KB)" else text for heading, text in row_cells.items()])
-    write_workbook(out / "program-toc.xlsx", {"Programs": sheet, "Evidence": _evidence(rows)})
+    write_workbook(out / "program-toc.xlsx", {"Programs": sheet, "Evidence": _evidence(rows), **(more_sheets or {})})
     (out / "program-toc.csv").write_bytes(csv_bytes(sheet))
     (out / ROWS_FILE).parent.mkdir(exist_ok=True)
     (out / ROWS_FILE).write_text(json.dumps(rows, default=vars), encoding="utf-8", newline="\n")
     return [
         Output(pdf, "Program table of contents", Use.MAIN),
-        Output(out / "program-toc.xlsx", "The same rows, with the evidence for each entry", Use.WORKING),
+        Output(
+            out / "program-toc.xlsx",
+            "The same rows, with the evidence for each entry and the guide's tables",
+            Use.WORKING,
+        ),
         Output(out / "program-toc.csv", "The same rows", Use.WORKING),
         Output(out / ROWS_FILE, "The rows", Use.PAGE),
     ]

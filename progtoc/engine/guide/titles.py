@@ -1,0 +1,93 @@
+"""The titles of a program's tables, figures and listings."""
+
+import re
+from collections.abc import Iterator
+
+from progtoc.engine.guide.headers import header_at, under_label
+from progtoc.engine.programs.files import Program
+from submissions.engine.titles import Title, read_title
+
+LEVEL = re.compile(r"title(\d{0,2})", re.I)
+# An option with its value, such as font="Arial", or a string to print.
+TITLE_PART = re.compile(r"""(\w+)\s*=\s*(?:"[^"]*"|'[^']*'|[^\s"']+)|"((?:[^"]|"")*)"|'((?:[^']|'')*)'""")
+# ODS's inline styles and raw RTF: ^S={font_weight=bold}, ~{super a}, ^R'\b' and ^n.
+ESCAPE = r"(?:[~^`]|\(\*ESC\*\))"
+STYLED = re.compile(rf"{ESCAPE}\{{style\s*\[[^\]]*\]([^{{}}]*)\}}", re.I)
+MARKUP = re.compile(rf"""{ESCAPE}(?:S=\{{[^{{}}]*\}}|\{{(?!unicode)[^{{}}]*\}}|R(?:/RTF)?['"][^'"]*['"]|n)""", re.I)
+COMPUTED = re.compile(rf"[&%][A-Za-z_]|#by(val|var|line)|{ESCAPE}\{{|\{{[\w.$]+\}}", re.I)
+R_STRING = r""""(?:[^"\\]|\\.)*+"|'(?:[^'\\]|\\.)*+'"""
+R_STRINGS = re.compile(rf"(?:{R_STRING})(?:\s*+,\s*+(?:subtitle\s*=\s*)?(?:{R_STRING}))*+")
+HEADER_LABEL = r"(?:output|table|figure|listing) title|title"
+
+
+class Titles:
+    def __init__(self, program: Program):
+        heads = _r_heads(program) if program.language == "R" else _sas_heads(program)
+        self._printed = [read_title(head, are_all_titles=True) for head in dict.fromkeys(heads)]
+        header = header_at(program.lines.text, 0, program.language)
+        self._in_header = [read_title([text]) for text in under_label(header, HEADER_LABEL)]
+
+    def of(self, kind: str, number: str, is_only_output: bool) -> str:
+        """The title with that number. One with no number can only be that of a program's only output."""
+        for titles in self._printed, self._in_header:
+            fitting = [title for title in titles if title.number and _key(title.number) == _key(number)]
+            fitting = [title for title in fitting if title.kind == kind] or fitting
+            if not fitting and is_only_output and len(titles) == 1 and not titles[0].number:
+                fitting = titles
+            if text := next(filter(None, map(_whole, fitting)), ""):
+                return text
+        return ""
+
+
+def _key(number: str) -> str:
+    return re.sub(r"[_-]", ".", number).casefold()
+
+
+def _whole(title: Title) -> str:
+    """Blank where a part of it is known only to the run."""
+    text = title.text
+    if text and title.population and title.population not in text:
+        text = f"{text} ({title.population})"
+    return "" if COMPUTED.search(text) else text
+
+
+def _sas_heads(program: Program) -> Iterator[tuple[str, ...]]:
+    """The lines in force after each run of TITLE statements. TITLE2 cancels TITLE3 and those below."""
+    in_force: dict[int, list[str]] = {}
+    for statement in program.facts.title_statements:
+        found = LEVEL.match(statement.text)
+        level = int(found[1] or 1) if found else 1
+        if in_force and level <= max(in_force):
+            yield tuple(line for lines in in_force.values() for line in lines)
+        in_force = {above: lines for above, lines in in_force.items() if above < level}
+        if lines := _printed_lines(statement.text):
+            in_force[level] = lines
+    if in_force:
+        yield tuple(line for lines in in_force.values() for line in lines)
+
+
+def _printed_lines(statement: str) -> list[str]:
+    """What is justified left, center and right counts as three lines. SAS also takes a title without quotes."""
+    lines = [""]
+    for option, in_double, in_single in TITLE_PART.findall(statement):
+        if option.lower() in ("j", "justify"):
+            lines.append("")
+        lines[-1] += in_double.replace('""', '"') + in_single.replace("''", "'")
+    if not TITLE_PART.search(statement):
+        lines = [" ".join(statement.split()[1:])]
+    return [MARKUP.sub(" ", STYLED.sub(r"\1", line)) for line in lines if line.strip()]
+
+
+def _r_heads(program: Program) -> Iterator[tuple[str, ...]]:
+    """Takes titles("Table 1", "Age") and "Table 1\\nAge". Leaves paste("Table 1: Age at", visit), which runs on."""
+    lines = program.lines.text.split("\n")
+    for evidence in program.facts.titles.values():
+        if evidence.file != program.source.name:
+            continue
+        code = "\n".join(lines[evidence.line - 1 : evidence.line + 6])
+        for found in R_STRINGS.finditer(code):
+            if not re.match(r"\s*,\s*[\w.]++(?!\s*=)", code[found.end() :]):
+                strings = [string[1:-1] for string in re.findall(R_STRING, found[0])]
+                head = tuple(re.sub(r"\\(['\"])", r"\1", line) for text in strings for line in text.split("\\n"))
+                if read_title(head).number:
+                    yield head
