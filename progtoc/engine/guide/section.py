@@ -15,6 +15,7 @@ from submissions.formats.word import Placeholder
 
 DISPLAYS = "Table", "Figure", "Listing"
 OUTPUT_NAME = re.compile(r"Create (\w+): (.+)")
+LONGEST_NUMBER = 25  # an output with no number goes by its file's name, which needs a wider column
 PROGRAM_NAME, MACRO_USED = "Program Name", "Macro Used"
 
 
@@ -50,10 +51,12 @@ def section_of(
         adam += _adam_rows(rows_by_copy[program.copy], datasets, macros)
         displays += _display_rows(program, rows_by_copy[program.copy], datasets)
     purposes = _macro_rows([program for program in programs if program.copy in macro_copies], findings)
+    has_file_names = any(len(number) > LONGEST_NUMBER for _, number, _, _ in displays)
+    display_widths = [7, 10, 8, 4] if has_file_names else [8, 6, 11, 4]
     parts = [
         Part("7.1 ADaM Programs", [PROGRAM_NAME, "Output", MACRO_USED], [3, 2, 3], adam),
         Part(
-            "7.2 Analysis Output Programs", [PROGRAM_NAME, "Output Number", "Title", "Input"], [8, 6, 11, 4], displays
+            "7.2 Analysis Output Programs", [PROGRAM_NAME, "Output Number", "Title", "Input"], display_widths, displays
         ),
         Part("7.3 Macro Programs", [PROGRAM_NAME, "Purpose"], [8, 21], purposes),
     ]
