@@ -33,10 +33,11 @@ def test_variables_that_contradict_the_labels_are_reported(tmp_path):
         rave("Copied", "@AE = Adverse Events", "@CMTRT"),
         rave("Consent", "@DM = Demographics", "@RFICDTC"),
         rave("Consent", "@DSSTDTC"),
-        rave("Flat", "EG = ECG Test Results", "Pulse VSORRES"),
     )
-    copied, consent, flat = built.found("acrf.domain-contradicted")
-    assert [found.location.page for found in (copied, consent, flat)] == [2, 4, 5]
+    copied, consent = built.found("acrf.domain-contradicted")
+    flattened = rave("Dose", "EC = Exposure", "[EXDOSE] ECDOSE"), rave("Pulse", "EG = ECG Results", "Rate VSORRES")
+    [flat] = build_pages(tmp_path, *flattened).found("acrf.domain-contradicted")
+    assert [found.location.page for found in (copied, consent, flat)] == [2, 4, 2]
     assert "under AE" in copied.message and "of CM" in copied.message
 
 

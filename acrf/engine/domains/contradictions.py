@@ -73,10 +73,8 @@ def _unused_labels(copy: Copy, pages: list[Page]) -> list[str]:
 
 
 def _may_have_variable(code: str, text: str) -> bool:
-    base = base_of(code)
-    return has_variable_of(code, text) or bool(
-        re.search(rf"\b(?:{base}[A-Z0-9]{{3,6}}\b|{code}\.[A-Z]|in {code}\b)", text)
-    )
+    any_variable = rf"\b(?:{base_of(code)}[A-Z0-9]{{3,6}}\b|{code}\.[A-Z]|in {code}\b)"
+    return has_variable_of(code, text) or bool(re.search(any_variable, text))
 
 
 def _labeled_page(copy: Copy, code: str) -> int:

@@ -132,8 +132,9 @@ def test_public_crfs_come_through_untouched_and_a_second_run_changes_nothing(ref
 
     source = reference / f"acrf/{name}.pdf"
     first = build(source, tmp_path / "1")
-    errors = [each.items for each in first.findings if each.severity == "error"]
-    assert first.domains and errors == ([("Verdana",)] if "msg" in name else [])  # which its source does not embed
+    assert first.domains and not [found for found in first.findings if found.severity == "error"]
+    assert bool(first.found("pdf.font-not-embedded")) == ("msg" in name)
+    assert not first.found("acrf.domain-contradicted") and not first.found("acrf.see-page")
     assert bool(first.found("pdf.restrictions")) == ("CM_" in name)
     assert page_texts(first.path) == page_texts(source)
     assert "CM_" in name or content(first.path) == content(source)

@@ -146,6 +146,22 @@ def test_an_als_with_nested_folders_and_matrices_for_printing(tmp_path):
     assert planned(tmp_path, **sheets) == expected
 
 
+def test_an_als_matrix_that_lists_every_form_is_known_by_its_shape(tmp_path):
+    forms = ["DM", "VS", "EG", "LB", "PE"]
+    sheets = {
+        "Forms": [["OID", "DraftFormName"], *([form, form] for form in forms)],
+        "Folders": [["OID", "FolderName"], ["SCR", "Screening"], ["W2", "Week 2"], ["UNS", "Unscheduled"]],
+        "Matrix1#MAIN": [["Matrix", "SCR", "W2"], *([form, "X", "X"] for form in forms)],
+        "Matrix2#SUBJECT": [["Matrix", "Subject"], *([form, "X"] for form in forms)],
+        "Matrix3#PDF": [["Matrix", "SCR"], *([form, "X"] for form in forms)],
+        "Matrix4#EXTRA": [["Matrix", "UNS"], *([form, "X"] for form in forms[1:])],
+    }
+    findings = Findings()
+    schedule = read_schedule(Source.of(write_xlsx(tmp_path / "als.xlsx", **sheets)), findings)
+    assert {entry.visit for entry in schedule.entries} == {"Screening", "Week 2", "Unscheduled"}
+    assert [found.location.sheet for found in findings.all()] == ["Matrix2#SUBJECT", "Matrix3#PDF"]
+
+
 def test_findings_name_a_second_matrix_and_the_cell_of_a_turned_grid(tmp_path):
     rows = turned([["Visit", *VISITS], ["Visit Date (all)", "X"], ["Vital Sings", "X"]])
     built = build_pages(tmp_path, *PAGES, matrix=write_xlsx(tmp_path / "m.xlsx", Main=rows, Extension=rows))
