@@ -44,6 +44,8 @@ class PieceEdit:
     def with_correction(self, entered: dict[str, Any]) -> list[dict[str, Any]]:
         """Domains that were left as they were found go on following the CRF."""
         correction = self.identity | entered
+        if self.piece.ref:
+            correction["ref"] = self.piece.ref
         if entered["domains"] == self.piece.domains and self.correction.get("domains") is None:
             correction["domains"] = None
         return [*self.without_correction(), correction]

@@ -1,11 +1,15 @@
 """The forms and visits that were found, and correcting them."""
 
+from dataclasses import dataclass
+
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import HttpResponse, QueryDict
 from django.shortcuts import redirect
 from django.urls import reverse
 
+from acrf.doubtful_pages import Doubt, doubts_by_page
+from acrf.engine.forms.model import Piece
 from acrf.forms import PageForm
 from acrf.piece_editing import PieceEdit, place_of
 from acrf.visit_grid import VisitGrid, added_visit
@@ -20,6 +24,20 @@ PIECES_PER_PAGE = 40
 LONGEST_VISIT = 120
 
 
+@dataclass(frozen=True)
+class PageRow:
+    index: int  # among the pieces
+    piece: Piece
+    page: int  # from 1
+    picture: int
+    starts: bool
+    doubts: list[Doubt]
+
+    @property
+    def is_doubtful(self) -> bool:
+        return bool(self.doubts)
+
+
 @allowed(Can.READ, to_change=Can.PROGRAM)
 @needs_inputs("acrf")
 def pages_page(request: UserRequest, study: Study) -> HttpResponse:
@@ -27,23 +45,33 @@ def pages_page(request: UserRequest, study: Study) -> HttpResponse:
         return _undo_pages(request, study)
     crf = crf_now(study)
     wanted = request.GET.get("q", "").strip().casefold()
-    starts = {copy.first for copy in crf.reading.copies}
-    rows = [
-        {
-            "index": index,
-            "piece": piece,
-            "page": piece.page + 1,
-            "picture": crf.picture_of(piece.page),
-            "starts": piece in starts,
-        }
-        for index, piece in enumerate(crf.reading.pieces)
-        if wanted in f"{piece.form} {' '.join(piece.domains)}".casefold()
-    ]
+    rows = [row for row in _rows(crf) if wanted in f"{row.piece.form} {' '.join(row.piece.domains)}".casefold()]
     context = crf.context() | {
         "page": Paginator(rows, PIECES_PER_PAGE).get_page(request.GET.get("page")),
         "state": _pages_shown(crf).state,
+        "doubtful": len({row.page for row in rows if row.doubts}),
     }
     return kind_page(request, "acrf", study, "acrf/pages.html", context)
+
+
+def _rows(crf: CrfNow) -> list[PageRow]:
+    """The doubtful pages first."""
+    starts = {copy.first for copy in crf.reading.copies}
+    doubts = doubts_by_page(crf.reading.findings)
+    rows = []
+    for index, piece in enumerate(crf.reading.pieces):
+        page = piece.page + 1
+        reasons = doubts.get(page, [])
+        if not piece.form and not piece.is_front:
+            reasons = [Doubt("The page belongs to no form, and has no bookmark"), *reasons]
+        rows.append(PageRow(index, piece, page, crf.picture_of(piece.page), piece in starts, reasons))
+    return sorted(rows, key=lambda row: not row.is_doubtful)
+
+
+def _list_page(crf: CrfNow, index: int) -> int:
+    """That of the list on which a piece was shown."""
+    place = next((place for place, row in enumerate(_rows(crf)) if row.index == index), 0)
+    return place // PIECES_PER_PAGE + 1
 
 
 def _pages_shown(crf: CrfNow) -> Shown:
@@ -78,7 +106,7 @@ def _save_piece(request: UserRequest, study: Study, index: int) -> HttpResponse:
             pages = edit.without_correction() if "undo" in request.POST else edit.with_correction(form.cleaned_data)
             corrections = crf.corrections | {"pages": pages}
             save_corrections(request, study, CORRECTIONS, corrections, "Corrected a CRF page", edit.changes(form))
-            return redirect(reverse("acrf-pages", args=[study.pk], query={"page": index // PIECES_PER_PAGE + 1}))
+            return redirect(reverse("acrf-pages", args=[study.pk], query={"page": _list_page(crf, index)}))
     return _show_piece(request, study, edit, form)
 
 
@@ -89,6 +117,7 @@ def _show_piece(request: UserRequest, study: Study, edit: PieceEdit, form: PageF
         "place": edit.place,
         "piece": edit.piece,
         "picture": edit.crf.picture_of(edit.piece.page),
+        "doubts": doubts_by_page(edit.crf.reading.findings).get(edit.piece.page + 1, []),
         "has_correction": bool(edit.correction),
     }
     return kind_page(request, "acrf", study, "acrf/piece.html", context)

@@ -93,7 +93,11 @@ def _offer_matrix(reading: Reading, options: Options, folder: Path, at: Location
 def _report_pages(reading: Reading, at: Location, findings: Findings) -> None:
     for piece in reading.pieces:
         page = [str(piece.page + 1)]
-        if piece.is_front:
+        if piece.is_front and piece.end_matter:
+            message = "Pages after the last form are no forms, and have no bookmark"
+            remedy = "If one is a form, name it on the Forms page, or in bookmarks.xlsx."
+            findings.note("acrf.end-matter", message, at, remedy, [f"“{piece.end_matter}” (page {piece.page + 1})"])
+        elif piece.is_front:
             findings.note("acrf.front-pages", "Cover, contents and divider pages have no bookmark", at, items=page)
         elif not piece.form:
             message = "Pages belong to no form, and have no bookmark"

@@ -44,8 +44,8 @@ def correct_pieces(
     known = dict(zip(pieces, identities(pages, pieces), strict=True)) if corrections else {}
     added = []
     for correction in corrections:
-        of_form = {piece: known[piece] for piece in pieces if key(piece.found_as) == key(correction["found"])}
-        on_page = _on_corrected_page(of_form, correction)
+        of_form = {piece: known[piece] for piece in pieces if _is_of_form(piece, correction)}
+        on_page = _on_corrected_page(known, of_form, correction)
         meant = list(of_form) if correction["everywhere"] else on_page
         if not meant:
             _report_lost(correction, findings)
@@ -56,8 +56,18 @@ def correct_pieces(
     return sorted([*pieces, *added], key=lambda piece: (piece.page, piece.top))
 
 
-def _on_corrected_page(of_form: dict[Piece, Correction], correction: Correction) -> list[Piece]:
-    """By the page's words or, where those have changed, by its place in the form."""
+def _is_of_form(piece: Piece, correction: Correction) -> bool:
+    """A correction that names no RefName is of every form with its title."""
+    ref = correction.get("ref")
+    if ref and piece.ref:
+        return bool(ref == piece.ref)
+    return key(piece.found_as) == key(correction["found"])
+
+
+def _on_corrected_page(
+    known: dict[Piece, Correction], of_form: dict[Piece, Correction], correction: Correction
+) -> list[Piece]:
+    """By the page's words, or else by its place in the form. The page may since be found as it was corrected."""
     same_words = [
         piece
         for piece, identity in of_form.items()
@@ -65,6 +75,9 @@ def _on_corrected_page(of_form: dict[Piece, Correction], correction: Correction)
     ]
     if same_words or not correction["found"]:
         return same_words
+    anywhere = [piece for piece, identity in known.items() if identity["words"] == correction["words"]]
+    if len(anywhere) == 1 and not correction["alike"] and key(anywhere[0].form) == key(correction["form"]):
+        return anywhere
     return [piece for piece, identity in of_form.items() if identity["nth"] == correction["nth"]]
 
 
@@ -75,7 +88,9 @@ def _report_lost(correction: Correction, findings: Findings) -> None:
 
 
 def _apply(correction: Correction, piece: Piece) -> None:
-    piece.form = correction["form"]
+    keeps_title = "ref" not in correction and correction["form"] == piece.found_as
+    if not (piece.ref and keeps_title and not piece.is_corrected):  # it stays told apart by its RefName
+        piece.form = correction["form"]
     piece.is_corrected = True
     piece.is_front = not piece.form
     if correction["domains"] is not None:
@@ -83,7 +98,7 @@ def _apply(correction: Correction, piece: Piece) -> None:
 
 
 def _added_below(piece: Piece, form: str) -> Piece:
-    return replace(piece, form=form, found_as="", top=piece.top + 1, is_front=False, is_added=True)
+    return replace(piece, form=form, found_as="", top=piece.top + 1, is_front=False, is_added=True, ref="")
 
 
 def correct_visits(
@@ -92,8 +107,11 @@ def correct_visits(
     if not marks:
         return
     by_form = defaultdict(list)
+    refs = {key(copy.form): copy.first.ref for copy in copies}
     for copy in copies:
-        for name in {key(copy.form), key(copy.first.found_as)}:
+        title = key(copy.first.found_as)
+        is_anothers = refs.get(title, copy.first.ref) != copy.first.ref
+        for name in {key(copy.form)} if is_anothers else {key(copy.form), title}:
             by_form[name].append(copy)
     for mark in marks:  # new visits enter the schedule in the order of their marks
         schedule.visit(mark["visit"])
@@ -123,11 +141,16 @@ def _keep_unplaced_as_running(links: Links, copies: list[Copy]) -> None:
     links.visits[RUNNING] = sorted([*links.visits.get(RUNNING, []), *unplaced], key=lambda copy: copy.place)
 
 
+def _is_as_found(copy: Copy) -> bool:
+    return bool(copy.first.ref) and not copy.first.is_corrected
+
+
 def _copy_for(visit: str, copies: list[Copy], links: Links, findings: Findings) -> Copy:
     """The one that names the visit, or else the next that no visit has."""
     if named := [copy for copy in copies if key(copy.first.visit) == key(visit)]:
         return named[0]
-    copies = [copy for copy in copies if key(copy.form) == key(copies[0].form)]  # not a page renamed since
+    # Not a page renamed since. A mark by title alone stands for all the forms that share the title.
+    copies = [copy for copy in copies if key(copy.form) == key(copies[0].form) or _is_as_found(copy)]
     taken = {copy for other, linked in links.visits.items() if other != RUNNING for copy in linked}
     copy = next((copy for copy in copies if copy not in taken and not copy.first.visit), copies[0])
     if len(copies) > 1:

@@ -15,6 +15,7 @@ from acrf.engine.domains.repeats import fill_repeats
 from acrf.engine.forms.by_old_bookmarks import OldBookmarks, read_old
 from acrf.engine.forms.by_vendor_line import rave_fields
 from acrf.engine.forms.copies import part_copies
+from acrf.engine.forms.doubts import report_doubts
 from acrf.engine.forms.model import Copy, Piece, copies_of
 from acrf.engine.forms.starts import find_forms
 from acrf.engine.options import Options
@@ -68,6 +69,7 @@ def read_crf(source: Source, pdf: pikepdf.Pdf, options: Options, findings: Findi
     part_copies(printed, pieces, schedule, old.schedule, at, findings)
     copies = copies_of(pieces)
     fill_repeats(pages, copies, at, findings)
+    report_doubts(printed, pieces, copies, old, at, findings)
     links = link(copies, schedule, old.schedule, corrections.get("matches", {}), at, findings)
     correct_visits(links, copies, schedule, corrections.get("marks", []), findings)
     names = options.study, _rave_project(printed), schedule.study, old.study, define.study, options.study_otherwise

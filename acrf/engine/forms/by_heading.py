@@ -5,10 +5,10 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from acrf.engine.crf.names import key, keys, whole
+from acrf.engine.crf.names import VISIT, key, keys, whole
 from acrf.engine.crf.pages import LARGER, LEADING, Page, is_below, stands_out, type_of
 from acrf.engine.domains.labels import LABEL, is_flattened
-from acrf.engine.forms.front_pages import is_contents
+from acrf.engine.forms.front_pages import has_cover, is_contents
 from acrf.engine.forms.model import Piece
 from submissions.formats.pdf.reading.lines import Line
 
@@ -16,7 +16,14 @@ from submissions.formats.pdf.reading.lines import Line
 NO_HEADING = re.compile(
     r"___|[:?.]$|^page \d|^(protocol|sponsor|subject|site|study|patient)( id| no\.?| number)? ?[:#]", re.I
 )
+# The end of "Demography Subject ID: ____", but not of "Eligibility of the Subject".
+FIELD_BESIDE = re.compile(
+    r"(?<=\w{3}|..\)) (protocol|subject|site|patient|participant|screening)"
+    r"( (id|no\.?|number|initials) ?[:#_]| ?[:#] ?_).*",
+    re.I,
+)
 VISIT_WORDS = {"visit", "screening", "baseline", "week", "day", "month", "cycle", "page", "of"}
+FIELD_WORDS = {"study", "investigator", "clinical", "trial", "unique", "sponsor", "previous"}
 Furniture = set[tuple[str, float]]  # words, each with the size of its type
 
 
@@ -95,7 +102,7 @@ def _in_heading_type(candidates: list[_Candidate]) -> Iterator[_Candidate]:
 
 
 def _words(line: Line) -> set[str]:
-    return set(re.findall(r"[^\W\d_]+", whole(line.text).casefold()))
+    return set(re.findall(r"[^\W\d_]+", whole(_without_fields(line.text)).casefold()))
 
 
 def _is_heading(line: Line, page: Page, furniture: Furniture) -> bool:
@@ -105,7 +112,13 @@ def _is_heading(line: Line, page: Page, furniture: Furniture) -> bool:
     if all((word, line.size) in furniture for word in _words(line) - VISIT_WORDS):
         return False
     is_domain_label = "=" in line.text and LABEL.match(line.text)
-    return not is_domain_label and not NO_HEADING.search(whole(line.text))
+    return not is_domain_label and not NO_HEADING.search(whole(_without_fields(line.text)))
+
+
+def _without_fields(text: str) -> str:
+    """Of "Demography Subject ID: ____", the first word. "Investigator Site No: ____" is all one field."""
+    title = FIELD_BESIDE.sub("", text)
+    return text if title.casefold() in FIELD_WORDS else title
 
 
 def _head(page: Page) -> list[Line]:
@@ -115,16 +128,23 @@ def _head(page: Page) -> list[Line]:
 
 def _first_headings(pages: list[Page], furniture: Furniture) -> dict[int, Line]:
     """The most prominent line at each page's head."""
+    labels = {key(line.text) for page in pages for line in _head(page) if "___" in line.text}
+
+    def prominence(line: Line) -> tuple[bool, int, bool, bool]:
+        """Of two in one type, "Assessment Date" loses if other pages print a blank after it."""
+        return not is_flattened(line.text), round(line.size), line.bold, key(line.text) not in labels
+
     firsts = {}
     for page in pages:
         headings = [line for line in _head(page) if _is_heading(line, page, furniture)]
         if headings:
-            firsts[page.number] = max(headings, key=_prominence)
+            firsts[page.number] = max(headings, key=prominence)
     return firsts
 
 
-def _prominence(line: Line) -> tuple[bool, int, bool]:
-    return not is_flattened(line.text), round(line.size), line.bold
+def first_headings(pages: list[Page]) -> dict[int, Line]:
+    """By page, leaving out the running header."""
+    return _first_headings(pages, _running_header(pages))
 
 
 def _running_header(pages: list[Page]) -> Furniture:
@@ -141,8 +161,7 @@ def by_size(pages: list[Page]) -> list[Piece]:
     """A form starts at a page's most prominent heading: where most are 14 pt, at one of 13 pt but not of 11 pt."""
     furniture = _running_header(pages)
     firsts = _first_headings(pages, furniture)
-    sizes = Counter(line.size for line in firsts.values())
-    usual_size = max(sizes, key=lambda size: (sizes[size], size), default=0)
+    usual_size = _title_size(pages, firsts)
     pieces = []
     for number, first in firsts.items():
         if first.size > usual_size * 0.85:
@@ -150,6 +169,33 @@ def by_size(pages: list[Page]) -> list[Piece]:
             for line in [first, *_lower_headings(page, first, usual_size, furniture)]:
                 pieces.append(Piece(number, _name_at(line, page), line.top))
     return pieces
+
+
+def _title_size(pages: list[Page], firsts: dict[int, Line]) -> float:
+    """The commonest, unless that heads only the sections with which long forms' further pages start.
+
+    Takes 18 pt where it heads the first full page and others throughout; leaves it on covers and visits.
+    """
+    sizes = Counter(line.size for line in firsts.values())
+    commonest = max(sizes, key=lambda size: (sizes[size], size), default=0)
+    larger = [size for size in sizes if size * 0.85 >= commonest and sizes[size] >= 3]
+    if not larger:
+        return commonest
+    full = {number: line for number, line in firsts.items() if _is_full(pages[number])}
+    if has_cover(pages):
+        full.pop(0, None)
+    first_of_commonest = min((number for number, line in full.items() if line.size == commonest), default=0)
+    for size in sorted(larger):
+        titles = {number: line.text for number, line in full.items() if line.size == size}
+        forms = {title for title in titles.values() if not VISIT.search(title)}
+        are_many = len(forms) >= max(3, len(full) / 8)
+        if are_many and min(titles) < first_of_commonest and max(titles) >= len(pages) / 2:
+            return size
+    return commonest
+
+
+def _is_full(page: Page) -> bool:
+    return len(page.lines) > 3 and not is_contents(page, set())
 
 
 def _lower_headings(page: Page, first: Line, usual_size: float, furniture: Furniture) -> list[Line]:
@@ -172,4 +218,4 @@ def _name_at(heading: Line, page: Page) -> str:
     *wrapped, text = (text for line, text in _with_wraps(page) if line is heading)
     if wrapped and len(text) > 45:
         text = wrapped[0]
-    return re.sub(r"^Form:? ", "", whole(text))
+    return re.sub(r"^Form:? ", "", whole(_without_fields(text)))

@@ -1,4 +1,4 @@
-"""Forms named by a fixed line on each page: Rave's, InForm's, or one that the user describes."""
+"""Forms named by a fixed line on each page: Rave's, or one that the user describes."""
 
 import re
 from collections.abc import Iterator
@@ -6,21 +6,18 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from acrf.engine.crf.names import whole
-from acrf.engine.crf.pages import Page, is_below, stands_out, type_of
+from acrf.engine.crf.pages import Page, is_below, type_of
 from acrf.engine.domains.labels import is_flattened
+from acrf.engine.forms.by_inform_title import FULL_LINE
 from acrf.engine.forms.model import Piece
 from acrf.engine.forms.pattern import compile_pattern
 from submissions.formats.pdf.reading.lines import Line
 
-RAVE = re.compile(r"(Project Name|Folder|Form|Generated On|Form Name|Folder Name)\s*:\s*", re.I)
-# "Vital Signs (VS) [frmVS]", but not the numbered question "1. Height (cm) [HEIGHT]".
-INFORM = re.compile(
-    r"(?!\d+\.\*? )(?P<title>.+?)\s*\((?P<short>[^()]+|[^()]*\([^()]*\)[^()]*)\)"
-    r"(?:\s*-\s*Repeating Form)?\s*\[(?P<ref>[\w.-]+)\]"
-)
+RAVE = re.compile(r"(Project Name|Folder|Form|Generated On|Form Name|Folder Name|Form OID)\s*:\s*", re.I)
+# What may stand before them on a line: an annotation, a number, or a header's other fields; not "Dose".
+BEFORE_A_FIELD = re.compile(r"=|[\d)\]]\s*$|^(study|protocol|site|subject|event|visit)\b[^:]{0,12}:.*\S $", re.I)
 NO_FOLDER = re.compile(r"uniq|^all\b|master|default", re.I)
 WRAPS = 3  # lines
-FULL_LINE = 55  # characters, from which a line may have wrapped
 
 
 class RaveField(NamedTuple):
@@ -29,19 +26,12 @@ class RaveField(NamedTuple):
     line: Line
 
 
-class _InformTitle(NamedTuple):
-    page: Page
-    line: Line
-    form: str
-    aliases: tuple[str, ...]
-
-
 def rave_fields(page: Page) -> list[RaveField]:
     """The page's header: "Form: Vital Signs" is of it, and the question "Dose Form: tablet" is not."""
     fields = []
     for n, line in enumerate(page.lines):
         before, *parts = RAVE.split(line.text)
-        if not parts or (before and not re.search(r"=|[\d)\]]\s*$", before)):
+        if not parts or (before and not BEFORE_A_FIELD.search(before)):
             continue
         values: dict[str, str] = {}
         for written, value in zip(parts[::2], parts[1::2], strict=True):
@@ -63,7 +53,7 @@ def _wrapped(line: Line, following: list[Line], label: str) -> list[str]:
     for below in following:
         if next_label := RAVE.match(below.text):
             is_close = below.top - lines[-1].top < 4 * line.size
-            if is_close and not next_label[1].lower().startswith(label):
+            if is_close and next_label[1].lower().removesuffix(" name") != label:
                 return [part.text for part in lines[1:]]
             break
         if below.size == line.size and not is_flattened(below.text):
@@ -113,48 +103,6 @@ def _clear_printing_folder(pieces: list[Piece]) -> None:
     if len(folders) == 1 and NO_FOLDER.search(pieces[0].folder):
         for piece in pieces:
             piece.folder = ""
-
-
-def by_inform(pages: list[Page]) -> list[Piece]:
-    """A form starts at "Vital Signs (VS) [frmVS]", but not at a smaller "Height (cm) [HEIGHT]"."""
-    titles = [title for page in pages for title in _inform_titles(page)]
-    # A question reads the same way, so the type of the titles at the pages' heads decides.
-    largest = max((type_of(title.line) for title in titles if _is_at_head(title)), default=(0, False))
-    pieces: list[Piece] = []
-    for title in titles:
-        if type_of(title.line) != largest:
-            continue
-        is_first_on_page = not pieces or pieces[-1].page != title.page.number
-        if stands_out(title.line, title.page) or (is_first_on_page and _is_at_head(title)):
-            pieces.append(Piece(title.page.number, title.form, title.line.top, aliases=title.aliases))
-    if len(pieces) <= len(pages) / 6:
-        return []
-    _drop_study_prefix(pieces)
-    return pieces
-
-
-def _is_at_head(title: _InformTitle) -> bool:
-    return title.line in title.page.from_top[:6]
-
-
-def _drop_study_prefix(pieces: list[Piece]) -> None:
-    """Such as "ABC-101: " before every title. Several words, before only one or two titles, are kept."""
-    study = pieces[0].form.partition(": ")[0]
-    is_shared = all(piece.form.startswith(f"{study}: ") for piece in pieces)
-    if is_shared and (" " not in study or len(pieces) > 2):
-        for piece in pieces:
-            piece.form = piece.form.removeprefix(f"{study}: ")
-
-
-def _inform_titles(page: Page) -> Iterator[_InformTitle]:
-    above = None
-    for line in page.from_top:
-        first, text = line, line.text
-        if above and type_of(above) == type_of(line) and len(above.text) > FULL_LINE and "]" not in above.text:
-            first, text = above, f"{above.text} {text}"
-        if "]" in text and (found := INFORM.fullmatch(whole(page.unannotated(text[:300])))):
-            yield _InformTitle(page, first, found["title"], (found["short"], found["ref"]))
-        above = line
 
 
 def by_pattern(pages: list[Page], template: str) -> list[Piece]:

@@ -23,6 +23,9 @@ class Piece:
     is_corrected: bool = False
     is_added: bool = False  # by a correction
     sees: list[int] = field(default_factory=list)  # the pages whose annotations it says to see
+    ref: str = ""  # its RefName or OID
+    is_continued: bool = False  # from the page before, with no heading of its own
+    end_matter: str = ""  # the heading of what follows the forms; such a page `is_front` too
 
     @property
     def visit(self) -> str:

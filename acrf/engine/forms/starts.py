@@ -4,13 +4,16 @@ from collections import defaultdict
 from dataclasses import replace
 from typing import NamedTuple
 
-from acrf.engine.crf.names import key, keys
+from acrf.engine.crf.names import RUNNING, key, keys
 from acrf.engine.crf.pages import Page, type_of
 from acrf.engine.domains.labels import variable_domains
 from acrf.engine.forms.by_heading import by_names, by_size
+from acrf.engine.forms.by_inform_title import by_inform
 from acrf.engine.forms.by_old_bookmarks import OldBookmarks, by_bookmarks
-from acrf.engine.forms.by_vendor_line import by_inform, by_pattern, by_rave
+from acrf.engine.forms.by_vendor_line import by_pattern, by_rave
+from acrf.engine.forms.end_matter import end_matter
 from acrf.engine.forms.front_pages import has_cover, is_contents
+from acrf.engine.forms.identity import read_oids, tell_apart
 from acrf.engine.forms.model import Piece
 from submissions.engine.findings import Findings, Location, Refusal
 
@@ -19,6 +22,7 @@ class _Headings(NamedTuple):
     pieces: list[Piece]
     method: str  # in words that follow "found by"
     is_guess: bool = False
+    unsure: tuple[Piece, ...] = ()  # those that may head something other than a form
 
 
 def find_forms(
@@ -27,9 +31,12 @@ def find_forms(
     """At least one piece for each page, in reading order. `names` are those of the matrix."""
     headings = _find_headings(pages, names, old, pattern, at)
     _report_method(headings, at, findings)
-    pieces = _place_pages(pages, headings.pieces, _front_pages(pages, headings))
+    read_oids(pages, headings.pieces)
+    front = _front_pages(pages, headings)
+    pieces = _place_pages(pages, headings.pieces, front, _end_pages(pages, headings, front))
     for piece in pieces:
         piece.found_as = piece.form
+    tell_apart(pieces)
     return pieces
 
 
@@ -47,10 +54,21 @@ def _find_headings(pages: list[Page], names: list[str], old: OldBookmarks, patte
     named = by_names(pages, names) if names else []
     bookmarked = by_bookmarks(pages, old)
     if named and _count_matched(names, named) >= _count_matched(names, bookmarked):
-        return _Headings(named + _unlisted(pages, named), "the matrix's names, as headings")
+        unlisted = _unlisted(pages, named)
+        return _Headings(named + unlisted, "the matrix's names, as headings", unsure=tuple(unlisted))
     if bookmarked:
-        return _Headings(bookmarked, "the PDF's own bookmarks")
-    return _Headings(by_size(pages), "each page's most prominent heading", is_guess=True)
+        return _Headings(bookmarked, "the PDF's own bookmarks", unsure=_outside_trees(bookmarked, old, names))
+    guessed = by_size(pages)
+    return _Headings(guessed, "each page's most prominent heading", is_guess=True, unsure=tuple(guessed))
+
+
+def _outside_trees(bookmarked: list[Piece], old: OldBookmarks, names: list[str]) -> tuple[Piece, ...]:
+    """Those that no finished tree, no visit and no matrix lists as a form."""
+    if old.study:
+        return ()
+    at_visits = [entry.form for entry in old.schedule.entries if entry.visit and entry.visit != RUNNING]
+    listed = set(map(key, [*names, *at_visits]))
+    return tuple(piece for piece in bookmarked if key(piece.form) not in listed)
 
 
 def _count_matched(names: list[str], pieces: list[Piece]) -> int:
@@ -91,7 +109,13 @@ def _front_pages(pages: list[Page], headings: _Headings) -> set[int]:
     return front
 
 
-def _place_pages(pages: list[Page], headings: list[Piece], front: set[int]) -> list[Piece]:
+def _end_pages(pages: list[Page], headings: _Headings, front: set[int]) -> dict[int, str]:
+    unsure = set(headings.unsure)
+    of_forms = [piece for piece in headings.pieces if piece.page not in front]
+    return end_matter(pages, of_forms, sure=[piece for piece in of_forms if piece not in unsure])
+
+
+def _place_pages(pages: list[Page], headings: list[Piece], front: set[int], end: dict[int, str]) -> list[Piece]:
     """A page belongs to the forms whose headings it has, or else to the form of the page before."""
     by_page = defaultdict(list)
     for heading in headings:
@@ -100,19 +124,19 @@ def _place_pages(pages: list[Page], headings: list[Piece], front: set[int]) -> l
     for page in pages:
         on_page = by_page[page.number]
         follows_a_form = bool(placed and placed[-1].form)
-        if page.number in front:
-            on_page = [Piece(page.number, is_front=True)]
+        if page.number in front or page.number in end:
+            on_page = [Piece(page.number, is_front=True, end_matter=end.get(page.number, ""))]
         elif follows_a_form and (not on_page or _runs_on(page, on_page)):
-            on_page.append(replace(placed[-1], page=page.number, top=0, starts=False, domains=[]))
+            on_page.append(replace(placed[-1], page=page.number, top=0, starts=False, domains=[], is_continued=True))
         placed += _once_from_top(on_page) or [Piece(page.number)]
     return placed
 
 
 def _once_from_top(pieces: list[Piece]) -> list[Piece]:
     """Of a form that a page names twice, the first piece counts."""
-    by_form: dict[str, Piece] = {}
+    by_form: dict[tuple[str, str], Piece] = {}
     for piece in pieces:
-        by_form.setdefault(key(piece.form), piece)
+        by_form.setdefault((key(piece.form), piece.ref), piece)
     return sorted(by_form.values(), key=lambda piece: (piece.top, key(piece.form)))
 
 

@@ -1,0 +1,46 @@
+"""The pages of a CRF that warnings name, each with its reasons."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from submissions.engine.findings import Finding, Severity, listed
+
+QUOTED = re.compile(r"“[^”]*”")  # the CRF's own words, such as “See page 3”
+PAGES = re.compile(r"\bpages? (\d{1,6}(?:(?:-|–|, | and )\d{1,6})*)", re.I)
+
+
+class Doubt(NamedTuple):
+    reason: str
+    detail: str = ""
+
+
+def doubts_by_page(findings: list[Finding]) -> dict[int, list[Doubt]]:
+    """Pages count from 1."""
+    doubts = defaultdict(list)
+    for finding in findings:
+        if finding.severity != Severity.NOTE:
+            for page, doubt in _doubts_in(finding):
+                doubts[page].append(doubt)
+    return dict(doubts)
+
+
+def _doubts_in(finding: Finding) -> Iterator[tuple[int, Doubt]]:
+    reason = finding.message.removesuffix(f": {listed(finding.items)}.")
+    if finding.location.page:
+        yield finding.location.page, Doubt(finding.message)
+        return
+    for page in _pages_named(reason):
+        yield page, Doubt(finding.message)
+    for item in finding.items:
+        for page in _pages_named(item):
+            yield page, Doubt(reason, item)
+
+
+def _pages_named(text: str) -> list[int]:
+    """Those of the first mention: 4 for "page 4 points at page 2", and 3, where it starts, for "pages 3-20"."""
+    found = PAGES.search(QUOTED.sub("", text))
+    if not found:
+        return []
+    return [int(first) for first in re.findall(r"(\d+)(?:[-–]\d+)?", found[1])]

@@ -1,0 +1,43 @@
+"""A form's identity: its RefName or OID where it has one, and else its title."""
+
+import re
+from collections import defaultdict
+
+from acrf.engine.crf.names import key
+from acrf.engine.crf.pages import Page
+from acrf.engine.forms.model import Piece
+
+# "Form OID: VS_1", but not "Item OID: VSDAT".
+OID = re.compile(r"\bForm ?(?:OID|RefName) ?[:=] ?([\w.-]+)", re.I)
+
+
+def read_oids(pages: list[Page], headings: list[Piece]) -> None:
+    """Give a heading the OID that is printed nearest to it, or that of the same heading on the page before."""
+    by_page = defaultdict(list)
+    for heading in headings:
+        by_page[heading.page].append(heading)
+    for number, on_page in sorted(by_page.items()):
+        for line in pages[number].lines:
+            if found := OID.search(line.text):
+                _name(min(on_page, key=lambda heading: abs(heading.top - line.top)), found[1])
+        for heading in on_page:
+            for before in by_page.get(number - 1, []):
+                if before.ref and before.form == heading.form:
+                    _name(heading, before.ref)
+
+
+def _name(heading: Piece, ref: str) -> None:
+    if not heading.ref:
+        heading.ref = ref
+        heading.aliases += (ref,)
+
+
+def tell_apart(pieces: list[Piece]) -> None:
+    """Two forms with one title become "ECG [frmEG_A]" and "ECG [frmEG_B]". Copies of one form keep their title."""
+    refs_by_title = defaultdict(set)
+    for piece in pieces:
+        if piece.ref:
+            refs_by_title[key(piece.form)].add(piece.ref)
+    for piece in pieces:
+        if piece.ref and len(refs_by_title[key(piece.form)]) > 1:
+            piece.form = f"{piece.form} [{piece.ref}]"
