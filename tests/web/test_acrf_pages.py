@@ -51,3 +51,26 @@ def test_a_matrix_whose_bytes_are_not_western_is_kept_for_its_encoding(client, s
     study.deliverables.filter(kind="acrf").update(options={"encoding": "cp932"})
     built = Built(press_build("acrf").outputs.get(use="main").local_path, [])
     assert built.tree("Visits") == [("スクリーニング", "ECG", 1)]
+
+
+def test_doubtful_pages_come_first_until_they_are_corrected(client, study, upload, tmp_path):
+    pages = (
+        ["#AB1: ECG (EG) [frmEG_A]", "@EG = ECG Test Results", "@EGORRES"],
+        ["#AB1: ECG (EG) [frmEG_B]", "Date"],
+        ["#Adverse <b>Events", "Term"],
+        ["#AB1: Labs (LB) [frmLB]", "@See page 9"],
+    )
+    upload(write_crf(tmp_path / "acrf.pdf", *pages))
+    url = reverse("acrf-pages", args=[study.pk])
+    shown = client.get(url)
+    assert [row.page for row in shown.context["page"]] == [3, 4, 1, 2]
+    assert "2 pages to check" in shown.text and "</span> “Adverse &lt;b&gt;Events” in" in shown.text
+
+    send(client, reverse("acrf-piece", args=[study.pk, 2]), form="Adverse Events")
+    shown = send(client, reverse("acrf-piece", args=[study.pk, 0]), form="Resting ECG", everywhere="on")
+    assert [row.piece.form for row in shown.context["page"]] == [
+        "Labs",
+        "Resting ECG",
+        "ECG [frmEG_B]",
+        "Adverse Events",
+    ]

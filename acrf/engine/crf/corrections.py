@@ -141,8 +141,8 @@ def _keep_unplaced_as_running(links: Links, copies: list[Copy]) -> None:
     links.visits[RUNNING] = sorted([*links.visits.get(RUNNING, []), *unplaced], key=lambda copy: copy.place)
 
 
-def _is_as_found(copy: Copy) -> bool:
-    return bool(copy.first.ref) and not copy.first.is_corrected
+def _is_told_apart(copy: Copy) -> bool:
+    return copy.form == f"{copy.first.found_as} [{copy.first.ref}]"
 
 
 def _copy_for(visit: str, copies: list[Copy], links: Links, findings: Findings) -> Copy:
@@ -150,7 +150,7 @@ def _copy_for(visit: str, copies: list[Copy], links: Links, findings: Findings) 
     if named := [copy for copy in copies if key(copy.first.visit) == key(visit)]:
         return named[0]
     # Not a page renamed since. A mark by title alone stands for all the forms that share the title.
-    copies = [copy for copy in copies if key(copy.form) == key(copies[0].form) or _is_as_found(copy)]
+    copies = [copy for copy in copies if key(copy.form) == key(copies[0].form) or _is_told_apart(copy)]
     taken = {copy for other, linked in links.visits.items() if other != RUNNING for copy in linked}
     copy = next((copy for copy in copies if copy not in taken and not copy.first.visit), copies[0])
     if len(copies) > 1:

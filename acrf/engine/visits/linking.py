@@ -181,6 +181,7 @@ class _Names:
     def __init__(self, forms: dict[str, list[Copy]], schedule: Schedule, matches: dict[str, str]):
         self.forms, self.matches = forms, {key(theirs): key(ours) for theirs, ours in matches.items()}
         self.claimed = {key(name) for name in schedule.forms}
+        self.refs = {key(copies[0].first.ref): form for form, copies in forms.items() if copies[0].first.ref}
         self.loose: dict[str, set[str]] = defaultdict(set)
         for form, copies in forms.items():
             for piece in (copy.first for copy in copies):
@@ -191,6 +192,10 @@ class _Names:
         exact = key(entry.form)
         if (form := self.matches.get(exact, exact)) in self.forms:
             return form
+        # Of forms that share a title, the RefName or OID tells which is meant.
+        by_ref = [self.refs[ref] for ref in map(key, entry.aliases) if ref in self.refs]
+        if len(by_ref) == 1 and by_ref[0] in self.loose.get(exact, ()):
+            return by_ref[0]
         # "Vital Signs (Standing)" is not "Vital Signs (Supine)": only one side may lose its brackets.
         found = self.loose.get(exact) or (set(keys(entry.form)) & self.forms.keys()) - self.claimed
         found = found or {form for alias in entry.aliases for form in self.loose.get(key(alias), ())}
