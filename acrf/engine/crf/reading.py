@@ -22,6 +22,7 @@ from acrf.engine.options import Options
 from acrf.engine.visits.headings import take_visits
 from acrf.engine.visits.linking import Links, link, mark_visits
 from acrf.engine.visits.schedule import Schedule
+from acrf.engine.visits.time_and_events import read_time_and_events
 from submissions.engine.findings import Findings, Location, Refusal, counted
 from submissions.engine.runs import Source
 from submissions.engine.text import tidy
@@ -59,12 +60,14 @@ def read_crf(source: Source, pdf: pikepdf.Pdf, options: Options, findings: Findi
         schedule = read_schedule(Source.of(options.matrix), findings, options.encoding)
     printed = _blank_pages(Source.of(options.blank), len(pages)) if options.blank else pages
     pieces = find_forms(printed, schedule.forms, old, options.pattern, at, findings)
-    take_visits(printed, pieces, schedule if options.matrix else old.schedule, at, findings)
+    table = _printed_table(source, skipped, printed, pieces, options, findings)
+    known = next((known for known in (schedule, table) if known.has_visits), old.schedule)
+    take_visits(printed, pieces, known, at, findings)
     define = read_define(Source.of(options.define)) if options.define else Define()
     labels = find_domains(pages, pieces, define, at, findings)
     pieces = correct_pieces(pages, pieces, corrections.get("pages", []), findings)
     if not options.matrix:
-        schedule = _schedule_in_crf(old, pieces, at, findings)
+        schedule = _schedule_in_crf(old, table, pieces, at, findings)
     mark_visits(printed, pieces, schedule, old.schedule)
     part_copies(printed, pieces, schedule, old.schedule, at, findings)
     copies = copies_of(pieces)
@@ -97,10 +100,21 @@ def _rave_project(pages: list[Page]) -> str:
     return next((field.value for field in fields if field.label == "project"), "")
 
 
-def _schedule_in_crf(old: OldBookmarks, pieces: list[Piece], at: Location, findings: Findings) -> Schedule:
+def _printed_table(
+    source: Source, skipped: int, printed: list[Page], pieces: list[Piece], options: Options, findings: Findings
+) -> Schedule:
+    """Beside a matrix, the table's pages are still no form, but its faults do not matter."""
+    if options.blank:
+        source, skipped = Source.of(options.blank), 0
+    return read_time_and_events(source, skipped, printed, pieces, Findings() if options.matrix else findings)
+
+
+def _schedule_in_crf(
+    old: OldBookmarks, table: Schedule, pieces: list[Piece], at: Location, findings: Findings
+) -> Schedule:
     schedule = old.schedule
     if not _is_complete(old, pieces):
-        schedule = _by_folder(pieces) or old.schedule
+        schedule = table if table.has_visits else _by_folder(pieces) or old.schedule
     if schedule.has_visits:
         findings.note("acrf.visits", f"With no matrix, the visits come from {schedule.origin}.", at)
     return schedule
