@@ -43,6 +43,7 @@ class Facts:
     reads: Found = field(default_factory=dict)  # LIBREF.NAME; not what the program itself wrote before
     writes: Found = field(default_factory=dict)
     files: Found = field(default_factory=dict)  # without their folders
+    figures: set[str] = field(default_factory=set)  # those of the files that a graphics device wrote
     numbers: Found = field(default_factory=dict)  # from the table number's macro variable
     titles: Found = field(default_factory=dict)  # such as "Table 14.1"
     title_statements: list[Evidence] = field(default_factory=list)  # SAS's, resolved, in the order in which they ran

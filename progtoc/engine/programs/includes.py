@@ -1,32 +1,42 @@
-"""Finding the file that a %include names, among those that are given."""
+"""Finding the file that a %include or R's source() names, among those that are given."""
 
 from collections import defaultdict
 
 from progtoc.engine.programs.facts import Lines, file_name
 from progtoc.engine.programs.files import Program, stem_of
+from progtoc.engine.r.sources import Sources
 from progtoc.engine.sas.code import Code
 
 
 class Includes:
     def __init__(self, programs: list[Program]):
-        self._by_stem: dict[str, list[Program]] = defaultdict(list)
+        self._by_stem: dict[tuple[str, str], list[Program]] = defaultdict(list)
         self._codes: dict[Lines, Code] = {}
         self._programs: dict[Lines, Program] = {}
         for program in programs:
-            if program.language == "SAS":
-                self._by_stem[program.stem.casefold()].append(program)
+            self._by_stem[program.language, program.stem.casefold()].append(program)
+        r_files = [program.lines for program in programs if program.language == "R"]
+        self.r_sources = Sources(r_files, self._r_lines_at)
 
-    def code_at(self, path: str) -> Code | None:
+    def _program_at(self, path: str, language: str) -> Program | None:
         """By its name, which may since have become `_sas.txt`. Of several that differ, its folders must choose."""
-        named = self._by_stem.get(stem_of(file_name(path)).casefold(), [])
+        named = self._by_stem.get((language, stem_of(file_name(path)).casefold()), [])
         most = max((_shared_folders(path, program) for program in named), default=0)
         nearest = [program for program in named if _shared_folders(path, program) == most]
-        if len({program.lines.text for program in nearest}) != 1:
+        return nearest[0] if len({program.lines.text for program in nearest}) == 1 else None
+
+    def _r_lines_at(self, path: str) -> Lines | None:
+        program = self._program_at(path, "R")
+        return program.lines if program else None
+
+    def code_at(self, path: str) -> Code | None:
+        program = self._program_at(path, "SAS")
+        if program is None:
             return None
-        lines = nearest[0].lines
+        lines = program.lines
         if lines not in self._codes:
             self._codes[lines] = Code(lines)
-            self._programs[lines] = nearest[0]
+            self._programs[lines] = program
         return self._codes[lines]
 
     def program_of(self, lines: Lines) -> Program:

@@ -7,7 +7,8 @@ from progtoc.engine.options import Options
 from progtoc.engine.programs.facts import Evidence, Facts, Lines
 from progtoc.engine.programs.files import Program, plain_lines, read_text
 from progtoc.engine.programs.includes import Includes
-from progtoc.engine.r.source import add_r_log, read_r_source
+from progtoc.engine.r.log import add_r_log
+from progtoc.engine.r.source import read_r_source
 from progtoc.engine.sas.code import Macro
 from progtoc.engine.sas.coverage import coverage_of
 from progtoc.engine.sas.log import read_sas_log
@@ -25,7 +26,7 @@ def read_program(
 ) -> None:
     name, log = program.source.name, program.log
     if program.language == "R":
-        program.facts = read_r_source(program.lines, options.table_variable)
+        program.facts = read_r_source(program.lines, options.table_variable, includes.r_sources)
     if log:
         with findings.carry_on():
             text = plain_lines(read_text(log, findings, options.encoding))

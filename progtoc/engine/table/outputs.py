@@ -109,7 +109,7 @@ def _displays(facts: Facts, all_files: list[str], usual_class: str) -> list[Made
     files = _unnumbered(all_files, [number for _, number in numbered])
     displays = list(numbered.values())
     for file, shown in _shown_names(files).items():
-        kind = _display_class_of(file) or usual_class
+        kind = _display_class_of(file) or ("Figure" if file in facts.figures else usual_class)
         displays.append(Made(kind, f"Create {kind}: {shown}", facts.files[file]))
     first_of_name = {made.name: made for made in reversed(displays)}
     return sorted(first_of_name.values(), key=lambda made: natural(made.name))

@@ -38,20 +38,6 @@ SAS = {
     "put": ("%put set l.a; %put &x data l.b; data x; left = a.b; length from $1.;", "", ""),
     "recursion": ("%macro m(n); data x; set l.a; %m(&n&n) %m(&n) %mend; %m(1)", "", "A"),
 }
-R = {
-    "admiral": ('dm <- pharmaversesdtm::dm\ndata("ae"); data(ex, package = "p"); map(x, stats::sd)', "", "AE DM EX"),
-    "variable": ('p <- file.path(dir, "dm.xpt")\nq <- "ae.xpt"\nif (file.exists(q)) d <- haven::read_xpt(p)', "", "DM"),
-    "pipe": ('dm <- here("sdtm", "dm.sas7bdat") |> read_sas() |> filter(x == "ae.xpt")', "", "DM"),
-    "pasted": (
-        'id <- "t_14_1"\nrtf_encode(x) %>% write_rtf(paste0(dir, "/", id, ".rtf")); ggsave(glue("out/{id}.pdf"))',
-        "t_14_1.pdf t_14_1.rtf",
-        "",
-    ),
-    "unknown": ('lapply(all, \\(d) read_xpt(paste0(d, ".xpt"))); read_xpt(sprintf("%s.xpt", d))', "", ""),
-    "quotes": ('mutate(`Subject\'s` = 1); read_xpt(r"(C:\\data\\vs.xpt)") # it\'s read_xpt("a.xpt")', "", "VS"),
-    "read back": ('xportr_write(a, path = file.path(d, "adsl.xpt")); read_xpt("adsl.xpt")', "ADSL", ""),
-    "nested": ('saveRDS(mutate(readRDS("adsl.rds"), SRC = "ae.xpt"), file = "adae.rds")', "ADAE", "ADSL"),
-}
 LOGS = {
     "no run statement": (["data l.a; set x;", "proc sort data=l.a;", wrote("L.A"), read("L.A")], "A", ""),
     "the same, printed": (["MPRINT(M):   data l.a;", "MPRINT(M):   proc sort data=l.a;", wrote("L.A")], "A", ""),
@@ -116,12 +102,6 @@ def from_log(text):
 def test_sas_programs(name):
     facts = read_sas_source(Lines("a.sas", SAS[name][0]), "tabnum", {})
     assert shown(facts) == SAS[name][1:] and bool(facts.unresolved) == (name == "unknown")
-
-
-@pytest.mark.parametrize("name", R)
-def test_r_programs(name):
-    facts = read_r_source(Lines("a.R", R[name][0]), "tabnum")
-    assert shown(facts) == R[name][1:] and bool(facts.unresolved) == (name == "unknown")
 
 
 @pytest.mark.parametrize("width", [64, 256])

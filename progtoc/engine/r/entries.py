@@ -1,0 +1,229 @@
+"""Which of an R program's calls and names are inputs, outputs and titles."""
+
+import re
+from collections.abc import Callable
+from pathlib import PurePosixPath
+
+from progtoc.engine.programs.facts import OUTPUT_FILE, Evidence, Facts, file_name, note
+from progtoc.engine.r import names
+from progtoc.engine.r.names import DATA_PACKAGE, WORDS, is_named_as_dataset, is_standard, without_prefix, words_in
+from progtoc.engine.r.texts import TEMPORARY
+from progtoc.engine.r.values import LIBRARY, UNKNOWN, Arguments, Symbol, Value, items_of, text_of, texts_of
+from submissions.engine.titles import read_title
+
+TRANSPORT = (".xpt", ".sas7bdat")
+DATA = (*TRANSPORT, ".rds", ".rda", ".rdata", ".parquet", ".feather", ".fst", ".qs", ".sav", ".dta", ".json", ".ndjson")
+SHEETS = (".csv", ".tsv", ".xlsx", ".xls")
+PICTURES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp", ".svg", ".eps", ".ps", ".emf", ".wmf")
+READING, WRITING = {"read", "load", "import"}, {"write", "save", "export", "output"}
+PATH_PARAMETER = re.compile(r"file|path|out|target|name", re.I)
+TITLING = re.compile(r"title|caption|tab_header|add_header_lines", re.I)
+
+
+def _file_of(path: str) -> PurePosixPath:
+    """What is unknown before a whole name is its folder: takes paste0(dir, "dm.xpt"), leaves paste0(id, "_1.rtf")."""
+    path = re.sub(rf"^{UNKNOWN}+(?=[A-Za-z][^.]+\.)", "", path)
+    return PurePosixPath(re.sub(r"(\.(gz|bz2|xz|zip))?(\?.*)?$", "", file_name(path)))
+
+
+def _is_file(path: str) -> bool:
+    """Takes "out/t_ae.rtf"; leaves ".rtf" and "Source: adsl.xpt"."""
+    file = _file_of(path)
+    has_suffix = file.suffix.lower() in (*DATA, *PICTURES, ".r") or OUTPUT_FILE.fullmatch(file.name)
+    return bool(has_suffix) and ": " not in path and "\n" not in path
+
+
+def _paths_among(arguments: Arguments, parameters: list[str]) -> list[str]:
+    """What looks like a file wins, since ggsave("km.png", path = "out") means a folder by `path`."""
+    places = [given.value for given in arguments if given.name in WORDS["path_parameters"]]
+    if parameters[0] == "x" and arguments and arguments[0].name:  # packages name the data as they please
+        places += arguments.unnamed()[:1]
+    else:
+        places.append(arguments.take(*parameters)[-1])
+    choices = [texts_of(place) for place in places]
+    return next((paths for paths in choices if any(map(_is_file, paths))), choices[0] if choices else [])
+
+
+def _makes_a_path(function: str) -> bool:
+    """Takes read_path and example_file; leaves read_file and file.copy."""
+    words = words_in(function)
+    return words[-1] in ("path", "dir") or bool(
+        {"path", "file"} & {*words} and not {*words} & {*READING, *WRITING, "copy"}
+    )
+
+
+class Entries:
+    def __init__(self, table_variable: str, here: Callable[[], Evidence]):
+        self.facts, self.table_variable, self.here = Facts(), table_variable.lower(), here
+        self.attached: set[str] = set()  # the packages of library()
+        self.libraries: set[str] = set()  # of libname()
+
+    def unresolved(self, what: str, evidence: Evidence | None = None) -> None:
+        evidence = evidence or self.here()
+        shown = re.sub(f"{UNKNOWN}+", "...", what)
+        note(self.facts.unresolved, f"{shown} ({file_name(evidence.file)}, line {evidence.line})", evidence)
+
+    def read(self, dataset: str) -> None:
+        is_own_file = any(name.rpartition(".")[0].lower() == dataset.lower() for name in self.facts.files)
+        name = dataset.upper().replace(".", "_")  # a dot would set off a libref
+        if name not in self.facts.writes and not is_own_file:
+            note(self.facts.reads, name, self.here())
+
+    def mention(self, symbol: Symbol) -> None:
+        """A name that the program has not set, and does not call."""
+        name, packages = symbol.name, {symbol.package} if symbol.package else self.attached
+        library, _, member = name.partition(".")
+        if library in self.libraries and member:  # as libr's lib_load() names them
+            self.read(member)
+        if DATA_PACKAGE.search(symbol.package):
+            self.read(without_prefix(name))
+        if not packages or not is_named_as_dataset(name):
+            return
+        is_from_data_package = any(map(DATA_PACKAGE.search, packages))
+        is_adam = names.is_adam(without_prefix(name))
+        is_example = is_adam and name != without_prefix(name) and packages & WORDS["with_examples"]
+        if is_from_data_package or is_example or (is_adam and symbol.package):
+            self.read(without_prefix(name))
+
+    def use_as_data(self, value: Value | None) -> None:
+        """As in `survival::lung %>% filter()`."""
+        if not isinstance(value, Symbol):
+            return
+        dataset = without_prefix(value.name)
+        if value.package and value.package not in WORDS["without_data"] and not value.name.startswith("."):
+            self.read(dataset)
+        elif (
+            not value.package
+            and is_standard(dataset)
+            and dataset.upper() not in {*self.facts.reads, *self.facts.writes}
+        ):
+            self.unresolved(f"{value.name}, which is set elsewhere")
+
+    def part_of_unset(self, whole: Symbol, keys: list[Value], takes_one: bool) -> Value:
+        """As `sdtm$DM` of a library, `study$adsl` of something set elsewhere, or `survival::lung[1, ]`."""
+        key = text_of(keys[0]) if len(keys) == 1 else UNKNOWN
+        if whole is LIBRARY and UNKNOWN in key:
+            self.unresolved("a library's dataset")
+        elif whole is LIBRARY:
+            self.read(key)
+        elif names.is_adam(key):
+            return Symbol(key)
+        elif not (takes_one and whole.package):  # knitr::opts_chunk$set
+            self.use_as_data(whole)
+        return UNKNOWN
+
+    def label(self, name: str, value: Value) -> None:
+        """A variable, parameter or function whose name says that it holds an output's number or title."""
+        if name.lower() == self.table_variable:
+            for text in texts_of(value):
+                if UNKNOWN not in text:
+                    note(self.facts.numbers, text, self.here())
+        elif TITLING.search(name):
+            for text in texts_of(value):
+                title = read_title(text.split("\n"))
+                if title.number and not re.search(rf"{re.escape(title.number)}[-._]?{UNKNOWN}", text):
+                    note(self.facts.titles, title.label, self.here())
+
+    def call(self, function: str, arguments: Arguments) -> Value:
+        """A function of some package."""
+        self.facts.draws |= function in WORDS["draw"] or function in names.DEVICES
+        for given in arguments:
+            self.label(function, given.value)
+        self._look_at_symbols(function, arguments)
+        if function in names.READERS:
+            for path in _paths_among(arguments, names.READERS[function]):
+                self._read_file(function, path)
+        elif function in names.WRITERS:
+            self._write(function, arguments)
+        elif function in WORDS["give_libraries"]:
+            return LIBRARY
+        elif function not in WORDS["harmless"]:
+            return self._call_unfamiliar(function, arguments)
+        return UNKNOWN
+
+    def _look_at_symbols(self, function: str, arguments: Arguments) -> None:
+        if function not in WORDS["take_functions"]:
+            self.use_as_data(next(iter(arguments.unnamed()), None))
+            self.use_as_data(arguments.named("data", ".data", "dataset", "dataset_add", "df"))
+        for symbol in (given.value for given in arguments if isinstance(given.value, Symbol)):
+            if names.is_adam(symbol.name):
+                self.use_as_data(symbol)
+            elif symbol.name in names.READERS | names.WRITERS and len(words_in(symbol.name)) > 1:
+                self.unresolved(f"{symbol.name}, given to {function}")
+
+    def _write(self, function: str, arguments: Arguments) -> None:
+        paths = _paths_among(arguments, names.WRITERS[function])
+        if function == "print":  # officer's print(document, "t.docx")
+            paths += [path for value in arguments.unnamed()[1:] for path in texts_of(value) if _is_file(path)]
+        for path in filter(None, paths):
+            lacks_suffix = function in (*names.RTF_WRITERS, "create_report") and not _is_file(path)
+            kind = texts_of(arguments.named("output_type", "format") or "rtf")
+            self._write_file(function, f"{path}.{''.join(kind[:1]).lower()}" if lacks_suffix else path)
+
+    def _call_unfamiliar(self, function: str, arguments: Arguments) -> Value:
+        """Its name must tell what it does with a file: read_sdtm("dm.xpt"), but not compare("dm.xpt")."""
+        words = set(words_in(function))
+        offered = [
+            (given.name, item)
+            for given in arguments
+            if not given.name or PATH_PARAMETER.search(given.name)
+            for item in items_of(given.value)
+            if isinstance(item, str) and _is_file(item)
+        ]
+        paths = [path for _, path in offered]
+        if _makes_a_path(function):
+            return paths[-1] if paths else UNKNOWN
+        for parameter, path in offered:
+            if "out" in parameter.lower().replace("layout", ""):
+                self._write_file(function, path)
+            elif words & READING:
+                self._read_file(function, path)
+            elif words & WRITING:
+                self._write_file(function, path)
+            elif _file_of(path).suffix.lower() in (*DATA, ".rtf", ".pdf", ".docx") and not self._is_listed(path):
+                self.unresolved(f"{_file_of(path).name}, given to {function}")
+        if not paths and words & {*READING, *WRITING, "get", "fetch", "cdisc"} and not words & WORDS["metadata"]:
+            self._call_with_no_file(function, words, arguments)
+        return UNKNOWN
+
+    def _call_with_no_file(self, function: str, words: set[str], arguments: Arguments) -> None:
+        """As read_adam("adsl") and save_table(x, id), where no file here defines them."""
+        texts = [text.lower() for given in arguments for text in texts_of(given.value)]
+        datasets = [text for text in texts if is_standard(text)]
+        is_about_data = words & READING or words & {"data", "dataset", "adam", "sdtm", "domain"}
+        if datasets and is_about_data and not words & WRITING:
+            for dataset in datasets:
+                self.read(dataset)
+        elif words_in(function)[0] in READING | WRITING:
+            self.unresolved(f"{function}({UNKNOWN})")
+
+    def _is_listed(self, path: str) -> bool:
+        file = _file_of(path)
+        return file.name in self.facts.files or file.stem.upper() in {*self.facts.reads, *self.facts.writes}
+
+    def _read_file(self, function: str, path: str) -> None:
+        file = _file_of(path)
+        suffix = file.suffix.lower()
+        is_metadata = suffix not in TRANSPORT and WORDS["metadata"] & set(words_in(file.stem))
+        if TEMPORARY in path or is_metadata or "\n" in path or not file.name:
+            return
+        if UNKNOWN in file.stem:
+            self.unresolved(f"{function}({file.name})")
+        elif function in names.READERS or suffix in (*DATA, *SHEETS):
+            self.read(file.stem)
+
+    def _write_file(self, function: str, path: str) -> None:
+        file = _file_of(path)
+        suffix = file.suffix.lower()
+        if TEMPORARY in path or suffix in (".log", ".r", ".rmd", ".yml", ".yaml"):
+            return
+        if UNKNOWN in file.name:
+            self.unresolved(f"{function}({file.name})")
+        elif suffix in DATA or (suffix == ".csv" and is_standard(file.stem.lower())):
+            note(self.facts.writes, file.stem.upper().replace(".", "_"), self.here())
+        elif OUTPUT_FILE.fullmatch(file.name) or suffix in (*PICTURES, ".tex"):
+            note(self.facts.files, file.name, self.here())
+            if function in names.DEVICES:
+                self.facts.figures.add(file.name)
+        else:
+            self.unresolved(f"{function}({file.name}), of an unknown type")
