@@ -46,7 +46,6 @@ class Facts:
     figures: set[str] = field(default_factory=set)  # those of the files that a graphics device wrote
     numbers: Found = field(default_factory=dict)  # from the table number's macro variable
     titles: Found = field(default_factory=dict)  # such as "Table 14.1"
-    title_statements: list[Evidence] = field(default_factory=list)  # SAS's, resolved, in the order in which they ran
     macros: Found = field(default_factory=dict)  # that ran
     mentioned: Found = field(default_factory=dict)  # names that sign a message, as macros do: "NOTE: (NAME) ..."
     maybe_read: set[str] = field(default_factory=set)  # by a query under an %if, of which there is no note
@@ -58,14 +57,15 @@ class Facts:
     included: list[Lines] = field(default_factory=list)  # by %include, where the source is read
     not_included: Found = field(default_factory=dict)  # the paths that could not be followed
     is_cut_off: bool = False  # its log
+    software: str = ""
+    draws: bool = False
+    traces_macros: bool = False  # with MLOGIC, which names every macro that runs
+    title_statements: list[Evidence] = field(default_factory=list)  # SAS's, resolved, in the order in which they ran
     is_partly_from_source: bool = False  # some entries are of code that its log does not cover
     is_echoed: bool = False  # its log shows its code, and no other
     run_at: float | None = None  # by its log's own date, in seconds since 1970
     uncertain: Found = field(default_factory=dict)  # datasets and files that a macro may or may not have used
-    software: str = ""
     packages: dict[str, str] = field(default_factory=dict)  # in R; each with its version from the log, or ""
-    draws: bool = False
-    traces_macros: bool = False  # with MLOGIC, which names every macro that runs
 
     @property
     def inputs(self) -> Found:

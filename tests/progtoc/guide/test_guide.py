@@ -33,7 +33,6 @@ FILES = {
     "macros/bare.sas": "%macro bare; %mend;",
 }
 EDITS = {
-    "dm.sas: Create Dataset: DM": {"kind": "SDTM"},
     "t_x.sas: Create Table: 14.5": {"kind": "Listing", "output": "Create Table: 16.2.9"},
 }
 
