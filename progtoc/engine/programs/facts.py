@@ -4,7 +4,10 @@ import re
 from dataclasses import dataclass, field
 
 TEMPORARY = {"WORK", "SASHELP", "DICTIONARY", "SASUSER", "MAPS", "MAPSGFK", "MAPSSAS", "WEBWORK"}
-OUTPUT_FILE = re.compile(r"[^\\/\"']+\.(rtf|pdf|xlsx?|docx?|pptx|html?|xml|csv|tsv|txt|lst|lis|out|dat|png)", re.I)
+OUTPUT_FILE = re.compile(
+    r"[^\\/\"']+\.(rtf|pdf|xlsx?|docx?|pptx|html?|xml|csv|tsv|txt|lst|lis|out|dat|png|jpe?g|gif|svg|tiff?|emf|eps)",
+    re.I,
+)
 LONGEST_QUOTE = 400
 
 

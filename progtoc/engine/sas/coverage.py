@@ -1,6 +1,7 @@
 """A program beside the code that its log echoes: what the log does not cover, and where the two differ."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
 from typing import NamedTuple
@@ -27,6 +28,7 @@ STOPS = re.compile(r"endsas|\babort\b")
 UNSURE_REST = re.compile(r"(?:[^ -~]|x{8}).*")
 SHORTEST, FULL_WIDTH = 6, 50  # "run;" stands everywhere; a line this wide may be truncated
 MOST_LINES = 20_000  # of one log's echo
+FIRST_LINES = 300  # are enough of an echo that has no line of the program
 MOST_QUOTED, LONGEST_QUOTED = 10, 120
 
 
@@ -44,8 +46,14 @@ class Coverage:
 
 
 def coverage_of(program: Lines, log: LogText, is_cut_off: bool) -> Coverage:
-    source = _code_lines(list(enumerate(program.text.split("\n"), 1)))
-    echo = _code_lines(SUBMITTED.findall(log.text)[:MOST_LINES])
+    lines = program.text.split("\n")
+    submitted = SUBMITTED.findall(log.text)[:MOST_LINES]
+    written, echoed = _stripped(lines), _stripped(text for _, text in submitted)
+    if written and "\n".join(["", *written, ""]) in "\n".join(["", *echoed, ""]):
+        return Coverage(is_shared=True)
+    if len(written) < FIRST_LINES and {line for line in written if len(line) >= SHORTEST}.isdisjoint(echoed):
+        submitted = submitted[:FIRST_LINES]
+    source, echo = _code_lines(list(enumerate(lines, 1))), _code_lines(submitted)
     includes = [line.key for line in echo if "%inc" in line.key]
     is_included = any(re.search(rf"\W{re.escape(file_name(program.file).lower())}", key) for key in includes)
     has_no_step = not any(STEP.match(line.key) for line in echo)
@@ -59,6 +67,10 @@ def coverage_of(program: Lines, log: LogText, is_cut_off: bool) -> Coverage:
     elif not has_no_step:
         comparison.compare(source, echo, is_at_edge=True)
     return comparison.coverage
+
+
+def _stripped(lines: Iterable[str]) -> list[str]:
+    return list(filter(None, map(str.strip, lines)))
 
 
 def _of_included(source: list[Line], echo: list[Line]) -> Coverage:

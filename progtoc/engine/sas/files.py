@@ -8,15 +8,31 @@ from progtoc.engine.programs.facts import OUTPUT_FILE, file_name
 QUOTED = r"""(?:"([^"]*)"|'([^']*)')"""
 # A path; or a fileref, with the members that it may have if it is a folder.
 TARGET = rf"(?:{QUOTED}|([\w&.]++)(?:\s*+\(([^()]*+)\))?)"
-FILEREF = re.compile(rf"filename\s+(\w+)\s*(?:(?:disk\s*)?{QUOTED})?", re.I)
-FILE_STATEMENT = re.compile(rf"file\s*+{TARGET}(?!\s*+=)", re.I)
-FILE_OPTION = re.compile(rf"\b(?:file|body|outfile|print)\s*+=\s*+{TARGET}", re.I)
-WRITES = re.compile(r"ods\b|proc\s+(?:printto|export)\b|proc\b.*\boutfile\b", re.I | re.S)
+FILEREF = re.compile(rf"filename\s+(\w+)\s*(?:(?:disk\s*|url\s*)?{QUOTED})?", re.I)
+# libname adam "/adam", libname x xport "dm.xpt", libname tmp (work), and libname x clear
+LIBREF = re.compile(r"""libname\s+(?P<libref>\w+)\s*(?:\w+\s*)?(?P<path>"[^"]*"|'[^']*'|\([^()]*\))?""", re.I)
+# file "a.txt" and infile raw(dm.csv), but not the assignment file = "a.txt"
+FILE_STATEMENT = re.compile(rf"(?:in)?file\s*+{TARGET}(?!\s*+=)", re.I)
+# file="a.rtf", print=out, gsfname=graph
+FILE_OPTION = re.compile(rf"\b(?:file|body|outfile|print|gsfname)\s*+=\s*+{TARGET}", re.I)
+# "ods rtf", "goptions", "proc export" and "proc lifetest outfile=", but not "proc import"
+WRITES = re.compile(r"ods\b|goptions\b|proc\s+(?:printto|export)\b|proc\b.*\boutfile\b", re.I | re.S)
 LISTING = re.compile(r"ods\s+listing\b|proc\s+printto\b", re.I)
 # proc printto log="adsl.log"
 LOG_OPTION = re.compile(rf"proc\s+printto\b.*?\blog\s*+=\s*+{TARGET}", re.I | re.S)
+# "ods rtf" and "ods tagsets.rtf", but not "ods html"
+DOCUMENT = re.compile(r"ods\s+(?:tagsets\.)?(?:rtf|pdf|word|powerpoint|excel|printer)", re.I)
+# imagename="f_km", and imagefmt=svg or outputfmt=svg
+IMAGE_NAME = re.compile(rf"\bimagename\s*=\s*{QUOTED}", re.I)
+IMAGE_FORMAT = re.compile(r"\b(?:image|output)fmt\s*=\s*(?!static)(\w+)", re.I)
+FILEVAR = re.compile(r"\bfilevar\s*=\s*\w+", re.I)
+# "dm.csv", but not "adsl.log" or "t_ae.rtf", which a program reads only to check or amend them.
+DATA_FILE = re.compile(r"[^\\/\"']+\.(?:csv|tsv|txt|dat|xls[xm]?|xpt|sas7bdat|sav|dta)", re.I)
+FILE_LIBREF = "(FILE)"  # stands for the library of a dataset that is named by its path
+# "%sysfunc(pathname(work))" and "(work)". Not "/tmp/SAS_work1F/cache", where some systems put a run's real data.
+IN_WORK = re.compile(r"\(\s*work\s*\)", re.I)
 INCLUDED = re.compile(rf"{TARGET}|(/)")
-SAS_OWN = re.compile(r"PRINT|LOG|STDOUT|STDERR|_\w+")  # filerefs that need no FILENAME
+SAS_OWN = re.compile(r"PRINT|LOG|STDOUT|STDERR|CARDS4?|DATALINES4?|_\w+")  # filerefs that need no FILENAME
 DEFAULT_HTML = re.compile(r"sashtml\d*\.htm", re.I)
 SCRATCH = re.compile(r"(?:\(\s*work\s*\)|SAS_work|SAS Temporary Files).*\.(?:txt|dat|out|xml)$", re.I)
 
@@ -35,6 +51,30 @@ def written(word: str, statement: str) -> list[Target]:
     else:
         return []
     return [target for target in targets if not SAS_OWN.fullmatch(target.fileref)]
+
+
+def read(word: str, statement: str) -> list[Target]:
+    """By INFILE or PROC IMPORT."""
+    if word == "infile":
+        found = FILE_STATEMENT.match(statement)
+        targets = _targets(found) if found else []
+    else:
+        is_import = word == "proc" and re.match(r"proc\s+import\b", statement, re.I)
+        target = option_target("(?:data)?file", statement) if is_import else None
+        targets = [target] if target else []
+    return [target for target in targets if not SAS_OWN.fullmatch(target.fileref)]
+
+
+def option_target(option: str, statement: str) -> Target | None:
+    found = re.search(rf"\b{option}\s*+=\s*+{TARGET}", statement, re.I)
+    return _targets(found)[0] if found else None
+
+
+def dataset_in(path: str) -> str:
+    """The dataset that a file is named for: "(FILE).DM" for "/raw/dm.csv"."""
+    name = file_name(path)
+    stem = name.rpartition(".")[0] or name
+    return f"{FILE_LIBREF}.{stem.replace('%', '&').strip('.').replace('.', '_').upper()}"
 
 
 def redirected(statement: str) -> list[Target]:
@@ -58,6 +98,10 @@ def included(arguments: str) -> list[Target]:
             break
         targets += _targets(found)
     return targets
+
+
+def is_scratch(path: str) -> bool:
+    return bool(IN_WORK.search(path) or SCRATCH.search(path))
 
 
 def is_output(path: str) -> bool:

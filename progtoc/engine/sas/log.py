@@ -7,7 +7,7 @@ from progtoc.engine.programs.facts import Evidence, Facts, Found, Lines, file_na
 from progtoc.engine.sas.code import Code, Macro, Step, is_built_in
 from progtoc.engine.sas.log_text import Echo, LogText
 from progtoc.engine.sas.messages import Notes, read_faults
-from progtoc.engine.sas.run import Event, Run, is_unresolved, record
+from progtoc.engine.sas.run import READS, WRITES, Event, Run, is_unresolved, record
 
 # A statement with no dot names no permanent dataset. A macro inside a query cuts it before FROM or JOIN.
 GENERATED = re.compile(
@@ -19,7 +19,6 @@ TRACED = re.compile(r"\nM((?:PRINT|LOGIC)\([\w.]++)\)[^\n]*+(?:\nM\1\)[^\n]*+)*+
 NUMBER = r"""["']?((?:[A-Z][a-z]+ )?[^\s&%"'\d]*+\d[^\s&%"']*+)["']? *(?=\n)"""
 VERSION = re.compile(r"Proprietary Software\s+(?:Release\s+|Version\s+)?([\w.]+)(?:\s+\((TS\w+))?")
 INCLUDED = re.compile(r"\d+ +!?\+")
-READS = "read", "use", "query"
 
 
 def read_sas_log(log: LogText, table_variable: str, library: Mapping[str, Macro]) -> Facts:
@@ -40,6 +39,11 @@ def read_sas_log(log: LogText, table_variable: str, library: Mapping[str, Macro]
     if version := VERSION.search(log.text, 0, 5000):
         facts.software = f"SAS {version[1]} ({version[2]})" if version[2] else f"SAS {version[1]}"
     return facts
+
+
+def _is_query_of_library(event: Event) -> bool:
+    """Of which SAS gives no note. Takes "from &lib..&name", and leaves "from &name", which is mostly in WORK."""
+    return event.kind == "query" and "." in event.name.rstrip(".")
 
 
 class _Reader:
@@ -98,7 +102,7 @@ class _Reader:
         def is_called(step: Step) -> bool:
             return step.name in known or not (step.is_conditional and is_traced)
 
-        run = Run({**library, **code.macros}, self.variable, is_called)
+        run = Run({**library, **code.macros}, self.variable, is_called, turns_loops=not self.printed)
         for event in run.events(code.open_code, list(facts.macros)):
             if event.kind != "call":
                 self._add_echoed(event, echo)
@@ -125,7 +129,7 @@ class _Reader:
         if is_printed and event.kind != "number":
             return
         if event.is_conditional:
-            if event.kind == "query" and (name := self.notes.dataset(event.name)):
+            if _is_query_of_library(event) and (name := self.notes.dataset(event.name)):
                 self.facts.maybe_read.add(name)
             return
         is_noted = event.kind == "read" and macro.name and self.notes.tell_all
@@ -146,19 +150,19 @@ class _Reader:
         """What the code says, where the notes do not say better. A macro's body stands apart from where it ran."""
         if event.kind == "listing":
             note(self.listings, event.name, evidence)
-        elif event.kind in (*READS, "write"):
+        elif event.kind in (*READS, *WRITES):
             self._add_dataset(event, evidence, is_in_place)
-        elif event.kind not in ("unnamed", "log"):  # an unnamed file has its note
+        elif event.kind not in ("unnamed", "image", "log"):  # such files have their notes
             record(self.facts, event, evidence)
 
     def _add_dataset(self, event: Event, evidence: Evidence, is_in_place: bool) -> None:
         if is_unresolved(event):
-            if event.kind == "query":  # any other would have its note
+            if _is_query_of_library(event) or (event.kind in ("import", "export") and not self.notes.names_files):
                 record(self.facts, event, evidence)
             return
         name = self.notes.dataset(event.name)
-        is_write = event.kind == "write"
-        if not name or name in self.notes.read or (is_write and self.notes.tell_all):
+        is_write = event.kind in WRITES
+        if not name or name in self.notes.read or (event.kind in ("write", "copy") and self.notes.tell_all):
             return
         written = self.facts.writes.get(name)
         is_read_first = written and not is_write and is_in_place and evidence.line <= written.line

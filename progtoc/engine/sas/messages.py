@@ -3,7 +3,7 @@
 import re
 
 from progtoc.engine.programs.facts import TEMPORARY, Facts, Found, file_name, note
-from progtoc.engine.sas.files import is_output
+from progtoc.engine.sas.files import DATA_FILE, dataset_in, is_output, is_scratch
 from progtoc.engine.sas.log_text import LogText
 
 REST = r"[^\n]*+(?:\n +[^\s][^\n]*+)*+"
@@ -20,7 +20,7 @@ READ = re.compile(
 )
 WRITTEN = re.compile(
     rf"NOTE:(?:Thedataset{DATASET}has(?:\d+obs|beenupdated)|Table{DATASET}created,|SQLview{DATASET}hasbeendefined"
-    rf"|DATASTEPviewsavedonfile{DATASET}\.|\d+rows?w(?:as|ere)(?:insertedinto|updatedin){DATASET}\.)"
+    rf"|{DATASET}datasetwassuccessfullycreated|DATASTEPviewsavedonfile{DATASET}\.|\d+rows?w(?:as|ere)(?:insertedinto|updatedin){DATASET}\.)"
 )
 SAME_LIBRARY = re.compile(r"NOTE:Lib(?:ref|name)(\w+?)referstothesamephysicallibraryas(\w+)\.")
 ASSIGNED = re.compile(r"NOTE:Libref(\w+?)wassuccessfullyassigned")
@@ -33,7 +33,12 @@ FILE = re.compile(
     r"""ODS \S+ printed \d+ pages? to |Listing image output written to |\d+ records? w\w+ written to the file ["'])"""
     r"""(.+?\.\w{3,4})(?:["'].*|\.?)$"""
 )
-# A blank line may stand before the path.
+# "NOTE: The infile RAW is:", with "Filename=/raw/dm.csv," below. A blank line may stand before the path.
+OPENED_INPUT = re.compile(
+    r"\nNOTE: The infile [^\n]++(?:\n ++[^\n=]++(?=\n))*+\n(?: *+\n)?( ++File ?[Nn]ame=" + REST + ")"
+)
+# A dataset that is named by its path: "NOTE: The data set /adam/adsl.sas7bdat has 5 observations".
+BY_PATH = re.compile(r"NOTE:(?:(Thedataset)|Therewere\d+observationsreadfromthedataset)(.+?\.sas7bdat)")
 OPENED = re.compile(r"\nNOTE: The file \w+ is: *+\n(?: *+\n)?( ++File ?[Nn]ame=" + REST + ")")
 WORKBOOK = re.compile(r"NOTE: Libref (\w+) .* Engine: +(?:EXCEL|XLSX?|PCFILES) +Physical Name: (.+)")
 # SAS Studio turns them off around its own code.
@@ -72,6 +77,8 @@ class Notes:
         self._just_same = ""  # that note comes before the libref's assignment
         self._workbooks: dict[str, str] = {}  # by libref
         self._writes_to_filerefs = False
+        self._reads_files = False
+        self.names_files = False  # some dataset is known by its path
         seen = set()
         for found in NOTE.finditer(log.text):
             if found[0] not in seen:
@@ -79,6 +86,8 @@ class Notes:
                 self._read(found)
         if self._writes_to_filerefs:
             self._read_filerefs()
+        if self._reads_files:
+            self._read_infiles()
         self.read = set(facts.reads)
         has_notes = "\nNOTE: The data set" in log.text or "\nNOTE: There were" in log.text
         self.tell_all = has_notes and not any(option.search(log.text) for option in NOTES_OFF)  # of DATA steps
@@ -100,7 +109,11 @@ class Notes:
 
     def _read(self, found: re.Match[str]) -> None:
         squeezed = "".join(found[0].split())
-        if named := READ.match(squeezed):
+        if ".sas7bdat" in squeezed and (named := BY_PATH.match(squeezed)):
+            self._add_by_path(named[2], self.facts.writes if named[1] else self.facts.reads, found)
+        elif squeezed.startswith("NOTE:Theinfile"):
+            self._reads_files = True
+        elif named := READ.match(squeezed):
             self._add_dataset(named, self.facts.reads, found)
         elif named := WRITTEN.match(squeezed):
             self._add_dataset(named, self.facts.writes, found)
@@ -138,6 +151,24 @@ class Notes:
     def _read_filerefs(self) -> None:
         """The note that counts a FILE statement's records names only its fileref. An earlier one has the path."""
         for found in OPENED.finditer(self.log.text):
-            path = re.split(r",(?:\s|$|\w[\w ]*=)", self.log.unwrapped(f"NOTE:\n{found[1]}").partition("=")[2])[0]
+            path = self._opened_path(found)
             if is_output(path):
                 note(self.facts.files, file_name(path), self.log.message(found))
+            elif path.lower().endswith(".xpt"):  # as %LOC2XPT writes it
+                self._add_by_path(path, self.facts.writes, found)
+
+    def _read_infiles(self) -> None:
+        """PROC IMPORT reads a text file by INFILE too."""
+        for found in OPENED_INPUT.finditer(self.log.text):
+            path = self._opened_path(found)
+            if DATA_FILE.fullmatch(file_name(path)) and file_name(path) not in self.facts.files:
+                self._add_by_path(path, self.facts.reads, found)
+
+    def _opened_path(self, found: re.Match[str]) -> str:
+        details = self.log.unwrapped(f"NOTE:\n{found[1]}").partition("=")[2]
+        return re.split(r",(?:\s|$|\w[\w ]*=)", details)[0].strip("'\"")
+
+    def _add_by_path(self, path: str, datasets: Found, found: re.Match[str]) -> None:
+        self.names_files = True
+        if not is_scratch(path) and dataset_in(path) not in self.facts.writes:
+            note(datasets, dataset_in(path), self.log.message(found))

@@ -10,11 +10,17 @@ PIECE = rf"""[^;'"/%]++|{COMMENT}|{STRING}|[/'"]"""
 # Most statements can name no dataset, macro or output, and the pattern itself passes over those.
 # Macro logic may cut a query before FROM or JOIN.
 TELLING_WORDS = "data|set|merge|update|modify|create|select|insert|output|from|left|right|inner|full|join"
+OUT_WORDS = "tables?|baseline|score|delete"  # as in "tables a / out=qc.counts"
+PLAIN_WORDS = "proc|ods|file|filename|infile|libname|goptions"
+RUNS_TEXT = r"call\s++execute\b|rc\s*+=\s*+dosubl\b"
+# "h.output(dataset:", "rc = h.output(dataset:" and "h = _new_ hash(dataset:"
+HASH_CALL = r"(?:\w++\s*+=\s*+)?(?:\w++\.output|_new_\s++hash)\s*+\("
 TELLING = (
-    rf"(?:{TELLING_WORDS}|declare|dcl)\b[^;.&]*+[.&]|proc\b|ods\b|title|file(?:name)?\b|cards|datalines"
-    r"|(?:if|else)\b[^;]*?\b(?:set|file)\b"
+    rf"(?:{TELLING_WORDS}|{OUT_WORDS}|declare|dcl)\b[^;.&]*+[.&]|(?:{PLAIN_WORDS})\b|title|cards|datalines"
+    r"""|(?:data|set|merge)\s*+["']|select\s[\w\s:]++;|(?:copy|change|append)\s++\w++\s*+="""
+    rf"|(?:if|else)\b[^;]*?\b(?:set|file|declare|dcl|execute)\b|{RUNS_TEXT}|{HASH_CALL}"
 )
-PASSED_OVER = rf"\s++|{COMMENT}|%?\*[^;]*+;|%(?i:put|local|global)\b[^;%/]*+;|(?!(?i:{TELLING}))(?:{PIECE})*+;"
+PASSED_OVER = rf"\s++|{COMMENT}|%?\*[^;]*+;|%(?i:put|global)\b[^;%/]*+;|(?!(?i:{TELLING}))(?:{PIECE})*+;"
 # The next statement that may tell something: "set adam.adsl;", but not "x = 1;" or "set scratch;".
 STATEMENT = re.compile(rf"""(?:{PASSED_OVER})*+((?:%['"]?|{PIECE})*+)(?:;|\Z)""", re.S)
 ASIDE = re.compile(

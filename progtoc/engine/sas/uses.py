@@ -1,0 +1,194 @@
+"""What each statement of a run reads and writes, given the librefs and filerefs before it."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from progtoc.engine.programs.facts import TEMPORARY, file_name
+from progtoc.engine.sas import files
+from progtoc.engine.sas.datasets import DATASET, datasets
+from progtoc.engine.sas.transfers import EVERY, Transfer, transfer_of, transport_of
+from progtoc.engine.sas.variables import Variables
+from submissions.engine.titles import read_title
+
+GRAPHS = re.compile(r"proc\s+(sg\w+|gplot|gchart|boxplot|shewhart)\b", re.I)
+# "proc lifetest data=a plots=survival", but not "plots=none".
+PLOTS = re.compile(r"\bplots?\b(?!\s*=\s*none)", re.I)
+# A macro's parameters "data", "inds" and "dsin"; and "out", "outds" and "dsout". Not "base" or "where".
+READ_PARAMETER = re.compile(r"DATA|IN_?(?:PUT|DS|DSN|DATA|SET)?|(?:DS|DSN|DSET|DATA)_?IN")
+WRITE_PARAMETER = re.compile(r"OUT_?(?:PUT|DS|DSN|DATA|SET)?|(?:DS|DSN|DSET|DATA)_?OUT")
+# "call execute('%report(' || name || ')')" and "call execute('data ' || name)", but not "call execute('run;')".
+RUNS_CODE = re.compile(r"%(?!nrstr|put|let|symdel|global)[a-z_]|\b(?:data|set|merge|from|ods|copy)\b", re.I)
+QUOTED_CALL = re.compile(r"""(?:["']|%nrstr\()\s*%(\w+)""", re.I)
+
+
+class Use(NamedTuple):
+    # Of a dataset: a DATA step's "read", a procedure's "use", SQL's "query", "copy" or "write"; "import" and "export"
+    # where it is a file of its own; "maybe" where it is given to a macro whose source is not here.
+    # Of a file: "file", or "unnamed" for one whose name only a run can tell; "image" for one that SAS may rename;
+    # "listing" and "log" for where printed output and the log go.
+    # Besides: "call", "number", "title", "title statement", "draw", and "lost" for a %include that is not found.
+    kind: str
+    name: str
+
+
+class Uses:
+    """Leaves out WORK, and whatever is read back after the code wrote it."""
+
+    def __init__(self, variables: Variables):
+        self.variables = variables
+        self.filerefs: list[tuple[str, str]] = []  # each with every path that it was given
+        self._written: set[str] = set()
+        self._writing: set[str] = set()  # by the step under way, which may still read what was there before
+        self._image = ""  # that ODS GRAPHICS names
+        self._image_suffix = "png"
+        self._has_document = False
+
+    def of_statement(self, word: str, text: str) -> Iterator[Use]:
+        if word in ("data", "proc", "create", "select", "insert"):
+            self._end_step()
+        if word == "title":
+            yield Use("title statement", text)
+            if label := _title_label(text):
+                yield Use("title", label)
+        elif word in ("filename", "libname"):
+            self._assign(text)
+        elif word in ("call", "rc"):
+            yield from _of_generated_code(text)
+        elif word in ("file", "infile", "goptions"):
+            yield from self._files(word, text)
+        else:
+            yield from self._of_step(word, text)
+
+    def of_transport_macro(self, name: str, arguments: str) -> Iterator[Use]:
+        self._end_step()
+        parameters = "(libref=work, memlist=_all_, filespec=, format=)"
+        yield from self._transfer(transport_of(name, self.variables.bound(parameters, arguments)))
+
+    def of_unknown_macro(self, arguments: dict[str, str]) -> Iterator[Use]:
+        """Takes data=adam.adsl for an input and out=adam.adae for an output. Of pop=adam.adsl it cannot tell."""
+        self._end_step()
+        for parameter, value in arguments.items():
+            if files.is_output(value.strip("\"'")):
+                yield Use("maybe", file_name(value.strip("\"'")))
+            elif DATASET.match(value) and not re.search(r"[\\/]|\.(sas|log|xpt)\b", value):
+                kind = "use" if READ_PARAMETER.fullmatch(parameter) else "maybe"
+                kind = "write" if WRITE_PARAMETER.fullmatch(parameter) else kind
+                for _, name in datasets("set", f"set {value}"):
+                    yield from self._dataset(kind, name)
+
+    def _end_step(self) -> None:
+        self._written |= self._writing
+        self._writing = set()
+
+    def _of_step(self, word: str, text: str) -> Iterator[Use]:
+        if word in ("ods", "proc"):
+            yield from self._files(word, text)
+        if word == "ods":
+            self._set_image(text)
+        if word == "proc":
+            yield from self._drawing(text)
+            if transfer := transfer_of(text):
+                yield from self._transfer(transfer)
+                return
+        for kind, name in datasets(word, text):
+            yield from self._dataset(kind, name)
+
+    def _assign(self, statement: str) -> None:
+        if named := files.FILEREF.match(statement):
+            fileref = named[1].upper()
+            path = named[2] or named[3] or ""  # blank for TEMP and other devices
+            self.variables.values[f"FILEREF {fileref}"] = path
+            self.filerefs.append((fileref, path))
+        elif named := files.LIBREF.match(statement):
+            libref = named["libref"].upper()
+            path = named["path"] or self.variables.values.get(f"FILEREF {libref}", "")
+            self.variables.values[f"LIBREF {libref}"] = path.strip("\"'")
+
+    def _path_of(self, libref: str) -> str:
+        return self.variables.values.get(f"LIBREF {libref}", "")
+
+    def _dataset(self, kind: str, name: str) -> Iterator[Use]:
+        libref, _, member = name.rpartition(".")
+        path = self._path_of(libref)
+        if libref in TEMPORARY or files.IN_WORK.search(path):
+            return
+        place = f"{path.rstrip('/') or libref}.{member}"  # two librefs may stand for one folder
+        if kind in ("write", "export"):
+            self._writing.add(place)
+            is_sheet = path.lower().endswith((".xls", ".xlsx"))
+            yield from self._file(path) if is_sheet else [Use(kind, name)]
+        elif place not in self._written:
+            yield Use(kind, name)
+
+    def _transfer(self, transfer: Transfer) -> Iterator[Use]:
+        """With no SELECT, a transport file is taken to hold the dataset that it is named for."""
+        path = self.variables.path(*transfer.file) if transfer.file else ""
+        paths = [path, self._path_of(transfer.source), self._path_of(transfer.target)]
+        named = [files.dataset_in(path) for path in paths if path.lower().endswith((".xpt", ".cpt", ".stc"))]
+        is_whole_library = transfer.source not in ("WORK", files.FILE_LIBREF) and not paths[1].lower().endswith(".xpt")
+        guessed = [] if is_whole_library else [name.partition(".")[2] for name in named[:1]]
+        for member in transfer.members or guessed or [EVERY]:
+            source, target = f"{transfer.source}.{member}", f"{transfer.target}.{member}"
+            yield from self._dataset("import" if transfer.source == files.FILE_LIBREF else "copy", source)
+            yield from self._dataset("export" if transfer.target == files.FILE_LIBREF else "write", target)
+
+    def _files(self, word: str, text: str) -> Iterator[Use]:
+        for target in files.redirected(text):
+            yield Use("log", file_name(self.variables.path(*target)))
+        if varying := files.FILEVAR.search(text):
+            yield Use("unnamed", "".join(varying[0].upper().split()))
+            return
+        for target in files.read(word, text):
+            yield from self._imported(self.variables.path(*target))
+        is_listing = bool(files.LISTING.match(text))
+        for fileref, member in files.written(word, text):
+            path = self.variables.path(fileref, member)
+            yield from self._file(path, is_any_suffix=is_listing or bool(files.DOCUMENT.match(text)))
+            is_unknown = re.search("[&%]", file_name(path))
+            if is_listing and (is_unknown or (fileref and not member)):
+                yield Use("listing", " ".join(file_name(path).split()) if member else fileref)
+
+    def _imported(self, path: str) -> Iterator[Use]:
+        name = file_name(path)
+        if name.casefold() in self._written | self._writing or files.is_scratch(path):
+            return
+        if files.DATA_FILE.fullmatch(name):
+            yield from self._dataset("import", files.dataset_in(path))
+        elif re.search(r"[&%]\w+\.?$", name):
+            yield Use("unnamed", name.removeprefix("&") if name.isupper() else name)
+
+    def _file(self, path: str, is_any_suffix: bool = False) -> Iterator[Use]:
+        name = " ".join(file_name(path).split())
+        self._writing.add(name.casefold())
+        if re.search("[&%]", name):
+            yield Use("unnamed", name[1:] if name == path and re.fullmatch(r"&[A-Z\d_]+", name) else name)
+        elif files.is_output(path) or (is_any_suffix and "." in name):
+            yield Use("file", name)
+
+    def _set_image(self, text: str) -> None:
+        self._has_document |= bool(files.DOCUMENT.match(text) and files.FILE_OPTION.search(text))
+        if suffix := files.IMAGE_FORMAT.search(text):
+            self._image_suffix = suffix[1].lower()
+        if named := files.IMAGE_NAME.search(text):
+            self._image = named[1] or named[2] or ""
+
+    def _drawing(self, text: str) -> Iterator[Use]:
+        """A picture in a document is no file of its own."""
+        is_graph = GRAPHS.match(text)
+        if is_graph or (self._image and PLOTS.search(text)):
+            yield Use("draw", "")
+            if self._image and not self._has_document:
+                yield Use("unnamed" if "&" in self._image else "image", f"{self._image}.{self._image_suffix}")
+
+
+def _of_generated_code(text: str) -> Iterator[Use]:
+    if RUNS_CODE.search(text):
+        yield Use("unnamed", " ".join(text.split())[:60])
+    yield from (Use("call", name.upper()) for name in QUOTED_CALL.findall(text))
+
+
+def _title_label(statement: str) -> str:
+    """Takes "Table 14.1", and leaves "Table 14.&n"."""
+    title = read_title([" ".join(double or single for double, single in re.findall(files.QUOTED, statement))])
+    return title.label if title.number and not title.text.startswith("&") else ""
