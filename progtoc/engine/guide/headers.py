@@ -59,7 +59,7 @@ def header_at(code: str, start: int, language: str) -> list[Entry]:
 
 
 def _unboxed(line: str) -> Line:
-    line = line[:LONGEST_LINE].expandtabs()
+    line = line[:LONGEST_LINE].replace("\N{NO-BREAK SPACE}", " ").expandtabs()
     edge = LEFT_EDGE.match(line)
     inside = line[edge.end() :].lstrip() if edge else line
     if not re.search(r"[^\W_]", inside):

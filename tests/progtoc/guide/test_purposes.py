@@ -27,6 +27,7 @@ def purpose(text, language="SAS"):
         "%* Purpose: Counts subjects by arm;\n%* Created by: AB;",
         "/*\n PURPOSE\n -------\n Counts subjects\n by arm\n PARAMETERS\n data */",
         "/*\n Purpose:\n\n\tCounts subjects by arm\n\n Usage: see below */",
+        "/* Purpose\xa0:\xa0Counts subjects by arm\n   Created\xa0by: AB */",
         "/* Purpose - Counts subjects by arm\n   Author - AB */",
         "/* Program Purpose    Counts subjects by arm\n   Author    AB */",
         "/**\n  @file\n  @brief Counts subjects by arm\n  @details At length.\n**/",
