@@ -46,7 +46,6 @@ class Facts:
     reads: Found = field(default_factory=dict)  # LIBREF.NAME; not what the program itself wrote before
     writes: Found = field(default_factory=dict)
     files: Found = field(default_factory=dict)  # without their folders
-    figures: set[str] = field(default_factory=set)  # those of the files that a graphics device wrote
     numbers: Found = field(default_factory=dict)  # from the table number's macro variable
     titles: Found = field(default_factory=dict)  # such as "Table 14.1"
     macros: Found = field(default_factory=dict)  # that ran
@@ -63,6 +62,7 @@ class Facts:
     software: str = ""
     draws: bool = False
     traces_macros: bool = False  # with MLOGIC, which names every macro that runs
+    figures: set[str] = field(default_factory=set)  # those of the files that a graphics device wrote
     title_statements: list[Evidence] = field(default_factory=list)  # SAS's, resolved, in the order in which they ran
     is_partly_from_source: bool = False  # some entries are of code that its log does not cover
     is_echoed: bool = False  # its log shows its code, and no other

@@ -139,6 +139,8 @@ def _add_unseen(facts: Facts, unseen: Facts) -> None:
         for name in [name for name in found if name not in known]:
             known[name] = replace(found[name], text=f"{BEYOND_LOG} {found[name].text}")
             facts.is_partly_from_source = True
+    if unseen.title_statements:  # an empty TITLE keeps the log's titles from running on into these
+        facts.title_statements += [replace(unseen.title_statements[0], text="title"), *unseen.title_statements]
     facts.unresolved |= unseen.unresolved
     facts.uncertain |= unseen.uncertain
     facts.not_included |= unseen.not_included

@@ -190,5 +190,6 @@ def _of_generated_code(text: str) -> Iterator[Use]:
 
 def _title_label(statement: str) -> str:
     """Takes "Table 14.1", and leaves "Table 14.&n"."""
-    title = read_title([" ".join(double or single for double, single in re.findall(files.QUOTED, statement))])
+    strings = re.findall(rf"(=\s*)?{files.QUOTED}", statement)  # not an option's value, as in font="Arial"
+    title = read_title([" ".join(double or single for equals, double, single in strings if not equals)])
     return title.label if title.number and not title.text.startswith("&") else ""

@@ -96,3 +96,21 @@ def test_a_guide_that_differs_from_the_copies_is_withheld(tmp_path, row, fault):
     findings = Findings()
     assert write_guide(section, copies, set(), tmp_path, findings) == []
     assert fault in findings.all()[0].message and not list(tmp_path.glob("*.docx"))
+
+
+def test_a_package_has_every_version_that_a_log_gives(tmp_path):
+    files = {"programs/adsl.R": "library(dplyr); library(haven)", "programs/adae.R": "library(dplyr)"}
+    for name, version in ("adsl", "1.1.4"), ("adae", "1.0.9"):
+        files[f"logs/{name}.Rout"] = (
+            f"R version 4.3.1\n> sessionInfo()\nother attached packages:\n[1] dplyr_{version}\n"
+        )
+    packages = docx.Document(build(tmp_path, files).out / "adrg-section-7.docx").tables[-1]
+    assert cells(packages) == [["Package", "Version"], ["dplyr", "1.0.9, 1.1.4"], ["haven", "[version]"]]
+
+
+def test_a_title_beyond_the_end_of_a_log_comes_from_the_source(tmp_path):
+    code = ["data first_step; set adam.adsl; run;", "proc printto log='elsewhere.log'; run;"]
+    program = "\n".join([*code, 'title "Table 14.1";', 'title2 "Age by Arm";', "proc print data=first_step; run;"])
+    built = build(tmp_path, {"programs/t.sas": program, "logs/t.log": [code[0], read("ADAM.ADSL"), code[1]]})
+    outputs = docx.Document(built.out / "adrg-section-7.docx").tables[0]
+    assert cells(outputs)[1:] == [["t-sas.txt", "Table 14.1", "Age by Arm", "adsl.xpt"]]
