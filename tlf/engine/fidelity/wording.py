@@ -67,13 +67,13 @@ class Wording:
     has_even_pages: bool = False  # with a header and footer of their own
     has_heading_rows: bool = False
     frozen_date: str = ""  # what its date fields now say
-    garbled: dict[str, str] = field(default_factory=dict)  # what is printed, and what its bytes are in UTF-8
     has_links_out: bool = False  # to a picture or text in another file
     tables: list[Table] = field(default_factory=list)
     least_pages: int = 0  # that its hard breaks make
     first_number: int = 1  # of its pages
     empty_fields: list[str] = field(default_factory=list)  # the instructions of those that lack their saved text
     list_labels: set[str] = field(default_factory=set)  # of automatic numbers and bullets
+    garbled: dict[str, str] = field(default_factory=dict)  # what is printed, and what its bytes are in UTF-8
     # A drawing or an equation may print words that are not read here.
     unread_rows: list[int] = field(default_factory=list)  # the body's rows that have or follow one
     has_unread_text: bool = False  # on any page
