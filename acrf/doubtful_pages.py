@@ -35,7 +35,7 @@ def _doubts_in(finding: Finding) -> Iterator[tuple[int, Doubt]]:
         yield page, Doubt(finding.message)
     for item in finding.items:
         for page in _pages_named(item):
-            yield page, Doubt(reason, item)
+            yield page, Doubt(reason, item.removesuffix(f" (page {page})"))
 
 
 def _pages_named(text: str) -> list[int]:

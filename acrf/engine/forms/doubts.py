@@ -1,6 +1,7 @@
 """Second opinions on the forms: signs of a missed form, whichever way the others were found."""
 
 from collections import Counter, defaultdict
+from collections.abc import Iterator
 from statistics import median
 
 from rapidfuzz import fuzz
@@ -82,6 +83,7 @@ class _Headings:
 def _headings_inside(pages: list[Page], pieces: list[Piece], copies: list[Copy]) -> list[str]:
     """Takes "ECG" on the second page of Vital Signs; leaves a heading that the form's first page has too."""
     first_pages = {piece: pages[copy.first.page] for copy in copies for piece in copy.pieces[1:]}
+    with_other_domains = {piece.page for copy in copies for piece in _with_other_domains(copy)}
     headings = _Headings(pages, pieces)
     prominent = first_headings(pages)
     sizes = {size for size, _ in headings.tops}
@@ -92,7 +94,8 @@ def _headings_inside(pages: list[Page], pieces: list[Piece], copies: list[Copy])
         page = pages[number]
         lines = [line for line in _unwrapped(page) if headings.has_their_type(line)]
         first = prominent.get(number)
-        if first and all(piece.is_continued for piece in on_page) and headings.has_their_place(first):
+        has_none = all(piece.is_continued for piece in on_page)
+        if first and has_none and (headings.has_their_place(first) or number in with_other_domains):
             lines.append(first)
         earlier = [first_pages[piece] for piece in on_page if piece in first_pages]
         repeated = {key(whole(line.text)) for first_page in earlier for line in first_page.lines if line.size in sizes}
@@ -103,6 +106,15 @@ def _headings_inside(pages: list[Page], pieces: list[Piece], copies: list[Copy])
                 items.append(f"“{line.text}” in “{above[-1].form}” (page {number + 1})")
                 break
     return items
+
+
+def _with_other_domains(copy: Copy) -> Iterator[Piece]:
+    """Takes a page annotated AE after pages annotated VS, whatever its heading's type; leaves one with AE and VS."""
+    so_far: set[str] = set()
+    for piece in copy.pieces:
+        if so_far and piece.domains and so_far.isdisjoint(piece.domains):
+            yield piece
+        so_far.update(piece.domains)
 
 
 def _unwrapped(page: Page) -> list[Line]:

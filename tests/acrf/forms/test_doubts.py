@@ -22,6 +22,13 @@ def test_a_heading_like_the_forms_inside_one(tmp_path, above):
     assert doubts(build_pages(tmp_path, *pages)) == {"acrf.heading-inside": ("“Adverse Events” in “Pulse” (page 3)",)}
 
 
+def test_a_heading_in_another_type_over_other_domains(tmp_path):
+    first = rave("Pulse", "@VSORRES")
+    assert not doubts(build_pages(tmp_path, first, ["#Standing", *QUESTIONS, "@VSORRES"]))
+    built = build_pages(tmp_path, first, ["#Side Effects", *QUESTIONS, "@AETERM"])
+    assert doubts(built) == {"acrf.heading-inside": ("“Side Effects” in “Pulse” (page 2)",)}
+
+
 def test_a_form_far_longer_than_the_rest_unless_its_pages_name_it(tmp_path):
     built = build_pages(tmp_path, rave("Consent"), rave("Pulse"), *[QUESTIONS] * 12, rave("ECG"), *[rave("Diary")] * 13)
     assert doubts(built) == {"acrf.long-form": ("“Pulse” has 13 where 1 is usual (pages 2-14)",)}

@@ -60,6 +60,12 @@ def test_sections_at_the_head_of_further_pages_are_no_forms(tmp_path):
     assert typeset(tmp_path, *pages).tree("Forms") == [("Consent", 1), ("Diary", 7), ("History", 4)]
 
 
+def test_the_running_header_shows_that_a_page_was_shrunk(tmp_path):
+    pages = [[("Trial of AB", 10), (form, 14), *QUESTIONS] for form in ("Consent", "History", "Pulse", "Labs")]
+    shrunk = [("Trial of AB", 5), ("Side Effects", 7), *((question, 3) for question in QUESTIONS)]
+    assert ("Side Effects", 5) in typeset(tmp_path, *pages, shrunk).tree("Forms")
+
+
 def test_a_headers_other_fields_are_no_part_of_a_name(tmp_path):
     pages = [[f"#{form} Subject ID: ______", *QUESTIONS] for form in ("Demography", "Labs")]
     assert build_pages(tmp_path, *pages).tree("Forms") == [("Demography", 1), ("Labs", 2)]
