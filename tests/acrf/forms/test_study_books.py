@@ -62,7 +62,7 @@ def test_sections_at_the_head_of_further_pages_are_no_forms(tmp_path):
 
 def test_the_running_header_shows_that_a_page_was_shrunk(tmp_path):
     pages = [[("Trial of AB", 10), (form, 14), *QUESTIONS] for form in ("Consent", "History", "Pulse", "Labs")]
-    shrunk = [("Trial of AB", 5), ("Side Effects", 7), *((question, 3) for question in QUESTIONS)]
+    shrunk = [("Trial of AB", 5), ("Side Effects", 7), ("Term ____", 3), ("Start date ____", 3)]
     assert ("Side Effects", 5) in typeset(tmp_path, *pages, shrunk).tree("Forms")
 
 
