@@ -14,6 +14,7 @@ from submissions.engine.text import plain
 
 HEAD = 200_000  # bytes of a log that are searched for its program
 LINES_COMPARED = 30
+SHORTEST_NAME, MOST_PARTS = 3, 4  # of a log's name, around its macro variables
 NAMED = re.compile(
     r"(?:_SASPROGRAMFILE|SYSIN|File Name|Program(?: name)?|Process|%include)\W([^\n]{1,300}?)\.(?:sas|r)\b", re.I
 )
@@ -78,11 +79,22 @@ def _logs_by_printto(
     counts = Counter(name for named in names.values() for name in named)
     by_program = {}
     for program, named in names.items():
-        found = [log for name in named if counts[name] == 1 for log in by_file[name]]
+        found = [log for name in named if counts[name] == 1 for log in _logs_called(name, by_file)]
         has_two = len(named) > 1 and by_name[program]  # the other may only silence a step
         if not has_two and (free := [log for log in found if owners.get(log, program) is program]):
             by_program[program] = free
     return by_program
+
+
+def _logs_called(name: str, by_file: dict[str, list[Source]]) -> list[Source]:
+    """Takes "adsl_20240506.log" for "adsl_&today..log", and none for "&name..log"."""
+    parts = re.split(r"&\w+\.?", name)
+    if len(parts) == 1:
+        return by_file.get(name, [])
+    if len("".join(parts).rpartition(".")[0]) < SHORTEST_NAME or len(parts) > MOST_PARTS:
+        return []
+    pattern = re.compile(r"[\d_.:t-]*".join(map(re.escape, parts)))
+    return [log for file, logs in by_file.items() if pattern.fullmatch(file) for log in logs]
 
 
 def _printto_names(program: Program) -> list[str]:

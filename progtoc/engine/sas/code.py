@@ -37,6 +37,7 @@ LEANED_ON = re.compile(r"proc\s+(?:copy|datasets|cport|cimport)\b", re.I)
 LIST_PART = re.compile(r".*?(?=%end\b)", re.I | re.S)
 # The N of "CALL SYMPUT('N', x)", of "INTO :N" and of "INTO :M, :N".
 FILLED = [re.compile(rf"{lead}\s*+(\w+)") for lead in (r"""SYMPUTX?\s*+\(\s*+["']""", r"INTO\s*+:", r",\s*+:")]
+UNREAD = "(&)"
 NEAR = 10  # steps between PROC COPY and its SELECT
 LET = re.compile(r"%let\s+(\w+)\s*=(.*)", re.I | re.S)
 
@@ -223,7 +224,12 @@ def _words(code: str, statement: str) -> Iterator[Step]:
 
 def _arguments(code: str, statement: str, start: int) -> str:
     found = ARGUMENTS.match(code, start)
-    return without_comments(statement[found.start(1) : found.end()]) if found else ""
+    return without_comments(statement[found.start(1) : found.end()]) if found else _unread(code, start)
+
+
+def _unread(code: str, start: int) -> str:
+    """Arguments whose closing bracket is not in sight are unknown, and not blank."""
+    return UNREAD if code[start : start + 80].lstrip().startswith("(") else ""
 
 
 @lru_cache(maxsize=5000)

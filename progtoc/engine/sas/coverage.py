@@ -28,7 +28,7 @@ STOPS = re.compile(r"endsas|\babort\b")
 UNSURE_REST = re.compile(r"(?:[^ -~]|x{8}).*")
 SHORTEST, FULL_WIDTH = 6, 50  # "run;" stands everywhere; a line this wide may be truncated
 MOST_LINES = 20_000  # of one log's echo
-FIRST_LINES = 300  # are enough of an echo that has no line of the program
+FIRST_LINES = 200  # are enough of an echo that has no line of the program
 MOST_QUOTED, LONGEST_QUOTED = 10, 120
 
 
@@ -51,7 +51,7 @@ def coverage_of(program: Lines, log: LogText, is_cut_off: bool) -> Coverage:
     written, echoed = _stripped(lines), _stripped(text for _, text in submitted)
     if written and "\n".join(["", *written, ""]) in "\n".join(["", *echoed, ""]):
         return Coverage(is_shared=True)
-    if len(written) < FIRST_LINES and {line for line in written if len(line) >= SHORTEST}.isdisjoint(echoed):
+    if len(set(written)) < FIRST_LINES and {line for line in written if len(line) >= SHORTEST}.isdisjoint(echoed):
         submitted = submitted[:FIRST_LINES]
     source, echo = _code_lines(list(enumerate(lines, 1))), _code_lines(submitted)
     includes = [line.key for line in echo if "%inc" in line.key]

@@ -32,6 +32,8 @@ RANGE = re.compile(r"\b(\w+\.\w*?)(\d{1,4})\s*-\s*[\w.]*?(\d{1,4})\b")
 OPEN_ENDED = re.compile(r"(?<=[A-Za-z]\.)%(?=\w)|(?<=[\w.]):(?=\s|$|\()")
 # "raw.'Visit 1'n"
 NAME_LITERAL = re.compile(r"""(?<=\w\.)["']([^"']+)["']n\b""", re.I)
+# "/adam/adsl" and "adsl.sas7bdat", but not "/out/adsl.json".
+DATASET_PATH = re.compile(r"[\\/](?:&\w+\.?|[\w-])++$|\.sas7bdat$", re.I)
 # "data=" or "out=" before a quoted path.
 PATH_OPTION = re.compile(rf"\b(data|out|base|compare)\s*+=\s*+{QUOTED}", re.I)
 HASHED = re.compile(rf"""\bdataset\s*:\s*["']\s*({NAME})""", re.I)
@@ -60,7 +62,7 @@ def _by_path(word: str, statement: str) -> list[tuple[str, str]]:
         role = "out" if word == "data" else "data"
         outside = [found for found in strings if code[found.start()] != " " and "(" not in code[: found.start()]]
         paths = [(role, found[1] or found[2] or "") for found in outside]
-    kept = [(role, path) for role, path in paths if re.search(r"[\\/]|\.sas7bdat", path) and not IN_WORK.search(path)]
+    kept = [(role, path) for role, path in paths if DATASET_PATH.search(path) and not IN_WORK.search(path)]
     return [("export" if role == "out" else "import", dataset_in(path)) for role, path in kept]
 
 

@@ -3,6 +3,7 @@
 import operator
 import re
 from collections.abc import Callable
+from functools import lru_cache
 
 # Macro quoting hides these from a list of arguments. Private characters stand for them until the text is used.
 SPECIAL = " ,=+-"
@@ -41,6 +42,7 @@ def integer(text: str) -> int | None:
     return sum(map(int, re.findall(r"[+-]?\d+", terms))) if SUM.fullmatch(terms) else None
 
 
+@lru_cache(maxsize=5000)
 def truth(condition: str) -> bool | None:
     """Takes "Y = Y and (2 > 1)". None for "&x = 1", "a in b" and whatever else only SAS can tell."""
     if re.search(r"[&%|#]|(?i:\bin\b)", condition):
@@ -72,9 +74,9 @@ def _compared(condition: str) -> bool | None:
     left, sign, right = found.groups()
     if re.search(r"[=<>*/]", left + right):
         return None
-    compare, numbers = COMPARISONS[sign.lower()], (integer(left), integer(right))
-    if None not in numbers:
-        return bool(compare(*numbers))
+    compare, first, second = COMPARISONS[sign.lower()], integer(left), integer(right)
+    if first is not None and second is not None:
+        return bool(compare(first, second))
     return bool(compare(unmasked(left).strip(), unmasked(right).strip()))
 
 
@@ -122,6 +124,7 @@ TIDYING: dict[str, Callable[[str], str]] = {"upcase": str.upper, "lowcase": str.
 TIDYING |= dict.fromkeys(["trim", "left", "strip", "cmpres", "compbl"], lambda text: " ".join(text.split()))
 
 
+@lru_cache(maxsize=5000)  # a study's programs run the same macros
 def evaluated(text: str) -> str:
     """Takes "%upcase(%scan(ae dm, 2))". Leaves "%sysfunc(today())", and gives "&scan." for "%scan(&unknown, 2)"."""
     for _ in range(DEEPEST):

@@ -22,6 +22,8 @@ LISTING = re.compile(r"ods\s+listing\b|proc\s+printto\b", re.I)
 LOG_OPTION = re.compile(rf"proc\s+printto\b.*?\blog\s*+=\s*+{TARGET}", re.I | re.S)
 # "ods rtf" and "ods tagsets.rtf", but not "ods html"
 DOCUMENT = re.compile(r"ods\s+(?:tagsets\.)?(?:rtf|pdf|word|powerpoint|excel|printer)", re.I)
+JSON = re.compile(r"proc\s+json\b", re.I)
+EXPORT = re.compile(r"proc\s+(?:export|json)\b", re.I)
 # imagename="f_km", and imagefmt=svg or outputfmt=svg
 IMAGE_NAME = re.compile(rf"\bimagename\s*=\s*{QUOTED}", re.I)
 IMAGE_FORMAT = re.compile(r"\b(?:image|output)fmt\s*=\s*(?!static)(\w+)", re.I)
@@ -42,10 +44,19 @@ class Target(NamedTuple):
     name: str  # that path, or the fileref's member
 
 
+def may_name_file(statement: str) -> bool:
+    """Most ODS and PROC statements do not."""
+    text = statement.lower()
+    return "file" in text or "body" in text or "printto" in text or "json" in text
+
+
 def written(word: str, statement: str) -> list[Target]:
     if word == "file":
         found = FILE_STATEMENT.match(statement)
         targets = _targets(found) if found else []
+    elif JSON.match(statement):
+        target = option_target("out", statement)
+        targets = [target] if target else []
     elif WRITES.match(statement):
         targets = [target for option in FILE_OPTION.finditer(statement) for target in _targets(option)]
     else:

@@ -102,7 +102,10 @@ class _Reader:
         def is_called(step: Step) -> bool:
             return step.name in known or not (step.is_conditional and is_traced)
 
-        run = Run({**library, **code.macros}, self.variable, is_called, turns_loops=not self.printed)
+        def is_printed(macro: Macro) -> bool:
+            return macro.name in self.printed or (macro.lines is not echo and bool(self.printed))
+
+        run = Run({**library, **code.macros}, self.variable, is_called, is_printed=is_printed)
         for event in run.events(code.open_code, list(facts.macros)):
             if event.kind != "call":
                 self._add_echoed(event, echo)
@@ -123,11 +126,8 @@ class _Reader:
                 facts.doubtful.add(event.name)
 
     def _add_echoed(self, event: Event, echo: Echo) -> None:
-        """Unless MPRINT or the notes have told already, or it may not have run."""
+        """Unless the notes have told already, or it may not have run."""
         macro = event.macro
-        is_printed = macro.name in self.printed or (macro.lines is not echo and self.printed)
-        if is_printed and event.kind != "number":
-            return
         if event.is_conditional:
             if _is_query_of_library(event) and (name := self.notes.dataset(event.name)):
                 self.facts.maybe_read.add(name)

@@ -66,10 +66,9 @@ class Scope:
             self._set.add(step.name)
         return value
 
-    def distrust(self, call: Step, is_known: bool) -> None:
-        """A macro may set a variable whose name it is given, and one with no source here may set any."""
-        if self._set:
-            self._set -= set(re.findall(r"(?<![&\w])\w+", call.text.upper())) if is_known else set(self._set)
+    def distrust(self) -> None:
+        """After a call, since a macro may set its caller's variables from data."""
+        self._set.clear()
 
     def _is_settled(self, text: str) -> bool:
         return all(name in self._given or name in self._set for name in REFERENCE.findall(text.upper()))

@@ -37,10 +37,10 @@ class Run:
         table_variable: str,
         is_called: Callable[[Step], bool] = lambda step: True,
         code_at: Callable[[str], Code | None] | None = None,  # without it, the code is a log's, which has its notes
-        turns_loops: bool = True,  # needless where MPRINT shows each turn
+        is_printed: Callable[[Macro], bool] = lambda macro: False,  # MPRINT shows its statements, and each turn
     ):
         self.macros = macros
-        self.turns_loops = turns_loops
+        self.is_printed = is_printed
         self.variable = table_variable.upper()
         self.is_called = is_called
         self.code_at = code_at
@@ -75,31 +75,29 @@ class Run:
     def _stretch(self, scope: Scope, place: int, end: int) -> Iterator[Event]:
         macro = scope.macro
         self._steps += end - place
+        is_printed = self.is_printed(macro)
         while place < end and not scope.has_returned:
-            step = scope.reached(macro.steps[place])
-            body = range(place + 1, macro.loop_ends.get(place, place + 1))
-            place = max(body.stop, body.start)
-            if step is None:
+            written, start = macro.steps[place], place + 1
+            place = macro.loop_ends.get(place, start) if written.word == "%do" else start
+            is_told = is_printed and written.word[0] != "%" and written.word not in ("filename", "libname")
+            if is_told or (step := scope.reached(written)) is None:
                 continue
             if len(self._running) == 1:
                 self.place = step.offset
             if step.word == "%do":
-                for _ in scope.turns(step, body, self._may_turn):
-                    yield from self._stretch(scope, body.start, body.stop)
+                for _ in scope.turns(step, range(start, place), lambda: not is_printed and self._steps < MOST_STEPS):
+                    yield from self._stretch(scope, start, place)
             elif step.word in ("%if", "%local", "%return", "%goto"):
                 scope.obey(step)
             else:
                 yield from self._step(scope, step)
-
-    def _may_turn(self) -> bool:
-        return self.turns_loops and self._steps < MOST_STEPS
 
     def _step(self, scope: Scope, step: Step) -> Iterator[Event]:
         macro = scope.macro
         if step.word == "%":
             if self.is_called(step):
                 yield from self._call(macro, step)
-                scope.distrust(step, is_known=step.name in self.macros)
+                scope.distrust()
         elif step.word == "%include":
             yield from self._include(macro, step)
         else:

@@ -21,8 +21,10 @@ TELLING = (
     rf"|(?:if|else)\b[^;]*?\b(?:set|file|declare|dcl|execute)\b|{RUNS_TEXT}|{HASH_CALL}"
 )
 PASSED_OVER = rf"\s++|{COMMENT}|%?\*[^;]*+;|%(?i:put|global)\b[^;%/]*+;|(?!(?i:{TELLING}))(?:{PIECE})*+;"
+# "%str(a; b)", whose semicolon ends no statement.
+QUOTED_TEXT = r"%(?i:(?:nr)?(?:str|b?quote))\([^()%\n]*+\)"
 # The next statement that may tell something: "set adam.adsl;", but not "x = 1;" or "set scratch;".
-STATEMENT = re.compile(rf"""(?:{PASSED_OVER})*+((?:%['"]?|{PIECE})*+)(?:;|\Z)""", re.S)
+STATEMENT = re.compile(rf"""(?:{PASSED_OVER})*+((?:{QUOTED_TEXT}|%['"]?|{PIECE})*+)(?:;|\Z)""", re.S)
 ASIDE = re.compile(
     rf"""%['"]|{COMMENT}|{STRING}|%(?i:nrstr)\([^()]*(?:\([^()]*\)[^()]*)*\)|\n(?<=\)\n)\s*+%?\*[^;]*\Z""", re.S
 )

@@ -26,7 +26,7 @@ def transfer_of(statement: str) -> Transfer | None:
         return None
     code = bare(statement).upper()
     options = dict(OPTION.findall(code))
-    if options.get("MEMTYPE", options.get("MT", "DATA")).startswith("CAT") or "CATALOG" in options:
+    if (options.get("MEMTYPE") or options.get("MT") or "").startswith("CAT") or "CATALOG" in options:
         return Transfer("WORK", "WORK", [])
     selected = SELECTED.search(code)
     members = _members(selected[1]) if selected else []

@@ -82,9 +82,9 @@ class Uses:
         self._writing = set()
 
     def _of_step(self, word: str, text: str) -> Iterator[Use]:
-        if word in ("ods", "proc"):
+        if word in ("ods", "proc") and files.may_name_file(text):
             yield from self._files(word, text)
-        if word == "ods":
+        if word == "ods" and "=" in text:
             self._set_image(text)
         if word == "proc":
             yield from self._drawing(text)
@@ -144,7 +144,8 @@ class Uses:
         is_listing = bool(files.LISTING.match(text))
         for fileref, member in files.written(word, text):
             path = self.variables.path(fileref, member)
-            yield from self._file(path, is_any_suffix=is_listing or bool(files.DOCUMENT.match(text)))
+            is_export = files.DOCUMENT.match(text) or files.EXPORT.match(text)
+            yield from self._file(path, is_any_suffix=is_listing or bool(is_export))
             is_unknown = re.search("[&%]", file_name(path))
             if is_listing and (is_unknown or (fileref and not member)):
                 yield Use("listing", " ".join(file_name(path).split()) if member else fileref)
@@ -163,7 +164,7 @@ class Uses:
         self._writing.add(name.casefold())
         if re.search("[&%]", name):
             yield Use("unnamed", name[1:] if name == path and re.fullmatch(r"&[A-Z\d_]+", name) else name)
-        elif files.is_output(path) or (is_any_suffix and "." in name):
+        elif files.is_output(path) or (is_any_suffix and "." in name[1:] and not files.is_scratch(path)):
             yield Use("file", name)
 
     def _set_image(self, text: str) -> None:

@@ -3,7 +3,7 @@
 import re
 
 from progtoc.engine.programs.facts import OUTPUT_FILE, file_name
-from progtoc.engine.sas.code import split_arguments
+from progtoc.engine.sas.code import UNREAD, split_arguments
 from progtoc.engine.sas.expressions import MASK, evaluated, unmasked
 from progtoc.engine.sas.files import DATA_FILE
 
@@ -30,7 +30,7 @@ class Variables:
         if "&" in text:
             text = VARIABLE.sub(self._lookup, text)
         if "%" in text:
-            text = evaluated(SUPERQ.sub(self._quoted, text))
+            text = evaluated(SUPERQ.sub(self._quoted, text) if "superq" in text.lower() else text)
         return text
 
     def resolved(self, text: str) -> str:
@@ -55,6 +55,8 @@ class Variables:
         for parameter in split_arguments(parameters) if parameters else ():
             name, _, default = parameter.partition("=")
             values[name.strip().upper()] = default
+        if arguments == UNREAD:
+            return {name: f"&{name}." for name in values}
         positions = iter(list(values))
         for argument in split_arguments(arguments) if arguments else ():
             if keyword := KEYWORD.match(argument):

@@ -46,6 +46,9 @@ CODE = {
     "work by another name": ('libname t "%sysfunc(pathname(work))"; libname u (work); data t.a; set u.b;', "", ""),
     "data in a run's cache": ("libname c '/tmp/SAS_work1F/cache'; data a; set c.dm; title = 'Table 1';", "", "DM"),
     "jump": ("%macro m; %if &ok %then %goto go; %return; %go: data a; set l.a; %mend; %m", "", "A"),
+    "quoted semicolon": ('%macro r(f, note=); ods rtf file="&f..rtf"; %mend; %r(t1, note=a%str(;) b)', "t1.rtf", ""),
+    "arguments cut": ('%macro r(f, code=); ods rtf file="&f..rtf"; %mend; %r(t1, code=a; b)', "", "", "&F..rtf"),
+    "other exports": ("proc json out='/o/a.json'; proc export data=a outfile='b.sav';", "a.json b.sav", ""),
     "one folder": ("libname a '/x'; libname b '/x/'; data a.one; run; proc print data=b.one;", "ONE", ""),
     "paths": (
         "data '/a/adae.sas7bdat'; set \"&in/ae\" b(where=(u = 'mg/L')); proc sort data='c:\\dm.sas7bdat';",

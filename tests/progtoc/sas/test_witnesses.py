@@ -105,6 +105,12 @@ def test_code_around_printto_is_read_from_source(tmp_path):
     assert "not in the log] proc print" in (built.out / "pages/rows.json").read_text(encoding="utf-8")
 
 
+def test_printto_pairs_a_dated_log_but_not_that_of_another_program(tmp_path):
+    files = {"programs/a.sas": 'proc printto log="ages_&today..log";', "logs/ages_20240506.log": [read("L.A")]}
+    files |= {"programs/b.sas": "run;", "programs/c.sas": 'proc printto log="b.log";', "logs/b.log": [read("L.B")]}
+    assert build(tmp_path, files).rows("Input Dataset") == [("A",), ("B",), ("",)]
+
+
 def test_a_program_that_another_ran_gives_its_queries(tmp_path):
     files = {"programs/t.sas": "proc sql; select * from adam.adsl;", "logs/t.log": ['%include "/p/t.sas";']}
     assert build(tmp_path, files).rows("Input Dataset", "Read From") == [("ADSL", "Log and source")]
