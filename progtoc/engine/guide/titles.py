@@ -15,14 +15,12 @@ ESCAPE = r"(?:[~^`]|\(\*ESC\*\))"
 STYLED = re.compile(rf"{ESCAPE}\{{style\s*\[[^\]]*\]([^{{}}]*)\}}", re.I)
 MARKUP = re.compile(rf"""{ESCAPE}(?:S=\{{[^{{}}]*\}}|\{{(?!unicode)[^{{}}]*\}}|R(?:/RTF)?['"][^'"]*['"]|n)""", re.I)
 COMPUTED = re.compile(rf"[&%][A-Za-z_]|#by(val|var|line)|{ESCAPE}\{{|\{{[\w.$]+\}}", re.I)
-R_STRING = r""""(?:[^"\\]|\\.)*+"|'(?:[^'\\]|\\.)*+'"""
-R_STRINGS = re.compile(rf"(?:{R_STRING})(?:\s*+,\s*+(?:subtitle\s*=\s*)?(?:{R_STRING}))*+")
 HEADER_LABEL = r"(?:output|table|figure|listing) title|title"
 
 
 class Titles:
     def __init__(self, program: Program):
-        heads = _r_heads(program) if program.language == "R" else _sas_heads(program)
+        heads = program.facts.title_lines if program.language == "R" else _sas_heads(program)
         self._printed = [read_title(head, are_all_titles=True) for head in dict.fromkeys(heads)]
         header = header_at(program.lines.text, 0, program.language)
         self._in_header = [read_title([text]) for text in under_label(header, HEADER_LABEL)]
@@ -76,18 +74,3 @@ def _printed_lines(statement: str) -> list[str]:
     if not TITLE_PART.search(statement):
         lines = [" ".join(statement.split()[1:])]
     return [MARKUP.sub(" ", STYLED.sub(r"\1", line)) for line in lines if line.strip()]
-
-
-def _r_heads(program: Program) -> Iterator[tuple[str, ...]]:
-    """Takes titles("Table 1", "Age") and "Table 1\\nAge". Leaves paste("Table 1: Age at", visit), which runs on."""
-    lines = program.lines.text.split("\n")
-    for evidence in program.facts.titles.values():
-        if evidence.file != program.source.name:
-            continue
-        code = "\n".join(lines[evidence.line - 1 : evidence.line + 6])
-        for found in R_STRINGS.finditer(code):
-            if not re.match(r"\s*,\s*[\w.]++(?!\s*=)", code[found.end() :]):
-                strings = [string[1:-1] for string in re.findall(R_STRING, found[0])]
-                head = tuple(re.sub(r"\\(['\"])", r"\1", line) for text in strings for line in text.split("\\n"))
-                if read_title(head).number:
-                    yield head

@@ -69,6 +69,8 @@ class Facts:
     run_at: float | None = None  # by its log's own date, in seconds since 1970
     uncertain: Found = field(default_factory=dict)  # datasets and files that a macro may or may not have used
     packages: dict[str, str] = field(default_factory=dict)  # in R; each with its version from the log, or ""
+    title_lines: list[tuple[str, ...]] = field(default_factory=list)  # of each title in R, resolved
+    figures: set[str] = field(default_factory=set)  # those of the files that a graphics device wrote
 
     @property
     def inputs(self) -> Found:

@@ -15,7 +15,7 @@ class Includes:
         self._programs: dict[Lines, Program] = {}
         for program in programs:
             self._by_stem[program.language, program.stem.casefold()].append(program)
-        r_files = [program.lines for program in programs if program.language == "R"]
+        r_files = [program.lines for program in programs if program.language == "R" and not program.is_library]
         self.r_sources = Sources(r_files, self._r_lines_at)
 
     def _program_at(self, path: str, language: str) -> Program | None:

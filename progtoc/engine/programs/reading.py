@@ -68,7 +68,10 @@ def _report(program: Program, findings: Findings) -> None:
         findings.warning("progtoc.include-missing", message, program.source.location, remedy, facts.not_included)
     if facts.unresolved:
         message = "Names are put together as the program runs, so these inputs or outputs may be missing from its rows"
-        remedy = "Add a log made with OPTIONS MPRINT." if program.language == "SAS" else "Check its rows."
+        remedy = "Add a log made with OPTIONS MPRINT."
+        if program.language == "R":
+            message = "Its code does not tell all that it reads and writes, so its rows may lack entries"
+            remedy = "Check its rows against these lines, and add any file that it sources."
         findings.warning("progtoc.unresolved", message, program.source.location, remedy, facts.unresolved)
 
 

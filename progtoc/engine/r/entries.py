@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Callable
+from itertools import dropwhile
 from pathlib import PurePosixPath
 
 from progtoc.engine.programs.facts import OUTPUT_FILE, Evidence, Facts, file_name, note
 from progtoc.engine.r import names
 from progtoc.engine.r.names import DATA_PACKAGE, WORDS, is_named_as_dataset, is_standard, without_prefix, words_in
 from progtoc.engine.r.texts import TEMPORARY
-from progtoc.engine.r.values import LIBRARY, UNKNOWN, Arguments, Symbol, Value, items_of, text_of, texts_of
+from progtoc.engine.r.values import LIBRARY, UNKNOWN, Arguments, Symbol, Value, items_of, text_of, texts_of, vector
 from submissions.engine.titles import read_title
 
 TRANSPORT = (".xpt", ".sas7bdat")
@@ -57,6 +58,7 @@ class Entries:
         self.facts, self.table_variable, self.here = Facts(), table_variable.lower(), here
         self.attached: set[str] = set()  # the packages of library()
         self.libraries: set[str] = set()  # of libname()
+        self.made_by_others: set[str] = set()  # the datasets of the programs that it sources
 
     def unresolved(self, what: str, evidence: Evidence | None = None) -> None:
         evidence = evidence or self.here()
@@ -75,7 +77,7 @@ class Entries:
         library, _, member = name.partition(".")
         if library in self.libraries and member:  # as libr's lib_load() names them
             self.read(member)
-        if DATA_PACKAGE.search(symbol.package):
+        if DATA_PACKAGE.search(symbol.package) or name in self.made_by_others:
             self.read(without_prefix(name))
         if not packages or not is_named_as_dataset(name):
             return
@@ -123,18 +125,33 @@ class Entries:
                 title = read_title(text.split("\n"))
                 if title.number and not re.search(rf"{re.escape(title.number)}[-._]?{UNKNOWN}", text):
                     note(self.facts.titles, title.label, self.here())
+            if name == "main_title" or read_title(texts_of(value)).number:
+                self._keep_title([value])
+
+    def _keep_title(self, values: list[Value]) -> None:
+        """What is unknown before its first line is the table that it is given to."""
+        lines = [line for value in values for text in texts_of(value) for line in text.split("\n")]
+        head = tuple(dropwhile(lambda line: line == UNKNOWN, lines))
+        if any(" " in line for line in head):
+            self.facts.title_lines.append(tuple(line.replace(UNKNOWN, "{unknown}") for line in head))
 
     def call(self, function: str, arguments: Arguments) -> Value:
         """A function of some package."""
         self.facts.draws |= function in WORDS["draw"] or function in names.DEVICES
-        for given in arguments:
-            self.label(function, given.value)
+        titles = [given.value for given in arguments if re.fullmatch("(sub)?titles?", given.name)]
+        if TITLING.search(function):
+            titles = [*arguments.unnamed(), *titles]
+            self.label("caption", vector(("", text) for title in titles for text in texts_of(title)))
+        if function in WORDS["print_titles"] or any(read_title(texts_of(title)).number for title in titles):
+            self._keep_title(titles)
         self._look_at_symbols(function, arguments)
         if function in names.READERS:
             for path in _paths_among(arguments, names.READERS[function]):
                 self._read_file(function, path)
         elif function in names.WRITERS:
             self._write(function, arguments)
+        elif "random.cdisc.data" in self.facts.packages and function.startswith("r") and names.is_adam(function[1:]):
+            self.read(function[1:])  # radsl() makes its ADSL
         elif function in WORDS["give_libraries"]:
             return LIBRARY
         elif function not in WORDS["harmless"]:

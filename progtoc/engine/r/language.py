@@ -3,8 +3,6 @@
 import re
 from functools import partial
 
-from progtoc.engine.programs.facts import file_name, note
-from progtoc.engine.programs.files import stem_of
 from progtoc.engine.r.grammar import Argument, Call, Name, Operation, name_of
 from progtoc.engine.r.names import without_prefix
 from progtoc.engine.r.parsing import parse
@@ -89,7 +87,12 @@ def _leave(word: str, run: Run, written: list[Argument]) -> Value:
 
 
 def _try_catch(run: Run, written: list[Argument]) -> Value:
-    value = run.value(next((node for name, node in written if name in ("", "expr")), None))
+    try:
+        value = run.value(next((node for name, node in written if name in ("", "expr")), None))
+    except Leave as leave:
+        if leave.word != "stop":
+            raise
+        value = UNKNOWN
     for name, node in written:
         handler = NULL if name in ("", "expr") else run.value(node)
         if isinstance(handler, Closure):
@@ -201,21 +204,6 @@ def _list_to_variables(run: Run, arguments: Arguments) -> Value:
     return UNKNOWN
 
 
-def _source(run: Run, arguments: Arguments) -> Value:
-    for path in texts_of(arguments.take("file")[0]):
-        name = re.sub(f"^{UNKNOWN}+(?=[A-Za-z])", "", file_name(path))
-        if not is_known(name):
-            run.entries.unresolved(f"source({name})")
-            continue
-        note(run.entries.facts.macros, stem_of(name).upper(), run.here())
-        lines = run.sources.lines_at(path.removesuffix(file_name(path)) + name)
-        if lines and lines not in run.open_files:
-            with run.inside(run.scope if arguments.named("local") is True else run.globals, run.lines):
-                run.caller = None
-                run.read_file(lines, run.sources.script(lines))
-    return UNKNOWN
-
-
 SUBSTITUTES = ("substitute", "ensym", "enquo", "enexpr")
 FORMS: dict[str, Form] = {
     **dict.fromkeys(["library", "require", "p_load"], _library),
@@ -234,7 +222,6 @@ BUILTINS: dict[str, Builtin] = {
     **dict.fromkeys(["library", "require"], _library_of_value),
     **dict.fromkeys(["glue", "str_glue"], _glue),
     **dict.fromkeys(["get", "get0"], _get),
-    **dict.fromkeys(["source", "sys.source"], _source),
     **dict.fromkeys(["parse", "str2lang", "str2expression", "parse_expr"], _parse_text),
     "assign": _assign,
     "mget": _get_several,

@@ -189,7 +189,8 @@ class Run(State):
 
     def _loop(self, node: Loop) -> None:
         over = self.value(node.over)
-        for item in items_of(over) if node.variable else ():
+        over = UNKNOWN if isinstance(over, Symbol) else over
+        for item in items_of(over) if node.variable and over != UNKNOWN else ():
             if self.is_hurried:
                 break
             self.assign(Name(node.variable), UNKNOWN if isinstance(item, Symbol) else item)
@@ -200,7 +201,7 @@ class Run(State):
                     return
                 if leave.word != "next":
                     raise
-        if self.is_hurried or not node.variable:
+        if self.is_hurried or not node.variable or over == UNKNOWN:
             self.scope.variables[node.variable] = UNKNOWN
             for _ in range(2):  # the second turn sees that a counter has changed
                 self.any_of([partial(self.value, node.body), lambda: NULL])

@@ -8,13 +8,14 @@ from progtoc.engine.r.mapping import MAPPERS
 from progtoc.engine.r.parsing import parse
 from progtoc.engine.r.run import Run
 from progtoc.engine.r.sources import Sources
+from progtoc.engine.r.sourcing import SOURCING
 from progtoc.engine.r.state import MOST_STEPS
 from progtoc.engine.r.values import Closure
 
 
 def read_r_source(lines: Lines, table_variable: str, sources: Sources | None = None) -> Facts:
     sources = sources or Sources()
-    run = Run(lines, table_variable, sources, FORMS, BUILTINS | MAPPERS)
+    run = Run(lines, table_variable, sources, FORMS, BUILTINS | MAPPERS | SOURCING)
     run.read_file(lines, parse(lines.text))
     facts = run.entries.facts
     if not (facts.reads or facts.writes or facts.files or sources.is_named_by_another(lines)):

@@ -2,21 +2,36 @@
 
 import re
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 
-from progtoc.engine.programs.facts import Lines, file_name
+from progtoc.engine.programs.facts import Facts, Lines, file_name
 from progtoc.engine.programs.files import stem_of
 from progtoc.engine.r.parsing import Script, parse
+from progtoc.engine.r.values import Scope
 
 R_FILE = re.compile(r"""["'/\\]([\w.-]++)(?<=\.[rR])["']""")
 
 
+@dataclass
+class Outcome:
+    facts: Facts
+    scope: Scope
+
+    @property
+    def has_outputs(self) -> bool:
+        """A text file does not make it a program: a setup file may start a log."""
+        return bool(self.facts.writes) or any(not name.lower().endswith(".txt") for name in self.facts.files)
+
+
 class Sources:
-    def __init__(self, files: Iterable[Lines] = (), lines_at: Callable[[str], Lines | None] = lambda _: None):
+    def __init__(self, programs: Iterable[Lines] = (), lines_at: Callable[[str], Lines | None] = lambda _: None):
+        self.programs = set(programs)  # not the macro library
         self.lines_at = lines_at
+        self.outcomes: dict[Lines, Outcome] = {}
         self._scripts: dict[Lines, Script] = {}
         self._named = {
             stem_of(name).casefold()
-            for lines in files
+            for lines in self.programs
             for name in R_FILE.findall(lines.text)
             if name != file_name(lines.file)
         }

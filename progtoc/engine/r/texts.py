@@ -125,6 +125,7 @@ TEXT_FUNCTIONS: dict[str, Callable[[Arguments], Value]] = {
     **dict.fromkeys(["file_path_sans_ext", "path_ext_remove"], _for_each(_without_suffix)),
     **dict.fromkeys(["file_ext", "path_ext"], _for_each(_suffix)),
     **dict.fromkeys(["as.character", "normalizePath", "path.expand", "file", "gzfile", "url"], _for_each(str)),
+    **dict.fromkeys(["hf_line", "md", "html"], _for_each(lambda text: text.replace("**", ""))),  # a title's lines
     **dict.fromkeys(["substr", "str_sub"], _substring),
     "sub": partial(_replace, ("pattern", "replacement", "x"), 1),
     "gsub": partial(_replace, ("pattern", "replacement", "x"), 0),

@@ -12,7 +12,7 @@ PATTERN = r"""[^\S\n]*+(?:\#[^\n]*+)?+(?:
   | (?P<NAME>[\w.]++(?::::?(?:[\w.]++|`[^`\n]*+`))?|`[^`\n]*+`)
   | (?P<TEXT>QUOTED)
   | (?P<OPERATOR><<?-|->>?|:=|\|>|%[^%\n]*+%|[<>=!]=|&&?|\|\|?|\*\*|[<>*/^:])
-  | (?P<OTHER>\S)
+  | (?P<OTHER>["'][^\n]*+|\S)
   | \Z)"""
 TOKEN = re.compile(PATTERN.replace("QUOTED", QUOTED.format(stop="")), re.S | re.X)
 TOKEN_IN_LINE = re.compile(PATTERN.replace("QUOTED", QUOTED.format(stop=r"\n")), re.S | re.X)
@@ -43,9 +43,11 @@ class Word(NamedTuple):
 
 def words_of(text: str) -> list[Word]:
     """A quote that never closes would turn code into text to the file's end, so texts then end with their line."""
-    words = list(_words(text, TOKEN))
-    if any(word.type == "OTHER" and word.value in "\"'" for word in words):
-        return list(_words(text, TOKEN_IN_LINE))
+    words = []
+    for word in _words(text, TOKEN):
+        if word.type == "OTHER" and word.value[0] in "\"'":
+            return list(_words(text, TOKEN_IN_LINE))
+        words.append(word)
     return words
 
 

@@ -102,7 +102,8 @@ def _first(arguments: Arguments) -> Value:
 
 
 def _combine(arguments: Arguments) -> Value:
-    return vector((name or given.name, item) for given in arguments for name, item in as_vector(given.value).pairs())
+    pairs = [(name or given.name, item) for given in arguments for name, item in as_vector(given.value).pairs()]
+    return vector(pairs) if pairs else NULL
 
 
 def _unlist(arguments: Arguments) -> Value:

@@ -25,6 +25,7 @@ RESOLVED = [
         "",
     ),
     ('knitr::opts_chunk$set(a = 1); select_dataset(m, "ADSL"); select(x, !!!v, {{ a }} := -b); x[, y := 1]', "", ""),
+    ("library(random.cdisc.data); adsl <- radsl(cached = TRUE); adae <- cadae", "ADAE ADSL", ""),
     # Paths
     ('p <- file.path(dir, "dm.xpt")\nq <- "ae.xpt"\nif (file.exists(q)) d <- haven::read_xpt(p)', "DM", ""),
     ('dm <- here("sdtm", "dm.sas7bdat") |> read_sas() |> filter(x == "ae.xpt")', "DM", ""),
@@ -108,6 +109,7 @@ UNRESOLVED = [
     'make_table(x, "t.rtf")',
     "adsl %>% filter(x)",
     "source(setup)",
+    'n <- 0; for (v in visits) n <- n + 1; write_rtf(x, paste0("t", n, ".rtf"))',
     "build_table(layout, study$adsl)",
     "parLapply(cluster, files, read_xpt)",
     'saveRDS(x, "result")',
@@ -189,3 +191,24 @@ def test_packages_have_the_versions_of_the_log(log):
     facts = read('library(dplyr); haven::zap_label(x); lapply(c("gt"), require, character.only = TRUE)')
     add_r_log(Lines("a.log", log), facts)
     assert facts.packages == {"dplyr": "1.1.4", "haven": "2.5-4", "gt": ""}
+
+
+def test_a_program_that_another_sources_keeps_its_outputs(tmp_path):
+    files = {
+        "programs/adsl.R": 'adsl <- read_xpt("dm.xpt"); write_xpt(adsl, "adsl.xpt")',
+        "programs/adae.R": 'source("adsl.R"); write_xpt(merge(read_xpt("ae.xpt"), adsl), "adae.xpt")',
+        "programs/all.R": 'walk(str_c(path$programs, "/", c("adsl", "adae", "all"), ".R"), source)',
+    }
+    assert build(tmp_path, files).rows("Output Name", "Input Dataset") == [
+        ("Create Dataset: ADAE", "ADSL, AE"),
+        ("Create Dataset: ADSL", "DM"),
+        ("", ""),
+    ]
+
+
+def test_a_title_is_put_together_from_its_parts():
+    facts = read('n <- "14.1"; x %>% rtf_title(paste("Table", n), subtitle = glue("Age at {visit}"))')
+    assert set(facts.title_lines) == {("Table 14.1", "Age at {unknown}")}
+    assert list(read('add_titles(doc, hf_line("Study X"), hf_line("Table 14-1.01", bold = TRUE))').titles) == [
+        "Table 14-1.01"
+    ]
