@@ -21,6 +21,11 @@ def test_words_about_another_domain_are_no_label(tmp_path, mark):
     assert built.domains == {("LB", "Labs")} and not built.found("acrf.domain-contradicted")
 
 
+def test_a_flattened_label_may_share_its_line_with_the_header(tmp_path):
+    pages = ["VS = Vital Signs Form: Pulse", "Generated On: 1 May"], ["Form: Tracing EG (ECG Test Results)"]
+    assert build_pages(tmp_path, *pages).domains == {("VS", "Pulse"), ("EG", "Tracing")}
+
+
 def test_a_printed_key_is_no_label_in_a_crf_with_annotations(tmp_path):
     built = build_pages(tmp_path, rave("Labs", "@LBORRES", "AE = Adverse Event"), rave("Key", "AE = Adverse Event"))
     assert built.domains == {("LB", "Labs")}

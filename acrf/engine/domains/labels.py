@@ -127,7 +127,8 @@ class _Candidate:
         """Takes "Report it as an AE (Adverse Event)" and "AE (Adverse Event) number". Leaves "Pulse VS (Vitals)"."""
         last_word = "".join(self.words_before[-1:])
         follows_a_word = last_word.isalpha() and last_word.islower() and last_word != "domain"
-        goes_on = bool(re.match(r" ?[.?:]|,? ?[A-Z]?[a-z]", self.after))
+        is_beside_header = re.match(r" [A-Z]\w+(?: [A-Z]\w+)?: \S", self.after)  # such as "Form: Pulse"
+        goes_on = bool(re.match(r" ?[.?:]|,? ?[A-Z]?[a-z]", self.after)) and not is_beside_header
         return follows_a_word or goes_on
 
     def is_printed_aside(self) -> bool:

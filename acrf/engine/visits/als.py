@@ -48,7 +48,8 @@ def read_als(sheets: list[Sheet], findings: Findings) -> Schedule:
         for oid in form_oids:
             row = forms[oid]
             if row["DraftFormActive"].upper() not in ("FALSE", "0"):
-                schedule.add(folders.get(folder, ""), _shown(row["DraftFormName"]), row["OID"], at=row.at("OID"))
+                name = _shown(row["DraftFormName"]) or row["OID"]
+                schedule.add(folders.get(folder, ""), name, row["OID"], at=row.at("OID"))
     return schedule
 
 

@@ -21,15 +21,13 @@ REMARK = r"(?: ?\([^()]*\))?"
 # "Cycle 1 Day 8" and "Visit 2 (Week 4)", but not "Visit Date".
 VISIT = rf"{TERM}{REMARK}(?:[ ,/:–—-]{{1,3}}{TERM}{REMARK}){{0,3}}"
 APART = r"(?: ?[–—:|] ?| ?- | -| / |, )"
-ONLY_A_VISIT = re.compile(rf"(?:(?:visit|event|timepoint)(?: name)? ?: ?)?(?P<visit>{VISIT})", re.I)
+# These are slow to compile, and many CRFs need none.
+ONLY_A_VISIT = rf"(?i)(?:(?:visit|event|timepoint)(?: name)? ?: ?)?(?P<visit>{VISIT})"
 LAYOUTS = [
-    re.compile(layout, re.I)
-    for layout in (
-        rf"(?P<visit>{VISIT}){APART}(?P<form>\w.+)",
-        rf"(?P<form>.+?){APART}(?P<visit>{VISIT})",
-        rf"(?P<form>.+?) ?[(\[](?P<visit>{VISIT})[)\]]",
-        rf"(?P<visit>(?={NUMBERED}){VISIT})[ -](?!and |to |or )(?P<form>[^\W\d].+)",
-    )
+    rf"(?i)(?P<visit>{VISIT}){APART}(?P<form>\w.+)",
+    rf"(?i)(?P<form>.+?){APART}(?P<visit>{VISIT})",
+    rf"(?i)(?P<form>.+?) ?[(\[](?P<visit>{VISIT})[)\]]",
+    rf"(?i)(?P<visit>(?={NUMBERED}){VISIT})[ -](?!and |to |or )(?P<form>[^\W\d].+)",
 ]
 LINES_AT_THE_HEAD = 6
 
@@ -41,9 +39,9 @@ class Heading(NamedTuple):
 
 def split_heading(text: str) -> Heading | None:
     """Takes "Visit 1 - Vitals" and "Vitals (Week 2)". Leaves "Screening Labs" and "Visit 2 - Week 4"."""
-    if ONLY_A_VISIT.fullmatch(text):
+    if re.fullmatch(ONLY_A_VISIT, text):
         return None
-    found = next(filter(None, (layout.fullmatch(text) for layout in LAYOUTS)), None)
+    found = next(filter(None, (re.fullmatch(layout, text) for layout in LAYOUTS)), None)
     return Heading(found["visit"], found["form"]) if found else None
 
 
@@ -51,7 +49,8 @@ def take_visits(pages: list[Page], pieces: list[Piece], known: Schedule, at: Loc
     """Moves the visit from each form's name to its folder. `known` is the matrix, or else the old bookmarks."""
     if any(piece.folder for piece in pieces):
         return
-    forms = [piece for piece in pieces if piece.form]
+    names = set(map(key, known.forms)) if known.has_visits else set()
+    forms = [piece for piece in pieces if piece.form and key(piece.form) not in names]
     headings = {piece: heading for piece in forms if (heading := split_heading(piece.form))}
     if known.has_visits:
         _apply(_fitting(headings, known))
@@ -71,14 +70,13 @@ def _apply(headings: dict[Piece, Heading]) -> None:
 
 
 def _fitting(headings: dict[Piece, Heading], known: Schedule) -> dict[Piece, Heading]:
-    """Those whose form the schedule knows only without its visit."""
+    """Those whose form the schedule knows without its visit."""
     names = set(map(key, known.forms))
     visits = set(map(visit_key, known.visits))
     return {
         piece: heading
         for piece, heading in headings.items()
-        if key(piece.form) not in names
-        and not names.isdisjoint(keys(heading.form))
+        if not names.isdisjoint(keys(heading.form))
         and (visit_key(heading.visit) in visits or names.isdisjoint(keys(piece.form)))
     }
 
@@ -96,7 +94,7 @@ def _from_lines(pages: list[Page], forms: list[Piece]) -> dict[Piece, Heading]:
     headings: dict[Piece, Heading] = {}
     for before, piece in zip([None, *forms], forms, strict=False):
         lines = [line.text for line in pages[piece.page].from_top[:LINES_AT_THE_HEAD]]
-        named = filter(None, (ONLY_A_VISIT.fullmatch(line) for line in lines if key(line) != key(piece.form)))
+        named = filter(None, (re.fullmatch(ONLY_A_VISIT, line) for line in lines if key(line) != key(piece.form)))
         visits = {found["visit"] for found in named}
         if len(visits) == 1:
             headings[piece] = Heading(visits.pop(), piece.form)

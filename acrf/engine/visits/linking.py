@@ -198,7 +198,8 @@ class _Names:
             return by_ref[0]
         # "Vital Signs (Standing)" is not "Vital Signs (Supine)": only one side may lose its brackets.
         found = self.loose.get(exact) or (set(keys(entry.form)) & self.forms.keys()) - self.claimed
-        found = found or {form for alias in entry.aliases for form in self.loose.get(key(alias), ())}
+        by_alias = {form for alias in entry.aliases for form in self.loose.get(key(alias), ())}
+        found = found & by_alias or found or by_alias
         return next(iter(found)) if len(found) == 1 else ""
 
 

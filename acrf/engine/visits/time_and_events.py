@@ -105,11 +105,12 @@ def _report_gaps(grids: dict[int, PrintedGrid], at: Location, findings: Findings
     if sum(map(bool, gaps.values())) > len(gaps) / 2:
         return
     names = _visit_names(list(gaps))
-    for visit, missing in gaps.items():
+    for heading, missing in gaps.items():
         if missing:
             message = "Visits of the time and events table lack order numbers, so they may lack forms"
-            items = [f"{order} at {names[visit]}" for order in sorted(missing)]
-            findings.warning("acrf.time-and-events", message, replace(at, page=first_pages[visit] + 1), REMEDY, items)
+            items = [f"{order} at {names[heading]}" for order in sorted(missing)]
+            place = replace(at, page=first_pages[heading] + 1)
+            findings.warning("acrf.time-and-events", message, place, REMEDY, items)
 
 
 def _schedule(grids: dict[int, PrintedGrid], at: Location) -> Schedule:

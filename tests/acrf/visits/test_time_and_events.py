@@ -65,7 +65,7 @@ def study_book(folder, tables, align="LEFT", valign="TOP", scale=1, turned=False
         canvas.drawString(300, 30, str(canvas.getPageNumber()))
         canvas.showPage()
     canvas.save()
-    pages = ([f"#AB1: {form} (F{n}) [frm{n}]", *QUESTIONS, "@VSORRES"] for n, form in enumerate(FORMS) if form in forms)
+    pages = ([f"#AB1: {form} (F{n}) [frm{n}]", *QUESTIONS, "@VSORRES"] for n, form in enumerate(forms) if form)
     with pikepdf.open(folder / "table.pdf") as book, pikepdf.open(write_crf(folder / "forms.pdf", *pages)) as rest:
         book.pages.extend(rest.pages)
         book.save(folder / "crf.pdf")
@@ -109,7 +109,7 @@ def test_a_second_run_keeps_the_tables_visits(tmp_path):
 
 
 def test_a_row_that_the_book_lacks_lends_its_marks_to_no_other(tmp_path):
-    forms = [form for form in FORMS if "Standing" not in form]
+    forms = ["" if "Standing" in form else form for form in FORMS]
     built = study_book(tmp_path, [table(range(5), range(5))], forms=forms)
     assert marked(built) == {(visit, form) for visit, form in EXPECTED if form in forms}
     assert any("Standing for Three Minutes" in found.message for found in warnings(built))
@@ -126,3 +126,11 @@ def test_a_gap_in_a_visits_order_numbers_shows_a_mark_that_was_missed(tmp_path):
     rows[4][3] = "(two)"
     [found] = study_book(tmp_path, [rows]).found("acrf.time-and-events")
     assert found.items == ("2 at Screening",) and found.location.page == 1
+
+
+def test_forms_of_one_title_are_told_apart_by_their_short_names(tmp_path):
+    rows = table([0, 1], range(5))
+    rows[5][1] = "Vital Signs"
+    built = study_book(tmp_path, [rows], forms=[form.partition(" After")[0] for form in FORMS])
+    vitals = [(visit, page) for visit, form, page in built.tree("Visits") if form.startswith("Vital Signs")]
+    assert vitals == [("Screening", 3), ("Week 2", 4)]
