@@ -75,7 +75,10 @@ def soak(installation, builds, kill_every, seed):
             waiting.append(api.start(study, "acrf", study=title_of(to_start)))
         faults.append(fault_in(api, api.ended(waiting.popleft()), number))
         if number == next_kill:
-            time.sleep(chance.random())
+            if kills or not waiting:
+                time.sleep(chance.random())
+            else:  # the first is aimed at a build that has just begun, since a short soak could miss them all
+                wait_for(lambda: api(f"builds/{waiting[-1]}")["status"] != "queued")
             with suppress(psutil.NoSuchProcess):
                 wait_for(lambda: worker_of(installation.server)).kill()
             kills += 1
