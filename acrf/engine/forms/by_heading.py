@@ -3,6 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 from acrf.engine.crf.names import VISIT, key, keys, whole
@@ -101,8 +102,13 @@ def _in_heading_type(candidates: list[_Candidate]) -> Iterator[_Candidate]:
             yield candidate
 
 
-def _words(line: Line) -> set[str]:
-    return set(re.findall(r"[^\W\d_]+", whole(_without_fields(line.text)).casefold()))
+def _words(line: Line) -> frozenset[str]:
+    return _words_in(line.text)
+
+
+@lru_cache(maxsize=20_000)
+def _words_in(text: str) -> frozenset[str]:
+    return frozenset(re.findall(r"[^\W\d_]+", whole(_without_fields(text)).casefold()))
 
 
 def _is_heading(line: Line, page: Page, furniture: Furniture) -> bool:

@@ -85,7 +85,7 @@ def _headings_inside(pages: list[Page], pieces: list[Piece], copies: list[Copy])
     first_pages = {piece: pages[copy.first.page] for copy in copies for piece in copy.pieces[1:]}
     with_other_domains = {piece.page for copy in copies for piece in _with_other_domains(copy)}
     headings = _Headings(pages, pieces)
-    prominent = first_headings(pages)
+    prominent = first_headings(pages) if any(piece.is_continued for piece in pieces) else {}
     sizes = {size for size, _ in headings.tops}
     items = []
     for number, on_page in _by_page(pieces).items():
