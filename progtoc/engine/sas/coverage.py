@@ -22,6 +22,7 @@ DATA_LINES = re.compile(r"(?:cards|lines)(?:4\s*;.*?;;;;|\s*;[^;]*+)", re.S)
 GENERATED_STEP = re.compile(r"/\*{20,}\s+\*\s+product: +sas\b.*?\n\s*run;", re.S)
 # A line of a step, without its spaces: "setadam.adsl;", but not SAS Studio's "odshtml5(id=web);".
 STEP = re.compile(r"(?:data(?!_null_)[\w.]+[;(]|proc(?!printto|template|datasets|optsave)|set|merge)")
+OPENING = re.compile(r"""[^(=;"']*+.""")
 HIDES_ECHO = re.compile(r"printto|nosource(?!2)")
 STOPS = re.compile(r"endsas|\babort\b")
 # From a character that another encoding may spell otherwise, or a masked password, to the line's end.
@@ -55,18 +56,21 @@ def coverage_of(program: Lines, log: LogText, is_cut_off: bool) -> Coverage:
         submitted = submitted[:FIRST_LINES]
     source, echo = _code_lines(list(enumerate(lines, 1))), _code_lines(submitted)
     includes = [line.key for line in echo if "%inc" in line.key]
-    is_included = any(re.search(rf"\W{re.escape(file_name(program.file).lower())}", key) for key in includes)
-    has_no_step = not any(STEP.match(line.key) for line in echo)
+    is_included = any(file_name(program.file).lower() in re.split(r"""[\\/"']""", key) for key in includes)
     is_shared = not {line.key for line in source}.isdisjoint(line.key for line in echo)
-    is_driven = not is_shared and has_no_step and (includes or not echo or HIDES_ECHO.search(echo[-1].key))
+    is_driven = not is_shared and not _stands_for(echo, source) and (includes or _is_switched_off(echo))
     if is_included or is_driven:
         return _of_included(source, _code_lines(INCLUDED.findall(log.text)[:MOST_LINES]))
     comparison = _Comparison(source, echo, log, is_cut_off)
     if is_shared:
         comparison.align()
-    elif not has_no_step:
+    elif _stands_for(echo, source):
         comparison.compare(source, echo, is_at_edge=True)
     return comparison.coverage
+
+
+def _is_switched_off(echo: list[Line]) -> bool:
+    return not echo or bool(HIDES_ECHO.search(echo[-1].key))
 
 
 def _stripped(lines: Iterable[str]) -> list[str]:
@@ -158,24 +162,21 @@ class _Comparison:
     def _hide_start(self, source: list[Line], echo: list[Line]) -> None:
         """What follows the last PROC PRINTTO should have been echoed. With none, echoed steps stand in its place."""
         switches = [place for place, line in enumerate(source) if HIDES_ECHO.search(line.key)]
-        has_steps = any(STEP.match(line.key) for line in echo)
+        has_steps = _stands_for(echo, source)
         hidden = len(source) if not has_steps else switches[-1] + 1 if switches else 0
         self._hide(source[:hidden])
         if has_steps:
             self.compare(source[hidden:], echo, is_at_edge=True)
 
     def _hide_end(self, start: int, source: list[Line], echo: list[Line]) -> None:
-        has_steps = any(STEP.match(line.key) for line in echo[: -1 if self.is_cut_off else None])
-        if has_steps:
+        is_in_line = echo and source[0].key.startswith(echo[0].key)  # where the cut fell
+        if _stands_for(echo, source) and not is_in_line:
             self.compare(source, echo, is_at_edge=True)
             return
         is_stopped = "endsas" in self.source[start - 1].key or CLOSING in self.log.text[-END:]
         is_switched = any(HIDES_ECHO.search(line.key) for line in self.source[: start + 1])
         if is_switched or not is_stopped:
             self._hide(source)
-        if not self.is_cut_off and not is_switched and echo and _is_like(source[0], echo[0]):
-            self.coverage.hidden = [lines for lines in self.coverage.hidden if source[0].number not in lines]
-            self.compare(source, echo, is_at_edge=True)
 
     def _hide(self, source: list[Line]) -> None:
         if source:
@@ -187,7 +188,7 @@ class _Comparison:
             return
         added = _first_missing(source, echo)
         if added and is_at_edge:
-            echo = [line for line in echo if STEP.match(line.key) or _is_like(added, line)]
+            echo = [line for line in echo if STEP.match(line.key) or _opening(added) == _opening(line)]
         elif is_at_edge:  # a session's log may hold other programs, before and after
             return
         gone = _first_missing([line for line in echo if added or re.search("[;%]", line.key)], source)
@@ -199,8 +200,16 @@ class _Comparison:
             self.coverage.differences.append(f"{has} where the log has {shown}")
 
 
-def _is_like(line: Line, other: Line) -> bool:
-    return line.key[:SHORTEST] == other.key[:SHORTEST]
+def _opening(line: Line) -> str:
+    """Up to its first value: "%report(" or "odsrtffile="."""
+    found = OPENING.match(line.key)
+    return found[0] if found else line.key
+
+
+def _stands_for(echo: list[Line], source: list[Line]) -> bool:
+    """Takes a step, and "%report(a)" beside "%report(b)". Leaves what SAS Studio adds."""
+    openings = set(map(_opening, source))
+    return any(STEP.match(line.key) or _opening(line) in openings for line in echo)
 
 
 def _first_missing(lines: list[Line], others: list[Line]) -> Line | None:

@@ -74,6 +74,14 @@ def test_changed_code_is_quoted_from_both(program, quoted):
     assert re.search(quoted, difference)
 
 
+@pytest.mark.parametrize("around", [[], ["libname adam '/adam';"]])
+@pytest.mark.parametrize("is_last", [False, True])
+def test_a_changed_call_at_either_end_of_a_session_log(around, is_last):
+    old, new = ([*around, call] if is_last else [call, *around] for call in ("%report(advs)", "%report(adlb)"))
+    found = coverage(new, log_of(STUDIO + old + STUDIO).partition("\n")[2])
+    assert len(found.differences) == 1 and found.hidden == []
+
+
 def test_data_lines_are_not_echoed():
     program = ["data arms;", "infile datalines;", "input arm $;", "datalines;", "Placebo arm", ";", "proc print;"]
     found = coverage(program, log_of([*program[:4], *program[5:]]))
