@@ -70,7 +70,6 @@ class Facts:
     uncertain: Found = field(default_factory=dict)  # datasets and files that a macro may or may not have used
     packages: dict[str, str] = field(default_factory=dict)  # in R; each with its version from the log, or ""
     title_lines: list[tuple[str, ...]] = field(default_factory=list)  # of each title in R, resolved
-    figures: set[str] = field(default_factory=set)  # those of the files that a graphics device wrote
 
     @property
     def inputs(self) -> Found:
