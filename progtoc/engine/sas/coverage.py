@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
+from operator import itemgetter
 from typing import NamedTuple
 
 from progtoc.engine.programs.facts import Lines, file_name
@@ -15,7 +16,7 @@ from progtoc.engine.sas.statements import COMMENT, STRING
 SUBMITTED = re.compile(r"\n(\d++)(?: *+!(?!\+)|  ++(?![+!]))([^\n]*+)")
 INCLUDED = re.compile(r"\n(\d++) *+!?\+([^\n]*+)")
 # A string, which stays; or /* this */; or "* this;" where a statement may begin.
-STRING_OR_COMMENT = re.compile(rf"""({STRING})|{COMMENT}|;(?:\s*+(?:%?\*[^;]*+;|{COMMENT}))++""", re.S)
+STRING_OR_COMMENT = re.compile(rf"""(?=['"/;])(?:({STRING})|{COMMENT}|;(?:\s*+(?:%?\*[^;]*+;|{COMMENT}))++)""", re.S)
 # The lines after "datalines;", which SAS does not echo.
 DATA_LINES = re.compile(r"(?:cards|lines)(?:4\s*;.*?;;;;|\s*;[^;]*+)", re.S)
 # PROC IMPORT and PROC EXPORT echo a DATA step of their own making, under this heading.
@@ -49,7 +50,7 @@ class Coverage:
 def coverage_of(program: Lines, log: LogText, is_cut_off: bool) -> Coverage:
     lines = program.text.split("\n")
     submitted = SUBMITTED.findall(log.text)[:MOST_LINES]
-    written, echoed = _stripped(lines), _stripped(text for _, text in submitted)
+    written, echoed = _stripped(lines), _stripped(map(itemgetter(1), submitted))
     if written and "\n".join(["", *written, ""]) in "\n".join(["", *echoed, ""]):
         return Coverage(is_shared=True)
     if len(set(written)) < FIRST_LINES and {line for line in written if len(line) >= SHORTEST}.isdisjoint(echoed):
@@ -87,8 +88,8 @@ def _code_lines(numbered: list[tuple[int | str, str]]) -> list[Line]:
     """Without comments and data. The parts of a wrapped line are joined."""
     code = ";" + "\n".join([text for _, text in numbered]).lower()
     code = GENERATED_STEP.sub(_line_ends, code) if "product:" in code else code
-    code = STRING_OR_COMMENT.sub(_without_comment, code)
-    if numbered and isinstance(numbered[0][0], int):
+    code = STRING_OR_COMMENT.sub(_without_comment, code) if "*" in code else code
+    if numbered and isinstance(numbered[0][0], int) and ("cards" in code or "lines" in code):
         code = DATA_LINES.sub(_without_data, code)
     lines: list[Line] = []
     for (number, text), line in zip(numbered, code[1:].split("\n"), strict=False):

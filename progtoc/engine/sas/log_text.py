@@ -8,6 +8,7 @@ from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from progtoc.engine.programs.facts import LONGEST_QUOTE, Evidence, Lines
 
@@ -30,7 +31,18 @@ SAMPLE = 100_000  # characters that show how a log is wrapped
 NARROWEST = 60  # SAS's least line size is 64
 
 
-class LogText(Lines):
+class _IndexedLines(Lines):
+    """A log's offsets come in no order, so its line ends are found once."""
+
+    @cached_property
+    def line_ends(self) -> NDArray[np.intp]:
+        return np.flatnonzero(np.frombuffer(self.text.encode("latin-1", "replace"), np.uint8) == ord("\n"))
+
+    def number(self, offset: int) -> int:
+        return int(self.line_ends.searchsorted(offset)) + 1
+
+
+class LogText(_IndexedLines):
     """`text` begins with a line end, so that a pattern finds a line's start by one."""
 
     def __init__(self, file: str, text: str):
@@ -105,17 +117,16 @@ class LogText(Lines):
         return joined
 
 
-class Echo(Lines):
+class Echo(_IndexedLines):
     """The program as the log echoes it, each line where it stands. Its evidence is the log's."""
 
     def __init__(self, log: LogText):
         self._log = log
-        self._line_ends = np.flatnonzero(np.frombuffer(log.text.encode("latin-1", "replace"), np.uint8) == ord("\n"))
         super().__init__(log.file, NOT_CODE.sub("\n", _words_joined(log)))
 
     def evidence(self, offset: int) -> Evidence:
         index = self.number(offset) - 1
-        return self._log.evidence(int(self._line_ends[index - 1]) + 1 if index else 0)
+        return self._log.evidence(int(self._log.line_ends[index - 1]) + 1 if index else 0)
 
 
 def _words_joined(log: LogText) -> str:
