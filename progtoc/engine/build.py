@@ -11,7 +11,8 @@ from progtoc.engine.programs.files import Program, is_log, language_of, read_tex
 from progtoc.engine.programs.includes import Includes
 from progtoc.engine.programs.macros import Macros
 from progtoc.engine.programs.pairing import pair
-from progtoc.engine.programs.reading import read_program
+from progtoc.engine.programs.reading import read_program, report_missing_logs
+from progtoc.engine.programs.setups import setup_files
 from progtoc.engine.programs.times import report_times
 from progtoc.engine.table.copies import write_copies
 from progtoc.engine.table.rows import dataset_links, rows_of
@@ -44,6 +45,9 @@ def build_progtoc(
             progress(f"Reading {program.source.name}", 0.8 * done / len(study_programs))
             read_program(program, macros.bodies, includes, options, findings)
             included += [includes.program_of(lines) for lines in program.facts.included]
+        for setup in setup_files(study_programs, includes):
+            setup.is_library = True
+            included.append(setup)
         macros.add_included(included)
         datasets = gather(options.datasets, scratch) if options.datasets else None
         report_times(study_programs, [*given, *(datasets or ())], findings)
@@ -98,6 +102,7 @@ def _write(
     used = {program: macros.used_by(program, findings) for program in programs}
     holders = {name: macros.files[name] for names in used.values() for name in names if name in macros.files}
     submitted = _submitted(programs, list(holders.values()), macros.included, findings)
+    report_missing_logs(submitted, findings)
     write_copies(submitted, out / "programs", findings)
     rows = rows_of(submitted, used, options, findings)
     macro_links = {name: holder.copy for name, holder in holders.items()}

@@ -50,6 +50,9 @@ def section_of(
     for program in programs:
         adam += _adam_rows(rows_by_copy[program.copy], datasets, macros)
         displays += _display_rows(program, rows_by_copy[program.copy], datasets)
+    if untitled := [f"{number} of {copy}" for copy, number, title, _ in displays if isinstance(title, Placeholder)]:
+        message = "Outputs have no title that could be found, so the reviewer's guide has a placeholder for it"
+        findings.note("progtoc.no-title", message, remedy="Write it in the guide.", items=untitled)
     purposes = _macro_rows([program for program in programs if program.copy in macro_copies], findings)
     has_file_names = any(len(number) > LONGEST_NUMBER for _, number, _, _ in displays)
     display_widths = [7, 10, 8, 4] if has_file_names else [8, 6, 11, 4]

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 
 from progtoc.engine.guide.headers import header_at, under_label
+from progtoc.engine.programs.facts import Facts
 from progtoc.engine.programs.files import Program
 from submissions.engine.titles import Title, read_title
 
@@ -22,6 +23,7 @@ class Titles:
     def __init__(self, program: Program):
         heads = program.facts.title_lines if program.language == "R" else _sas_heads(program)
         self._printed = [read_title(head, are_all_titles=True) for head in dict.fromkeys(heads)]
+        self._by_file = _titles_by_file(program.facts)
         header = header_at(program.lines.text, 0, program.language)
         self._in_header = [read_title([text]) for text in under_label(header, HEADER_LABEL)]
 
@@ -34,7 +36,18 @@ class Titles:
                 fitting = titles
             if text := next(filter(None, map(_whole, fitting)), ""):
                 return text
-        return ""
+        return self._by_file.get(number, "")
+
+
+def _titles_by_file(facts: Facts) -> dict[str, str]:
+    """Takes title, file, title, file; leaves title, title, file, file. A graphics device may open before its title."""
+    if len(facts.title_lines) != len(facts.titles_before):
+        return {}
+    for turn, (file, titles_before) in enumerate(facts.titles_before.items()):
+        if titles_before != turn + 1 and not (titles_before == turn and file in facts.figures):
+            return {}
+    titles = [read_title(head, are_all_titles=True) for head in facts.title_lines]
+    return {file: _whole(title) for file, title in zip(facts.titles_before, titles, strict=True) if not title.number}
 
 
 def _key(number: str) -> str:

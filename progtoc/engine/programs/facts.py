@@ -70,6 +70,8 @@ class Facts:
     uncertain: Found = field(default_factory=dict)  # datasets and files that a macro may or may not have used
     packages: dict[str, str] = field(default_factory=dict)  # in R; each with its version from the log, or ""
     title_lines: list[tuple[str, ...]] = field(default_factory=list)  # of each title in R, resolved
+    lone_pictures: set[str] = field(default_factory=set)  # in R, those that no later call takes into a document
+    titles_before: dict[str, int] = field(default_factory=dict)  # in R, how many stand before each file is written
 
     @property
     def inputs(self) -> Found:

@@ -18,7 +18,7 @@ class Includes:
         r_files = [program.lines for program in programs if program.language == "R" and not program.is_library]
         self.r_sources = Sources(r_files, self._r_lines_at)
 
-    def _program_at(self, path: str, language: str) -> Program | None:
+    def program_at(self, path: str, language: str) -> Program | None:
         """By its name, which may since have become `_sas.txt`. Of several that differ, its folders must choose."""
         named = self._by_stem.get((language, stem_of(file_name(path)).casefold()), [])
         most = max((_shared_folders(path, program) for program in named), default=0)
@@ -26,11 +26,11 @@ class Includes:
         return nearest[0] if len({program.lines.text for program in nearest}) == 1 else None
 
     def _r_lines_at(self, path: str) -> Lines | None:
-        program = self._program_at(path, "R")
+        program = self.program_at(path, "R")
         return program.lines if program else None
 
     def code_at(self, path: str) -> Code | None:
-        program = self._program_at(path, "SAS")
+        program = self.program_at(path, "SAS")
         if program is None:
             return None
         lines = program.lines

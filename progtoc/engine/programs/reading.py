@@ -24,7 +24,7 @@ BEYOND_LOG = "[Source, not in the log]"
 def read_program(
     program: Program, library: Mapping[str, Macro], includes: Includes, options: Options, findings: Findings
 ) -> None:
-    name, log = program.source.name, program.log
+    log = program.log
     if program.language == "R":
         program.facts = read_r_source(program.lines, options.table_variable, includes.r_sources)
     if log:
@@ -34,15 +34,26 @@ def read_program(
                 add_r_log(Lines(log.name, text), program.facts)
             else:
                 _read_log(program, LogText(log.name, text), library, includes, options, findings)
-    elif not program.is_macro:
-        message = "Programs have no log, so their rows come from their source"
-        findings.warning("progtoc.no-log", message, remedy="Add the logs, or pair them by hand.", items=[name])
     if program.language == "SAS" and not program.is_from_log and not program.is_macro:
         told = program.facts  # a log in another language still shows its faults
         program.facts = read_sas_source(program.lines, options.table_variable, library, includes.code_at)
         program.facts.errors, program.facts.warnings = told.errors, told.warnings
     program.facts.defined |= set(program.code.macros)
     _report(program, findings)
+
+
+def report_missing_logs(programs: list[Program], findings: Findings) -> None:
+    """An R program's rows are the same with a log and without."""
+    remedy = "Add the logs, or pair them by hand."
+    for program in programs:
+        if program.log or program.is_macro:
+            continue
+        if program.language == "R":
+            message = "R programs have no log, so the errors and versions of their runs are not known"
+            findings.note("progtoc.no-r-log", message, remedy=remedy, items=[program.source.name])
+        else:
+            message = "Programs have no log, so their rows come from their source"
+            findings.warning("progtoc.no-log", message, remedy=remedy, items=[program.source.name])
 
 
 def _report(program: Program, findings: Findings) -> None:

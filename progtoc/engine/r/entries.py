@@ -19,6 +19,12 @@ PICTURES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp", ".svg", ".eps", ".
 READING, WRITING = {"read", "load", "import"}, {"write", "save", "export", "output"}
 PATH_PARAMETER = re.compile(r"file|path|out|target|name", re.I)
 TITLING = re.compile(r"title|caption|tab_header|add_header_lines", re.I)
+MARKUP = re.compile(r"\*\*|</?(?:b|i|em|strong|p|div|span|center)\b[^<>]*>", re.I)
+
+
+def _title_lines(value: Value) -> list[str]:
+    """Without Markdown's or HTML's emphasis."""
+    return [line for text in texts_of(value) for line in re.split(r"\n|<br ?/?>", MARKUP.sub("", text))]
 
 
 def _file_of(path: str) -> PurePosixPath:
@@ -122,15 +128,15 @@ class Entries:
                     note(self.facts.numbers, text, self.here())
         elif TITLING.search(name):
             for text in texts_of(value):
-                title = read_title(text.split("\n"))
+                title = read_title(_title_lines(text))
                 if title.number and not re.search(rf"{re.escape(title.number)}[-._]?{UNKNOWN}", text):
                     note(self.facts.titles, title.label, self.here())
-            if name == "main_title" or read_title(texts_of(value)).number:
+            if name == "main_title" or read_title(_title_lines(value)).number:
                 self._keep_title([value])
 
     def _keep_title(self, values: list[Value]) -> None:
         """What is unknown before its first line is the table that it is given to."""
-        lines = [line for value in values for text in texts_of(value) for line in text.split("\n")]
+        lines = [line for value in values for line in _title_lines(value)]
         head = tuple(dropwhile(lambda line: line == UNKNOWN, lines))
         if any(" " in line for line in head):
             self.facts.title_lines.append(tuple(line.replace(UNKNOWN, "{unknown}") for line in head))
@@ -139,12 +145,18 @@ class Entries:
         """A function of some package."""
         self.facts.draws |= function in WORDS["draw"] or function in names.DEVICES
         titles = [given.value for given in arguments if re.fullmatch("(sub)?titles?", given.name)]
+        if parameter := names.TITLE_PARAMETERS.get(function):
+            titles = [given.value for given in arguments if given.name == parameter]
+            self._keep_title(titles)
+            self.label("caption", vector(("", text) for title in titles for text in texts_of(title)))
         if TITLING.search(function):
             titles = [*arguments.unnamed(), *titles]
             self.label("caption", vector(("", text) for title in titles for text in texts_of(title)))
-        if function in WORDS["print_titles"] or any(read_title(texts_of(title)).number for title in titles):
+        if function in WORDS["print_titles"] or any(read_title(_title_lines(title)).number for title in titles):
             self._keep_title(titles)
         self._look_at_symbols(function, arguments)
+        if self.facts.lone_pictures:
+            self.facts.lone_pictures -= {file_name(text) for given in arguments for text in texts_of(given.value)}
         if function in names.READERS:
             for path in _paths_among(arguments, names.READERS[function]):
                 self._read_file(function, path)
@@ -152,6 +164,8 @@ class Entries:
             self._write(function, arguments)
         elif "random.cdisc.data" in self.facts.packages and function.startswith("r") and names.is_adam(function[1:]):
             self.read(function[1:])  # radsl() makes its ADSL
+        elif function in WORDS["query_databases"]:
+            self.unresolved(f"{function}({UNKNOWN}), which reads a database")
         elif function in WORDS["give_libraries"]:
             return LIBRARY
         elif function not in WORDS["harmless"]:
@@ -240,7 +254,10 @@ class Entries:
             note(self.facts.writes, file.stem.upper().replace(".", "_"), self.here())
         elif OUTPUT_FILE.fullmatch(file.name) or suffix in (*PICTURES, ".tex"):
             note(self.facts.files, file.name, self.here())
+            self.facts.titles_before.setdefault(file.name, len(self.facts.title_lines))
             if function in names.DEVICES:
                 self.facts.figures.add(file.name)
+            if function in names.DEVICES and suffix in PICTURES:
+                self.facts.lone_pictures.add(file.name)
         else:
             self.unresolved(f"{function}({file.name}), of an unknown type")

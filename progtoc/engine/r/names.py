@@ -18,6 +18,7 @@ def _parameters(group: str) -> dict[str, list[str]]:
 
 
 READERS, DEVICES, RTF_WRITERS = _parameters("readers"), _parameters("devices"), _parameters("rtf_writers")
+TITLE_PARAMETERS = {name: parameter for name, (parameter,) in _parameters("title_parameters").items()}
 WRITERS = _parameters("writers") | DEVICES | RTF_WRITERS
 
 

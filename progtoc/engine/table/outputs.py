@@ -107,6 +107,9 @@ def _displays(facts: Facts, all_files: list[str], usual_class: str) -> list[Made
     """By their numbers: from the macro variable, else from titles, else from the files' names."""
     numbered = _numbered(facts, usual_class)
     files = _unnumbered(all_files, [number for _, number in numbered])
+    if not numbered:
+        stems = {file.rpartition(".")[0] for file in files}
+        files += sorted(picture for picture in facts.lone_pictures if picture.rpartition(".")[0] not in stems)
     displays = list(numbered.values())
     for file, shown in _shown_names(files).items():
         kind = _display_class_of(file) or ("Figure" if file in facts.figures else usual_class)
