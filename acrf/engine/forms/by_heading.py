@@ -6,11 +6,12 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from acrf.engine.crf.names import VISIT, key, keys, whole
+from acrf.engine.crf.names import LOG, VISIT, key, keys, whole
 from acrf.engine.crf.pages import LARGER, LEADING, Page, is_below, stands_out, type_of
 from acrf.engine.domains.labels import LABEL, is_flattened
 from acrf.engine.forms.front_pages import has_cover, is_contents
 from acrf.engine.forms.model import Piece
+from acrf.engine.visits.headings import visit_on
 from submissions.formats.pdf.reading.lines import Line
 
 # "Date of birth:", "Page 3" and "Site No. #12", but not "Subject Disposition".
@@ -135,10 +136,12 @@ def _head(page: Page) -> list[Line]:
 def _first_headings(pages: list[Page], furniture: Furniture) -> dict[int, Line]:
     """The most prominent line at each page's head."""
     labels = {key(line.text) for page in pages for line in _head(page) if "___" in line.text}
+    of_visits = _types_of_visits(pages)
 
-    def prominence(line: Line) -> tuple[bool, int, bool, bool]:
+    def prominence(line: Line) -> tuple[bool, bool, int, bool, bool]:
         """Of two in one type, "Assessment Date" loses if other pages print a blank after it."""
-        return not is_flattened(line.text), round(line.size), line.bold, key(line.text) not in labels
+        may_name_a_form = type_of(line) not in of_visits
+        return not is_flattened(line.text), may_name_a_form, round(line.size), line.bold, key(line.text) not in labels
 
     firsts = {}
     for page in pages:
@@ -146,6 +149,24 @@ def _first_headings(pages: list[Page], furniture: Furniture) -> dict[int, Line]:
         if headings:
             firsts[page.number] = max(headings, key=prominence)
     return firsts
+
+
+def _types_of_visits(pages: list[Page]) -> set[tuple[float, bool]]:
+    """Those kept for the visit over a form's heading.
+
+    Takes the type of "Week 2", "End of Study" and "Logs"; leaves it if "Vital Signs" has it too.
+    """
+    texts_by_type = defaultdict(set)
+    for page in pages[1:] if has_cover(pages) else pages:
+        for line in _head(page):
+            if stands_out(line, page):
+                texts_by_type[type_of(line)].add(whole(line.text))
+    return {style for style, texts in texts_by_type.items() if _are_visits(texts)}
+
+
+def _are_visits(texts: set[str]) -> bool:
+    others = [text for text in texts if not LOG.search(text)]
+    return len(others) > 1 and all(map(visit_on, others))
 
 
 def first_headings(pages: list[Page]) -> dict[int, Line]:

@@ -23,6 +23,13 @@ VISIT = rf"{TERM}{REMARK}(?:[ ,/:–—-]{{1,3}}{TERM}{REMARK}){{0,3}}"
 APART = r"(?: ?[–—:|] ?| ?- | -| / |, )"
 # These are slow to compile, and many CRFs need none.
 ONLY_A_VISIT = rf"(?i)(?:(?:visit|event|timepoint)(?: name)? ?: ?)?(?P<visit>{VISIT})"
+# Among a header's other fields, as in "Protocol AB-1 Visit: Week 2 Date: ____", but not "Next visit: Week 4".
+VISIT_FIELD = (
+    r"(?i)(?:.* )?(?<!next )(?<!last )(?<!previous )(?:visit|event|timepoint)(?: name)? ?: ?"
+    rf"(?P<visit>{VISIT})(?: (?:[a-z.]+ ){{0,2}}[a-z.]+ ?[:#_].*)?"
+)
+# "Week 2 - Randomization" may be one visit, or a form at a visit.
+NAMED_LIKE_A_VISIT = rf"(?i)(?P<visit>{VISIT}){APART}(?P<form>{NAMED})"
 LAYOUTS = [
     rf"(?i)(?P<visit>{VISIT}){APART}(?P<form>\w.+)",
     rf"(?i)(?P<form>.+?){APART}(?P<visit>{VISIT})",
@@ -52,6 +59,7 @@ def take_visits(pages: list[Page], pieces: list[Piece], known: Schedule, at: Loc
     names = set(map(key, known.forms)) if known.has_visits else set()
     forms = [piece for piece in pieces if piece.form and key(piece.form) not in names]
     headings = {piece: heading for piece in forms if (heading := split_heading(piece.form))}
+    headings |= _named_like_visits(forms, headings)
     if known.has_visits:
         _apply(_fitting(headings, known))
         return
@@ -60,6 +68,25 @@ def take_visits(pages: list[Page], pieces: list[Piece], known: Schedule, at: Loc
     if _is_the_custom(headings, forms):
         _apply(headings)
         _report_rest(pieces, at, findings)
+
+
+def _named_like_visits(forms: list[Piece], headings: dict[Piece, Heading]) -> dict[Piece, Heading]:
+    """Takes "Visit 9 - End of Study" beside "Visit 9 - Vitals". Leaves it where no other form is at Visit 9."""
+    visits = {visit_key(heading.visit) for heading in headings.values()}
+    parted = {
+        piece: re.fullmatch(NAMED_LIKE_A_VISIT, piece.form) for piece in forms if visits and piece not in headings
+    }
+    return {
+        piece: Heading(found["visit"], found["form"])
+        for piece, found in parted.items()
+        if found and visit_key(found["visit"]) in visits
+    }
+
+
+def visit_on(line: str) -> str:
+    """Takes "Week 2" and "Site: ____ Visit: Week 2". Leaves "Since Week 2" and "Week 2 - Vitals"."""
+    found = re.fullmatch(ONLY_A_VISIT, line) or re.fullmatch(VISIT_FIELD, line)
+    return found["visit"] if found else ""
 
 
 def _apply(headings: dict[Piece, Heading]) -> None:
@@ -94,8 +121,7 @@ def _from_lines(pages: list[Page], forms: list[Piece]) -> dict[Piece, Heading]:
     headings: dict[Piece, Heading] = {}
     for before, piece in zip([None, *forms], forms, strict=False):
         lines = [line.text for line in pages[piece.page].from_top[:LINES_AT_THE_HEAD]]
-        named = filter(None, (re.fullmatch(ONLY_A_VISIT, line) for line in lines if key(line) != key(piece.form)))
-        visits = {found["visit"] for found in named}
+        visits = {visit for line in lines if key(line) != key(piece.form) and (visit := visit_on(line))}
         if len(visits) == 1:
             headings[piece] = Heading(visits.pop(), piece.form)
         elif before in headings and before.form == piece.form:

@@ -1,4 +1,5 @@
 import pytest
+from reportlab.pdfgen.canvas import Canvas
 
 from acrf.engine.visits.headings import split_heading
 from tests.acrf.crfs import QUESTIONS, build, build_pages, rave
@@ -53,3 +54,31 @@ def test_a_few_unique_forms_that_name_a_visit_keep_their_names(tmp_path):
     names = ["Consent", "Dosing", "ECG", "Vitals - Day 1", "Vitals - Screening"]
     built = build_pages(tmp_path, *map(rave, names))
     assert [form for form, _ in built.tree("Forms")] == names and not built.tree("Visits")
+
+
+@pytest.mark.parametrize("header", ["Protocol AB-1 Visit: {}", "Study Event: {} Event Date: ____"])
+def test_a_visit_among_the_fields_of_a_header(tmp_path, header):
+    pages = [[header.format(visit), f"#{form}", "Next visit: Week 9", *QUESTIONS] for visit, form, _ in BY_VISIT]
+    assert build_pages(tmp_path, *pages).tree("Visits") == BY_VISIT
+
+
+def test_a_form_may_be_named_like_a_visit(tmp_path):
+    built = build_pages(tmp_path, *PAGES[:4], ["#Visit 2 - End of Study", *QUESTIONS])
+    assert built.tree("Visits") == [*BY_VISIT, ("Visit 2", "End of Study", 5)]
+
+
+def test_a_visit_in_larger_type_over_the_heading_is_no_form(tmp_path):
+    planned = [("Week 1", "Vitals"), ("Week 1", "ECG"), ("End of Treatment", "Labs"), ("Study Logs", "Adverse Events")]
+    canvas = Canvas(str(tmp_path / "crf.pdf"), pagesize=(612, 792))
+    for visit, form in planned:
+        for row, (text, size) in enumerate([(visit, 16), (form, 13), *((question, 10) for question in QUESTIONS)]):
+            canvas.setFont("Times-Roman", size)
+            canvas.drawString(60, 740 - 30 * row, text)
+        canvas.showPage()
+    canvas.save()
+    assert build(tmp_path / "crf.pdf", tmp_path / "out").tree("Visits") == [
+        ("Week 1", "Vitals", 1),
+        ("Week 1", "ECG", 2),
+        ("End of Treatment", "Labs", 3),
+        ("Running Records", "Adverse Events", 4),
+    ]
