@@ -27,11 +27,24 @@ LOG = re.compile(
     r"|^(serious )?adverse events?$|^(s?ae|cm)s?$|^(prior.{1,5})?con(comitant)? ?(med|therap|proc)",
     re.I,
 )
+# The end of "Demography Subject ID: ____", but not of "Eligibility of the Subject".
+FIELD_BESIDE = re.compile(
+    r"(?<=\w{3}|..[\d)]) (protocol|subject|site|patient|participant|screening)"
+    r"( (id|no\.?|number|initials) ?[:#_]| ?[:#] ?_).*",
+    re.I,
+)
+FIELD_WORDS = {"study", "investigator", "clinical", "trial", "unique", "sponsor", "previous"}
 
 
 def whole(name: str) -> str:
     """Without "continued" or "page 2 of 3"."""
     return CONTINUED.sub("", tidy(name)) or tidy(name)
+
+
+def without_fields(text: str) -> str:
+    """Of "Demography Subject ID: ____", the first word. "Investigator Site No: ____" is all one field."""
+    title = FIELD_BESIDE.sub("", text)
+    return text if title.casefold() in FIELD_WORDS else title
 
 
 def unnumbered(name: str) -> str:

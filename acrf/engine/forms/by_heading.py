@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from acrf.engine.crf.names import LOG, VISIT, key, keys, whole
+from acrf.engine.crf.names import LOG, VISIT, key, keys, whole, without_fields
 from acrf.engine.crf.pages import LARGER, LEADING, Page, is_below, stands_out, type_of
 from acrf.engine.domains.labels import LABEL, is_flattened
 from acrf.engine.forms.front_pages import has_cover, is_contents
@@ -18,14 +18,7 @@ from submissions.formats.pdf.reading.lines import Line
 NO_HEADING = re.compile(
     r"___|[:?.]$|^page \d|^(protocol|sponsor|subject|site|study|patient)( id| no\.?| number)? ?[:#]", re.I
 )
-# The end of "Demography Subject ID: ____", but not of "Eligibility of the Subject".
-FIELD_BESIDE = re.compile(
-    r"(?<=\w{3}|..\)) (protocol|subject|site|patient|participant|screening)"
-    r"( (id|no\.?|number|initials) ?[:#_]| ?[:#] ?_).*",
-    re.I,
-)
 VISIT_WORDS = {"visit", "screening", "baseline", "week", "day", "month", "cycle", "page", "of"}
-FIELD_WORDS = {"study", "investigator", "clinical", "trial", "unique", "sponsor", "previous"}
 Furniture = set[tuple[str, float]]  # words, each with the size of its type
 
 
@@ -109,7 +102,7 @@ def _words(line: Line) -> frozenset[str]:
 
 @lru_cache(maxsize=20_000)
 def _words_in(text: str) -> frozenset[str]:
-    return frozenset(re.findall(r"[^\W\d_]+", whole(_without_fields(text)).casefold()))
+    return frozenset(re.findall(r"[^\W\d_]+", whole(without_fields(text)).casefold()))
 
 
 def _is_heading(line: Line, page: Page, furniture: Furniture) -> bool:
@@ -119,13 +112,7 @@ def _is_heading(line: Line, page: Page, furniture: Furniture) -> bool:
     if all((word, line.size) in furniture for word in _words(line) - VISIT_WORDS):
         return False
     is_domain_label = "=" in line.text and LABEL.match(line.text)
-    return not is_domain_label and not NO_HEADING.search(whole(_without_fields(line.text)))
-
-
-def _without_fields(text: str) -> str:
-    """Of "Demography Subject ID: ____", the first word. "Investigator Site No: ____" is all one field."""
-    title = FIELD_BESIDE.sub("", text)
-    return text if title.casefold() in FIELD_WORDS else title
+    return not is_domain_label and not NO_HEADING.search(whole(without_fields(line.text)))
 
 
 def _head(page: Page) -> list[Line]:
@@ -245,4 +232,4 @@ def _name_at(heading: Line, page: Page) -> str:
     *wrapped, text = (text for line, text in _with_wraps(page) if line is heading)
     if wrapped and len(text) > 45:
         text = wrapped[0]
-    return re.sub(r"^Form:? ", "", whole(_without_fields(text)))
+    return re.sub(r"^Form:? ", "", whole(without_fields(text)))

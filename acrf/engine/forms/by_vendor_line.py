@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from acrf.engine.crf.names import whole
+from acrf.engine.crf.names import whole, without_fields
 from acrf.engine.crf.pages import Page, is_below, type_of
 from acrf.engine.domains.labels import is_flattened
 from acrf.engine.forms.by_inform_title import FULL_LINE
@@ -43,7 +43,7 @@ def rave_fields(page: Page) -> list[RaveField]:
         values = {name: page.unannotated(value) for name, value in values.items()}
         rest = _wrapped(line, page.lines[n + 1 : n + 2 + WRAPS], label)
         values[label] = " ".join([values[label], *map(page.unannotated, rest)])
-        fields += [RaveField(name, value.strip(), line) for name, value in values.items()]
+        fields += [RaveField(name, without_fields(value.strip()), line) for name, value in values.items()]
     return fields
 
 

@@ -9,12 +9,17 @@ from acrf.engine.forms.model import Piece
 
 # "Form OID: VS_1", but not "Item OID: VSDAT".
 OID = re.compile(r"\bForm ?(?:OID|RefName) ?[:=] ?([\w.-]+)", re.I)
+# "Vital Signs Code: VS1", but not "Randomization Code: ____".
+CODE_BESIDE = re.compile(r"(?P<title>.+?) (?:Form )?(?:Code|OID): (?P<ref>[A-Z][\w.-]+)")
 
 
 def read_oids(pages: list[Page], headings: list[Piece]) -> None:
     """Give a heading the OID that is printed nearest to it, or that of the same heading on the page before."""
     by_page = defaultdict(list)
     for heading in headings:
+        if not heading.ref and (coded := CODE_BESIDE.fullmatch(heading.form)):
+            heading.form = coded["title"]
+            _name(heading, coded["ref"])
         by_page[heading.page].append(heading)
     for number, on_page in sorted(by_page.items()):
         for line in pages[number].lines:

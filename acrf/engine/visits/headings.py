@@ -1,10 +1,11 @@
 """Visits that the forms' own headings name, as in "Visit 1 - Vitals"."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from acrf.engine.crf.names import LOG, key, keys
+from acrf.engine.crf.names import LOG, key, keys, unbracketed
 from acrf.engine.crf.pages import Page
 from acrf.engine.forms.model import Piece, copies_of
 from acrf.engine.visits.schedule import Schedule, visit_key
@@ -29,7 +30,12 @@ VISIT_FIELD = (
     rf"(?P<visit>{VISIT})(?: (?:[a-z.]+ ){{0,2}}[a-z.]+ ?[:#_].*)?"
 )
 # "Week 2 - Randomization" may be one visit, or a form at a visit.
-NAMED_LIKE_A_VISIT = rf"(?i)(?P<visit>{VISIT}){APART}(?P<form>{NAMED})"
+NAMED_LIKE_A_VISIT = [
+    rf"(?i)(?P<visit>{VISIT}){APART}(?P<form>{NAMED})",
+    rf"(?i)(?P<form>{NAMED})(?:{APART}| ?\()(?P<visit>{VISIT})\)?",
+]
+# The end of "Vitals - v1.0" and "Vitals (V2.1)", but not of "Vitals - V2", which may be Visit 2.
+VERSION = re.compile(r"[ ,:(\[–—-]+v\d+(?:\.\d+)+[)\]]?$", re.I)
 LAYOUTS = [
     rf"(?i)(?P<visit>{VISIT}){APART}(?P<form>\w.+)",
     rf"(?i)(?P<form>.+?){APART}(?P<visit>{VISIT})",
@@ -48,8 +54,21 @@ def split_heading(text: str) -> Heading | None:
     """Takes "Visit 1 - Vitals" and "Vitals (Week 2)". Leaves "Screening Labs" and "Visit 2 - Week 4"."""
     if re.fullmatch(ONLY_A_VISIT, text):
         return None
-    found = next(filter(None, (re.fullmatch(layout, text) for layout in LAYOUTS)), None)
-    return Heading(found["visit"], found["form"]) if found else None
+    return next(_readings(text, LAYOUTS), None)
+
+
+def _readings(text: str, layouts: list[str]) -> Iterator[Heading]:
+    """A form's version is no visit, and stays with its name."""
+    title = VERSION.sub("", text)
+    for layout in layouts:
+        if found := re.fullmatch(layout, title):
+            yield Heading(found["visit"], found["form"] + text.removeprefix(title))
+
+
+def _is_log(form: str) -> bool:
+    """Takes "Adverse Events (AE)" and "Adverse Event Form - v1.0". Leaves "Adverse Event Follow-up"."""
+    title = unbracketed(VERSION.sub("", form))
+    return bool(LOG.search(form) or LOG.search(re.sub(r"(?i) form$", "", title)))
 
 
 def take_visits(pages: list[Page], pieces: list[Piece], known: Schedule, at: Location, findings: Findings) -> None:
@@ -73,14 +92,13 @@ def take_visits(pages: list[Page], pieces: list[Piece], known: Schedule, at: Loc
 def _named_like_visits(forms: list[Piece], headings: dict[Piece, Heading]) -> dict[Piece, Heading]:
     """Takes "Visit 9 - End of Study" beside "Visit 9 - Vitals". Leaves it where no other form is at Visit 9."""
     visits = {visit_key(heading.visit) for heading in headings.values()}
-    parted = {
-        piece: re.fullmatch(NAMED_LIKE_A_VISIT, piece.form) for piece in forms if visits and piece not in headings
-    }
-    return {
-        piece: Heading(found["visit"], found["form"])
-        for piece, found in parted.items()
-        if found and visit_key(found["visit"]) in visits
-    }
+    parted = {}
+    for piece in forms:
+        if visits and piece not in headings:
+            readings = _readings(piece.form, NAMED_LIKE_A_VISIT)
+            if heading := next((heading for heading in readings if visit_key(heading.visit) in visits), None):
+                parted[piece] = heading
+    return parted
 
 
 def visit_on(line: str) -> str:
@@ -112,7 +130,7 @@ def _is_the_custom(headings: dict[Piece, Heading], forms: list[Piece]) -> bool:
     """Takes a casebook, where most forms name a visit. Leaves unique forms with one "Vital Signs - Screening"."""
     visits = {visit_key(heading.visit) for heading in headings.values()}
     with_visit = {(piece.form, heading.visit) for piece, heading in headings.items()}
-    without = {piece.form for piece in forms if piece not in headings and not LOG.search(piece.form)}
+    without = {piece.form for piece in forms if piece not in headings and not _is_log(piece.form)}
     return len(visits) > 1 and len(with_visit) > len(without)
 
 
@@ -131,7 +149,7 @@ def _from_lines(pages: list[Page], forms: list[Piece]) -> dict[Piece, Heading]:
 
 def _report_rest(pieces: list[Piece], at: Location, findings: Findings) -> None:
     for copy in copies_of(pieces):
-        if not copy.first.folder and not LOG.search(copy.form):
+        if not copy.first.folder and not _is_log(copy.form):
             message = f"Other forms' headings name a visit. “{copy.form}” names none, so it is under Running Records."
             remedy = "If it belongs to a visit, tick that on the Visits page, or give a matrix."
             findings.warning("acrf.heading-without-visit", message, replace(at, page=copy.first.page + 1), remedy)

@@ -165,3 +165,14 @@ def test_labels_that_wrap_and_several_pages_to_see(tmp_path):
         ("CE (Clinical Events)", "B", 2), ("CE (Clinical Events)", "C", 3),
         ("CM (Concomitant Medications)", "A", 1), ("CM (Concomitant Medications)", "C", 3),
     ]  # fmt: skip
+
+
+def test_a_blank_beside_a_form_line_is_not_of_the_name(tmp_path):
+    built = build_pages(tmp_path, rave("Vitals Subject: ____", folder="Week 1 Site No: ____"))
+    assert built.tree("Visits") == [("Week 1", "Vitals", 1)]
+
+
+def test_a_code_beside_a_title_is_the_forms_identity(tmp_path):
+    titles = ["Vitals Code: VS1", "ECG Code: EG_A", "ECG Code: EG_B"]
+    built = build_pages(tmp_path, *([f"#{title}", *QUESTIONS] for title in titles))
+    assert built.tree("Forms") == [("ECG [EG_A]", 2), ("ECG [EG_B]", 3), ("Vitals", 1)]

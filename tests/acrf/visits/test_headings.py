@@ -62,8 +62,9 @@ def test_a_visit_among_the_fields_of_a_header(tmp_path, header):
     assert build_pages(tmp_path, *pages).tree("Visits") == BY_VISIT
 
 
-def test_a_form_may_be_named_like_a_visit(tmp_path):
-    built = build_pages(tmp_path, *PAGES[:4], ["#Visit 2 - End of Study", *QUESTIONS])
+@pytest.mark.parametrize("heading", ["Visit 2 - End of Study", "End of Study (Visit 2)"])
+def test_a_form_may_be_named_like_a_visit(tmp_path, heading):
+    built = build_pages(tmp_path, *PAGES[:4], [f"#{heading}", *QUESTIONS])
     assert built.tree("Visits") == [*BY_VISIT, ("Visit 2", "End of Study", 5)]
 
 
@@ -82,3 +83,17 @@ def test_a_visit_in_larger_type_over_the_heading_is_no_form(tmp_path):
         ("End of Treatment", "Labs", 3),
         ("Running Records", "Adverse Events", 4),
     ]
+
+
+def test_a_forms_version_is_no_visit(tmp_path):
+    forms = ["Vitals - v1.0", "ECG (v2.1)", "Labs - V3.0", "Adverse Event Form (AE) - v1.0"]
+    visits = ["Week 1", "Week 1", "Week 2", "Logs"]
+    pages = [[f"Event: {visit}", f"#{form}", *QUESTIONS] for visit, form in zip(visits, forms, strict=True)]
+    built = build_pages(tmp_path, *pages)
+    assert built.tree("Visits") == [
+        ("Week 1", forms[0], 1),
+        ("Week 1", forms[1], 2),
+        ("Week 2", forms[2], 3),
+        ("Running Records", forms[3], 4),
+    ]
+    assert not built.found("acrf.heading-without-visit")
