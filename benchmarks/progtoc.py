@@ -33,7 +33,7 @@ if __name__ == "__main__":
             (folder / f"logs/t_{n}.log").write_bytes((log + body * (SIZE // len(body)))[:SIZE])
         command = "progtoc", folder / "programs", "--logs", folder / "logs", "--out", folder / "out"
         bare, ours, ratio = in_turns(
-            9,
+            5,
             lambda: run(sys.executable, "-c", FILTER, folder / "logs"),
             lambda: run(*MODULE5, *command, statuses=(0, 1)),
         )

@@ -12,6 +12,7 @@ from progtoc.engine.programs.includes import Includes
 from progtoc.engine.programs.macros import Macros
 from progtoc.engine.programs.pairing import pair
 from progtoc.engine.programs.reading import read_program, report_missing_logs
+from progtoc.engine.programs.sas_logs import read_logs
 from progtoc.engine.programs.setups import setup_files
 from progtoc.engine.programs.times import report_times
 from progtoc.engine.table.copies import write_copies
@@ -19,7 +20,7 @@ from progtoc.engine.table.rows import dataset_links, rows_of
 from progtoc.engine.table.writing import write_table
 from submissions.checks.files import check_outputs
 from submissions.engine.findings import Findings, Refusal
-from submissions.engine.runs import File, Output, Progress, Result, Source, quiet
+from submissions.engine.runs import File, Output, Progress, Result, Source, part_of, quiet
 from submissions.engine.text import natural
 from submissions.formats.archives import gather
 
@@ -40,10 +41,11 @@ def build_progtoc(
         pair(study_programs, logs, options.pairs, findings)
         macros = Macros(study_programs, library, has_library=bool(library_files))
         includes = Includes([*study_programs, *library])
+        readings = read_logs(study_programs, macros.bodies, options, part_of(progress, 0, 0.7))
         included = []
         for done, program in enumerate(study_programs):
-            progress(f"Reading {program.source.name}", 0.8 * done / len(study_programs))
-            read_program(program, macros.bodies, includes, options, findings)
+            progress(f"Reading {program.source.name}", 0.7 + 0.1 * done / len(study_programs))
+            read_program(program, macros.bodies, includes, options, findings, readings.get(program))
             included += [includes.program_of(lines) for lines in program.facts.included]
         for setup in setup_files(study_programs, includes):
             setup.is_library = True

@@ -88,6 +88,10 @@ class Findings:
     def add(self, finding: Finding) -> None:
         self._items.setdefault(replace(finding, items=()), {}).update(dict.fromkeys(finding.items))
 
+    def take_over(self, others: "Findings") -> None:
+        for finding, items in others._items.items():
+            self.add(replace(finding, items=tuple(items)))
+
     def error(
         self, code: str, message: str, at: Location = NOWHERE, remedy: str = "", items: Iterable[str] = ()
     ) -> None:

@@ -32,7 +32,8 @@ def shared_out(
 ) -> Iterator[tuple[Key, Value]]:
     """Each task's key and result, as they are finished, by this process and at most so many helpers.
 
-    The function is one at the top of its module. Tasks are taken in their order, so put the longest first.
+    The function is one at the top of its module, or a partial of one, which is sent to a helper once.
+    Tasks are taken in their order, so put the longest first.
     One that fails in a helper is done again here, so that its error is raised as usual.
     """
     waiting: queue.SimpleQueue[Task] = queue.SimpleQueue()

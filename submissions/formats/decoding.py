@@ -53,6 +53,8 @@ def decode(data: bytes, at: Location, findings: Findings, encoding: str = "") ->
 
 def _windows_1252(data: bytes) -> str:
     """In a file that is as much UTF-8 as not, only the stray bytes are."""
+    if data.decode("utf-8", "ignore").isascii():  # the usual case, told quickly
+        return data.decode("cp1252")
     mixed = data.decode("utf-8", "surrogateescape")
     if len(STRAY_BYTES.findall(mixed)) <= utf8_letters(data):
         return STRAY_BYTE.sub(lambda stray: byte_of(stray).decode("cp1252", "replace"), mixed)

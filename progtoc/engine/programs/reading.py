@@ -7,39 +7,48 @@ from progtoc.engine.options import Options
 from progtoc.engine.programs.facts import Evidence, Facts, Lines
 from progtoc.engine.programs.files import Program, plain_lines, read_text
 from progtoc.engine.programs.includes import Includes
+from progtoc.engine.programs.sas_logs import LogReading, read_log
 from progtoc.engine.r.log import add_r_log
 from progtoc.engine.r.source import read_r_source
 from progtoc.engine.sas.code import Macro
-from progtoc.engine.sas.coverage import coverage_of
-from progtoc.engine.sas.log import read_sas_log
-from progtoc.engine.sas.log_ends import why_cut_off
-from progtoc.engine.sas.log_text import ECHO, LogText
-from progtoc.engine.sas.messages import is_foreign, read_faults
 from progtoc.engine.sas.run import read_sas_source
-from submissions.engine.findings import Findings, Location, Refusal, listed
+from submissions.engine.findings import Findings, Location, listed
 
 BEYOND_LOG = "[Source, not in the log]"
 
 
 def read_program(
-    program: Program, library: Mapping[str, Macro], includes: Includes, options: Options, findings: Findings
+    program: Program,
+    library: Mapping[str, Macro],
+    includes: Includes,
+    options: Options,
+    findings: Findings,
+    log: LogReading | None = None,
 ) -> None:
-    log = program.log
+    """`log` is a SAS program's, if it has been read already."""
     if program.language == "R":
-        program.facts = read_r_source(program.lines, options.table_variable, includes.r_sources)
-    if log:
-        with findings.carry_on():
-            text = plain_lines(read_text(log, findings, options.encoding))
-            if program.language == "R":
-                add_r_log(Lines(log.name, text), program.facts)
-            else:
-                _read_log(program, LogText(log.name, text), library, includes, options, findings)
+        _read_r_program(program, includes, options, findings)
+    elif program.log:
+        log = log or read_log(program.log, program.lines, library, options.table_variable, options.encoding)
+        program.facts, program.is_from_log = log.facts, log.is_understood
+        findings.take_over(log.findings)
+        if log.hidden:
+            unseen = read_sas_source(program.lines, options.table_variable, library, includes.code_at, log.hidden)
+            _add_unseen(program.facts, unseen)
     if program.language == "SAS" and not program.is_from_log and not program.is_macro:
         told = program.facts  # a log in another language still shows its faults
         program.facts = read_sas_source(program.lines, options.table_variable, library, includes.code_at)
         program.facts.errors, program.facts.warnings = told.errors, told.warnings
     program.facts.defined |= set(program.code.macros)
     _report(program, findings)
+
+
+def _read_r_program(program: Program, includes: Includes, options: Options, findings: Findings) -> None:
+    program.facts = read_r_source(program.lines, options.table_variable, includes.r_sources)
+    if program.log:
+        with findings.carry_on():
+            text = plain_lines(read_text(program.log, findings, options.encoding))
+            add_r_log(Lines(program.log.name, text), program.facts)
 
 
 def report_missing_logs(programs: list[Program], findings: Findings) -> None:
@@ -98,43 +107,6 @@ def _grouped(faults: list[Evidence]) -> Iterator[str]:
     for text, lines in list(lines_by_text.items())[:500]:
         word = "lines" if len(lines) > 1 else "line"
         yield f"{word} {listed(lines, 3)}: {text}"
-
-
-def _read_log(
-    program: Program,
-    log: LogText,
-    library: Mapping[str, Macro],
-    includes: Includes,
-    options: Options,
-    findings: Findings,
-) -> None:
-    at = Location(log.file)
-    if is_foreign(log):
-        message = "The log is not in English, so the program's source is read in its place."
-        findings.warning("log.language", message, at, "Run SAS with LOGLANGENG, or in an English session.")
-        read_faults(log, program.facts)
-        return
-    if "\nNOTE" not in log.text and "\nMPRINT" not in log.text and not ECHO.search(log.text):
-        raise Refusal(
-            "log.unreadable", "This is no SAS log, so the program's source is read in its place.", at, "Copy it again."
-        )
-    if log.has_earlier_runs:
-        findings.note("log.appended", "Logs hold several runs, and only the last is read", items=[log.file])
-    program.facts = read_sas_log(log, options.table_variable, library)
-    program.is_from_log = True
-    if reason := why_cut_off(log, program.lines.text):
-        program.facts.is_cut_off = True
-        message = f"The log {reason}, so inputs, outputs and macros of {program.source.name} may be missing."
-        findings.warning("log.cut-off", message, at, "Copy the whole log, or run the program again.")
-    coverage = coverage_of(program.lines, log, program.facts.is_cut_off)
-    program.facts.is_echoed = coverage.is_shared and not coverage.differences
-    if coverage.differences:
-        message = f"Its rows come from {log.file}, which echoes other code. It may have been changed after its run"
-        remedy = "Run it again, or submit the version that ran."
-        findings.warning("progtoc.log-differs", message, program.source.location, remedy, coverage.differences)
-    if coverage.hidden:
-        unseen = read_sas_source(program.lines, options.table_variable, library, includes.code_at, coverage.hidden)
-        _add_unseen(program.facts, unseen)
 
 
 def _add_unseen(facts: Facts, unseen: Facts) -> None:
