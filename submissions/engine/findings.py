@@ -1,5 +1,6 @@
 """What a run has to tell its user."""
 
+import hashlib
 import json
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -53,6 +54,12 @@ class Finding:
 
     def as_dict(self) -> dict[str, Any]:
         return asdict(self) | {"location": self.location.as_dict(), "items": list(self.items)}
+
+    @property
+    def identity(self) -> str:
+        """The same for the same finding in another build. One with other items, or another number, is another."""
+        told = [self.code, self.severity, self.message, self.location.as_dict(), self.items]
+        return hashlib.sha256(json.dumps(told).encode()).hexdigest()
 
     @classmethod
     def from_dict(cls, saved: dict[str, Any]) -> "Finding":

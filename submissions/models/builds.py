@@ -139,3 +139,7 @@ class Finding(models.Model):
     @property
     def plain(self) -> findings.Finding:
         return findings.Finding.from_dict(vars(self))
+
+    @property
+    def identity(self) -> str:
+        return self.plain.identity

@@ -1,0 +1,1 @@
+"""Comments on pages and findings, in the browser and from Acrobat."""

@@ -1,0 +1,1 @@
+"""Reading a built PDF in the browser."""
