@@ -118,7 +118,7 @@ def build_page(request: HttpRequest, build: Build) -> HttpResponse:
     context |= {
         "outputs": sorted(outputs, key=lambda output: list(Use).index(Use(output.use))),
         "previewed": next((output for output in outputs if output.is_pdf and output.use == Use.MAIN), None),
-        "findings": [finding.plain for finding in build.findings.all()],
+        "findings": list(build.findings.all()),
         "files": [file for study in build.frozen_studies for file in study.files],
         "is_reviewable": not why_not_reviewable(build),
         "files_lost": files_lost(build),
