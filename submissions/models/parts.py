@@ -20,6 +20,7 @@ class Survey(models.Model):
     attempt = models.PositiveSmallIntegerField(default=0)
     heard = models.DateTimeField(auto_now_add=True)  # when it was last sent, or its worker last reported
     edition = models.PositiveSmallIntegerField(default=0)  # of the rules by which its digests were made
+    percent = models.PositiveSmallIntegerField(default=0)
     problem = models.TextField(blank=True)
 
     class Meta:
