@@ -13,11 +13,16 @@ app.config_from_object("django.conf:settings", namespace="CELERY")
 
 
 def send(build_id: int) -> None:
-    place = {PLACE_HEADER: build_id}  # a build that is sent again keeps its place in the folder's queue
+    send_task(TASK, build_id, place=build_id)  # a build that is sent again keeps its place
+
+
+def send_task(task: str, build_id: int, place: int) -> None:
+    """The folder's queue hands out the lowest `place` first."""
+    headers = {PLACE_HEADER: place}
     try:
         with app.connection_for_write() as connection:
             connection.ensure_connection(max_retries=0)
-            app.send_task(TASK, [build_id], connection=connection, headers=place, retry=False, ignore_result=True)
+            app.send_task(task, [build_id], connection=connection, headers=headers, retry=False, ignore_result=True)
     except Exception as error:  # each transport has its own errors, and none of them loses the build
         log.warning("Build %s waits for the broker, and will be sent again: %s", build_id, error)
 

@@ -8,6 +8,7 @@ import json
 import os
 import sys
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -26,7 +27,7 @@ def run(folder: Path) -> dict[str, Any]:
 
 def _build(order: Order) -> Outcome:
     try:
-        result: Result = kind_module(order.kind, "job").run(order.job, _report)
+        result: Result = kind_module(order.kind, "job").run(order.job, report_progress)
     except Refusal as refusal:
         return Outcome(findings=(refusal.finding, *refusal.others))
     except Exception as error:
@@ -40,17 +41,18 @@ def _build(order: Order) -> Outcome:
     return Outcome(tuple(result.findings), outputs, is_built=True)
 
 
-def _report(stage: str, done: float) -> None:
+def report_progress(stage: str, done: float) -> None:
     print(ProgressReport(stage, done).as_line(), flush=True)
 
 
-def _main(folder: Path) -> None:
+def as_child(folder: Path, work: Callable[[Path], dict[str, Any]]) -> None:
+    """All that a worker's child does: `work` returns what is left in the folder as its outcome."""
     when_parent_ends(lambda: kill_tree(os.getpid()))  # a dead worker's build is given to another
     collect_rarely()
     tempfile.tempdir = str(folder)  # the worker removes it, however this process ends
-    (folder / OUTCOME_FILE).write_text(json.dumps(run(folder)), encoding="utf-8", newline="\n")
+    (folder / OUTCOME_FILE).write_text(json.dumps(work(folder)), encoding="utf-8", newline="\n")
     gc.freeze()  # or Python would search all that it has loaded for cycles as it ends
 
 
 if __name__ == "__main__":
-    _main(Path(sys.argv[1]))
+    as_child(Path(sys.argv[1]), run)

@@ -10,6 +10,7 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from submissions import audit, store
+from submissions.builds import signals
 from submissions.builds.handover import BuiltFile, Outcome
 from submissions.builds.names import name_of
 from submissions.builds.outages import patiently
@@ -46,6 +47,7 @@ def _record(build: Build, outcome: Outcome, outputs: list[Output]) -> None:
         if outcome.is_built and not build.is_trial:
             has_none_later = Q(latest_built=None) | Q(latest_built_id__lt=build.pk)
             Deliverable.objects.filter(has_none_later, pk=build.deliverable_id).update(latest_built=build)
+            signals.published.send(Build, build=build)
         action = "Build finished" if outcome.is_built else "Build failed"
         hashes = [(output.path, "", output.sha256) for output in outputs]
         audit.record(None, build.deliverable, action, name_of(build), hashes)

@@ -16,12 +16,15 @@ dies, its worker fails the build with `build.died`. Both of these are in `worker
 import logging
 import threading
 import time
+from collections.abc import Callable
 from datetime import datetime, timedelta
+from typing import Any
 
 from django.conf import settings
 from django.db.models import F, QuerySet
 from django.utils import timezone
 
+from submissions.builds import signals
 from submissions.builds.celery import send
 from submissions.builds.outages import drop_connection
 from submissions.builds.presence import report_gone
@@ -38,7 +41,9 @@ def recover(everything_queued: bool = False) -> None:
     now = timezone.now()
     long_ago = now - timedelta(seconds=settings.SILENCE_SECONDS)
     _take_from_dead_workers(silent_since=long_ago)
-    _send_again(waiting_since=now if everything_queued else long_ago, now=now)
+    waiting_since = now if everything_queued else long_ago
+    send_again(Build.objects.filter(status=Build.Status.QUEUED, heard__lt=waiting_since), send)
+    signals.recovering.send(Build, silent_since=long_ago, waiting_since=waiting_since)
 
 
 def take_from_ended_worker(name: str) -> None:
@@ -69,12 +74,12 @@ def _queue_or_fail(abandoned: QuerySet[Build]) -> None:
                 log.warning("Build %s lost its worker in attempt %s, and is queued again", build.pk, build.attempt)
 
 
-def _send_again(waiting_since: datetime, now: datetime) -> None:
-    waiting = Build.objects.filter(status=Build.Status.QUEUED, heard__lt=waiting_since)
-    for build_id in waiting.order_by("id").values_list("pk", flat=True):
-        is_ours_to_send = waiting.filter(pk=build_id).update(heard=now)  # other workers are looking too
+def send_again(waiting: QuerySet[Any], send_one: Callable[[int], None], id_field: str = "pk") -> None:
+    """`waiting` are the queued rows that have not been heard of for too long. `send_one` is given their `id_field`."""
+    for build_id in waiting.order_by("id").values_list(id_field, flat=True):
+        is_ours_to_send = waiting.filter(**{id_field: build_id}).update(heard=timezone.now())  # others are looking too
         if is_ours_to_send:
-            send(build_id)
+            send_one(build_id)
 
 
 def keep_recovering(stopping: threading.Event) -> None:

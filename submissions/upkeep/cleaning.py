@@ -11,7 +11,7 @@ from django.contrib.sessions.models import Session
 from django.db import connection
 from django.utils import timezone
 
-from submissions.models import Build
+from submissions.models import Build, Survey
 
 log = logging.getLogger(__name__)
 DAY = 86_400
@@ -36,7 +36,8 @@ def _clean_up() -> None:
     """Remove what a killed process left in the scratch folder, and cached files long unused."""
     entries = list(Path(settings.SCRATCH).iterdir())  # listed first: a build that starts later is not among them
     running = Build.objects.filter(status=Build.Status.RUNNING).values_list("pk", flat=True)
-    prefixes_in_use = tuple(f"build-{pk}-" for pk in running)
+    surveyed = Survey.objects.filter(status=Survey.Status.RUNNING).values_list("build", flat=True)
+    prefixes_in_use = tuple(f"build-{pk}-" for pk in [*running, *surveyed])
     for entry in entries:
         if not entry.name.startswith(prefixes_in_use):
             _remove_if_older(entry, settings.SILENCE_SECONDS if entry.name.startswith("build-") else DAY)
