@@ -7,12 +7,12 @@ from submissions.models.corrections import CorrectionVersion
 from submissions.models.files import StoredFile, Upload
 from submissions.models.parts import Part, Survey
 from submissions.models.releases import Release
-from submissions.models.reviewing import Comment, Explanation, Notification, ReviewRequest, Thread, Tick
+from submissions.models.reviewing import Comment, Explanation, MailOptOut, Notification, ReviewRequest, Thread, Tick
 from submissions.models.studies import Membership, Site, Study
 from submissions.models.workers import Worker
 
 __all__ = [
     "ApiToken", "AuditEntry", "Build", "Deliverable", "Finding", "Invitation", "Membership", "Output", "Release",
     "CorrectionVersion", "SignOnLink", "Site", "StoredFile", "Study", "Upload", "Worker", "Part", "Survey",
-    "Comment", "Explanation", "Notification", "ReviewRequest", "Thread", "Tick",
+    "Comment", "Explanation", "MailOptOut", "Notification", "ReviewRequest", "Thread", "Tick",
 ]  # fmt: skip

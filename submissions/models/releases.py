@@ -15,6 +15,8 @@ class Release(models.Model):
     confirmed_by = models.CharField(max_length=30)  # how the approver showed who they are
     hashes = models.JSONField()  # each output's path: its SHA-256
     accepted = models.JSONField()  # of [a warning, the reason for accepting it]
+    # Whose words each reason is, in the same order. Without it, all are the approver's.
+    explained_by = models.JSONField(null=True)
 
     class Meta:
         ordering = ["-id"]

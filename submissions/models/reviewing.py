@@ -97,6 +97,14 @@ class Notification(models.Model):
     created = models.DateTimeField(auto_now_add=True)
     is_read = models.BooleanField(default=False)
     awaits_mail = models.BooleanField(default=False)
+    mail_tries = models.PositiveSmallIntegerField(default=0)
+    mail_after = models.DateTimeField(null=True)  # when the next try is due
 
     class Meta:
         ordering = ["-id"]
+
+
+class MailOptOut(models.Model):
+    """Someone who has turned off the emails that repeat their notifications."""
+
+    person = models.OneToOneField(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
