@@ -26,10 +26,11 @@ log = logging.getLogger(__name__)
 
 
 def landing(user: User) -> str:
-    """Someone who only reviews starts at the released files."""
+    """Someone who only reviews starts at the released files, unless a build awaits review."""
     memberships = list(user.memberships.all())
     prepares = any(member.is_lead or member.is_programmer for member in memberships)
-    return reverse("released" if memberships and not prepares else "dashboard")
+    has_review = user.memberships.filter(study__deliverables__in_review__isnull=False).exists()
+    return reverse("released" if memberships and not prepares and not has_review else "dashboard")
 
 
 def reset_path(user: User) -> str:

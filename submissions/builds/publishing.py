@@ -15,7 +15,8 @@ from submissions.builds.handover import BuiltFile, Outcome
 from submissions.builds.names import name_of
 from submissions.builds.outages import patiently
 from submissions.engine import findings as plain
-from submissions.models import Build, Deliverable, Finding, Output
+from submissions.models import Build, Deliverable, Finding, Notification, Output
+from submissions.notifying import notify
 
 
 def this_attempt(build: Build) -> QuerySet[Build]:
@@ -51,6 +52,8 @@ def _record(build: Build, outcome: Outcome, outputs: list[Output]) -> None:
         action = "Build finished" if outcome.is_built else "Build failed"
         hashes = [(output.path, "", output.sha256) for output in outputs]
         audit.record(None, build.deliverable, action, name_of(build), hashes)
+        if not outcome.is_built:
+            notify([build.started_by], Notification.Event.FAILED, build, None)
 
 
 def publish_failure(build: Build, finding: plain.Finding) -> None:

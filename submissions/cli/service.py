@@ -97,6 +97,7 @@ def worker(with_parent: bool, name: str = "") -> None:
     from submissions.builds.presence import new_worker_name
     from submissions.builds.recovery import keep_recovering
     from submissions.engine.processes import when_parent_ends
+    from submissions.notifications.mail import keep_mailing
     from submissions.upkeep.cleaning import keep_cleaning
     from submissions.upkeep.pulse import Pulse
 
@@ -106,7 +107,7 @@ def worker(with_parent: bool, name: str = "") -> None:
     if with_parent:
         when_parent_ends(lambda: signal.raise_signal(signal.SIGTERM))
         threading.Thread(target=pulse.keep_telling_parent, daemon=True).start()
-    for chore in keep_recovering, keep_cleaning:
+    for chore in keep_recovering, keep_cleaning, keep_mailing:
         threading.Thread(target=chore, args=(stopping,), daemon=True).start()
     reporter = threading.Thread(target=pulse.keep_telling_database, daemon=True)
     reporter.start()

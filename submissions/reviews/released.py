@@ -1,4 +1,4 @@
-"""The released files: where reviewers land, and one ZIP for a study."""
+"""The released files: their page, and one ZIP for a study."""
 
 from collections.abc import Iterable
 from pathlib import PurePosixPath
@@ -18,7 +18,7 @@ from submissions.engine.runs import Use
 from submissions.engine.text import slug
 from submissions.kinds.declarations import kinds
 from submissions.models import Build, Deliverable, Study
-from submissions.permissions import Can, UserRequest, allowed, studies_where, visible_deliverables, visible_studies
+from submissions.permissions import Can, UserRequest, allowed, visible_deliverables, visible_studies
 from submissions.studies.dashboard import STUDIES_PER_PAGE, with_builds
 
 
@@ -27,12 +27,10 @@ def released_page(request: UserRequest) -> HttpResponse:
     released = visible.filter(released__isnull=False)
     shown = Prefetch("deliverables", with_builds(released).select_related("released__release__approved_by"), "shown")
     studies = visible_studies(request.user).filter(pk__in=released.values("studies")).prefetch_related(shown)
-    waiting = visible.filter(in_review__isnull=False, studies__in=studies_where(request.user, Can.REVIEW)).distinct()
     page = Paginator(studies, STUDIES_PER_PAGE).get_page(request.GET.get("page"))
     context = {
         "page": page,
         "rows": [_row(study, study.shown) for study in page],  # type: ignore[attr-defined]
-        "waiting": waiting.select_related("in_review__started_by").prefetch_related("studies"),
     }
     return render(request, "reviews/released.html", context)
 

@@ -55,7 +55,8 @@ def _deliverable_badge(deliverable: Deliverable) -> _Badge:
         return _Badge("Not built", "idle")
     if build.status == Build.Status.CANCELLED:
         build = deliverable.latest_built or build
-    if build.status == Build.Status.BUILT and deliverable.is_out_of_date:
+    is_under_review = build.review in (Build.Review.IN_REVIEW, Build.Review.REJECTED)
+    if build.status == Build.Status.BUILT and deliverable.is_out_of_date and not is_under_review:
         return _Badge("Out of date", "warn")
     return _build_badge(build)
 

@@ -36,6 +36,10 @@ ROUTES = [
     (LEAD, LEAD, "bimo-site"),
     (PROGRAMMER, PROGRAMMER, "bimo-spec-row acrf-piece"),
     (None, PROGRAMMER, "start-build cancel-build retry-build send-for-review api:start_build api:cancel_build"),
+    (PROGRAMMER, PROGRAMMER, "explain"),
+    (ACCOUNTS, ACCOUNTS, "notifications"),
+    (ACCOUNTS, None, "api:list_needs api:list_notifications"),
+    (MEMBERS, None, "api:get_review"),
     (REVIEWER, REVIEWER, "review"),
     (None, REVIEWER, "reject-build"),
 ]
