@@ -12,6 +12,7 @@ from submissions import audit, store
 from submissions.builds.changes import files_lost
 from submissions.builds.control import name_of
 from submissions.builds.reviewable import why_not_reviewable
+from submissions.comments.threads import why_unsettled
 from submissions.engine.findings import Refusal
 from submissions.engine.runs import Use
 from submissions.models import Build, Deliverable, Explanation, Notification, Release
@@ -45,7 +46,7 @@ def why_not_approvable(build: Build, user: User) -> str:
         return (
             "You started this build, so another reviewer approves it. A regulatory lead can change that under Members."
         )
-    return why_not_reviewable(build)
+    return why_not_reviewable(build) or why_unsettled(build.deliverable)
 
 
 @contextmanager
