@@ -1,7 +1,10 @@
 """The parts by which a deliverable is compared, ticked off and commented on."""
 
-from dataclasses import dataclass
+import hashlib
+from dataclasses import dataclass, field
 from typing import NamedTuple
+
+EDITION = 1  # of the rules by which digests are made: those of two editions cannot be compared
 
 
 @dataclass(frozen=True)
@@ -16,6 +19,7 @@ class Part:
     first_page: int | None = None  # in that file, from 1
     page_digests: tuple[str, ...] = ()
     ignored: tuple[str, ...] = ()  # the run dates, times and page numbers that the digests leave out
+    bookmarks: tuple[str, ...] = field(default=(), compare=False)  # that lead into it; its digest covers them
 
 
 class Area(NamedTuple):
@@ -25,3 +29,8 @@ class Area(NamedTuple):
     top: float
     right: float
     bottom: float
+
+
+def digest_of(*content: object) -> str:
+    """Of text, numbers, bytes, and lists or tuples of them."""
+    return hashlib.sha256(ascii(content).encode()).hexdigest()[:32]
