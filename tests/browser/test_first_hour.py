@@ -67,6 +67,12 @@ def test_three_people_take_the_demo_to_release(page, installation):
     for kind, tabs in KINDS.items():
         steps.build(page, kind)
         expect(page.locator(".badge.error")).to_have_count(0)
+        if page.get_by_role("link", name="Explain warnings").count():
+            page.get_by_role("link", name="Explain warnings").click()
+            look()
+            for reason in page.get_by_label(re.compile("Why (it is|these .* are) acceptable")).all():
+                reason.fill("Expected of synthetic data")
+            press("Save explanations")
         press("Send for review")
         for address in [tile.get_attribute("href") for tile in page.locator("a.tile:not([target])").all()]:
             page.goto(installation.url + address)
@@ -80,14 +86,16 @@ def test_three_people_take_the_demo_to_release(page, installation):
     page.goto(installation.url)
     steps.sign_in(page, "reviewer")
     for _ in KINDS:
-        page.get_by_role("link", name="Open").first.click()
+        page.get_by_role("region", name="Needs you").get_by_role("link").first.click()
         page.get_by_role("link", name="Approve or reject").click()
         look()
-        for reason in page.get_by_label(re.compile("Why (it is|these .* are) acceptable")).all():
-            reason.fill("Expected of synthetic data")
         page.get_by_label("Your password").fill(PASSWORD)
         press("Approve and release")
-        steps.open_tab(page, "Released")
+        steps.open_tab(page, "Dashboard")
+        look()
+    page.get_by_role("link", name="Notifications").click()
+    look()
+    steps.open_tab(page, "Released")
     look()
     with page.expect_download() as waiting:
         page.get_by_role("link", name="Download in eCTD folders").click()
