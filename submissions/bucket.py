@@ -1,7 +1,9 @@
 """What differs when the store is an S3 bucket. boto3 retries passing errors; those that last are named here."""
 
+import io
 import logging
 import threading
+from collections import OrderedDict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import IO, Any
@@ -17,6 +19,10 @@ log = logging.getLogger(__name__)
 LIBRARIES = ("botocore", "boto3", "s3transfer", "urllib3")
 PROBE_KEY = "module5-health"
 _has_written = threading.Event()  # clear until a write succeeds, and again when one fails
+BLOCK_BYTES = 1 << 16
+BLOCKS_KEPT = 1024
+_blocks: OrderedDict[tuple[str, int], bytes] = OrderedDict()  # by key and number, the last used last
+_using_blocks = threading.Lock()
 
 
 def has(key: str) -> bool:
@@ -51,6 +57,66 @@ def fetch(key: str) -> IO[bytes]:
             raise FileNotFoundError(key) from error
         file.seek(0)  # downloads it, so that a fault comes here and not in a reader
         return file
+
+
+class RangedFile(io.RawIOBase):
+    """Fetches the blocks that are read. A stored file never changes, so they are kept for whoever reads it next."""
+
+    def __init__(self, key: str, size: int) -> None:
+        self.key = key
+        self.size = size
+        self._position = 0
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return True
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        origin = {io.SEEK_SET: 0, io.SEEK_CUR: self._position, io.SEEK_END: self.size}[whence]
+        self._position = max(origin + offset, 0)
+        return self._position
+
+    def readinto(self, buffer: Any) -> int:
+        end = min(self._position + len(buffer), self.size)
+        if end <= self._position:
+            return 0
+        first, skipped = divmod(self._position, BLOCK_BYTES)
+        with _using_blocks:
+            blocks = self._blocks(range(first, (end - 1) // BLOCK_BYTES + 1))
+        count = end - self._position
+        buffer[:count] = b"".join(blocks)[skipped : skipped + count]
+        self._position = end
+        return count
+
+    def _blocks(self, numbers: range) -> list[bytes]:
+        if missing := [number for number in numbers if (self.key, number) not in _blocks]:
+            content = _fetch_range(self.key, missing[0] * BLOCK_BYTES, min((missing[-1] + 1) * BLOCK_BYTES, self.size))
+            for number, start in enumerate(range(0, len(content), BLOCK_BYTES), missing[0]):
+                _blocks[self.key, number] = content[start : start + BLOCK_BYTES]
+        for number in numbers:
+            _blocks.move_to_end((self.key, number))
+        blocks = [_blocks[self.key, number] for number in numbers]
+        while len(_blocks) > BLOCKS_KEPT:
+            _blocks.popitem(last=False)
+        return blocks
+
+
+def _fetch_range(key: str, start: int, end: int) -> bytes:
+    """Raises FileNotFoundError as `fetch` does, and for a file that has become too short."""
+    storage: Any = default_storage
+    with _naming_faults():
+        try:
+            content = storage.bucket.Object(key).get(Range=f"bytes={start}-{end - 1}")["Body"].read()
+        except Exception as error:
+            if _status_of(error) not in (403, 404, 416):
+                raise
+            _read_probe()
+            raise FileNotFoundError(key) from error
+    if len(content) != end - start:
+        raise FileNotFoundError(key)
+    return content
 
 
 def probe() -> None:

@@ -2,6 +2,7 @@
 
 import filecmp
 import hashlib
+import io
 import os
 import shutil
 import tempfile
@@ -98,6 +99,13 @@ def open_stored(sha256: str) -> IO[bytes]:
     return default_storage.open(key(sha256)) if _is_on_disk() else bucket.fetch(key(sha256))
 
 
+def open_ranged(sha256: str, size: int) -> IO[bytes]:
+    """For reading a little of a large file: from object storage, only what is read is fetched."""
+    if _is_on_disk():
+        return local_path(sha256).open("rb")
+    return io.BufferedReader(bucket.RangedFile(key(sha256), size))
+
+
 def local_path(sha256: str) -> Path:
     """Where a reader can open the file; from object storage it is fetched into the cache first."""
     if _is_on_disk():
@@ -120,8 +128,12 @@ def checked_path(sha256: str, name: str) -> Path:
                 return path
         if not _is_on_disk():
             path.unlink()  # or the cached copy would outlast the stored file's repair
+    raise damaged(name)
+
+
+def damaged(name: str) -> Refusal:
     message = "The stored file is missing, or has changed since it was stored."
-    raise Refusal("store.damaged", message, Location(name), "Upload or build it again, and tell the administrator.")
+    return Refusal("store.damaged", message, Location(name), "Upload or build it again, and tell the administrator.")
 
 
 def is_intact(sha256: str) -> bool:

@@ -63,5 +63,6 @@ urlpatterns = [
     path("outputs/<int:output>/", builds.download_output, name="output"),
     path("outputs/<int:output>/pages/", previews.preview, name="preview"),
     path("outputs/<int:output>/pages/<int:page>.png", previews.picture, name="picture"),
+    path("", include("submissions.viewer.urls")),
     *(path(f"{name}/", include(f"{name}.urls")) for name in kind_names()),
 ]

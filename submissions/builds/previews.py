@@ -6,6 +6,7 @@ from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 
+from submissions.builds.stored_pdf import StoredPdf
 from submissions.builds.views import about
 from submissions.engine.findings import Refusal
 from submissions.engine.runs import Source
@@ -63,7 +64,7 @@ def count_pages(source: Source) -> int:
 
 @allowed(Can.READ)
 def picture(request: HttpRequest, output: Output, page: int) -> HttpResponse:
-    return _picture_response(request, Source(output.local_path, output.name), page)
+    return png_response(StoredPdf.of(output).picture(page, width_wanted(request)))
 
 
 @allowed(Can.READ)
@@ -75,7 +76,7 @@ def file_picture(request: HttpRequest, file: StoredFile, page: int) -> HttpRespo
 def preview(request: HttpRequest, output: Output) -> HttpResponse:
     if not output.is_pdf:
         raise Http404
-    count = read_apart(count_pages, Source(output.local_path, output.name))
+    count = StoredPdf.of(output).extent().pages
     context = about(output.build.deliverable) | {"build": output.build, "output": output, "count": count}
     if request.headers.get("HX-Request"):
         return render(request, "builds/thumbnails.html", context | {"numbers": _spread_over(count)})

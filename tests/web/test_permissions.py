@@ -27,6 +27,7 @@ ROUTES = [
     (MEMBERS, None, "preview picture bimo-fdf-template bimo-spec bimo-spec-download bimo-table bimo-trace bimo-sites"),
     (MEMBERS, None, "bimo-compare bimo-grid bimo-define tlf-preview tlf-picture progtoc-flow api:list_deliverables"),
     (MEMBERS, None, "api:download_released api:get_build api:list_findings api:download_build api:download_output"),
+    (MEMBERS, None, "viewer viewer-sheet viewer-tile viewer-bookmarks viewer-search"),
     (MEMBERS, LEAD, "study-details members bimo-fdf"),
     (MEMBERS, PROGRAMMER, "deliverable acrf-pages acrf-visits tlf-plan progtoc-table progtoc-row progtoc-logs"),
     (MEMBERS, PROGRAMMER, "file"),  # of a kind that is the programmer's
