@@ -1,5 +1,6 @@
 """The annotated CRF, as the web application knows it."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import asdict
 
@@ -8,7 +9,7 @@ from acrf.forms import OptionsForm
 from acrf.job import Details
 from submissions.kinds.declarations import Kind, Need
 from submissions.kinds.recognition import DATASET
-from submissions.models import StoredFile
+from submissions.models import Finding, StoredFile
 
 
 def needs(files: Sequence[StoredFile]) -> list[Need]:
@@ -19,6 +20,15 @@ def needs(files: Sequence[StoredFile]) -> list[Need]:
         *(given or [Need("Visits: matrix, ALS or ODM", uses.MATRIX.key in present)]),
         Need("define.xml, to check", uses.DEFINE.key in present),
     ]
+
+
+def page_shift(finding: Finding) -> int | None:
+    """The CRF's pages are those of acrf.pdf, after any contents list that was put before them."""
+    if not finding.code.startswith(("acrf.", "define.")) or finding.code == "define.no-such-page":
+        return None
+    notice = finding.build.findings.filter(code="acrf.page-shift").first()
+    moved = notice and re.search(r"moves by (\d+)", notice.message)
+    return int(moved[1]) if moved else 0
 
 
 KIND = Kind(
@@ -39,4 +49,5 @@ KIND = Kind(
     },
     reads=lambda file: file.taken_for != DATASET.key or file.dataset == "TV",
     folder="m5/datasets/{study}/tabulations/sdtm",
+    page_shift=page_shift,
 )

@@ -16,5 +16,6 @@ urlpatterns = [
     path("builds/<int:build>/sites/", clinsite.sites_page, name="bimo-sites"),
     path("builds/<int:build>/compare/", clinsite.compare_page, name="bimo-compare"),
     path("builds/<int:build>/listings/", listings.grid_page, name="bimo-grid"),
+    path("builds/<int:build>/listings/page/", listings.listing_page, name="bimo-listing"),
     path("builds/<int:build>/define/", clinsite.define_page, name="bimo-define"),
 ]

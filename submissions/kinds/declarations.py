@@ -9,7 +9,7 @@ from django import forms
 
 from submissions.kinds.packages import kind_module, kind_names
 from submissions.kinds.recognition import DATASET, FileUse
-from submissions.models import Build, StoredFile, Study
+from submissions.models import Build, Finding, StoredFile, Study
 
 
 @dataclass(frozen=True)
@@ -41,6 +41,8 @@ class Kind:
     detail_labels: Mapping[str, str] = field(default_factory=dict)  # to say which of `details` has changed
     part_options: Sequence[str] = ()  # with any of these set, only part of the deliverable is built
     later_options: Sequence[str] = ()  # that the first release lacked
+    # For a finding that counts the pages of an input: how much further on they stand in the main output.
+    page_shift: Callable[[Finding], int | None] = field(default=lambda finding: None)
 
     def is_part(self, options: Mapping[str, Any]) -> bool:
         return any(options.get(name) for name in self.part_options)

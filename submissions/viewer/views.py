@@ -1,6 +1,8 @@
 """The viewer's page, and what its scripts ask for."""
 
+from collections.abc import Callable
 from dataclasses import asdict
+from functools import wraps
 from typing import Any
 
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
@@ -9,7 +11,9 @@ from django.shortcuts import render
 from submissions.builds.previews import png_response
 from submissions.builds.stored_pdf import StoredPdf
 from submissions.builds.views import about
+from submissions.engine.findings import Refusal
 from submissions.formats.pdf.reading.shown import TILE_PIXELS, Tile
+from submissions.middleware import status_of
 from submissions.models import Output
 from submissions.permissions import Can, UserRequest, allowed
 from submissions.readers.pool import READERS_IN_LANE
@@ -19,6 +23,19 @@ from submissions.viewer.opening import record_opening
 USUAL_WIDTH, WIDEST = 1200, 100_000  # pixels
 LONGEST_SEARCH = 200  # characters
 KEPT = {"Cache-Control": "private, max-age=600"}
+
+
+def _for_scripts(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
+    """A refusal goes back as JSON, for the viewer to show in the page's place."""
+
+    @wraps(view)
+    def answered(request: HttpRequest, **arguments: Any) -> HttpResponse:
+        try:
+            return view(request, **arguments)
+        except Refusal as refusal:
+            return JsonResponse({"detail": str(refusal), "code": refusal.finding.code}, status=status_of(refusal))
+
+    return answered
 
 
 @allowed(Can.READ)
@@ -31,6 +48,7 @@ def viewer(request: UserRequest, output: Output) -> HttpResponse:
 
 
 @allowed(Can.READ)
+@_for_scripts
 def sheet(request: HttpRequest, output: Output, page: int) -> HttpResponse:
     found = StoredPdf.of(output).sheet(page)
     if found is None:
@@ -45,6 +63,7 @@ def sheet(request: HttpRequest, output: Output, page: int) -> HttpResponse:
 
 
 @allowed(Can.READ)
+@_for_scripts
 def tile(request: HttpRequest, output: Output, page: int) -> HttpResponse:
     width = min(_number(request, "width", USUAL_WIDTH), WIDEST)
     wanted = Tile(width, _number(request, "column", 0), _number(request, "row", 0))
@@ -52,6 +71,7 @@ def tile(request: HttpRequest, output: Output, page: int) -> HttpResponse:
 
 
 @allowed(Can.READ)
+@_for_scripts
 def bookmarks(request: HttpRequest, output: Output) -> HttpResponse:
     return JsonResponse({"bookmarks": bookmarks_of(output)}, headers=KEPT)
 
@@ -63,6 +83,7 @@ def bookmarks_of(output: Output) -> list[dict[str, Any]]:
 
 
 @allowed(Can.READ)
+@_for_scripts
 def search(request: HttpRequest, output: Output) -> HttpResponse:
     pdf = StoredPdf.of(output)
     words = request.GET.get("q", "")[:LONGEST_SEARCH].strip()

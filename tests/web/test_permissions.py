@@ -27,7 +27,8 @@ ROUTES = [
     (MEMBERS, None, "preview picture bimo-fdf-template bimo-spec bimo-spec-download bimo-table bimo-trace bimo-sites"),
     (MEMBERS, None, "bimo-compare bimo-grid bimo-define tlf-preview tlf-picture progtoc-flow api:list_deliverables"),
     (MEMBERS, None, "api:download_released api:get_build api:list_findings api:download_build api:download_output"),
-    (MEMBERS, None, "viewer viewer-sheet viewer-tile viewer-bookmarks viewer-search"),
+    (MEMBERS, None, "viewer viewer-sheet viewer-tile viewer-bookmarks viewer-search bimo-listing"),
+    (MEMBERS, None, "api:list_bookmarks api:get_page"),
     (MEMBERS, LEAD, "study-details members bimo-fdf"),
     (MEMBERS, PROGRAMMER, "deliverable acrf-pages acrf-visits tlf-plan progtoc-table progtoc-row progtoc-logs"),
     (MEMBERS, PROGRAMMER, "file"),  # of a kind that is the programmer's
@@ -45,7 +46,11 @@ ROUTES = [
     (None, REVIEWER, "reject-build"),
 ]
 RULES = {name: {"get": get, "post": post} for get, post, names in ROUTES for name in names.split()}
-QUERIES = {"bimo-site": "?site=0101", "progtoc-row": "?row=adsl.sas: Create Dataset: ADSL"}
+QUERIES = {
+    "bimo-listing": "?site=0101",
+    "bimo-site": "?site=0101",
+    "progtoc-row": "?row=adsl.sas: Create Dataset: ADSL",
+}
 NOT_FOUND_FOR_ALL = {"first-account", "invitation", "sign-on", "oidc_authentication_callback", "api:api-root"}
 
 
