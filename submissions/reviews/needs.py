@@ -66,7 +66,7 @@ def _reviews(user: User, reviews: dict[int, Wait]) -> Iterator[Need]:
     for wait in sorted(reviews.values(), key=urgency):
         if user in wait.people:
             sender = wait.request.sent_by if wait.request else wait.build.started_by
-            detail = f"It awaits review, for {sender}."
+            detail = f"It awaits review. Sent by {sender}."
             if wait.request and wait.request.note:
                 detail = f"{detail} “{wait.request.note}”"
             yield Need("review", wait.build, detail, wait.build.get_absolute_url(), wait)
