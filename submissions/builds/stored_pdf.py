@@ -16,6 +16,7 @@ from submissions.readers.pool import read_apart
 
 if TYPE_CHECKING:
     from submissions.formats.pdf.reading.on_demand import Document
+    from submissions.formats.pdf.reading.page_tree import Shortcuts
 
 T = TypeVar("T")
 
@@ -68,14 +69,24 @@ def _file(pdf: StoredPdf) -> Iterator[IO[bytes]]:
         raise store.damaged(pdf.name) from error
 
 
+@lru_cache(maxsize=4)
+def _shortcuts(pdf: StoredPdf) -> "Shortcuts | None":
+    from submissions.formats.pdf.reading.page_tree import Shortcuts
+
+    with _file(pdf) as file:
+        return Shortcuts.of(file)
+
+
 @contextmanager
-def _document(pdf: StoredPdf) -> Iterator["Document"]:
+def _document(pdf: StoredPdf, first_page: int, pages: int = 1) -> Iterator["Document"]:
     import pypdfium2
 
     from submissions.formats.pdf.reading.on_demand import opened_on_demand
 
+    shortcuts = _shortcuts(pdf)
+    update = shortcuts.update(range(first_page, first_page + pages)) if shortcuts else b""
     try:
-        with _file(pdf) as file, opened_on_demand(file) as document:
+        with _file(pdf) as file, opened_on_demand(file, update) as document:
             yield document
     except pypdfium2.PdfiumError as error:
         raise _unreadable(pdf) from error
@@ -86,14 +97,14 @@ def _unreadable(pdf: StoredPdf) -> Refusal:
 
 
 def _extent(pdf: StoredPdf, wanted: int) -> Extent:
-    with _document(pdf) as document:
+    with _document(pdf, wanted) as document:
         number = max(min(wanted, len(document)), 1)
         with document.page(number) as page:
             return Extent(len(document), number, page.get_width(), page.get_height())
 
 
 def _of_page(pdf: StoredPdf, number: int, function: Callable[..., T], *arguments: Any) -> T | None:
-    with _document(pdf) as document:
+    with _document(pdf, number) as document:
         if not 1 <= number <= len(document):
             return None
         with document.page(number) as page:
@@ -119,9 +130,9 @@ def _picture(pdf: StoredPdf, page: int, width: int) -> bytes | None:
 
 
 def _search(pdf: StoredPdf, words: str, first_page: int) -> SearchStep:
-    from submissions.formats.pdf.reading.searching import search
+    from submissions.formats.pdf.reading.searching import STEP_PAGES, search
 
-    with _document(pdf) as document:
+    with _document(pdf, first_page, STEP_PAGES) as document:
         return search(document, words, first_page)
 
 

@@ -196,18 +196,19 @@ def s3(settings, monkeypatch):
         yield default_storage.bucket
 
 
-def heavy_pdf(path, count):
+def heavy_pdf(path, count, streams):
     """With 70 kB to each page, a bookmark for each, and fast web view."""
     pages = [f"Sheet {number}" for number in range(1, count + 1)]
     with edited(write_pdf(path, *pages, bookmarks=zip(pages, range(count), strict=True))) as pdf:
         for number, page in enumerate(pdf.pages):
             page.contents_add(pdf.make_stream(b"%" + random.Random(number).randbytes(35_000).hex().encode()))
-        pdf.save(linearize=True, compress_streams=False)
+        pdf.save(linearize=True, compress_streams=False, object_stream_mode=streams)
     return path
 
 
-def test_from_a_bucket_only_the_wanted_page_is_fetched(client, add_output, tmp_path, s3, read_here):
-    output = add_output(heavy_pdf(tmp_path / "a.pdf", 120))
+@pytest.mark.parametrize("streams", [pikepdf.ObjectStreamMode.disable, pikepdf.ObjectStreamMode.generate])
+def test_from_a_bucket_only_the_wanted_page_is_fetched(streams, client, add_output, tmp_path, s3, read_here):
+    output = add_output(heavy_pdf(tmp_path / "a.pdf", 120, streams))
     fetched = []
     count = lambda parsed, **_: fetched.append(parsed.get("ContentLength", 0))  # noqa: E731
     s3.meta.client.meta.events.register("after-call.s3.GetObject", count)

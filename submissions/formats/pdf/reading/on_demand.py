@@ -3,53 +3,27 @@
 import ctypes
 import io
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import closing, contextmanager
 from typing import IO, Any
 
 import pypdfium2
 import pypdfium2.raw as pdfium
 
+from submissions.formats.pdf.reading.page_tree import shortcut_name
 from submissions.formats.pdf.reading.pictures import TALLEST, _lock
 from submissions.formats.pdf.reading.shown import TILE_PIXELS, Tile
 
 
-class Document:
-    """PDFium finds a page by reading every page before it, unless it is led to use the hints of fast web view."""
+class _Access:
+    """Gives PDFium the bytes of a file, and of an update that follows it."""
 
-    def __init__(self, file: IO[bytes]) -> None:
+    def __init__(self, file: IO[bytes], update: bytes) -> None:
         self.fault: Exception | None = None  # of the file, which cannot be raised through PDFium
         self._file = file
-        self._access = pdfium.FPDF_FILEACCESS(m_FileLen=file.seek(0, io.SEEK_END))
-        self._access.m_GetBlock = type(self._access.m_GetBlock)(self._read)
-        self._presence = pdfium.FX_FILEAVAIL(version=1)
-        self._presence.IsDataAvail = type(self._presence.IsDataAvail)(lambda *_range: True)
-        self._hints: Any = None
-
-    def open(self, stack: ExitStack) -> None:
-        hints = pdfium.FPDFAvail_Create(self._presence, self._access)
-        stack.callback(pdfium.FPDFAvail_Destroy, hints)
-        handle = None
-        is_linearized = pdfium.FPDFAvail_IsLinearized(hints) == pdfium.PDF_LINEARIZED
-        if is_linearized and pdfium.FPDFAvail_IsDocAvail(hints, None) == pdfium.PDF_DATA_AVAIL:
-            handle = pdfium.FPDFAvail_GetDocument(hints, None)
-        if handle:
-            self._hints = hints
-        else:
-            handle = pdfium.FPDF_LoadCustomDocument(self._access, None)
-        if not handle:
-            raise pypdfium2.PdfiumError("The file cannot be opened.")
-        self.pdf = stack.enter_context(closing(pypdfium2.PdfDocument(handle)))
-        if self._hints and len(self) > 1:
-            pdfium.FPDFAvail_IsPageAvail(hints, 1, None)  # until then, only the first page's objects are known
-
-    def __len__(self) -> int:
-        return len(self.pdf)
-
-    def page(self, number: int) -> "closing[pypdfium2.PdfPage]":
-        """From 1."""
-        if self._hints:
-            pdfium.FPDFAvail_IsPageAvail(self._hints, number - 1, None)
-        return closing(self.pdf[number - 1])
+        self._update = update
+        self._length = file.seek(0, io.SEEK_END)
+        self.raw = pdfium.FPDF_FILEACCESS(m_FileLen=self._length + len(update))
+        self.raw.m_GetBlock = type(self.raw.m_GetBlock)(self._read)
 
     def _read(self, _parameter: object, position: int, buffer: Any, size: int) -> bool:
         if self.fault:
@@ -60,21 +34,40 @@ class Document:
         except Exception as error:
             self.fault = error
             return False
+        start = max(position - self._length, 0)
+        content += self._update[start : start + size - len(content)]
         ctypes.memmove(buffer, content, len(content))
         return len(content) == size
 
 
+class Document:
+    def __init__(self, pdf: pypdfium2.PdfDocument) -> None:
+        self.pdf = pdf
+
+    def __len__(self) -> int:
+        return len(self.pdf)
+
+    def page(self, number: int) -> "closing[pypdfium2.PdfPage]":
+        """From 1."""
+        if shortcut := pdfium.FPDF_GetNamedDestByName(self.pdf, shortcut_name(number).encode()):
+            pdfium.FPDFDest_GetDestPageIndex(self.pdf, shortcut)  # PDFium remembers where it found the page
+        return closing(self.pdf[number - 1])
+
+
 @contextmanager
-def opened_on_demand(file: IO[bytes]) -> Iterator[Document]:
-    """If a read fails, that is raised: PDFium itself would go on, and show a page with parts missing."""
-    document = Document(file)
+def opened_on_demand(file: IO[bytes], update: bytes) -> Iterator[Document]:
+    """The update is that of `Shortcuts`. A read that fails is raised: PDFium would go on, with parts missing."""
+    access = _Access(file, update)
     try:
-        with _lock, ExitStack() as stack:
-            document.open(stack)
-            yield document
+        with _lock:
+            handle = pdfium.FPDF_LoadCustomDocument(access.raw, None)
+            if not handle:
+                raise pypdfium2.PdfiumError("The file cannot be opened.")
+            with closing(pypdfium2.PdfDocument(handle)) as pdf:
+                yield Document(pdf)
     finally:
-        if document.fault:
-            raise document.fault
+        if access.fault:
+            raise access.fault
 
 
 def tile_picture(page: pypdfium2.PdfPage, tile: Tile) -> bytes | None:
