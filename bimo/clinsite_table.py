@@ -1,6 +1,7 @@
 """A finished build's clinsite, as its pages read it."""
 
 import json
+from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -15,7 +16,14 @@ if TYPE_CHECKING:
 Key = tuple[str, ...]
 SPREADS = ("TRTEFFS", "SITEEFFE", "SITEEFFS")  # these rest on the same results as TRTEFFR
 OF_AN_ENDPOINT = ("TRTEFF", "CENSOR", "SITEEFF")  # how their names begin
+WHOLE_ROW = "Whole row"
+PRESENT, ABSENT = "Present", "Absent"
 KEYS_SPANNED = {"SCREEN": ["ARM", "COHORT"], "SITEEFFE": ["ARM"], "SITEEFFS": ["ARM"]}
+
+
+class Site(NamedTuple):
+    study: str
+    id: str
 
 
 class Difference(NamedTuple):
@@ -23,6 +31,21 @@ class Difference(NamedTuple):
     variable: str
     old: str
     new: str
+
+    @property
+    def site(self) -> Site:
+        key = dict(zip(KEYS, self.row, strict=True))
+        return Site(key["STUDYID"], key["SITEID"])
+
+
+class Summary(NamedTuple):
+    """Of the differences between two builds."""
+
+    sites: list[tuple[Site, int]]  # each with its number of differences, in the table's order
+    variables: list[tuple[str, int]]  # the same, the most first
+    cells: int
+    rows_added: int
+    rows_lost: int
 
 
 @dataclass(frozen=True)
@@ -101,12 +124,24 @@ def differences(old: ClinsiteTable, new: ClinsiteTable) -> list[Difference]:
     found = []
     for key in after | before:
         if key not in after:
-            found.append(Difference(key, "Whole row", "Present", "Absent"))
+            found.append(Difference(key, WHOLE_ROW, PRESENT, ABSENT))
         elif key not in before:
-            found.append(Difference(key, "Whole row", "Absent", "Present"))
+            found.append(Difference(key, WHOLE_ROW, ABSENT, PRESENT))
         else:
             for name in after[key] | before[key]:
                 difference = Difference(key, name, before[key].get(name, ""), after[key].get(name, ""))
                 if difference.old != difference.new:
                     found.append(difference)
     return found
+
+
+def summary_of(found: list[Difference]) -> Summary:
+    rows = [difference for difference in found if difference.variable == WHOLE_ROW]
+    added = sum(difference.new == PRESENT for difference in rows)
+    return Summary(
+        sites=list(Counter(difference.site for difference in found).items()),
+        variables=Counter(difference.variable for difference in found).most_common(),
+        cells=len(found) - len(rows),
+        rows_added=added,
+        rows_lost=len(rows) - added,
+    )

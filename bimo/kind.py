@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from bimo import TITLE, uses
 from bimo.forms import OptionsForm, TrialForm
 from bimo.study_now import StudyNow
-from bimo.views.clinsite import panel
+from bimo.views.clinsite import changes_in_words, panel
 from bimo.workspace import frozen_details, study_now
 from submissions.engine.findings import Findings, Refusal
 from submissions.inputs import current_files
-from submissions.kinds.declarations import Kind, Need
+from submissions.kinds.declarations import ComparePage, Kind, Need
 from submissions.kinds.recognition import DATASET
 from submissions.models import StoredFile, Study
 
@@ -58,6 +58,7 @@ KIND = Kind(
     pages=[("Financial disclosure", "bimo-fdf"), ("Spec", "bimo-spec")],
     panel="bimo/panel.html",
     panel_context=panel,
+    compare_page=ComparePage("clinsite.xpt", "bimo-compare", changes_in_words),
     details=frozen_details,
     trial_form=TrialForm,
     can_pool=True,

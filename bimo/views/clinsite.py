@@ -8,10 +8,12 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from bimo import clinsite_reading
-from bimo.clinsite_table import ClinsiteTable, cell_text, differences
+from bimo.clinsite_table import WHOLE_ROW, ClinsiteTable, Difference, Summary, cell_text, differences, summary_of
 from bimo.engine.clinsite.page_files import CLASSES, KEYS, TABLE
 from bimo.engine.listings.checking.site_grid import GRID_FOLDER
 from submissions.builds.views import about
+from submissions.changes.baselines import default_baseline
+from submissions.engine.findings import counted
 from submissions.models import Build
 from submissions.permissions import Can, allowed
 from submissions.readers.pool import read_apart
@@ -109,15 +111,47 @@ def sites_page(request: HttpRequest, build: Build) -> HttpResponse:
 def compare_page(request: HttpRequest, build: Build) -> HttpResponse:
     others = list(build.deliverable.builds.filter(outputs__path=TABLE).exclude(pk=build.pk).defer("inputs"))
     chosen = [other for other in others if str(other.pk) == request.GET.get("with")]
+    by_default = default_baseline(build)
     earlier = [other for other in others if other.pk < build.pk]
-    other = next(iter(chosen or earlier or others), None)
+    other = next(iter(chosen or [other for other in earlier if other == by_default] or earlier or others), None)
     found = differences(_table(other), _table(build)) if other else []
-    return _page(
-        request,
-        build,
-        "compare",
-        {"others": others, "other": other, "page": Paginator(found, PER_PAGE).get_page(request.GET.get("page"))},
-    )
+    shown = [difference for difference in found if _is_asked_for(request, difference)]
+    summary = summary_of(found)
+    context = {
+        "others": others,
+        "other": other,
+        "summary": summary,
+        "in_words": _in_words(summary),
+        "is_of_several_studies": len({difference.site.study for difference in found}) > 1,
+        "is_filtered": len(shown) < len(found),
+        "page": Paginator(shown, PER_PAGE).get_page(request.GET.get("page")),
+    }
+    return _page(request, build, "compare", context)
+
+
+def _is_asked_for(request: HttpRequest, difference: Difference) -> bool:
+    values = {"study": difference.site.study, "site": difference.site.id, "variable": difference.variable}
+    return all(request.GET.get(name, value) == value for name, value in values.items())
+
+
+def changes_in_words(old: Build, new: Build) -> str:
+    """For the page What changed. Blank if either build has no clinsite."""
+    before, after = ClinsiteTable.of(old), ClinsiteTable.of(new)
+    if before is None or after is None:
+        return ""
+    return _in_words(summary_of(differences(before, after)))
+
+
+def _in_words(summary: Summary) -> str:
+    if not summary.sites:
+        return "Every cell is the same."
+    variables = [name for name, _count in summary.variables if name != WHOLE_ROW]
+    told = [
+        summary.cells and f"{counted(summary.cells, 'cell')} changed in {counted(len(variables), 'variable')}",
+        summary.rows_added and f"{counted(summary.rows_added, 'row')} added",
+        summary.rows_lost and f"{counted(summary.rows_lost, 'row')} lost",
+    ]
+    return f"At {counted(len(summary.sites), 'site')}: {', '.join(words for words in told if words)}."
 
 
 @allowed(Can.READ)

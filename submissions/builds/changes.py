@@ -42,13 +42,17 @@ def files_lost(build: Build) -> list[str]:
 def changes_from_release(build: Build) -> list[str]:
     """How this later build's inputs differ from the current release's."""
     released = build.deliverable.released
-    kind = kinds()[build.deliverable.kind]
     if released is None or released.number >= build.number:
         return []
-    return [
-        *_inputs(kind, released.frozen_studies, build.frozen_studies),
-        *_options(kind, released.options, build.options),
-    ]
+    return [*inputs_changed(released, build), *options_changed(released, build)]
+
+
+def inputs_changed(old: Build, new: Build) -> list[str]:
+    return list(_inputs(kinds()[new.deliverable.kind], old.frozen_studies, new.frozen_studies))
+
+
+def options_changed(old: Build, new: Build) -> list[str]:
+    return list(_options(kinds()[new.deliverable.kind], old.options, new.options))
 
 
 def _submitted(build: Build) -> set[str]:

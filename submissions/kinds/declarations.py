@@ -21,6 +21,15 @@ class Need:
 
 
 @dataclass(frozen=True)
+class ComparePage:
+    """A kind's page that compares one of its outputs with another build's. What changed leads to it."""
+
+    output: str  # the file's name
+    route: str  # takes a build, and the other as ?with=
+    in_words: Callable[[Build, Build], str]  # of the old build and the new; blank if it cannot compare them
+
+
+@dataclass(frozen=True)
 class Kind:
     key: str
     title: str
@@ -43,6 +52,7 @@ class Kind:
     later_options: Sequence[str] = ()  # that the first release lacked
     # For a finding that counts the pages of an input: how much further on they stand in the main output.
     page_shift: Callable[[Finding], int | None] = field(default=lambda finding: None)
+    compare_page: ComparePage | None = None
 
     def is_part(self, options: Mapping[str, Any]) -> bool:
         return any(options.get(name) for name in self.part_options)
