@@ -13,7 +13,7 @@ import psutil
 import pytest
 
 from submissions.engine.processes import kill_tree
-from tests.warm import BUILD, READER, WARM_CHILDREN, WarmProcess
+from tests.warm import BUILD, READER, SURVEY, WARM_CHILDREN, WarmProcess
 
 PASSWORD = "a long enough phrase"
 MODULE5 = (sys.executable, "-m", "submissions")
@@ -69,7 +69,7 @@ class Installation:
                 kill_tree(process.pid)
                 process.wait()
 
-    def start(self, *arguments, warm_children=(READER, BUILD)):
+    def start(self, *arguments, warm_children=(READER, BUILD, SURVEY)):
         """Give no `warm_children` if the test looks for a reader or a build among this process's children."""
         log = self.home / f"process-{len(self.processes)}.log"
         with log.open("w") as file:

@@ -21,6 +21,7 @@ ADDRESS = "MODULE5_TEST_WARM_ADDRESS"  # how a warm process finds the one that i
 WARM_CHILDREN = "MODULE5_TEST_WARM_CHILDREN"  # the modules that a warm process starts warm in turn
 READER = "submissions.readers"
 BUILD = "submissions.builds.child"
+SURVEY = "submissions.changes.child"
 ColdProcess = subprocess.Popen  # as it is before any test replaces it
 
 

@@ -185,6 +185,7 @@ def download_output(request: HttpRequest, output: int) -> FileResponse:
     return views.download_output(request, output=output)
 
 
+api.add_router("", "submissions.api.changes.router")
 api.add_router("", "submissions.api.documents.router")
 api.add_router("", "submissions.api.reviews.router")
 urls = api.urls

@@ -8,7 +8,6 @@ from typing import Any
 
 from submissions.builds.child import as_child, report_progress
 from submissions.builds.handover import JOB_FILE
-from submissions.comparing.parts import read_parts
 from submissions.engine.findings import Refusal
 from submissions.engine.runs import Source, failure
 from submissions.logs import trace_of
@@ -16,6 +15,8 @@ from submissions.logs import trace_of
 
 def run(folder: Path) -> dict[str, Any]:
     """The parts, or the problem that kept them from being read."""
+    from submissions.comparing.parts import read_parts  # here, since the worker loads this module and no parser
+
     paths = json.loads((folder / JOB_FILE).read_text(encoding="utf-8"))
     sources = [Source(Path(path), name) for name, path in paths.items()]
     try:

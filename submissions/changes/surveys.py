@@ -8,7 +8,7 @@ from django.utils import timezone
 from submissions import audit
 from submissions.builds.celery import send_task
 from submissions.builds.names import name_of
-from submissions.comparing.parts import EDITION
+from submissions.comparing.model import EDITION
 from submissions.models import Build, Part, Survey
 
 TASK = "module5.survey"

@@ -26,7 +26,7 @@ from submissions.builds.recovery import send_again
 from submissions.builds.watching import LatestProgress, kept_alive, run_watched, save_progress, scratch_folder
 from submissions.changes import surveys
 from submissions.changes.child import problem_of
-from submissions.comparing.parts import EDITION
+from submissions.comparing.model import EDITION
 from submissions.engine.findings import Refusal
 from submissions.engine.runs import Use
 from submissions.models import Build, Output, Part, Survey, Tick

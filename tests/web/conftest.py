@@ -10,7 +10,7 @@ from submissions.builds.worker import run_build
 from submissions.models import Build, Study
 from submissions.studies.creation import create_study
 from tests.installation import PASSWORD
-from tests.warm import BUILD, READER, popen_warming
+from tests.warm import BUILD, READER, SURVEY, popen_warming
 
 
 @pytest.fixture(autouse=True)
@@ -22,7 +22,7 @@ def _database(db):
 def _warm_children(request, monkeypatch):
     """Builds and readers run in real processes, but ones that have their libraries loaded already."""
     child = "tests.web.remembered" if request.node.get_closest_marker("remembered_builds") else BUILD
-    monkeypatch.setattr(subprocess, "Popen", popen_warming({BUILD: child, READER: READER}))
+    monkeypatch.setattr(subprocess, "Popen", popen_warming({BUILD: child, READER: READER, SURVEY: SURVEY}))
 
 
 @pytest.fixture

@@ -29,6 +29,10 @@ ROUTES = [
     (MEMBERS, None, "api:download_released api:get_build api:list_findings api:download_build api:download_output"),
     (MEMBERS, None, "viewer viewer-sheet viewer-tile viewer-bookmarks viewer-search bimo-listing"),
     (MEMBERS, None, "api:list_bookmarks api:get_page"),
+    (MEMBERS, None, "changes part-changes changes-summary build-contents survey-progress"),
+    (MEMBERS, None, "api:list_parts api:get_changes api:get_part_changes"),
+    (None, MEMBERS, "retry-survey"),
+    (None, REVIEWER, "tick"),
     (MEMBERS, LEAD, "study-details members bimo-fdf"),
     (MEMBERS, PROGRAMMER, "deliverable acrf-pages acrf-visits tlf-plan progtoc-table progtoc-row progtoc-logs"),
     (MEMBERS, PROGRAMMER, "file"),  # of a kind that is the programmer's
@@ -51,6 +55,7 @@ QUERIES = {
     "bimo-site": "?site=0101",
     "progtoc-row": "?row=adsl.sas: Create Dataset: ADSL",
 }
+QUERIES["api:get_part_changes"] = "?key=a"
 NOT_FOUND_FOR_ALL = {"first-account", "invitation", "sign-on", "oidc_authentication_callback", "api:api-root"}
 
 

@@ -1,0 +1,102 @@
+"""What differs inside one part. These run in a reader, and return classes for which no parser is loaded."""
+
+from dataclasses import dataclass, field
+from difflib import SequenceMatcher
+from itertools import zip_longest
+
+from submissions.comparing.model import Area
+from submissions.engine.runs import Source
+
+MOST_TEXT_BYTES = 5_000_000  # of a file whose lines are compared
+
+
+@dataclass(frozen=True)
+class Marks:
+    """On one page."""
+
+    areas: list[Area] = field(default_factory=list)
+    texts: list[str] = field(default_factory=list)
+    ignored: list[str] = field(default_factory=list)
+    has_changed_figure: bool = False
+
+
+@dataclass(frozen=True)
+class Value:
+    """A cell or a line that differs."""
+
+    place: str  # its row, or its line
+    column: str
+    old: str
+    new: str
+
+
+@dataclass(frozen=True)
+class Values:
+    notes: list[str]
+    values: list[Value]
+
+
+def marks_on(old: Source, old_page: int, new: Source, new_page: int) -> tuple[Marks, Marks]:
+    from submissions.comparing.marks import marked_pages
+
+    before, now = (
+        Marks(page.areas, page.texts, list(page.ignored), page.has_changed_figure)
+        for page in marked_pages(old, old_page, new, new_page)
+    )
+    return before, now
+
+
+def values_changed(old: Source, new: Source, row: tuple[int | None, int | None] | None) -> Values | None:
+    """Cells of a table, or lines of a text. None for any other file. `row` names one row by its old and new number."""
+    from submissions.comparing.rows import has_rows
+
+    return _cells(old, new, row) if has_rows(old) and has_rows(new) else _lines(old, new)
+
+
+def _cells(old: Source, new: Source, row: tuple[int | None, int | None] | None) -> Values:
+    from submissions.comparing.matching import Status
+    from submissions.comparing.rows import row_differences
+
+    found = row_differences(old, new)
+    notes = list(found.notes)
+    changes = found.rows
+    if row:
+        old_row, new_row = row
+        changes = [
+            change
+            for change in changes
+            if (old_row and change.old_row == old_row) or (new_row and change.new_row == new_row)
+        ]
+    else:
+        counts = [f"{count:,} {status}" for status, count in found.counts.items() if count]
+        notes.insert(0, f"Rows: {', '.join(counts) or 'none'}.")
+        if len(changes) < sum(count for status, count in found.counts.items() if status != Status.SAME):
+            notes.append(f"Only the first {len(changes):,} rows that differ are listed.")
+    values = []
+    for change in changes:
+        place = change.key or f"Row {change.new_row or change.old_row}"
+        if change.status != Status.CHANGED:
+            place += f" ({change.status})"
+        values += [Value(place, cell.column, cell.old, cell.new) for cell in change.cells]
+    return Values(notes, values)
+
+
+def _lines(old: Source, new: Source) -> Values | None:
+    before, now = _lines_of(old), _lines_of(new)
+    if before is None or now is None:
+        return None
+    values = []
+    for action, old_start, old_end, new_start, new_end in SequenceMatcher(None, before, now).get_opcodes():
+        if action == "equal":
+            continue
+        for was, is_now in zip_longest(range(old_start, old_end), range(new_start, new_end)):
+            place = f"Old line {was + 1}" if is_now is None else f"Line {is_now + 1}"
+            values.append(Value(place, "", "" if was is None else before[was], "" if is_now is None else now[is_now]))
+    return Values([] if values else ["Only the ends of its lines differ."], values)
+
+
+def _lines_of(source: Source) -> list[str] | None:
+    if source.path.stat().st_size > MOST_TEXT_BYTES:
+        return None
+    content = source.path.read_bytes()
+    return None if b"\0" in content else [line.decode("utf-8", "backslashreplace") for line in content.splitlines()]
