@@ -110,7 +110,8 @@ function showMatches() {
   if (!words.length) {
     note.textContent = bookmarks.length ? "" : "This document has no bookmarks.";
     tree.replaceChildren(root.list);
-    return follow();
+    follow();
+    return marked?.row.scrollIntoView({ block: "nearest" });
   }
   const matches = bookmarks.filter(({ path, title }) =>
     words.every((word) => path.includes(word)) && words.some((word) => title.toLowerCase().includes(word)));
@@ -120,6 +121,7 @@ function showMatches() {
     row.firstChild.append(make("small", "", ancestors(bookmark).map((above) => above.title).join(" › ")));
   }
   tree.replaceChildren(list);
+  tree.scrollTop = 0;
   const more = matches.length > MOST_MATCHES ? ` The first ${MOST_MATCHES} are shown: add a word.` : "";
   note.textContent = `${matches.length.toLocaleString("en")} of ${bookmarks.length.toLocaleString("en")} match.${more}`;
 }
