@@ -188,5 +188,7 @@ LOGGING = {
     },
     "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["console"], "level": "WARNING"},
-    "loggers": {name: {"level": "ERROR"} for name in ("django.request", "waitress.queue", "fontTools", "axes")},
+    "loggers": {
+        name: {"level": "ERROR"} for name in ("django.request", "waitress.queue", "fontTools", "axes", "pypdf")
+    },
 }
