@@ -21,7 +21,7 @@ from submissions.engine.findings import NOWHERE
 from submissions.engine.limits import limit, past_limit
 from submissions.formats.archives import MB
 from submissions.middleware import DISK_FULL, problem, too_many_requests, wants_json
-from submissions.permissions import fetch
+from submissions.permissions import MODELS, fetch
 
 HELD_BODY = "module5.held_body"
 SMALL_BODY_BYTES = 65_536  # anyone may send this much, as to sign in. It never reaches the disk
@@ -92,7 +92,8 @@ def _allowance(request: HttpRequest, user: User, body: HeldBody, view: Any, argu
     if not takes_files:
         return SMALL if body.is_multipart else Allowance(settings.DATA_UPLOAD_MAX_MEMORY_SIZE, SMALL.if_more)
     if view.files_need:
-        fetch(user, view.files_need, "study", arguments["study"])
+        [name] = set(arguments) & set(MODELS)
+        fetch(user, view.files_need, name, arguments[name])
     return upload_allowance(Lane.UPLOADS if view.files_need else Lane.CHECKS)
 
 

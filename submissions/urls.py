@@ -65,5 +65,6 @@ urlpatterns = [
     path("outputs/<int:output>/pages/<int:page>.png", previews.picture, name="picture"),
     path("", include("submissions.viewer.urls")),
     path("", include("submissions.changes.urls")),
+    path("", include("submissions.comments.urls")),
     *(path(f"{name}/", include(f"{name}.urls")) for name in kind_names()),
 ]

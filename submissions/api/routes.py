@@ -188,6 +188,7 @@ def download_output(request: HttpRequest, output: int) -> FileResponse:
 api.add_router("", "submissions.api.changes.router")
 api.add_router("", "submissions.api.documents.router")
 api.add_router("", "submissions.api.reviews.router")
+api.add_router("", "submissions.api.comments.router")
 urls = api.urls
 for pattern in urls[0]:
     pattern.callback.login_required = False  # type: ignore[union-attr]  # a token stands in for the session

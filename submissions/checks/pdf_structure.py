@@ -10,6 +10,7 @@ from pikepdf import Array, Dictionary, Name
 
 from submissions.checks.rules import LIMITS, Report
 from submissions.engine.text import plain
+from submissions.formats.pdf.markup.model import COPY_OF, NAME_PREFIX
 from submissions.formats.pdf.outline import shown_box
 from submissions.formats.pdf.reading.font_use import fonts_used
 from submissions.formats.pdf.reading.links import Destinations, annotations
@@ -28,6 +29,8 @@ def check_structure(pdf: pikepdf.Pdf, folder: Path | None, report: Report) -> No
     is_crf = any(name in file_name for name in LIMITS["annotated_names"])
     places = Destinations(pdf)
     _check_file(pdf, report)
+    if COPY_OF in pdf.trailer.get("/Info", {}):  # even if Module5's own notes were deleted from it
+        report.broken("pdf.review-copy", page=0)
     has_contents = _check_pages(places, folder, is_crf, report)
     has_bookmarks = _check_bookmarks(places, folder, is_crf, report)
     if len(places.pages) >= LIMITS["contents_from_pages"]:
@@ -108,6 +111,8 @@ def _check_pages(places: Destinations, folder: Path | None, is_crf: bool, report
         for annotation in on_page:
             kind = str(annotation.get("/Subtype"))
             if kind != "/Link":
+                if str(annotation.get("/NM", "")).startswith(NAME_PREFIX):
+                    report.broken("pdf.review-copy", page=number)
                 _check_annotation(kind, number, is_crf, report)
                 continue
             leads_to_page = _check_link(annotation, places, folder, number, report)

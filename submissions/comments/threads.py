@@ -140,3 +140,10 @@ def begun_on(thread: Thread) -> str:
 
 def _subject(thread: Thread) -> str:
     return f"{name_of(thread.build)}: comment {thread.pk}, on {begun_on(thread)}"
+
+
+def signature(comment: Comment) -> str:
+    """A name in a PDF is whatever its author typed, so the account that answers for it stands beside it."""
+    if not comment.annotation:
+        return str(comment.author)
+    return f"{comment.signed or 'Unsigned'} (in a PDF from {comment.author})"

@@ -33,6 +33,9 @@ ROUTES = [
     (MEMBERS, None, "api:list_parts api:get_changes api:get_part_changes"),
     (None, MEMBERS, "retry-survey"),
     (None, REVIEWER, "tick"),
+    (MEMBERS, MEMBERS, "comments comments-panel"),
+    (MEMBERS, None, "comments-workbook review-copy api:list_comments api:download_review_copy"),
+    (None, MEMBERS, "upload-commented"),
     (MEMBERS, LEAD, "study-details members bimo-fdf"),
     (MEMBERS, PROGRAMMER, "deliverable acrf-pages acrf-visits tlf-plan progtoc-table progtoc-row progtoc-logs"),
     (MEMBERS, PROGRAMMER, "file"),  # of a kind that is the programmer's

@@ -1,0 +1,1 @@
+"""Comments as a PDF holds them: markup annotations, with their replies and states."""
