@@ -39,7 +39,7 @@ def contents_page(request: UserRequest, build: Build) -> HttpResponse:
     context = frame(comparison) | listing(request, _contents(comparison))
     page = context["page"]
     unread = _unread(page.paginator.object_list, request.user)
-    context["unread"] = len(unread)
+    context["left_to_read"] = len(unread)
     context["sections"] = [
         Section(group, list(entries), sum(entry.part.group == group for entry in unread))
         for group, entries in groupby(page, lambda entry: entry.part.group)

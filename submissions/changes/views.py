@@ -23,16 +23,14 @@ def comparison_of(request: HttpRequest, build: Build) -> Comparison:
     return Comparison(baseline(build, request.GET.get("with")), build)
 
 
+def _compared(comparison: Comparison) -> dict[str, Any]:
+    return {"build": comparison.new, "old": comparison.old, "comparison": comparison}
+
+
 def frame(comparison: Comparison) -> dict[str, Any]:
     """What all these pages show around their content."""
-    build = comparison.new
-    others = comparable_with(build).defer("inputs")
-    return about(build.deliverable) | {
-        "build": build,
-        "old": comparison.old,
-        "comparison": comparison,
-        "others": others,
-    }
+    others = comparable_with(comparison.new).defer("inputs")
+    return about(comparison.new.deliverable) | _compared(comparison) | {"others": others}
 
 
 def go_back(request: HttpRequest, build: Build) -> HttpResponse:
@@ -56,7 +54,7 @@ def changes_page(request: UserRequest, build: Build) -> HttpResponse:
 def summary(request: UserRequest, build: Build) -> HttpResponse:
     """It replaces itself, so that nothing typed beside it is lost."""
     comparison = comparison_of(request, build)
-    return render(request, "changes/summary.html", {"build": build, "old": comparison.old, "comparison": comparison})
+    return render(request, "changes/summary_body.html", _compared(comparison))
 
 
 @allowed(Can.READ)
@@ -64,7 +62,7 @@ def progress(request: UserRequest, build: Build) -> HttpResponse:
     comparison = comparison_of(request, build)
     if not comparison.is_under_way:
         return HttpResponse(headers={"HX-Refresh": "true"})
-    return render(request, "changes/waiting.html", {"build": build, "old": comparison.old, "comparison": comparison})
+    return render(request, "changes/waiting.html", _compared(comparison))
 
 
 @require_POST
