@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from submissions.cli import check, service, upkeep
+from submissions.cli import check, compare, service, upkeep
 from submissions.engine.operating_system import print_any_character
 from submissions.example.designs import DESIGNS
 from submissions.kinds.packages import kind_module, kind_names
@@ -40,6 +40,7 @@ def example(folder: Path, sites: int, subjects: int | None, seed: int, design: s
 for command in [
     *service.COMMANDS,
     check.check,
+    compare.compare,
     *upkeep.COMMANDS,
     *(kind_module(name, "cli").command for name in kind_names()),
 ]:

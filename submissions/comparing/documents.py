@@ -21,7 +21,8 @@ from submissions.formats.pdf.outline import Bookmark
 from submissions.formats.pdf.reading.links import Destinations
 from submissions.formats.pdf.reading.opening import damaged, open_pdf
 
-PAGES_IN_TASK = 150
+PAGES_IN_TASK = 100
+PAGES_FOR_HELPER = 200  # fewer are read before it has started
 MOST_IGNORED = 12  # examples kept for a part
 VOLUME = re.compile(r"\(volume (\d+) of \d+\)$")
 FRONT = "Front pages"
@@ -62,7 +63,7 @@ def read_documents(sources: list[Source], progress: Progress) -> dict[Source, li
         for first in range(1, document.page_count + 1, PAGES_IN_TASK):
             numbers = range(first, min(first + PAGES_IN_TASK, document.page_count + 1))
             tasks[index, first] = (document.source, numbers, not document.bookmarks)
-    helpers = sum(document.page_count for document in documents) // (2 * PAGES_IN_TASK)
+    helpers = sum(document.page_count for document in documents) // PAGES_FOR_HELPER
     read = {}
     for task, summaries in shared_out(summarize, tasks, helpers):
         read[task] = summaries

@@ -1,9 +1,9 @@
-"""What a page holds besides text: its paths, pictures and annotations. They are read, and the page is not drawn."""
+"""What a page holds besides text: its paths, pictures and annotations."""
 
 import ctypes
 import hashlib
 from collections.abc import Callable, Iterator
-from contextlib import closing, suppress
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import pypdfium2
@@ -13,6 +13,7 @@ from submissions.comparing.model import digest_of
 from submissions.comparing.words import Box, upright
 
 RULE = 2.5  # points: no thicker
+PICTURE_SIDE = 1600  # pixels
 NOT_SHOWN = (raw.FPDF_ANNOT_LINK, raw.FPDF_ANNOT_POPUP)
 ANNOTATION_TEXTS = (b"Contents", b"V", b"AS", b"DA", b"DS")  # its words, a field's value and state, and its type
 
@@ -101,9 +102,16 @@ def _picture(page: pypdfium2.PdfPage, drawn: Any) -> str:
     """Its samples hold every pixel; as it is shown, it also has its palette, its mask and its turn."""
     picture = pypdfium2.PdfObject(drawn, page=page, pdf=page.pdf)
     digest = hashlib.sha256(picture.get_data(decode_simple=True))
-    with suppress(pypdfium2.PdfiumError), closing(picture.get_bitmap(render=True, scale_to_original=False)) as shown:
+    with suppress(pypdfium2.PdfiumError):
+        shown = picture.get_bitmap(render=True, scale_to_original=False)
         digest.update(shown.buffer)
     return digest.hexdigest()
+
+
+def as_picture(page: pypdfium2.PdfPage, box: Box) -> Drawing:
+    """For a page whose text cannot be read: the same code may stand for another digit in the next file."""
+    shown = page.render(scale=PICTURE_SIDE / max(page.get_size()), grayscale=True)
+    return Drawing(box, hashlib.sha256(shown.buffer).hexdigest(), is_picture=True)
 
 
 def read_annotations(page: pypdfium2.PdfPage, quarter: int) -> list[Drawing]:

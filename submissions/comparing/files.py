@@ -18,8 +18,10 @@ XPORT_HEADER = 560  # bytes, ahead of the variables
 XPORT_STAMP = re.compile(rb"\d\d[A-Z]{3}\d\d:\d\d:\d\d:\d\d")
 ODM_ROOT = re.compile(rb"<(?:\w+:)?ODM\b[^>]*>")
 ODM_STAMP = re.compile(rb"""(?<=CreationDateTime=["'])[^"']*""")
-OFFICE_PROPERTIES = "docProps/core.xml"
-OFFICE_STAMP = re.compile(rb"(?<=>)\d{4}-\d\d-\d\dT[^<]*(?=</(?:dcterms:created|dcterms:modified|cp:lastPrinted)>)")
+OFFICE_STAMPS = {
+    "docProps/core.xml": re.compile(rb"(?<=>)\d{4}-[^<]*(?=</(?:dcterms:created|dcterms:modified|cp:lastPrinted)>)"),
+    "word/document.xml": re.compile(rb"(?<=>Draft of )\d{4}-\d\d-\d\d(?=<)"),
+}
 
 
 class Whole(NamedTuple):
@@ -74,8 +76,8 @@ def _archive(source: Source, beside: Container[str]) -> Whole:
             for entry in archive.infolist():
                 with archive.open(entry) as member:
                     head = member.read(HEAD)
-                    if entry.filename == OFFICE_PROPERTIES:
-                        head, stamps = _without(OFFICE_STAMP, head, len(head))
+                    if entry.filename in OFFICE_STAMPS:
+                        head, stamps = _without(OFFICE_STAMPS[entry.filename], head, len(head))
                         ignored += stamps
                     digest = _hashed(head, member)
                 members.append((entry.filename, "" if digest in beside else digest))
@@ -83,5 +85,5 @@ def _archive(source: Source, beside: Container[str]) -> Whole:
                     ignored.append("Its copies of the files that are compared beside it")
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, NotImplementedError) as error:
         message = "The file is damaged, cut off or protected."
-        raise Refusal("zip.damaged", message, source.location, "Save or copy it again.") from error
+        raise Refusal("zip.unreadable", message, source.location, "Save or copy it again.") from error
     return Whole(digest_of(sorted(members)), tuple(dict.fromkeys(ignored)))

@@ -61,11 +61,9 @@ def remove_contents(lines: list[Line], links: list[Link], is_bookmark: Callable[
     is_headed = any(CONTENTS.fullmatch(cell.text) for line in lines[:8] for cell in line.cells[:1])
     is_contents = False
     for link in links:
-        entry = [
-            line for line in lines if line.cells and link.box.top <= (line.top + line.bottom) / 2 <= link.box.bottom
-        ]
-        column = PAGE_COLUMN.search(entry[-1].text) if entry else None
-        if not column or not (is_headed or (int(column[1]) == link.page and len(entry[-1].cells) <= 2)):
+        entry = [line for line in lines if link.box.top <= (line.top + line.bottom) / 2 <= link.box.bottom]
+        column = PAGE_COLUMN.search(entry[-1].text) if entry and not entry[-1].has_ignored else None
+        if not column or not (is_headed or int(column[1]) == link.page):
             continue
         is_contents = True
         remove(entry[-1], [column.span()])
@@ -76,4 +74,7 @@ def remove_contents(lines: list[Line], links: list[Link], is_bookmark: Callable[
         if leader := LEADER.search(line.text):
             is_contents = True
             remove(line, [leader.span()])
+    for line in lines if is_headed and is_contents else []:
+        for cell in line.cells:
+            cell.is_loose = True  # as it is in a volume, whose number is taken out of the heading
     return is_contents

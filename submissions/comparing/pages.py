@@ -10,11 +10,11 @@ from functools import cached_property
 
 import pypdfium2
 
-from submissions.comparing.drawings import Drawing, read_annotations, read_drawings
+from submissions.comparing.drawings import Drawing, as_picture, read_annotations, read_drawings
 from submissions.comparing.model import digest_of
 from submissions.comparing.page_numbers import links_on, margin_numbers, remove_contents
 from submissions.comparing.stamps import remove, remove_stamps
-from submissions.comparing.words import Box, Cell, Line, read_lines, upright
+from submissions.comparing.words import Box, Line, read_text, upright
 from submissions.engine.runs import Source
 from submissions.engine.titles import MONTH
 from submissions.formats.pdf.reading.opening import damaged
@@ -39,14 +39,12 @@ class Page:
     @property
     def digest(self) -> str:
         columns = _Columns(self.lines)
-        text = [
-            [(columns.place(cell), round(line.top), [(word.text, word.color) for word in cell.words])]
-            for line in self.lines
-            for cell in line.cells
-        ]
+        text = [(line.text, round(line.top), columns.places(line)) for line in self.lines]
+        colors = [word.color for line in self.lines for cell in line.cells for word in cell.words]
+        inks = [(place, color) for place, color in enumerate(colors) if color]
         drawn = [[*drawing.box, drawing.digest] for drawing in [*self.drawings, *sorted(self.annotations)]]
         size = round(self.box.right - self.box.left), round(self.box.bottom - self.box.top)
-        return digest_of(text, drawn, size, self.turn)
+        return digest_of(text, inks, drawn, size, self.turn)
 
 
 class _Columns:
@@ -54,18 +52,25 @@ class _Columns:
 
     def __init__(self, lines: list[Line]):
         cells = [cell for line in lines if len(line.cells) > 1 and not line.has_ignored for cell in line.cells]
-        self.starts = Counter(round(cell.left, 1) for cell in cells)
-        self.ends = Counter(round(cell.right, 1) for cell in cells)
+        # In tenths of a point.
+        self.starts = Counter(round(cell.left * 10) for cell in cells)
+        self.ends = Counter(round(cell.right * 10) for cell in cells)
         self.edges = sorted(self.starts | self.ends)
 
-    def place(self, cell: Cell) -> str:
-        """Its rank among the edges of all cells if it is aligned with a column, or else its distance in points."""
-        if cell.is_loose:
-            return ""
-        left, right = round(cell.left, 1), round(cell.right, 1)
-        if self.starts[left] > 1 or self.ends[right] > 1:
-            return f"edges {bisect_left(self.edges, left)} to {bisect_left(self.edges, right)}"
-        return str(round(left))
+    def places(self, line: Line) -> list[object]:
+        """For each cell: in a table, the ranks of its edges among all; elsewhere its distance in points."""
+        edges = [(round(cell.left * 10), round(cell.right * 10)) for cell in line.cells]
+        aligned = [self.starts[left] > 1 or self.ends[right] > 1 for left, right in edges]
+        is_in_table = sum(aligned) > 1
+        places: list[object] = []
+        for cell, (left, right), is_aligned in zip(line.cells, edges, aligned, strict=True):
+            if cell.is_loose:
+                places.append(None)
+            elif is_aligned or is_in_table:
+                places.append((bisect_left(self.edges, left), bisect_left(self.edges, right)))
+            else:
+                places.append(round(cell.left))
+        return places
 
 
 class Reader:
@@ -77,10 +82,12 @@ class Reader:
 
     def page(self, number: int) -> Page:
         with closing(self.document[number - 1]) as page:
-            lines, quarter = read_lines(page)
-            box = upright(*page.get_bbox(), quarter)  # type: ignore[call-arg]
+            lines, quarter, is_legible = read_text(page)
+            box = _box_of(page, quarter)
             is_contents = remove_contents(lines, links_on(page, quarter), self._is_bookmark)
             drawings, annotations = read_drawings(page, quarter), read_annotations(page, quarter)
+            if not is_legible:
+                drawings.append(as_picture(page, box))
             turn = (page.get_rotation() // 90 - quarter) % 4
         ignored = [CONTENTS_COLUMN] if is_contents else []
         ignored += self._remove_page_number(number, lines, box)
@@ -110,8 +117,8 @@ class Reader:
     def _numbers_on(self, number: int) -> set[int]:
         if number not in self._margin_numbers and 1 <= number <= len(self.document):
             with closing(self.document[number - 1]) as page:
-                lines, quarter = read_lines(page)
-                box = upright(*page.get_bbox(), quarter)  # type: ignore[call-arg]
+                lines, quarter, _ = read_text(page)
+                box = _box_of(page, quarter)
             self._margin_numbers[number] = {candidate.number for candidate in margin_numbers(lines, box)}
         return self._margin_numbers.get(number, set())
 
@@ -126,6 +133,11 @@ class Reader:
         first = next(self.document.get_toc(), None)
         destination = first.get_dest() if first else None
         return remove(last, [(0, len(last.text))]) if destination and destination.get_index() else []
+
+
+def _box_of(page: pypdfium2.PdfPage, quarter: int) -> Box:
+    left, bottom, right, top = page.get_bbox()
+    return upright(left, bottom, right, top, quarter)
 
 
 def _goes_with(drawing: Drawing, stamped: list[Line]) -> bool:

@@ -70,8 +70,11 @@ def has_rows(source: Source) -> bool:
     return source.name.lower().endswith(".csv") or head_of(source).startswith(XPORT)
 
 
-def row_differences(old: Source, new: Source) -> RowDifferences:
+def row_differences(old: Source, new: Source, only: str | None = None) -> RowDifferences:
+    """`only` names the one row to compare, by its first column, as the title of a CSV's part does."""
     before, now = _read(old), _read(new)
+    if only is not None:
+        before.rows, now.rows = ([row for row in table.rows if row[0] == only] for table in (before, now))
     columns = [column for column in now.columns if column in before.columns]
     old_rows, new_rows = before.only(columns), now.only(columns)
     keys, pairs = _best_pairing(before, now, columns)

@@ -1,19 +1,23 @@
 """A page's words, in cells and lines by where they stand. The order in which they were drawn does not count."""
 
-import ctypes
 import math
 import re
 from collections import Counter
 from contextlib import closing
 from dataclasses import dataclass
+from itertools import compress
 from operator import attrgetter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import numpy as np
 import pypdfium2
 from pypdfium2 import raw
 
+from submissions.comparing.letters import boxes_of, colors_of
+
 WORD = re.compile(r"[^\s\ufffe]+\ufffe?|\ufffe")  # PDFium marks a hyphen that ends a line with U+FFFE
 LETTERS_SAMPLED = 25
+OVERPRINT = 0.5  # points
 # In heights of a line:
 SAME_LINE = 0.4
 WORD_GAP = 0.08
@@ -47,7 +51,7 @@ class Word:
     top: float
     right: float
     bottom: float
-    color: tuple[int, int, int]
+    color: int
 
     @property
     def box(self) -> Box:
@@ -85,24 +89,32 @@ class Line:
         return [word for cell in self.cells for word in cell.words]
 
 
-def read_lines(page: pypdfium2.PdfPage) -> tuple[list[Line], int]:
-    """From the top down; and the quarter turns of the text."""
+class PageText(NamedTuple):
+    lines: list[Line]  # from the top down
+    quarter: int  # turns of the text
+    is_legible: bool  # its fonts say which letters they draw
+
+
+def read_text(page: pypdfium2.PdfPage) -> PageText:
     shown_turn = page.get_rotation()
     with closing(page.get_textpage()) as text_page:
-        quarter = _turn_of_text(text_page)
+        count = text_page.count_chars()
+        sample = range(0, count, count // LETTERS_SAMPLED + 1)
+        quarter = _turn_of_text(text_page, sample)
+        is_legible = not any(raw.FPDFText_HasUnicodeMapError(text_page, index) for index in sample)
         if quarter * 90 == shown_turn:
-            return _lines(_words(text_page, quarter)), quarter
+            return PageText(_lines(_words(text_page, quarter)), quarter, is_legible)
     page.set_rotation(quarter * 90)  # PDFium finds words as the page is shown. This turns it only in memory.
     with closing(page.get_textpage()) as text_page:
         words = _words(text_page, quarter)
     page.set_rotation(shown_turn)
-    return _lines(words), quarter
+    return PageText(_lines(words), quarter, is_legible)
 
 
-def _turn_of_text(text_page: pypdfium2.PdfTextPage) -> int:
-    count, matrix = text_page.count_chars(), raw.FS_MATRIX()
+def _turn_of_text(text_page: pypdfium2.PdfTextPage, sample: range) -> int:
+    matrix = raw.FS_MATRIX()
     votes: Counter[int] = Counter()
-    for index in range(0, count, count // LETTERS_SAMPLED + 1):
+    for index in sample:
         if not raw.FPDFText_IsGenerated(text_page, index):
             raw.FPDFText_GetMatrix(text_page, index, matrix)
             votes[round(math.atan2(matrix.b, matrix.a) / (math.pi / 2)) % 4] += 1
@@ -127,27 +139,35 @@ def _character(text_page: pypdfium2.PdfTextPage, index: int) -> str:
 
 
 def _words(text_page: pypdfium2.PdfTextPage, quarter: int) -> list[Word]:
-    handle, box_of, color_of = text_page.raw, raw.FPDFText_GetLooseCharBox, raw.FPDFText_GetFillColor
-    # PDFium writes its answers into these.
-    first, last = raw.FS_RECTF(), raw.FS_RECTF()
-    red, green, blue, alpha = (ctypes.c_uint() for _ in range(4))
-    words = []
     text = _text(text_page)
-    waiting = [found.span() for found in WORD.finditer(text)]
-    for start, end in waiting:
-        box_of(handle, start, first)
-        box_of(handle, end - 1, last)
-        left, top, _, bottom = upright(first.left, first.bottom, first.right, first.top, quarter)
-        _, last_top, right, last_bottom = upright(last.left, last.bottom, last.right, last.top, quarter)
-        height = bottom - top
-        is_one_run = last_top < bottom and last_bottom > top and 0 <= right - left <= (end - start + 1) * height
-        if end - start > 1 and not is_one_run:  # turned text, or two cells that PDFium has run together
-            waiting += [(index, index + 1) for index in range(start, end)]
-            continue
-        color_of(handle, start, red, green, blue, alpha)
-        color = red.value, green.value, blue.value
-        words.append(Word(text[start:end].replace("\ufffe", "-"), left, top, right, bottom, color))
-    return words
+    spans = [found.span() for found in WORD.finditer(text)]
+    text = text.replace("\ufffe", "-")
+    words, is_whole = _measured(text_page, text, spans, quarter)
+    if all(is_whole):
+        return words
+    # Turned text, or two cells that PDFium has run together, is measured letter by letter.
+    broken = [span for span, whole in zip(spans, is_whole, strict=True) if not whole]
+    letters = [(index, index + 1) for start, end in broken for index in range(start, end)]
+    return [*compress(words, is_whole), *_measured(text_page, text, letters, quarter)[0]]
+
+
+def _measured(
+    text_page: pypdfium2.PdfTextPage, text: str, spans: list[tuple[int, int]], quarter: int
+) -> tuple[list[Word], list[bool]]:
+    """By their first and last letters; and for each, whether those stand as one word's do."""
+    firsts, lasts = [start for start, _ in spans], [end - 1 for _, end in spans]
+    first, last = (_upright_boxes(boxes_of(text_page, letters), quarter) for letters in (firsts, lasts))
+    width, widest = last.right - first.left, (np.subtract(lasts, firsts) + 2) * (first.bottom - first.top)
+    is_whole = (last.top < first.bottom) & (last.bottom > first.top) & (width >= 0) & (width <= widest)
+    edges = [edge.tolist() for edge in (first.left, first.top, last.right, first.bottom)]
+    texts = [text[start:end] for start, end in spans]
+    return list(map(Word, texts, *edges, colors_of(text_page, firsts))), is_whole.tolist()
+
+
+def _upright_boxes(boxes: np.ndarray, quarter: int) -> Any:
+    """A Box whose edges are arrays."""
+    left, top, right, bottom = boxes.T
+    return upright(left, bottom, right, top, quarter)
 
 
 def _lines(words: list[Word]) -> list[Line]:
@@ -171,6 +191,8 @@ def _line(words: list[Word]) -> Line:
         if gap > CELL_GAP * height:
             cells.append(Cell([word], word.left, word.right))
             continue
+        if gap < -WORD_GAP * height and _is_overprint(word, cell.words[-1]):
+            continue
         if abs(gap) < WORD_GAP * height and word.color == cell.words[-1].color:
             cell.words[-1].text += word.text
             cell.words[-1].right = word.right
@@ -178,3 +200,8 @@ def _line(words: list[Word]) -> Line:
             cell.words.append(word)
         cell.right = max(cell.right, word.right)
     return Line(cells, first.top, first.bottom)
+
+
+def _is_overprint(word: Word, earlier: Word) -> bool:
+    """SAS prints the titles of a graph twice."""
+    return word.text == earlier.text and max(abs(word.left - earlier.left), abs(word.top - earlier.top)) < OVERPRINT
