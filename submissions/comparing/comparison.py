@@ -3,8 +3,9 @@
 import difflib
 import re
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field, replace
+from functools import cache
 from itertools import islice, zip_longest
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from submissions.comparing.files import XPORT, hash_of, head_of
 from submissions.comparing.marks import MarkedPages, marked_pages
 from submissions.comparing.matching import Match, PagePair, Status, match_parts
 from submissions.comparing.parts import is_pdf, read_parts
-from submissions.comparing.rows import RowDifferences, has_rows, row_differences
+from submissions.comparing.rows import RowDifferences, differences_by_name, has_rows, row_differences
 from submissions.engine.findings import Location, Refusal
 from submissions.engine.runs import Progress, Source, part_of, quiet
 from submissions.formats.archives import files_in, is_archive
@@ -25,6 +26,7 @@ MOST_LINES = 200  # of one text file's differences
 LONGEST_TEXT = 500_000  # bytes, of a file whose lines are compared
 VOLUME_NUMBER = re.compile(r"[ _-]*(vol(ume)?|part)?[ _-]*\d*\.pdf$", re.I)
 Files = dict[str, Source]  # by name
+RowsByName = Callable[[Source, Source], dict[str, RowDifferences]]
 
 
 @dataclass
@@ -80,11 +82,15 @@ def compare(
     old_parts = read_parts([before[name] for name in before if name not in identical], part_of(progress, 0, 0.45))
     new_parts = read_parts([now[name] for name in now if name not in identical], part_of(progress, 0.45, 0.9))
     matches = match_parts(old_parts, new_parts)
+    by_name = cache(differences_by_name)
     changes = [
-        _change(match, before, now)
+        _change(match, before, now, by_name)
         for match in matches
         if match.status != Status.SAME or match.is_moved or _is_in_other_document(match)
     ]
+    changes.sort(
+        key=lambda change: not (change.match.part.page_digests or change.match.part.group or change.rows)
+    )  # whole files last
     ignored = examples(text for part in [*new_parts, *old_parts] for text in part.ignored)
     same = len(matches) - len(changes)
     comparison = Comparison(str(old), str(new), before, now, changes, same, len(identical), ignored)
@@ -162,13 +168,13 @@ def _is_in_other_document(match: Match) -> bool:
     return len({VOLUME_NUMBER.sub("", part.file) for part in (match.old, match.new) if part}) > 1
 
 
-def _change(match: Match, before: Files, now: Files) -> Change:
+def _change(match: Match, before: Files, now: Files, by_name: RowsByName) -> Change:
     change = Change(match, list(_notes(match)), [pair for pair in match.pages if not pair.is_same])
     if match.old is None or match.new is None or match.status == Status.SAME or match.new.page_digests:
         return change
     old, new = before[match.old.file], now[match.new.file]
     if has_rows(old) and has_rows(new):
-        change.rows = row_differences(old, new, only=match.new.title if match.new.group else None)
+        change.rows = by_name(old, new)[match.new.title] if match.new.group else row_differences(old, new)
         change.notes += change.rows.notes
         if not change.rows.rows and not change.notes:
             change.notes.append("Its values read the same, but are stored differently, as in another length.")

@@ -68,7 +68,7 @@ def read_documents(sources: list[Source], progress: Progress) -> dict[Source, li
     for task, summaries in shared_out(summarize, tasks, helpers):
         read[task] = summaries
         progress("Reading pages", len(read) / len(tasks))
-    pages = defaultdict(list)
+    pages: dict[int, list[PageSummary]] = defaultdict(list)
     for index, first in tasks:
         pages[index] += read[index, first]
     return {document.source: _parts(document, pages[index]) for index, document in enumerate(documents)}

@@ -4,6 +4,7 @@ import ctypes
 import hashlib
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import pypdfium2
@@ -23,10 +24,7 @@ class Drawing(NamedTuple):
     digest: str
     text: str = ""  # of an annotation
     is_picture: bool = False
-
-    @property
-    def is_rule(self) -> bool:
-        return min(self.box.right - self.box.left, self.box.bottom - self.box.top) <= RULE
+    is_ruling: bool = False  # one thin line, or several level ones
 
 
 def _rounded(box: Box) -> Box:
@@ -54,10 +52,25 @@ def _drawings(page: pypdfium2.PdfPage, objects: Iterator[Any], outer: PdfMatrix,
         box = _rounded(upright(left, bottom, right, top, quarter))
         if kind == raw.FPDF_PAGEOBJ_IMAGE:
             yield Drawing(box, _picture(page, drawn), is_picture=True)
-        elif Drawing(box, "").is_rule:  # its box says all of its shape, and a table has hundreds
-            yield Drawing(box, digest_of(_paint(drawn)))
+        elif min(box.right - box.left, box.bottom - box.top) <= RULE:
+            # Its box says all of its shape, and a table has hundreds.
+            yield Drawing(box, digest_of(_paint(drawn)), is_ruling=True)
         else:
-            yield Drawing(box, digest_of(_paint(drawn), _points(drawn, outer)))
+            points = _points(drawn, outer)
+            yield Drawing(box, digest_of(_paint(drawn), points), is_ruling=_is_level(points, quarter))
+
+
+class _Point(NamedTuple):
+    """In hundredths of a point."""
+
+    step: int  # how the pen gets there
+    x: int
+    y: int
+
+
+def _is_level(points: list[_Point], quarter: int) -> bool:
+    strokes = [(start, end) for start, end in pairwise(points) if end.step != raw.FPDF_SEGMENT_MOVETO]
+    return bool(strokes) and all(start.x == end.x if quarter % 2 else start.y == end.y for start, end in strokes)
 
 
 def _matrix(drawn: Any) -> PdfMatrix:
@@ -85,8 +98,7 @@ def _paint(path: Any) -> list[object]:
     return paint
 
 
-def _points(path: Any, outer: PdfMatrix) -> list[tuple[int, int, int]]:
-    """In hundredths of a point."""
+def _points(path: Any, outer: PdfMatrix) -> list[_Point]:
     matrix = _matrix(path).multiply(outer)
     x, y = ctypes.c_float(), ctypes.c_float()
     points = []
@@ -94,7 +106,7 @@ def _points(path: Any, outer: PdfMatrix) -> list[tuple[int, int, int]]:
         segment = raw.FPDFPath_GetPathSegment(path, index)
         raw.FPDFPathSegment_GetPoint(segment, x, y)
         across, up = matrix.on_point(x.value, y.value)
-        points.append((raw.FPDFPathSegment_GetType(segment), round(across * 100), round(up * 100)))
+        points.append(_Point(raw.FPDFPathSegment_GetType(segment), round(across * 100), round(up * 100)))
     return points
 
 

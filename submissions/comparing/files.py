@@ -69,7 +69,8 @@ def _hashed(head: bytes, rest: IO[bytes]) -> str:
 
 
 def _archive(source: Source, beside: Container[str]) -> Whole:
-    members, ignored = [], []
+    members = []
+    ignored: list[str] = []
     try:
         with zipfile.ZipFile(source.path) as archive:
             check_expansion(archive, source.location)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from submissions.comparing.drawings import Drawing
 from submissions.comparing.model import Area
 from submissions.comparing.pages import Page, reader_of
+from submissions.comparing.stamps import are_aligned
 from submissions.comparing.words import Box, Cell, Line, Word
 from submissions.engine.runs import Source
 
@@ -32,6 +33,7 @@ class MarkedPages(NamedTuple):
 class _Placed(NamedTuple):
     word: Word
     cell: Cell
+    column: int | None  # where it is aligned with a heading
 
 
 def marked_pages(old: Source, old_page: int, new: Source, new_page: int) -> MarkedPages:
@@ -64,7 +66,7 @@ def _marked(page: Page, other: Page, words: list[Word], is_reworded: bool) -> Ma
 
 
 def _is_long_rule(drawing: Drawing, page: Page) -> bool:
-    return drawing.is_rule and drawing.box.right - drawing.box.left > (page.box.right - page.box.left) / 2
+    return drawing.is_ruling and drawing.box.right - drawing.box.left > (page.box.right - page.box.left) / 2
 
 
 def _not_in(drawings: list[Drawing], others: list[Drawing]) -> list[Drawing]:
@@ -79,6 +81,9 @@ def _same_places(old: Sequence[Hashable], new: Sequence[Hashable]) -> Iterator[t
 def _changed_words(old: list[Line], new: list[Line]) -> tuple[list[Word], list[Word]]:
     """Lines are paired first, so that a number is not taken for its like in another row."""
     old_words, new_words = [], []
+    old_headings, new_headings = _headings(old), _headings(new)
+    if [cell.text for cell in old_headings] != [cell.text for cell in new_headings]:
+        old_headings = new_headings = []
     matcher = SequenceMatcher(None, [line.text for line in old], [line.text for line in new], autojunk=False)
     for _, old_start, old_end, new_start, new_end in matcher.get_opcodes():
         olds, news = old[old_start:old_end], new[new_start:new_end]
@@ -86,7 +91,7 @@ def _changed_words(old: list[Line], new: list[Line]) -> tuple[list[Word], list[W
         if len(olds) == len(news):
             blocks = [([before], [now]) for before, now in zip(olds, news, strict=True)]
         for old_lines, new_lines in blocks:
-            before, now = _placed(old_lines), _placed(new_lines)
+            before, now = _placed(old_lines, old_headings), _placed(new_lines, new_headings)
             pairs = _same_places([placed.word.text for placed in before], [placed.word.text for placed in now])
             kept = {left: right for left, right in pairs if _has_stayed(before[left], now[right])}
             old_words += [placed.word for index, placed in enumerate(before) if index not in kept]
@@ -95,14 +100,25 @@ def _changed_words(old: list[Line], new: list[Line]) -> tuple[list[Word], list[W
     return old_words, new_words
 
 
-def _placed(lines: list[Line]) -> list[_Placed]:
-    return [_Placed(word, cell) for line in lines for cell in line.cells for word in cell.words]
+def _placed(lines: list[Line], headings: Sequence[Cell] = ()) -> list[_Placed]:
+    cells = [(cell, _heading_of(cell, headings)) for line in lines for cell in line.cells]
+    return [_Placed(word, cell, column) for cell, column in cells for word in cell.words]
+
+
+def _headings(lines: list[Line]) -> list[Cell]:
+    """The cells of the first of the fullest lines."""
+    return max((line.cells for line in lines), key=len, default=[])
+
+
+def _heading_of(cell: Cell, headings: Sequence[Cell]) -> int | None:
+    return next((place for place, heading in enumerate(headings) if are_aligned(cell, heading)), None)
 
 
 def _has_stayed(before: _Placed, now: _Placed) -> bool:
     """In its column and its color."""
     overlaps = before.cell.left <= now.cell.right and now.cell.left <= before.cell.right
-    return (overlaps or before.cell.is_loose) and before.word.color == now.word.color
+    is_in_column = overlaps if before.column is None or now.column is None else before.column == now.column
+    return (is_in_column or before.cell.is_loose) and before.word.color == now.word.color
 
 
 def _shifted_words(page: Page, other: Page) -> list[Word]:

@@ -1,8 +1,6 @@
 """A page's content without what is ignored, and the digest of it."""
 
 import re
-from bisect import bisect_left
-from collections import Counter
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
@@ -10,6 +8,7 @@ from functools import cached_property
 
 import pypdfium2
 
+from submissions.comparing.columns import Columns
 from submissions.comparing.drawings import Drawing, as_picture, read_annotations, read_drawings
 from submissions.comparing.model import digest_of
 from submissions.comparing.page_numbers import links_on, margin_numbers, remove_contents
@@ -38,39 +37,12 @@ class Page:
 
     @property
     def digest(self) -> str:
-        columns = _Columns(self.lines)
-        text = [(line.text, round(line.top), columns.places(line)) for line in self.lines]
+        text = [(line.text, round(line.top)) for line in self.lines]
         colors = [word.color for line in self.lines for cell in line.cells for word in cell.words]
         inks = [(place, color) for place, color in enumerate(colors) if color]
         drawn = [[*drawing.box, drawing.digest] for drawing in [*self.drawings, *sorted(self.annotations)]]
         size = round(self.box.right - self.box.left), round(self.box.bottom - self.box.top)
-        return digest_of(text, inks, drawn, size, self.turn)
-
-
-class _Columns:
-    """Where a cell stands across the page. A column that has only grown wider has moved no value to another."""
-
-    def __init__(self, lines: list[Line]):
-        cells = [cell for line in lines if len(line.cells) > 1 and not line.has_ignored for cell in line.cells]
-        # In tenths of a point.
-        self.starts = Counter(round(cell.left * 10) for cell in cells)
-        self.ends = Counter(round(cell.right * 10) for cell in cells)
-        self.edges = sorted(self.starts | self.ends)
-
-    def places(self, line: Line) -> list[object]:
-        """For each cell: in a table, the ranks of its edges among all; elsewhere its distance in points."""
-        edges = [(round(cell.left * 10), round(cell.right * 10)) for cell in line.cells]
-        aligned = [self.starts[left] > 1 or self.ends[right] > 1 for left, right in edges]
-        is_in_table = sum(aligned) > 1
-        places: list[object] = []
-        for cell, (left, right), is_aligned in zip(line.cells, edges, aligned, strict=True):
-            if cell.is_loose:
-                places.append(None)
-            elif is_aligned or is_in_table:
-                places.append((bisect_left(self.edges, left), bisect_left(self.edges, right)))
-            else:
-                places.append(round(cell.left))
-        return places
+        return digest_of(text, Columns(self.lines).places(), inks, drawn, size, self.turn)
 
 
 class Reader:

@@ -101,9 +101,11 @@ def _rows(rows: RowDifferences) -> Iterator[str]:
 def _pictures(comparison: Comparison) -> Pictures:
     pictures, size = {}, 0
     for change, pair in islice(comparison.in_turns(), MOST_PAIRS):
-        old, new, marks = change.match.old, change.match.new, change.marks.get(pair)
-        both = _figure("Old", old and comparison.old[old.file], pair.old, marks.old.areas if marks else [], RED)
-        both += _figure("New", new and comparison.new[new.file], pair.new, marks.new.areas if marks else [], GREEN)
+        old = comparison.old[change.match.old.file] if change.match.old else None
+        new = comparison.new[change.match.new.file] if change.match.new else None
+        marks = change.marks.get(pair)
+        both = _figure("Old", old, pair.old, marks.old.areas if marks else [], RED)
+        both += _figure("New", new, pair.new, marks.new.areas if marks else [], GREEN)
         size += len(both)
         if size > MOST_PICTURE_BYTES:
             break

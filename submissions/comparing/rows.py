@@ -4,7 +4,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import zip_longest
 from typing import NamedTuple
 
@@ -70,11 +70,22 @@ def has_rows(source: Source) -> bool:
     return source.name.lower().endswith(".csv") or head_of(source).startswith(XPORT)
 
 
-def row_differences(old: Source, new: Source, only: str | None = None) -> RowDifferences:
-    """`only` names the one row to compare, by its first column, as the title of a CSV's part does."""
+def row_differences(old: Source, new: Source) -> RowDifferences:
+    return _differences(_read(old), _read(new))
+
+
+def differences_by_name(old: Source, new: Source) -> dict[str, RowDifferences]:
+    """Of two CSVs whose rows are parts: for each row that both have, by its first column, which is its part's title."""
     before, now = _read(old), _read(new)
-    if only is not None:
-        before.rows, now.rows = ([row for row in table.rows if row[0] == only] for table in (before, now))
+    old_rows = {row[0]: row for row in before.rows}
+    return {
+        row[0]: _differences(replace(before, rows=[old_rows[row[0]]]), replace(now, rows=[row]))
+        for row in now.rows
+        if row[0] in old_rows
+    }
+
+
+def _differences(before: _Table, now: _Table) -> RowDifferences:
     columns = [column for column in now.columns if column in before.columns]
     old_rows, new_rows = before.only(columns), now.only(columns)
     keys, pairs = _best_pairing(before, now, columns)

@@ -94,12 +94,12 @@ def is_row(lines: list[Line], index: int) -> bool:
         return len(cells) > 3
     neighbors = [*lines[max(index - 1, 0) : index], *lines[index + 1 : index + 2]]
     return any(
-        all(any(_are_aligned(cell, other) for other in neighbor.cells[1:]) for cell in cells[1:])
+        all(any(are_aligned(cell, other) for other in neighbor.cells[1:]) for cell in cells[1:])
         for neighbor in neighbors
     )
 
 
-def _are_aligned(cell: Cell, other: Cell) -> bool:
+def are_aligned(cell: Cell, other: Cell) -> bool:
     """At the left, at the right or in the middle."""
     left, right = cell.left - other.left, cell.right - other.right
     return min(abs(left), abs(right), abs(left + right)) < ALIGNED

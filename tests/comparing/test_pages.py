@@ -1,5 +1,8 @@
 """What is a change on a page, and what is none."""
 
+import random
+from itertools import product
+
 import pikepdf
 import pytest
 from PIL import Image
@@ -84,6 +87,25 @@ def test_a_number_that_moves_is_marked(tmp_path, rows, number):
     [change] = page_changes(tmp_path, TABLE, [TABLE[0], *rows])
     [marks] = change.marks.values()
     assert marks.old.texts == marks.new.texts == [number]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_value_that_moves_to_any_empty_cell_is_a_change(tmp_path, seed):
+    chance = random.Random(seed)
+    align = chance.choice(["drawString", "drawRightString", "drawCentredString"])
+    rows, columns = chance.randint(1, 3), chance.randint(2, 6)
+    source, target, *others = chance.sample(list(product(range(1, rows + 1), range(1, columns + 1))), rows * columns)
+    cells = {(0, column): f"Arm {column}" for column in range(1, columns + 1)}
+    cells |= {(row, 0): "Term" for row in range(1, rows + 1)}
+    cells |= {place: "12" for place in others if chance.random() < 0.5}
+
+    def table(place):
+        drawn = (cells | {place: "12"}).items()
+        return lambda canvas: [getattr(canvas, align)(90 + 80 * x, 500 - 14 * y, text) for (y, x), text in drawn]
+
+    [change] = page_changes(tmp_path, [table(source)], [table(target)])
+    [marks] = change.marks.values()
+    assert "12" in marks.new.texts
 
 
 def test_wider_columns_are_no_change(tmp_path):
