@@ -90,8 +90,12 @@ def _lines(old: Source, new: Source) -> Values | None:
         if action == "equal":
             continue
         for was, is_now in zip_longest(range(old_start, old_end), range(new_start, new_end)):
-            place = f"Old line {was + 1}" if is_now is None else f"Line {is_now + 1}"
-            values.append(Value(place, "", "" if was is None else before[was], "" if is_now is None else now[is_now]))
+            if was is None:
+                values.append(Value(f"Line {is_now + 1} (added)", "", "", now[is_now]))
+            elif is_now is None:
+                values.append(Value(f"Line {was + 1} (lost)", "", before[was], ""))
+            else:
+                values.append(Value(f"Line {is_now + 1}", "", before[was], now[is_now]))
     return Values([] if values else ["Only the ends of its lines differ."], values)
 
 

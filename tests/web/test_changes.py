@@ -67,6 +67,7 @@ def sent(monkeypatch):
 def test_a_reviewer_reads_only_the_table_that_changed(client, upload, press_build, member, api):
     upload(table(1, "Age", "86"), table(2, "Deaths", "3"), table(3, "Weight", "70"))
     first = press_build("tlf")
+    assert first.survey.status == "queued"  # asked for as the build was published
     assert "waits for a worker" in client.get(url("build-contents", first)).text
     surveyed(first)
     assert "first full build" in client.get(url("changes", first)).text
