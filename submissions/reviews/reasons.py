@@ -10,7 +10,7 @@ from typing import NamedTuple
 from django.db.models import F, QuerySet
 
 from submissions.engine import findings as plain
-from submissions.engine.findings import Severity, listed
+from submissions.engine.findings import NOWHERE, Severity, listed
 from submissions.models import Build, Explanation, Finding, Release
 from submissions.reviews.words import is_words
 
@@ -120,12 +120,16 @@ def _subject(finding: plain.Finding) -> tuple[str, ...]:
 
 
 def _changed_from(finding: plain.Finding, candidates: list[Given]) -> Given | None:
-    """Takes "2 subjects have no site: A, B." for "1 subject has no site: A."; leaves one with other words and items."""
+    """The likest of those that share an item, the wording or the place.
+
+    Takes "1 subject has no site: A." for "2 subjects have no site: A, B."; leaves "No arm: C." from another row.
+    """
     items = set(finding.items)
     wording = _wording(finding)
 
-    def likeness(given: Given) -> tuple[int, bool]:
-        return len(items.intersection(given.finding.items)), _wording(given.finding) == wording
+    def likeness(given: Given) -> tuple[int, bool, bool]:
+        is_same_place = finding.location != NOWHERE and given.finding.location == finding.location
+        return len(items.intersection(given.finding.items)), _wording(given.finding) == wording, is_same_place
 
     alike = [given for given in candidates if any(likeness(given))]
     return max(alike, key=lambda given: (likeness(given), given.when), default=None)

@@ -147,6 +147,15 @@ def test_a_warning_with_another_item_is_new_though_its_message_hides_it(client, 
     assert (second.release.accepted[0][1], second.release.explained_by) == ("Screen failures", ["rita"])
 
 
+def test_a_reworded_warning_is_offered_the_words_for_its_place_alone(client, user, built):
+    first = built(dm=[])
+    first.findings.update(message="As an earlier version put it.")
+    post(client, "explain", first, {field_of(first, "dm"): "Not collected"})
+    same_place, elsewhere = read(user, "get_review", built(dm=[], ae=[]).pk)["warnings"]
+    assert (same_place["reason"], same_place["earlier_reason"]["text"]) == (None, "Not collected")
+    assert elsewhere["earlier_reason"] is None
+
+
 def test_the_reasons_of_a_release_without_authors_are_its_approvers(client, built, rita):
     old = built(dm=["A"], ae=["B"])
     accepted = [[str(found.plain), text] for found, text in zip(old.findings.all(), ["Known", "."], strict=True)]
