@@ -24,31 +24,38 @@
     return [within((x - box.left) / box.width), within((y - box.top) / box.height)];
   }
 
-  function addMarker(sheet, area) {
+  function addMarker(sheet, area, states) {
     const marker = sheet.appendChild(document.createElement("div"));
-    marker.className = "comment-marker";
-    if (!area) {
-      marker.style.left = `${6 + 30 * sheet.querySelectorAll(".whole-page").length}px`;
-      marker.classList.add("whole-page", "at-edge");
-      return marker;
-    }
     const [left, top, right, bottom] = area.map((share) => share * 100);
+    marker.classList.add("comment-marker", ...states);
     Object.assign(marker.style, { left: `${left}%`, top: `${top}%`, width: `${right - left}%`, height: `${bottom - top}%` });
-    marker.classList.toggle("at-edge", left < 3 || top < 3);
-    return marker;
+  }
+
+  // Numbers stand in the margin, where they hide no value. Those at one height flow downwards.
+  function addNumber(margin, thread, gap, states) {
+    const room = margin.appendChild(document.createElement("div"));
+    room.style.height = `calc(${gap * 100}% - 24px)`; // less the number above
+    const button = margin.appendChild(document.createElement("button"));
+    button.classList.add(...states);
+    button.textContent = thread.dataset.number;
+    button.setAttribute("aria-label", `Show comment ${thread.dataset.number}`);
+    button.addEventListener("click", () => choose(thread));
   }
 
   function drawMarkers(sheet) {
-    sheet.querySelectorAll(".comment-marker").forEach((marker) => marker.remove());
-    for (const thread of threads().filter((thread) => thread.dataset.onPage === sheet.dataset.page)) {
-      const marker = addMarker(sheet, areaOf(thread));
-      for (const state of ["resolved", "chosen"]) marker.classList.toggle(state, thread.classList.contains(state));
-      const button = marker.appendChild(document.createElement("button"));
-      button.textContent = thread.dataset.number;
-      button.setAttribute("aria-label", `Show comment ${thread.dataset.number}`);
-      button.addEventListener("click", () => choose(thread));
+    sheet.querySelectorAll(".comment-marker, .comment-margin").forEach((drawn) => drawn.remove());
+    const margin = sheet.appendChild(document.createElement("div"));
+    margin.className = "comment-margin";
+    const topOf = (thread) => areaOf(thread)?.[1] ?? 0;
+    const onPage = threads().filter((thread) => thread.dataset.onPage === sheet.dataset.page);
+    let above = 0;
+    for (const thread of onPage.sort((one, other) => topOf(one) - topOf(other))) {
+      const states = ["resolved", "chosen"].filter((state) => thread.classList.contains(state));
+      if (areaOf(thread)) addMarker(sheet, areaOf(thread), states);
+      addNumber(margin, thread, topOf(thread) - above, states);
+      above = topOf(thread);
     }
-    if (draft?.area && draft.page === Number(sheet.dataset.page)) addMarker(sheet, draft.area).classList.add("draft");
+    if (draft?.area && draft.page === Number(sheet.dataset.page)) addMarker(sheet, draft.area, ["draft"]);
   }
 
   const drawAll = () => document.querySelectorAll(".sheet[data-page]").forEach(drawMarkers);
@@ -176,7 +183,7 @@
   list.addEventListener("htmx:beforeSwap", () => {
     typedReplies = [...list.querySelectorAll("textarea")].filter((field) => field.value);
   });
-  list.addEventListener("htmx:afterSwap", (event) => {
+  list.addEventListener("htmx:afterSettle", (event) => {
     const touched = list.querySelector("[data-touched]");
     for (const field of typedReplies) {
       const again = byId(field.id);

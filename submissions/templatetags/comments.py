@@ -1,5 +1,7 @@
 """Comments on other pages: `{% load comments %}`."""
 
+from typing import Any
+
 from django import template
 
 from submissions.comments.following import is_about
@@ -15,7 +17,8 @@ def finding_comments(context: template.Context, finding: object) -> dict[str, ob
     """Nothing for a finding that is not stored, as those of a check are not."""
     if not isinstance(finding, Finding):
         return {}
-    fetched = context.render_context.dicts[0].setdefault("threads on findings", {})  # once for the whole page
+    for_the_whole_page: Any = context.render_context.dicts[0]
+    fetched: dict[int, list[Thread]] = for_the_whole_page.setdefault("threads on findings", {})
     if finding.build_id not in fetched:
         on_findings = Thread.objects.filter(deliverable__builds=finding.build_id).exclude(finding=None)
         fetched[finding.build_id] = list(on_findings.select_related("finding"))

@@ -11,12 +11,12 @@ def test_words_a_box_and_a_page_take_comments_in_the_viewer(page, installation, 
     steps.build(page, "Combined TLFs")
     page.get_by_role("link", name="Comments").click()
     page.locator(".commented-documents a").first.click()
-    page.get_by_label("Page", exact=True).fill("3")
+    page.get_by_label("Page", exact=True).fill("2")
     page.keyboard.press("Enter")
-    sheet = page.locator(".sheet[data-page='3']")
+    sheet = page.locator(".sheet[data-page='2']")
 
     def write(text):
-        page.get_by_label("Your comment on page 3").fill(text)
+        page.get_by_label("Your comment on page 2").fill(text)
         page.get_by_role("button", name="Add comment").click()
         return page.get_by_role("article").filter(has_text=text)
 
@@ -34,9 +34,9 @@ def test_words_a_box_and_a_page_take_comments_in_the_viewer(page, installation, 
 
     page.get_by_role("button", name="Comment on this page").press("Enter")
     thread = write("No footnote")
-    expect(sheet.locator(".comment-marker button")).to_have_count(3)
+    expect(sheet.get_by_role("button", name="Show comment")).to_have_count(3)
     thread.get_by_role("textbox").fill("None is needed")
     thread.get_by_role("button", name="Resolve").click()
     expect(thread).to_contain_text("Resolved by dana")
     expect(thread.get_by_role("listitem")).to_have_count(2)
-    expect(sheet.locator(".comment-marker.resolved")).to_have_count(1)
+    expect(sheet.locator(".comment-margin .resolved")).to_have_count(1)

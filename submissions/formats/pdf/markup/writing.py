@@ -42,8 +42,9 @@ def _add_markup(writer: pypdf.PdfWriter, markup: Markup) -> None:
 
 
 def _icon_at(frame: Frame, box: Box) -> Box:
-    left, top, _right, _bottom = box
-    x, y = frame.point(left, top)
+    """In the margin, since some viewers draw an icon for every reply, which would hide the values."""
+    _left, top, _right, _bottom = box
+    x, y = frame.point(0, top)
     x = min(max(x, frame.left), frame.right - ICON)
     y = min(max(y, frame.bottom + ICON), frame.top)
     return x, y - ICON, x + ICON, y
