@@ -11,8 +11,7 @@ from submissions.comments.places import Found, find_again
 from submissions.comments.standing import Change, Standing, area_of
 from submissions.comments.threads import threads_of
 from submissions.comparing.matching import match_parts, paired_pages
-from submissions.comparing.model import Area
-from submissions.comparing.parts import EDITION
+from submissions.comparing.model import EDITION, Area
 from submissions.engine.findings import Refusal
 from submissions.engine.runs import Source
 from submissions.models import Build, Finding, Output, Part, Survey, Thread
