@@ -15,7 +15,7 @@ from submissions.comparing.matching import Status
 from submissions.permissions import Can, UserRequest, fetch
 
 router = Router()
-OTHER_BUILD = Query(None, alias="with", description="The other build's id. By default, as on the page What changed")  # type: ignore[type-arg]
+OTHER_BUILD = Query(None, alias="with", description="The other build's id. By default, as on the page What changed")
 
 
 class PartOut(Schema):

@@ -35,6 +35,10 @@ def _unread(entries: list[Entry], user: User) -> list[Entry]:
 
 @allowed(Can.READ)
 def contents_page(request: UserRequest, build: Build) -> HttpResponse:
+    return _page(request, build)
+
+
+def _page(request: UserRequest, build: Build) -> HttpResponse:
     comparison = comparison_of(request, build)
     context = frame(comparison) | listing(request, _contents(comparison))
     page = context["page"]
@@ -61,4 +65,6 @@ def tick(request: UserRequest, build: Build) -> HttpResponse:
         chosen = [entry for entry in listed if str(entry.part.pk) in (pressed.get("read"), pressed.get("unread"))]
     is_read = "unread" not in pressed and pressed.get("all") != "unread"
     mark_read(build, request.user, [entry.part for entry in chosen], is_read)
+    if request.headers.get("HX-Request"):  # a redirect would load the page anew, and lose the reviewer's place
+        return _page(request, build)
     return go_back(request, build)

@@ -19,9 +19,11 @@ def test_a_reviewer_ticks_tables_off_and_steps_through_the_changes(page, install
     steps.build(page, "Combined TLFs")
     page.get_by_role("link", name="Contents", exact=True).click()
     box = page.get_by_role("button", name="Read: Table 3")
+    expect(box).to_be_visible()
+    page.wait_for_load_state()  # or the form is sent without htmx
     box.press("Space")
     expect(box).to_have_attribute("aria-pressed", "true")
-    expect(box).to_be_focused()
+    expect(box).to_be_focused(timeout=3000)
     assert not grave_faults(page)
 
     steps.open_tab(page, "Overview")
