@@ -23,6 +23,28 @@ COMPOSE = yaml.safe_load((ROOT / "docker-compose.yml").read_text())
 SERVICES = COMPOSE["services"]
 ADSL = ("adsl.csv", b"STUDYID,USUBJID,SITEID,TRT01P,SAFFL\nS1,A,1,Active,Y\n")
 
+# Leaves a row in each table of a review, and in the sign-on's.
+REVIEWED = """
+build, user, words = Build.objects.get(), User.objects.get(), "=1+1 <b>Größe</b>"
+SignOnLink.objects.create(user=user, issuer="an issuer", subject="a subject")
+MailOptOut.objects.create(person=user)
+ReviewRequest.objects.create(build=build, sent_by=user, note=words, due="2030-01-31").reviewers.add(user)
+of_deliverable, finding = {"deliverable": build.deliverable}, build.findings.first()
+Tick.objects.create(**of_deliverable, reviewer=user, build=build, key="a key", digest="a digest")
+Explanation.objects.create(**of_deliverable, finding=finding, identity="an identity", text=words, author=user)
+area = {"left": 0.1, "top": 0.2, "right": 0.3, "bottom": 0.4}
+thread = Thread.objects.create(**of_deliverable, build=build, output=build.outputs.first(), page=1, area=area)
+thread.comments.create(author=user, text=words)
+Notification.objects.create(person=user, event="replied", build=build, thread=thread, caused_by=user)
+"""
+KEPT = """
+import json
+tables = AuditEntry, SignOnLink, MailOptOut, ReviewRequest, Tick, Explanation, Thread, Comment, Notification
+for table in *tables, ReviewRequest.reviewers.through:
+    assert table.objects.exists(), table
+    print(json.dumps(list(table.objects.values()), default=str, sort_keys=True))
+"""
+
 
 def test_the_compose_file_follows_the_compose_specification():
     command = [sys.executable, "-m", "check_jsonschema", "--builtin-schema", "vendor.compose-spec"]
@@ -109,9 +131,7 @@ def test_a_backup_restores_whole_and_damage_is_found(installed, new_database, tm
     api = Api(installed.serve_with_warm_worker().url, installed.token())
     build = api.ended(api.start(study := api.study(ADSL)))
     before = api(f"builds/{build['id']}/findings"), api.ask("GET", f"builds/{build['id']}/download").content
-    installed.shell("SignOnLink.objects.create(user=User.objects.first(), issuer='an issuer', subject='a subject')")
-    trail = "print(list(AuditEntry.objects.values()), list(SignOnLink.objects.values()))"
-    entries = installed.shell(trail)
+    rows = installed.shell(REVIEWED + KEPT)
     assert installed.run("backup", tmp_path / "backup.zip")[0] == 0
     assert "in use" in installed.run("restore", tmp_path / "backup.zip")[1]
     next(installed.home.glob("files/*/*")).write_bytes(b"changed")
@@ -121,7 +141,7 @@ def test_a_backup_restores_whole_and_damage_is_found(installed, new_database, tm
     # Into the other kind of database.
     elsewhere = {} if "MODULE5_DATABASE_URL" in installed.environment else {"MODULE5_DATABASE_URL": new_database()}
     with Installation(tmp_path / "restored", **elsewhere) as restored:
-        assert restored.run("restore", tmp_path / "backup.zip")[0] == 0 and restored.shell(trail) == entries
+        assert restored.run("restore", tmp_path / "backup.zip")[0] == 0 and restored.shell(KEPT) == rows
         api.url = restored.serve_with_warm_worker().url
         assert api(f"builds/{build['id']}") == build
         assert (
