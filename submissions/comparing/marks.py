@@ -10,7 +10,7 @@ from submissions.comparing.drawings import Drawing
 from submissions.comparing.model import Area
 from submissions.comparing.pages import Page, reader_of
 from submissions.comparing.stamps import are_aligned
-from submissions.comparing.words import Box, Cell, Line, Word
+from submissions.comparing.words import SAME_LINE, Box, Cell, Line, Word
 from submissions.engine.runs import Source
 
 MOST_DRAWINGS = 40  # that are marked one by one
@@ -122,12 +122,15 @@ def _has_stayed(before: _Placed, now: _Placed) -> bool:
 
 
 def _shifted_words(page: Page, other: Page) -> list[Word]:
-    def places(of: Page) -> dict[tuple[str, int, int], Word]:
-        fixed = [placed.word for placed in _placed(of.lines) if not placed.cell.is_loose]
-        return {(word.text, round(word.left), round(word.top)): word for word in fixed}
+    """Of pages that have the same words in the same order."""
+    pairs = zip(_placed(page.lines), _placed(other.lines), strict=True)
+    return [here.word for here, there in pairs if not here.cell.is_loose and _has_shifted(here.word, there.word)]
 
-    there = places(other)
-    return [word for place, word in places(page).items() if place not in there]
+
+def _has_shifted(word: Word, other: Word) -> bool:
+    """Takes a word that is indented, or a line lower. Leaves one in its place whose typeface has taller letters."""
+    drop = abs(word.top + word.bottom - other.top - other.bottom) / 2
+    return abs(word.left - other.left) > PADDING or drop > SAME_LINE * (word.bottom - word.top)
 
 
 def _area(box: Box, page: Page) -> Area:

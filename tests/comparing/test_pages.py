@@ -180,3 +180,13 @@ def test_a_changed_figure_or_annotation_is_marked(tmp_path, draw):
 def test_a_blank_page_can_be_compared(tmp_path):
     [change] = page_changes(tmp_path, [], [["Note"]])
     assert [marks.new.texts for marks in change.marks.values()] == [["Note"]]
+
+
+@pytest.mark.parametrize(("across", "down", "marked"), [(0.6, 0.7, []), (6, 0, ["Rash"]), (0, 14, ["Rash"])])
+def test_words_that_read_the_same_are_marked_only_if_they_are_seen_to_move(tmp_path, across, down, marked):
+    def page(name, left, height, rule):
+        drawn = [lambda canvas: canvas.drawString(left, height, "Rash"), lambda canvas: canvas.line(60, 90, rule, 90)]
+        return Source.of(write(tmp_path / name, [[*TABLE[:2], *drawn]]))
+
+    pages = marked_pages(page("old.pdf", 60, 500, 700), 1, page("new.pdf", 60 + across, 500 - down, 710), 1)
+    assert pages.old.texts == pages.new.texts == marked
