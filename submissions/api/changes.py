@@ -8,7 +8,7 @@ from ninja import Field, Query, Router, Schema
 
 from submissions.api.schemas import FindingOut
 from submissions.changes.comparison import Comparison, Entry
-from submissions.changes.inside import Side, pairs_to_show, sides_of, values_of
+from submissions.changes.inside import Side, bookmarks_of, pairs_to_show, sides_of, values_of
 from submissions.changes.reading import Value
 from submissions.changes.views import comparison_of
 from submissions.comparing.matching import Status
@@ -140,4 +140,4 @@ def get_part_changes(
     if not 1 <= change <= len(pairs):
         raise Http404
     old, new = sides_of(entry, pairs[change - 1])
-    return _compared(comparison) | {"old": _side(old), "new": _side(new)}
+    return _compared(comparison) | {"old": _side(old), "new": _side(new), "notes": bookmarks_of(entry)}

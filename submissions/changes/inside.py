@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from django.urls import reverse
 
 from submissions.changes.comparison import Comparison, Entry
-from submissions.changes.reading import Marks, Values, marks_on, values_changed
+from submissions.changes.reading import Marks, Values, bookmarks_changed, marks_on, values_changed
 from submissions.comparing.matching import PagePair
 from submissions.engine.runs import Source
 from submissions.models import Output, Part
@@ -55,6 +55,15 @@ def sides_of(entry: Entry, pair: PagePair, is_marked: bool = True) -> tuple[Side
     )
 
 
+def bookmarks_of(entry: Entry) -> list[str]:
+    """How the bookmarks that lead to a part of a PDF differ."""
+    old, new = entry.old, entry.part
+    if old is None or entry.is_lost or not entry.is_different or not (old.output.is_pdf and new.output.is_pdf):
+        return []
+    before, now = _source(old.output), _source(new.output)
+    return read_apart(bookmarks_changed, before, old.first_page, now, new.first_page, key=new.output.sha256)
+
+
 def outputs_of(comparison: Comparison, entry: Entry) -> tuple[Output | None, Output | None]:
     """The old file and the new. A row that is added or lost is of a file that both builds may have."""
     assert comparison.old
@@ -69,6 +78,9 @@ def values_of(comparison: Comparison, entry: Entry) -> Values | None:
     old, new = outputs_of(comparison, entry)
     if old is None or new is None or not entry.is_different:
         return None
+    if new.is_pdf:
+        notes = bookmarks_of(entry)
+        return Values(notes, []) if notes else None
     row = None
     if entry.part.key != entry.part.output.path:  # the key of a whole file is its path
         row = _row_number(entry.old), _row_number(None if entry.is_lost else entry.part)

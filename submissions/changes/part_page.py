@@ -8,7 +8,7 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 
 from submissions.changes.comparison import Comparison, Entry
-from submissions.changes.inside import outputs_of, pairs_to_show, sides_of, values_of
+from submissions.changes.inside import bookmarks_of, outputs_of, pairs_to_show, sides_of, values_of
 from submissions.changes.views import comparison_of, frame
 from submissions.engine.findings import Refusal
 from submissions.models import Build
@@ -65,6 +65,7 @@ def _pages(request: UserRequest, comparison: Comparison, entry: Entry) -> dict[s
         found["next"] = _address(comparison, entry, change.next_page_number())
     try:
         before, now = sides_of(entry, pair)
+        found["bookmarks"] = [] if change.has_previous() else bookmarks_of(entry)
     except Refusal as refusal:
         found["problem"] = str(refusal)
         before, now = sides_of(entry, pair, is_marked=False)

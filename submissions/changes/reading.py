@@ -46,6 +46,13 @@ def marks_on(old: Source, old_page: int, new: Source, new_page: int) -> tuple[Ma
     return before, now
 
 
+def bookmarks_changed(old: Source, old_page: int | None, new: Source, new_page: int | None) -> list[str]:
+    """Of the parts that begin on these pages. The order of the bookmarks is the part with no page."""
+    from submissions.comparing.documents import bookmark_notes, bookmarks_of_parts
+
+    return bookmark_notes(bookmarks_of_parts(old).get(old_page, ()), bookmarks_of_parts(new).get(new_page, ()))
+
+
 def values_changed(old: Source, new: Source, row: tuple[int | None, int | None] | None) -> Values | None:
     """Cells of a table, or lines of a text. None for any other file. `row` names one row by its old and new number."""
     from submissions.comparing.rows import has_rows

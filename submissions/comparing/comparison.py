@@ -9,7 +9,7 @@ from functools import cache
 from itertools import islice, zip_longest
 from pathlib import Path
 
-from submissions.comparing.documents import examples
+from submissions.comparing.documents import bookmark_notes, examples
 from submissions.comparing.files import XPORT, hash_of, head_of
 from submissions.comparing.marks import MarkedPages, marked_pages
 from submissions.comparing.matching import Match, PagePair, Status, match_parts
@@ -196,8 +196,7 @@ def _notes(match: Match) -> Iterator[str]:
     if match.is_moved:
         yield "It stands at another place in the order."
     if old.title == new.title or len(old.bookmarks) > 1:
-        yield from (f"Bookmarked before: {text}" for text in Counter(old.bookmarks) - Counter(new.bookmarks))
-        yield from (f"Bookmarked now: {text}" for text in Counter(new.bookmarks) - Counter(old.bookmarks))
+        yield from bookmark_notes(old.bookmarks, new.bookmarks)
 
 
 def _is_text(source: Source) -> bool:

@@ -2,9 +2,10 @@
 
 import re
 from bisect import bisect_right
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
@@ -98,19 +99,43 @@ def _starts(document: Document, pages: list[PageSummary]) -> list[Start]:
 def _parts(document: Document, pages: list[PageSummary]) -> list[Part]:
     starts = _starts(document, pages)
     firsts = [start.page for start in starts]
-    leading_in = defaultdict(list)
+    leading_in = _leading_in(document, firsts)
+    parts = [
+        _part(document, start, pages[start.page : end], leading_in[start.page])
+        for start, end in zip(starts, [*firsts[1:], len(pages)], strict=True)
+    ]
+    if lists := _orders(document):
+        parts.append(Part(f"{document.name}||{ORDER}", ORDER, document.source.name, digest_of(lists), bookmarks=lists))
+    return parts
+
+
+def _leading_in(document: Document, firsts: list[int]) -> dict[int, list[str]]:
+    """The bookmarks of each part, by its first page, from 0."""
+    leading_in: dict[int, list[str]] = {first: [] for first in firsts}
     for trail in sections.trails(document.bookmarks):
         first = firsts[bisect_right(firsts, trail.page) - 1]
         further = f" (to its page {trail.page - first + 1})" if trail.page > first else ""
         leading_in[first].append(sections.STEP.join(trail.titles) + further)
-    parts = [
-        _part(document, start, pages[start.page : end], sorted(leading_in[start.page]))
-        for start, end in zip(starts, [*firsts[1:], len(pages)], strict=True)
-    ]
-    if orders := list(sections.chosen_orders(document.bookmarks)):
-        lists = tuple(dict.fromkeys(", ".join(titles) for titles in orders))
-        parts.append(Part(f"{document.name}||{ORDER}", ORDER, document.source.name, digest_of(lists), bookmarks=lists))
-    return parts
+    return {first: sorted(trails) for first, trails in leading_in.items()}
+
+
+def _orders(document: Document) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(", ".join(titles) for titles in sections.chosen_orders(document.bookmarks)))
+
+
+@lru_cache(maxsize=4)  # a reviewer opens one part after another, and a stored file never changes
+def bookmarks_of_parts(stored: Source) -> dict[int | None, tuple[str, ...]]:
+    """By each part's `first_page`, without reading any page."""
+    document = document_of(stored)
+    if not document.bookmarks:
+        return {}
+    leading_in = _leading_in(document, [start.page for start in _starts(document, [])])
+    return {None: _orders(document), **{first + 1: tuple(trails) for first, trails in leading_in.items()}}
+
+
+def bookmark_notes(old: tuple[str, ...], new: tuple[str, ...]) -> list[str]:
+    lost, added = Counter(old) - Counter(new), Counter(new) - Counter(old)
+    return [*(f"Bookmarked before: {text}" for text in lost), *(f"Bookmarked now: {text}" for text in added)]
 
 
 def _part(document: Document, start: Start, pages: list[PageSummary], bookmarks: list[str]) -> Part:

@@ -83,7 +83,7 @@ def _archive(source: Source, beside: Container[str]) -> Whole:
                     digest = _hashed(head, member)
                 members.append((entry.filename, "" if digest in beside else digest))
                 if digest in beside:
-                    ignored.append("Its copies of the files that are compared beside it")
+                    ignored.append("A ZIP's copies of the files beside it")
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, NotImplementedError) as error:
         message = "The file is damaged, cut off or protected."
         raise Refusal("zip.unreadable", message, source.location, "Save or copy it again.") from error

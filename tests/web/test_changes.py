@@ -15,6 +15,7 @@ from submissions.changes import surveys
 from submissions.changes.baselines import default_baseline
 from submissions.changes.worker import run_survey
 from submissions.models import AuditEntry, Build, Part, Release, Survey, Tick
+from tests.pdfs import write_pdf
 from tests.tlf.outputs import row, rtf
 
 
@@ -121,6 +122,24 @@ def test_programs_are_compared_by_row_and_by_line(client, stored, api):
         page = client.get(page.context["next"])
         visited.append(page.context["entry"].part.title)
     assert visited == list(statuses)[1:]
+
+
+def test_bookmarks_that_differ_are_named(client, stored, api, tmp_path):
+    def crf(*bookmarks):
+        pdf = write_pdf(tmp_path / "acrf.pdf", "Pulse", "Glucose", bookmarks=bookmarks)
+        return stored({"acrf.pdf": pdf.read_bytes()}, "acrf")
+
+    first = crf(("Labs", 1), ("Vitals", 0))
+    second = crf(("Labs", 1), ("Vitals", 0), ("Vitals <b>", 0))
+    assert api(second, "changes")["state"] == "waiting"
+    surveyed(first), surveyed(second)
+    keys = [part["key"] for part in api(second, "changes")["parts"]]
+    assert [api(second, "changes/part", key=key)["notes"] for key in keys] == [
+        ["Bookmarked now: Vitals <b>"],
+        ["Bookmarked before: Labs, Vitals", "Bookmarked now: Labs, Vitals, Vitals <b>"],
+    ]
+    for key in keys:
+        assert "Vitals &lt;b&gt;</" in client.get(url("part-changes", second), {"key": key}).text.split("</h1>")[1]
 
 
 def test_a_build_is_compared_with_the_release_else_the_last_sent_else_the_last(client, stored, user):
