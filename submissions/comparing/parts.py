@@ -8,6 +8,7 @@ from submissions.comparing.documents import FRONT, read_documents
 from submissions.comparing.files import hash_of, head_of, read_whole
 from submissions.comparing.model import EDITION as EDITION
 from submissions.comparing.model import Part, digest_of
+from submissions.comparing.named_rows import by_first_column
 from submissions.engine.findings import Findings, Refusal
 from submissions.engine.runs import Progress, Source, quiet
 from submissions.formats.delimited import read_delimited, rows_of
@@ -41,7 +42,7 @@ def _whole(source: Source, hashes: set[str]) -> Part:
 
 
 def _rows(source: Source) -> list[Part]:
-    """Of a CSV whose first column names each row once, as a list of programs does. Of any other file, none."""
+    """Of a CSV whose first column names its rows: a program's rows are one part. Of any other file, none."""
     if not source.name.lower().endswith(".csv"):
         return []
     try:
@@ -49,10 +50,14 @@ def _rows(source: Source) -> list[Part]:
         headings, *rows = [row for _, row in rows_of(text, delimiter, source) if row] or [[]]
     except Refusal:
         return []  # its bytes can still be compared
-    if len(rows) > MOST_ROWS or len({row[0] for row in rows} - {""}) < len(rows):
+    named = by_first_column(rows)
+    if len(rows) > MOST_ROWS or "" in named:
         return []
     group = PurePosixPath(source.name).name
-    return [Part(f"{source.name}|{row[0]}", row[0], source.name, digest_of(headings, row), group) for row in rows]
+    return [
+        Part(f"{source.name}|{name}", name, source.name, digest_of(headings, *of_name), group)
+        for name, of_name in named.items()
+    ]
 
 
 def _with_distinct_keys(parts: list[Part]) -> list[Part]:

@@ -12,6 +12,7 @@ from rapidfuzz.distance import Levenshtein
 
 from submissions.comparing.files import XPORT, head_of
 from submissions.comparing.matching import Status
+from submissions.comparing.named_rows import by_first_column
 from submissions.engine.findings import Findings
 from submissions.engine.runs import Source
 from submissions.formats.datasets.model import Type, Variable, shown
@@ -75,13 +76,13 @@ def row_differences(old: Source, new: Source) -> RowDifferences:
 
 
 def differences_by_name(old: Source, new: Source) -> dict[str, RowDifferences]:
-    """Of two CSVs whose rows are parts: for each row that both have, by its first column, which is its part's title."""
+    """Of two CSVs whose rows are parts: for each name in the first column of both, which is its part's title."""
     before, now = _read(old), _read(new)
-    old_rows = {row[0]: row for row in before.rows}
+    old_rows = by_first_column(before.rows)
     return {
-        row[0]: _differences(replace(before, rows=[old_rows[row[0]]]), replace(now, rows=[row]))
-        for row in now.rows
-        if row[0] in old_rows
+        name: _differences(replace(before, rows=old_rows[name]), replace(now, rows=rows))
+        for name, rows in by_first_column(now.rows).items()
+        if name in old_rows
     }
 
 

@@ -68,3 +68,10 @@ def test_a_list_of_programs_is_compared_by_row(tmp_path):
     new = write_csv(tmp_path / "b.csv", [["Program", "Input"], ["d", "DM"], ["b", "ADAE"], ["c", "EX"]])
     assert changes(old, new) == [("lost", "a"), ("added", "d"), ("changed", "b")]
     assert compared(old, new).changes[2].rows.rows[0].cells == [("Input", "AE", "ADAE")]
+
+
+def test_a_program_that_gains_an_output_alone_is_marked(tmp_path):
+    rows = [["Program", "Output"], ["a", "t1.rtf"], ["b", "t2.rtf"]]
+    old, new = write_csv(tmp_path / "a.csv", rows), write_csv(tmp_path / "b.csv", [*rows, ["b", "t3.rtf"]])
+    assert changes(old, new) == [("changed", "b")]
+    assert [row.status for row in compared(old, new).changes[0].rows.rows] == ["added"]
