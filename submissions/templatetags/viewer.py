@@ -3,9 +3,10 @@
 from django import template
 
 from submissions.models import Finding
-from submissions.viewer.finding_pages import named_pages
+from submissions.viewer.finding_pages import links_every_item, named_pages
 
 register = template.Library()
+register.filter("links_every_item", links_every_item)
 PAGES_IN_VIEW = 12
 
 

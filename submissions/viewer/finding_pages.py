@@ -35,6 +35,12 @@ def named_pages(finding: Finding) -> NamedPages | None:
     return NamedPages(matching[0], [number + (shift or 0) for number in numbers], shift or 0)
 
 
+def links_every_item(finding: Finding) -> bool:
+    """Its items are page numbers and nothing else, so the links to them say it all."""
+    named = named_pages(finding) if all(map(BARE_NUMBER.fullmatch, finding.items)) else None
+    return named is not None and set(map(int, finding.items)) <= set(named.pages) and not named.shift
+
+
 def _numbers(finding: Finding) -> list[int]:
     """Takes the item "Vital Signs (page 12)", and leaves "“see page 4”", which only quotes a text."""
     place = finding.location.get("page")
