@@ -18,3 +18,8 @@ def notify(
         for person in dict.fromkeys(people)
         if person != by
     )
+
+
+def mark_dealt_with(user: User, build: Build) -> None:
+    """Once a reviewer has decided on a build, the requests to review it are no news to them."""
+    Notification.objects.filter(person=user, build=build, event=Notification.Event.REQUESTED).update(is_read=True)

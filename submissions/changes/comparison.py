@@ -1,6 +1,7 @@
 """A build, set against another: its inputs, outputs, findings and parts."""
 
 from collections import Counter
+from collections.abc import Sized
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -13,6 +14,7 @@ from submissions.builds.changes import inputs_changed, options_changed
 from submissions.changes.surveys import parts_of, survey_of
 from submissions.changes.ticks import Reading
 from submissions.comparing.matching import Match, PagePair, Status, match_parts
+from submissions.engine.findings import counted
 from submissions.engine.runs import Use
 from submissions.kinds.declarations import kinds
 from submissions.models import Build, Finding, Output, Part, Survey
@@ -148,6 +150,11 @@ class Comparison:
         """With the number of parts that they have read."""
         return Counter(reader for entry in self.read for reader in entry.readers).most_common()
 
+    def are_changes_read_by(self, user: User) -> bool:
+        """Never where a part is lost, for that takes no tick."""
+        changes = self.submitted_differing
+        return bool(changes) and all(user in entry.readers for entry in changes)
+
     def find(self, key: str, is_lost: bool) -> Entry | None:
         return next((entry for entry in self.entries if entry.part.key == key and entry.is_lost == is_lost), None)
 
@@ -174,6 +181,19 @@ class Comparison:
     @cached_property
     def findings_gone(self) -> list[Finding]:
         return _findings_only_in(self.old, self.new) if self.old else []
+
+    @property
+    def what_else(self) -> list[str]:
+        """What differs apart from the content, such as "2 findings gone"."""
+        differences: list[tuple[Sized, str, str]] = [
+            (self.inputs, "change", "to the inputs"),
+            (self.options, "change", "to the options"),
+            (self.outputs_added, "file", "added"),
+            (self.outputs_lost, "file", "lost"),
+            (self.findings_new, "finding", "new"),
+            (self.findings_gone, "finding", "gone"),
+        ]
+        return [f"{counted(len(found), noun)} {how}" for found, noun, how in differences if found]
 
     @cached_property
     def kind_page(self) -> KindPage | None:

@@ -42,7 +42,8 @@ def _address(comparison: Comparison, entry: Entry, change: int = 1) -> str:
 
 
 def _neighbors(comparison: Comparison, entry: Entry) -> dict[str, Any]:
-    differing = comparison.differing
+    """Going through the changes does not lead from the submitted parts into the working files."""
+    differing = comparison.submitted_differing if entry.is_submitted else comparison.working_differing
     place = next((place for place, other in enumerate(differing) if other is entry), None)
     if place is None:
         return {}

@@ -47,6 +47,7 @@ def changes_page(request: UserRequest, build: Build) -> HttpResponse:
     context = frame(comparison)
     if comparison.old and not comparison.awaited:
         context |= listing(request, comparison.changed_first)
+        context["has_read_changes"] = comparison.are_changes_read_by(request.user)
     return render(request, "changes/changes.html", context)
 
 

@@ -16,7 +16,7 @@ from submissions.comments.threads import why_unsettled
 from submissions.engine.findings import Refusal
 from submissions.engine.runs import Use
 from submissions.models import Build, Deliverable, Explanation, Notification, Release
-from submissions.notifying import notify
+from submissions.notifying import mark_dealt_with, notify
 from submissions.reviews.reasons import accounts_of
 from submissions.reviews.waiting import possible_reviewers
 from submissions.reviews.words import NOT_WORDS, is_words
@@ -122,6 +122,7 @@ def reject(build: Build, user: User, reason: str) -> None:
         build.rejection = f"{user}: {reason}"
         deliverable.in_review = None
         audit.record(user, deliverable, "Rejected", name_of(build), [("Reason", "", reason)])
+        mark_dealt_with(user, build)
         notify(_concerned(build), Event.REJECTED, build, user)
 
 
@@ -153,6 +154,7 @@ def approve(build: Build, user: User, reasons: Mapping[int, str], confirmed_by: 
         deliverable.in_review = None
         deliverable.released = build
         audit.record(user, deliverable, "Approved and released", name_of(build), changes)
+        mark_dealt_with(user, build)
         notify(_concerned(build), Event.RELEASED, build, user)
 
 

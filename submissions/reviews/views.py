@@ -10,6 +10,7 @@ from django.views.decorators.http import require_POST
 from submissions.accounts.sign_on import is_freshly_signed_on, signs_on
 from submissions.builds.changes import changes_from_release, files_lost
 from submissions.builds.views import about
+from submissions.comments.threads import open_threads
 from submissions.engine.findings import Refusal, counted
 from submissions.engine.runs import Use
 from submissions.models import Build
@@ -71,6 +72,7 @@ def _review(request: UserRequest, build: Build, form: ApprovalForm, rejection: R
         "form": form,
         "rejection": rejection,
         "obstacle": steps.why_not_approvable(build, request.user),
+        "has_open_comments": open_threads(build.deliverable).exists(),
         "must_sign_on": signs_on(request) and not is_freshly_signed_on(request),
         "main_outputs": build.outputs.filter(use=Use.MAIN),
         "files_lost": files_lost(build),

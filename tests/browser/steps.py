@@ -25,6 +25,19 @@ def create_study(page, name):
     page.get_by_role("button", name="Create study").click()
 
 
+def invite_reviewer(lead, reviewer):
+    """Each has a page. The lead's shows the study."""
+    open_tab(lead, "Members")
+    form = lead.locator("form").filter(has_text="Add someone")
+    form.get_by_label("Email address or username").fill("reviewer")
+    form.get_by_label("Reviewer").check()
+    form.get_by_role("button", name="Add").click()
+    reviewer.goto(lead.locator("#secret").inner_text())
+    reviewer.get_by_label("New password", exact=True).fill(PASSWORD)
+    reviewer.get_by_label("New password confirmation").fill(PASSWORD)
+    reviewer.get_by_role("button", name="Create account").click()
+
+
 def upload(page, files):
     page.locator("input[type=file]").set_input_files(files)
     expect(page.get_by_text(f"Stored {len(files)} file")).to_be_visible()

@@ -31,25 +31,10 @@ def open_what_needs_me(page, words):
     steps.open_tab(page, "Dashboard")
     needs = page.get_by_role("region", name="Needs you")
     need = needs.get_by_role("listitem").filter(has_text=words)
-    expect(need).to_be_visible()
-    look(page)
     need.get_by_role("link").click()
 
 
-def invite_reviewer(programmer, reviewer):
-    steps.open_tab(programmer, "Members")
-    form = programmer.locator("form").filter(has_text="Add someone")
-    form.get_by_label("Email address or username").fill("reviewer")
-    form.get_by_label("Reviewer").check()
-    press(programmer, "Add")
-    reviewer.goto(programmer.locator("#secret").inner_text())
-    reviewer.get_by_label("New password", exact=True).fill(PASSWORD)
-    reviewer.get_by_label("New password confirmation").fill(PASSWORD)
-    press(reviewer, "Create account")
-
-
 def explain_warnings(page):
-    look(page)
     follow(page, "Explain warnings")
     look(page)
     for reason in page.get_by_label(re.compile("Why (it is|these .* are) acceptable")).all():
@@ -69,7 +54,8 @@ def read_comment_and_reject(page):
     open_what_needs_me(page, "First draft")
     expect(page.get_by_text("0 of 31 read")).to_be_visible()  # with the table of contents
     look(page)
-    follow(page, "Contents")
+    follow(page, "Read")
+    page.get_by_role("link", name="Contents", exact=True).and_(page.locator(".button")).click()
     press(page, "Mark all as read")
     expect(page.get_by_text("31 of 31 read")).to_be_visible()
     look(page)
@@ -87,31 +73,30 @@ def read_comment_and_reject(page):
     page.get_by_label("What must change").fill("The mean age under placebo is wrong")
     press(page, "Reject")
     expect(page.get_by_text("Rejected by reviewer")).to_be_visible()
+    expect(page.get_by_role("link", name="Notifications")).to_have_text("Notifications")  # none is unread
     look(page)
 
 
 def mend_and_reply(page, mended):
     open_what_needs_me(page, "The mean age under placebo is wrong")
-    look(page)
     steps.open_tab(page, "Dashboard")
     page.get_by_role("link", name="CDISC pilot", exact=True).click()
     steps.upload(page, [mended])
-    look(page)
     steps.build(page, "Combined TLFs")
     expect(page.get_by_role("region", name="What changed")).to_contain_text("30 of 31 read")
+    expect(page.get_by_text("1 change to the inputs", exact=True)).to_be_visible()
     look(page)
     follow(page, "Comments")
     page.get_by_label("Reply to comment").fill("Mended in the program")
     press(page, "Reply")
-    look(page)
     follow(page, "build 2")
 
 
 def read_the_change(page):
     open_what_needs_me(page, "One number changed")
     expect(page.get_by_text("The mean age under placebo is wrong")).to_be_visible()
-    look(page)
     follow(page, "What changed")
+    expect(page.get_by_text("You have read every change")).to_have_count(0)
     look(page)
     expect(page.locator("#parts tbody tr").filter(has=page.get_by_text("Changed", exact=True))).to_have_text(
         [re.compile(TABLE)]
@@ -121,14 +106,13 @@ def read_the_change(page):
     expect(page.locator(".marked rect")).to_have_count(2)
     look(page)
     press(page, "Mark as read")
-    look(page)
+    expect(page.get_by_text("You have read every change")).to_be_visible()
 
 
 def resolve_and_approve(page):
     follow(page, "Approve or reject")
     expect(page.get_by_text("31 of 31 read")).to_be_visible()
-    look(page)
-    follow(page, "Comments")
+    follow(page, "Go to the open comments")
     thread = page.get_by_role("article")
     expect(thread).to_contain_text("In this build: changed.")
     expect(thread).to_contain_text("Mended in the program")
@@ -137,6 +121,7 @@ def resolve_and_approve(page):
     look(page)
     follow(page, "Approve or reject")
     expect(page.get_by_text(REASON).first).to_be_visible()
+    expect(page.get_by_role("link", name="Page 2 of tlf.pdf")).to_be_visible()
     look(page)
     page.get_by_label("Your password").fill(PASSWORD)
     press(page, "Approve and release")
@@ -155,7 +140,7 @@ def test_one_changed_number_is_all_that_the_second_round_reads(page, browser, in
         steps.create_account(programmer, installation.serve_with_warm_worker().welcome, "programmer")
         steps.create_study(programmer, "CDISC pilot")
         steps.upload(programmer, sorted(tables.glob("*.rtf")))
-        invite_reviewer(programmer, reviewer)
+        steps.invite_reviewer(programmer, reviewer)
 
         steps.build(programmer, "Combined TLFs")
         explain_warnings(programmer)

@@ -45,14 +45,15 @@ def api(user):
 def stored(study, user, tmp_path):
     """Makes a finished build that has these files, as an earlier release would have left it."""
 
-    def make(files, kind="progtoc", **fields):
+    def make(files, kind="progtoc", working=(), **fields):
         deliverable = study.deliverables.get(kind=kind)
         fields = {"number": deliverable.builds.count() + 1, "status": "built", "inputs": [], "options": {}} | fields
         build = deliverable.builds.create(started_by=user, **fields)
         for path, content in files.items():
             (tmp_path / "output").write_bytes(content)
             sha256 = store.put(tmp_path / "output")
-            build.outputs.create(path=path, title=path, use="main", sha256=sha256, size=len(content))
+            use = "working" if path in working else "main"
+            build.outputs.create(path=path, title=path, use=use, sha256=sha256, size=len(content))
         return build
 
     return make
@@ -93,6 +94,16 @@ def test_a_reviewer_reads_only_the_table_that_changed(client, upload, press_buil
     assert (inside["old"]["texts"], inside["new"]["texts"]) == (["3"], ["4"])
     page = client.get(url("part-changes", second), {"key": deaths["key"]}).text
     assert page.count("<rect") == 2 and "02FEB2026" in page.split('id="ignored"')[1]
+
+
+def test_going_through_the_changes_passes_over_working_files(client, stored):
+    for text in b"old", b"new":
+        build = stored({"a.txt": text, "notes.txt": text}, working=["notes.txt"])
+        surveys.survey_of(build)
+        surveyed(build)
+    assert "1 difference in working files" in client.get(url("changes", build)).text
+    page = client.get(url("part-changes", build), {"key": "a.txt"}).text
+    assert "part 1 of 1" in page and "Next change" not in page
 
 
 def test_programs_are_compared_by_row_and_by_line(client, stored, api):

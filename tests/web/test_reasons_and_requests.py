@@ -264,7 +264,9 @@ def test_notifications_are_counted_read_and_withheld_from_who_has_left(client, s
     post(rita, "reject-build", rejected, {"reason": "Wrong N"})
     approve(client, rita, released)
     assert [told["event"] for told in read(user, "list_notifications")] == ["released", "rejected", "failed"]
-    assert 'count">3<' in client.get("/").text and 'count">2<' in rita.get("/").text
+    assert 'count">3<' in client.get("/").text
+    post(client, "send-for-review", built())
+    assert 'count">1<' in rita.get("/").text  # she has decided on the other two
     page = client.get(reverse("notifications")).text
     assert page.count(">New<") == 3 and "rita rejected" in page and "badge count" not in page
     study.memberships.filter(user=rita.person).delete()
