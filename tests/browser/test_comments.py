@@ -18,7 +18,9 @@ def test_words_a_box_and_a_page_take_comments_in_the_viewer(page, installation, 
     def write(text):
         page.get_by_label("Your comment on page 2").fill(text)
         page.get_by_role("button", name="Add comment").click()
-        return page.get_by_role("article").filter(has_text=text)
+        thread = page.get_by_role("article").filter(has_text=text)
+        expect(thread).to_be_focused()  # only now has the form been put away
+        return thread
 
     sheet.get_by_text("Mean").dblclick(position={"x": 5, "y": 5})
     page.get_by_role("button", name="Comment on these words").click()
