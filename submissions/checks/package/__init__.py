@@ -1,0 +1,1 @@
+"""FDA's rules for a study's files taken together."""
