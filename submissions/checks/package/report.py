@@ -97,14 +97,14 @@ class Section:
 
 
 class Report:
-    """`subject` says what was checked. Without `has_study`, FDA's rules for study data had nothing to judge."""
+    """`subject` says what was checked."""
 
     scope = SCOPE
 
-    def __init__(self, findings: Iterable[Finding], subject: str = "", has_study: bool = True):
+    def __init__(self, findings: Iterable[Finding], subject: str = ""):
         found = list(findings)
         self.subject = subject
-        self.verdict: Verdict = verdict_of(found, has_study)
+        self.verdict: Verdict = verdict_of(found)
         self.sections: list[Section] = []
         for severity, (title, advice) in SECTIONS.items():
             groups = _grouped([finding for finding in found if finding.severity == severity], len(self.groups) + 1)
@@ -141,11 +141,11 @@ def _statement(finding: Finding) -> str:
     return finding.message.removesuffix(ending) if finding.items else finding.message
 
 
-def write_report(findings: Iterable[Finding], folder: Path, subject: str = "", has_study: bool = True) -> list[Path]:
+def write_report(findings: Iterable[Finding], folder: Path, subject: str = "") -> list[Path]:
     """The workbook and the page."""
     from submissions.checks.package.report_files import page_of, workbook_of
 
-    report = Report(findings, subject, has_study)
+    report = Report(findings, subject)
     folder.mkdir(parents=True, exist_ok=True)
     (folder / WORKBOOK).write_bytes(workbook_of(report))
     (folder / PAGE).write_bytes(page_of(report))
