@@ -1,7 +1,5 @@
 """A CRF's physical pages: their printed lines and their annotations."""
 
-import html
-import re
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import cast
@@ -12,13 +10,13 @@ import pypdfium2
 from acrf.engine.crf.scales import UsualType, body_size_of
 from acrf.engine.domains.labels import before_flattened
 from submissions.engine.runs import Source
+from submissions.formats.pdf.reading.annotation_text import WITH_TEXT, annotation_text
 from submissions.formats.pdf.reading.baselines import PageText, read_page
 from submissions.formats.pdf.reading.lines import Line, Upright
 from submissions.formats.pdf.reading.links import annotations
 from submissions.formats.pdf.reading.opening import damaged
 from submissions.formats.pdf.reading.pictures import opened
 
-WITH_TEXT = {"/FreeText", "/Text", "/Square", "/Stamp"}
 LARGER = 1.08  # type that is seen to be larger
 LEADING = 1.6  # the most, in sizes, from a line to its next
 
@@ -85,7 +83,7 @@ def read_pages(source: Source, pdf: pikepdf.Pdf, skipped: int = 0) -> list[Page]
             kind = str(annotation.get("/Subtype"))
             if kind == "/Link":
                 page.links += 1
-            elif kind in WITH_TEXT and (text := _text(annotation)):
+            elif kind in WITH_TEXT and (text := annotation_text(annotation)):
                 page.notes.append(Note(text, str(annotation.get("/Subj", "")), _top(annotation, page.upright)))
     return pages
 
@@ -99,14 +97,6 @@ def _at_one_scale(texts: list[PageText]) -> list[Page]:
             lines, upright = text.lines, text.upright
         pages.append(Page(number, lines, upright, unmeasured=text.unmeasured))
     return pages
-
-
-def _text(annotation: pikepdf.Object) -> str:
-    text = str(annotation.get("/Contents", "")).strip("\x00 \r\n")
-    if not text and (rich := annotation.get("/RC")) is not None:
-        markup = rich.read_bytes().decode(errors="replace") if isinstance(rich, pikepdf.Stream) else str(rich)
-        text = html.unescape(re.sub(r"<[^<>]*>", "", re.sub(r"</p>|<br\s*/?>", "\n", markup)))
-    return "\n".join(" ".join(line.split()) for line in text.strip().splitlines())
 
 
 def _top(annotation: pikepdf.Object, upright: Upright) -> float:

@@ -7,30 +7,18 @@ from functools import cached_property
 
 from acrf.engine.crf.names import key
 from acrf.engine.crf.pages import Page
-from acrf.engine.domains.define import page_numbers
 from acrf.engine.forms.model import Piece
 from submissions.engine.findings import Findings, Location, counted
+from submissions.formats.define.page_references import pages_to_see
 
-# "See annotations on pages 3-5", but not "Page 3 of 5".
-SEE_PAGE = re.compile(
-    r"\b(?:see|same as|refer to|(?:repeat|duplicate|copy) of|annotat\w+ (?:are |is )?(?:on|as|at))\b"
-    r"[^.\n\d]{0,40}?\bp(?:ages?|g\.?|\.) ?#?(\d{1,5}(?:(?:, ?| and | ?[&–-] ?| to )\d{1,5})*)",
-    re.I,
-)
-OTHER_DOCUMENT = re.compile(r"\b(protocol|guide|guidelines?|manual|c?sdrg|sap)\b", re.I)
 MOST_PAGES_IN_FRONT = 60
 ALIKE = 0.6  # the share of their words that two prints of one form have in common
 
 
 def seen_pages(page: Page) -> list[int]:
     """The pages, from 0, whose annotations this one says to see. "See the protocol, page 4" means none."""
-    if page.notes:
-        texts = [note.text.replace("\n", " ") for note in page.notes]
-    else:
-        texts = [line.text for line in page.lines if "annotat" in line.text.lower() or len(line.text) < 20]
-    texts = [text for text in texts if SEE_PAGE.search(text) and not OTHER_DOCUMENT.search(text)]
-    cited = " ".join(numbers for text in texts for numbers in SEE_PAGE.findall(text))
-    return [number - 1 for number in page_numbers(cited)]
+    numbers = pages_to_see([note.text for note in page.notes], (line.text for line in page.lines))
+    return [number - 1 for number in numbers]
 
 
 def follow_references(pages: list[Page], by_page: dict[int, list[Piece]], at: Location, findings: Findings) -> None:
