@@ -23,7 +23,7 @@ from submissions.formats.pdf.reading.page_text import page_texts
 
 MOST_PAGES = 500
 TITLE_LINES = 8
-GUIDE_TITLE = re.compile(r"reviewer.{0,2}\s*guide|data\s*guide|\b(c?sdrg|adrg|bdrg)\b")
+GUIDE_TITLE = re.compile(r"(reviewer.{0,2}|\brev|data|bimo)\s*guide|\b(c?sdrg|adrg|bdrg)\b")
 CONTENTS_TITLE = re.compile(r"\bprograms?\s+(submitted\W+)?(toc|(table of )?contents)\b|\btable of programs\b")
 POINTS_TO_GUIDES = re.compile(r"define|toc\b|crf|cover")  # by its name; its first page may link to a guide
 SUBJECTS = {
@@ -70,7 +70,9 @@ def _key(name: str) -> str:
 
 
 def check_guides(study: StudyTree, tree: Tree, findings: Findings) -> None:
-    paths = [path for path in tree.files if not study.path or path.startswith(f"{study.path}/")]
+    # BIMO's guide stands beside the folder of its dataset.
+    top = posixpath.dirname(study.path) if study.path.lower().endswith("site-level") else study.path
+    paths = [path for path in tree.files if not top or path.startswith(f"{top}/")]
     for source in (tree.files[path] for path in paths if path.lower().endswith(".pdf")):
         with suppress(Refusal):  # the rules for files report a PDF that cannot be read
             if guide := _kind_of(source, study):
