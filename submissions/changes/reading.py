@@ -3,9 +3,13 @@
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
 from itertools import zip_longest
+from typing import TYPE_CHECKING
 
 from submissions.comparing.model import Area
 from submissions.engine.runs import Source
+
+if TYPE_CHECKING:
+    from submissions.comparing.rows import RowChange, RowDifferences
 
 MOST_TEXT_BYTES = 5_000_000  # of a file whose lines are compared
 
@@ -61,31 +65,41 @@ def values_changed(old: Source, new: Source, row: tuple[int | None, int | None] 
 
 
 def _cells(old: Source, new: Source, row: tuple[int | None, int | None] | None) -> Values:
-    from submissions.comparing.matching import Status
     from submissions.comparing.rows import row_differences
 
     found = row_differences(old, new)
-    notes = list(found.notes)
-    changes = found.rows
-    if row:
-        old_row, new_row = row
-        changes = [
-            change
-            for change in changes
-            if (old_row and change.old_row == old_row) or (new_row and change.new_row == new_row)
-        ]
-    else:
-        counts = [f"{count:,} {status}" for status, count in found.counts.items() if count]
-        notes.insert(0, f"Rows: {', '.join(counts) or 'none'}.")
-        if len(changes) < sum(count for status, count in found.counts.items() if status != Status.SAME):
-            notes.append(f"Only the first {len(changes):,} rows that differ are listed.")
+    if not row:
+        return Values(_notes_with_counts(found), _values_of(found.rows))
+    old_row, new_row = row
+    changes = [
+        change
+        for change in found.rows
+        if (old_row and change.old_row == old_row) or (new_row and change.new_row == new_row)
+    ]
+    return Values(list(found.notes), _values_of(changes))
+
+
+def _notes_with_counts(found: "RowDifferences") -> list[str]:
+    from submissions.comparing.matching import Status
+
+    counts = [f"{count:,} {status}" for status, count in found.counts.items() if count]
+    notes = [f"Rows: {', '.join(counts) or 'none'}.", *found.notes]
+    differing = sum(count for status, count in found.counts.items() if status != Status.SAME)
+    if len(found.rows) < differing:
+        notes.append(f"Only the first {len(found.rows):,} rows that differ are listed.")
+    return notes
+
+
+def _values_of(changes: "list[RowChange]") -> list[Value]:
+    from submissions.comparing.matching import Status
+
     values = []
     for change in changes:
         place = change.key or f"Row {change.new_row or change.old_row}"
         if change.status != Status.CHANGED:
             place += f" ({change.status})"
         values += [Value(place, cell.column, cell.old, cell.new) for cell in change.cells]
-    return Values(notes, values)
+    return values
 
 
 def _lines(old: Source, new: Source) -> Values | None:

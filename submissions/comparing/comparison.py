@@ -76,9 +76,7 @@ def compare(
         before = _as_pair(old, new)
     else:
         before, now = _from_same_folder(before, now)
-    identical = {name for name in before if name in now and hash_of(before[name]) == hash_of(now[name])}
-    for name in identical:
-        _check_readable(now[name])
+    identical = _identical_files(before, now)
     old_parts = read_parts([before[name] for name in before if name not in identical], part_of(progress, 0, 0.45))
     new_parts = read_parts([now[name] for name in now if name not in identical], part_of(progress, 0.45, 0.9))
     matches = match_parts(old_parts, new_parts)
@@ -88,18 +86,34 @@ def compare(
         for match in matches
         if match.status != Status.SAME or match.is_moved or _is_in_other_document(match)
     ]
-    changes.sort(
-        key=lambda change: not (change.match.part.page_digests or change.match.part.group or change.rows)
-    )  # whole files last
+    changes.sort(key=_is_of_whole_file)
     ignored = examples(text for part in [*new_parts, *old_parts] for text in part.ignored)
     same = len(matches) - len(changes)
     comparison = Comparison(str(old), str(new), before, now, changes, same, len(identical), ignored)
     progress("Marking pages", 0.9)
+    _mark_pages(comparison)
+    return comparison
+
+
+def _identical_files(old: Files, new: Files) -> set[str]:
+    """Their names. A broken one is refused."""
+    identical = {name for name in old if name in new and hash_of(old[name]) == hash_of(new[name])}
+    for name in identical:
+        _check_readable(new[name])
+    return identical
+
+
+def _is_of_whole_file(change: Change) -> bool:
+    """With no pages or rows to show. These are listed last."""
+    part = change.match.part
+    return not (part.page_digests or part.group or change.rows)
+
+
+def _mark_pages(comparison: Comparison) -> None:
     for change, pair in islice(comparison.in_turns(), MOST_MARKED):
         if change.match.old and change.match.new and pair.old and pair.new:
-            old_file, new_file = before[change.match.old.file], now[change.match.new.file]
+            old_file, new_file = comparison.old[change.match.old.file], comparison.new[change.match.new.file]
             change.marks[pair] = marked_pages(old_file, pair.old, new_file, pair.new)
-    return comparison
 
 
 def _files(path: Path, scratch: Path, leave_out: Collection[Path]) -> Files:

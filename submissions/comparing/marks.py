@@ -84,20 +84,25 @@ def _changed_words(old: list[Line], new: list[Line]) -> tuple[list[Word], list[W
     old_headings, new_headings = _headings(old), _headings(new)
     if [cell.text for cell in old_headings] != [cell.text for cell in new_headings]:
         old_headings = new_headings = []
+    for old_lines, new_lines in _paired_lines(old, new):
+        before, now = _placed(old_lines, old_headings), _placed(new_lines, new_headings)
+        pairs = _same_places([placed.word.text for placed in before], [placed.word.text for placed in now])
+        kept = {left: right for left, right in pairs if _has_stayed(before[left], now[right])}
+        old_words += [placed.word for index, placed in enumerate(before) if index not in kept]
+        partners = set(kept.values())
+        new_words += [placed.word for index, placed in enumerate(now) if index not in partners]
+    return old_words, new_words
+
+
+def _paired_lines(old: list[Line], new: list[Line]) -> Iterator[tuple[list[Line], list[Line]]]:
+    """One with one, where a stretch has as many lines as before. Otherwise the whole stretch with the other."""
     matcher = SequenceMatcher(None, [line.text for line in old], [line.text for line in new], autojunk=False)
     for _, old_start, old_end, new_start, new_end in matcher.get_opcodes():
-        olds, news = old[old_start:old_end], new[new_start:new_end]
-        blocks = [(olds, news)]
-        if len(olds) == len(news):
-            blocks = [([before], [now]) for before, now in zip(olds, news, strict=True)]
-        for old_lines, new_lines in blocks:
-            before, now = _placed(old_lines, old_headings), _placed(new_lines, new_headings)
-            pairs = _same_places([placed.word.text for placed in before], [placed.word.text for placed in now])
-            kept = {left: right for left, right in pairs if _has_stayed(before[left], now[right])}
-            old_words += [placed.word for index, placed in enumerate(before) if index not in kept]
-            partners = set(kept.values())
-            new_words += [placed.word for index, placed in enumerate(now) if index not in partners]
-    return old_words, new_words
+        old_lines, new_lines = old[old_start:old_end], new[new_start:new_end]
+        if len(old_lines) == len(new_lines):
+            yield from (([before], [now]) for before, now in zip(old_lines, new_lines, strict=True))
+        else:
+            yield old_lines, new_lines
 
 
 def _placed(lines: list[Line], headings: Sequence[Cell] = ()) -> list[_Placed]:

@@ -59,22 +59,41 @@ def remove_contents(lines: list[Line], links: list[Link], is_bookmark: Callable[
     Leaves "Deaths ..... 3" in a table.
     """
     is_headed = any(CONTENTS.fullmatch(cell.text) for line in lines[:8] for cell in line.cells[:1])
-    is_contents = False
+    has_links = _remove_linked_pages(lines, links, is_bookmark, is_headed)
+    if not is_headed:
+        return has_links
+    has_leaders = _remove_leaders(lines)
+    is_contents = has_links or has_leaders
+    if is_contents:
+        for line in lines:
+            for cell in line.cells:
+                cell.is_loose = True  # as it is in a volume, whose number is taken out of the heading
+    return is_contents
+
+
+def _remove_linked_pages(
+    lines: list[Line], links: list[Link], is_bookmark: Callable[[str], bool], is_headed: bool
+) -> bool:
+    """Returns whether any link lay on an entry that ends in a page number."""
+    has_entries = False
     for link in links:
         entry = [line for line in lines if link.box.top <= (line.top + line.bottom) / 2 <= link.box.bottom]
         column = PAGE_COLUMN.search(entry[-1].text) if entry and not entry[-1].has_ignored else None
         if not column or not (is_headed or int(column[1]) == link.page):
             continue
-        is_contents = True
+        has_entries = True
         remove(entry[-1], [column.span()])
         if is_bookmark("".join(line.text for line in entry)):
             for line in entry:
                 remove(line, [(0, len(line.text))])
-    for line in lines if is_headed else []:
+    return has_entries
+
+
+def _remove_leaders(lines: list[Line]) -> bool:
+    """Each row of dots, with the number after it. Returns whether there was one."""
+    has_leaders = False
+    for line in lines:
         if leader := LEADER.search(line.text):
-            is_contents = True
+            has_leaders = True
             remove(line, [leader.span()])
-    for line in lines if is_headed and is_contents else []:
-        for cell in line.cells:
-            cell.is_loose = True  # as it is in a volume, whose number is taken out of the heading
-    return is_contents
+    return has_leaders

@@ -97,12 +97,20 @@ def _differences(before: _Table, now: _Table) -> RowDifferences:
         status = _status(old_row, new_row)
         counts[status] += 1
         if status != Status.SAME and len(changes) < MOST_LISTED:
-            values = dict(zip(columns, new_row or old_row or (), strict=True))
-            key = ", ".join(f"{name} {values[name]}" for name in keys if values[name])
-            cells = map(CellChange._make, zip_longest(columns, old_row or (), new_row or (), fillvalue=""))
-            different = [cell for cell in cells if cell.old != cell.new]
-            changes.append(RowChange(status, key, _from_one(left), _from_one(right), different))
+            key = _key_in_words(keys, columns, new_row or old_row or ())
+            cells = _changed_cells(columns, old_row, new_row)
+            changes.append(RowChange(status, key, _from_one(left), _from_one(right), cells))
     return RowDifferences(keys, list(_notes(before, now, pairs)), counts, changes)
+
+
+def _key_in_words(keys: list[str], columns: list[str], row: Row) -> str:
+    values = dict(zip(columns, row, strict=True))
+    return ", ".join(f"{name} {values[name]}" for name in keys if values[name])
+
+
+def _changed_cells(columns: list[str], old: Row | None, new: Row | None) -> list[CellChange]:
+    cells = map(CellChange._make, zip_longest(columns, old or (), new or (), fillvalue=""))
+    return [cell for cell in cells if cell.old != cell.new]
 
 
 def _from_one(place: int | None) -> int | None:
@@ -117,11 +125,15 @@ def _status(old: Row | None, new: Row | None) -> Status:
     return Status.SAME if old == new else Status.CHANGED
 
 
-def _notes(old: _Table, new: _Table, pairs: list[Pair]) -> Iterator[str]:
-    yield from (f"{column} is added." for column in new.columns if column not in old.columns)
-    yield from (f"{column} is lost." for column in old.columns if column not in new.columns)
-    if [name for name in old.columns if name in new.columns] != [name for name in new.columns if name in old.columns]:
+def _column_notes(old: list[str], new: list[str]) -> Iterator[str]:
+    yield from (f"{column} is added." for column in new if column not in old)
+    yield from (f"{column} is lost." for column in old if column not in new)
+    if [column for column in old if column in new] != [column for column in new if column in old]:
         yield "The columns are in another order."
+
+
+def _notes(old: _Table, new: _Table, pairs: list[Pair]) -> Iterator[str]:
+    yield from _column_notes(old.columns, new.columns)
     for name, value in new.properties.items():
         if old.properties.get(name, value) != value:
             yield f"{name} was “{old.properties[name]}”, and is “{value}”."

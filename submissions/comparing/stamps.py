@@ -111,6 +111,14 @@ def remove(line: Line, spans: list[Span]) -> list[str]:
         return []
     text = line.text
     gone = {place for start, end in spans for place in range(start, end)}
+    _remove_letters(line, gone)
+    line.has_ignored = True
+    marked = "".join(letter if place in gone else "\n" for place, letter in enumerate(text))
+    return [stretch.replace("\t", " ") for stretch in marked.split("\n") if stretch]
+
+
+def _remove_letters(line: Line, gone: set[int]) -> None:
+    """At these places in the line's text. A word or a cell that is left empty goes too."""
     start = 0
     for cell in line.cells:
         for word in cell.words:
@@ -120,6 +128,3 @@ def remove(line: Line, spans: list[Span]) -> list[str]:
             word.text = kept
         cell.words = [word for word in cell.words if word.text]
     line.cells = [cell for cell in line.cells if cell.words]
-    line.has_ignored = True
-    marked = "".join(letter if place in gone else "\n" for place, letter in enumerate(text))
-    return [stretch.replace("\t", " ") for stretch in marked.split("\n") if stretch]

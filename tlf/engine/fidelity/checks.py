@@ -87,15 +87,12 @@ def check_conversion(wording: Wording, path: Path) -> list[Finding]:
     missing = _missing_content(wording)
     items = {
         "tlf.off-page": off_page,
-        "tlf.text-lost": [
-            *(f"{word} in “{row}”" for word, row in lost),
-            *(f"“{tidy(piece)[:QUOTE]}” in the header or footer of page {page}" for piece, page in margins.items()),
-        ],
+        "tlf.text-lost": _quoted_losses(lost, margins),
         "tlf.text-added": added_text(wording, struck, furniture.may_be_left, texts),
         "tlf.heading-lost": lost_headings(wording, struck, furniture.headless, path),
         "tlf.page-count": [*_lost_breaks(wording, len(texts)), *dict.fromkeys(furniture.wrong_numbers)],
         "tlf.content-missing": missing,
-        "tlf.field-empty": sorted({field for field in wording.empty_fields if field_name(field) not in LINKED_FIELDS}),
+        "tlf.field-empty": _empty_fields(wording),
         "tlf.garbled": [f"{printed} for {meant}" for printed, meant in wording.garbled.items()],
         "tlf.sign-lost": _lost_signs(wording, fonts, boxed),
         "tlf.picture-lost": lost_pictures(wording.pictures, inks, struck.left),
@@ -132,6 +129,18 @@ def _runs_off(page: pypdfium2.PdfPage, text: pypdfium2.PdfTextPage) -> bool:
         return False
     drawn = squeezed(text.get_text_range())  # a letter that only touches the edge can be read
     return len(squeezed(text.get_text_bounded())) < len(drawn) - drawn.count("-")
+
+
+def _quoted_losses(words_in_rows: list[tuple[str, str]], margins: dict[str, int]) -> list[str]:
+    return [
+        *(f"{word} in “{row}”" for word, row in words_in_rows),
+        *(f"“{tidy(piece)[:QUOTE]}” in the header or footer of page {page}" for piece, page in margins.items()),
+    ]
+
+
+def _empty_fields(wording: Wording) -> list[str]:
+    """But for those that link to content, which is then missing."""
+    return sorted({field for field in wording.empty_fields if field_name(field) not in LINKED_FIELDS})
 
 
 def _missing_content(wording: Wording) -> list[str]:

@@ -112,20 +112,9 @@ class Furniture:
         self.may_be_left += rest.owed
 
     def _take_margins(self) -> None:
-        sections, latest = self.wording.sections, 0
-        next_different = list(range(1, len(sections) + 1))
-        for number in reversed(range(len(sections) - 1)):
-            this, following = sections[number : number + 2]
-            if (this.margins, this.has_title_page) == (following.margins, following.has_title_page):
-                next_different[number] = next_different[number + 1]
+        next_different, latest = _next_different(self.wording), 0
         for page in range(len(self.texts)):
-            possible = self.paging.sections_on(page)
-            numbers = list(possible[:FEW])
-            if len(possible) > FEW:  # figures with no text: go on from the last page's section
-                numbers = [max(latest, possible.start)]
-                while len(numbers) < FEW and next_different[numbers[-1]] in possible:
-                    numbers.append(next_different[numbers[-1]])
-                numbers.append(possible[-1])
+            numbers = _sections_to_try(self.paging.sections_on(page), latest, next_different)
             choices = {tuple(lines): number for number in numbers[::-1] for lines in self._margins(number, page)}
             rests = {lines: self._without(list(lines), page) for lines in choices}
             best = max(rests, key=lambda lines: self._fit_as_margins(rests[lines], page) if len(rests) > 1 else ())
@@ -181,9 +170,13 @@ class Furniture:
                 self.may_be_left += heading
             else:
                 self._accept(rest, page)
-        if len(pages) == table.end - table.start and not table.has_empty_end:
-            return
-        # Rows that are empty, split or drawn out of order, may take the table further either way.
+        is_every_row_placed = len(pages) == table.end - table.start and not table.has_empty_end
+        if not is_every_row_placed:
+            self._allow_further_headings(table, heading, sure)
+
+    def _allow_further_headings(self, table: Table, heading: list[str], sure: range) -> None:
+        """Rows that are empty, split or drawn out of order, may take the table beyond its `sure` pages either way."""
+        struck = self.struck
         possible = range(struck.page_before[table.start], struck.page_after[table.end] + 1)
         repeats = [page for page in possible if page not in sure and self._holds(heading, page)]
         is_first_print_left = all(page is None for page in struck.row_pages[table.start : table.heading_end])
@@ -230,6 +223,27 @@ class Furniture:
         taken.add((row, page))
         self.wrong_numbers += filled.faults
         return filled.line
+
+
+def _next_different(wording: Wording) -> list[int]:
+    """For each section, the next one that has other headers or footers."""
+    sections = wording.sections
+    next_different = list(range(1, len(sections) + 1))
+    for number in reversed(range(len(sections) - 1)):
+        this, following = sections[number : number + 2]
+        if (this.margins, this.has_title_page) == (following.margins, following.has_title_page):
+            next_different[number] = next_different[number + 1]
+    return next_different
+
+
+def _sections_to_try(possible: range, latest: int, next_different: list[int]) -> list[int]:
+    """Many are possible among figures with no text. Then go on from `latest`, the section of the page before."""
+    if len(possible) <= FEW:
+        return list(possible)
+    numbers = [max(latest, possible.start)]
+    while len(numbers) < FEW and next_different[numbers[-1]] in possible:
+        numbers.append(next_different[numbers[-1]])
+    return [*numbers, possible[-1]]
 
 
 def _fit(rest: Rest) -> int:

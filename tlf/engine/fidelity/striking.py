@@ -109,8 +109,13 @@ class _Printed:
         is_far = self.page_of(found) > self.page_of(gap_start) + 1
         if is_far and len(wanted) + is_followed * len(following) < FAR_ROWS:
             return -1
-        if is_followed:
-            return found
+        return found if is_followed else self._place_before(following, wanted, found)
+
+    def _place_before(self, following: str, wanted: str, found: int) -> int:
+        """Of the row's twin that stands just before the following row, if that is near. Otherwise `found`.
+
+        Takes the second `Total` of `Total, Mean, Total, Week 2`, where `Week 2` follows. Leaves one two pages on.
+        """
         next_row = self.find(following, found + len(wanted), found + len(wanted) + AHEAD) if following else -1
         stands_before_it = next_row >= 0 and self._is_row_at(wanted, next_row - len(wanted))
         is_near = self.page_of(next_row) <= self.page_of(found) + 1

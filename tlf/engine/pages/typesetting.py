@@ -35,12 +35,7 @@ def set_documents(
     keys = {source: conversions.key(source) for source in sources}
     outcomes = {key: Outcome(found) for key in set(keys.values()) if (found := conversions.fetch(key)) is not None}
     waiting = {key: source for source, key in keys.items() if key not in outcomes}
-    sizes = {key: source.path.stat().st_size for key, source in waiting.items()}
-    tasks = {key: (waiting[key], conversions.pdf(key)) for key in sorted(waiting, key=lambda key: -sizes[key])}
-    for done, (key, outcome) in enumerate(shared_out(set_and_compare, tasks, sum(sizes.values()) // WORTH_A_PROCESS)):
-        outcomes[key] = outcome
-        conversions.keep(key, outcome.findings)
-        progress(f"Setting {waiting[key].name}", (done + 1) / len(tasks))
+    outcomes |= _set_largest_first(waiting, conversions, progress)
     for source, key in keys.items():
         for finding in outcomes[key].findings:
             findings.add(replace(finding, location=source.location))
@@ -48,6 +43,17 @@ def set_documents(
         {source: conversions.pdf(key) for source, key in keys.items() if conversions.pdf(key).exists()},
         {source: outcomes[key].unknown for source, key in keys.items() if outcomes[key].unknown},
     )
+
+
+def _set_largest_first(waiting: dict[str, Source], conversions: Conversions, progress: Progress) -> dict[str, Outcome]:
+    sizes = {key: source.path.stat().st_size for key, source in waiting.items()}
+    tasks = {key: (waiting[key], conversions.pdf(key)) for key in sorted(waiting, key=lambda key: -sizes[key])}
+    outcomes = {}
+    for done, (key, outcome) in enumerate(shared_out(set_and_compare, tasks, sum(sizes.values()) // WORTH_A_PROCESS)):
+        outcomes[key] = outcome
+        conversions.keep(key, outcome.findings)
+        progress(f"Setting {waiting[key].name}", (done + 1) / len(tasks))
+    return outcomes
 
 
 def set_and_compare(source: Source, path: Path) -> Outcome:

@@ -8,6 +8,8 @@ from tlf.engine.plan.heads import IN_TABLE, MOST_ROWS, Cell, Row
 from tlf.engine.plan.numbers import with_kind, without_kind
 
 TABLE_ROWS_SEARCHED = 2  # a page header may look like a table
+WORD = re.compile(r"[A-Za-z]{4}")
+VALUE = re.compile(r"[\d\s.,()%+-]*\d[\s)%]*")  # as “12 (3.1%)” is
 
 
 class HeadLine(NamedTuple):
@@ -34,23 +36,34 @@ def head_lines(rows: list[Row], stem: str) -> list[HeadLine]:
 
 def _line(row: Row, stem: str) -> HeadLine:
     cells = [cell._replace(text=without_stamps(cell.text)) for cell in row]
-    is_alone = len(row) == 1
-    kept = [
-        cell
-        for cell in cells
-        if with_kind(cell.text) or not FURNITURE.match(cell.text) or (is_alone and without_kind(cell.text, stem))
-    ]
+    kept = [cell for cell in cells if not _is_furniture(cell, stem, is_alone=len(row) == 1)]
     dropped = [before.text for before, cell in zip(row, cells, strict=True) if cell not in kept]
-    is_page_header = any(re.search(r"[A-Za-z]{4}", text) for text in dropped)
+    is_page_header = any(WORD.search(text) for text in dropped)
+    if not is_page_header and _is_section_heading(cells, kept, stem):
+        number, words = cells
+        return HeadLine([number._replace(text=f"{number.text} {words.text}")])
     has_number = any(with_kind(cell.text) for cell in kept[:2])
-    has_values = any(re.fullmatch(r"[\d\s.,()%+-]*\d[\s)%]*", text) for text in dropped)
-    is_wide = len(row) > 2 or (has_values and not is_alone) or any(cell.side == IN_TABLE for cell in row)
-    if not is_page_header and len(row) == 2 and kept == cells[1:] and _is_section_number(cells[0], stem):
-        return HeadLine([cells[0]._replace(text=f"{cells[0].text} {cells[1].text}")])
+    is_of_table = _looks_like_table(row, dropped) and not is_page_header and not has_number
     names_study = any(re.match(STUDY_LINE, text, re.I) for text in dropped)
-    return HeadLine(kept, is_wide and not is_page_header and not has_number, is_page_header, names_study)
+    return HeadLine(kept, is_of_table, is_page_header, names_study)
 
 
-def _is_section_number(cell: Cell, stem: str) -> bool:
-    found = without_kind(cell.text, stem)
+def _is_furniture(cell: Cell, stem: str, is_alone: bool) -> bool:
+    """Takes `Page 1 of 3`. Leaves `Table 14.1.1`, and `14.1.1` alone in its row."""
+    if with_kind(cell.text) or not FURNITURE.match(cell.text):
+        return False
+    return not (is_alone and without_kind(cell.text, stem))
+
+
+def _looks_like_table(row: Row, dropped: list[str]) -> bool:
+    """Takes three cells, and `Age | 54`. Leaves `Table 1 | Summary of Age`."""
+    has_values = len(row) != 1 and any(VALUE.fullmatch(text) for text in dropped)
+    return len(row) > 2 or has_values or any(cell.side == IN_TABLE for cell in row)
+
+
+def _is_section_heading(cells: Row, kept: Row, stem: str) -> bool:
+    """Takes `14.1.1 | Demographics`, whose number looked like furniture. Leaves `54 | Placebo`."""
+    if len(cells) != 2 or kept != cells[1:]:
+        return False
+    found = without_kind(cells[0].text, stem)
     return bool(found and found.number and not found.number_doubt)

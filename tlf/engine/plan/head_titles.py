@@ -87,23 +87,28 @@ def _title_below(title: Title, line: HeadLine, later: list[HeadLine], below: Row
 
 
 def _column(lines: list[HeadLine], side: str) -> Row:
-    """One cell of each line, down to the table: that on this side, or else one that is not at the right."""
+    """One cell of each line, down to the table."""
     column: Row = []
     for line in lines:
         if line.is_of_table:
             break
-        fitting = [cell for cell in line.cells if cell.side == side]
-        fitting = fitting or [cell for cell in line.cells if cell.side != RIGHT]
-        if line.cells and not fitting and column:
-            break
-        if not fitting:
+        cell = _cell_on(side, line)
+        if cell is None:
+            if line.cells and column:
+                break
             continue
-        cell = fitting[0]
         is_column_heading = len(line.cells) > 1 and column and not _population(cell.text)
         if with_kind(cell.text) or (is_column_heading and not runs_on(column[-1].text, cell.text)):
             break
         column.append(cell)
     return column
+
+
+def _cell_on(side: str, line: HeadLine) -> Cell | None:
+    """The first on this side, or else the first that is not at the right."""
+    fitting = [cell for cell in line.cells if cell.side == side]
+    fitting = fitting or [cell for cell in line.cells if cell.side != RIGHT]
+    return fitting[0] if fitting else None
 
 
 def _is_beside(number: Cell, beside: Cell, below: Row) -> tuple[bool, str]:
@@ -126,11 +131,7 @@ def _is_beside(number: Cell, beside: Cell, below: Row) -> tuple[bool, str]:
 def _unnumbered_title(lines: list[HeadLine]) -> tuple[Title, Row]:
     """A line by itself above the table: a centred one, else one under the study's name, else the first."""
     end = next((place for place, line in enumerate(lines) if line.is_of_table), len(lines))
-    alone = {
-        place: line.cells[0]
-        for place, line in enumerate(lines[:end])
-        if len(line.cells) == 1 and line.cells[0].side != RIGHT and not _population(line.cells[0].text)
-    }
+    alone = {place: line.cells[0] for place, line in enumerate(lines[:end]) if _may_be_title(line)}
     if not alone:
         return Title(), []
     study = next((place for place, line in enumerate(lines[:end]) if line.names_study), -1)
@@ -150,11 +151,14 @@ def _unnumbered_title(lines: list[HeadLine]) -> tuple[Title, Row]:
     return Title(text_doubt=doubt), [alone[best], *_column(lines[best + 1 :], alone[best].side)]
 
 
+def _may_be_title(line: HeadLine) -> bool:
+    """Takes `Summary of Age` by itself. Leaves `Safety Population`, and `Draft` at the right."""
+    return len(line.cells) == 1 and line.cells[0].side != RIGHT and not _population(line.cells[0].text)
+
+
 def _joined(block: Row, is_numbered: bool) -> tuple[str, str]:
     """The title and population. A title runs on in mid-sentence, and from its number down to its population."""
-    populations = [cell for cell in block if _population(cell.text)]
-    if len(populations) > 1 and block[0] == populations[0] and ":" not in block[0].text:
-        del populations[0]  # a title, such as “Study Population”
+    populations = _population_cells(block)
     cells = [cell for cell in block if cell not in populations][:MOST_TITLE_LINES]
     population = _population(populations[0].text) if populations else ""
     enclosed = block[: block.index(populations[0])] if populations and is_numbered else []
@@ -165,6 +169,13 @@ def _joined(block: Row, is_numbered: bool) -> tuple[str, str]:
             break
         taken.append(cell)
     return " ".join(cell.text for cell in taken), population
+
+
+def _population_cells(block: Row) -> Row:
+    """Takes `Safety Population`. Leaves `Study Population` above it, which is then the title."""
+    populations = [cell for cell in block if _population(cell.text)]
+    is_first_the_title = len(populations) > 1 and block[0] == populations[0] and ":" not in block[0].text
+    return populations[1:] if is_first_the_title else populations
 
 
 def _population(text: str) -> str:

@@ -48,9 +48,13 @@ class SectionPages:
             copies = [text for word, text in inherited.items() if word not in section.margins]
             if copies:
                 self.out[section.opening] += "".join(copies).replace(f"{END_MARK}?", name)
-            for word, places in section.margins.items():
-                inherited.pop(word, "")
-                if any(place in places for place in section.fields):
-                    inherited[word] = "".join(self.out[places.start : places.stop]).replace(f"{name} ", f"{END_MARK}? ")
+            self._hand_down(section, name, inherited)
             if (copies or section.fields) and len(self.sections) > 1 and section.last_content >= 0:
                 self.out[section.last_content] += f"{{\\*\\bkmkstart {name}}}{{\\*\\bkmkend {name}}}"
+
+    def _hand_down(self, section: _Section, name: str, inherited: dict[str, str]) -> None:
+        """Its headers and footers replace the inherited ones. Those with a field are kept, with its mark left open."""
+        for word, places in section.margins.items():
+            inherited.pop(word, "")
+            if any(place in places for place in section.fields):
+                inherited[word] = "".join(self.out[places.start : places.stop]).replace(f"{name} ", f"{END_MARK}? ")

@@ -118,17 +118,22 @@ class LineBreaker:
                 right = self.room if stop.place > right else right  # a stop may lie in the right indent
                 self.next += 1
                 continue
-            word = [bit] if bit.is_space else self._word(self.next)
-            if bit.is_space:
+            if bit.is_space:  # it may hang over the edge
+                pieces.append(Piece(x, bit.width, bit.text, bit.type, bit.insert))
+                x += bit.width
                 give += _give(bit) if self.format.squeezes_spaces else 0
-            elif x + sum(part.width for part in word) > right + give + SLACK:
+                self.next += 1
+                continue
+            word = self._word(self.next)
+            if x + sum(part.width for part in word) > right + give + SLACK:
                 if x > start:
                     break
                 word = self._part_that_fits(word, right - x)
             for part in word:
                 pieces.append(Piece(x, part.width, part.text, part.type, part.insert))
                 x += part.width
-            end = end if bit.is_space or not any(part.width for part in word) else x
+                if part.width:
+                    end = x
             self.next += len(word)
         return _squeezed(BrokenLine(pieces, end, None, self.next < len(bits)), right)
 
