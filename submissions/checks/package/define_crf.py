@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import takewhile
 
 import pikepdf
 
@@ -16,6 +17,10 @@ from submissions.formats.pdf.reading.page_text import page_texts
 
 WORD = re.compile(r"(?:--)?\w+")
 NUMBERED_RANGE = re.compile(r"\b([A-Z]\w*?)(\d{1,4}) ?(?:[–-]|to|through|thru|\.\.\.|…) ?(?:\1)?(\d{1,4})\b")
+OPEN_RANGE = re.compile(r"\b([A-Z]\w*?)(\d{1,4}),? ?(?:etc\b|\.\.\.|…)")
+LONGEST_OPEN_RANGE = 30
+IN_HEADER = re.compile(r"STUDYID|SITEID|U?SUBJID|VISIT(NUM)?|[A-Z]{2}DTC")  # takes VSDTC; leaves AESTDTC
+CATEGORY = re.compile(r"[A-Z]{2}S?CAT")
 VARIABLE = re.compile(r"(?:--)?[A-Z][A-Z0-9_]{4,7}")
 ALIKE = 0.6  # the share of their words that two prints of one form have in common
 
@@ -27,12 +32,14 @@ class CrfPage:
 
     @cached_property
     def words(self) -> set[str]:
-        """Printed words count, since annotations may be flattened. RACE1-RACE3 has RACE2 too."""
+        """Printed words count, since annotations may be flattened. "RACE1-RACE3" and "RACE1, etc." have RACE2."""
         text = "\n".join([self.printed, *self.notes])
         words = set(WORD.findall(text))
-        for stem, first, last in NUMBERED_RANGE.findall(text):
+        ranges = NUMBERED_RANGE.findall(text)
+        ranges += [(stem, first, int(first) + LONGEST_OPEN_RANGE) for stem, first in OPEN_RANGE.findall(text)]
+        for stem, first, last in ranges:
             words |= {f"{stem}{number:0{len(first)}}" for number in range(int(first), int(last) + 1)}
-        return words | {word.removeprefix("--") for word in words}
+        return words
 
     @cached_property
     def sees(self) -> list[int]:
@@ -88,36 +95,61 @@ def read_crf(source: Source, pdf: pikepdf.Pdf) -> Crf:
     return Crf(pages)
 
 
-def unannotated(group: ItemGroup, item: Item, pages: list[int], crf: Crf) -> list[str]:
-    """A line for each of these pages that does not have the item."""
-    lacking = [
-        page
-        for page in pages
-        if page in crf.pages
-        and not _is_among(crf.pages[page].words, group, item)
-        and not _is_among(crf.words_lent_to(page), group, item)
-    ]
-    return [f"{_title(group, item)} on page {page}" for page in lacking]
+def unannotated(group: ItemGroup, item: Item, pages: list[int], crf: Crf) -> list[int]:
+    """Those of the cited pages that do not have the item."""
+    if not pages:
+        return []
+    marks = _marks_of(group, item)
+    lacking = []
+    for page in sorted(set(pages) & crf.pages.keys()):
+        if marks.are_among(crf.pages[page].words) or marks.are_among(crf.words_lent_to(page)):
+            continue
+        if not any(marks.are_among(crf.pages[other].words) for other in _annotated_once(item, page, pages)):
+            lacking.append(page)
+    return lacking
 
 
-def _title(group: ItemGroup, item: Item) -> str:
-    if not item.variable_above:
-        return f"{group.name}.{item.name}"
-    return f"{group.name}.{item.variable_above} ({'/'.join(item.codes) or item.name})"
+def _annotated_once(item: Item, page: int, cited: list[int]) -> list[int]:
+    """The pages whose annotation holds for this one too.
 
-
-def _is_among(words: set[str], group: ItemGroup, item: Item) -> bool:
-    """An entry of a value list is known by its code, or by its variable where the page names no code of the list.
-
-    So TEMP is on a page with "VSORRES when VSTESTCD = TEMP" or "VSORRES", and not on one with only "VSTESTCD = PULSE".
+    A visit's header is annotated where it first stands, and a form's category on the first of the form's pages.
     """
+    if item.variable_above:
+        return []
+    if IN_HEADER.fullmatch(item.name):
+        return list(range(1, page))
+    if CATEGORY.fullmatch(item.name):
+        return list(takewhile(lambda other: other in cited, range(page - 1, 0, -1)))
+    return []
+
+
+@dataclass(frozen=True)
+class _Marks:
+    """The words by which an item is known on a page."""
+
+    codes: set[str]
+    other_codes: set[str]  # of the same value list
+    spellings: set[str]
+
+    def are_among(self, words: set[str]) -> bool:
+        """An entry of a value list is known by its code, or by its variable where the page names no other code.
+
+        So TEMP is on a page with "VSORRES when VSTESTCD = TEMP" or a bare "VSORRES". It is not on one with only
+        "VSORRES when VSTESTCD = PULSE".
+        """
+        if not words.isdisjoint(self.codes):
+            return True
+        return words.isdisjoint(self.other_codes) and not words.isdisjoint(self.spellings)
+
+
+def _marks_of(group: ItemGroup, item: Item) -> _Marks:
     variable = item.variable_above or item.name
     codes_of_list = {code for entry in group.items if entry.variable_above == variable for code in entry.codes}
-    if not words.isdisjoint(item.codes or codes_of_list):
-        return True
-    if item.codes and not words.isdisjoint(codes_of_list):
-        return False
-    return not words.isdisjoint(_spellings(group, variable) | _spellings(group, item.name))
+    spellings = _spellings(group, variable) | _spellings(group, item.name)
+    if not item.codes:
+        return _Marks(codes_of_list, set(), spellings)
+    spellings |= {other.name for other in group.variables if other.name.endswith("TESTCD")}
+    return _Marks(set(item.codes), codes_of_list - set(item.codes), spellings)
 
 
 def _spellings(group: ItemGroup, variable: str) -> set[str]:

@@ -13,7 +13,7 @@ from submissions.checks.package.rules import broken
 from submissions.checks.package.tree import Tree
 from submissions.engine.findings import Findings, Refusal, counted, listed
 from submissions.engine.runs import Source
-from submissions.formats.define.model import Citation, DefineXml
+from submissions.formats.define.model import Citation, DefineXml, Item, ItemGroup
 from submissions.formats.pdf.reading.links import Destinations
 from submissions.formats.pdf.reading.opening import open_pdf
 
@@ -108,4 +108,11 @@ def _check_annotations(
         for item in group.items:
             pages = [page for origin in item.origins if origin.leaf in leaves for page in document.pages_of(origin)]
             if lacking := unannotated(group, item, pages, crf):
-                broken("package.define-not-annotated", findings, source.location, lacking)
+                where = f"{'page' if len(lacking) == 1 else 'pages'} {' '.join(map(str, lacking))}"
+                broken("package.define-not-annotated", findings, source.location, [f"{_title(group, item)} on {where}"])
+
+
+def _title(group: ItemGroup, item: Item) -> str:
+    if not item.variable_above:
+        return f"{group.name}.{item.name}"
+    return f"{group.name}.{item.variable_above} ({'/'.join(item.codes) or item.name})"
