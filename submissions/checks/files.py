@@ -19,6 +19,8 @@ from submissions.formats.pdf.reading.opening import damaged, open_pdf
 PAGES_IN_A_BUILD = 16  # whose text is examined; reading every page would double a large build's time
 NAME = re.compile(r"([a-z0-9-]+/)*[a-z0-9-]+\.[a-z0-9]+")  # takes m5/a-1.pdf; leaves A_1.pdf and a.b.pdf
 
+StudyIds = dict[str, list[str]]  # by the name of a file
+
 
 def check_files(
     sources: Sequence[Source],
@@ -28,7 +30,19 @@ def check_files(
     most_pages: int | None = None,
 ) -> None:
     """With `in_place`, the files stand in their own folders, so links to other files are followed."""
+    check_and_identify(sources, findings, progress, in_place, most_pages)
+
+
+def check_and_identify(
+    sources: Sequence[Source],
+    findings: Findings,
+    progress: Progress = quiet,
+    in_place: bool = False,
+    most_pages: int | None = None,
+) -> StudyIds:
+    """Also returns the transport files' values of STUDYID, so that no large file is read again for them."""
     widths: list[TextWidths] = []
+    study_ids: StudyIds = {}
     for done, source in enumerate(sources):
         of_file = _progress_of(source, part_of(progress, done / len(sources), (done + 1) / len(sources)))
         of_file("", 0)
@@ -40,10 +54,11 @@ def check_files(
             if suffix == ".xpt" or head.startswith(b"HEADER RECORD*******LIB"):
                 from submissions.checks.transport import check_transport  # pandas takes a while to load
 
-                check_transport(source, report, widths)
+                study_ids[source.name] = check_transport(source, report, widths, of_file)
             elif suffix == ".pdf" or head.startswith(b"%PDF-"):
                 _check_pdf(source, in_place, most_pages, report, of_file)
     check_widths(widths)
+    return study_ids
 
 
 def _progress_of(source: Source, progress: Progress) -> Progress:

@@ -1,83 +1,68 @@
 """The rules for SAS transport files."""
 
-import mmap
 from pathlib import PurePosixPath
-
-import pyreadstat
 
 from submissions.checks.rules import Report
 from submissions.checks.text_widths import TextWidths, check_widths
 from submissions.engine.findings import Findings, Refusal
-from submissions.engine.runs import Source
+from submissions.engine.runs import Progress, Source, quiet
 from submissions.formats.archives import read_bytes
-from submissions.formats.datasets.model import Dataset, Type
 from submissions.formats.datasets.reader import format_of, read_dataset
-from submissions.formats.datasets.xport import faults
+from submissions.formats.datasets.xport import VALUE_LENGTH, faults
+from submissions.formats.datasets.xport_survey import Survey, survey
 
 VERSION_5 = b"HEADER RECORD*******LIBRARY"
-MEMBER = b"HEADER RECORD*******MEMB"
 
 
-def check_transport(source: Source, report: Report, widths: list[TextWidths] | None = None) -> None:
-    """With `widths`, those of this file are added to it, to be checked with the rest of the study's."""
+def check_transport(
+    source: Source, report: Report, widths: list[TextWidths] | None = None, progress: Progress = quiet
+) -> list[str]:
+    """Returns the values of STUDYID.
+
+    With `widths`, those of this file are added to it, to be checked with the rest of the study's.
+    """
+    _refuse_other_formats(source)
+    if read_bytes(source, len(VERSION_5)) != VERSION_5:
+        report.broken("xpt.version")
+    try:
+        found = survey(source, progress)
+    except Refusal as refusal:
+        if refusal.finding.code != "data.several-members":
+            raise
+        report.broken("xpt.members")
+        return []
+
+    if found.heading.name != PurePosixPath(source.name).stem.upper():
+        report.broken("xpt.dataset-name", found.heading.name or "no name")
+    for fault in faults(found.heading):
+        report.broken(fault.code, fault.variable)
+    for name, text in found.texts.items():
+        if not text.is_ascii:
+            report.broken("xpt.not-ascii", name)
+        if text.longest > VALUE_LENGTH:
+            report.broken("xpt.value-length", name)
+
+    if widths is None:
+        check_widths([_text_widths(found, report)])
+    else:
+        widths.append(_text_widths(found, report))
+    return found.study_ids
+
+
+def _refuse_other_formats(source: Source) -> None:
     file_format = format_of(source)
-    if file_format == "XPT":
-        if not _is_version_5(source):
-            report.broken("xpt.version")
-        if _has_several_members(source):
-            report.broken("xpt.members")
-            return
-    elif file_format:
+    if not file_format:
+        read_dataset(source, Findings())  # which refuses it, and says what it is
+    if file_format != "XPT":
         message = "This is not a SAS transport file."
         raise Refusal("data.not-a-dataset", message, source.location, "Write it with the XPORT engine.")
 
-    reading = Findings()
-    dataset = read_dataset(source, reading, "latin1")
-    _, meta = pyreadstat.read_xport(str(source.path), metadataonly=True, encoding="latin1")
-    dataset.name = (meta.table_name or "").upper()
-    if dataset.name != PurePosixPath(source.name).stem.upper():
-        report.broken("xpt.dataset-name", dataset.name or "no name")
-    for fault in faults(dataset):
-        report.broken(fault.code, fault.variable)
 
-    found = _text_widths(source, dataset, meta.variable_storage_width, reading, report)
-    if widths is None:
-        check_widths([found])
-    else:
-        widths.append(found)
-
-
-def _is_version_5(source: Source) -> bool:
-    return read_bytes(source, len(VERSION_5)) == VERSION_5
-
-
-def _has_several_members(source: Source) -> bool:
-    with source.path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
-        first = data.find(MEMBER)
-        return data.find(MEMBER, first + 1) > 0
-
-
-def _text_widths(
-    source: Source, dataset: Dataset, widths: dict[str, int], reading: Findings, report: Report
-) -> TextWidths:
-    names = [name for name in widths if dataset.types.get(name.upper()) == Type.TEXT]
-    values = _stored_values(source, dataset, names, reading)
-    study = min(dataset.variable("STUDYID").text(), default="") if dataset.has("STUDYID") else ""
+def _text_widths(found: Survey, report: Report) -> TextWidths:
     return TextWidths(
         report,
-        study=study,
-        dataset=dataset.name,
-        stored={name.upper(): widths[name] for name in names},
-        longest={name.upper(): max(map(len, values[name]), default=0) for name in names},
+        study=min(found.study_ids, default=""),
+        dataset=found.heading.name,
+        stored={name: text.stored for name, text in found.texts.items()},
+        longest={name: text.longest for name, text in found.texts.items()},
     )
-
-
-def _stored_values(source: Source, dataset: Dataset, names: list[str], reading: Findings) -> dict[str, list[str]]:
-    """The distinct values of these variables, with a letter for each byte of the file."""
-    values = {name: dataset.frame[name.upper()].unique().tolist() for name in names}
-    is_ascii = all(value.isascii() for distinct in values.values() for value in distinct)
-    is_cut = any(finding.code == "text.cut-letter" for finding in reading.all())
-    if is_ascii and not is_cut:
-        return values
-    frame, _ = pyreadstat.read_xport(str(source.path), encoding="latin1", usecols=names)
-    return {name: frame[name].dropna().unique().tolist() for name in names}

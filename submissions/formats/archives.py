@@ -10,7 +10,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import BinaryIO
 
 from submissions.engine import limits
@@ -127,6 +127,22 @@ def _walk(folder: Path, within: str, seen: set[Path]) -> Iterator[Source]:
             leads_back = is_link(entry) and any(read.is_relative_to(path.resolve()) for read in seen)
             if not leads_back:
                 yield from _walk(path, f"{within}{entry.name}/", seen)
+
+
+def empty_folders_in(path: Path) -> list[str]:
+    """Those of a folder (in depth) or a ZIP that hold nothing, or only litter."""
+    if path.is_dir():
+        names = []
+        for folder, subfolders, files in os.walk(path):
+            subfolders[:] = [name for name in subfolders if not is_litter(name)]
+            if not subfolders and all(map(is_litter, files)) and Path(folder) != path:
+                names.append(Path(folder).relative_to(path).as_posix())
+        return sorted(names, key=natural)
+    entries = [name.replace("\\", "/") for name in zip_names(path)]
+    kept = [name for name in entries if not is_litter(name)]
+    folders = {relative_name(name) for name in kept if name.endswith("/")}
+    filled = {parent.as_posix() for name in kept for parent in PurePosixPath(relative_name(name)).parents}
+    return sorted(folders - filled, key=natural)
 
 
 def gather(given: File | Sequence[File], scratch: Path) -> list[Source]:

@@ -126,7 +126,7 @@ def _describes_adam(define: Source) -> bool:
 
 def _is_packaged(folder: DataFolder, tree: Tree) -> bool:
     """Takes datasets in m5, with a define.xml or a guide, or many of one standard. Leaves adsl.xpt with adae.xpt."""
-    if folder.define or _is_in_ectd_folders(folder.path):
+    if folder.define or is_in_ectd_folders(folder.path):
         return True
     if folder.standard == Standard.OTHER:
         return False
@@ -135,16 +135,18 @@ def _is_packaged(folder: DataFolder, tree: Tree) -> bool:
     return len(folder.datasets) > (1 if _named_standard(folder.path) else A_FEW)
 
 
-def _is_in_ectd_folders(path: str) -> bool:
+def is_in_ectd_folders(path: str) -> bool:
     return bool(re.search(r"(^|/)(m[45]|tabulations|analysis/(adam|legacy))(/|$)", path.lower()))
 
 
 def _study_folder(path: str) -> str:
     """Of m5/datasets/abc/analysis/adam/datasets, m5/datasets/abc. Of abc/sdtm/split, abc."""
     parts = path.split("/")
-    branches = [place for place, part in enumerate(parts) if part.lower() in STUDY_BRANCHES]
-    if branches and _is_in_ectd_folders("/".join(parts[: branches[-1] + 2])):
-        return "/".join(parts[: branches[-1]])
+    for place, part in enumerate(parts):
+        is_above_module = "m5" in map(str.lower, parts[place:])
+        is_branch = part.lower() in STUDY_BRANCHES and is_in_ectd_folders("/".join(parts[: place + 2]))
+        if is_branch and not is_above_module:
+            return "/".join(parts[:place])
     while parts and parts[-1].lower() in LAYOUT_WORDS:
         parts.pop()
     return "/".join(parts)
@@ -153,14 +155,14 @@ def _study_folder(path: str) -> str:
 def _study_name(path: str) -> tuple[str, ...]:
     """The same for abc/sdtm and abc/adam, for sdtm/abc and adam/abc, and for abc-sdtm and abc-adam."""
     folder = _study_folder(path)
-    if _is_in_ectd_folders(path):
+    if is_in_ectd_folders(path):
         return (folder,)
     return tuple(word for word in _words(folder) if word not in LAYOUT_WORDS)
 
 
 def _is_one_loose_study(folders: list[DataFolder]) -> bool:
     """Takes 01-sdtm beside 02-adam. Leaves two studies' folders in m5."""
-    if any(_is_in_ectd_folders(folder.path) or is_integrated(folder) for folder in folders):
+    if any(is_in_ectd_folders(folder.path) or is_integrated(folder) for folder in folders):
         return False
     return sorted(folder.standard for folder in folders) == [Standard.ADAM, Standard.SDTM]
 

@@ -3,14 +3,16 @@
 The file is a run of 80-byte cards: headers, then a description of each variable, then the records end to end.
 """
 
-import mmap
 import struct
+from dataclasses import dataclass
+from typing import BinaryIO
 
 from submissions.engine import limits
 from submissions.engine.findings import Refusal
 from submissions.engine.runs import Source
 
 CARD = 80
+BLOCK = 1 << 20  # bytes read at a time
 HEADER = b"HEADER RECORD*******"
 DESCRIPTION_SIZE = slice(3 * CARD + 74, 3 * CARD + 78)  # in the member's header, the fourth card
 VARIABLE_COUNT = slice(53, 58)  # in the header of the descriptions
@@ -18,14 +20,28 @@ LENGTH_OFFSET = 4  # in a variable's description
 RECORD_COUNT = slice(48, 78)  # in the header of the records, from version 8 on
 
 
+@dataclass(frozen=True)
+class Records:
+    start: int  # in the file
+    count: int
+    lengths: list[int]  # of the variables, in their order
+
+
 def check_whole(source: Source) -> None:
-    with source.path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
-        if len(data) % CARD:
-            raise broken(source, f"its length, {len(data):,} bytes, is not a multiple of 80")
-        descriptions_at, records_at = data.find(HEADER + b"NAM"), data.find(HEADER + b"OBS")
-        if descriptions_at < 0 or records_at < 0:
+    records = find_records(source)
+    limits.enforce("DATASET_CELLS", records.count * len(records.lengths), source.location)
+
+
+def find_records(source: Source) -> Records:
+    """Refuses a file that is not one whole dataset."""
+    size = source.path.stat().st_size
+    if size % CARD:
+        raise broken(source, f"its length, {size:,} bytes, is not a multiple of 80")
+    with source.path.open("rb") as file:
+        descriptions_at, header_at = _find(file, HEADER + b"NAM"), _find(file, HEADER + b"OBS")
+        if descriptions_at < 0 or header_at < 0:
             raise broken(source, "it ends before its first record")
-        if data.find(HEADER + b"MEMB", records_at) >= 0:
+        if _find(file, HEADER + b"MEMB", header_at) >= 0:
             raise Refusal(
                 "data.several-members",
                 "The transport file holds more than one dataset.",
@@ -33,23 +49,37 @@ def check_whole(source: Source) -> None:
                 "Export each dataset to a file of its own.",
             )
         try:
-            lengths = _variable_lengths(data, descriptions_at)
-            records, padding = divmod(len(data) - records_at - CARD, sum(lengths))
+            lengths = _variable_lengths(file, descriptions_at)
+            count, padding = divmod(size - header_at - CARD, sum(lengths))
         except (ValueError, struct.error, ZeroDivisionError) as error:
             raise broken(source, "its list of variables cannot be read") from error
-        limits.enforce("DATASET_CELLS", records * len(lengths), source.location)
-        if padding >= CARD or data[len(data) - padding :].strip(b" \x00"):
-            raise broken(source, f"it ends inside record {records + 1:,}")
-        stated = _stated_records(data[records_at : records_at + CARD])
-        if records < stated < 10**12:
-            raise broken(source, f"it holds {records:,} of its {stated:,} records")
+        if padding >= CARD or _read_at(file, size - padding, padding).strip(b" \x00"):
+            raise broken(source, f"it ends inside record {count + 1:,}")
+        stated = _stated_records(_read_at(file, header_at, CARD))
+    if count < stated < 10**12:
+        raise broken(source, f"it holds {count:,} of its {stated:,} records")
+    return Records(header_at + CARD, count, lengths)
 
 
-def _variable_lengths(data: mmap.mmap, descriptions_at: int) -> list[int]:
-    size = int(data[DESCRIPTION_SIZE])
-    count = int(data[descriptions_at : descriptions_at + CARD][VARIABLE_COUNT])
-    first = descriptions_at + CARD + LENGTH_OFFSET
-    return [struct.unpack_from(">h", data, first + number * size)[0] for number in range(count)]
+def _read_at(file: BinaryIO, start: int, size: int) -> bytes:
+    file.seek(start)
+    return file.read(size)
+
+
+def _find(file: BinaryIO, text: bytes, start: int = 0) -> int:
+    """-1 if it is not there. A mapped file would be simpler, but all of it would count as memory in use."""
+    while block := _read_at(file, start, BLOCK + len(text)):
+        if (place := block.find(text)) >= 0:
+            return start + place
+        start += BLOCK
+    return -1
+
+
+def _variable_lengths(file: BinaryIO, descriptions_at: int) -> list[int]:
+    size = int(_read_at(file, 0, 4 * CARD)[DESCRIPTION_SIZE])
+    count = int(_read_at(file, descriptions_at, CARD)[VARIABLE_COUNT])
+    descriptions = _read_at(file, descriptions_at + CARD, count * size)
+    return [struct.unpack_from(">H", descriptions, LENGTH_OFFSET + number * size)[0] for number in range(count)]
 
 
 def _stated_records(header: bytes) -> int:

@@ -1,0 +1,105 @@
+"""What a transport file of any size holds, found in one pass over blocks of its records."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import accumulate
+
+import numpy as np
+import pyreadstat
+
+from submissions.engine.runs import Progress, Source, quiet
+from submissions.engine.text import number_text
+from submissions.formats.datasets.model import Dataset, Type, Variable
+from submissions.formats.datasets.sas import FAULTS
+from submissions.formats.datasets.xport_cards import BLOCK, Records, broken, find_records
+
+BLANK = ord(" ")
+NOT_ASCII = 0x80  # as a bit of a byte
+MOST_STUDY_IDS = 100
+
+
+@dataclass(frozen=True)
+class TextUse:
+    """Of a text variable. Lengths are in bytes."""
+
+    stored: int
+    longest: int
+    is_ascii: bool
+
+
+@dataclass(frozen=True)
+class Survey:
+    heading: Dataset  # names and labels, with no records
+    texts: dict[str, TextUse]
+    study_ids: list[str]  # sorted, without blanks
+
+
+def survey(source: Source, progress: Progress = quiet) -> Survey:
+    records = find_records(source)
+    heading = _heading(source)
+    if len(heading.types) != len(records.lengths):
+        raise broken(source, "its list of variables cannot be read")
+    ends = accumulate(records.lengths)
+    places = {
+        name: slice(end - length, end) for name, length, end in zip(heading.types, records.lengths, ends, strict=True)
+    }
+
+    bits = np.zeros(sum(records.lengths), np.uint8)  # for each byte of a record, those that any record sets
+    stored_ids: set[bytes] = set()
+    for block in _blocks(source, records, progress):
+        bits |= np.bitwise_or.reduce(block, axis=0)
+        if "STUDYID" in places and len(stored_ids) < MOST_STUDY_IDS:
+            stored_ids |= _distinct(block[:, places["STUDYID"]])
+
+    texts = {name: _use(bits[places[name]]) for name, kind in heading.types.items() if kind == Type.TEXT}
+    study_ids = {_text(value) if "STUDYID" in texts else _number(value) for value in stored_ids}
+    return Survey(heading, texts, sorted(study_ids - {""})[:MOST_STUDY_IDS])
+
+
+def _heading(source: Source) -> Dataset:
+    try:
+        frame, meta = pyreadstat.read_xport(str(source.path), metadataonly=True, encoding="latin1")
+    except (*FAULTS, UnicodeDecodeError) as error:
+        raise broken(source, str(error)) from error
+    variables = []
+    for name in meta.column_names:
+        kind = Type.TEXT if meta.readstat_variable_types[name] == "string" else Type.NUMBER
+        no_values = frame[name].astype("str" if kind == Type.TEXT else "float")
+        variables.append(Variable(name, meta.column_names_to_labels[name] or "", kind, no_values))
+    return Dataset.of(variables, source.name, (meta.table_name or "").upper(), meta.file_label or "")
+
+
+def _blocks(source: Source, records: Records, progress: Progress) -> Iterator[np.ndarray]:
+    """Each has a row of bytes for a record."""
+    length = sum(records.lengths)
+    step = max(1, BLOCK // length)
+    with source.path.open("rb") as file:
+        file.seek(records.start)
+        for done in range(0, records.count, step):
+            progress("Reading the records", done / records.count)
+            block = file.read(min(step, records.count - done) * length)
+            yield np.frombuffer(block, np.uint8).reshape(-1, length)
+
+
+def _distinct(values: np.ndarray) -> set[bytes]:
+    differs_from_last = (values[1:] != values[:-1]).any(axis=1)
+    return {values[0].tobytes(), *(value.tobytes() for value in values[1:][differs_from_last])}
+
+
+def _use(bits: np.ndarray) -> TextUse:
+    """Values are padded with blanks, or by some writers with zeros. Any other byte sets another bit."""
+    longest = len(bits.tobytes().rstrip(bytes([BLANK, 0])))
+    return TextUse(len(bits), longest, is_ascii=not (bits & NOT_ASCII).any())
+
+
+def _text(stored: bytes) -> str:
+    return stored.partition(b"\x00")[0].decode("utf-8", "replace").strip()
+
+
+def _number(stored: bytes) -> str:
+    """An IBM float is a sign, a power of 16 and a fraction. Blank if it is missing, or is the file's padding."""
+    fraction = int.from_bytes(stored[1:]) / 256 ** len(stored[1:])
+    if not fraction or not stored.strip():
+        return ""
+    sign = -1 if stored[0] & 0x80 else 1
+    return number_text(sign * fraction * 16.0 ** ((stored[0] & 0x7F) - 64))
