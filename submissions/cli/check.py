@@ -7,35 +7,76 @@ from pathlib import Path
 import click
 
 from submissions.cli.running import BUILT, BUILT_WITH_ERRORS, PATH, REFUSED, summarize, with_progress
-from submissions.engine.findings import Findings, Location, Refusal, Severity, counted, findings_json
+from submissions.engine.findings import Finding, Findings, Location, Refusal, Severity, counted, findings_json
+from submissions.engine.runs import Source
+
+FINDINGS = "findings.json"
 
 
 @click.command()
 @click.argument("path", type=PATH)
 @click.option(
-    "--out", metavar="DIR", type=click.Path(file_okay=False, path_type=Path), help="Where findings.json goes."
+    "--out",
+    metavar="DIR",
+    type=click.Path(file_okay=False, path_type=Path),
+    help="Where findings.json goes, and a package's report.",
 )
 def check(path: Path, out: Path | None) -> None:
-    """Check a PDF, an XPT, or a folder or ZIP of them, against FDA's rules for files."""
-    from submissions.checks.files import check_files
-    from submissions.formats.archives import files_in
-
+    """Check a PDF, an XPT, or a folder or ZIP of them, against FDA's rules for files and for packages."""
     findings = Findings()
     sources = []
-    report = out / "findings.json" if out else None
+    is_package = False
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch, findings.carry_on():
-        earlier_report = report.resolve() if report else None
-        sources = [source for source in files_in(path, Path(scratch)) if source.path.resolve() != earlier_report]
-        if not sources:
-            raise Refusal("input.empty", "There are no files in it.", Location(str(path)), "Check the path.")
-        in_place = not sources[0].path.is_relative_to(scratch)
-        with_progress(lambda progress: check_files(sources, findings, progress, in_place))
+        sources = _files_to_check(path, out, Path(scratch))
+        is_package = _check(path, sources, out, findings)
     found = findings.all()
-    if report:
-        report.parent.mkdir(parents=True, exist_ok=True)
-        report.write_bytes(findings_json(found))
-    summarize(found, report, f"Checked {counted(len(sources), 'file')}")
+    if out:
+        out.mkdir(parents=True, exist_ok=True)
+        (out / FINDINGS).write_bytes(findings_json(found))
+    summarize(found, out / FINDINGS if out else None, f"Checked {counted(len(sources), 'file')}")
+    if is_package:
+        _report(found, path, out)
     if not sources:
         sys.exit(REFUSED)
     has_errors = any(finding.severity == Severity.ERROR for finding in found)
     sys.exit(BUILT_WITH_ERRORS if has_errors else BUILT)
+
+
+def _files_to_check(path: Path, out: Path | None, scratch: Path) -> list[Source]:
+    from submissions.checks.package.report import PAGE, WORKBOOK
+    from submissions.formats.archives import files_in
+
+    earlier_reports = {(out / name).resolve() for name in (FINDINGS, PAGE, WORKBOOK)} if out else set()
+    sources = [source for source in files_in(path, scratch) if source.path.resolve() not in earlier_reports]
+    if not sources:
+        raise Refusal("input.empty", "There are no files in it.", Location(str(path)), "Check the path.")
+    return sources
+
+
+def _check(path: Path, sources: list[Source], out: Path | None, findings: Findings) -> bool:
+    """Whether the files are a package."""
+    from submissions.checks.files import check_files
+    from submissions.checks.package.check import check_package
+    from submissions.checks.package.studies import studies_in
+    from submissions.checks.package.tree import Tree
+    from submissions.formats.archives import empty_folders_in
+
+    empty = [name for name in empty_folders_in(path) if not out or (path / name).resolve() != out.resolve()]
+    tree = Tree(sources, empty)
+    is_package = bool(studies_in(tree))
+    is_zipped = path.is_file() and sources[0].path != path
+    if is_package or is_zipped:
+        with_progress(lambda progress: check_package(tree, findings, progress))
+    else:
+        with_progress(lambda progress: check_files(sources, findings, progress, in_place=True))
+    return is_package
+
+
+def _report(found: list[Finding], path: Path, out: Path | None) -> None:
+    from submissions.checks.package.report import Report, write_report
+
+    report = Report(found)
+    click.echo(f"{report.verdict.headline} {report.scope}")
+    if out:
+        written = write_report(found, out, path.resolve().name)
+        click.echo(f"The report is in {' and '.join(map(str, written))}.")
