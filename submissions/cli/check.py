@@ -76,7 +76,9 @@ def _report(found: list[Finding], path: Path, out: Path | None) -> None:
     from submissions.checks.package.report import Report, write_report
 
     report = Report(found)
-    click.echo(f"{report.verdict.headline} {report.scope}")
+    rejections = [f"{group.sentence} FDA: {group.fda}." for group in report.rejections]
+    click.echo(" ".join(["Would it be received?", report.verdict.answer, report.verdict.reason, *rejections]))
+    click.echo(report.scope)
     if out:
         written = write_report(found, out, path.resolve().name)
         click.echo(f"The report is in {' and '.join(map(str, written))}.")

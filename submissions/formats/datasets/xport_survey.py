@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from itertools import accumulate
 
 import numpy as np
-import pyreadstat
+import pandas as pd
 
 from submissions.engine.runs import Progress, Source, quiet
 from submissions.engine.text import number_text
 from submissions.formats.datasets.model import Dataset, Type, Variable
-from submissions.formats.datasets.sas import FAULTS
 from submissions.formats.datasets.xport_cards import BLOCK, Records, broken, find_records
+from submissions.formats.datasets.xport_header import read_header
 
 BLANK = ord(" ")
 NOT_ASCII = 0x80  # as a bit of a byte
@@ -38,7 +38,7 @@ def survey(source: Source, progress: Progress = quiet) -> Survey:
     records = find_records(source)
     heading = _heading(source)
     if len(heading.types) != len(records.lengths):
-        raise broken(source, "its list of variables cannot be read")
+        raise broken(source, "two of its variables have one name")
     ends = accumulate(records.lengths)
     places = {
         name: slice(end - length, end) for name, length, end in zip(heading.types, records.lengths, ends, strict=True)
@@ -57,16 +57,13 @@ def survey(source: Source, progress: Progress = quiet) -> Survey:
 
 
 def _heading(source: Source) -> Dataset:
-    try:
-        frame, meta = pyreadstat.read_xport(str(source.path), metadataonly=True, encoding="latin1")
-    except (*FAULTS, UnicodeDecodeError) as error:
-        raise broken(source, str(error)) from error
+    header = read_header(source)
     variables = []
-    for name in meta.column_names:
-        kind = Type.TEXT if meta.readstat_variable_types[name] == "string" else Type.NUMBER
-        no_values = frame[name].astype("str" if kind == Type.TEXT else "float")
-        variables.append(Variable(name, meta.column_names_to_labels[name] or "", kind, no_values))
-    return Dataset.of(variables, source.name, (meta.table_name or "").upper(), meta.file_label or "")
+    for stored in header.variables.values():
+        kind = Type.TEXT if stored.is_text else Type.NUMBER
+        no_values = pd.Series(dtype="str" if stored.is_text else "float")
+        variables.append(Variable(stored.name, stored.label, kind, no_values))
+    return Dataset.of(variables, source.name, header.name, header.label)
 
 
 def _blocks(source: Source, records: Records, progress: Progress) -> Iterator[np.ndarray]:
