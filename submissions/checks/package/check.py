@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from submissions.checks.files import StudyIds, check_and_identify
 from submissions.checks.package.define import check_define
+from submissions.checks.package.guides import check_guides
 from submissions.checks.package.links import check_links
 from submissions.checks.package.paths import check_paths
 from submissions.checks.package.rejection import check_rejection
@@ -46,3 +47,5 @@ def _check_study(study: StudyTree, tree: Tree, study_ids: StudyIds, findings: Fi
     for folder in study.folders:
         with findings.carry_on():
             check_define(folder, tree, findings)
+    with findings.carry_on():
+        check_guides(study, tree, findings)
