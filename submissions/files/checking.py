@@ -11,10 +11,10 @@ from pathlib import Path
 
 from django.conf import settings
 
-from submissions.engine.findings import NOWHERE, Finding, Findings, Refusal, Severity
+from submissions.engine.findings import NOWHERE, Finding, Refusal, Severity
 from submissions.engine.runs import Source
-from submissions.formats.archives import is_archive, unpack
-from submissions.readers.pool import FOR_CHECKS, read_apart, report
+from submissions.files.check_uploads import check_uploads
+from submissions.readers.pool import FOR_CHECKS, read_apart
 
 log = logging.getLogger(__name__)
 MOST_AT_ONCE = 3  # for one person
@@ -35,7 +35,8 @@ class Check:
     token: str = field(default_factory=secrets.token_urlsafe)
     stage: str = "Waiting for its turn"
     percent: int = 0
-    count: int = 0  # of files, with those inside archives
+    subject: str = ""
+    downloads: dict[str, bytes] = field(default_factory=dict)  # the report's files, by name
     findings: list[Finding] = field(default_factory=list)
     ended: threading.Event = field(default_factory=threading.Event)
     last_news: float = field(default_factory=time.monotonic)
@@ -99,12 +100,12 @@ def _kept(upload: Source, path: Path) -> Source:
 
 def _run(check: Check, uploads: list[Source], folder: Path) -> None:
     at = uploads[0].location if len(uploads) == 1 else NOWHERE
-    check.count = len(uploads)
     try:
         with _turn:
-            check.count, check.findings = read_apart(
-                _unpack_and_check, uploads, folder, lane=FOR_CHECKS, progress=check.show_progress, at=at
-            )
+            checked = read_apart(check_uploads, uploads, folder, lane=FOR_CHECKS, progress=check.show_progress, at=at)
+        check.subject = checked.subject
+        check.findings = checked.findings
+        check.downloads = checked.downloads
     except Refusal as refusal:
         check.findings = [refusal.finding]
     except Exception:
@@ -114,16 +115,3 @@ def _run(check: Check, uploads: list[Source], folder: Path) -> None:
         shutil.rmtree(folder, ignore_errors=True)
         check.last_news = time.monotonic()
         check.ended.set()
-
-
-def _unpack_and_check(uploads: list[Source], folder: Path) -> tuple[int, list[Finding]]:
-    from submissions.checks.files import check_files
-
-    findings = Findings()
-    sources = []
-    for number, upload in enumerate(uploads):
-        report(f"Opening {upload.name}", 0)
-        with findings.carry_on():
-            sources += unpack(upload, folder / str(number)) if is_archive(upload) else [upload]
-    check_files(sources, findings, report)
-    return len(sources), findings.all()

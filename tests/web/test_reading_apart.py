@@ -25,7 +25,7 @@ def check_in_background(client, path):
 
 def test_a_check_goes_on_after_its_request_and_only_its_owner_sees_it(client, study, member, tmp_path):
     address = check_in_background(client, write_pdf(tmp_path / "a.pdf", "Text", "")).url
-    wait_for(lambda: "no searchable text on pages: 2" in client.get(address).text)
+    wait_for(lambda: "<code>a.pdf</code> 2<" in client.get(address).text)
     assert "hx-get" not in client.get(address).text
     assert "no longer kept" in member("other", "lead").get(address, follow=True).text
     assert not list(Path(settings.SCRATCH).glob("check-*"))

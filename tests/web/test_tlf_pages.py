@@ -39,7 +39,5 @@ def test_an_rtf_has_a_preview_before_any_build(client, study, upload, example):
 
 def test_the_check_page_names_the_rule_and_the_page(client, user, tmp_path):
     content = write_pdf(tmp_path / "a.pdf", "Text", "").read_bytes()
-    assert (
-        "no searchable text on pages: 2"
-        in client.post(reverse("check"), {"files": SimpleUploadedFile("a.pdf", content)}).text
-    )
+    page = client.post(reverse("check"), {"files": SimpleUploadedFile("a.pdf", content)}).text
+    assert "no searchable text on pages:</strong>" in page and "<code>a.pdf</code> 2<" in page

@@ -49,4 +49,4 @@ def verdict_of(findings: list[Finding]) -> Verdict:
 def _is_unread(finding: Finding) -> bool:
     """An error that is no rule's is a reader's refusal."""
     is_a_rule = finding.code in RULES or finding.code in FILE_RULES
-    return "unread" in finding.code or (finding.severity == Severity.ERROR and not is_a_rule)
+    return "unreadable" in finding.code or (finding.severity == Severity.ERROR and not is_a_rule)
