@@ -14,11 +14,12 @@ PAGE = "check-report.html"
 WORKBOOK = "check-report.xlsx"
 FILES_ON_PAGE = 10  # of one kind of finding
 ITEMS_ON_PAGE = 12  # of one file
+SHORT_ITEM = 24  # characters
 WHOLE_PACKAGE = "The package"
 SECTIONS = {
     Severity.ERROR: ("What must change", "Errors. Correct these before the package goes to the publisher."),
     Severity.WARNING: ("What to explain", "Warnings. Correct each, or give the reason in the reviewer's guide."),
-    Severity.NOTE: ("Notes", "These need no action."),
+    Severity.NOTE: ("Notes", "For information. These call for no change to the files."),
 }
 TOPICS = {"pdf": "PDF", "xpt": "Dataset", "data": "Dataset", "name": "File name", "package": "Package"}
 SCOPE = (
@@ -34,8 +35,15 @@ class Place:
     items: tuple[str, ...]
 
     @property
-    def first_items(self) -> str:
-        return listed(self.items, ITEMS_ON_PAGE) if self.items else self.within
+    def lines(self) -> list[str]:
+        """Its first items. Short ones share a line."""
+        if not self.items:
+            return [self.within] if self.within else []
+        first = list(self.items[:ITEMS_ON_PAGE])
+        if all(len(item) <= SHORT_ITEM for item in first):
+            return [listed(self.items, ITEMS_ON_PAGE)]
+        more = len(self.items) - len(first)
+        return [*first, f"and {more:,} more"] if more else first
 
 
 @dataclass(frozen=True)

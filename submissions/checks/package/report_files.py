@@ -18,7 +18,7 @@ def page_of(report: Report) -> bytes:
         _element("title", f"{TITLE}: {report.subject}" if report.subject else TITLE),
         f"<style>\n{style}</style>\n</head>\n<body>",
         _element("h1", TITLE),
-        _element("p", report.subject, "quiet"),
+        _element("p", report.subject and f"Checked: {report.subject}"),
         *_verdict(report),
         *(line for section in report.sections for line in _section(section)),
         "</body>\n</html>\n",
@@ -27,8 +27,8 @@ def page_of(report: Report) -> bytes:
 
 
 def _element(tag: str, text: str, style: str = "") -> str:
-    """All text enters the page here. A blank paragraph is left out, and a blank cell is not."""
-    if not text and tag != "td":
+    """One with no text is left out."""
+    if not text:
         return ""
     attribute = f' class="{style}"' if style else ""
     return f"<{tag}{attribute}>{escape(text)}</{tag}>"
@@ -75,9 +75,13 @@ def _group(group: Group, section: Section) -> list[str]:
 
 def _places(group: Group) -> list[str]:
     places = group.first_places
-    if not any(place.first_items for place in places):
+    if not any(place.lines for place in places):
         return [_element("p", ", ".join(place.file for place in places), "files")]
-    rows = [f"<tr>{_element('td', place.file, 'files')}{_element('td', place.first_items)}</tr>" for place in places]
+    rows = []
+    for place in places:
+        file = escape(place.file).replace("/", "/<wbr>")
+        lines = "".join(_element("div", line) for line in place.lines)
+        rows.append(f'<tr><td class="files">{file}</td><td>{lines}</td></tr>')
     return ["<table>", *rows, "</table>"]
 
 

@@ -22,10 +22,6 @@ class Verdict:
     reason: str
     backbone: str = BACKBONE
 
-    @property
-    def headline(self) -> str:
-        return f"Would FDA receive it? {self.answer}"
-
 
 def verdict_of(findings: list[Finding]) -> Verdict:
     codes = {finding.code for finding in findings}
