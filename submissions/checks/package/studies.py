@@ -12,8 +12,9 @@ STANDARD_OF_WORD = {"sdtm": Standard.SDTM, "send": Standard.SDTM, "adam": Standa
 OTHER_FOLDERS = {"split", "legacy", "misc", "profiles", "listings", "programs"}
 STUDY_BRANCHES = {"tabulations", "tabulation", "analysis", "misc", "profiles"}
 LAYOUT_WORDS = {*STANDARD_OF_WORD, *OTHER_FOLDERS, *STUDY_BRANCHES, "datasets", "data", "xpt"}
-BIMO_WORDS = {"bimo", "5354"}
-INTEGRATED_WORDS = {"iss", "ise", "isi", "integrated", "pooled", "5353"}
+# By a word, or by the folder of their section. Takes site-bimo and 5354-other-stud-rep; leaves abc-5354.
+BIMO_FOLDER = re.compile(r"(?<![a-z])bimo(?![a-z])|/5354-other")
+INTEGRATED_FOLDER = re.compile(r"(?<![a-z])(iss|ise|isi|integrated|pooled)(?![a-z])|/5353-rep")
 SDTM_NAME = re.compile(r"[A-Z]{2}|SUPP\w+|RELREC")  # takes DM and SUPPAE; leaves DEMOG
 ADAM_NAME = re.compile(r"A[DX]\w+")
 DEFINE_NAME = re.compile(r".*define.*\.xml", re.IGNORECASE)
@@ -37,21 +38,21 @@ def studies_in(tree: Tree) -> list[StudyTree]:
 
 def is_bimo(folder: DataFolder) -> bool:
     is_site_data = "CLINSITE" in folder.datasets and not folder.datasets.keys() & {"DM", "ADSL"}
-    return is_site_data or bool(BIMO_WORDS & _words_in_module(folder.path))
+    return is_site_data or bool(BIMO_FOLDER.search(_within_module(folder.path)))
 
 
 def is_integrated(folder: DataFolder) -> bool:
     """Takes m5/datasets/iss/analysis/adam/datasets; leaves m5/datasets/swiss-01/analysis/adam/datasets."""
-    return bool(INTEGRATED_WORDS & _words_in_module(folder.path))
+    return bool(INTEGRATED_FOLDER.search(_within_module(folder.path)))
 
 
 def _words(path: str) -> list[str]:
     return re.findall(r"[^\W_]+", path.lower())
 
 
-def _words_in_module(path: str) -> set[str]:
+def _within_module(path: str) -> str:
     """What lies above m5 is named for the whole submission."""
-    return set(_words(f"/{path.lower()}/".rpartition("/m5/")[2]))
+    return "/" + f"/{path.lower()}/".rpartition("/m5/")[2]
 
 
 def _data_folders(tree: Tree) -> list[DataFolder]:
