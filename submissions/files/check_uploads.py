@@ -25,10 +25,7 @@ def check_uploads(uploads: list[Source], scratch: Path) -> Checked:
 
     findings = Findings()
     folder = _chosen_folder(uploads)
-    if folder:
-        tree = _tree_of_folder(folder, uploads)
-    else:
-        tree = _tree_of_files(uploads, scratch, findings)
+    tree = _tree_of_folder(folder, uploads) if folder else _tree_of_files(uploads, scratch, findings)
     if not tree.files and not findings.all():
         at = Location(folder or uploads[0].name)
         findings.error("input.empty", "There are no files in it.", at, "Choose another.")
