@@ -140,6 +140,7 @@ def test_the_remaining_rules_and_that_there_are_no_others(good, tmp_path):
     changed(changed(good, deepen), lambda pdf: annotate(pdf, Subtype=Name.FreeText))
     others = [*codes(tmp_path / "ae.xpt"), *codes(good, "acrf.pdf", most_pages=2)]
     assert others == ["xpt.members", "pdf.domain-depth", "pdf.sampled"]
+    others.append("pdf.review-copy")  # tests/web/test_comments.py makes one
     assert {*others, *NAMES, *(each[0] for each in BROKEN + TRANSPORT)} == set(RULES)
 
 
