@@ -23,11 +23,10 @@ def check_labels(
     for copy in labeled:
         its_pages = [pages[number] for number in copy.pages]
         mapped = _mapped_domains(its_pages)
-        # A page's labels may serve all of its forms.
-        known = {base_of(code) for number in copy.pages for piece in by_page[number] for code in piece.domains}
-        unlabeled = [code for code in mapped if base_of(code) not in known]
+        unlabeled = _without_label(mapped, copy, by_page)
         unused = _unused_labels(copy, its_pages) if mapped else []
-        if not any(page.notes for page in its_pages) and len(unused) < len(copy.domains):
+        is_annotated = any(page.notes for page in its_pages)
+        if not is_annotated and len(unused) < len(copy.domains):
             unlabeled = []  # printed names may be the database's own
         disagreement = (key(copy.form), *unlabeled, *unused)
         if (unlabeled or unused) and disagreement not in reported:
@@ -39,6 +38,12 @@ def check_labels(
             )
             remedy = "Correct the labels, or set the page's domains on the Forms page."
             findings.warning("acrf.domain-contradicted", message, replace(at, page=page + 1), remedy)
+
+
+def _without_label(mapped: dict[str, int], copy: Copy, by_page: dict[int, list[Piece]]) -> list[str]:
+    """A page's labels may serve all of its forms."""
+    labels = {base_of(code) for number in copy.pages for piece in by_page[number] for code in piece.domains}
+    return [code for code in mapped if base_of(code) not in labels]
 
 
 def _texts(page: Page) -> list[str]:

@@ -11,6 +11,7 @@ from acrf.engine.forms.model import Piece
 from submissions.engine.findings import Findings, Location, counted
 from submissions.formats.define.page_references import pages_to_see
 
+REMEDY = "Correct the annotation, or set the page's domains on the Forms page."
 MOST_PAGES_IN_FRONT = 60
 ALIKE = 0.6  # the share of their words that two prints of one form have in common
 
@@ -98,12 +99,7 @@ class _Crf:
 
 def _checked(crf: _Crf, number: int, targets: list[int], at: Location, findings: Findings) -> list[int]:
     """The targets whose domains the page takes. If none fits, its own form's annotations are the better witness."""
-    remedy = "Correct the annotation, or set the page's domains on the Forms page."
-    present = [target for target in targets if target in crf.forms]
-    if present != targets:
-        message = "An annotation refers to pages that the CRF does not have"
-        absent = [str(target + 1) for target in targets if target not in crf.forms]
-        findings.warning("acrf.see-page", message, at, remedy, absent)
+    present = _in_the_crf(crf, targets, at, findings)
     fitting = [target for target in present if crf.fits(number, target)]
     strays = [target for target in present if target not in fitting]
     if not strays:
@@ -113,8 +109,15 @@ def _checked(crf: _Crf, number: int, targets: list[int], at: Location, findings:
     form = " and ".join(crf.forms[number]) or "This page"
     message = f"“{form}” refers to pages of something else, whose domains {outcome}"
     items = [f"page {target + 1} ({' and '.join(crf.forms[target]) or 'no form'})" for target in strays]
-    findings.warning("acrf.see-page", message, at, remedy, items)
+    findings.warning("acrf.see-page", message, at, REMEDY, items)
     return fitting if is_left_out else present
+
+
+def _in_the_crf(crf: _Crf, targets: list[int], at: Location, findings: Findings) -> list[int]:
+    if absent := [str(target + 1) for target in targets if target not in crf.forms]:
+        message = "An annotation refers to pages that the CRF does not have"
+        findings.warning("acrf.see-page", message, at, REMEDY, absent)
+    return [target for target in targets if target in crf.forms]
 
 
 def _pages_reached(start: int, meant: dict[int, list[int]]) -> set[int]:

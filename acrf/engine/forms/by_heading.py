@@ -200,12 +200,17 @@ def _title_size(pages: list[Page], firsts: dict[int, Line]) -> float:
         full.pop(0, None)
     first_of_commonest = min((number for number, line in full.items() if line.size == commonest), default=0)
     for size in sorted(larger):
-        titles = {number: line.text for number, line in full.items() if line.size == size}
-        forms = {title for title in titles.values() if not VISIT.search(title)}
-        are_many = len(forms) >= max(3, len(full) / 8)
-        if are_many and min(titles) < first_of_commonest and max(titles) >= len(pages) / 2:
+        if _heads_the_forms(size, full, first_of_commonest, len(pages)):
             return size
     return commonest
+
+
+def _heads_the_forms(size: float, headings: dict[int, Line], first_of_commonest: int, page_count: int) -> bool:
+    """Takes the size of many forms' names, from the start into the second half. Leaves that of "Week 1", "Week 2"."""
+    titles = {number: line.text for number, line in headings.items() if line.size == size}
+    forms = {title for title in titles.values() if not VISIT.search(title)}
+    are_many = len(forms) >= max(3, len(headings) / 8)
+    return are_many and min(titles) < first_of_commonest and max(titles) >= page_count / 2
 
 
 def _is_full(page: Page) -> bool:

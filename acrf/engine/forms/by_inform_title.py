@@ -34,6 +34,11 @@ class _Title(NamedTuple):
         return study if colon else ""
 
     @property
+    def has_ref_name(self) -> bool:
+        """Takes "[frmVS]"; leaves "[read only]"."""
+        return bool(self.ref) and " " not in self.ref
+
+    @property
     def is_at_head(self) -> bool:
         return self.line in self.page.from_top[:6]
 
@@ -41,24 +46,44 @@ class _Title(NamedTuple):
 def by_inform(pages: list[Page]) -> list[Piece]:
     """A form starts at "Vital Signs (VS) [frmVS]", but not at a smaller "Height (cm) [HEIGHT]"."""
     candidates = [title for page in pages for title in _titles_on(page)]
-    says_so = any(STUDY_BOOK.search(line.text) for page in pages[:3] for line in page.lines)
-    usual = _in_title_type([title for title in candidates if title.ref and " " not in title.ref])
-    if not _study_of(usual) and (says_so or any(title.kind for title in candidates)):
-        named = _in_title_type([title for title in candidates if title.study])
-        usual = named if _study_of(named) and len(named) > len(usual) / 2 else usual
+    says_study_book = _says_study_book(pages)
+    usual = _usual_titles(candidates, says_study_book)
+    if not usual:
+        return []
     study = _study_of(usual)
     places = {(title.page.number, title.line) for title in usual}
     titles = [title for title in candidates if (title.page.number, title.line) in places or _is_sure(title, study)]
-    is_study_book = says_so or (study and len({title.form for title in titles}) > 2)
-    if not usual or (len(titles) <= len(pages) / 6 and not is_study_book):
-        return []
-    return [_piece(title, study) for title in titles]
+    if says_study_book or _are_of_a_study_book(titles, study, len(pages)):
+        return [_piece(title, study) for title in titles]
+    return []
+
+
+def _says_study_book(pages: list[Page]) -> bool:
+    return any(STUDY_BOOK.search(line.text) for page in pages[:3] for line in page.lines)
+
+
+def _usual_titles(candidates: list[_Title], says_study_book: bool) -> list[_Title]:
+    """Those like "Labs (LB) [frmLB]" or, in a book that is printed with no RefNames, like "ABC-101: Labs (LB)"."""
+    with_ref_name = _in_title_type([title for title in candidates if title.has_ref_name])
+    looks_like_inform = says_study_book or any(title.kind for title in candidates)
+    if _study_of(with_ref_name) or not looks_like_inform:
+        return with_ref_name
+    with_study = _in_title_type([title for title in candidates if title.study])
+    if _study_of(with_study) and len(with_study) > len(with_ref_name) / 2:
+        return with_study
+    return with_ref_name
+
+
+def _are_of_a_study_book(titles: list[_Title], study: str, page_count: int) -> bool:
+    """Takes 10 titles in 30 pages, or three forms that start with "ABC-101:". Leaves 2 titles in 30 pages."""
+    forms = {title.form for title in titles}
+    return len(titles) > page_count / 6 or (bool(study) and len(forms) > 2)
 
 
 def _piece(title: _Title, study: str) -> Piece:
     form = title.form.removeprefix(f"{study}: ")
     aliases = tuple(filter(None, (title.short, title.ref)))
-    ref = title.ref if title.ref and " " not in title.ref else title.short
+    ref = title.ref if title.has_ref_name else title.short
     return Piece(title.page.number, form, title.line.top, aliases=aliases, ref=ref)
 
 

@@ -65,6 +65,7 @@ class _Headings:
             line = next((line for line in page.lines if line.top == piece.top), None)
             if line and stands_out(line, page):
                 self.tops[type_of(line)].append(line.top)
+        self.sizes = {size for size, _ in self.tops}
         self.count = len(headed)
         numbers = {piece.page for piece in headed}
         self.uses = Counter(type_of(line) for number in numbers for line in pages[number].lines)
@@ -83,29 +84,54 @@ class _Headings:
 def _headings_inside(pages: list[Page], pieces: list[Piece], copies: list[Copy]) -> list[str]:
     """Takes "ECG" on the second page of Vital Signs; leaves a heading that the form's first page has too."""
     first_pages = {piece: pages[copy.first.page] for copy in copies for piece in copy.pieces[1:]}
-    with_other_domains = {piece.page for copy in copies for piece in _with_other_domains(copy)}
     headings = _Headings(pages, pieces)
-    prominent = first_headings(pages) if any(piece.is_continued for piece in pieces) else {}
-    sizes = {size for size, _ in headings.tops}
+    at_heads = _headings_of_continued_pages(pages, pieces, copies, headings)
     items = []
     for number, on_page in _by_page(pieces).items():
         if any(piece.is_corrected or not piece.form for piece in on_page):
             continue
-        page = pages[number]
-        lines = [line for line in _unwrapped(page) if headings.has_their_type(line)]
-        first = prominent.get(number)
-        has_none = all(piece.is_continued for piece in on_page)
-        if first and has_none and (headings.has_their_place(first) or number in with_other_domains):
-            lines.append(first)
-        earlier = [first_pages[piece] for piece in on_page if piece in first_pages]
-        repeated = {key(whole(line.text)) for first_page in earlier for line in first_page.lines if line.size in sizes}
-        for line in lines:
-            is_found = any(line.top == piece.top or _names(line.text, piece) for piece in on_page)
-            if not is_found and key(whole(line.text)) not in repeated and not is_flattened(line.text):
-                above = [piece for piece in on_page if piece.top <= line.top] or on_page
-                items.append(f"“{line.text}” in “{above[-1].form}” (page {number + 1})")
-                break
+        lines = [line for line in _unwrapped(pages[number]) if headings.has_their_type(line)]
+        if number in at_heads:
+            lines.append(at_heads[number])
+        repeated = _first_pages_headings(on_page, first_pages, headings.sizes)
+        if missed := _first_missed(lines, on_page, repeated):
+            items.append(f"“{missed.text}” in “{_form_at(missed, on_page)}” (page {number + 1})")
     return items
+
+
+def _headings_of_continued_pages(
+    pages: list[Page], pieces: list[Piece], copies: list[Copy], headings: _Headings
+) -> dict[int, Line]:
+    """Where no form starts, takes the most prominent line if it stands as the forms' do, or the domains change."""
+    if not any(piece.is_continued for piece in pieces):
+        return {}
+    with_a_start = {piece.page for piece in pieces if not piece.is_continued}
+    with_other_domains = {piece.page for copy in copies for piece in _with_other_domains(copy)}
+    return {
+        number: line
+        for number, line in first_headings(pages).items()
+        if number not in with_a_start and (headings.has_their_place(line) or number in with_other_domains)
+    }
+
+
+def _first_pages_headings(on_page: list[Piece], first_pages: dict[Piece, Page], sizes: set[float]) -> set[str]:
+    """The keys of the lines in a heading's size, on the pages where this page's forms began."""
+    earlier = [first_pages[piece] for piece in on_page if piece in first_pages]
+    return {key(whole(line.text)) for page in earlier for line in page.lines if line.size in sizes}
+
+
+def _first_missed(lines: list[Line], on_page: list[Piece], repeated: set[str]) -> Line | None:
+    """Takes "ECG" in Vital Signs. Leaves "Vital Signs (continued)", and a flattened annotation."""
+    for line in lines:
+        is_found = any(line.top == piece.top or _names(line.text, piece) for piece in on_page)
+        if not is_found and key(whole(line.text)) not in repeated and not is_flattened(line.text):
+            return line
+    return None
+
+
+def _form_at(line: Line, on_page: list[Piece]) -> str:
+    above = [piece for piece in on_page if piece.top <= line.top] or on_page
+    return above[-1].form
 
 
 def _with_other_domains(copy: Copy) -> Iterator[Piece]:
@@ -154,9 +180,15 @@ def _unmatched(pages: list[Page], pieces: list[Piece], copies: list[Copy], old: 
         is_left_out = on_page[0].is_front and not pages[number].notes
         if is_left_out or any(piece.is_corrected for piece in on_page):
             continue
-        unnamed = [piece for piece in on_page if not any(_names(title, piece) for title in titles[number])]
-        if starts.isdisjoint(unnamed):
-            lost = [title for title in titles[number] if not any(_names(title, piece) for piece in on_page)]
-            now = f"“{on_page[-1].form}”" if on_page[-1].form else "no form"
-            items += [f"“{title}”, now in {now} (page {number + 1})" for title in lost]
+        now = f"“{on_page[-1].form}”" if on_page[-1].form else "no form"
+        for title in _lost_titles(titles[number], on_page, starts):
+            items.append(f"“{title}”, now in {now} (page {number + 1})")
     return items
+
+
+def _lost_titles(titles: list[str], on_page: list[Piece], starts: set[Piece]) -> list[str]:
+    """Takes "ECG" on a page that only continues Vital Signs; leaves it where a form with no bookmark starts."""
+    unnamed = [piece for piece in on_page if not any(_names(title, piece) for title in titles)]
+    if not starts.isdisjoint(unnamed):
+        return []
+    return [title for title in titles if not any(_names(title, piece) for piece in on_page)]

@@ -34,25 +34,28 @@ def end_matter(pages: list[Page], headings: list[Piece], sure: list[Piece]) -> d
     """
     if not headings:
         return {}
-    last_of_forms = max(
-        min(heading.page for heading in headings),
-        *(heading.page for heading in sure),
-        *(page.number for page in pages if page.notes),
-        0,
-    )
+    last_of_forms = _last_page_of_forms(pages, headings, sure)
     forms = {key(heading.form) for heading in headings if heading.page <= last_of_forms}
     headed = {heading.page: heading.form for heading in headings}
     found: dict[int, str] = {}
     title = ""
     for page in pages[last_of_forms + 1 :]:
-        if own_title := _end_heading(page, headed.get(page.number, "")):
-            title = own_title
+        if end_heading := _end_heading(page, headed.get(page.number, "")):
+            title = end_heading
         elif page.number in headed and (key(headed[page.number]) in forms or _asks(page)):
             found.clear()  # the forms go on
             title = ""
         if title:
             found[page.number] = title
     return found
+
+
+def _last_page_of_forms(pages: list[Page], headings: list[Piece], sure: list[Piece]) -> int:
+    """The last that is certainly a form's."""
+    first_headed = min(heading.page for heading in headings)
+    surely_headed = [heading.page for heading in sure]
+    annotated = [page.number for page in pages if page.notes]
+    return max(first_headed, *surely_headed, *annotated, 0)
 
 
 def _end_heading(page: Page, found_as: str) -> str:

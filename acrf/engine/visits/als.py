@@ -124,18 +124,29 @@ def _without_catalogs(matrices: list[Sheet], findings: Findings) -> list[Sheet]:
     marks = {sheet.name: _marks(sheet) for sheet in matrices}
     kept = []
     for sheet in matrices:
-        forms = [mark.form for mark in marks[sheet.name]]
         others = [mark for name in marks if name != sheet.name for mark in marks[name]]
-        in_folders = {mark.form for mark in others if mark.folder != "SUBJECT"}
-        is_once_each = len(forms) == len(set(forms))
-        is_subject_level = all(mark.folder == "SUBJECT" for mark in marks[sheet.name])
         at = Location(sheet.file, sheet.name)
-        if is_subject_level and len(in_folders.intersection(forms)) > max(len(in_folders) / 2, 1):
+        if _lists_folders_forms_for_subject(marks[sheet.name], others):
             message = "This matrix puts the folders' forms at the subject's level, as for printing, and is left out."
             findings.warning("matrix.all-forms", message, at, "If they are running records too, mark them as such.")
             continue
-        if is_once_each and len(forms) >= MANY_FORMS and set(forms) == {mark.form for mark in others}:
+        if _lists_every_form_once(marks[sheet.name], others):
             message = "This matrix marks every form once, as if made for printing. Its marks are read as visits."
             findings.warning("matrix.all-forms", message, at, "If it is no part of the schedule, delete the sheet.")
         kept.append(sheet)
     return kept
+
+
+def _lists_folders_forms_for_subject(marks: list[_Mark], others: list[_Mark]) -> bool:
+    """Takes most of the visits' forms under SUBJECT. Leaves only the logs there."""
+    in_folders = {mark.form for mark in others if mark.folder != "SUBJECT"}
+    shared = in_folders.intersection(mark.form for mark in marks)
+    is_subject_level = all(mark.folder == "SUBJECT" for mark in marks)
+    return is_subject_level and len(shared) > max(len(in_folders) / 2, 1)
+
+
+def _lists_every_form_once(marks: list[_Mark], others: list[_Mark]) -> bool:
+    """Takes one mark for each form of the other matrices. Leaves a matrix with Vital Signs at two visits."""
+    forms = {mark.form for mark in marks}
+    has_no_repeats = len(forms) == len(marks)
+    return has_no_repeats and len(forms) >= MANY_FORMS and forms == {mark.form for mark in others}

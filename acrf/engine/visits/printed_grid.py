@@ -65,19 +65,33 @@ def read_grid(phrases: list[Phrase], titles: set[str], earlier: Columns | None) 
     names = _name_lines(phrases, titles)
     if not names:
         return None
-    corners = [phrase for phrase in phrases if key(phrase.text) in CORNERS and phrase.is_above(names[-1])]
-    corners = [corner for corner in corners if corner.apart_down(corners[0]) < corner.size]
+    corners = _corners(phrases, names[-1])
     columns = earlier
     names = [name for name in names if not TITLE.search(name.text)]
-    if corners and not any(key(name.text) in titles and name.is_above(corners[0]) for name in names):
+    if corners and not _has_form_above(corners[0], names, titles):
         names = [name for name in names if corners[0].is_above(name)]
         columns, names = _under_headings(phrases, corners, names)
     if columns is None or not columns.visits or not names:
         return None
-    rows = _rows(names, phrases, titles)
+    return _marked_grid(phrases, columns, _rows(names, phrases, titles), names[0])
+
+
+def _corners(phrases: list[Phrase], last_name: Phrase) -> list[Phrase]:
+    """The headings over the forms' names, such as "Assessment" and "CRF", on the first line that has one."""
+    corners = [phrase for phrase in phrases if key(phrase.text) in CORNERS and phrase.is_above(last_name)]
+    return [corner for corner in corners if corner.apart_down(corners[0]) < corner.size]
+
+
+def _has_form_above(corner: Phrase, names: list[Phrase], titles: set[str]) -> bool:
+    """Takes "Assessment" below "Vital Signs": it is then part of a row, and heads nothing."""
+    return any(key(name.text) in titles and name.is_above(corner) for name in names)
+
+
+def _marked_grid(phrases: list[Phrase], columns: Columns, rows: list[Row], first_name: Phrase) -> PrintedGrid:
+    """Gives the rows their short names and their marks."""
     body = [phrase for phrase in phrases if min(row.name.apart_down(phrase) for row in rows) < REACH * phrase.size]
     hours = [phrase for phrase in phrases if BELOW_VISITS.fullmatch(phrase.text)]
-    body = [phrase for phrase in body if not _is_of_headings(phrase, columns, hours, names[0])]
+    body = [phrase for phrase in body if not _is_of_headings(phrase, columns, hours, first_name)]
     _add_short_names(rows, body, columns)
     marks = [phrase for phrase in body if phrase.left > columns.start and _is_mark(phrase)]
     strays = [mark for mark in marks if not _place(mark, rows, columns)]
@@ -92,18 +106,27 @@ def _is_mark(phrase: Phrase) -> bool:
 
 def _name_lines(phrases: list[Phrase], titles: set[str]) -> list[Phrase]:
     """The column in which most lines start a form's name, down to the table's key."""
-    starts = [phrase for phrase in phrases if len(phrase.text) > 2 and _starts_a_title(phrase.text, titles)]
-    starts = [phrase for phrase in starts if key(phrase.text) not in CORNERS]
+    starts = [phrase for phrase in phrases if _starts_a_title(phrase.text, titles)]
     if not starts:
         return []
-    edges = Counter(round(phrase.left) for phrase in starts)
-    usual = max(edges, key=lambda edge: (edges[edge], -edge))
+    usual = _usual_edge(starts)
     first = next(phrase for phrase in starts if round(phrase.left) == usual)
     end = next((phrase for phrase in phrases if KEY.match(phrase.text) and first.is_above(phrase)), None)
-    in_column = [phrase for phrase in phrases if phrase.left - phrase.size < usual < phrase.right]
-    in_column = [phrase for phrase in in_column if phrase.left > usual - 3 * phrase.size]
-    in_column = [phrase for phrase in in_column if not _is_row_number(phrase, usual)]
+    in_column = [phrase for phrase in phrases if _is_in_names_column(phrase, usual)]
     return [phrase for phrase in in_column if end is None or phrase.is_above(end)]
+
+
+def _usual_edge(phrases: list[Phrase]) -> int:
+    """Of two that are as common, the one further left."""
+    edges = Counter(round(phrase.left) for phrase in phrases)
+    return max(edges, key=lambda edge: (edges[edge], -edge))
+
+
+def _is_in_names_column(phrase: Phrase, names_edge: float) -> bool:
+    """Takes a line that starts about at the edge. Leaves a row's number, and a footer that starts far before it."""
+    reaches_edge = phrase.left - phrase.size < names_edge < phrase.right
+    starts_near = phrase.left > names_edge - 3 * phrase.size
+    return reaches_edge and starts_near and not _is_row_number(phrase, names_edge)
 
 
 def _is_row_number(phrase: Phrase, names_edge: float) -> bool:
@@ -111,6 +134,9 @@ def _is_row_number(phrase: Phrase, names_edge: float) -> bool:
 
 
 def _starts_a_title(text: str, titles: set[str]) -> bool:
+    """Takes "Vital" and "3 Vital" for Vital Signs. Leaves "Vi", and the heading "Assessment"."""
+    if len(text) <= 2 or key(text) in CORNERS:
+        return False
     spellings = key(text), key(_unnumbered(text))
     return any(title.startswith(spellings) for title in titles)
 
@@ -123,14 +149,19 @@ def _under_headings(phrases: list[Phrase], corners: list[Phrase], names: list[Ph
     """The visits beside "Assessment" and "CRF", and the lines of names below their row."""
     corner = corners[0]
     start = max(phrase.right for phrase in corners)
-    above = [phrase for phrase in phrases if ABOVE_VISITS.fullmatch(phrase.text) or TITLE.search(phrase.text)]
-    ceiling = [phrase for phrase in above if phrase.is_above(corner)][-1:]
     floors = [phrase for phrase in phrases if corner.is_above(phrase) and BELOW_VISITS.fullmatch(phrase.text)]
     floor = min([*floors[:1], *names[:1]], key=lambda phrase: phrase.baseline, default=corner)
-    band = [phrase for phrase in phrases if phrase.left > start and phrase.is_above(floor)]
-    band = [phrase for phrase in band if all(line.is_above(phrase) for line in ceiling)]
+    band = _headings_band(phrases, corner, start, floor)
     names = [name for name in names if not any(map(name.is_level_with, floors)) and key(name.text) != "hours"]
     return Columns(_headings(band, corner), start), names
+
+
+def _headings_band(phrases: list[Phrase], corner: Phrase, start: float, floor: Phrase) -> list[Phrase]:
+    """What stands beside the corner: below the table's title or its "Epoch" row, and above the `floor`."""
+    above = [phrase for phrase in phrases if ABOVE_VISITS.fullmatch(phrase.text) or TITLE.search(phrase.text)]
+    ceiling = [phrase for phrase in above if phrase.is_above(corner)][-1:]
+    band = [phrase for phrase in phrases if phrase.left > start and phrase.is_above(floor)]
+    return [phrase for phrase in band if all(line.is_above(phrase) for line in ceiling)]
 
 
 def _headings(band: list[Phrase], corner: Phrase) -> list[Cell]:

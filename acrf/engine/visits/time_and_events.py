@@ -29,8 +29,7 @@ def read_time_and_events(
     titled = {page.number for page in pages if _is_titled(page)}
     if not titled:
         return Schedule()
-    forms = {piece.form for piece in pieces if piece.form and not TITLE.search(piece.form)}
-    titles = {spelling for form in forms for spelling in keys(form)}
+    titles = _form_titles(pieces)
     grids: dict[int, PrintedGrid] = {}
     key_pages = set()
     with opened(source.path) as document:
@@ -48,11 +47,21 @@ def read_time_and_events(
             elif earlier and any(KEY.match(line.text) for line in page.lines):
                 key_pages.add(page.number)
     _report_gaps(grids, source.location, findings)
+    _take_out_of_forms(pieces, {*grids, *key_pages})
+    return _schedule(grids, source.location)
+
+
+def _form_titles(pieces: list[Piece]) -> set[str]:
+    """The keys by which a row may name a form. The table itself is no form."""
+    forms = {piece.form for piece in pieces if piece.form and not TITLE.search(piece.form)}
+    return {spelling for form in forms for spelling in keys(form)}
+
+
+def _take_out_of_forms(pieces: list[Piece], table_pages: set[int]) -> None:
     for piece in pieces:
-        if piece.page in grids or piece.page in key_pages:
+        if piece.page in table_pages:
             piece.form = ""
             piece.is_front = True
-    return _schedule(grids, source.location)
 
 
 def _is_titled(page: Page) -> bool:
