@@ -73,13 +73,8 @@ def lay_out(rows: list[dict[str, Any]]) -> dict[str, Any]:
         # Beside what feeds it, so that few lines cross.
         column.sort(key=lambda box: mean([source.middle for source in box.sources] or [0]))
         y = max(min(max(heights), FIRST_SCREEN) - height, 0) // 2
-        letters = max(len(line) for box in column for line in wrapped(box.label))
-        width = int(letters * LETTER) + 2 * PADDING
-        for box in column:
-            if box.kind == "output":  # level with its program, however many lines that one's name takes
-                y = max(y, box.sources[0].middle - box.height // 2)
-            box.x, box.y, box.width = x, y, width
-            y += box.height + SPACE
+        width = _width_of(column)
+        _stack(column, x, y, width)
         x += width + GAP
     return {
         "boxes": boxes,
@@ -87,6 +82,19 @@ def lay_out(rows: list[dict[str, Any]]) -> dict[str, Any]:
         "width": x - GAP,
         "height": max((box.y + box.height + SPACE for column in columns for box in column), default=0),
     }
+
+
+def _width_of(column: list[Box]) -> int:
+    letters = max(len(line) for box in column for line in wrapped(box.label))
+    return int(letters * LETTER) + 2 * PADDING
+
+
+def _stack(column: list[Box], x: int, y: int, width: int) -> None:
+    for box in column:
+        if box.kind == "output":  # level with its program, however many lines that one's name takes
+            y = max(y, box.sources[0].middle - box.height // 2)
+        box.x, box.y, box.width = x, y, width
+        y += box.height + SPACE
 
 
 def _boxes(rows: list[dict[str, Any]]) -> list[Box]:

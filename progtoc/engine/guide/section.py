@@ -50,23 +50,29 @@ def section_of(
     for program in programs:
         adam += _adam_rows(rows_by_copy[program.copy], datasets, macros)
         displays += _display_rows(program, rows_by_copy[program.copy], datasets)
-    if untitled := [f"{number} of {copy}" for copy, number, title, _ in displays if isinstance(title, Placeholder)]:
-        message = "Outputs have no title that could be found, so the reviewer's guide has a placeholder for it"
-        findings.note("progtoc.no-title", message, remedy="Write it in the guide.", items=untitled)
+    _report_untitled(displays, findings)
     purposes = _macro_rows([program for program in programs if program.copy in macro_copies], findings)
-    has_file_names = any(len(number) > LONGEST_NUMBER for _, number, _, _ in displays)
-    display_widths = [7, 10, 8, 4] if has_file_names else [8, 6, 11, 4]
     parts = [
         Part("7.1 ADaM Programs", [PROGRAM_NAME, "Output", MACRO_USED], [3, 2, 3], adam),
-        Part(
-            "7.2 Analysis Output Programs", [PROGRAM_NAME, "Output Number", "Title", "Input"], display_widths, displays
-        ),
+        _displays_part(displays),
         Part("7.3 Macro Programs", [PROGRAM_NAME, "Purpose"], [8, 21], purposes),
     ]
     described = [program for program in programs if program.copy in run_copies | macro_copies]
     if package_rows := packages(described):
         parts.append(Part("7.4 R Packages", ["Package", "Version"], [8, 21], package_rows))
     return Section(opening([program for program in described if program.copy in run_copies]), parts)
+
+
+def _report_untitled(displays: list[list[str]], findings: Findings) -> None:
+    if untitled := [f"{number} of {copy}" for copy, number, title, _ in displays if isinstance(title, Placeholder)]:
+        message = "Outputs have no title that could be found, so the reviewer's guide has a placeholder for it"
+        findings.note("progtoc.no-title", message, remedy="Write it in the guide.", items=untitled)
+
+
+def _displays_part(displays: list[list[str]]) -> Part:
+    has_file_names = any(len(number) > LONGEST_NUMBER for _, number, _, _ in displays)
+    widths = [7, 10, 8, 4] if has_file_names else [8, 6, 11, 4]
+    return Part("7.2 Analysis Output Programs", [PROGRAM_NAME, "Output Number", "Title", "Input"], widths, displays)
 
 
 def _adam_rows(rows: list[Row], datasets: dict[str, str], macros: dict[str, str]) -> list[list[str]]:

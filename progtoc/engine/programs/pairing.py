@@ -72,18 +72,29 @@ def _logs_by_printto(
 ) -> dict[Program, list[Source]]:
     """Not a log that several name, or that bears another program's name: a copied program may keep the old line."""
     owners = {log: program for program, named in by_name.items() for log in named}
+    by_file = _by_file_name(logs)
+    names = {program: _printto_names(program) for program in programs}
+    unshared = _named_once(names)
+    by_program = {}
+    for program, named in names.items():
+        if len(named) > 1 and by_name[program]:  # the other may only silence a step
+            continue
+        found = [log for name in named if name in unshared for log in _logs_called(name, by_file)]
+        if free := [log for log in found if owners.get(log, program) is program]:
+            by_program[program] = free
+    return by_program
+
+
+def _named_once(names: dict[Program, list[str]]) -> set[str]:
+    counts = Counter(name for named in names.values() for name in named)
+    return {name for name, count in counts.items() if count == 1}
+
+
+def _by_file_name(logs: list[Source]) -> dict[str, list[Source]]:
     by_file = defaultdict(list)
     for log in logs:
         by_file[file_name(log.name).casefold()].append(log)
-    names = {program: _printto_names(program) for program in programs}
-    counts = Counter(name for named in names.values() for name in named)
-    by_program = {}
-    for program, named in names.items():
-        found = [log for name in named if counts[name] == 1 for log in _logs_called(name, by_file)]
-        has_two = len(named) > 1 and by_name[program]  # the other may only silence a step
-        if not has_two and (free := [log for log in found if owners.get(log, program) is program]):
-            by_program[program] = free
-    return by_program
+    return by_file
 
 
 def _logs_called(name: str, by_file: dict[str, list[Source]]) -> list[Source]:

@@ -2,6 +2,7 @@
 
 import re
 
+from progtoc.engine.programs.facts import Lines
 from progtoc.engine.programs.files import Program
 from progtoc.engine.programs.includes import Includes
 from progtoc.engine.sas.statements import without_comments
@@ -16,11 +17,16 @@ def setup_files(programs: list[Program], includes: Includes) -> list[Program]:
     idle = [program for program in sas_programs if not program.is_macro and not _has_entries(program)]
     if not idle:
         return []
-    included = {lines for program in sas_programs for lines in program.facts.included}
-    for path in {path for program in sas_programs if program.is_from_log for path in _included_paths(program)}:
+    included = _included_files(sas_programs, includes)
+    return [program for program in idle if program.lines in included or program.stem.casefold() == "autoexec"]
+
+
+def _included_files(programs: list[Program], includes: Includes) -> set[Lines]:
+    included = {lines for program in programs for lines in program.facts.included}
+    for path in {path for program in programs if program.is_from_log for path in _included_paths(program)}:
         if found := includes.program_at(path, "SAS"):  # a log does not tell what was included
             included.add(found.lines)
-    return [program for program in idle if program.lines in included or program.stem.casefold() == "autoexec"]
+    return included
 
 
 def _has_entries(program: Program) -> bool:

@@ -33,12 +33,16 @@ def report_times(programs: list[Program], files: list[Source], findings: Finding
         if program.log and _is_log_older(program.log, program.facts.run_at, saved):
             message = "Logs are older than their programs"
             findings.warning("progtoc.log-older", message, remedy="Run them again.", items=[program.log.name])
-        for name in _output_names(program):
-            made = max((source.modified or 0 for source in by_name.get(name, ())), default=0)
-            if made and made < saved - CLOCK_SLACK:
-                item = f"{name} of {_shown(made)}, and {program.source.name} of {_shown(saved)}"
-                message = "Outputs are older than their programs (times in UTC)"
-                findings.warning("progtoc.output-older", message, remedy="Run them again.", items=[item])
+        _report_older_outputs(program, saved, by_name, findings)
+
+
+def _report_older_outputs(program: Program, saved: float, by_name: dict[str, list[Source]], findings: Findings) -> None:
+    for name in _output_names(program):
+        made = max((source.modified or 0 for source in by_name.get(name, ())), default=0)
+        if made and made < saved - CLOCK_SLACK:
+            item = f"{name} of {_shown(made)}, and {program.source.name} of {_shown(saved)}"
+            message = "Outputs are older than their programs (times in UTC)"
+            findings.warning("progtoc.output-older", message, remedy="Run them again.", items=[item])
 
 
 def _is_log_older(log: Source, run_at: float | None, saved: float) -> bool:

@@ -3,21 +3,27 @@
 import re
 from collections.abc import Callable
 from itertools import dropwhile
-from pathlib import PurePosixPath
 
 from progtoc.engine.programs.facts import OUTPUT_FILE, Evidence, Facts, file_name, note
 from progtoc.engine.r import names
 from progtoc.engine.r.names import DATA_PACKAGE, WORDS, is_named_as_dataset, is_standard, without_prefix, words_in
+from progtoc.engine.r.paths import (
+    DATA,
+    PICTURES,
+    READING,
+    SHEETS,
+    TRANSPORT,
+    WRITING,
+    file_of,
+    files_offered,
+    is_file,
+    makes_a_path,
+    paths_among,
+)
 from progtoc.engine.r.texts import TEMPORARY
-from progtoc.engine.r.values import LIBRARY, UNKNOWN, Arguments, Symbol, Value, items_of, text_of, texts_of, vector
+from progtoc.engine.r.values import LIBRARY, UNKNOWN, Arguments, Symbol, Value, text_of, texts_of, vector
 from submissions.engine.titles import read_title
 
-TRANSPORT = (".xpt", ".sas7bdat")
-DATA = (*TRANSPORT, ".rds", ".rda", ".rdata", ".parquet", ".feather", ".fst", ".qs", ".sav", ".dta", ".json", ".ndjson")
-SHEETS = (".csv", ".tsv", ".xlsx", ".xls")
-PICTURES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp", ".svg", ".eps", ".ps", ".emf", ".wmf")
-READING, WRITING = {"read", "load", "import"}, {"write", "save", "export", "output"}
-PATH_PARAMETER = re.compile(r"file|path|out|target|name", re.I)
 TITLING = re.compile(r"title|caption|tab_header|add_header_lines", re.I)
 MARKUP = re.compile(r"\*\*|</?(?:b|i|em|strong|p|div|span|center)\b[^<>]*>", re.I)
 
@@ -25,38 +31,6 @@ MARKUP = re.compile(r"\*\*|</?(?:b|i|em|strong|p|div|span|center)\b[^<>]*>", re.
 def _title_lines(value: Value) -> list[str]:
     """Without Markdown's or HTML's emphasis."""
     return [line for text in texts_of(value) for line in re.split(r"\n|<br ?/?>", MARKUP.sub("", text))]
-
-
-def _file_of(path: str) -> PurePosixPath:
-    """What is unknown before a whole name is its folder: takes paste0(dir, "dm.xpt"), leaves paste0(id, "_1.rtf")."""
-    path = re.sub(rf"^{UNKNOWN}+(?=[A-Za-z][^.]+\.)", "", path)
-    return PurePosixPath(re.sub(r"(\.(gz|bz2|xz|zip))?(\?.*)?$", "", file_name(path)))
-
-
-def _is_file(path: str) -> bool:
-    """Takes "out/t_ae.rtf"; leaves ".rtf" and "Source: adsl.xpt"."""
-    file = _file_of(path)
-    has_suffix = file.suffix.lower() in (*DATA, *PICTURES, ".r") or OUTPUT_FILE.fullmatch(file.name)
-    return bool(has_suffix) and ": " not in path and "\n" not in path
-
-
-def _paths_among(arguments: Arguments, parameters: list[str]) -> list[str]:
-    """What looks like a file wins, since ggsave("km.png", path = "out") means a folder by `path`."""
-    places = [given.value for given in arguments if given.name in WORDS["path_parameters"]]
-    if parameters[0] == "x" and arguments and arguments[0].name:  # packages name the data as they please
-        places += arguments.unnamed()[:1]
-    else:
-        places.append(arguments.take(*parameters)[-1])
-    choices = [texts_of(place) for place in places]
-    return next((paths for paths in choices if any(map(_is_file, paths))), choices[0] if choices else [])
-
-
-def _makes_a_path(function: str) -> bool:
-    """Takes read_path and example_file; leaves read_file and file.copy."""
-    words = words_in(function)
-    return words[-1] in ("path", "dir") or bool(
-        {"path", "file"} & {*words} and not {*words} & {*READING, *WRITING, "copy"}
-    )
 
 
 class Entries:
@@ -72,9 +46,9 @@ class Entries:
         note(self.facts.unresolved, f"{shown} ({file_name(evidence.file)}, line {evidence.line})", evidence)
 
     def read(self, dataset: str) -> None:
-        is_own_file = any(name.rpartition(".")[0].lower() == dataset.lower() for name in self.facts.files)
+        is_its_output = any(name.rpartition(".")[0].lower() == dataset.lower() for name in self.facts.files)
         name = dataset.upper().replace(".", "_")  # a dot would set off a libref
-        if name not in self.facts.writes and not is_own_file:
+        if name not in self.facts.writes and not is_its_output:
             note(self.facts.reads, name, self.here())
 
     def mention(self, symbol: Symbol) -> None:
@@ -144,6 +118,30 @@ class Entries:
     def call(self, function: str, arguments: Arguments) -> Value:
         """A function of some package."""
         self.facts.draws |= function in WORDS["draw"] or function in names.DEVICES
+        self._look_for_titles(function, arguments)
+        self._look_at_symbols(function, arguments)
+        if self.facts.lone_pictures:
+            self.facts.lone_pictures -= {file_name(text) for given in arguments for text in texts_of(given.value)}
+        if function in names.READERS:
+            for path in paths_among(arguments, names.READERS[function]):
+                self._read_file(function, path)
+        elif function in names.WRITERS:
+            self._write(function, arguments)
+        elif self._makes_random_adam(function):
+            self.read(function[1:])
+        elif function in WORDS["query_databases"]:
+            self.unresolved(f"{function}({UNKNOWN}), which reads a database")
+        elif function in WORDS["give_libraries"]:
+            return LIBRARY
+        elif function not in WORDS["harmless"]:
+            return self._call_unfamiliar(function, arguments)
+        return UNKNOWN
+
+    def _makes_random_adam(self, function: str) -> bool:
+        """Takes radsl(), which makes its ADSL, where random.cdisc.data is used. Leaves rnorm()."""
+        return "random.cdisc.data" in self.facts.packages and function.startswith("r") and names.is_adam(function[1:])
+
+    def _look_for_titles(self, function: str, arguments: Arguments) -> None:
         titles = [given.value for given in arguments if re.fullmatch("(sub)?titles?", given.name)]
         if parameter := names.TITLE_PARAMETERS.get(function):
             titles = [given.value for given in arguments if given.name == parameter]
@@ -154,23 +152,6 @@ class Entries:
             self.label("caption", vector(("", text) for title in titles for text in texts_of(title)))
         if function in WORDS["print_titles"] or any(read_title(_title_lines(title)).number for title in titles):
             self._keep_title(titles)
-        self._look_at_symbols(function, arguments)
-        if self.facts.lone_pictures:
-            self.facts.lone_pictures -= {file_name(text) for given in arguments for text in texts_of(given.value)}
-        if function in names.READERS:
-            for path in _paths_among(arguments, names.READERS[function]):
-                self._read_file(function, path)
-        elif function in names.WRITERS:
-            self._write(function, arguments)
-        elif "random.cdisc.data" in self.facts.packages and function.startswith("r") and names.is_adam(function[1:]):
-            self.read(function[1:])  # radsl() makes its ADSL
-        elif function in WORDS["query_databases"]:
-            self.unresolved(f"{function}({UNKNOWN}), which reads a database")
-        elif function in WORDS["give_libraries"]:
-            return LIBRARY
-        elif function not in WORDS["harmless"]:
-            return self._call_unfamiliar(function, arguments)
-        return UNKNOWN
 
     def _look_at_symbols(self, function: str, arguments: Arguments) -> None:
         if function not in WORDS["take_functions"]:
@@ -183,26 +164,20 @@ class Entries:
                 self.unresolved(f"{symbol.name}, given to {function}")
 
     def _write(self, function: str, arguments: Arguments) -> None:
-        paths = _paths_among(arguments, names.WRITERS[function])
+        paths = paths_among(arguments, names.WRITERS[function])
         if function == "print":  # officer's print(document, "t.docx")
-            paths += [path for value in arguments.unnamed()[1:] for path in texts_of(value) if _is_file(path)]
+            paths += [path for value in arguments.unnamed()[1:] for path in texts_of(value) if is_file(path)]
         for path in filter(None, paths):
-            lacks_suffix = function in (*names.RTF_WRITERS, "create_report") and not _is_file(path)
+            lacks_suffix = function in (*names.RTF_WRITERS, "create_report") and not is_file(path)
             kind = texts_of(arguments.named("output_type", "format") or "rtf")
             self._write_file(function, f"{path}.{''.join(kind[:1]).lower()}" if lacks_suffix else path)
 
     def _call_unfamiliar(self, function: str, arguments: Arguments) -> Value:
         """Its name must tell what it does with a file: read_sdtm("dm.xpt"), but not compare("dm.xpt")."""
         words = set(words_in(function))
-        offered = [
-            (given.name, item)
-            for given in arguments
-            if not given.name or PATH_PARAMETER.search(given.name)
-            for item in items_of(given.value)
-            if isinstance(item, str) and _is_file(item)
-        ]
+        offered = files_offered(arguments)
         paths = [path for _, path in offered]
-        if _makes_a_path(function):
+        if makes_a_path(function):
             return paths[-1] if paths else UNKNOWN
         for parameter, path in offered:
             if "out" in parameter.lower().replace("layout", ""):
@@ -211,8 +186,8 @@ class Entries:
                 self._read_file(function, path)
             elif words & WRITING:
                 self._write_file(function, path)
-            elif _file_of(path).suffix.lower() in (*DATA, ".rtf", ".pdf", ".docx") and not self._is_listed(path):
-                self.unresolved(f"{_file_of(path).name}, given to {function}")
+            elif file_of(path).suffix.lower() in (*DATA, ".rtf", ".pdf", ".docx") and not self._is_listed(path):
+                self.unresolved(f"{file_of(path).name}, given to {function}")
         if not paths and words & {*READING, *WRITING, "get", "fetch", "cdisc"} and not words & WORDS["metadata"]:
             self._call_with_no_file(function, words, arguments)
         return UNKNOWN
@@ -229,11 +204,11 @@ class Entries:
             self.unresolved(f"{function}({UNKNOWN})")
 
     def _is_listed(self, path: str) -> bool:
-        file = _file_of(path)
+        file = file_of(path)
         return file.name in self.facts.files or file.stem.upper() in {*self.facts.reads, *self.facts.writes}
 
     def _read_file(self, function: str, path: str) -> None:
-        file = _file_of(path)
+        file = file_of(path)
         suffix = file.suffix.lower()
         is_metadata = suffix not in TRANSPORT and WORDS["metadata"] & set(words_in(file.stem))
         if TEMPORARY in path or is_metadata or "\n" in path or not file.name:
@@ -244,7 +219,7 @@ class Entries:
             self.read(file.stem)
 
     def _write_file(self, function: str, path: str) -> None:
-        file = _file_of(path)
+        file = file_of(path)
         suffix = file.suffix.lower()
         if TEMPORARY in path or suffix in (".log", ".r", ".rmd", ".yml", ".yaml"):
             return

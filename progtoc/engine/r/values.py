@@ -144,11 +144,16 @@ def either(one: Value, other: Value) -> Value:
     if one is other or one == other or isinstance(one, Closure):
         return one
     if isinstance(one, Vector) and isinstance(other, Vector):
-        if one.names == other.names and len(one.items) == len(other.items):
-            pairs = zip(one.items, other.items, strict=True)
-            return Vector(tuple(a if a is b else either(text_of(a), text_of(b)) for a, b in pairs), one.names)
-        shared = [item for item in one.items if item in other.items]
-        return UNKNOWN if one.names or other.names else simplest([*shared, UNKNOWN])
+        return _either_vector(one, other)
     if isinstance(one, str) and isinstance(other, str) and file_name(one) == file_name(other):
         return f"{UNKNOWN}/{file_name(one)}"
     return UNKNOWN
+
+
+def _either_vector(one: Vector, other: Vector) -> Value:
+    """Item by item if they have one shape. Otherwise c("ae", "dm") or c("dm") is "dm" and something unknown."""
+    if one.names == other.names and len(one.items) == len(other.items):
+        pairs = zip(one.items, other.items, strict=True)
+        return Vector(tuple(a if a is b else either(text_of(a), text_of(b)) for a, b in pairs), one.names)
+    shared = [item for item in one.items if item in other.items]
+    return UNKNOWN if one.names or other.names else simplest([*shared, UNKNOWN])

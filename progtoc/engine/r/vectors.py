@@ -72,16 +72,25 @@ def with_names(value: Value, names: Value) -> Value:
 
 def operate(sign: str, left: Value, right: Value) -> Value:
     if sign in ("&", "&&", "|", "||"):
-        decisive = "|" in sign
-        if left is decisive or right is decisive:
-            return decisive
-        return not decisive if isinstance(left, bool) and isinstance(right, bool) else UNKNOWN
+        return _and_or(sign, left, right)
     if sign == "%||%":
         return right if left is NULL else left
     if sign == "/" and isinstance(right, str):  # as fs joins paths
         return f"{text_of(left)}/{text_of(right)}"
     if isinstance(left, float) and isinstance(right, float) and sign in (":", *ARITHMETIC, *ORDER):
         return _range(left, right) if sign == ":" else (ARITHMETIC | ORDER)[sign](left, right)
+    return _compare_texts(sign, left, right)
+
+
+def _and_or(sign: str, left: Value, right: Value) -> Value:
+    """One side may settle it: `TRUE || x` and `FALSE && x` are known, whatever x is."""
+    decisive = "|" in sign
+    if left is decisive or right is decisive:
+        return decisive
+    return not decisive if isinstance(left, bool) and isinstance(right, bool) else UNKNOWN
+
+
+def _compare_texts(sign: str, left: Value, right: Value) -> Value:
     if not (is_known(left) and is_known(right)):
         return UNKNOWN
     if sign == "%in%":

@@ -78,6 +78,13 @@ class Macro:
     filled: frozenset[str] = frozenset()  # the variables that its file sets from data
 
 
+def _rest_of_list(list_word: str, statement: str) -> Step | None:
+    """Takes "lib.a&i %end" as more of an open SET or MERGE statement. Leaves it where none is open."""
+    if list_word and (names := LIST_PART.match(statement)):
+        return Step(list_word, "", f"{list_word} {names[0]}", 0)
+    return None
+
+
 class Code:
     def __init__(self, lines: Lines):
         self.open_code = Macro("", lines, filled=_filled_in(lines.text))
@@ -96,8 +103,7 @@ class Code:
     def add(self, offset: int, statement: str) -> None:
         step, words = _parsed(statement)
         block = self._blocks[-1]
-        if block.list_word and not step and (names := LIST_PART.match(statement)):
-            step = Step(block.list_word, "", f"{block.list_word} {names[0]}", 0)
+        step = step or _rest_of_list(block.list_word, statement)
         before = [word for word in words if not step or word.offset < step.offset or step.word == "%let"]
         guards = self._macro_words(offset, before, block.guards)
         after = words[len(before) :]

@@ -56,11 +56,8 @@ def coverage_of(program: Lines, log: LogText, is_cut_off: bool) -> Coverage:
     if len(set(written)) < FIRST_LINES and {line for line in written if len(line) >= SHORTEST}.isdisjoint(echoed):
         submitted = submitted[:FIRST_LINES]
     source, echo = _code_lines(list(enumerate(lines, 1))), _code_lines(submitted)
-    includes = [line.key for line in echo if "%inc" in line.key]
-    is_included = any(file_name(program.file).lower() in re.split(r"""[\\/"']""", key) for key in includes)
     is_shared = not {line.key for line in source}.isdisjoint(line.key for line in echo)
-    is_driven = not is_shared and not _stands_for(echo, source) and (includes or _is_switched_off(echo))
-    if is_included or is_driven:
+    if _is_included(program, echo) or (not is_shared and _is_of_a_driver(echo, source)):
         return _of_included(source, _code_lines(INCLUDED.findall(log.text)[:MOST_LINES]))
     comparison = _Comparison(source, echo, log, is_cut_off)
     if is_shared:
@@ -68,6 +65,18 @@ def coverage_of(program: Lines, log: LogText, is_cut_off: bool) -> Coverage:
     elif _stands_for(echo, source):
         comparison.compare(source, echo, is_at_edge=True)
     return comparison.coverage
+
+
+def _is_included(program: Lines, echo: list[Line]) -> bool:
+    """For t_ae.sas, takes %include "prog/t_ae.sas", and leaves %include "prog/t_ae_2.sas"."""
+    name = file_name(program.file).lower()
+    return any(name in re.split(r"""[\\/"']""", line.key) for line in echo if "%inc" in line.key)
+
+
+def _is_of_a_driver(echo: list[Line], source: list[Line]) -> bool:
+    """Takes an echo that only includes files, or is switched off. Leaves one with steps."""
+    has_includes = any("%inc" in line.key for line in echo)
+    return not _stands_for(echo, source) and (has_includes or _is_switched_off(echo))
 
 
 def _is_switched_off(echo: list[Line]) -> bool:
@@ -86,20 +95,33 @@ def _of_included(source: list[Line], echo: list[Line]) -> Coverage:
 
 def _code_lines(numbered: list[tuple[int | str, str]]) -> list[Line]:
     """Without comments and data. The parts of a wrapped line are joined."""
+    code = _only_code(numbered)
+    lines: list[Line] = []
+    for (number, text), code_line in zip(numbered, code.split("\n"), strict=False):
+        if key := "".join(code_line.split()):
+            line = Line(int(number), key, text)
+            if lines and lines[-1].number == line.number:
+                line = _joined(lines.pop(), line)
+            lines.append(line)
+    return [line for line in lines if len(line.key) >= SHORTEST or line.key[0] == "%"]
+
+
+def _only_code(numbered: list[tuple[int | str, str]]) -> str:
+    """In lower case, with every line in its place."""
     code = ";" + "\n".join([text for _, text in numbered]).lower()
     code = GENERATED_STEP.sub(_line_ends, code) if "product:" in code else code
     code = STRING_OR_COMMENT.sub(_without_comment, code) if "*" in code else code
-    if numbered and isinstance(numbered[0][0], int) and ("cards" in code or "lines" in code):
+    is_program = bool(numbered) and isinstance(numbered[0][0], int)  # an echo's numbers are text
+    if is_program and ("cards" in code or "lines" in code):
         code = DATA_LINES.sub(_without_data, code)
-    lines: list[Line] = []
-    for (number, text), line in zip(numbered, code[1:].split("\n"), strict=False):
-        if key := "".join(line.split()):
-            if lines and lines[-1].number == int(number):
-                first = lines.pop()
-                key = first.key if first.key.endswith(key) and key.endswith(";") and key != ";" else first.key + key
-                text = f"{first.text} {text.strip()}"
-            lines.append(Line(int(number), key, text))
-    return [line for line in lines if len(line.key) >= SHORTEST or line.key[0] == "%"]
+    return code[1:]
+
+
+def _joined(first: Line, rest: Line) -> Line:
+    """SAS may echo a line's last statement again: "set a; run;" and then "run;"."""
+    is_repeated = first.key.endswith(rest.key) and rest.key.endswith(";") and rest.key != ";"
+    key = first.key if is_repeated else first.key + rest.key
+    return Line(first.number, key, f"{first.text} {rest.text.strip()}")
 
 
 def _line_ends(found: re.Match[str]) -> str:
@@ -129,14 +151,17 @@ class _Comparison:
             if tag == "equal":
                 continue
             source, echo = self.source[start:end], self.echo[echo_start:echo_end]
-            if start == 0 and source and self._starts_late():
+            is_at_start, is_at_end = start == 0, end == len(self.source)
+            if not source:
+                self.compare(source, echo, is_at_edge=is_at_start or is_at_end)
+            elif is_at_start and self._starts_late():
                 self._hide_start(source, echo)
-            elif end == len(self.source) and source and self._ends_early(start):
+            elif is_at_end and self._ends_early(start):
                 self._hide_end(start, source, echo)
-            elif start and source and self._is_passed_over(echo_start, echo_end, len(source)):
+            elif not is_at_start and self._is_passed_over(echo_start, echo_end, len(source)):
                 self._hide(source)
             else:
-                self.compare(source, echo, is_at_edge=start == 0 or end == len(self.source))
+                self.compare(source, echo, is_at_edge=is_at_start or is_at_end)
 
     def _starts_late(self) -> bool:
         """SAS Studio and a batch run number the program from the top. PROC PRINTTO's log begins further on."""
@@ -188,17 +213,26 @@ class _Comparison:
         if len(self.coverage.differences) >= MOST_QUOTED:
             return
         added = _first_missing(source, echo)
-        if added and is_at_edge:
+        if is_at_edge:
+            if not added:  # a session's log may hold other programs, before and after
+                return
             echo = [line for line in echo if STEP.match(line.key) or _opening(added) == _opening(line)]
-        elif is_at_edge:  # a session's log may hold other programs, before and after
-            return
-        gone = _first_missing([line for line in echo if added or re.search("[;%]", line.key)], source)
-        if gone and not added and any(gone.key == line.key for line in self.source):  # RSUBMIT echoes twice
-            return
+        gone = _first_missing(echo, source) if added else self._first_removed(source, echo)
         if added or gone:
-            has = f"line {added.number} is “{_quoted(added)}”" if added else "the program has nothing"
-            shown = f"“{_quoted(gone)}”" if gone else "nothing"
-            self.coverage.differences.append(f"{has} where the log has {shown}")
+            self.coverage.differences.append(_difference(added, gone))
+
+    def _first_removed(self, source: list[Line], echo: list[Line]) -> Line | None:
+        """Takes a statement that only the log has. Leaves one that stands elsewhere, since RSUBMIT echoes twice."""
+        statements = [line for line in echo if re.search("[;%]", line.key)]
+        gone = _first_missing(statements, source)
+        is_echoed_twice = gone and any(gone.key == line.key for line in self.source)
+        return None if is_echoed_twice else gone
+
+
+def _difference(added: Line | None, gone: Line | None) -> str:
+    has = f"line {added.number} is “{_quoted(added)}”" if added else "the program has nothing"
+    shown = f"“{_quoted(gone)}”" if gone else "nothing"
+    return f"{has} where the log has {shown}"
 
 
 def _opening(line: Line) -> str:

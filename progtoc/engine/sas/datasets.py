@@ -57,13 +57,18 @@ def _by_path(word: str, statement: str) -> list[tuple[str, str]]:
     if word == "proc":
         paths = [(option.lower(), double or single) for option, double, single in PATH_OPTION.findall(statement)]
     else:
-        code = _without_options(bare(statement).replace(" ", "_"))  # options become the only blanks
-        strings = re.finditer(rf"(?<![.=])(?:{QUOTED})(?!n\b)", statement)
         role = "out" if word == "data" else "data"
-        outside = [found for found in strings if code[found.start()] != " " and "(" not in code[: found.start()]]
-        paths = [(role, found[1] or found[2] or "") for found in outside]
+        paths = [(role, path) for path in _strings_outside_options(statement)]
     kept = [(role, path) for role, path in paths if DATASET_PATH.search(path) and not IN_WORK.search(path)]
     return [("export" if role == "out" else "import", dataset_in(path)) for role, path in kept]
+
+
+def _strings_outside_options(statement: str) -> list[str]:
+    """Of set "/adam/adsl"(where=(x = "y")), takes "/adam/adsl" and leaves "y"."""
+    code = _without_options(bare(statement).replace(" ", "_"))  # options become the only blanks
+    strings = re.finditer(rf"(?<![.=])(?:{QUOTED})(?!n\b)", statement)
+    outside = [found for found in strings if code[found.start()] != " " and "(" not in code[: found.start()]]
+    return [found[1] or found[2] or "" for found in outside]
 
 
 def _is_permanent(name: str) -> bool:

@@ -1,7 +1,7 @@
 """One call of a macro: its own variables, the branches that it takes and the turns of its loops."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 
 from progtoc.engine.sas.code import Macro, Step
 from progtoc.engine.sas.expressions import integer, truth
@@ -85,18 +85,31 @@ class Scope:
                 self._given.add(counted[1].upper())
                 yield
             return
-        for turn in range(MOST_TURNS if tested and body else 0):
-            is_until = tested is not None and tested[1].lower() == "until"
-            verdict = False if is_until and not turn else self._truth(tested[2] if tested else "")
-            if verdict is None or not is_affordable():
-                break
-            if verdict == is_until:
+        if tested and body:
+            has_ended = yield from self._tested_turns(tested, is_affordable)
+            if has_ended:
                 return
-            yield
-        assigned = [step.name for step in self.macro.steps[body.start : body.stop] if step.word == "%let"]
-        for name in [*assigned, *([counted[1].upper()] if counted else [])]:
-            self.variables.forget(name)
+        self._forget_assigned(body)
+        if counted:
+            self.variables.forget(counted[1].upper())
         yield
+
+    def _tested_turns(self, tested: re.Match[str], is_affordable: Callable[[], bool]) -> Generator[None, None, bool]:
+        """Those of a %while or an %until, as far as they are known. Returns whether its condition ended it."""
+        is_until, condition = tested[1].lower() == "until", tested[2]
+        for turn in range(MOST_TURNS):
+            verdict = False if is_until and not turn else self._truth(condition)
+            if verdict is None or not is_affordable():
+                return False
+            if verdict == is_until:
+                return True
+            yield
+        return False
+
+    def _forget_assigned(self, body: range) -> None:
+        for step in self.macro.steps[body.start : body.stop]:
+            if step.word == "%let":
+                self.variables.forget(step.name)
 
     def _numbers(self, counted: re.Match[str]) -> range | None:
         first, last, stride = (integer(self.variables.expanded(text or "1")) for text in counted.groups()[1:])

@@ -118,32 +118,44 @@ class Run:
 
     def _call(self, caller: Macro, step: Step) -> Iterator[Event]:
         yield Event("call", step.name, caller, step.offset, step.is_conditional)
-        macro, variables = self.macros.get(step.name), self._variables
+        macro = self.macros.get(step.name)
         if macro is None and self.code_at is None and self.variable not in step.text.upper():
             return
-        given = variables.bound(macro.parameters if macro else POSITIONS, step.text)
+        given = self._variables.bound(macro.parameters if macro else POSITIONS, step.text)
         if number := _number(given.get(self.variable, "")):
             yield Event("number", number, caller, step.offset, step.is_conditional)
         if macro is None and self.code_at:
-            for kind, name in self._uses.of_unknown_macro({name: unmasked(text) for name, text in given.items()}):
-                yield Event(kind, name, caller, step.offset, step.is_conditional)
+            yield from self._call_unknown(caller, step, given)
         is_endless = step.name in self._running or len(self._running) > DEEPEST
+        if macro is None or is_endless:
+            return
         is_affordable = self._steps < MOST_STEPS or step.name not in self._followed
-        if macro and not is_endless and is_affordable:
-            hidden = {name: variables.values.get(name, f"&{name}.") for name in given}
-            variables.values |= given
-            self._steps += 1 + len(variables.values) // 50  # each call keeps a copy of them
-            state = step.name, frozenset(variables.values.items())
-            if state not in self._outcomes:
-                yield from self._follow(macro, given)
-                self._outcomes[state] = variables.values
-            variables.values = self._outcomes[state] | hidden
-        elif macro and not is_endless:
+        if is_affordable:
+            yield from self._enter(macro, step.name, given)
+        else:
             yield Event("unnamed", f"what later calls of %{step.name} use", caller, step.offset, step.is_conditional)
 
+    def _call_unknown(self, caller: Macro, step: Step, given: dict[str, str]) -> Iterator[Event]:
+        """Without the macro's source, only its arguments tell what it uses."""
+        for kind, name in self._uses.of_unknown_macro({name: unmasked(text) for name, text in given.items()}):
+            yield Event(kind, name, caller, step.offset, step.is_conditional)
+
+    def _enter(self, macro: Macro, called_as: str, given: dict[str, str]) -> Iterator[Event]:
+        """Its parameters hide the caller's variables of the same names, until it returns."""
+        variables = self._variables
+        hidden = {name: variables.values.get(name, f"&{name}.") for name in given}
+        variables.values |= given
+        self._steps += 1 + len(variables.values) // 50  # each call keeps a copy of them
+        state = called_as, frozenset(variables.values.items())
+        if state not in self._outcomes:
+            yield from self._follow(macro, given)
+            self._outcomes[state] = variables.values
+        variables.values = self._outcomes[state] | hidden
+
     def _include(self, macro: Macro, step: Step) -> Iterator[Event]:
-        is_own = macro.lines in self._including or macro.lines in self.included
-        if self.code_at is None or (step.is_conditional and not is_own):  # a library's branch may be for others
+        is_programs_code = macro.lines in self._including or macro.lines in self.included
+        # A library's branch may be for other programs.
+        if self.code_at is None or (step.is_conditional and not is_programs_code):
             return
         for fileref, name in included(self._variables.resolved(step.text)):
             path = self._variables.path(fileref, name)
@@ -201,9 +213,9 @@ def read_sas_source(
         if only is not None and not any(lines.number(run.place) in numbers for numbers in only):
             continue
         # A library's macro has branches for other programs.
-        is_own = not event.macro.name or event.macro.lines is lines or event.macro.lines not in shared
+        is_programs_code = not event.macro.name or event.macro.lines is lines or event.macro.lines not in shared
         is_certain = not event.is_conditional and event.kind != "call"
-        if event.kind not in ("listing", "log") and (is_own or is_certain):
+        if event.kind not in ("listing", "log") and (is_programs_code or is_certain):
             record(facts, event, event.macro.lines.evidence(event.offset))
         elif event.kind in (*READS, *WRITES, "file", "image", "unnamed"):
             note(facts.uncertain, event.name, event.macro.lines.evidence(event.offset))

@@ -26,14 +26,9 @@ def transfer_of(statement: str) -> Transfer | None:
         return None
     code = bare(statement).upper()
     options = dict(OPTION.findall(code))
-    if (options.get("MEMTYPE") or options.get("MT") or "").startswith("CAT") or "CATALOG" in options:
+    if _is_of_catalogs(options):
         return Transfer("WORK", "WORK", [])
-    selected = SELECTED.search(code)
-    members = _members(selected[1]) if selected else []
-    library = options.get("LIBRARY") or options.get("LIB") or "WORK"
-    if dataset := options.get("DATA"):
-        library, _, member = dataset.rpartition(".")
-        library, members = library or "WORK", [member]
+    library, members = _library_and_members(options, code)
     match (procedure[1] or "").lower():
         case "cport":
             return Transfer(library, FILE_LIBREF, members, option_target("file", statement))
@@ -41,6 +36,22 @@ def transfer_of(statement: str) -> Transfer | None:
             return Transfer(FILE_LIBREF, library, members, option_target("(?:in)?file", statement))
     source = options.get("IN") or options.get("INLIB") or library
     return Transfer(source, options.get("OUT") or options.get("OUTLIB") or "WORK", members)
+
+
+def _library_and_members(options: dict[str, str], code: str) -> tuple[str, list[str]]:
+    """ADAM and ADSL, of "data=adam.adsl" as of "lib=adam; select adsl"."""
+    if dataset := options.get("DATA"):
+        library, _, member = dataset.rpartition(".")
+        return library or "WORK", [member]
+    selected = SELECTED.search(code)
+    members = _members(selected[1]) if selected else []
+    return options.get("LIBRARY") or options.get("LIB") or "WORK", members
+
+
+def _is_of_catalogs(options: dict[str, str]) -> bool:
+    """Takes "memtype=catalog" and "catalog=lib.formats", which move no dataset. Leaves "mt=data"."""
+    member_type = options.get("MEMTYPE") or options.get("MT") or ""
+    return member_type.startswith("CAT") or "CATALOG" in options
 
 
 def transport_of(macro: str, arguments: dict[str, str]) -> Transfer:
