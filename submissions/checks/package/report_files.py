@@ -92,10 +92,11 @@ def workbook_of(report: Report) -> bytes:
 
 def _summary_rows(report: Report) -> list[list[Cell]]:
     verdict = report.verdict
+    rejections: list[list[Cell]] = [["Rejection", _rejection(group)] for group in report.rejections]
     rows: list[list[Cell]] = [
         ["Checked", report.subject],
         [QUESTION, f"{verdict.answer} {verdict.reason}"],
-        *(["Rejection", _rejection(group)] for group in report.rejections),
+        *rejections,
         ["In all", report.summary],
         ["Left to the publisher", verdict.backbone],
         ["Not checked", report.scope],
