@@ -57,7 +57,6 @@ def main(gigabytes):
             for path in sorted(tree.rglob("*")):
                 archive.write(path, path.relative_to(tree))
         print(f"ZIP: {run(*MODULE5, 'check', zipped, '--out', Path(scratch, 'out'), statuses=(0, 1))}")
-        print(Path(scratch, "out/findings.json").read_text(encoding="utf-8"))
 
 
 if __name__ == "__main__":
