@@ -8,6 +8,8 @@ from typing import Any, Self
 
 from submissions.engine.findings import Finding
 
+RELEASED = "released"  # what a released output is taken for. Its `id` is then an output's
+
 
 @dataclass(frozen=True)
 class FrozenFile:
@@ -19,6 +21,10 @@ class FrozenFile:
     taken_for: str
     dataset: str
     modified: float | None  # seconds since 1970, where known
+
+    @property
+    def is_released(self) -> bool:
+        return self.taken_for == RELEASED
 
 
 @dataclass(frozen=True)

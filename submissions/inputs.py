@@ -35,18 +35,17 @@ def inputs_now(study: Study, key: str) -> tuple[StudyFiles, dict[str, Any]]:
 def freeze(deliverable: Deliverable) -> list[FrozenStudy]:
     """Its studies as they are now."""
     kind = kinds()[deliverable.kind]
-    return [
-        FrozenStudy(
-            id=study.pk,
-            name=study.name,
-            details=kind.details(study),
-            files=tuple(map(_frozen_file, files_for(study, kind))),
-        )
-        for study in deliverable.studies.order_by("id")
-    ]
+    return [_frozen_study(study, kind) for study in deliverable.studies.order_by("id")]
 
 
-def _frozen_file(file: StoredFile) -> FrozenFile:
+def _frozen_study(study: Study, kind: Kind) -> FrozenStudy:
+    if kind.gathers:
+        return kind.gathers(study)
+    files = tuple(map(frozen_file, files_for(study, kind)))
+    return FrozenStudy(id=study.pk, name=study.name, details=kind.details(study), files=files)
+
+
+def frozen_file(file: StoredFile) -> FrozenFile:
     return FrozenFile(
         id=file.pk,
         name=file.name,

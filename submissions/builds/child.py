@@ -15,7 +15,7 @@ from typing import Any
 from submissions.builds.handover import OUTCOME_FILE, BuiltFile, Order, Outcome, ProgressReport
 from submissions.engine.findings import Refusal
 from submissions.engine.processes import kill_tree, when_parent_ends
-from submissions.engine.runs import Result, collect_rarely, failure
+from submissions.engine.runs import Output, Result, collect_rarely, failure
 from submissions.kinds.packages import kind_module
 from submissions.logs import trace_of
 
@@ -34,11 +34,14 @@ def _build(order: Order) -> Outcome:
         # The message may quote the study's data, so the log gets its place and reason only.
         print(trace_of(error), file=sys.stderr)
         return Outcome(findings=(failure(error),))
-    outputs = tuple(
-        BuiltFile(output.path.relative_to(order.job.out).as_posix(), output.title, output.use)
-        for output in result.outputs
-    )
+    outputs = tuple(_built_file(output, order.job.out) for output in result.outputs)
     return Outcome(tuple(result.findings), outputs, is_built=True)
+
+
+def _built_file(output: Output, out: Path) -> BuiltFile:
+    if output.placed_at:
+        return BuiltFile(output.placed_at, output.title, output.use, original=str(output.path))
+    return BuiltFile(output.path.relative_to(out).as_posix(), output.title, output.use)
 
 
 def report_progress(stage: str, done: float) -> None:

@@ -86,10 +86,15 @@ class BuiltFile:
     path: str  # within the outputs' folder, with forward slashes
     title: str
     use: Use
+    original: str = ""  # where the file lies, if it is an input that is handed on
 
     @classmethod
     def from_json(cls, output: dict[str, str]) -> Self:
-        return cls(output["path"], storable(output["title"]), Use(output["use"]))
+        return cls(output["path"], storable(output["title"]), Use(output["use"]), output.get("original", ""))
+
+    def as_json(self) -> dict[str, str]:
+        output = {"path": self.path, "title": self.title, "use": self.use}
+        return output | {"original": self.original} if self.original else output
 
 
 @dataclass(frozen=True)
@@ -103,7 +108,7 @@ class Outcome:
     def as_json(self) -> dict[str, Any]:
         return {
             "built": self.is_built,
-            "outputs": [asdict(output) for output in self.outputs],
+            "outputs": [output.as_json() for output in self.outputs],
             "findings": [finding.as_dict() for finding in self.findings],
         }
 

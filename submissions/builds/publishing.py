@@ -73,7 +73,7 @@ def publish(
 
 
 def _stored(build: Build, output: BuiltFile, folder: Path) -> Output:
-    file = folder / output.path
+    file = Path(output.original) if output.original else folder / output.path
     return Output(
         build=build,
         path=output.path,

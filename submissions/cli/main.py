@@ -8,7 +8,7 @@ import click
 from submissions.cli import check, compare, service, upkeep
 from submissions.engine.operating_system import print_any_character
 from submissions.example.designs import DESIGNS
-from submissions.kinds.packages import kind_module, kind_names
+from submissions.kinds.packages import kind_module, kinds_with
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
@@ -42,6 +42,6 @@ for command in [
     check.check,
     compare.compare,
     *upkeep.COMMANDS,
-    *(kind_module(name, "cli").command for name in kind_names()),
+    *(kind_module(name, "cli").command for name in kinds_with("cli")),
 ]:
     main.add_command(command)

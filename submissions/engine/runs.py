@@ -61,6 +61,7 @@ class Output:
     path: Path
     title: str
     use: Use = Use.PACKAGE
+    placed_at: str = ""  # for an input that is handed on as it is, with no copy: its path among the outputs
 
 
 @dataclass

@@ -54,7 +54,12 @@ def datasets_of(study: ExampleStudy) -> Iterator[Dataset]:
 
 
 def _trial_design(study: ExampleStudy) -> list[_Table]:
-    summary = [{"TSPARMCD": "TITLE", "TSVAL": study.design.title}, {"TSPARMCD": "SPONSOR", "TSVAL": SPONSOR}]
+    started = subject_rows.iso(min(subject.consent for subject in study.subjects))
+    summary = [
+        {"TSPARMCD": "TITLE", "TSVAL": study.design.title},
+        {"TSPARMCD": "SPONSOR", "TSVAL": SPONSOR},
+        {"TSPARMCD": "SSTDTC", "TSVAL": started},
+    ]
     visits = [
         {"VISITNUM": number, "VISIT": visit, "VISITDY": study_day(day)}
         for number, (visit, day) in enumerate(VISITS.items(), 1)

@@ -32,7 +32,13 @@ def in_groups(files: Iterable[StoredFile]) -> list[list[StoredFile]]:
         groups[file.name, file.taken_for].append(file)
     names_with_a_use = {name for name, taken_for in groups if taken_for}
     # A file that has no use must not take a stored file's place before the one that has, so it comes last.
-    return sorted(groups.values(), key=lambda group: group[0].name in names_with_a_use and not group[0].taken_for)
+    return sorted(
+        groups.values(),
+        key=lambda group: (
+            group[0].name in names_with_a_use and not group[0].taken_for,
+            versions.shares_name(group[0]),
+        ),
+    )
 
 
 def place_by_name(file: StoredFile, pending: bool, able: set[Can], receipt: Receipt) -> None:
@@ -47,7 +53,8 @@ def place_by_name(file: StoredFile, pending: bool, able: set[Can], receipt: Rece
 def place(files: list[StoredFile], able: set[Can], receipt: Receipt) -> None:
     """For files of one name and use."""
     first = files[0]
-    in_use = namesakes(first.study, first.name, State.CURRENT)
+    of_its_name = namesakes(first.study, first.name, State.CURRENT)
+    in_use = [stored for stored in of_its_name if not versions.stand_side_by_side(first, stored)]
     of_same_use = [stored for stored in in_use if stored.taken_for == first.taken_for]
     from_this_drop = [stored for stored in of_same_use if came_in(stored, first.batch)]
     files = _without_declined(files, bool(from_this_drop), receipt)
@@ -60,7 +67,7 @@ def place(files: list[StoredFile], able: set[Can], receipt: Receipt) -> None:
         receipt.notices += seem_older
         _ask([arrival.file for arrival in arrivals], from_this_drop, receipt)
     else:
-        _store_all(arrivals, able, receipt, is_name_free=not in_use)
+        _store_all(arrivals, able, receipt, is_name_free=not of_its_name)
 
 
 def came_in(stored: StoredFile, batch: str) -> bool:

@@ -26,6 +26,17 @@ def is_single(file: StoredFile) -> bool:
     return bool(use and use.is_single)
 
 
+def shares_name(file: StoredFile) -> bool:
+    use = file_uses().get(file.taken_for)
+    return bool(use and use.shares_name)
+
+
+def stand_side_by_side(file: StoredFile, other: StoredFile) -> bool:
+    """Takes the define.xml of SDTM and that of ADaM. Leaves either and a define.xml that has no use."""
+    have_two_uses = file.taken_for and other.taken_for and file.taken_for != other.taken_for
+    return bool(have_two_uses) and (shares_name(file) or shares_name(other))
+
+
 def namesakes(study: Study, plain_name: str, state: str, **conditions: str) -> list[StoredFile]:
     files = study.files.filter(name__endswith=plain_name, state=state, **conditions)
     return [file for file in files if file.plain_name == plain_name]

@@ -7,6 +7,7 @@ from typing import Any
 
 from django import forms
 
+from submissions.frozen import FrozenStudy
 from submissions.kinds.packages import kind_module, kind_names
 from submissions.kinds.recognition import DATASET, FileUse
 from submissions.models import Build, Finding, StoredFile, Study
@@ -53,6 +54,8 @@ class Kind:
     # For a finding that counts the pages of an input: how much further on they stand in the main output.
     page_shift: Callable[[Finding], int | None] = field(default=lambda finding: None)
     compare_page: ComparePage | None = None
+    # For a kind that is made of the others' releases: all that a build takes, in the place of `details` and `reads`.
+    gathers: Callable[[Study], FrozenStudy] | None = None
 
     def is_part(self, options: Mapping[str, Any]) -> bool:
         return any(options.get(name) for name in self.part_options)

@@ -1,12 +1,13 @@
 """Finding the kinds of deliverable. Each is a package named in the entry point group `module5.kinds`.
 
-Its modules: `cli` (a `command`), `job` (a `run`), `example` (a `write`), `kind` (a `KIND`) and `urls`; and, if it
-needs outside programs, `installed` (a `parts`). The package itself has the `TITLE`.
+Its modules: `job` (a `run`), `example` (a `write`), `kind` (a `KIND`) and `urls`; `cli` (a `command`), if it builds
+from files alone; and `installed` (a `parts`), if it needs outside programs. The package itself has the `TITLE`.
 """
 
 from functools import cache
 from importlib import import_module
 from importlib.metadata import entry_points
+from importlib.util import find_spec
 from types import ModuleType
 
 
@@ -18,6 +19,10 @@ def kind_names() -> list[str]:
 def kind_title(kind: str) -> str:
     """From the package where it can be had: its `kind` loads the engine, which a worker does without."""
     return getattr(import_module(kind), "TITLE", "") or kind_module(kind, "kind").KIND.title
+
+
+def kinds_with(module: str) -> list[str]:
+    return [kind for kind in kind_names() if find_spec(f"{kind}.{module}")]
 
 
 def kind_module(kind: str, module: str) -> ModuleType:

@@ -76,6 +76,7 @@ class FileUse:
     # What to say of corrections made in the browser that a newly stored file may set aside. It runs in the
     # web process, outside any transaction.
     edits_at_stake: Callable[[StoredFile], str] = lambda file: ""
+    shares_name: bool = False  # it stands beside a file of its name that has another use, and never replaces that
 
 
 def describe_pdf(probe: Probe) -> Description:

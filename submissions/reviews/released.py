@@ -39,30 +39,35 @@ class _Row(NamedTuple):
     study: Study
     unreleased: list[str]  # the titles of its kinds that have no release
     misplaced: list[str]  # and of those whose release prints another folder than it stands in
+    has_zip: bool
 
 
 def _row(study: Study, deliverables: Iterable[Deliverable]) -> _Row:
-    builds = _latest_releases(deliverables)
-    unreleased = [kind.title for key, kind in kinds().items() if key not in builds]
+    builds = latest_releases(deliverables)
+    unreleased = [kind.title for key, kind in kinds().items() if key not in builds and not kind.gathers]
     folder = shared_folder(builds.values(), study)
     misplaced = [
         kinds()[key].title
         for key, build in builds.items()
         if folder and kinds()[key].prints_folder and folder_when_built(build, study) != folder
     ]
-    return _Row(study, unreleased, misplaced)
+    return _Row(study, unreleased, misplaced, has_zip=bool(builds))
 
 
-def _latest_releases(deliverables: Iterable[Deliverable]) -> dict[str, Build]:
-    """Of a study's own BIMO package and a pooled one, which would share a folder, the later release is taken."""
-    kind_of = {deliverable.released: deliverable.kind for deliverable in deliverables if deliverable.released}
+def latest_releases(deliverables: Iterable[Deliverable]) -> dict[str, Build]:
+    """Of a study's own BIMO package and a pooled one, which would share a folder, the later release is taken.
+
+    A kind that gathers the others is left out: it would bring their files a second time.
+    """
+    single = [deliverable for deliverable in deliverables if not kinds()[deliverable.kind].gathers]
+    kind_of = {deliverable.released: deliverable.kind for deliverable in single if deliverable.released}
     oldest_first = sorted(kind_of, key=lambda build: build.release.pk)
     return {kind_of[build]: build for build in oldest_first}
 
 
 def released_zip(study: Study, user: User) -> FileResponse:
     deliverables = visible_deliverables(user).filter(studies=study, kind__in=kinds())
-    builds = _latest_releases(deliverables.select_related("released__release")).values()
+    builds = latest_releases(deliverables.select_related("released__release")).values()
     if not builds:
         raise Http404
     folder = shared_folder(builds, study)

@@ -15,6 +15,7 @@ from submissions.builds.reviewable import why_not_reviewable
 from submissions.comments.threads import why_unsettled
 from submissions.engine.findings import Refusal
 from submissions.engine.runs import Use
+from submissions.inputs import changing
 from submissions.models import Build, Deliverable, Explanation, Notification, Release
 from submissions.notifying import mark_dealt_with, notify
 from submissions.reviews.reasons import accounts_of
@@ -137,7 +138,8 @@ def approve(build: Build, user: User, reasons: Mapping[int, str], confirmed_by: 
     hashes = dict(build.outputs.exclude(use=Use.PAGE).values_list("path", "sha256"))
     if damaged := [path for path, sha256 in hashes.items() if not store.is_intact(sha256)]:
         _refuse(f"The stored {damaged[0]} is no longer what was built. Tell the administrator, and build again.")
-    with _step(build) as deliverable:
+    # A release is an input of the kind that gathers them.
+    with changing(*build.deliverable.studies.all()), _step(build) as deliverable:
         _refuse(why_not_approvable(build, user))
         accepted = _accepted_warnings(build, user, reasons)
         Release.objects.create(

@@ -118,7 +118,9 @@ def study_page(request: UserRequest, study: Study) -> HttpResponse:
         "can_keep_several": len([question for question in questions if question.in_use]) > 1,
         "question_folders": choices.common_folders(questions),
         "pools": [deliverable for deliverable in deliverables if deliverable.pool_name],
-        "has_release": any(deliverable.released for deliverable in deliverables),
+        "has_release": any(
+            deliverable.released and not kinds()[deliverable.kind].gathers for deliverable in deliverables
+        ),
         "is_busy": any(deliverable.latest and deliverable.latest.is_active for deliverable in deliverables),
     }
     return render(request, "studies/study.html", context | file_list(request, files))

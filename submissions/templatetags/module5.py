@@ -94,7 +94,9 @@ def study_tabs(context: template.Context, study: Study) -> list[Tab]:
     tabs = [tab("Overview", study.get_absolute_url())]
     for key, kind in kinds().items():
         if key in deliverables:
-            tabs.append(tab(kind.title, deliverables[key].get_absolute_url(), kind is context.get("kind")))
+            # Of a kind that gathers the others, what it would hold matters more than its builds.
+            url = reverse(kind.pages[0][1], args=[study.pk]) if kind.gathers else deliverables[key].get_absolute_url()
+            tabs.append(tab(kind.title, url, kind is context.get("kind")))
     for label, route in STUDY_PAGES.items():
         tabs.append(tab(label, reverse(route, args=[study.pk])))
     return tabs

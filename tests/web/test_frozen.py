@@ -34,4 +34,5 @@ def test_a_kinds_job_names_each_of_its_options_and_details(key, study):
     kind, job = kinds()[key], kind_module(key, "job")
     options = {*kind.options_form.base_fields, *(kind.trial_form.base_fields if kind.trial_form else ())}
     assert {field.name for field in fields(job.Choices)} - {"date"} == options - {"date"}
-    assert {field.name for field in fields(job.Details)} == set(kind.details(study))
+    details = kind.gathers(study).details if kind.gathers else kind.details(study)
+    assert {field.name for field in fields(job.Details)} == set(details)

@@ -39,7 +39,7 @@ ROUTES = [
     (MEMBERS, LEAD, "study-details members bimo-fdf"),
     (MEMBERS, PROGRAMMER, "deliverable acrf-pages acrf-visits tlf-plan progtoc-table progtoc-row progtoc-logs"),
     (MEMBERS, PROGRAMMER, "file"),  # of a kind that is the programmer's
-    (MEMBERS, UPLOADERS, "api:list_files api:list_questions"),
+    (MEMBERS, UPLOADERS, "api:list_files api:list_questions ectd-tree"),
     (None, UPLOADERS, "upload choose-files"),
     (UPLOADERS, None, "upload-progress"),
     (LEAD, LEAD, "bimo-site"),

@@ -101,7 +101,7 @@ def test_documents_are_not_outputs_and_an_output_about_the_crf_is_not_the_crf(st
         blank.add_blank_page()
         blank.save(pdf)
     expected = {
-        "adrg.pdf": "",
+        "adrg.pdf": "adam-guide",
         "SAP v2.0.pdf": "",
         "protocol-deviations.pdf": "tlf-output",
         "l_crf_comments.pdf": "tlf-output",

@@ -1,0 +1,1 @@
+"""Checking a laid-out package, and writing what goes with it."""
