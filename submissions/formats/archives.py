@@ -131,18 +131,25 @@ def _walk(folder: Path, within: str, seen: set[Path]) -> Iterator[Source]:
 
 def empty_folders_in(path: Path) -> list[str]:
     """Those of a folder (in depth) or a ZIP that hold nothing, or only litter."""
-    if path.is_dir():
-        names = []
-        for folder, subfolders, files in os.walk(path):
-            subfolders[:] = [name for name in subfolders if not is_litter(name)]
-            if not subfolders and all(map(is_litter, files)) and Path(folder) != path:
-                names.append(Path(folder).relative_to(path).as_posix())
-        return sorted(names, key=natural)
+    names = _empty_on_disk(path) if path.is_dir() else _empty_in_zip(path)
+    return sorted(names, key=natural)
+
+
+def _empty_on_disk(top: Path) -> set[str]:
+    names = set()
+    for folder, subfolders, files in os.walk(top):
+        subfolders[:] = [name for name in subfolders if not is_litter(name)]
+        if not subfolders and all(map(is_litter, files)) and Path(folder) != top:
+            names.add(Path(folder).relative_to(top).as_posix())
+    return names
+
+
+def _empty_in_zip(path: Path) -> set[str]:
     entries = [name.replace("\\", "/") for name in zip_names(path)]
     kept = [name for name in entries if not is_litter(name)]
     folders = {relative_name(name) for name in kept if name.endswith("/")}
     filled = {parent.as_posix() for name in kept for parent in PurePosixPath(relative_name(name)).parents}
-    return sorted(folders - filled, key=natural)
+    return folders - filled
 
 
 def gather(given: File | Sequence[File], scratch: Path) -> list[Source]:

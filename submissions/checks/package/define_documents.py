@@ -47,13 +47,7 @@ def check_documents(define: DefineXml, source: Source, tree: Tree, findings: Fin
     crfs = {files[leaf] for leaf in crf_leaves if leaf in files}
     if len(crf_leaves) == len(crfs) == 1:  # version 1.0 does not say which of several CRFs an origin means
         files[""] = next(iter(crfs))
-    by_file = defaultdict(list)
-    for citation in _citations(define):
-        if citation.leaf in files and (citation.pages or citation.destinations):
-            by_file[files[citation.leaf]].append(citation)
-    for file, citations in by_file.items():
-        if not file.name.lower().endswith(".pdf"):
-            continue
+    for file, citations in _citations_by_pdf(define, files).items():
         try:
             with open_pdf(file) as pdf:
                 document = _Document(file, pdf)
@@ -63,6 +57,16 @@ def check_documents(define: DefineXml, source: Source, tree: Tree, findings: Fin
                     _check_annotations(define, leaves, document, read_crf(file, pdf), source, findings)
         except (Refusal, pikepdf.PdfError):
             broken("package.define-not-compared", findings, source.location, [file.name])
+
+
+def _citations_by_pdf(define: DefineXml, files: dict[str, Source]) -> dict[Source, list[Citation]]:
+    """Those of a page or a named destination. `files` are by their leaves."""
+    by_pdf = defaultdict(list)
+    for citation in _citations(define):
+        file = files.get(citation.leaf)
+        if file and file.name.lower().endswith(".pdf") and (citation.pages or citation.destinations):
+            by_pdf[file].append(citation)
+    return by_pdf
 
 
 def _is_named_as_crf(file: Source) -> bool:

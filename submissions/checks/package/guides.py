@@ -35,6 +35,8 @@ EXTENSIONS = re.compile(r"([._-](sas|r|rmd|py))?\.txt$|\.(sas|r|rmd|py)$")
 SAS_OR_COPY = re.compile(r"\.sas$|[._-](sas|r)\.txt$", re.IGNORECASE)
 PROGRAM_LIST = re.compile(r"\bprograms?\s+(file\s+)?name|^[\d. ]*(\w+ ){0,3}programs$", re.IGNORECASE | re.MULTILINE)
 
+Faults = dict[tuple[str, str, str], dict[str, None]]  # pages, by code, name and remark
+
 
 class Names:
     """The names of a package's files."""
@@ -52,16 +54,21 @@ class Names:
 
     def whole(self, mention: FileMention) -> str:
         """A name that wraps is joined again: by the file that its pieces spell, or else at a hyphen or underscore."""
-        spellings = [mention.name]
-        for word in reversed(mention.words_before):
-            joined = [word + spelling for spelling in spellings if word.strip("._-")]
-            spellings += [name for name in joined if any(key.endswith(_key(name)) for key in self.by_key)]
+        spellings = self._spellings(mention)
         last_word = "".join(mention.words_before[-1:])
         if mention.starts_line and re.search(r"\w[_-]$", last_word):
             spellings[0] = last_word + mention.name
         exact = [name for name in spellings if name in self.exact]
         near = [name for name in spellings if _key(name) in self.by_key]
         return (exact or near or spellings)[0]
+
+    def _spellings(self, mention: FileMention) -> list[str]:
+        """The name alone, and then with those of the words before it that make the end of some file's name."""
+        spellings = [mention.name]
+        for word in reversed(mention.words_before):
+            joined = [word + spelling for spelling in spellings if word.strip("._-")]
+            spellings += [name for name in joined if any(key.endswith(_key(name)) for key in self.by_key)]
+        return spellings
 
 
 def _key(name: str) -> str:
@@ -103,12 +110,11 @@ def _check_guide(source: Source, guide: Guide, names: Names, findings: Findings)
     absent = said_to_be_absent(pages)
     mentions = [[(names.whole(mention), mention) for mention in files_named(page)] for page in pages]
     spelled = {name for of_page in mentions for name, _ in of_page}
-    faults: dict[tuple[str, str, str], dict[str, None]] = defaultdict(dict)  # pages, by code, name and remark
+    faults: Faults = defaultdict(dict)
 
     for number, page in enumerate(pages, 1):
-        for dataset in datasets_named(page, guide):
-            if not names.has_dataset(dataset) and not {dataset, f"{dataset.lower()}.xpt"} & absent:
-                faults["package.guide-dataset", dataset, ""][str(number)] = None
+        for dataset in _missing_datasets(page, guide, names, absent):
+            faults["package.guide-dataset", dataset, ""][str(number)] = None
         for name, mention in mentions[number - 1]:
             if near := names.by_key.get(_key(name)):
                 # A guide that also gives the file's real name is telling how to rename it.
@@ -116,7 +122,18 @@ def _check_guide(source: Source, guide: Guide, names: Names, findings: Findings)
                     faults["package.guide-spelling", name, f" is {near} in the package"][str(number)] = None
             elif name not in absent and (code := _missing(name, mention, guide, page, absent)):
                 faults[code, name, ""][str(number)] = None
+    _report(faults, source, findings)
 
+
+def _missing_datasets(page: str, guide: Guide, names: Names, absent: set[str]) -> list[str]:
+    return [
+        dataset
+        for dataset in datasets_named(page, guide)
+        if not names.has_dataset(dataset) and not {dataset, f"{dataset.lower()}.xpt"} & absent
+    ]
+
+
+def _report(faults: Faults, source: Source, findings: Findings) -> None:
     for (code, name, remark), numbers in faults.items():
         where = f"{'page' if len(numbers) == 1 else 'pages'} {listed(numbers)}"
         broken(code, findings, source.location, [f"{name} ({where}){remark}"])

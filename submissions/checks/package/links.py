@@ -64,7 +64,7 @@ def _check_action(item: pikepdf.Object, place: str, source: Source, findings: Fi
         if "/Dest" not in item:
             broken("package.link-inactive", findings, source.location, [place])
         return None
-    if isinstance(following := action.get("/Next"), Dictionary | Array) and len(following):
+    if _has_further_actions(action):
         broken("package.link-actions", findings, source.location, [place])
 
     file = linked_file(item)
@@ -72,12 +72,21 @@ def _check_action(item: pikepdf.Object, place: str, source: Source, findings: Fi
     is_absolute = bool(ABSOLUTE.match(address))
     if is_absolute and item.get("/Subtype") == Name.Link:
         return None  # reported as pdf.absolute-link
-    if is_absolute or WEB_ADDRESS.match(address) or address.lower().startswith("www."):
+    if is_absolute or _is_on_the_web(address):
         broken("package.link-external", findings, source.location, [f"{address} ({place})"])
         return None
     if not file and action.S in (Name.GoToR, Name.Launch) and "/Win" not in action:
         broken("package.link-inactive", findings, source.location, [place])
     return Link(source, place, file, _destination(action)) if file else None
+
+
+def _has_further_actions(action: pikepdf.Object) -> bool:
+    following = action.get("/Next")
+    return isinstance(following, Dictionary | Array) and len(following) > 0
+
+
+def _is_on_the_web(address: str) -> bool:
+    return bool(WEB_ADDRESS.match(address)) or address.lower().startswith("www.")
 
 
 def _destination(action: pikepdf.Object) -> int | str | None:

@@ -3,6 +3,7 @@
 import posixpath
 import re
 from collections import defaultdict
+from collections.abc import Collection
 from pathlib import PurePosixPath
 
 from submissions.checks.package.tree import DataFolder, Standard, StudyTree, Tree
@@ -83,21 +84,31 @@ def _folders_at(path: str, datasets: dict[str, Source], defines: list[Source]) -
     if standard := _named_standard(path):
         return [DataFolder(path, standard, datasets, define)]
 
+    if {"ADSL", "DM"} <= datasets.keys():
+        return _parted_by_standard(path, datasets, defines)
+    return [DataFolder(path, _standard_of_names(datasets), datasets, define)]
+
+
+def _parted_by_standard(path: str, datasets: dict[str, Source], defines: list[Source]) -> list[DataFolder]:
     analysis = {name: source for name, source in datasets.items() if ADAM_NAME.fullmatch(name)}
     rest = {name: source for name, source in datasets.items() if name not in analysis}
-    sdtm_count = sum(1 for name in rest if SDTM_NAME.fullmatch(name))
-    if "ADSL" in analysis and "DM" in rest:
-        adam_defines = [source for source in defines if _describes_adam(source)]
-        sdtm_defines = [source for source in defines if source not in adam_defines]
-        return [
-            DataFolder(path, Standard.SDTM, rest, _main_define(sdtm_defines)),
-            DataFolder(path, Standard.ADAM, analysis, _main_define(adam_defines)),
-        ]
-    if "ADSL" in analysis or len(analysis) > len(rest):
-        return [DataFolder(path, Standard.ADAM, datasets, define)]
-    if "DM" in rest or sdtm_count * 2 > len(datasets):
-        return [DataFolder(path, Standard.SDTM, datasets, define)]
-    return [other]
+    adam_defines = [source for source in defines if _describes_adam(source)]
+    sdtm_defines = [source for source in defines if source not in adam_defines]
+    return [
+        DataFolder(path, Standard.SDTM, rest, _main_define(sdtm_defines)),
+        DataFolder(path, Standard.ADAM, analysis, _main_define(adam_defines)),
+    ]
+
+
+def _standard_of_names(names: Collection[str]) -> Standard:
+    """By ADSL or DM, or else by most of the names. Takes AE, CM and NOTES for SDTM; leaves DEMOG and AE."""
+    adam_count = sum(1 for name in names if ADAM_NAME.fullmatch(name))
+    sdtm_count = sum(1 for name in names if SDTM_NAME.fullmatch(name))
+    if "ADSL" in names or adam_count * 2 > len(names):
+        return Standard.ADAM
+    if "DM" in names or sdtm_count * 2 > len(names):
+        return Standard.SDTM
+    return Standard.OTHER
 
 
 def _named_standard(path: str) -> Standard | None:
