@@ -30,6 +30,8 @@ def check_files(
     most_pages: int | None = None,
 ) -> None:
     """With `in_place`, the files stand in their own folders, so links to other files are followed."""
+    for source in sources:
+        check_name(source.name, Report(source.location, findings))
     check_and_identify(sources, findings, progress, in_place, most_pages)
 
 
@@ -40,14 +42,13 @@ def check_and_identify(
     in_place: bool = False,
     most_pages: int | None = None,
 ) -> StudyIds:
-    """Also returns the transport files' values of STUDYID, so that no large file is read again for them."""
+    """Checks what the files hold. Returns their values of STUDYID, so that no large file is read again for them."""
     widths: list[TextWidths] = []
     study_ids: StudyIds = {}
     for done, source in enumerate(sources):
         of_file = _progress_of(source, part_of(progress, done / len(sources), (done + 1) / len(sources)))
         of_file("", 0)
         report = Report(source.location, findings)
-        _check_name(source.name, report)
         with findings.carry_on():
             suffix = PurePosixPath(source.name).suffix.lower()
             head = read_bytes(source, 1024)
@@ -66,7 +67,7 @@ def _progress_of(source: Source, progress: Progress) -> Progress:
     return lambda step, done: progress(f"Checking {source.name}", done)
 
 
-def _check_name(path: str, report: Report) -> None:
+def check_name(path: str, report: Report) -> None:
     if not NAME.fullmatch(path):
         report.broken("name.characters")
     if any(len(part) > LIMITS["name_length"] for part in PurePosixPath(path).parts):

@@ -57,12 +57,13 @@ def _check(path: Path, sources: list[Source], out: Path | None, findings: Findin
     """Whether the files are a package."""
     from submissions.checks.files import check_files
     from submissions.checks.package.check import check_package
+    from submissions.checks.package.paths import submitted_part
     from submissions.checks.package.studies import studies_in
     from submissions.checks.package.tree import Tree
     from submissions.formats.archives import empty_folders_in
 
     empty = [name for name in empty_folders_in(path) if not out or (path / name).resolve() != out.resolve()]
-    tree = Tree(sources, empty)
+    tree = Tree(sources, empty, submitted_part(path))
     is_package = bool(studies_in(tree))
     is_zipped = path.is_file() and sources[0].path != path
     if is_package or is_zipped:

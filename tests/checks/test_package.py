@@ -175,9 +175,9 @@ def test_links_folders_and_names_in_a_folder_or_a_zip(root, tmp_path, zipped):
         "package.link-inactive": ["page 1"],
         "package.link-actions": ["page 1"],
         "package.empty-folder": ["m5/empty/inner"],
-        "package.name-length": ["b" * 65],
+        "package.name-length": [deep.rpartition("/")[0]],
         "package.path-length": [deep],
-        "package.extension": [deep],
+        "package.executable": [deep],
     }
     assert {code: items.get(code) for code in expected} == expected
     assert result.exit_code == 1 and "Would it be received? No." in result.output

@@ -6,7 +6,7 @@ from submissions.checks.files import StudyIds, check_and_identify
 from submissions.checks.package.define import check_define
 from submissions.checks.package.guides import check_guides
 from submissions.checks.package.links import check_links
-from submissions.checks.package.paths import check_paths
+from submissions.checks.package.paths import check_paths, check_plain_names
 from submissions.checks.package.rejection import check_rejection
 from submissions.checks.package.rules import broken
 from submissions.checks.package.studies import is_bimo, is_integrated, studies_in
@@ -26,6 +26,7 @@ def check_package(tree: Tree, findings: Findings, progress: Progress = quiet) ->
         check_links(tree, findings)
     studies = studies_in(tree)
     if not studies:
+        check_plain_names(tree, findings)
         return
     check_paths(tree, findings)
     broken("package.tags-unchecked", findings)

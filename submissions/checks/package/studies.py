@@ -10,6 +10,7 @@ from submissions.checks.package.tree import DataFolder, Standard, StudyTree, Tre
 from submissions.engine.runs import Source
 
 STANDARD_OF_WORD = {"sdtm": Standard.SDTM, "send": Standard.SDTM, "adam": Standard.ADAM}
+MODULES = {"m4", "m5"}  # those that hold datasets
 OTHER_FOLDERS = {"split", "legacy", "misc", "profiles", "listings", "programs"}
 STUDY_BRANCHES = {"tabulations", "tabulation", "analysis", "misc", "profiles"}
 LAYOUT_WORDS = {*STANDARD_OF_WORD, *OTHER_FOLDERS, *STUDY_BRANCHES, "datasets", "data", "xpt"}
@@ -52,8 +53,8 @@ def _words(path: str) -> list[str]:
 
 
 def _within_module(path: str) -> str:
-    """What lies above m5 is named for the whole submission."""
-    return "/" + f"/{path.lower()}/".rpartition("/m5/")[2]
+    """What lies above m4 or m5 is named for the whole submission."""
+    return "/" + re.split(r"/m[45](?=/)", f"/{path.lower()}/")[-1].lstrip("/")
 
 
 def _data_folders(tree: Tree) -> list[DataFolder]:
@@ -119,7 +120,7 @@ def _named_standard(path: str) -> Standard | None:
         named = {"send"} if part == "send" else {"sdtm", "adam"}.intersection(_words(part))
         if len(named) == 1:
             return STANDARD_OF_WORD[named.pop()]
-        if part in STUDY_BRANCHES or part == "m5":
+        if part in STUDY_BRANCHES or part in MODULES:
             break
     return None
 
@@ -155,7 +156,7 @@ def _study_folder(path: str) -> str:
     """Of m5/datasets/abc/analysis/adam/datasets, m5/datasets/abc. Of abc/sdtm/split, abc."""
     parts = path.split("/")
     for place, part in enumerate(parts):
-        is_above_module = "m5" in map(str.lower, parts[place:])
+        is_above_module = not MODULES.isdisjoint(map(str.lower, parts[place:]))
         is_branch = part.lower() in STUDY_BRANCHES and is_in_ectd_folders("/".join(parts[: place + 2]))
         if is_branch and not is_above_module:
             return "/".join(parts[:place])

@@ -12,9 +12,10 @@ from submissions.engine.runs import Source
 class Tree:
     """A file's path is its source's name, with forward slashes."""
 
-    def __init__(self, sources: Iterable[Source], empty_folders: Iterable[str] = ()):
+    def __init__(self, sources: Iterable[Source], empty_folders: Iterable[str] = (), above: str = ""):
         self.files = {source.name: source for source in sources}
         self.empty_folders = list(empty_folders)
+        self.above = above  # the folders above its top that are submitted too, such as 0001/m5
 
     def in_folder(self, folder: str) -> list[Source]:
         """Not those of its subfolders."""
