@@ -207,3 +207,35 @@ def test_reading_in_blocks_finds_what_the_values_hold(seed, tmp_path, monkeypatc
     assert survey.study_ids == sorted(set(ids))
     assert survey.texts["TERM"].longest == max(len(value.rstrip().encode()) for value in values)
     assert survey.texts["TERM"].is_ascii == all(map(str.isascii, values))
+
+
+def test_a_nonclinical_study_is_asked_for_its_own_start_date(root):
+    dataset(root / "m4/datasets/tox/tabulations/send/ts.xpt", TSPARMCD="SPECIES", TSVAL="RAT")
+    assert found(root) == {"package.start-date": ("no record has TSPARMCD STSTDTC",)}
+
+
+def test_datasets_left_as_sas7bdat_do_not_pass_for_a_study_without_them(root):
+    (root / ADAM / "define.xml").unlink()
+    (root / ADAM / "adae.xpt").rename(root / ADAM / "adae.sas7bdat")
+    assert "package.no-adsl" not in found(root)
+    (root / ADAM / "adsl.xpt").rename(root / ADAM / "adsl.sas7bdat")
+    assert found(root).keys() == {"package.no-adsl", "package.no-define", "package.extension"}
+
+
+def test_a_simplified_ts_beside_adam_needs_no_place_in_define_xml(root):
+    dataset(root / ADAM / "ts.xpt", TSPARMCD="SSTDTC", TSVAL="2020-01-31")
+    for folder in (SDTM, ADAM):
+        group = '<ItemGroupDef OID="X" Name="X"/>'
+        (root / folder / "define.xml").write_text(
+            f"<ODM><Study><MetaDataVersion>{group}</MetaDataVersion></Study></ODM>"
+        )
+    findings = Findings()
+    check_package(Tree(files_in(root, root)), findings)
+    undescribed = {f.location.file: set(f.items) for f in findings.all() if f.code == "package.define-undescribed"}
+    assert undescribed[f"{ADAM}/define.xml"] == {"adae.xpt", "adsl.xpt"}
+    assert undescribed[f"{SDTM}/define.xml"] == {"dm.xpt", "ts.xpt"}
+
+
+def test_a_missing_file_is_named_once_for_all_its_links(root):
+    pdf_with_links(root / "m5/a.pdf", [remote("gone.pdf")])
+    assert found(root)["package.link-missing"] == ("gone.pdf (page 1, bookmark Gone)",)

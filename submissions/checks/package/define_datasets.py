@@ -37,9 +37,14 @@ def check_datasets(define: DefineXml, source: Source, folder: DataFolder, tree: 
             described.add(folder.datasets[group.domain].name)
         for difference in _differences(group, file, folder.standard):
             broken(difference.code, findings, source.location, [difference.item])
-    for file in folder.datasets.values():
-        if file.name not in described and not _is_split_part(file):
+    for name, file in folder.datasets.items():
+        if file.name not in described and _needs_description(name, file, folder.standard):
             broken("package.define-undescribed", findings, source.location, [posixpath.basename(file.name)])
+
+
+def _needs_description(name: str, file: Source, standard: Standard) -> bool:
+    is_simplified_ts = name == "TS" and standard != Standard.SDTM
+    return not is_simplified_ts and not _is_split_part(file)
 
 
 def _is_split_part(file: Source) -> bool:

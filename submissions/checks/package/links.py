@@ -15,7 +15,7 @@ from pikepdf import Array, Dictionary, Name
 from submissions.checks.package.rules import broken
 from submissions.checks.package.tree import Tree, path_of
 from submissions.checks.pdf_structure import ABSOLUTE, WEB_ADDRESS, linked_file
-from submissions.engine.findings import Findings, Refusal
+from submissions.engine.findings import Findings, Refusal, listed
 from submissions.engine.runs import Source
 from submissions.formats.pdf.reading.links import Destinations
 from submissions.formats.pdf.reading.opening import open_pdf
@@ -114,6 +114,7 @@ def _check_files(links: list[Link], tree: Tree, findings: Findings) -> dict[Sour
     by_lower_case = {path.lower(): source for path, source in tree.files.items()}
     folders = {parent.as_posix() for path in tree.files for parent in PurePosixPath(path).parents}
     arriving = defaultdict(list)
+    outside, missing = [], []
     for link in links:
         path = path_of(link.file, link.start)
         at = link.start.location
@@ -125,10 +126,21 @@ def _check_files(links: list[Link], tree: Tree, findings: Findings) -> dict[Sour
                 arriving[target].append(link)
         elif path.split("/")[0] == posixpath.pardir:
             if not _lies_on_disk(link):
-                broken("package.link-outside", findings, at, [f"{link.file} ({link.place})"])
+                outside.append(link)
         elif path not in folders:
-            broken("package.link-missing", findings, at, [f"{link.file} ({link.place})"])
+            missing.append(link)
+    _report_by_file("package.link-outside", outside, findings)
+    _report_by_file("package.link-missing", missing, findings)
     return arriving
+
+
+def _report_by_file(code: str, links: list[Link], findings: Findings) -> None:
+    """A file is named once, however many links lead to it."""
+    places: dict[tuple[Source, str], dict[str, None]] = defaultdict(dict)
+    for link in links:
+        places[link.start, link.file][link.place] = None
+    for (start, file), linked_from in places.items():
+        broken(code, findings, start.location, [f"{file} ({listed(linked_from)})"])
 
 
 def _lies_on_disk(link: Link) -> bool:

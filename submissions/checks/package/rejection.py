@@ -79,7 +79,7 @@ def _start_date_fault(source: Source, folder: DataFolder) -> str:
     except Refusal:
         return "the file cannot be read"
     codes = _column(summary, "TSPARMCD")
-    wanted = NONCLINICAL_START if NONCLINICAL_START in codes and _may_be_nonclinical(folder) else CLINICAL_START
+    wanted = _start_code(folder, codes)
     records = zip(codes, _column(summary, "TSVAL"), _column(summary, "TSVALNF"), strict=True)
     starts = [(value, reason) for code, value, reason in records if code == wanted]
     if not starts:
@@ -92,12 +92,14 @@ def _start_date_fault(source: Source, folder: DataFolder) -> str:
     return ""
 
 
-def _may_be_nonclinical(folder: DataFolder) -> bool:
-    """Takes m4, a send folder, SEND's trial sets, and a simplified TS outside m5."""
+def _start_code(folder: DataFolder, codes: list[str]) -> str:
+    """Nonclinical are m4, a send folder and SEND's trial sets. A simplified TS outside m5 may be of either kind."""
     parts = set(folder.path.lower().split("/"))
     if parts & {"m4", "send"} or "TX" in folder.datasets:
-        return True
-    return "m5" not in parts and folder.standard == Standard.OTHER
+        has_only_clinical = CLINICAL_START in codes and NONCLINICAL_START not in codes
+        return CLINICAL_START if has_only_clinical else NONCLINICAL_START
+    may_be_either = "m5" not in parts and folder.standard == Standard.OTHER
+    return NONCLINICAL_START if may_be_either and NONCLINICAL_START in codes else CLINICAL_START
 
 
 def _column(summary: Dataset, name: str) -> list[str]:

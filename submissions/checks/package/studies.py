@@ -72,7 +72,20 @@ def _data_folders(tree: Tree) -> list[DataFolder]:
         has_data_below = any(other.startswith(f"{path}/") for other in datasets)
         if found and standard and not has_data_below:
             found.append(DataFolder(path, standard, {}, _main_define(defines[path])))
-    return found
+    return [*found, *_unconverted_folders(tree, found)]
+
+
+def _unconverted_folders(tree: Tree, found: list[DataFolder]) -> list[DataFolder]:
+    """eCTD's folders of a standard whose datasets were all left as SAS's own files, which FDA does not count."""
+    known = {(_study_folder(folder.path), folder.standard) for folder in found}
+    paths = {posixpath.dirname(path) for path in tree.files if path.lower().endswith(".sas7bdat")}
+    unconverted = []
+    for path in sorted(filter(is_in_ectd_folders, paths)):
+        standard = _named_standard(path)
+        if standard in (Standard.SDTM, Standard.ADAM) and (_study_folder(path), standard) not in known:
+            defines = [file for file in tree.in_folder(path) if DEFINE_NAME.fullmatch(posixpath.basename(file.name))]
+            unconverted.append(DataFolder(path, standard, {}, _main_define(defines)))
+    return unconverted
 
 
 def _folders_at(path: str, datasets: dict[str, Source], defines: list[Source]) -> list[DataFolder]:
