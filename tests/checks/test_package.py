@@ -124,6 +124,11 @@ def test_adam_alone_is_a_part_of_a_study(root):
     assert list(found(root / ADAM)) == ["package.ts-elsewhere"]
 
 
+def test_a_blank_study_id_is_another(root):
+    dataset(root / SDTM / "ae.xpt", "")
+    assert found(root) == {"package.study-id": ("tabulations/sdtm/ae.xpt has a blank where others have ABC-1",)}
+
+
 def test_one_study_id_throughout(root):
     dataset(root / SDTM / "ae.xpt", 12.0)
     dataset(root / ADAM / "adae.xpt", ["ABC-1", "", "ABC-0"])

@@ -23,14 +23,15 @@ def pools_studies(study: StudyTree, study_ids: StudyIds) -> bool:
 
 def check_study_id(study: StudyTree, study_ids: StudyIds, findings: Findings) -> None:
     by_file = {source.name: ids for source in _standard_datasets(study) if (ids := study_ids.get(source.name))}
-    if not by_file:
+    counts = Counter(value for ids in by_file.values() for value in ids if value)
+    if not counts:
         return
-    [(usual, _)] = Counter(value for ids in by_file.values() for value in ids).most_common(1)
+    [(usual, _)] = counts.most_common(1)
     at = Location(study.path)
     for path, ids in by_file.items():
         name = path.removeprefix(f"{study.path}/")
         if usual not in ids:
-            broken("package.study-id", findings, at, [f"{name} has {listed(ids)} where others have {usual}"])
+            broken("package.study-id", findings, at, [f"{name} has {listed(ids) or 'a blank'} where others have {usual}"])
         elif others := [value for value in ids if value != usual]:
             broken("package.study-id-pooled", findings, at, [f"{name} has {listed(others)} beside {usual}"])
     for folder in study.folders:

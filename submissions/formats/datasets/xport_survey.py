@@ -31,7 +31,7 @@ class TextUse:
 class Survey:
     heading: Dataset  # names and labels, with no records
     texts: dict[str, TextUse]
-    study_ids: list[str]  # sorted, without blanks
+    study_ids: list[str]  # sorted; a blank only if there is no other
 
 
 def survey(source: Source, progress: Progress = quiet) -> Survey:
@@ -53,7 +53,7 @@ def survey(source: Source, progress: Progress = quiet) -> Survey:
 
     texts = {name: _use(bits[places[name]]) for name, kind in heading.types.items() if kind == Type.TEXT}
     study_ids = {_text(value) if "STUDYID" in texts else _number(value) for value in stored_ids}
-    return Survey(heading, texts, sorted(study_ids - {""})[:MOST_STUDY_IDS])
+    return Survey(heading, texts, sorted(study_ids - {""} or study_ids)[:MOST_STUDY_IDS])
 
 
 def _heading(source: Source) -> Dataset:
