@@ -93,7 +93,7 @@ def _add_cited(plan: Plan, standard: Standard, define: StoredFile) -> None:
     absent = []
     for link in citations_of(define).links:
         path = posixpath.normpath(posixpath.join(FOLDERS[standard], link))
-        if path in plan.entries or (path == TS_PATH and plan.start):
+        if path in plan.entries or path == TS_PATH:  # the page asks for TS by itself
             continue
         is_document = path.startswith("m5/") and not path.lower().endswith(".xpt")
         file = _named(posixpath.basename(path), define) if is_document else None

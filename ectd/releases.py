@@ -6,6 +6,7 @@ Every member of a study sees its package, so a pool's release, which only some o
 import posixpath
 from collections import defaultdict
 
+from ectd.engine.options import warning_key
 from ectd.plan import Entry, Gap, Plan
 from submissions.builds.study_folder import folder_when_built
 from submissions.engine.findings import Finding, Severity
@@ -38,8 +39,8 @@ def add_releases(plan: Plan, deliverables: list[Deliverable]) -> None:
 def released_entries(build: Build, kind: Kind) -> dict[str, Entry]:
     release = f"{kind.title}, build {build.number}"
     accepted: dict[str, dict[str, str]] = defaultdict(dict)
-    for code, location in build.findings.filter(severity=Severity.WARNING).values_list("code", "location"):
-        accepted[location.get("file", "")][code] = release
+    for warning in build.findings.filter(severity=Severity.WARNING):
+        accepted[warning.plain.location.file][warning_key(warning.plain)] = release
     entries = {}
     for output in build.outputs.filter(use__in=[Use.MAIN, Use.PACKAGE]):
         file = FrozenFile(

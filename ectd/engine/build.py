@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
-from ectd.engine.options import TS_PATH, Leaf, Options, in_study
+from ectd.engine.options import TS_PATH, Leaf, Options, in_study, warning_key
 from ectd.engine.sheet import title_of, write_sheet
 from ectd.engine.trial_summary import write_simplified
 from submissions.checks.package.check import check_package
@@ -12,6 +12,9 @@ from submissions.checks.package.report import write_report
 from submissions.checks.package.tree import Tree
 from submissions.engine.findings import Finding, Findings, Severity, by_severity
 from submissions.engine.runs import Output, Progress, Result, Source, Use, part_of, quiet
+
+UNDESCRIBED = "package.define-undescribed"
+OTHER_VARIABLES = ("package.define-variable-absent", "package.define-variable-undescribed")
 
 
 def build_package(
@@ -46,15 +49,20 @@ def _simplified_ts(out: Path, options: Options) -> Leaf:
 
 def _allowing_simplified_ts(finding: Finding) -> Finding:
     """The study's define.xml was written before this TS, which must not keep the package from release."""
-    if finding.code != "package.define-undescribed" or finding.items != ("ts.xpt",):
+    if finding.code == UNDESCRIBED and finding.items == ("ts.xpt",):
+        remedy = "It is the simplified TS. Describe it in define.xml, or explain it in the reviewer's guide."
+    elif finding.code in OTHER_VARIABLES and all(item.startswith("TS.") for item in finding.items):
+        remedy = (
+            "The package has the simplified TS. Upload the ts.xpt that define.xml describes, or correct define.xml."
+        )
+    else:
         return finding
-    remedy = "It is the simplified TS. Describe it in define.xml, or explain it in the reviewer's guide."
     return replace(finding, severity=Severity.WARNING, remedy=remedy)
 
 
 def _unless_accepted(finding: Finding, accepted: dict[str, dict[str, str]]) -> Finding:
     """A released file has the same bytes here, so a warning that its approver accepted becomes a note."""
-    release = accepted.get(finding.location.file, {}).get(finding.code)
+    release = accepted.get(finding.location.file, {}).get(warning_key(finding))
     if finding.severity != Severity.WARNING or not release:
         return finding
     return replace(finding, severity=Severity.NOTE, remedy=f"This was accepted with the release of {release}.")

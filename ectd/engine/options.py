@@ -1,8 +1,9 @@
 """What a package is built from, and where its folders are."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from submissions.checks.package.tree import Standard
+from submissions.engine.findings import NOWHERE, Finding
 from submissions.engine.runs import Source
 
 STUDY = "{study}"  # stands for the study's folder until its id is known
@@ -18,6 +19,11 @@ def in_study(path: str, study_folder: str) -> str:
     return path.replace(STUDY, study_folder)
 
 
+def warning_key(warning: Finding) -> str:
+    """The same in a release and in the package, where the file has another path. One with more items has another."""
+    return replace(warning, location=NOWHERE).identity
+
+
 @dataclass(frozen=True)
 class Leaf:
     """A file, and its place in the package."""
@@ -26,7 +32,7 @@ class Leaf:
     path: str
     title: str = ""  # if blank, the file's label or name serves
     tag: str = ""  # if blank, it follows from the path
-    accepted: dict[str, str] = field(default_factory=dict)  # its warnings' codes, each with the release that took it
+    accepted: dict[str, str] = field(default_factory=dict)  # by `warning_key`, the release that accepted it
 
 
 @dataclass(frozen=True)

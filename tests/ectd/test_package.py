@@ -125,6 +125,20 @@ def test_a_simplified_ts_brings_no_error(client, study, example, upload, press_b
     assert build.findings.get(code="package.define-undescribed").items == ["ts.xpt"]
 
 
+def test_a_simplified_ts_stands_in_for_the_one_that_define_describes(client, study, example, upload, press_build):
+    drop(study, example, "data/sdtm/dm.xpt")
+    define = (example / "data/sdtm/define.xml").read_text(encoding="utf-8")
+    dm_and_ts = re.sub(r'<ItemGroupDef (?![^>]*"IG.(DM|TS)").*?</ItemGroupDef>', "", define, flags=re.S)
+    upload(("define.xml", dm_and_ts.encode()), example / "data/sdtm/define2-1.xsl")
+    shown = page(client, study)
+    assert "There is no ts.xpt" in shown and "cites files that the package lacks" not in shown
+    client.post(reverse("ectd-tree", args=[study.pk]), {"date": "2024-01-08"})
+    build = press_build("ectd")
+    assert (build.status, build.errors) == ("built", 0)
+    warning = build.findings.get(code="package.define-variable-absent")
+    assert client.get(build.get_absolute_url()).text.count(warning.message.partition(":")[0]) == 1
+
+
 def test_a_warning_that_was_accepted_in_a_release_is_a_note(study, user, example, upload, press_build):
     drop(study, example, "data/adam/adsl.xpt")
     with pikepdf.open(example / "crf/annotated-crf.pdf") as crf:
@@ -136,6 +150,9 @@ def test_a_warning_that_was_accepted_in_a_release_is_a_note(study, user, example
     warned = release(press_build("acrf"), user).findings.get(severity="warning", code__startswith="pdf.")
     again = press_build("ectd").findings.get(code=warned.code)
     assert again.severity == "note" and "accepted with the release of Annotated CRF, build 1" in again.remedy
+    warned.items = ["Another font"]
+    warned.save()
+    assert press_build("ectd").findings.get(code=warned.code).severity == "warning"
 
 
 def test_a_pools_release_is_shown_to_its_members_and_never_packed(client, user, study, upload, member, press_build):

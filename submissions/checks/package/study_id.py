@@ -31,7 +31,9 @@ def check_study_id(study: StudyTree, study_ids: StudyIds, findings: Findings) ->
     for path, ids in by_file.items():
         name = path.removeprefix(f"{study.path}/")
         if usual not in ids:
-            broken("package.study-id", findings, at, [f"{name} has {listed(ids) or 'a blank'} where others have {usual}"])
+            broken(
+                "package.study-id", findings, at, [f"{name} has {listed(ids) or 'a blank'} where others have {usual}"]
+            )
         elif others := [value for value in ids if value != usual]:
             broken("package.study-id-pooled", findings, at, [f"{name} has {listed(others)} beside {usual}"])
     for folder in study.folders:
