@@ -63,7 +63,13 @@ def write_sheet(leaves: list[Leaf], section: str, out: Path, progress: Progress)
 
 
 def title_of(leaf: Leaf) -> str:
-    return leaf.title or PurePosixPath(leaf.path).name
+    """A reviewer reads it in the eCTD, where a program is no copy of anything."""
+    path = PurePosixPath(leaf.path)
+    if path.parent.name == "programs" and leaf.title.startswith("Copy of "):
+        return f"Program {leaf.title.removeprefix('Copy of ')}"
+    if path.suffix.lower() == ".xsl" and not leaf.title:
+        return "Stylesheet for define.xml"
+    return leaf.title or path.name
 
 
 def _tag(leaf: Leaf) -> str:

@@ -64,6 +64,7 @@ def test_a_study_becomes_a_released_package(client, user, study, example, press_
         assert (md5, sha256) == (hashlib.md5(files[path]).hexdigest(), package.release.hashes[path])
     tags = {row[0].rpartition("/")[2]: row[3] for row in rows}
     assert (tags["dm.xpt"], tags["adsl.xpt"]) == ("data-tabulation-dataset-sdtm", "analysis-dataset-adam")
+    assert {"Program adsl.sas", "Stylesheet for define.xml"} <= {row[2] for row in rows}
     as_before = zipped(client.get(reverse("released-download", args=[study.pk])))
     assert not any(path.endswith(".xpt") for path in as_before) and set(as_before) <= set(files)
 
