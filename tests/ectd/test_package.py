@@ -12,6 +12,7 @@ from pikepdf import Name
 
 from ectd.gathering import plan_of
 from submissions.builds.changes import changes_since
+from submissions.changes.worker import run_survey
 from submissions.engine.runs import Source
 from submissions.files.intake import take_in
 from submissions.models import Deliverable, Study
@@ -138,6 +139,8 @@ def test_a_simplified_ts_stands_in_for_the_one_that_define_describes(client, stu
     assert (build.status, build.errors) == ("built", 0)
     warning = build.findings.get(code="package.define-variable-absent")
     assert client.get(build.get_absolute_url()).text.count(warning.message.partition(":")[0]) == 1
+    run_survey(build.pk)
+    assert "/tabulations/sdtm/define.xml</div>" in client.get(reverse("build-contents", args=[build.pk])).text
 
 
 def test_a_warning_that_was_accepted_in_a_release_is_a_note(study, user, example, upload, press_build):
