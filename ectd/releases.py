@@ -22,7 +22,7 @@ def add_releases(plan: Plan, deliverables: list[Deliverable]) -> None:
         build = deliverable.released
         url = deliverable.get_absolute_url()
         if build is None:
-            message = f"{kind.title} has no release, so the package lacks it."
+            message = f"{kind.title} has no release, so no build of it is in the package."
             finding = Finding("ectd.not-released", Severity.WARNING, message, remedy="Build it and have it approved.")
             plan.gaps.append(Gap(finding, url))
             continue

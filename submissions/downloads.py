@@ -11,9 +11,8 @@ from django.conf import settings
 from django.http import FileResponse
 
 from submissions import store
-from submissions.formats.archives import zip_entry
+from submissions.formats.archives import MANIFEST, zip_entry
 
-MANIFEST = "SHA256SUMS.txt"
 # Python's own guess comes from the registry on Windows, where a CSV is often said to be a workbook.
 MEDIA_TYPES = {
     "csv": "text/csv",

@@ -55,7 +55,7 @@ def _study_as_json(study: StudyFiles) -> dict[str, Any]:
 def _study_from_json(study: dict[str, Any]) -> StudyFiles:
     files = []
     for file in study["files"]:
-        source = Source(Path(file["path"]), file["name"], file["dataset"], file["modified"])
+        source = Source(Path(file["path"]), file["name"], file["dataset"], file["modified"], file.get("folder", ""))
         files.append((file["taken_for"], source))
     return StudyFiles(study["details"], files, study.get("study_id", ""))
 

@@ -121,7 +121,7 @@ def _fetched(study: FrozenStudy) -> StudyFiles:
     files = []
     for file in study.files:
         path = store.checked_path(file.sha256, file.name)
-        files.append((file.taken_for, Source(path, file.name, file.dataset, file.modified)))
+        files.append((file.taken_for, Source(path, file.name, file.dataset, file.modified, file.folder)))
     return StudyFiles(study.details, files, study.study_id or "")
 
 

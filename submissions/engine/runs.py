@@ -36,6 +36,7 @@ class Source:
     name: str
     dataset: str = ""
     modified: float | None = None  # seconds since 1970, where known
+    folder: str = ""  # that a stored file was uploaded from
 
     @classmethod
     def of(cls, path: "Path | str | Source") -> "Source":

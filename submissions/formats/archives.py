@@ -21,6 +21,7 @@ from submissions.engine.text import natural
 
 MB = 1_000_000
 LITTER = ("__macosx", "thumbs.db", "desktop.ini")
+MANIFEST = "SHA256SUMS.txt"  # in the ZIPs that are downloaded
 ENCRYPTED = 1  # of an entry's flags
 UNIX = 3  # as the system that made an entry
 

@@ -124,6 +124,15 @@ def test_adam_alone_is_a_part_of_a_study(root):
     assert list(found(root / ADAM)) == ["package.ts-elsewhere"]
 
 
+def test_the_manifest_of_a_download_is_no_submitted_file(root):
+    for folder in root, root / SDTM:
+        (folder / "SHA256SUMS.txt").write_text("sums")
+    findings = Findings()
+    check_package(Tree(files_in(root, root)), findings)
+    misnamed = [finding.location.file for finding in findings.all() if finding.code == "name.characters"]
+    assert misnamed == [f"{SDTM}/SHA256SUMS.txt"]
+
+
 def test_a_blank_study_id_is_another(root):
     dataset(root / SDTM / "ae.xpt", "")
     assert found(root) == {"package.study-id": ("tabulations/sdtm/ae.xpt has a blank where others have ABC-1",)}

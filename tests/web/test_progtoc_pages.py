@@ -1,3 +1,7 @@
+import io
+import zipfile
+
+import pikepdf
 import pytest
 from django.urls import reverse
 
@@ -54,3 +58,14 @@ def test_a_large_flow_has_pages_an_index_and_a_focus(client, study, built, monke
     assert programs(dataset="ADAE") == {"adae.sas", "t_events.sas"}
     assert programs(program="adsl.sas", q="demog") == {"t_demographics.sas"}
     assert "adrg-section-7.docx" in client.get(built.get_absolute_url()).text
+
+
+def test_a_dataset_that_was_uploaded_from_an_adam_folder_is_linked_there(study, upload, example, press_build):
+    archive = io.BytesIO()
+    with zipfile.ZipFile(archive, "w") as packed:
+        packed.writestr("study/adam/efficacy.csv", "STUDYID,USUBJID,AVAL\nS1,S1-1,3\n")
+        packed.writestr("study/programs/t_eff.sas", "proc print data=adam.efficacy; run;")
+    upload(("study.zip", archive.getvalue()))
+    with pikepdf.open(press_build("progtoc").outputs.get(use="main").local_path) as pdf:
+        links = {str(link.A.F.F) for link in pdf.pages[0].Annots}
+    assert "../datasets/efficacy.xpt" in links

@@ -150,7 +150,8 @@ def _paths_by_name(datasets: list[Source]) -> dict[str, str]:
     for source in datasets:
         if source.dataset or source.name.lower().endswith(DATASET_SUFFIXES):
             stem = source.name.rpartition("/")[2].partition(".")[0]
-            paths[source.dataset or stem.upper()] = str(source.path).lower()
+            path = f"{source.folder}/{stem}" if source.folder else str(source.path)
+            paths[source.dataset or stem.upper()] = path.lower()
     return paths
 
 

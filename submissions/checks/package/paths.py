@@ -9,6 +9,7 @@ from submissions.checks.package.rules import broken
 from submissions.checks.package.tree import Tree
 from submissions.checks.rules import LIMITS, Report
 from submissions.engine.findings import Findings, Location
+from submissions.formats.archives import MANIFEST
 
 MODULE = re.compile(r"(?:^|/)((?:\d{1,6}/)?m[1-5]/.*)", re.IGNORECASE)
 SEQUENCE_OR_MODULE = re.compile(r"/(\d{4}|(?:\d{1,6}/)?m[1-5])$", re.IGNORECASE)
@@ -32,6 +33,8 @@ def check_paths(tree: Tree, findings: Findings) -> None:
     checked_folders = set()
     for name, wrapper in _wrappers(tree).items():
         within = PurePosixPath(name.removeprefix(wrapper))
+        if str(within) == MANIFEST:  # it stands beside the tree in a download, and is not submitted
+            continue
         for folder in within.parents[:-1]:
             if (path := f"{wrapper}{folder}") not in checked_folders:
                 checked_folders.add(path)
