@@ -13,7 +13,7 @@ quick: .venv/installed-dev
 
 # Compiled first, or under PYTHONDONTWRITEBYTECODE every process that a test starts would compile the source again.
 test: .venv/installed-dev
-	$(BIN)/python -m compileall -q submissions bimo acrf tlf progtoc ectd
+	$(BIN)/python -m compileall -q submissions bimo acrf tlf progtoc ectd tests
 	$(PYTEST)
 
 lint: .venv/installed-dev

@@ -14,15 +14,22 @@ MODULES = """
     django.forms django.template.defaulttags django.test django.views.generic
     django.core.management.commands.shell django.db.migrations.executor
     annotated_types jwt openpyxl smtplib sqlite3 statistics pandas pytest requests waitress
+    fontTools.varLib.instancer narwhals._pandas_like.dataframe pyarrow.parquet pyarrow.pandas_compat pypdf
     submissions.cli.main submissions.example.files tests.warm
 """
 
+
+def import_all_of(package):
+    for found in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
+        import_module(found.name)
+
+
 for module in MODULES.split():
     import_module(module)
+for name in "checks", "comparing", "formats":
+    import_all_of(import_module(f"submissions.{name}"))
 for kind in kind_names():
     kind_module(kind, "job")
-    engine = kind_module(kind, "engine")
-    for found in pkgutil.walk_packages(engine.__path__, f"{engine.__name__}."):
-        import_module(found.name)
+    import_all_of(kind_module(kind, "engine"))
 PBKDF2PasswordHasher.iterations = 1000  # a stored hash names its own number, so the released ones still open
 gc.freeze()  # or each fork's collector would visit, and so copy, all of it

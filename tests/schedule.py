@@ -47,7 +47,7 @@ def pytest_start_with_the_longest(items):
 
 @pytest.hookimpl(optionalhook=True)
 def pytest_xdist_auto_num_workers(config):
-    """The slow tests often wait for a server, and one more process uses that time."""
+    """The slow tests often wait for a server, and two more processes use that time."""
     if not config.getoption("markexpr"):
-        return (os.cpu_count() or 1) + 1
+        return (os.cpu_count() or 1) + 2
     return None
