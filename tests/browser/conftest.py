@@ -3,7 +3,7 @@ import shutil
 from contextlib import contextmanager
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import Locator, expect, sync_playwright
 
 # The first has the same engine and no window around it, whose drawing costs as much as the pages do.
 CHROMIUMS = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"]
@@ -25,6 +25,18 @@ QUIET = [
     "--disable-sync",
 ]
 expect.set_options(timeout=60_000)
+
+
+@pytest.fixture(autouse=True)
+def _clicks_wait_for_scripts(monkeypatch):
+    """Playwright would type into a new page before its deferred scripts listen, as no person can."""
+    click = Locator.click
+
+    def click_and_wait(locator, **options):
+        click(locator, **options)
+        locator.page.wait_for_load_state()
+
+    monkeypatch.setattr(Locator, "click", click_and_wait)
 
 
 @contextmanager
