@@ -5,7 +5,7 @@ import os
 import pytest
 
 SLOW_FIXTURES = {"installation", "installed", "new_database", "libreoffice", "reference", "press_build"}
-# A whole build, a new process or a round of uploads in nearly every test.
+# A whole build, a new process, a round of uploads or hundreds of inputs in nearly every test.
 SLOW_PATHS = (
     "tests/bimo/clinsite/test_grades.py",
     "tests/bimo/clinsite/test_second_opinions.py",
@@ -15,17 +15,22 @@ SLOW_PATHS = (
     "tests/bimo/spec/",
     "tests/bimo/study/test_designs.py",
     "tests/bimo/test_command.py",
+    "tests/ectd/test_package.py",
     "tests/formats/test_reader_limits.py",
+    "tests/readers/",
     "tests/released/",
     "tests/team/",
     "tests/test_docs.py::test_the_command_line_pages_examples_run",
     "tests/test_packaging.py",
     "tests/test_same_bytes.py",
+    "tests/tlf/rtf/test_any_input.py",
     "tests/web/test_bimo_pages.py",
     "tests/web/test_conflicts.py",
     "tests/web/test_large_uploads.py",
+    "tests/web/test_reasons_and_requests.py",
     "tests/web/test_same_names.py",
     "tests/web/test_second_sources.py",
+    "tests/web/test_sign_on.py",
     "tests/web/test_untouched_fields.py",
 )
 LONGEST_PATHS = ("tests/browser/", "tests/team/")
