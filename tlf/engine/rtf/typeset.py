@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import pikepdf
 
-from submissions.engine.findings import Refusal
 from submissions.engine.limits import limit, past_limit
 from submissions.engine.runs import Source
 from submissions.formats.archives import reading
@@ -20,6 +19,7 @@ from tlf.engine.rtf.layout.paragraphs import Compositor
 from tlf.engine.rtf.reading.reader import read_document
 from tlf.engine.rtf.reading.scanner import CutOff
 from tlf.engine.rtf.writing.pdf import NumbersDoNotFit, PdfWriter
+from tlf.engine.word.damage import cut_off
 
 PASSES = 4
 
@@ -45,8 +45,7 @@ def typeset_rtf(source: Source, path: Path) -> Typeset:
             if typeset := _one_pass(source, path, known, deadline):
                 return typeset
     except CutOff as error:
-        message = "The RTF is cut off or damaged: its braces do not close."
-        raise Refusal("rtf.cut-off", message, source.location, "Run its program again, or copy it again.") from error
+        raise cut_off(source.location) from error
     raise Unknown("page numbers that change the pages")
 
 

@@ -4,8 +4,6 @@ import re
 from collections.abc import Iterator
 from typing import BinaryIO
 
-from submissions.engine.findings import Location, Refusal
-
 CHUNK = 1 << 16  # bytes
 DEEPEST = 500  # groups within groups
 # Formatting is most of a table's bytes and repeats from row to row, so a run of it is taken whole.
@@ -61,8 +59,3 @@ def words_of(markup: str) -> Iterator[Word]:
 def unescaped(text: str) -> str:
     """A character for each byte that the text stands for."""
     return ESCAPE.sub(lambda escape: chr(int(escape[1], 16)) if escape[1] else escape[2] or "", text)
-
-
-def cut_off(at: Location) -> Refusal:
-    message = "The RTF is cut off or damaged: its braces do not close."
-    return Refusal("rtf.cut-off", message, at, "Run its program again, or copy it again.")

@@ -6,10 +6,11 @@ from collections.abc import Callable
 from submissions.engine.findings import Location
 from tlf.engine.fidelity.rtf.fields import Fields
 from tlf.engine.fidelity.rtf.fonts import FontTable
-from tlf.engine.fidelity.rtf.markup import DEEPEST, cut_off, unescaped
+from tlf.engine.fidelity.rtf.markup import DEEPEST, unescaped
 from tlf.engine.fidelity.rtf.pictures import PictureData
 from tlf.engine.fidelity.rtf.stories import Body, Place, Story
 from tlf.engine.fidelity.wording import Wording
+from tlf.engine.word.damage import cut_off
 from tlf.engine.word.signs import as_signs, is_symbol
 
 DEFAULT_FONT = -1

@@ -4,10 +4,11 @@ from pathlib import Path
 from typing import BinaryIO
 
 from submissions.engine.findings import Location
-from tlf.engine.fidelity.rtf.markup import cut_off, stretches
+from tlf.engine.fidelity.rtf.markup import stretches
 from tlf.engine.fidelity.rtf.reader import Reader
 from tlf.engine.fidelity.rtf.words import spell_out, steps_of
 from tlf.engine.fidelity.wording import Wording
+from tlf.engine.word.damage import cut_off
 
 
 def read_wording(path: Path, at: Location, lines: int | None = None) -> Wording:

@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterator
 
 from submissions.engine.findings import Location
-from tlf.engine.fidelity.rtf.markup import DEEPEST, cut_off
+from tlf.engine.fidelity.rtf.markup import DEEPEST
+from tlf.engine.word.damage import cut_off
 
 # Borders and padding are most of a table's bytes and none of its words, so a run of them is one token.
 TOKEN = re.compile(
