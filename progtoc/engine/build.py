@@ -13,7 +13,7 @@ from progtoc.engine.programs.macros import Macros
 from progtoc.engine.programs.pairing import pair
 from progtoc.engine.programs.reading import read_program, report_missing_logs
 from progtoc.engine.programs.sas_logs import read_logs
-from progtoc.engine.programs.setups import setup_files
+from progtoc.engine.programs.setups import setup_files, setups_of
 from progtoc.engine.programs.times import report_times
 from progtoc.engine.table.copies import write_copies
 from progtoc.engine.table.rows import dataset_links, rows_of
@@ -50,6 +50,9 @@ def build_progtoc(
         for setup in setup_files(study_programs, includes):
             setup.is_library = True
             included.append(setup)
+        for program in study_programs:
+            program.setups = setups_of(program, includes)
+            included += program.setups
         macros.add_included(included)
         datasets = gather(options.datasets, scratch) if options.datasets else None
         report_times(study_programs, [*given, *(datasets or ())], findings)

@@ -37,9 +37,9 @@ def slug(text: str, otherwise: str = "study") -> str:
     return f"{name}-{otherwise}" if is_device_name(name) else name
 
 
-def hyphenated(text: str) -> str:
+def hyphenated(text: str, longest: int = 48) -> str:
     """For a part of such a name."""
-    return re.sub(r"[^a-z0-9]+", "-", to_ascii(text).lower())[:48].strip("-")
+    return re.sub(r"[^a-z0-9]+", "-", to_ascii(text).lower())[:longest].strip("-")
 
 
 @lru_cache(maxsize=200_000)  # each listing sorts the same subjects

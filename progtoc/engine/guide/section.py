@@ -48,7 +48,7 @@ def section_of(
     run_copies = {row.program for row in rows if row.kind in ("ADaM", *DISPLAYS)}
     adam, displays = [], []
     for program in programs:
-        adam += _adam_rows(rows_by_copy[program.copy], datasets, macros)
+        adam += _adam_rows(program, rows_by_copy[program.copy], datasets, macros)
         displays += _display_rows(program, rows_by_copy[program.copy], datasets)
     _report_untitled(displays, findings)
     purposes = _macro_rows([program for program in programs if program.copy in macro_copies], findings)
@@ -75,13 +75,14 @@ def _displays_part(displays: list[list[str]]) -> Part:
     return Part("7.2 Analysis Output Programs", [PROGRAM_NAME, "Output Number", "Title", "Input"], widths, displays)
 
 
-def _adam_rows(rows: list[Row], datasets: dict[str, str], macros: dict[str, str]) -> list[list[str]]:
+def _adam_rows(program: Program, rows: list[Row], datasets: dict[str, str], macros: dict[str, str]) -> list[list[str]]:
     """One for the program, if it makes ADaM datasets."""
     rows = [row for row in rows if row.kind == "ADaM"]
     if not rows:
         return []
     outputs = "\n".join(_output(row, datasets) for row in rows if row.output)
-    used = dict.fromkeys(macros.get(name, f"{name} (not submitted)") for name in rows[0].macros)
+    called = [macros.get(name, f"{name} (not submitted)") for name in rows[0].macros]
+    used = dict.fromkeys([*(setup.copy for setup in program.setups), *called])
     return [[rows[0].program, outputs or Placeholder("[output]"), "\n".join(used)]]
 
 

@@ -16,7 +16,8 @@ ESCAPE = r"(?:[~^`]|\(\*ESC\*\))"
 STYLED = re.compile(rf"{ESCAPE}\{{style\s*\[[^\]]*\]([^{{}}]*)\}}", re.I)
 MARKUP = re.compile(rf"""{ESCAPE}(?:S=\{{[^{{}}]*\}}|\{{(?!unicode)[^{{}}]*\}}|R(?:/RTF)?['"][^'"]*['"]|n)""", re.I)
 COMPUTED = re.compile(rf"[&%][A-Za-z_]|#by(val|var|line)|{ESCAPE}\{{|\{{[\w.$]+\}}", re.I)
-HEADER_LABEL = r"(?:output|table|figure|listing) title|title"
+HEADER_LABEL = r"(?:(?:output|table|figure|listing|report|tlf|tfl) )?title"
+PROGRAM_LABEL = r"(?:program|pgm|prog) title"  # counts where the header gives the output no title
 
 
 class Titles:
@@ -25,7 +26,8 @@ class Titles:
         self._printed = [read_title(head, are_all_titles=True) for head in dict.fromkeys(heads)]
         self._by_file = _titles_by_file(program.facts)
         header = header_at(program.lines.text, 0, program.language)
-        self._in_header = [read_title([text]) for text in under_label(header, HEADER_LABEL)]
+        texts = under_label(header, HEADER_LABEL) or under_label(header, PROGRAM_LABEL)
+        self._in_header = [read_title([text]) for text in texts]
 
     def of(self, kind: str, number: str, is_only_output: bool) -> str:
         """The title with that number. One with no number can only be that of a program's only output."""

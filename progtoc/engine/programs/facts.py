@@ -8,6 +8,7 @@ OUTPUT_FILE = re.compile(
     r"[^\\/\"']+\.(rtf|pdf|xlsx?|docx?|pptx|html?|xml|csv|tsv|txt|lst|lis|out|dat|png|jpe?g|gif|svg|tiff?|emf|eps)",
     re.I,
 )
+PICTURE = re.compile(r"\.(png|jpe?g|gif|svg|tiff?|emf|eps)$", re.I)
 LONGEST_QUOTE = 400
 
 
@@ -70,8 +71,12 @@ class Facts:
     uncertain: Found = field(default_factory=dict)  # datasets and files that a macro may or may not have used
     packages: dict[str, str] = field(default_factory=dict)  # in R; each with its version from the log, or ""
     title_lines: list[tuple[str, ...]] = field(default_factory=list)  # of each title in R, resolved
-    lone_pictures: set[str] = field(default_factory=set)  # in R, those that no later call takes into a document
+    lone_pictures: set[str] = field(default_factory=set)  # those of the files that no document takes in
     titles_before: dict[str, int] = field(default_factory=dict)  # in R, how many stand before each file is written
+    metadata: Found = field(default_factory=dict)  # files that are read, and hold no study data
+    scratch: Found = field(default_factory=dict)  # text files that are read back, or written to a temporary place
+    embedded: Found = field(default_factory=dict)  # pictures that are named, and drawn into a document
+    guessed: set[str] = field(default_factory=set)  # reads and writes known only by a macro's data= or out=
 
     @property
     def inputs(self) -> Found:

@@ -86,6 +86,7 @@ class Program:
     is_from_log: bool = False
     copy: str = ""  # its name in the submission
     size: int = 0
+    setups: list["Program"] = field(default_factory=list, repr=False)  # the set-up files that it includes
 
     @property
     def stem(self) -> str:

@@ -1,5 +1,6 @@
 """What each program did, from its log where it has one that can be read."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
@@ -40,7 +41,35 @@ def read_program(
         program.facts = read_sas_source(program.lines, options.table_variable, library, includes.code_at)
         program.facts.errors, program.facts.warnings = told.errors, told.warnings
     program.facts.defined |= set(program.code.macros)
+    _doubt_namesakes(program)
     _report(program, findings)
+    _report_choices(program, findings)
+
+
+def _doubt_namesakes(program: Program) -> None:
+    """In adsl.sas, %finish(data=adam.adsl) is as likely to write or check ADSL as to read it."""
+    facts = program.facts
+    for name in sorted(facts.guessed & set(facts.reads)):
+        if re.fullmatch(rf"(?:\d+[_-])?{re.escape(name.rpartition('.')[2])}", program.stem, re.I):
+            facts.uncertain[name] = facts.reads.pop(name)
+
+
+def _report_choices(program: Program, findings: Findings) -> None:
+    facts = program.facts
+    guesses = [
+        f"{name} as an {role} ({evidence.file}, line {evidence.line})"
+        for role, found in (("input", facts.reads), ("output", facts.writes))
+        for name, evidence in found.items()
+        if name in facts.guessed
+    ]
+    if guesses:
+        message = "Datasets are listed on a guess, from the parameter of a macro whose source is not here"
+        remedy = "Add the macro to the library, or add the program's log."
+        findings.warning("progtoc.entry-guessed", message, program.source.location, remedy, guesses)
+    if facts.metadata:
+        message = "Files that are named as specifications or metadata are not listed as inputs"
+        items = [f"{name} ({evidence.file}, line {evidence.line})" for name, evidence in facts.metadata.items()]
+        findings.note("progtoc.metadata", message, remedy="Rename any that holds study data.", items=items)
 
 
 def _read_r_program(program: Program, includes: Includes, options: Options, findings: Findings) -> None:
@@ -113,6 +142,11 @@ def _add_unseen(facts: Facts, unseen: Facts) -> None:
     """Adds what the source says of code that the log does not cover."""
     for name in set(unseen.writes) - set(unseen.reads) - set(facts.writes):
         facts.reads.pop(name, None)  # the program's own output, read back
+    facts.guessed |= unseen.guessed - {*facts.reads, *facts.writes}
+    facts.lone_pictures |= unseen.lone_pictures
+    facts.metadata |= unseen.metadata
+    facts.scratch |= unseen.scratch
+    facts.embedded |= unseen.embedded
     additions = [
         (facts.reads, {name: line for name, line in unseen.reads.items() if name not in facts.writes}),
         (facts.writes, unseen.writes),

@@ -21,6 +21,21 @@ def setup_files(programs: list[Program], includes: Includes) -> list[Program]:
     return [program for program in idle if program.lines in included or program.stem.casefold() == "autoexec"]
 
 
+def setups_of(program: Program, includes: Includes) -> list[Program]:
+    """Those that it includes, at any depth. A file that is named for its macro counts only where that is called."""
+    if program.language != "SAS":
+        return []
+    included = [includes.program_of(lines) for lines in program.facts.included]
+    waiting = [program] if program.is_from_log else []  # a log does not tell what was included
+    for including in waiting:
+        for path in _included_paths(including):
+            found = includes.program_at(path, "SAS")
+            if found and found not in waiting:
+                waiting.append(found)
+    files = dict.fromkeys([*included, *waiting[1:]])
+    return [file for file in files if file.is_macro and file.stem.upper() not in file.macro_names]
+
+
 def _included_files(programs: list[Program], includes: Includes) -> set[Lines]:
     included = {lines for program in programs for lines in program.facts.included}
     for path in {path for program in programs if program.is_from_log for path in _included_paths(program)}:

@@ -10,7 +10,9 @@ QUOTED = r"""(?:"([^"]*)"|'([^']*)')"""
 TARGET = rf"(?:{QUOTED}|([\w&.]++)(?:\s*+\(([^()]*+)\))?)"
 FILEREF = re.compile(rf"filename\s+(\w+)\s*(?:(?:disk\s*|url\s*)?{QUOTED})?", re.I)
 # libname adam "/adam", libname x xport "dm.xpt", libname tmp (work), and libname x clear
-LIBREF = re.compile(r"""libname\s+(?P<libref>\w+)\s*(?:\w+\s*)?(?P<path>"[^"]*"|'[^']*'|\([^()]*\))?""", re.I)
+LIBREF = re.compile(
+    r"""libname\s+(?P<libref>\w+)\s*(?:\w+\s*)?(?:path\s*=\s*)?(?P<path>"[^"]*"|'[^']*'|\([^()]*\))?""", re.I
+)
 # file "a.txt" and infile raw(dm.csv), but not the assignment file = "a.txt"
 FILE_STATEMENT = re.compile(rf"(?:in)?file\s*+{TARGET}(?!\s*+=)", re.I)
 # file="a.rtf", print=out, gsfname=graph
@@ -22,6 +24,11 @@ LISTING = re.compile(r"ods\s+listing\b|proc\s+printto\b", re.I)
 LOG_OPTION = re.compile(rf"proc\s+printto\b.*?\blog\s*+=\s*+{TARGET}", re.I | re.S)
 # "ods rtf" and "ods tagsets.rtf", but not "ods html"
 DOCUMENT = re.compile(r"ods\s+(?:tagsets\.)?(?:rtf|pdf|word|powerpoint|excel|printer)", re.I)
+# A destination that holds the pictures drawn while it is open, or "ods _all_".
+DESTINATION = re.compile(
+    r"ods\s+(?:tagsets\.)?(rtf|pdf|word|powerpoint|excel|printer|html|_all_)\w*\s*(\([^()]*\))?", re.I
+)
+CLOSING = re.compile(rf"{DESTINATION.pattern}\s*close\b", re.I)
 JSON = re.compile(r"proc\s+json\b", re.I)
 EXPORT = re.compile(r"proc\s+(?:export|json)\b", re.I)
 # imagename="f_km", and imagefmt=svg or outputfmt=svg

@@ -2,8 +2,9 @@
 
 import re
 
-from progtoc.engine.programs.facts import TEMPORARY, Facts, Found, file_name, note
-from progtoc.engine.sas.files import DATA_FILE, dataset_in, is_output, is_scratch
+from progtoc.engine.programs.facts import PICTURE, TEMPORARY, Facts, Found, file_name, note
+from progtoc.engine.programs.side_files import TEXT_DATA, is_metadata, is_temporary
+from progtoc.engine.sas.files import CLOSING, DATA_FILE, IMAGE_NAME, dataset_in, is_output, is_scratch
 from progtoc.engine.sas.log_text import LogText
 
 REST = r"[^\n]*+(?:\n +[^\s][^\n]*+)*+"
@@ -78,6 +79,8 @@ class Notes:
         self._workbooks: dict[str, str] = {}  # by libref
         self._writes_to_filerefs = False
         self._reads_files = False
+        self._document_at: int | None = None  # the offset of the note on the document that is open
+        self._image_names: tuple[str, ...] | None = None
         self.names_files = False  # some dataset is known by its path
         seen = set()
         for found in NOTE.finditer(log.text):
@@ -102,7 +105,10 @@ class Notes:
         return "" if library in TEMPORARY else f"{library}.{member}"
 
     def set_sheets_apart(self) -> None:
-        """What is written to a workbook's libref is that file, and no dataset."""
+        """What is written to a workbook's libref is that file, and no dataset. Nor is a sheet of metadata."""
+        for name in list(self.facts.reads):
+            if is_metadata(workbook := self._workbooks.get(name.partition(".")[0], "")):
+                note(self.facts.metadata, workbook, self.facts.reads.pop(name))
         for name in list(self.facts.writes):
             if workbook := self._workbooks.get(name.partition(".")[0]):
                 note(self.facts.files, workbook, self.facts.writes.pop(name))
@@ -144,16 +150,39 @@ class Notes:
     def _add_file(self, squeezed: str, found: re.Match[str]) -> None:
         written = FILE.match(self.log.unwrapped(found[0][1:]))
         if written and is_output(written[1]):
-            note(self.facts.files, file_name(written[1]), self.log.message(found))
+            self._add_written(written[1], found)
+            if PICTURE.search(written[1]):
+                self._add_picture(file_name(written[1]), found.start())
+            elif squeezed.startswith(("NOTE:Writing", "NOTE:ODS")) and not TEXT_DATA.search(written[1]):
+                is_closed = squeezed.startswith(("NOTE:ODS", "NOTE:WritingEXCEL"))  # these are told at the end
+                self._document_at = None if is_closed else found.start()
         if "writtentothefile" in squeezed and not squeezed.startswith("NOTE:0"):
             self._writes_to_filerefs = True
+
+    def _add_written(self, path: str, found: re.Match[str]) -> None:
+        evidence = self.log.message(found)
+        note(self.facts.files, file_name(path), evidence)
+        if is_temporary(path):
+            note(self.facts.scratch, file_name(path), evidence)
+
+    def _add_picture(self, name: str, offset: int) -> None:
+        """It stands alone if the program named it, and no document was open. SGPlot.png is a by-product."""
+        text = self.log.text
+        if self._image_names is None:
+            given = [double or single for double, single in IMAGE_NAME.findall(text)]
+            self._image_names = tuple(image.partition("&")[0].casefold() for image in given)
+        if self._document_at is not None:
+            is_closed = CLOSING.search(text, self._document_at, offset)
+            self._document_at = None if is_closed else offset
+        if self._document_at is None and name.casefold().startswith(self._image_names):
+            self.facts.lone_pictures.add(name)
 
     def _read_filerefs(self) -> None:
         """The note that counts a FILE statement's records names only its fileref. An earlier one has the path."""
         for found in OPENED.finditer(self.log.text):
             path = self._opened_path(found)
             if is_output(path):
-                note(self.facts.files, file_name(path), self.log.message(found))
+                self._add_written(path, found)
             elif path.lower().endswith(".xpt"):  # as %LOC2XPT writes it
                 self._add_by_path(path, self.facts.writes, found)
 
@@ -161,7 +190,14 @@ class Notes:
         """PROC IMPORT reads a text file by INFILE too."""
         for found in OPENED_INPUT.finditer(self.log.text):
             path = self._opened_path(found)
-            if DATA_FILE.fullmatch(file_name(path)) and file_name(path) not in self.facts.files:
+            name = file_name(path)
+            if written := self.facts.files.get(name):
+                evidence = self.log.message(found)
+                if written.line < evidence.line and TEXT_DATA.search(name):
+                    note(self.facts.scratch, name, evidence)
+            elif is_metadata(name):
+                note(self.facts.metadata, name, self.log.message(found))
+            elif DATA_FILE.fullmatch(name):
                 self._add_by_path(path, self.facts.reads, found)
 
     def _opened_path(self, found: re.Match[str]) -> str:

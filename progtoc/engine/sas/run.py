@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from progtoc.engine.programs.facts import Evidence, Facts, Lines, note
+from progtoc.engine.programs.facts import PICTURE, Evidence, Facts, Lines, note
 from progtoc.engine.sas.code import Code, Macro, Step, is_built_in
 from progtoc.engine.sas.datasets import DATASET
 from progtoc.engine.sas.expressions import unmasked
@@ -15,8 +15,8 @@ from progtoc.engine.sas.variables import Variables
 
 DEEPEST = 40
 MOST_STEPS = 20_000  # past these, no macro is followed a second time, and no loop turns
-READS = "read", "use", "query", "copy", "import"
-WRITES = "write", "export"
+READS = "read", "use", "query", "copy", "import", "guessed read"
+WRITES = "write", "export", "guessed write"
 POSITIONS = "(_1, _2, _3, _4, _5, _6)"  # the parameters of a macro whose source is not here
 
 
@@ -187,16 +187,30 @@ def _shown(name: str) -> str:
 
 def record(facts: Facts, event: Event, evidence: Evidence) -> None:
     kinds = {"call": facts.macros, "write": facts.writes, "export": facts.writes, "maybe": facts.uncertain}
-    kinds |= {"file": facts.files, "image": facts.files}
+    kinds |= {"file": facts.files, "image": facts.files, "guessed write": facts.writes}
+    kinds |= {"metadata": facts.metadata, "scratch": facts.scratch, "embedded": facts.embedded}
     kinds |= {"number": facts.numbers, "title": facts.titles, "unnamed": facts.unresolved, "lost": facts.not_included}
     if event.kind == "draw":
         facts.draws = True
     elif event.kind == "title statement":
         facts.title_statements.append(Evidence(evidence.file, evidence.line, event.name))
-    elif event.kind not in ("title", "number", "lost") and is_unresolved(event):
+    elif event.kind not in ("title", "number", "lost", "metadata", "scratch") and is_unresolved(event):
         note(facts.unresolved, _shown(event.name), evidence)
     else:
-        note(kinds.get(event.kind, facts.reads), event.name, evidence)
+        found = kinds.get(event.kind, facts.reads)
+        _mark(facts, event, is_first=event.name not in found)
+        note(found, event.name, evidence)
+
+
+def _mark(facts: Facts, event: Event, is_first: bool) -> None:
+    """A guess stops being one when a statement of the same kind shows the dataset too."""
+    if event.kind in ("file", "image") and PICTURE.search(event.name):
+        facts.lone_pictures.add(event.name)
+    elif event.kind.startswith("guessed"):
+        if is_first:
+            facts.guessed.add(event.name)
+    elif event.kind in WRITES or (event.kind in READS and event.name not in facts.writes):
+        facts.guessed.discard(event.name)
 
 
 def read_sas_source(

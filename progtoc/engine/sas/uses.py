@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from progtoc.engine.programs.facts import TEMPORARY, file_name
+from progtoc.engine.programs.side_files import TEXT_DATA, is_metadata, is_temporary
 from progtoc.engine.sas import files
-from progtoc.engine.sas.datasets import DATASET, datasets
+from progtoc.engine.sas.datasets import datasets
 from progtoc.engine.sas.transfers import EVERY, Transfer, transfer_of, transport_of
 from progtoc.engine.sas.variables import Variables
 from submissions.engine.titles import read_title
@@ -17,6 +18,8 @@ PLOTS = re.compile(r"\bplots?\b(?!\s*=\s*none)", re.I)
 # A macro's parameters "data", "inds" and "dsin"; and "out", "outds" and "dsout". Not "base" or "where".
 READ_PARAMETER = re.compile(r"DATA|IN_?(?:PUT|DS|DSN|DATA|SET)?|(?:DS|DSN|DSET|DATA)_?IN")
 WRITE_PARAMETER = re.compile(r"OUT_?(?:PUT|DS|DSN|DATA|SET)?|(?:DS|DSN|DSET|DATA)_?OUT")
+# "adam.adsl" and "&lib..adsl(keep=a)", but not the number "t14.1", the format "best8.2" or the file "adsl.log".
+DATASET_ARGUMENT = re.compile(r"(?:&\w+\.|[A-Za-z_]\w*)\.(?!(?:sas|sas7bdat|log|xpt|json|zip)\b)[A-Za-z_&][^\\/]*")
 # "call execute('%report(' || name || ')')" and "call execute('data ' || name)", but not "call execute('run;')".
 RUNS_CODE = re.compile(r"%(?!nrstr|put|let|symdel|global)[a-z_]|\b(?:data|set|merge|from|ods|copy)\b", re.I)
 QUOTED_CALL = re.compile(r"""(?:["']|%nrstr\()\s*%(\w+)""", re.I)
@@ -24,9 +27,11 @@ QUOTED_CALL = re.compile(r"""(?:["']|%nrstr\()\s*%(\w+)""", re.I)
 
 class Use(NamedTuple):
     # Of a dataset: a DATA step's "read", a procedure's "use", SQL's "query", "copy" or "write"; "import" and "export"
-    # where it is a file of its own; "maybe" where it is given to a macro whose source is not here.
+    # where it is a file of its own; "maybe" where it is given to a macro whose source is not here, and "guessed
+    # read" or "guessed write" where that macro's parameter is named for one.
     # Of a file: "file", or "unnamed" for one whose name only a run can tell; "image" for one that SAS may rename;
-    # "listing" and "log" for where printed output and the log go.
+    # "listing" and "log" for where printed output and the log go; "embedded" for a picture in a document; "metadata"
+    # and "scratch" for files that are no input or output.
     # Besides: "call", "number", "title", "title statement", "draw", and "lost" for a %include that is not found.
     kind: str
     name: str
@@ -42,7 +47,7 @@ class Uses:
         self._writing: set[str] = set()  # by the step under way, which may still read what was there before
         self._image = ""  # that ODS GRAPHICS names
         self._image_suffix = "png"
-        self._has_document = False
+        self._documents: set[str] = set()  # the ODS destinations that are open
 
     def of_statement(self, word: str, text: str) -> Iterator[Use]:
         if word in ("data", "proc", "create", "select", "insert"):
@@ -71,9 +76,9 @@ class Uses:
         for parameter, value in arguments.items():
             if files.is_output(value.strip("\"'")):
                 yield Use("maybe", file_name(value.strip("\"'")))
-            elif DATASET.match(value) and not re.search(r"[\\/]|\.(sas|log|xpt)\b", value):
-                kind = "use" if READ_PARAMETER.fullmatch(parameter) else "maybe"
-                kind = "write" if WRITE_PARAMETER.fullmatch(parameter) else kind
+            elif DATASET_ARGUMENT.fullmatch(value):
+                kind = "guessed read" if READ_PARAMETER.fullmatch(parameter) else "maybe"
+                kind = "guessed write" if WRITE_PARAMETER.fullmatch(parameter) else kind
                 for _, name in datasets("set", f"set {value}"):
                     yield from self._dataset(kind, name)
 
@@ -84,6 +89,8 @@ class Uses:
     def _of_step(self, word: str, text: str) -> Iterator[Use]:
         if word in ("ods", "proc") and files.may_name_file(text):
             yield from self._files(word, text)
+        if word == "ods":
+            self._open_or_close(text)
         if word == "ods" and "=" in text:
             self._set_image(text)
         if word == "proc":
@@ -114,10 +121,12 @@ class Uses:
         if libref in TEMPORARY or files.IN_WORK.search(path):
             return
         place = f"{path.rstrip('/') or libref}.{member}"  # two librefs may stand for one folder
-        if kind in ("write", "export"):
+        is_sheet = path.lower().endswith((".xls", ".xlsx", ".xlsm"))
+        if kind in ("write", "export", "guessed write"):
             self._writing.add(place)
-            is_sheet = path.lower().endswith((".xls", ".xlsx"))
             yield from self._file(path) if is_sheet else [Use(kind, name)]
+        elif is_sheet and is_metadata(path):
+            yield Use("metadata", file_name(path))
         elif place not in self._written:
             yield Use(kind, name)
 
@@ -152,9 +161,13 @@ class Uses:
 
     def _imported(self, path: str) -> Iterator[Use]:
         name = file_name(path)
+        if name.casefold() in self._written and TEXT_DATA.search(name):
+            yield Use("scratch", name)
         if name.casefold() in self._written | self._writing or files.is_scratch(path):
             return
-        if files.DATA_FILE.fullmatch(name):
+        if is_metadata(name):
+            yield Use("metadata", name)
+        elif files.DATA_FILE.fullmatch(name):
             yield from self._dataset("import", files.dataset_in(path))
         elif re.search(r"[&%]\w+\.?$", name):
             yield Use("unnamed", name.removeprefix("&") if name.isupper() else name)
@@ -166,9 +179,21 @@ class Uses:
             yield Use("unnamed", name[1:] if name == path and re.fullmatch(r"&[A-Z\d_]+", name) else name)
         elif files.is_output(path) or (is_any_suffix and "." in name[1:] and not files.is_scratch(path)):
             yield Use("file", name)
+            if is_temporary(path):
+                yield Use("scratch", name)
+
+    def _open_or_close(self, text: str) -> None:
+        if (named := files.DESTINATION.match(text)) is None:
+            return
+        destination = named[1].lower() + re.sub(r"id\s*=|\W", "", (named[2] or "").lower())
+        if destination == "_all_":
+            self._documents.clear()
+        elif files.CLOSING.match(text):
+            self._documents.discard(destination)
+        elif files.FILE_OPTION.search(text):
+            self._documents.add(destination)
 
     def _set_image(self, text: str) -> None:
-        self._has_document |= bool(files.DOCUMENT.match(text) and files.FILE_OPTION.search(text))
         if suffix := files.IMAGE_FORMAT.search(text):
             self._image_suffix = suffix[1].lower()
         if named := files.IMAGE_NAME.search(text):
@@ -179,8 +204,11 @@ class Uses:
         is_graph = GRAPHS.match(text)
         if is_graph or (self._image and PLOTS.search(text)):
             yield Use("draw", "")
-            if self._image and not self._has_document:
-                yield Use("unnamed" if "&" in self._image else "image", f"{self._image}.{self._image_suffix}")
+            picture = f"{self._image}.{self._image_suffix}"
+            if self._image and not self._documents:
+                yield Use("unnamed" if "&" in picture else "image", picture)
+            elif self._image and "&" not in picture:
+                yield Use("embedded", picture)
 
 
 def _of_generated_code(text: str) -> Iterator[Use]:

@@ -10,6 +10,7 @@ from submissions.engine.findings import Findings
 from submissions.engine.operating_system import is_device_name
 from submissions.engine.text import hyphenated
 
+LONGEST_NAME = 64  # that eCTD allows, with the suffix
 NOT_ASCII = re.compile(r"[^\t\n\f\r -~]")
 # SAS reads these as operators, so their look-alikes would change the program.
 OPERATORS = {"¬": "^", "¦": "|", "≠": "^=", "≤": "<=", "≥": ">="}
@@ -21,8 +22,11 @@ def write_copies(programs: list[Program], folder: Path, findings: Findings) -> N
     for program in programs:
         name = program.source.name.rpartition("/")[2]
         is_allowed = re.fullmatch(r"[a-z0-9-]{1,60}\.txt", name) and not is_device_name(name)
-        new_stem = f"{hyphenated(program.stem) or 'program'}-{program.language.lower()}"
-        program.copy = _free_name(name.removesuffix(".txt") if is_allowed else new_stem, taken)
+        if is_allowed:
+            program.copy = _free_name(name.removesuffix(".txt"), "", taken)
+        else:
+            stem = hyphenated(program.stem, LONGEST_NAME) or "program"
+            program.copy = _free_name(stem, f"-{program.language.lower()}", taken)
         taken.add(program.copy)
         if program.copy != name:
             item = f"{program.source.name} is {program.copy}"
@@ -30,12 +34,18 @@ def write_copies(programs: list[Program], folder: Path, findings: Findings) -> N
         program.size = (folder / program.copy).write_bytes(_ascii(program, findings))
 
 
-def _free_name(stem: str, taken: set[str]) -> str:
-    name, number = f"{stem}.txt", 1
+def _free_name(stem: str, mark: str, taken: set[str]) -> str:
+    """The stem is cut to make room for the language's mark, and for a number that tells namesakes apart."""
+    name, number = _fitted(stem, f"{mark}.txt"), 1
     while name in taken:
         number += 1
-        name = f"{stem}-{number}.txt"
+        name = _fitted(stem, f"{mark}-{number}.txt")
     return name
+
+
+def _fitted(stem: str, ending: str) -> str:
+    room = LONGEST_NAME - len(ending)
+    return (stem if len(stem) <= room else stem[:room].rstrip("-")) + ending
 
 
 def _ascii(program: Program, findings: Findings) -> bytes:

@@ -6,8 +6,10 @@ from collections import Counter
 from dataclasses import dataclass
 from importlib import resources
 
-from progtoc.engine.programs.facts import Evidence, Facts
+from progtoc.engine.programs.facts import PICTURE, Evidence, Facts
 from progtoc.engine.programs.files import Program
+from progtoc.engine.table.pictures import lone_pictures
+from submissions.engine.findings import Findings
 from submissions.engine.text import natural
 from submissions.engine.titles import read_title
 
@@ -24,7 +26,8 @@ DOMAINS = tomllib.loads((resources.files("progtoc.engine") / "data/sdtm.toml").r
 SDTM_NAME = re.compile(
     rf"(?:SUPP|AP)?(?:{'|'.join(DOMAINS['domains'].split())}|(?:FA|LB|QS)\w{{1,2}})|{'|'.join(DOMAINS['others'].split())}"
 )
-PICTURE = re.compile(r"\.(png|jpe?g|gif|svg|tiff?|emf|eps)$", re.I)
+# "tmp_ae.csv" and "_temp2.txt", but not "body_temp.csv".
+SCRATCH_FILE = re.compile(r"(?:_*temp\d*|(?:.*[\W_])?(?:tmp|scratch)(?:[\W\d_].*)?)\.(?:csv|tsv|txt|dat)", re.I)
 DOCUMENT = re.compile(r"\.(rtf|pdf|xlsx?|docx?|pptx|html?)$", re.I)
 # "t_14_1_1.rtf" and "14.2.1-demog.pdf", but not "demog2.rtf".
 NUMBERED_FILE = re.compile(r"(?:[a-z]+[._ -]?)?(\d+(?:[._-]\d+)+)(?:[._ -][a-z].*)?\.\w+", re.I)
@@ -52,16 +55,47 @@ def _display_class_of(name: str) -> str:
     return "" if kind in ("SDTM", "ADaM") else kind
 
 
-def outputs_of(program: Program) -> list[Made]:
+def outputs_of(program: Program, findings: Findings | None = None) -> list[Made]:
+    """`findings` is told of the files that get no row."""
     facts = program.facts
     if program.is_macro and not (facts.writes or facts.files):
         return [Made("Macro", "")]
     usual_class = _display_class_of(program.stem) or ("Figure" if facts.draws else "Table")
     exports = _exports(facts)
-    displays = _displays(facts, [file for file in facts.files if file not in exports], usual_class)
+    files, scratch = _kept_and_scratch([file for file in facts.files if file not in exports], facts)
+    displays, parts = _displays(program, files, usual_class)
+    if findings is not None:
+        _report_left_out(program, scratch, parts, findings)
     outputs = [*_datasets(program, displays), *exports.values(), *displays]
     named_class = "SDTM" if is_sdtm_name(program.stem.upper()) else _class_of(program.stem)
     return outputs or [Made(named_class or usual_class, "")]
+
+
+def _kept_and_scratch(files: list[str], facts: Facts) -> tuple[list[str], list[str]]:
+    scratch = [file for file in files if _is_scratch(file, facts)]
+    return [file for file in files if file not in scratch], scratch
+
+
+def _is_scratch(file: str, facts: Facts) -> bool:
+    """One that is named as an output, such as t_ae.txt, may be read back to number its pages."""
+    if _display_class_of(file) or NUMBERED_FILE.fullmatch(file):
+        return False
+    return file.casefold() in map(str.casefold, facts.scratch) or bool(SCRATCH_FILE.fullmatch(file))
+
+
+def _report_left_out(program: Program, scratch: list[str], parts: list[str], findings: Findings) -> None:
+    facts = program.facts
+    places = facts.embedded | facts.files
+    pictures = [*parts, *(picture for picture in facts.embedded if picture not in facts.files)]
+    remedy = "If one is an output, name it on the Table page."
+    if scratch:
+        message = "Text files that are read back or temporary are not listed as outputs"
+        items = [f"{file} ({places[file].file}, line {places[file].line})" for file in scratch]
+        findings.note("progtoc.scratch", message, remedy=remedy, items=items)
+    if pictures:
+        message = "Pictures are taken for parts of a document or of a numbered output, and have no row of their own"
+        items = [f"{file} ({places[file].file}, line {places[file].line})" for file in pictures]
+        findings.note("progtoc.picture-in-output", message, remedy=remedy, items=items)
 
 
 def is_sdtm_name(name: str) -> bool:
@@ -103,19 +137,62 @@ def _dataset_class(full_name: str, program: Program, displays: list[Made]) -> st
     return "SDTM" if is_among_sdtm and "ADAM" not in library else "ADaM"
 
 
-def _displays(facts: Facts, all_files: list[str], usual_class: str) -> list[Made]:
-    """By their numbers: from the macro variable, else from titles, else from the files' names."""
+def _displays(program: Program, all_files: list[str], usual_class: str) -> tuple[list[Made], list[str]]:
+    """By their numbers: from the macro variable, else from titles, else from the files' names.
+
+    With them come the pictures that are taken for parts of these.
+    """
+    facts = program.facts
     numbered = _numbered(facts, usual_class)
-    files = _unnumbered(all_files, [number for _, number in numbered])
-    if not numbered:
-        stems = {file.rpartition(".")[0] for file in files}
-        files += sorted(picture for picture in facts.lone_pictures if picture.rpartition(".")[0] not in stems)
-    displays = list(numbered.values())
+    others = [file for file in all_files if not PICTURE.search(file)]
+    files, spare_numbers = _unnumbered(others, [number for _, number in numbered])
+    figure_numbers = [number for kind, number in numbered if kind == "Figure"]
+    pictures = _distinct_pictures(all_files, figure_numbers)
+    alone = pictures
+    if numbered or any(map(DOCUMENT.search, others)):
+        taken = min(_count_without_file(figure_numbers, all_files), spare_numbers)
+        alone = lone_pictures(program, pictures)[taken:]
+    files += alone
+    displays = _in_order([*numbered.values(), *_by_file(facts, files, usual_class)])
+    return displays, [picture for picture in pictures if picture not in alone]
+
+
+def _by_file(facts: Facts, files: list[str], usual_class: str) -> list[Made]:
+    displays = []
     for file, shown in _shown_names(files).items():
-        kind = _display_class_of(file) or ("Figure" if file in facts.figures else usual_class)
+        is_drawn = file in facts.figures or PICTURE.search(file)
+        kind = _display_class_of(file) or ("Figure" if is_drawn else usual_class)
         displays.append(Made(kind, f"Create {kind}: {shown}", facts.files[file]))
+    return displays
+
+
+def _in_order(displays: list[Made]) -> list[Made]:
     first_of_name = {made.name: made for made in reversed(displays)}
     return sorted(first_of_name.values(), key=lambda made: natural(made.name))
+
+
+def _count_without_file(numbers: list[str], files: list[str]) -> int:
+    return sum(not any(_is_named_after(file, number) for file in files) for number in numbers)
+
+
+def _distinct_pictures(files: list[str], figure_numbers: list[str]) -> list[str]:
+    """Leaves km.png beside km.pdf or km.svg, and f_14_2.png beside Figure 14.2: each is the same output."""
+    stems = {_stem(file) for file in files if DOCUMENT.search(file)}
+    pictures = []
+    for file in filter(PICTURE.search, files):
+        if _stem(file) not in stems and not any(_is_named_after(file, number) for number in figure_numbers):
+            stems.add(_stem(file))
+            pictures.append(file)
+    return pictures
+
+
+def _stem(file: str) -> str:
+    return file.rsplit(".", 1)[0].lower()
+
+
+def _is_named_after(file: str, number: str) -> bool:
+    digits = _digits(number)
+    return _digits(file)[: len(digits)] == digits
 
 
 def _numbered(facts: Facts, usual_class: str) -> dict[tuple[str, str], Made]:
@@ -144,21 +221,22 @@ def _shown_names(files: list[str]) -> dict[str, str]:
     return {file: unique.get(file, file) for file in files}
 
 
-def _unnumbered(files: list[str], numbers: list[str]) -> list[str]:
-    """The files that are outputs of their own. Each number stands for the files named after it, or else for one."""
-    if numbers or any(map(DOCUMENT.search, files)):  # a picture beside a document is a part of it
-        files = [name for name in files if not PICTURE.search(name)]
+def _unnumbered(files: list[str], numbers: list[str]) -> tuple[list[str], int]:
+    """The files that are outputs of their own, and how many numbers are left with no file.
+
+    Each number stands for the files named after it, or else for one.
+    """
     by_stem: dict[str, str] = {}  # the RTF and the PDF of one output count once
     for name in sorted(files, key=_documents_first):
-        by_stem.setdefault(name.rsplit(".", 1)[0].lower(), name)
+        by_stem.setdefault(_stem(name), name)
     left = list(by_stem.values())
     numbers_without_file = 0
-    for digits in map(_digits, numbers):
-        others = [name for name in left if _digits(name)[: len(digits)] != digits]
+    for number in numbers:
+        others = [name for name in left if not _is_named_after(name, number)]
         if others == left:
             numbers_without_file += 1
         left = others
-    return left[numbers_without_file:]
+    return left[numbers_without_file:], max(numbers_without_file - len(left), 0)
 
 
 def _documents_first(file: str) -> int:

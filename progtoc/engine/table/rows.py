@@ -75,7 +75,9 @@ class Row:
 
 def rows_of(programs: list[Program], macros: dict[Program, Found], options: Options, findings: Findings) -> list[Row]:
     rows = [
-        _row(program, made, macros.get(program, {}), options) for program in programs for made in outputs_of(program)
+        _row(program, made, macros.get(program, {}), options)
+        for program in programs
+        for made in outputs_of(program, findings)
     ]
     for row in rows:
         if not row.output and row.kind != "Macro":
