@@ -73,7 +73,9 @@ def _programs_and_library(
     programs = load_programs(program_files, False, options, findings)
     library = load_programs(library_files, True, options, findings)
     if not programs:
-        raise Refusal("progtoc.no-programs", "There is no program.", remedy="Give files named .sas, .R or _sas.txt.")
+        raise Refusal(
+            "progtoc.no-programs", "There is no program.", remedy="Give files named .sas, .R, .Rmd, .qmd or _sas.txt."
+        )
     return programs, library
 
 

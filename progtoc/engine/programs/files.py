@@ -13,7 +13,7 @@ from submissions.formats.archives import read_text_file
 from submissions.formats.decoding import decode, marked_encoding
 
 # "adsl.sas" and "adsl_sas.txt", but not "adsl.txt".
-PROGRAM = re.compile(r"(.*?)[._-](sas|r)(?:\.txt)$|(.*)\.(sas|r)$", re.I)
+PROGRAM = re.compile(r"(.*?)[._-](sas|r|rmd|qmd)(?:\.txt)$|(.*)\.(sas|r|rmd|qmd)$", re.I)
 # "adsl.log", "adsl.Rout" and "adsl_sas_log.txt", but not "catalog.txt".
 LOG = re.compile(r"(.*?)(?:[._-](?:sas|r))?(?:[._-]log\.txt|\.log|\.rout)$", re.I)
 CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
@@ -39,9 +39,16 @@ def language_of(source: Source) -> str:
     """SAS, R, or nothing if it is no program."""
     if named := PROGRAM.match(source.name):
         _, before_txt, _, extension = named.groups()
-        return (before_txt or extension).upper()
+        return "SAS" if (before_txt or extension).lower() == "sas" else "R"
     is_text = source.name.lower().endswith(".txt") and not is_log(source)
     return "SAS" if is_text and SAS_CODE.search(head_of(source)) else ""
+
+
+def notebook_type(name: str) -> str:
+    """rmd for R Markdown, qmd for Quarto, or nothing."""
+    named = PROGRAM.match(name)
+    suffix = (named[2] or named[4]).lower() if named else ""
+    return suffix if suffix in ("rmd", "qmd") else ""
 
 
 def stem_of(name: str) -> str:

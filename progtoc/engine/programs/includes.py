@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from progtoc.engine.programs.facts import Lines, file_name
-from progtoc.engine.programs.files import Program, stem_of
+from progtoc.engine.programs.files import Program, notebook_type, stem_of
 from progtoc.engine.r.sources import Sources
 from progtoc.engine.sas.code import Code
 
@@ -21,6 +21,7 @@ class Includes:
     def program_at(self, path: str, language: str) -> Program | None:
         """By its name, which may since have become `_sas.txt`. Of several that differ, its folders must choose."""
         named = self._by_stem.get((language, stem_of(file_name(path)).casefold()), [])
+        named = [program for program in named if notebook_type(program.source.name) == notebook_type(path)]
         most = max((_shared_folders(path, program) for program in named), default=0)
         nearest = [program for program in named if _shared_folders(path, program) == most]
         return nearest[0] if len({program.lines.text for program in nearest}) == 1 else None

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable
-from itertools import dropwhile
 
 from progtoc.engine.programs.facts import OUTPUT_FILE, Evidence, Facts, file_name, note
 from progtoc.engine.r import names
@@ -21,21 +20,14 @@ from progtoc.engine.r.paths import (
     paths_among,
 )
 from progtoc.engine.r.texts import TEMPORARY
-from progtoc.engine.r.values import LIBRARY, UNKNOWN, Arguments, Symbol, Value, text_of, texts_of, vector
-from submissions.engine.titles import read_title
-
-TITLING = re.compile(r"title|caption|tab_header|add_header_lines", re.I)
-MARKUP = re.compile(r"\*\*|</?(?:b|i|em|strong|p|div|span|center)\b[^<>]*>", re.I)
-
-
-def _title_lines(value: Value) -> list[str]:
-    """Without Markdown's or HTML's emphasis."""
-    return [line for text in texts_of(value) for line in re.split(r"\n|<br ?/?>", MARKUP.sub("", text))]
+from progtoc.engine.r.titles import Titles
+from progtoc.engine.r.values import LIBRARY, UNKNOWN, Arguments, Symbol, Value, text_of, texts_of
 
 
 class Entries:
     def __init__(self, table_variable: str, here: Callable[[], Evidence]):
-        self.facts, self.table_variable, self.here = Facts(), table_variable.lower(), here
+        self.facts, self.here = Facts(), here
+        self.titles = Titles(self.facts, table_variable, here)
         self.attached: set[str] = set()  # the packages of library()
         self.libraries: set[str] = set()  # of libname()
         self.made_by_others: set[str] = set()  # the datasets of the programs that it sources
@@ -94,31 +86,10 @@ class Entries:
             self.use_as_data(whole)
         return UNKNOWN
 
-    def label(self, name: str, value: Value) -> None:
-        """A variable, parameter or function whose name says that it holds an output's number or title."""
-        if name.lower() == self.table_variable:
-            for text in texts_of(value):
-                if UNKNOWN not in text:
-                    note(self.facts.numbers, text, self.here())
-        elif TITLING.search(name):
-            for text in texts_of(value):
-                title = read_title(_title_lines(text))
-                if title.number and not re.search(rf"{re.escape(title.number)}[-._]?{UNKNOWN}", text):
-                    note(self.facts.titles, title.label, self.here())
-            if name == "main_title" or read_title(_title_lines(value)).number:
-                self._keep_title([value])
-
-    def _keep_title(self, values: list[Value]) -> None:
-        """What is unknown before its first line is the table that it is given to."""
-        lines = [line for value in values for line in _title_lines(value)]
-        head = tuple(dropwhile(lambda line: line == UNKNOWN, lines))
-        if any(" " in line for line in head):
-            self.facts.title_lines.append(tuple(line.replace(UNKNOWN, "{unknown}") for line in head))
-
     def call(self, function: str, arguments: Arguments) -> Value:
         """A function of some package."""
         self.facts.draws |= function in WORDS["draw"] or function in names.DEVICES
-        self._look_for_titles(function, arguments)
+        self.titles.call(function, arguments)
         self._look_at_symbols(function, arguments)
         if self.facts.lone_pictures:
             self.facts.lone_pictures -= {file_name(text) for given in arguments for text in texts_of(given.value)}
@@ -141,18 +112,6 @@ class Entries:
         """Takes radsl(), which makes its ADSL, where random.cdisc.data is used. Leaves rnorm()."""
         return "random.cdisc.data" in self.facts.packages and function.startswith("r") and names.is_adam(function[1:])
 
-    def _look_for_titles(self, function: str, arguments: Arguments) -> None:
-        titles = [given.value for given in arguments if re.fullmatch("(sub)?titles?", given.name)]
-        if parameter := names.TITLE_PARAMETERS.get(function):
-            titles = [given.value for given in arguments if given.name == parameter]
-            self._keep_title(titles)
-            self.label("caption", vector(("", text) for title in titles for text in texts_of(title)))
-        if TITLING.search(function):
-            titles = [*arguments.unnamed(), *titles]
-            self.label("caption", vector(("", text) for title in titles for text in texts_of(title)))
-        if function in WORDS["print_titles"] or any(read_title(_title_lines(title)).number for title in titles):
-            self._keep_title(titles)
-
     def _look_at_symbols(self, function: str, arguments: Arguments) -> None:
         if function not in WORDS["take_functions"]:
             self.use_as_data(next(iter(arguments.unnamed()), None))
@@ -170,7 +129,7 @@ class Entries:
         for path in filter(None, paths):
             lacks_suffix = function in (*names.RTF_WRITERS, "create_report") and not is_file(path)
             kind = texts_of(arguments.named("output_type", "format") or "rtf")
-            self._write_file(function, f"{path}.{''.join(kind[:1]).lower()}" if lacks_suffix else path)
+            self.write_file(function, f"{path}.{''.join(kind[:1]).lower()}" if lacks_suffix else path)
 
     def _call_unfamiliar(self, function: str, arguments: Arguments) -> Value:
         """Its name must tell what it does with a file: read_sdtm("dm.xpt"), but not compare("dm.xpt")."""
@@ -181,11 +140,11 @@ class Entries:
             return paths[-1] if paths else UNKNOWN
         for parameter, path in offered:
             if "out" in parameter.lower().replace("layout", ""):
-                self._write_file(function, path)
+                self.write_file(function, path)
             elif words & READING:
                 self._read_file(function, path)
             elif words & WRITING:
-                self._write_file(function, path)
+                self.write_file(function, path)
             elif file_of(path).suffix.lower() in (*DATA, ".rtf", ".pdf", ".docx") and not self._is_listed(path):
                 self.unresolved(f"{file_of(path).name}, given to {function}")
         if not paths and words & {*READING, *WRITING, "get", "fetch", "cdisc"} and not words & WORDS["metadata"]:
@@ -218,7 +177,7 @@ class Entries:
         elif function in names.READERS or suffix in (*DATA, *SHEETS):
             self.read(file.stem)
 
-    def _write_file(self, function: str, path: str) -> None:
+    def write_file(self, function: str, path: str) -> None:
         file = file_of(path)
         suffix = file.suffix.lower()
         if TEMPORARY in path or suffix in (".log", ".r", ".rmd", ".yml", ".yaml"):

@@ -1,11 +1,11 @@
 """From an R file to its statements. A syntax error is noted and mended, so that the rest is still read."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from lark import UnexpectedToken
 
-from progtoc.engine.r.grammar import Node, parser
+from progtoc.engine.r.grammar import Block, Call, Node, parser
 from progtoc.engine.r.tokens import CLOSERS, Word, never_closed, words_of
 
 HEADS = ("_IF", "_FOR", "_WHILE", "_FUNCTION")
@@ -17,7 +17,12 @@ MOST_ERRORS = 200  # what has more is not R
 class Script:
     statements: list[tuple[int, Node]]  # each after its offset
     errors: list[int]  # the offset of the first in each statement
-    unread_from: int | None = None
+    unread: list[tuple[int, str]] = field(default_factory=list)  # what was passed over, after its offset
+
+    def calls(self) -> list[Call]:
+        """Those that are whole statements."""
+        blocks = [block for _, block in self.statements if isinstance(block, Block)]
+        return [node for block in blocks for node in block.statements if isinstance(node, Call)]
 
 
 class Bracket(NamedTuple):
@@ -56,7 +61,7 @@ class _Parser:
             line_end = None
             self._take(word)
             if self.error_count > MOST_ERRORS:
-                self.result.unread_from = word.offset
+                self.result.unread.append((word.offset, "all that follows, for its many syntax errors"))
                 break
         self._end_statement()
         return self.result

@@ -63,8 +63,8 @@ class Run(State):
     def read_file(self, lines: Lines, script: Script) -> None:
         for offset in script.errors:
             self.entries.unresolved("a syntax error", lines.evidence(offset))
-        if script.unread_from is not None:
-            self.entries.unresolved("all that follows, for its many syntax errors", lines.evidence(script.unread_from))
+        for offset, what in script.unread:
+            self.entries.unresolved(what, lines.evidence(offset))
         self.open_files.append(lines)
         for offset, statement in script.statements:
             if self.steps > MOST_STEPS:
@@ -165,18 +165,18 @@ class Run(State):
 
     def assign(self, target: Node | None, value: Value, is_outer: bool = False) -> Value:
         if name := name_of(target):
-            self.entries.label(name, value)
+            self.entries.titles.label(name, value)
             outer = self.scope.parent and self.scope.parent.holder_of(name)
             scope = (outer or self.globals) if is_outer else self.scope
             scope.variables[name] = value
         elif isinstance(target, Index):
             keys = [self.value(key.node) for key in target.keys]
             key = keys[0] if len(keys) == 1 else UNKNOWN
-            self.entries.label(key if isinstance(key, str) else "", value)
+            self.entries.titles.label(key if isinstance(key, str) else "", value)
             self.assign(target.whole, with_part(self.value(target.whole), key, value), is_outer)
         elif isinstance(target, Call) and target.arguments:
             setter, whole = name_of(target.function), target.arguments[0].node
-            self.entries.label(setter, value)  # as in main_title(x) <- "Table 1"
+            self.entries.titles.set_by(setter, value)
             if setter == "names":
                 self.assign(whole, with_names(self.value(whole), value), is_outer)
         return value
@@ -252,7 +252,7 @@ class Run(State):
                 arguments += [Given(*pair) for pair in as_vector(value).pairs()]
             elif node:
                 arguments.append(Given(name, value, node))
-                self.entries.label(name, value)
+                self.entries.titles.label(name, value)
         return arguments
 
     def apply(self, function: Value, arguments: Arguments) -> Value:

@@ -33,7 +33,7 @@ def _outcome_of(run: Run, lines: Lines) -> Outcome:
     """What the file does by itself."""
     outcomes = run.sources.outcomes
     if lines not in outcomes:
-        alone = Run(lines, run.entries.table_variable, run.sources, run.forms, run.builtins)
+        alone = Run(lines, run.entries.titles.table_variable, run.sources, run.forms, run.builtins)
         outcomes[lines] = Outcome(alone.entries.facts, alone.globals)  # set first, since files may source each other
         alone.read_file(lines, run.sources.script(lines))
     return outcomes[lines]
@@ -49,4 +49,4 @@ def _take_results(run: Run, outcome: Outcome) -> None:
             run.globals.variables[name] = value
 
 
-SOURCING: dict[str, Builtin] = {"source": _source, "sys.source": _source}
+SOURCING: dict[str, Builtin] = dict.fromkeys(["source", "sys.source", "knit_child", "read_chunk"], _source)

@@ -122,7 +122,7 @@ class State(ABC):
         variables |= dict.fromkeys(function.parameters, UNKNOWN)
         for name, given in found.items():
             variables[name] = given.value
-            self.entries.label(name, given.value)
+            self.entries.titles.label(name, given.value)
             self.scope.written_as[name] = given.node
         for name, default in function.parameters.items():
             if default and name not in found:

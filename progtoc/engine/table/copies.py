@@ -5,7 +5,7 @@ from pathlib import Path
 
 from anyascii import anyascii
 
-from progtoc.engine.programs.files import Program
+from progtoc.engine.programs.files import Program, notebook_type
 from submissions.engine.findings import Findings
 from submissions.engine.operating_system import is_device_name
 from submissions.engine.text import hyphenated
@@ -26,7 +26,7 @@ def write_copies(programs: list[Program], folder: Path, findings: Findings) -> N
             program.copy = _free_name(name.removesuffix(".txt"), "", taken)
         else:
             stem = hyphenated(program.stem, LONGEST_NAME) or "program"
-            program.copy = _free_name(stem, f"-{program.language.lower()}", taken)
+            program.copy = _free_name(stem, f"-{notebook_type(name) or program.language.lower()}", taken)
         taken.add(program.copy)
         if program.copy != name:
             item = f"{program.source.name} is {program.copy}"
