@@ -65,9 +65,9 @@ def crf_now(study: Study) -> CrfNow:
 
 
 def _read_forms(crf: Source, options: Options) -> FormsRead:
-    from acrf.engine.bookmarks.workbooks import trial_visits
     from acrf.engine.crf.corrections import identities
     from acrf.engine.crf.reading import read_crf
+    from acrf.engine.visits.trial_visits import trial_visits
     from submissions.formats.pdf.reading.opening import open_pdf
 
     findings = Findings()

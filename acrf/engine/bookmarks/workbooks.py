@@ -2,6 +2,7 @@
 
 from acrf.engine.crf.names import RUNNING, unnumbered
 from acrf.engine.crf.reading import Reading
+from acrf.engine.visits.trial_visits import trial_visits
 from submissions.engine.findings import Findings
 from submissions.engine.runs import File, Source
 from submissions.formats.pdf.outline import Bookmark, walk
@@ -27,13 +28,3 @@ def matrix_to_fill(reading: Reading, tv: File | None, findings: Findings, encodi
     visits = [*planned, RUNNING]
     forms = dict.fromkeys(unnumbered(copy.form) for copy in reading.copies)
     return [["Form", *visits], *([form, *[""] * len(visits)] for form in forms)]
-
-
-def trial_visits(source: Source, findings: Findings, encoding: str = "") -> list[str]:
-    from submissions.formats.datasets.reader import read_dataset  # pandas takes longer to load than a CRF to build
-
-    tv = read_dataset(source, findings, encoding)
-    names = tv.variable("VISIT").text()
-    if tv.has("VISITNUM"):
-        names = names.iloc[tv.variable("VISITNUM").values.argsort(kind="stable")]
-    return list(dict.fromkeys(filter(None, names)))

@@ -27,12 +27,19 @@ LOG = re.compile(
     r"|^(serious )?adverse events?$|^(s?ae|cm)s?$|^(prior.{1,5})?con(comitant)? ?(med|therap|proc)",
     re.I,
 )
+# What heads several of them: "Logs", "Event: Study Logs" and "Common Forms", but not the form "Dosing Log".
+LOG_SECTION = (
+    r"(?i)(?:(?:visit|event|folder|section)(?: name)? ?: ?)?(?:(?:study |subject |running |common )?logs"
+    r"|(?:log|running|common|ongoing|global|continuous|cumulative|non.?visit) (?:forms|records|pages|e?crfs))"
+)
 # The end of "Demography Subject ID: ____", but not of "Eligibility of the Subject".
 FIELD_BESIDE = re.compile(
     r"(?<=\w{3}|..[\d)]) (protocol|subject|site|patient|participant|screening)"
     r"( (id|no\.?|number|initials) ?[:#_]| ?[:#] ?_).*",
     re.I,
 )
+# The end of "Vitals - v1.0" and "Vitals (V2.1)", but not of "Vitals - V2", which may be Visit 2.
+VERSION = re.compile(r"[ ,:(\[–—-]+v\d+(?:\.\d+)+[)\]]?$", re.I)
 FIELD_WORDS = {"study", "investigator", "clinical", "trial", "unique", "sponsor", "previous"}
 
 
@@ -45,6 +52,10 @@ def without_fields(text: str) -> str:
     """Of "Demography Subject ID: ____", the first word. "Investigator Site No: ____" is all one field."""
     title = FIELD_BESIDE.sub("", text)
     return text if title.casefold() in FIELD_WORDS else title
+
+
+def is_log_section(text: str) -> bool:
+    return bool(re.fullmatch(LOG_SECTION, text))
 
 
 def unnumbered(name: str) -> str:

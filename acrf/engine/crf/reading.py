@@ -2,15 +2,16 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pikepdf
 
 from acrf.engine.crf.corrections import correct_pieces, correct_visits
 from acrf.engine.crf.names import key
-from acrf.engine.crf.pages import Page, read_pages
+from acrf.engine.crf.pages import Note, Page, read_pages
 from acrf.engine.domains.assigning import find_domains
 from acrf.engine.domains.define import Define, read_define
+from acrf.engine.domains.labels import is_flattened, variable_domains
 from acrf.engine.domains.repeats import fill_repeats
 from acrf.engine.forms.by_old_bookmarks import OldBookmarks, read_old
 from acrf.engine.forms.by_vendor_line import rave_fields
@@ -23,6 +24,7 @@ from acrf.engine.visits.headings import take_visits
 from acrf.engine.visits.linking import Links, link, mark_visits
 from acrf.engine.visits.schedule import Schedule
 from acrf.engine.visits.time_and_events import read_time_and_events
+from acrf.engine.visits.trial_visits import trial_visits
 from submissions.engine.findings import Findings, Location, Refusal, counted
 from submissions.engine.runs import Source
 from submissions.engine.text import tidy
@@ -58,11 +60,11 @@ def read_crf(source: Source, pdf: pikepdf.Pdf, options: Options, findings: Findi
         from acrf.engine.visits.reader import read_schedule  # the spreadsheet libraries take a while to load
 
         schedule = read_schedule(Source.of(options.matrix), findings, options.encoding)
-    printed = _blank_pages(Source.of(options.blank), len(pages)) if options.blank else pages
+    printed = _blank_pages(Source.of(options.blank), pages) if options.blank else pages
     pieces = find_forms(printed, schedule.forms, old, options.pattern, at, findings)
     table = _printed_table(source, skipped, printed, pieces, options, findings)
     known = next((known for known in (schedule, table) if known.has_visits), old.schedule)
-    take_visits(printed, pieces, known, at, findings)
+    take_visits(printed, pieces, known, at, findings, lambda: _planned_visits(options))
     define = read_define(Source.of(options.define)) if options.define else Define()
     labels = find_domains(pages, pieces, define, at, findings)
     pieces = correct_pieces(pages, pieces, corrections.get("pages", []), findings)
@@ -87,12 +89,31 @@ def _guess_study(pages: list[Page], at: Location, findings: Findings) -> str:
     return study
 
 
-def _blank_pages(source: Source, count: int) -> list[Page]:
+def _planned_visits(options: Options) -> list[str]:
+    """TV is only a witness here. Its faults are reported where a matrix is made of it."""
+    try:
+        return trial_visits(Source.of(options.tv), Findings(), options.encoding) if options.tv else []
+    except Refusal:
+        return []
+
+
+def _blank_pages(source: Source, annotated: list[Page]) -> list[Page]:
+    """With the annotations of the others, which show that a page is no end matter, divider or contents list."""
+    count = len(annotated)
     with open_pdf(source) as pdf:
         if len(pdf.pages) != count:
             message = f"The blank CRF has {counted(len(pdf.pages), 'page')}, and the annotated one {count:,}."
             raise Refusal("acrf.blank-differs", message, source.location, "Give the one that was annotated, or none.")
-        return read_pages(source, pdf)
+        pairs = zip(read_pages(source, pdf), annotated, strict=True)
+    return [replace(blank, notes=_notes_added(blank, page)) for blank, page in pairs]
+
+
+def _notes_added(blank: Page, annotated: Page) -> list[Note]:
+    """Flattened ones too. A remark or a legend on the first page leaves it a cover."""
+    printed = {line.text for line in blank.lines}
+    added = [line for line in annotated.lines if line.text not in printed]
+    notes = annotated.notes or [Note(line.text, "", line.top) for line in added if is_flattened(line.text)]
+    return [note for note in notes if blank.number > 0 or variable_domains(note.text)]
 
 
 def _rave_project(pages: list[Page]) -> str:

@@ -5,7 +5,7 @@
    the forms. `identity.py` tells apart forms that share a title.
 3. `copies.py` marks where a form that follows itself starts again.
 4. `model.py` joins the pages into copies of forms: `_starts_anew` has the last word.
-5. `doubts.py` changes nothing, and warns of signs that a form was missed.
+5. `doubts.py` changes nothing, and warns of signs that a form was missed, and of the `least_sure.py` guesses.
 
 Between 2 and 3, `crf/corrections.py` applies the user's corrections, and `mark_visits` in `visits/linking.py` finds
 dividers and the visits that pages name.

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from acrf.engine.crf.names import LOG, VISIT, key, keys, whole, without_fields
+from acrf.engine.crf.names import LOG, VISIT, is_log_section, key, keys, whole, without_fields
 from acrf.engine.crf.pages import LARGER, LEADING, Page, is_below, stands_out, type_of
 from acrf.engine.domains.labels import LABEL, is_flattened
 from acrf.engine.forms.front_pages import has_cover, is_contents
@@ -127,7 +127,7 @@ def _first_headings(pages: list[Page], furniture: Furniture) -> dict[int, Line]:
 
     def prominence(line: Line) -> tuple[bool, bool, int, bool, bool]:
         """Of two in one type, "Assessment Date" loses if other pages print a blank after it."""
-        may_name_a_form = type_of(line) not in of_visits
+        may_name_a_form = type_of(line) not in of_visits and not is_log_section(line.text)
         return not is_flattened(line.text), may_name_a_form, round(line.size), line.bold, key(line.text) not in labels
 
     firsts = {}

@@ -11,6 +11,7 @@ from acrf.engine.crf.pages import Page, is_below, stands_out, type_of
 from acrf.engine.domains.labels import is_flattened
 from acrf.engine.forms.by_heading import first_headings
 from acrf.engine.forms.by_old_bookmarks import OldBookmarks
+from acrf.engine.forms.least_sure import least_sure
 from acrf.engine.forms.model import Copy, Piece
 from submissions.engine.findings import Findings, Location
 from submissions.formats.pdf.reading.lines import Line
@@ -37,6 +38,9 @@ def report_doubts(
     for code, message, items in doubts:
         if items:
             findings.warning(code, message, at, REMEDY, items)
+    if items := least_sure(pages, pieces):
+        remedy = "Check them on the Forms page, or in bookmarks.xlsx."
+        findings.warning("acrf.forms-guessed", "The guess of the forms is least sure here", at, remedy, items)
 
 
 def _names(text: str, piece: Piece) -> bool:

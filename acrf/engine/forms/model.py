@@ -26,6 +26,7 @@ class Piece:
     ref: str = ""  # its RefName or OID
     is_continued: bool = False  # from the page before, with no heading of its own
     end_matter: str = ""  # the heading of what follows the forms; such a page `is_front` too
+    is_guessed: bool = False  # its form is named by the most prominent heading, for want of better
 
     @property
     def visit(self) -> str:

@@ -36,6 +36,7 @@ def find_forms(
     pieces = _place_pages(pages, headings.pieces, front, _end_pages(pages, headings, front))
     for piece in pieces:
         piece.found_as = piece.form
+        piece.is_guessed = headings.is_guess
     tell_apart(pieces)
     return pieces
 

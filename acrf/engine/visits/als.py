@@ -1,15 +1,22 @@
 """A Rave Architect Loader Specification."""
 
+import html
 import re
 from collections import Counter
 from typing import NamedTuple
 
 from acrf.engine.visits.schedule import Schedule, in_order
 from submissions.engine.findings import Findings, Location, Refusal
+from submissions.engine.text import tidy
 from submissions.formats.spreadsheets.reader import Sheet
 from submissions.formats.spreadsheets.tables import Row, find_table
 
 FOR_PRINTING = re.compile(r"uniq|print|blank|^all(_?forms|_?crfs?)?$", re.I)
+# "<b>" and "<font color=red>", but not "<18 years or >65" or "<LLOQ>".
+TAG = r"(?i)</?(?:{})(?:\s+[\w-]+\s*=[^<>]*)?\s*/?>"
+BREAKS = "br|p|div|hr|h[1-6]|li|[ou]l|center|table|t[rdh]"
+STYLES = "a|b|i|u|s|em|strong|font|span|su[bp]|big|small|strike|mark|code|tt|img|nobr"
+ENTITY = re.compile(r"&(?:#?\w+;|nbsp)")  # "R&D" and "Signs&notes" hold none
 MANY_FORMS = 5  # with fewer, one visit may well have them all
 
 
@@ -74,7 +81,8 @@ def _forms_by_folder(
 
 def _shown(name: str) -> str:
     """Rave lets a name carry formatting, which its prints do not show."""
-    return re.sub(r"</?(b|i|u|br|font|span|strong|sub|sup)\b[^<>]*>", "", name, flags=re.I)
+    text = re.sub(TAG.format(STYLES), "", re.sub(TAG.format(BREAKS), " ", name))
+    return tidy(ENTITY.sub(lambda entity: html.unescape(entity[0]), text))
 
 
 def _folder_names(rows: list[Row]) -> dict[str, str]:

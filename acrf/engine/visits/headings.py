@@ -1,13 +1,15 @@
 """Visits that the forms' own headings name, as in "Visit 1 - Vitals"."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from acrf.engine.crf.names import LOG, key, keys, unbracketed
+from acrf.engine.crf.names import LOG, VERSION, key, keys, unbracketed
 from acrf.engine.crf.pages import Page
 from acrf.engine.forms.model import Piece, copies_of
+from acrf.engine.visits.log_sections import LINES_AT_THE_HEAD, take_logs
+from acrf.engine.visits.recurring import SIGN, Found, beside_known, by_recurrence, splits_of
 from acrf.engine.visits.schedule import Schedule, visit_key
 from submissions.engine.findings import Findings, Location
 
@@ -21,7 +23,7 @@ TERM = rf"(?:{NUMBERED}|{NAMED})"
 REMARK = r"(?: ?\([^()]*\))?"
 # "Cycle 1 Day 8" and "Visit 2 (Week 4)", but not "Visit Date".
 VISIT = rf"{TERM}{REMARK}(?:[ ,/:–—-]{{1,3}}{TERM}{REMARK}){{0,3}}"
-APART = r"(?: ?[–—:|] ?| ?- | -| / |, )"
+APART = rf"(?:{SIGN})"
 # These are slow to compile, and many CRFs need none.
 ONLY_A_VISIT = rf"(?i)(?:(?:visit|event|timepoint)(?: name)? ?: ?)?(?P<visit>{VISIT})"
 # Among a header's other fields, as in "Protocol AB-1 Visit: Week 2 Date: ____", but not "Next visit: Week 4".
@@ -34,15 +36,12 @@ NAMED_LIKE_A_VISIT = [
     rf"(?i)(?P<visit>{VISIT}){APART}(?P<form>{NAMED})",
     rf"(?i)(?P<form>{NAMED})(?:{APART}| ?\()(?P<visit>{VISIT})\)?",
 ]
-# The end of "Vitals - v1.0" and "Vitals (V2.1)", but not of "Vitals - V2", which may be Visit 2.
-VERSION = re.compile(r"[ ,:(\[–—-]+v\d+(?:\.\d+)+[)\]]?$", re.I)
 LAYOUTS = [
     rf"(?i)(?P<visit>{VISIT}){APART}(?P<form>\w.+)",
     rf"(?i)(?P<form>.+?){APART}(?P<visit>{VISIT})",
     rf"(?i)(?P<form>.+?) ?[(\[](?P<visit>{VISIT})[)\]]",
     rf"(?i)(?P<visit>(?={NUMBERED}){VISIT})[ -](?!and |to |or )(?P<form>[^\W\d].+)",
 ]
-LINES_AT_THE_HEAD = 6
 
 
 class Heading(NamedTuple):
@@ -71,8 +70,18 @@ def _is_log(form: str) -> bool:
     return bool(LOG.search(form) or LOG.search(re.sub(r"(?i) form$", "", title)))
 
 
-def take_visits(pages: list[Page], pieces: list[Piece], known: Schedule, at: Location, findings: Findings) -> None:
-    """Moves the visit from each form's name to its folder. `known` is the matrix, or else the old bookmarks."""
+def take_visits(
+    pages: list[Page],
+    pieces: list[Piece],
+    known: Schedule,
+    at: Location,
+    findings: Findings,
+    trial_visits: Callable[[], list[str]] = list,
+) -> None:
+    """Moves the visit from each form's name to its folder. `known` is the matrix, or else the old bookmarks.
+
+    `trial_visits` gives TV's, which are slow to read and seldom needed.
+    """
     if any(piece.folder for piece in pieces):
         return
     names = set(map(key, known.forms)) if known.has_visits else set()
@@ -80,13 +89,62 @@ def take_visits(pages: list[Page], pieces: list[Piece], known: Schedule, at: Loc
     headings = {piece: heading for piece in forms if (heading := split_heading(piece.form))}
     headings |= _named_like_visits(forms, headings)
     if known.has_visits:
-        _apply(_fitting(headings, known))
+        _apply(_as_scheduled(forms, pieces, known) | _fitting(headings, known))
         return
-    if not _is_the_custom(headings, forms):
-        headings = _from_lines(pages, forms)
-    if _is_the_custom(headings, forms):
-        _apply(headings)
-        _report_rest(pieces, at, findings)
+    for taken, inferred in _ways_to_read(pages, forms, headings, trial_visits):
+        if _is_the_custom(taken, forms):
+            _report_inferred(inferred, at, findings)
+            _apply(taken)
+            take_logs(pages, pieces)
+            _report_rest(pieces, at, findings)
+            return
+
+
+def _ways_to_read(
+    pages: list[Page], forms: list[Piece], plain: dict[Piece, Heading], trial_visits: Callable[[], list[str]]
+) -> Iterator[tuple[dict[Piece, Heading], Found]]:
+    """The surest first, each with those of its headings that are inferred. `plain` are those that words give away."""
+    rest = [piece for piece in forms if piece not in plain and not visit_on(piece.form)]
+    planned = set(map(visit_key, trial_visits())) if rest else set()
+    found = beside_known(forms, lambda part: bool(re.fullmatch(ONLY_A_VISIT, part)), planned)
+    splits = {piece: found.splits[piece] for piece in rest if piece in found.splits}
+    named = {piece for piece, split in splits.items() if visit_on(split.visit) or visit_key(split.visit) in planned}
+    inferred = Found({piece: split for piece, split in splits.items() if piece not in named}, found.unsure)
+    yield plain | {piece: Heading(split.visit, split.form) for piece, split in splits.items()}, inferred
+    yield _from_lines(pages, forms), Found({}, set())
+    if not planned:
+        guessed = by_recurrence(rest)
+        yield plain | {piece: Heading(split.visit, split.form) for piece, split in guessed.splits.items()}, guessed
+
+
+def _as_scheduled(forms: list[Piece], pieces: list[Piece], known: Schedule) -> dict[Piece, Heading]:
+    """Takes "Surgery: Vitals" where Vitals is due at Surgery. Leaves "Screening Labs" beside a form "Labs"."""
+    due = {(visit_key(entry.folder), key(entry.form)) for entry in known.entries}
+    names = set(map(key, known.forms))
+    printed = {key(piece.form) for piece in pieces}
+    return {
+        piece: Heading(split.visit, split.form)
+        for piece in forms
+        if names.isdisjoint(keys(piece.form))
+        for split in splits_of(piece.form)
+        if (visit_key(split.visit), key(split.form)) in due and (split.place.sign or key(split.form) not in printed)
+    }
+
+
+def _report_inferred(inferred: Found, at: Location, findings: Findings) -> None:
+    reported = set()
+    for piece, split in inferred.splits.items():
+        if split.visit in reported or LOG.search(split.visit):
+            continue
+        reported.add(split.visit)
+        items = [f"“{split.visit}” in “{piece.form}” (page {piece.page + 1})"]
+        remedy = "If one is part of a form's name, give a matrix."
+        if piece in inferred.unsure:
+            message = "Parts of headings are taken for visits because their forms come again, which is a guess"
+            findings.warning("acrf.visits-guessed", message, at, remedy, items)
+        else:
+            message = "Parts of headings are taken for visits, as they have the place and the forms of other visits"
+            findings.note("acrf.visits", message, at, remedy, items)
 
 
 def _named_like_visits(forms: list[Piece], headings: dict[Piece, Heading]) -> dict[Piece, Heading]:

@@ -73,8 +73,8 @@ def link(
     forms: dict[str, list[Copy]] = defaultdict(list)
     for copy in copies:
         forms[key(copy.form)].append(copy)
-    planned, links.unmatched = _match_forms(forms, schedule, matches, at, findings)
     bookmarked = {(visit_key(entry.visit), key(entry.form)): entry.page for entry in old.entries}
+    planned, links.unmatched = _match_forms(forms, schedule, matches, bookmarked, at, findings)
     order = {visit: n for n, visit in enumerate(schedule.visits)}
     chosen: dict[str, list[Copy]] = defaultdict(list)
     for form, form_copies in forms.items():
@@ -89,14 +89,24 @@ def link(
 
 
 def _match_forms(
-    forms: dict[str, list[Copy]], schedule: Schedule, matches: dict[str, str], at: Location, findings: Findings
+    forms: dict[str, list[Copy]],
+    schedule: Schedule,
+    matches: dict[str, str],
+    bookmarked: dict[tuple[str, str], int | None],
+    at: Location,
+    findings: Findings,
 ) -> tuple[dict[str, list[Planned]], dict[str, str]]:
     """The schedule's entries for each form of the CRF, and the names that fit none."""
     names = _Names(forms, schedule, matches)
     planned: dict[str, list[Planned]] = defaultdict(list)
     unmatched = {}
     for entry in schedule.entries:
-        if form := names.find(entry):
+        fitting = names.find(entry)
+        if len(fitting) > 1:
+            for form in _namesakes_at_visit({form: forms[form] for form in fitting}, entry, bookmarked, findings):
+                planned[form].append(entry)
+        elif fitting:
+            [form] = fitting
             planned[form].append(entry)
             if form != key(entry.form) and key(entry.form) not in names.matches:
                 message = "Forms are matched by an OID or short name, or without a remark in brackets"
@@ -104,6 +114,37 @@ def _match_forms(
         elif entry.visit:
             unmatched[entry.form] = ""
     return planned, unmatched
+
+
+def _namesakes_at_visit(
+    namesakes: dict[str, list[Copy]], entry: Planned, bookmarked: dict[tuple[str, str], int | None], findings: Findings
+) -> list[str]:
+    """Of forms that one name fits, those that their page or an old bookmark puts at the entry's visit.
+
+    Their order is no evidence, since a study book need not print its forms in that of the visits.
+    """
+    if not entry.visit:
+        return []
+    visit = visit_key(entry.visit)
+    page = bookmarked.get((visit, key(entry.form))) if entry.page is None else entry.page
+    at_visit = [
+        form
+        for form, copies in namesakes.items()
+        if _naming_visit(copies, entry) or (visit, form) in bookmarked or any(page in copy.pages for copy in copies)
+    ]
+    at = Location(entry.at.file)
+    if at_visit:
+        message = "Forms that share a title are told apart by the visit on their page, or by an old bookmark"
+        items = [f"{namesakes[form][0].form} at {entry.visit}" for form in at_visit]
+        findings.note("acrf.loose-match", message, at, items=items)
+    else:
+        firsts = sorted((copies[0] for copies in namesakes.values()), key=lambda copy: copy.place)
+        choices = " or ".join(f"“{copy.form}”" for copy in firsts)
+        pages = ", ".join(str(copy.first.page + 1) for copy in firsts)
+        message = f"“{entry.form}” fits the forms on pages {pages}. Nothing tells which, so it has no bookmark at"
+        remedy = f"Name it {choices} in the matrix, or tick each form's visits on the Visits page."
+        findings.warning("acrf.same-title", message, at, remedy, [entry.visit])
+    return at_visit
 
 
 def _at_visits(entries: list[Planned], order: dict[str, int]) -> list[Planned]:
@@ -188,19 +229,19 @@ class _Names:
                 for spelling in [*keys(piece.form), *map(key, piece.aliases), key(piece.found_as)]:
                     self.loose[spelling].add(form)
 
-    def find(self, entry: Planned) -> str:
+    def find(self, entry: Planned) -> list[str]:
+        """The forms that it may mean."""
         exact = key(entry.form)
         if (form := self.matches.get(exact, exact)) in self.forms:
-            return form
+            return [form]
         # Of forms that share a title, the RefName or OID tells which is meant.
         by_ref = [self.refs[ref] for ref in map(key, entry.aliases) if ref in self.refs]
         if len(by_ref) == 1 and by_ref[0] in self.loose.get(exact, ()):
-            return by_ref[0]
+            return by_ref
         # "Vital Signs (Standing)" is not "Vital Signs (Supine)": only one side may lose its brackets.
         found = self.loose.get(exact) or (set(keys(entry.form)) & self.forms.keys()) - self.claimed
         by_alias = {form for alias in entry.aliases for form in self.loose.get(key(alias), ())}
-        found = found & by_alias or found or by_alias
-        return next(iter(found)) if len(found) == 1 else ""
+        return sorted(found & by_alias or found or by_alias)
 
 
 def _report_unmatched(

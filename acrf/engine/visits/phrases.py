@@ -6,6 +6,7 @@ from bisect import bisect
 from collections import Counter
 from contextlib import closing
 from dataclasses import dataclass
+from itertools import pairwise
 
 import pypdfium2
 from pypdfium2 import raw
@@ -56,9 +57,11 @@ def read_phrases(document: pypdfium2.PdfDocument, number: int, quarter: int) -> 
         page.set_rotation(quarter * 90)  # PDFium orders the words as the page is shown; the file stays as it is
         borders = Borders(page, quarter)
         with closing(page.get_textpage()) as text:
-            for index in range(text.count_chars()):
-                if character := _character(text, index, quarter):
-                    _append(phrases, character, borders)
+            found = (_character(text, index, quarter) for index in range(text.count_chars()))
+            characters = [character for character in found if character]
+    cell_gap = WORD_GAP if _prints_spaces(characters) else CELL_GAP
+    for character in characters:
+        _append(phrases, character, borders, cell_gap)
     for phrase in phrases:
         phrase.text = tidy(phrase.text)
     _find_rows(phrases, borders)
@@ -80,11 +83,22 @@ def _character(text: pypdfium2.PdfTextPage, index: int, quarter: int) -> Phrase 
     return Phrase(chr(code), start, end, Point.of(x.value, y.value, quarter).down, size)
 
 
-def _append(phrases: list[Phrase], character: Phrase, borders: Borders) -> None:
+def _prints_spaces(characters: list[Phrase]) -> bool:
+    """Whether words are parted by spaces, not by gaps. Then even a narrow gap parts two cells."""
+    spaces = gaps = 0
+    for before, character in pairwise(characters):
+        if before.text.isspace():
+            spaces += before.is_level_with(character)
+        elif before.is_level_with(character):
+            gaps += WORD_GAP < (character.left - before.right) / before.size < CELL_GAP
+    return spaces > gaps
+
+
+def _append(phrases: list[Phrase], character: Phrase, borders: Borders, cell_gap: float) -> None:
     if phrases and phrases[-1].is_level_with(character):
         last = phrases[-1]
         gap = character.left - last.right
-        widest = GAP_AFTER_SPACE if last.text[-1].isspace() else CELL_GAP
+        widest = GAP_AFTER_SPACE if last.text[-1].isspace() else cell_gap
         is_same_cell = _sides(last, borders) == _sides(character, borders)
         if is_same_cell and -last.size < gap < widest * last.size:
             last.text += f" {character.text}" if gap > WORD_GAP * last.size else character.text

@@ -7,6 +7,7 @@ from itertools import groupby
 
 from acrf.engine.crf.names import key
 from acrf.engine.visits.cells import FORM, is_sign
+from acrf.engine.visits.mark_columns import Span, columns_of
 from acrf.engine.visits.phrases import Phrase
 
 TITLE = re.compile(r"\btimes? (?:and|&) events?\b", re.I)
@@ -33,8 +34,7 @@ class Cell:
 
     def apart_across(self, phrase: Phrase) -> float:
         """Less than 0 where they overlap."""
-        left, right = min(line.left for line in self.lines), max(line.right for line in self.lines)
-        return max(left - phrase.right, phrase.left - right)
+        return Span.of(self.lines).apart(Span.of([phrase]))
 
     def apart_down(self, phrase: Phrase) -> float:
         return min(line.apart_down(phrase) for line in self.lines)
@@ -58,6 +58,7 @@ class PrintedGrid:
     columns: Columns
     rows: list[Row]
     strays: list[Phrase]  # marks in a cell that has one already, as where a row or a column was missed
+    unsure: list[tuple[Row, Cell]] = field(default_factory=list)  # marks that may be of the visit beside
 
 
 def read_grid(phrases: list[Phrase], titles: set[str], earlier: Columns | None) -> PrintedGrid | None:
@@ -94,14 +95,24 @@ def _marked_grid(phrases: list[Phrase], columns: Columns, rows: list[Row], first
     body = [phrase for phrase in body if not _is_of_headings(phrase, columns, hours, first_name)]
     _add_short_names(rows, body, columns)
     marks = [phrase for phrase in body if phrase.left > columns.start and _is_mark(phrase)]
-    strays = [mark for mark in marks if not _place(mark, rows, columns)]
-    return PrintedGrid(columns, rows, strays)
+    # Such as "4-DF 5-DF", where two cells touch.
+    run_together = [phrase for phrase in body if phrase.left > columns.start and _is_several_marks(phrase)]
+    grid = PrintedGrid(columns, rows, run_together)
+    for column in columns_of(marks, [Span.of(visit.lines) for visit in columns.visits]):
+        for mark in column.marks:
+            _place(mark, columns.visits[column.heading], column.is_sure, grid)
+    return grid
 
 
 def _is_mark(phrase: Phrase) -> bool:
     """Takes "3", "4-DF" and "X". Leaves "0", a dash, and the "C" into which "4-C" has wrapped."""
     is_tick = is_sign(phrase.text) and (phrase.text[0] in "xX(" or not phrase.text.isascii())
     return bool(ORDER.fullmatch(phrase.text)) or (is_tick and phrase.text not in "–—")
+
+
+def _is_several_marks(phrase: Phrase) -> bool:
+    words = phrase.text.split()
+    return len(words) > 1 and all(word == "X" or ORDER.fullmatch(word) for word in words)
 
 
 def _name_lines(phrases: list[Phrase], titles: set[str]) -> list[Phrase]:
@@ -239,10 +250,11 @@ def _add_short_names(rows: list[Row], body: list[Phrase], columns: Columns) -> N
             row.short_name += phrase.text
 
 
-def _place(mark: Phrase, rows: list[Row], columns: Columns) -> bool:
-    row = min(rows, key=lambda row: row.name.apart_down(mark))
-    visit = min(columns.visits, key=lambda visit: visit.apart_across(mark))
+def _place(mark: Phrase, visit: Cell, is_sure: bool, grid: PrintedGrid) -> None:
+    row = min(grid.rows, key=lambda row: row.name.apart_down(mark))
     if visit in row.marks:
-        return False
+        grid.strays.append(mark)
+        return
     row.marks[visit] = mark.text
-    return True
+    if not is_sure:
+        grid.unsure.append((row, visit))

@@ -99,6 +99,10 @@ def _report_strays(grid: PrintedGrid, at: Location, findings: Findings) -> None:
     if grid.strays:
         message = "Marks of the time and events table fit no form and visit of their own"
         findings.warning("acrf.time-and-events", message, at, REMEDY, [mark.text for mark in grid.strays])
+    if grid.unsure:
+        message = "Marks of the time and events table stand clearly under no one visit, and go to the nearest"
+        items = [f"{row.name.text} at {KIND.sub('', visit.text)}" for row, visit in grid.unsure]
+        findings.warning("acrf.time-and-events", message, at, REMEDY, items)
 
 
 def _report_gaps(grids: dict[int, PrintedGrid], at: Location, findings: Findings) -> None:

@@ -134,3 +134,12 @@ def test_forms_of_one_title_are_told_apart_by_their_short_names(tmp_path):
     built = study_book(tmp_path, [rows], forms=[form.partition(" After")[0] for form in FORMS])
     vitals = [(visit, page) for visit, form, page in built.tree("Visits") if form.startswith("Vital Signs")]
     assert vitals == [("Screening", 3), ("Week 2", 4)]
+
+
+def test_a_mark_between_two_visits_is_reported(tmp_path):
+    rows = table([0, 1], range(5))
+    for row in rows:
+        row.insert(4, "")
+    rows[7][4] = "X"
+    [found] = study_book(tmp_path, [rows]).found("acrf.time-and-events")
+    assert found.items == ("Adverse Events at Screening (V0)",) and found.location.page == 1

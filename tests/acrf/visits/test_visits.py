@@ -6,7 +6,7 @@ import pytest
 from acrf.engine.visits.reader import read_schedule
 from submissions.engine.findings import Findings, Refusal
 from submissions.engine.runs import Source
-from tests.acrf.crfs import Built, build, build_pages, rave, write_crf
+from tests.acrf.crfs import QUESTIONS, Built, build, build_pages, rave, write_crf
 from tests.helpers import module5, read_xlsx, saved_findings, write_csv, write_xlsx
 
 PAGES = [rave("Subject Identification"), rave("Visit Date"), rave("Vital Signs"), rave("Adverse Events")]
@@ -287,3 +287,41 @@ def test_the_encoding_of_a_csv_file_can_be_named(tmp_path, option, text, expecte
     assert Built(out / "acrf.pdf", []).tree("Visits") == expected
     assert expected or "Скрининг" in read_xlsx(out / "visit-form-matrix.xlsx")[0]
     assert "text.windows-1252" not in [each["code"] for each in saved_findings(out)]
+
+
+@pytest.mark.parametrize(
+    ("name", "shown"),
+    [
+        ("Signs&nbsp;&amp;&#160;Symptoms&nbsp", "Signs & Symptoms"),
+        ('<p><em>Vital</em><br/><font color="red">Signs</font></p>', "Vital Signs"),
+        ("Age <18 or >65, &lt;b&gt; <LLOQ> R&D&notes", "Age <18 or >65, <b> <LLOQ> R&D&notes"),
+        ("<b>&nbsp;</b>", "OID1"),
+        (None, "OID1"),
+    ],
+)
+def test_an_als_name_is_read_as_it_is_shown_or_else_is_its_oid(tmp_path, name, shown):
+    sheets = {
+        "Forms": [["OID", "DraftFormName"], ["OID1", name]],
+        "Folders": [["OID", "FolderName"], ["OID1", name]],
+        "Matrix1#BASE": [["Matrix: BASE", "OID1"], ["OID1", "X"]],
+    }
+    assert planned(tmp_path, **sheets) == [(shown, shown)]
+
+
+def namesakes(tmp_path, *heads):
+    pages = [[f"#AB1: ECG (EG) [frmEG_{ref}]", head, *QUESTIONS] for ref, head in zip("AB", heads, strict=True)]
+    matrix = write_csv(tmp_path / "m.csv", [["Form", "Screening", "Week 2"], ["ECG", "X", "X"]])
+    return build_pages(tmp_path, *pages, matrix=matrix)
+
+
+def test_forms_of_one_title_go_to_the_visits_on_their_pages(tmp_path):
+    built = namesakes(tmp_path, "Visit: Week 2", "Visit: Screening")
+    assert built.tree("Visits") == [("Screening", "ECG [frmEG_B]", 2), ("Week 2", "ECG [frmEG_A]", 1)]
+    assert not built.found("acrf.same-title")
+
+
+def test_a_title_that_fits_two_forms_is_reported_with_their_names(tmp_path):
+    built = namesakes(tmp_path, "Supine", "Standing")
+    [found] = built.found("acrf.same-title")
+    assert found.items == ("Screening", "Week 2") and "“ECG [frmEG_A]” or “ECG [frmEG_B]”" in found.remedy
+    assert {visit for visit, *_ in built.tree("Visits")} == {"Running Records"} and not built.found("acrf.near-match")

@@ -1,0 +1,35 @@
+"""The part of a casebook that stands under a heading or a divider such as "Logs"."""
+
+from acrf.engine.crf.names import VISIT, is_log_section
+from acrf.engine.crf.pages import Page
+from acrf.engine.forms.model import Piece
+from acrf.engine.visits.linking import LINES_ON_A_DIVIDER
+from acrf.engine.visits.recurring import splits_of
+
+LINES_AT_THE_HEAD = 6
+
+
+def take_logs(pages: list[Page], pieces: list[Piece]) -> None:
+    """Gives its forms that folder, up to the next page that has a visit. The divider is no form."""
+    section = ""
+    for piece in pieces:
+        page = pages[piece.page]
+        head = [line.text for line in page.from_top[:LINES_AT_THE_HEAD]]
+        named = next(filter(is_log_section, head), "")
+        is_bare = len(page.lines) <= LINES_ON_A_DIVIDER and not page.notes
+        if named and is_bare and (piece.is_continued or not piece.form or is_log_section(piece.form)):
+            section = named
+            piece.form, piece.folder, piece.is_front = "", "", True
+        elif piece.folder or (not named and VISIT.match(piece.form)):
+            section = ""
+        elif piece.form:
+            section = named or section
+            piece.folder, piece.form = _without_section(piece.form) or (section, piece.form)
+
+
+def _without_section(heading: str) -> tuple[str, str] | None:
+    """Takes "Logs: Comments". Leaves "Dosing Log" and "Dosing - Log"."""
+    for split in splits_of(heading):
+        if split.place.sign and split.place.is_first and is_log_section(split.visit):
+            return split.visit, split.form
+    return None

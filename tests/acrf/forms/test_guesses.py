@@ -1,0 +1,33 @@
+import pytest
+
+from acrf.doubtful_pages import doubts_by_page
+from tests.acrf.crfs import QUESTIONS, build_pages, write_crf
+
+PAGES = [[f"#{form}", *QUESTIONS, "@VSORRES"] for form in ["Vitals", "Labs", "Dosing", "Consent"]]
+
+
+def doubtful(built):
+    return {page: doubts[0].detail for page, doubts in doubts_by_page(built.found("acrf.forms-guessed")).items()}
+
+
+def test_headings_that_are_all_alike_single_out_no_page(tmp_path):
+    built = build_pages(tmp_path, *PAGES)
+    assert built.found("acrf.forms-guessed") and not doubtful(built)
+
+
+def test_the_guess_names_the_pages_that_it_is_least_sure_of(tmp_path):
+    low = [*QUESTIONS, "#Biopsy", *QUESTIONS]
+    two = ["#Part One", "#Imaging", *QUESTIONS]
+    assert doubtful(build_pages(tmp_path, *PAGES, low, two)) == {
+        5: "“Biopsy” stands elsewhere than most headings",
+        6: "“Imaging” is as prominent as the heading that is taken",
+    }
+
+
+@pytest.mark.parametrize(("annotation", "is_form"), [(["@COVAL"], True), (["CO = Comments"], True), ([], False)])
+def test_a_page_that_is_annotated_is_no_end_matter_in_the_blank_crf(tmp_path, annotation, is_form):
+    last = ["#Notes", *QUESTIONS]
+    blank = write_crf(tmp_path / "blank.pdf", *(page[:-1] for page in PAGES), last)
+    built = build_pages(tmp_path, *PAGES, [*last, *annotation], blank=blank)
+    assert (("Notes", 5) in built.tree("Forms")) == is_form
+    assert bool(built.found("acrf.end-matter")) != is_form
