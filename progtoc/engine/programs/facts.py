@@ -76,6 +76,7 @@ class Facts:
     metadata: Found = field(default_factory=dict)  # files that are read, and hold no study data
     scratch: Found = field(default_factory=dict)  # text files that are read back, or written to a temporary place
     embedded: Found = field(default_factory=dict)  # pictures that are named, and drawn into a document
+    other_files: Found = field(default_factory=dict)  # that are read, and are of no type known to hold data
     guessed: set[str] = field(default_factory=set)  # reads and writes known only by a macro's data= or out=
 
     @property
@@ -87,6 +88,11 @@ class Facts:
 
 def note(found: Found, name: str, evidence: Evidence) -> None:
     found.setdefault(name, evidence)
+
+
+def with_places(found: Found) -> list[str]:
+    """As a finding lists them."""
+    return [f"{name} ({evidence.file}, line {evidence.line})" for name, evidence in found.items()]
 
 
 def file_name(path: str) -> str:

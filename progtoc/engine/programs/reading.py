@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from progtoc.engine.options import Options
-from progtoc.engine.programs.facts import Evidence, Facts, Lines
+from progtoc.engine.programs.facts import Evidence, Facts, Lines, with_places
 from progtoc.engine.programs.files import Program, plain_lines, read_text
 from progtoc.engine.programs.includes import Includes
 from progtoc.engine.programs.sas_logs import LogReading, read_log
@@ -68,8 +68,12 @@ def _report_choices(program: Program, findings: Findings) -> None:
         findings.warning("progtoc.entry-guessed", message, program.source.location, remedy, guesses)
     if facts.metadata:
         message = "Files that are named as specifications or metadata are not listed as inputs"
-        items = [f"{name} ({evidence.file}, line {evidence.line})" for name, evidence in facts.metadata.items()]
-        findings.note("progtoc.metadata", message, remedy="Rename any that holds study data.", items=items)
+        remedy = "Rename any that holds study data."
+        findings.note("progtoc.metadata", message, remedy=remedy, items=with_places(facts.metadata))
+    if facts.other_files:
+        message = "Files are read whose type is not one of data, so they are not listed as inputs"
+        remedy = "If one holds study data, give it a suffix such as .txt or .dat."
+        findings.note("progtoc.other-file", message, remedy=remedy, items=with_places(facts.other_files))
 
 
 def _read_r_program(program: Program, includes: Includes, options: Options, findings: Findings) -> None:
@@ -145,6 +149,7 @@ def _add_unseen(facts: Facts, unseen: Facts) -> None:
     facts.guessed |= unseen.guessed - {*facts.reads, *facts.writes}
     facts.lone_pictures |= unseen.lone_pictures
     facts.metadata |= unseen.metadata
+    facts.other_files |= unseen.other_files
     facts.scratch |= unseen.scratch
     facts.embedded |= unseen.embedded
     additions = [

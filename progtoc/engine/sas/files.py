@@ -37,6 +37,8 @@ IMAGE_FORMAT = re.compile(r"\b(?:image|output)fmt\s*=\s*(?!static)(\w+)", re.I)
 FILEVAR = re.compile(r"\bfilevar\s*=\s*\w+", re.I)
 # "dm.csv", but not "adsl.log" or "t_ae.rtf", which a program reads only to check or amend them.
 DATA_FILE = re.compile(r"[^\\/\"']+\.(?:csv|tsv|txt|dat|xls[xm]?|xpt|sas7bdat|sav|dta)", re.I)
+# What a program reads only to check or amend it.
+CHECKED_FILE = re.compile(r"\.(?:log|sas|lst|lis|out|rtf|pdf|html?|docx?)$", re.I)
 FILE_LIBREF = "(FILE)"  # stands for the library of a dataset that is named by its path
 # "%sysfunc(pathname(work))" and "(work)". Not "/tmp/SAS_work1F/cache", where some systems put a run's real data.
 IN_WORK = re.compile(r"\(\s*work\s*\)", re.I)

@@ -107,8 +107,9 @@ class Notes:
     def set_sheets_apart(self) -> None:
         """What is written to a workbook's libref is that file, and no dataset. Nor is a sheet of metadata."""
         for name in list(self.facts.reads):
-            if is_metadata(workbook := self._workbooks.get(name.partition(".")[0], "")):
-                note(self.facts.metadata, workbook, self.facts.reads.pop(name))
+            source = self._workbooks.get(name.partition(".")[0], "")
+            if is_metadata(source):
+                note(self.facts.metadata, source, self.facts.reads.pop(name))
         for name in list(self.facts.writes):
             if workbook := self._workbooks.get(name.partition(".")[0]):
                 note(self.facts.files, workbook, self.facts.writes.pop(name))

@@ -189,12 +189,13 @@ def record(facts: Facts, event: Event, evidence: Evidence) -> None:
     kinds = {"call": facts.macros, "write": facts.writes, "export": facts.writes, "maybe": facts.uncertain}
     kinds |= {"file": facts.files, "image": facts.files, "guessed write": facts.writes}
     kinds |= {"metadata": facts.metadata, "scratch": facts.scratch, "embedded": facts.embedded}
+    kinds |= {"other file": facts.other_files}
     kinds |= {"number": facts.numbers, "title": facts.titles, "unnamed": facts.unresolved, "lost": facts.not_included}
     if event.kind == "draw":
         facts.draws = True
     elif event.kind == "title statement":
         facts.title_statements.append(Evidence(evidence.file, evidence.line, event.name))
-    elif event.kind not in ("title", "number", "lost", "metadata", "scratch") and is_unresolved(event):
+    elif event.kind not in ("title", "number", "lost", "metadata", "scratch", "other file") and is_unresolved(event):
         note(facts.unresolved, _shown(event.name), evidence)
     else:
         found = kinds.get(event.kind, facts.reads)

@@ -30,8 +30,8 @@ class Use(NamedTuple):
     # where it is a file of its own; "maybe" where it is given to a macro whose source is not here, and "guessed
     # read" or "guessed write" where that macro's parameter is named for one.
     # Of a file: "file", or "unnamed" for one whose name only a run can tell; "image" for one that SAS may rename;
-    # "listing" and "log" for where printed output and the log go; "embedded" for a picture in a document; "metadata"
-    # and "scratch" for files that are no input or output.
+    # "listing" and "log" for where printed output and the log go; "embedded" for a picture in a document; "metadata",
+    # "scratch" and "other file" for files that are no input or output.
     # Besides: "call", "number", "title", "title statement", "draw", and "lost" for a %include that is not found.
     kind: str
     name: str
@@ -76,6 +76,8 @@ class Uses:
         for parameter, value in arguments.items():
             if files.is_output(value.strip("\"'")):
                 yield Use("maybe", file_name(value.strip("\"'")))
+            elif library := re.fullmatch(r"(\w+)\._ALL_", value.upper()):
+                yield from self._dataset("maybe", f"{library[1]}.{EVERY}")
             elif DATASET_ARGUMENT.fullmatch(value):
                 kind = "guessed read" if READ_PARAMETER.fullmatch(parameter) else "maybe"
                 kind = "guessed write" if WRITE_PARAMETER.fullmatch(parameter) else kind
@@ -171,6 +173,8 @@ class Uses:
             yield from self._dataset("import", files.dataset_in(path))
         elif re.search(r"[&%]\w+\.?$", name):
             yield Use("unnamed", name.removeprefix("&") if name.isupper() else name)
+        elif name and not files.CHECKED_FILE.search(name):
+            yield Use("other file", name)
 
     def _file(self, path: str, is_any_suffix: bool = False) -> Iterator[Use]:
         name = " ".join(file_name(path).split())

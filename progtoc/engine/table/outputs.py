@@ -6,7 +6,7 @@ from collections import Counter
 from dataclasses import dataclass
 from importlib import resources
 
-from progtoc.engine.programs.facts import PICTURE, Evidence, Facts
+from progtoc.engine.programs.facts import PICTURE, Evidence, Facts, with_places
 from progtoc.engine.programs.files import Program
 from progtoc.engine.table.pictures import lone_pictures
 from submissions.engine.findings import Findings
@@ -90,11 +90,11 @@ def _report_left_out(program: Program, scratch: list[str], parts: list[str], fin
     remedy = "If one is an output, name it on the Table page."
     if scratch:
         message = "Text files that are read back or temporary are not listed as outputs"
-        items = [f"{file} ({places[file].file}, line {places[file].line})" for file in scratch]
+        items = with_places({file: places[file] for file in scratch})
         findings.note("progtoc.scratch", message, remedy=remedy, items=items)
     if pictures:
         message = "Pictures are taken for parts of a document or of a numbered output, and have no row of their own"
-        items = [f"{file} ({places[file].file}, line {places[file].line})" for file in pictures]
+        items = with_places({file: places[file] for file in pictures})
         findings.note("progtoc.picture-in-output", message, remedy=remedy, items=items)
 
 

@@ -111,6 +111,14 @@ def test_what_a_macro_with_no_source_is_given_is_a_guess(tmp_path, code, row, gu
     assert named(built, "progtoc.entry-guessed") == guesses
 
 
+def test_a_file_of_unknown_type_and_a_whole_library_are_named(tmp_path):
+    code = "data a; infile '/in/visits'; infile 'p.log'; infile cards; run; %compare(base=adam._all_, comp=work._all_)"
+    built = built_from(tmp_path, code)
+    assert built.rows("Input Dataset") == [("",)]
+    assert named(built, "progtoc.other-file") == ["visits"]
+    assert built.items("progtoc.unresolved") == ["ADAM.*"]
+
+
 def test_the_guide_has_set_up_files_program_titles_and_long_names(tmp_path):
     long = "t_" + "x" * 70
     files = {
