@@ -16,6 +16,7 @@ from progtoc.engine.r.paths import (
     file_of,
     files_offered,
     is_file,
+    is_record_of_run,
     makes_a_path,
     paths_among,
 )
@@ -104,7 +105,7 @@ class Entries:
             self.unresolved(f"{function}({UNKNOWN}), which reads a database")
         elif function in WORDS["give_libraries"]:
             return LIBRARY
-        elif function not in WORDS["harmless"]:
+        elif not names.is_harmless(function):
             return self._call_unfamiliar(function, arguments)
         return UNKNOWN
 
@@ -145,42 +146,65 @@ class Entries:
                 self._read_file(function, path)
             elif words & WRITING:
                 self.write_file(function, path)
-            elif file_of(path).suffix.lower() in (*DATA, ".rtf", ".pdf", ".docx") and not self._is_listed(path):
+            elif self._may_be_entry(words, path):
                 self.unresolved(f"{file_of(path).name}, given to {function}")
-        if not paths and words & {*READING, *WRITING, "get", "fetch", "cdisc"} and not words & WORDS["metadata"]:
+        if not paths and words & {*READING, *WRITING, "get", "fetch", "cdisc", "render"}:
             self._call_with_no_file(function, words, arguments)
         return UNKNOWN
 
     def _call_with_no_file(self, function: str, words: set[str], arguments: Arguments) -> None:
         """As read_adam("adsl") and save_table(x, id), where no file here defines them."""
-        texts = [text.lower() for given in arguments for text in texts_of(given.value)]
-        datasets = [text for text in texts if is_standard(text)]
-        is_about_data = words & READING or words & {"data", "dataset", "adam", "sdtm", "domain"}
-        if datasets and is_about_data and not words & WRITING:
-            for dataset in datasets:
+        if names.is_about_metadata(function):
+            return
+        datasets = {text.lower() for given in arguments for text in texts_of(given.value) if is_standard(text.lower())}
+        is_about_data = words & WORDS["data"]
+        if words & WRITING:
+            self._save_with_no_file(function, datasets if is_about_data else set())
+        elif datasets and (is_about_data or words & READING):
+            for dataset in sorted(datasets):
                 self.read(dataset)
-        elif words_in(function)[0] in READING | WRITING:
+        elif "read" in words or words_in(function)[0] in {*READING, "render"}:
             self.unresolved(f"{function}({UNKNOWN})")
 
-    def _is_listed(self, path: str) -> bool:
+    def _save_with_no_file(self, function: str, datasets: set[str]) -> None:
+        """Takes save_adam(x, "adsl"), names pin_write(x), and leaves plotOutput("km")."""
+        first, *others = words_in(function)
+        if first not in WRITING and WRITING & {*others} == {"output"}:
+            return
+        if len(datasets) == 1:
+            self.write_file(function, f"{datasets.pop()}.xpt")
+        else:
+            self.unresolved(f"{function}({UNKNOWN})")
+
+    def _may_be_entry(self, function_words: set[str], path: str) -> bool:
+        """A picture is taken to go into a document, and a workbook for metadata where either name says so."""
         file = file_of(path)
-        return file.name in self.facts.files or file.stem.upper() in {*self.facts.reads, *self.facts.writes}
+        suffix = file.suffix.lower()
+        if file.name in self.facts.files or file.stem.upper() in {*self.facts.reads, *self.facts.writes}:
+            return False
+        if suffix in (*DATA, ".rtf", ".pdf", ".docx"):
+            return True
+        is_metadata = WORDS["metadata"] & {*function_words, *words_in(file.stem)}
+        return suffix not in (*PICTURES, ".r") and not is_metadata and not is_record_of_run(path)
 
     def _read_file(self, function: str, path: str) -> None:
         file = file_of(path)
         suffix = file.suffix.lower()
         is_metadata = suffix not in TRANSPORT and WORDS["metadata"] & set(words_in(file.stem))
-        if TEMPORARY in path or is_metadata or "\n" in path or not file.name:
+        is_literal_data = "\n" in path or ("," in path and not is_file(path))
+        if TEMPORARY in path or is_metadata or is_literal_data or not file.name:
             return
         if UNKNOWN in file.stem:
             self.unresolved(f"{function}({file.name})")
         elif function in names.READERS or suffix in (*DATA, *SHEETS):
             self.read(file.stem)
+        elif suffix in (".txt", ".dat"):
+            self.unresolved(f"{file.name}, given to {function}")
 
     def write_file(self, function: str, path: str) -> None:
-        file = file_of(path)
+        file = file_of(re.sub(r"%\d*d", UNKNOWN, path))  # a device numbers its pages
         suffix = file.suffix.lower()
-        if TEMPORARY in path or suffix in (".log", ".r", ".rmd", ".yml", ".yaml"):
+        if TEMPORARY in path or is_record_of_run(path) or suffix in (".r", ".rmd", ".yml", ".yaml"):
             return
         if UNKNOWN in file.name:
             self.unresolved(f"{function}({file.name})")

@@ -3,6 +3,7 @@
 import re
 import tomllib
 from importlib.resources import files
+from itertools import takewhile
 
 _NAMES = tomllib.loads(files("progtoc.engine").joinpath("data/r_names.toml").read_text(encoding="utf-8"))
 WORDS = {group: set(words.split()) for group, words in _NAMES["words"].items()}
@@ -25,6 +26,18 @@ WRITERS = _parameters("writers") | DEVICES | RTF_WRITERS
 def words_in(name: str) -> list[str]:
     """Of read_adam, read.adam or readAdam."""
     return re.split(r"[\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", "_", name).lower())
+
+
+def is_harmless(function: str) -> bool:
+    """Takes file.exists and write_log; leaves read_dosing_log."""
+    words = set(words_in(function))
+    return function in WORDS["harmless"] or bool(words & WORDS["messages"] and "read" not in words)
+
+
+def is_about_metadata(function: str) -> bool:
+    """Takes read_spec; leaves write_xpt_with_metadata."""
+    subject = takewhile(lambda word: word not in ("with", "and", "from"), words_in(function))
+    return bool(WORDS["metadata"].intersection(subject))
 
 
 def is_adam(name: str) -> bool:

@@ -4,6 +4,7 @@ import re
 from pathlib import PurePosixPath
 
 from progtoc.engine.programs.facts import OUTPUT_FILE, file_name
+from progtoc.engine.programs.files import LOG
 from progtoc.engine.r.names import WORDS, words_in
 from progtoc.engine.r.values import UNKNOWN, Arguments, items_of, texts_of
 
@@ -37,6 +38,12 @@ def paths_among(arguments: Arguments, parameters: list[str]) -> list[str]:
         places.append(arguments.take(*parameters)[-1])
     choices = [texts_of(place) for place in places]
     return next((paths for paths in choices if any(map(is_file, paths))), choices[0] if choices else [])
+
+
+def is_record_of_run(path: str) -> bool:
+    """Takes t1.log, t1_log.txt and sessionInfo.txt; leaves dosing_log.rtf."""
+    name = file_of(path).name
+    return bool(LOG.match(name) or re.search(r"session[\W_]?info", name, re.I))
 
 
 def makes_a_path(function: str) -> bool:

@@ -48,7 +48,8 @@ def note_rendered_file(run: Run, lines: Lines) -> None:
     header = header_of(lines.text) or {}
     run.lines, run.offset = lines, 0
     titles = [title for key in ("title", "subtitle") if isinstance(title := header.get(key), str)]
-    run.entries.titles.take([re.sub(r"`[^`]*`|\{\{<.*?>\}\}", UNKNOWN, title) for title in titles])
+    take = run.entries.titles.take_if_numbered if run.entries.facts.title_lines else run.entries.titles.take
+    take([re.sub(r"`[^`]*`|\{\{<.*?>\}\}", UNKNOWN, title) for title in titles])
     for chunk in chunks_of(lines.text):
         is_shown = False not in (chunk.truth_of("eval"), chunk.truth_of("include"))
         for option in {"fig.cap", "tbl.cap", "tab.cap"} & set(chunk.options) if is_shown else ():

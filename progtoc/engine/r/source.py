@@ -6,6 +6,7 @@ from progtoc.engine.programs.facts import Facts, Lines
 from progtoc.engine.programs.files import notebook_type
 from progtoc.engine.r.language import BUILTINS, FORMS
 from progtoc.engine.r.mapping import MAPPERS
+from progtoc.engine.r.objects import OBJECTS
 from progtoc.engine.r.rendering import RENDERING, note_rendered_file, parameters_of
 from progtoc.engine.r.run import Run
 from progtoc.engine.r.sources import Sources
@@ -16,7 +17,7 @@ from progtoc.engine.r.values import Closure
 
 def read_r_source(lines: Lines, table_variable: str, sources: Sources | None = None) -> Facts:
     sources = sources or Sources()
-    run = Run(lines, table_variable, sources, FORMS, BUILTINS | MAPPERS | SOURCING | RENDERING)
+    run = Run(lines, table_variable, sources, FORMS, BUILTINS | MAPPERS | SOURCING | RENDERING | OBJECTS)
     facts = run.entries.facts
     if notebook_type(lines.file):
         _read_notebook(run, lines)

@@ -68,8 +68,14 @@ class Titles:
             titles += [given.value for given in arguments if "caption" in given.name and parameter != given.name]
         if TITLING.search(function):
             titles = [*arguments.unnamed(), *titles]
-        if function in WORDS["print_titles"] or any(read_title(_lines_of(title)).number for title in titles):
+        if function in WORDS["print_titles"]:
             self.take(titles)
+        else:
+            self.take_if_numbered(titles)
+
+    def take_if_numbered(self, values: list[Value]) -> None:
+        if any(read_title(_lines_of(value)).number for value in values):
+            self.take(values)
 
     def take(self, values: list[Value]) -> None:
         """The lines of one title. Its first number is the output's, and a later one refers to another."""

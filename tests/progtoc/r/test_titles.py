@@ -29,6 +29,7 @@ def test_notes_and_references_are_no_titles(code):
     "code",
     [
         'caption <- "Table 14.1 Age"; kable(x, caption = caption)',
+        'as_docorator(x, header = fancyhead(fancyrow(NA, "Table 14.1")), footer = fancyfoot(fancyrow("Table 9")))',
         'datatable(x, caption = "Table 14.1 Age")',
         'caption(x) <- "Table 14.1 Age"',
         'set_caption(x, "Table 14.1, Summary of Age")',
