@@ -25,7 +25,9 @@ from submissions.engine.runs import Progress, Result
 @click.option("--pattern", default="", metavar="TEXT", help="The line that names a form, such as 'CRF *: {form}'.")
 @click.option("--blank", type=PATH, metavar="FILE", help="The CRF without annotations, to read the forms from.")
 @click.option("--define", type=PATH, metavar="FILE", help="The SDTM define.xml, to check its page references.")
-@click.option("--tv", type=PATH, metavar="FILE", help="The TV dataset, for visits in headings and the matrix to fill in.")
+@click.option(
+    "--tv", type=PATH, metavar="FILE", help="The TV dataset, for visits in headings and the matrix to fill in."
+)
 @encoding_option
 @out_option
 def command(crf: Path, out: Path, **options: Any) -> None:

@@ -9,6 +9,9 @@ import pikepdf
 from submissions.formats.pdf.reading.links import Destinations, annotations
 from submissions.formats.pdf.reading.read_back import failed_read_back
 
+# Made once, as each is looked up in thousands of annotations.
+SUBTYPE, RECT, CONTENTS, APPEARANCE = pikepdf.Name.Subtype, pikepdf.Name.Rect, pikepdf.Name.Contents, pikepdf.Name.AP
+
 
 class _Annotation(NamedTuple):
     kind: str
@@ -30,13 +33,13 @@ def inventory(pdf: pikepdf.Pdf, skipped: int = 0) -> dict[str, Any]:
     places = Destinations(pdf)
 
     def described(annotation: pikepdf.Object) -> _Annotation:
-        kind, area = str(annotation.get("/Subtype")), annotation.get("/Rect")
+        kind, area = str(annotation.get(SUBTYPE)), annotation.get(RECT)
         target = places.target(annotation) if kind == "/Link" else None
         return _Annotation(
             kind=kind,
             area=area.unparse(True) if isinstance(area, pikepdf.Array) else b"",
-            text=str(annotation.get("/Contents")),
-            has_appearance="/AP" in annotation,
+            text=str(annotation.get(CONTENTS)),
+            has_appearance=APPEARANCE in annotation,
             target_page=max(target.page - skipped, -1) if target else None,
         )
 

@@ -43,6 +43,7 @@ VERSION = re.compile(r"[ ,:(\[–—-]+v\d+(?:\.\d+)+[)\]]?$", re.I)
 FIELD_WORDS = {"study", "investigator", "clinical", "trial", "unique", "sponsor", "previous"}
 
 
+@lru_cache(maxsize=20_000)
 def whole(name: str) -> str:
     """Without "continued" or "page 2 of 3"."""
     return CONTINUED.sub("", tidy(name)) or tidy(name)

@@ -80,7 +80,7 @@ def _read_variables(page: Page, pieces: list[Piece], clues: _Clues) -> None:
             continue
         is_annotation = n < len(page.notes)
         domains = variable_domains(note.text, is_annotation)
-        subjects = set(filter(is_code, map(parent, re.split(r"[\s,;/]+", note.subject))))
+        subjects = set() if domains else set(filter(is_code, map(parent, re.split(r"[\s,;/]+", note.subject))))
         for piece in _pieces_at(note.top, pieces):
             if domains:
                 clues.variables[piece] |= domains

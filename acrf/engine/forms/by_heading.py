@@ -3,7 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from acrf.engine.crf.names import LOG, VISIT, is_log_section, key, keys, whole, without_fields
@@ -11,7 +11,7 @@ from acrf.engine.crf.pages import LARGER, LEADING, Page, is_below, stands_out, t
 from acrf.engine.domains.labels import LABEL, is_flattened
 from acrf.engine.forms.front_pages import has_cover, is_contents
 from acrf.engine.forms.model import Piece
-from acrf.engine.visits.headings import visit_on
+from acrf.engine.visits.headings import are_all_visits
 from submissions.formats.pdf.reading.lines import Line
 
 # "Date of birth:", "Page 3" and "Site No. #12", but not "Subject Disposition".
@@ -20,6 +20,7 @@ NO_HEADING = re.compile(
 )
 VISIT_WORDS = {"visit", "screening", "baseline", "week", "day", "month", "cycle", "page", "of"}
 Furniture = set[tuple[str, float]]  # words, each with the size of its type
+Heads = dict[int, list[Line]]  # by page
 
 
 class _Candidate(NamedTuple):
@@ -109,7 +110,7 @@ def _is_heading(line: Line, page: Page, furniture: Furniture) -> bool:
     """A bold "Medical History" is; "Visit 2", "Date:", "MH = Medical History" and the running header are not."""
     if not stands_out(line, page) or not 2 < len(line.text) < 120:
         return False
-    if all((word, line.size) in furniture for word in _words(line) - VISIT_WORDS):
+    if _is_furniture(line, furniture):
         return False
     is_domain_label = "=" in line.text and LABEL.match(line.text)
     return not is_domain_label and not NO_HEADING.search(whole(without_fields(line.text)))
@@ -120,22 +121,32 @@ def _head(page: Page) -> list[Line]:
     return [line for line in page.from_top if line.top < foot_of_head]
 
 
-def _first_headings(pages: list[Page], furniture: Furniture) -> dict[int, Line]:
-    """The most prominent line at each page's head."""
+def _ranked_heads(pages: list[Page]) -> Heads:
+    """The lines at each page's head that may be headings, the most prominent first."""
     labels = {key(line.text) for page in pages for line in _head(page) if "___" in line.text}
     of_visits = _types_of_visits(pages)
 
+    @cache
     def prominence(line: Line) -> tuple[bool, bool, int, bool, bool]:
         """Of two in one type, "Assessment Date" loses if other pages print a blank after it."""
         may_name_a_form = type_of(line) not in of_visits and not is_log_section(line.text)
         return not is_flattened(line.text), may_name_a_form, round(line.size), line.bold, key(line.text) not in labels
 
+    heads = {page.number: [line for line in _head(page) if _is_heading(line, page, set())] for page in pages}
+    return {number: sorted(lines, key=prominence, reverse=True) for number, lines in heads.items()}
+
+
+def _first_headings(heads: Heads, furniture: Furniture) -> dict[int, Line]:
+    """Each page's most prominent line that is not of the running header."""
     firsts = {}
-    for page in pages:
-        headings = [line for line in _head(page) if _is_heading(line, page, furniture)]
-        if headings:
-            firsts[page.number] = max(headings, key=prominence)
+    for number, lines in heads.items():
+        if first := next((line for line in lines if not _is_furniture(line, furniture)), None):
+            firsts[number] = first
     return firsts
+
+
+def _is_furniture(line: Line, furniture: Furniture) -> bool:
+    return all((word, line.size) in furniture for word in _words(line) - VISIT_WORDS)
 
 
 def _types_of_visits(pages: list[Page]) -> set[tuple[float, bool]]:
@@ -153,28 +164,30 @@ def _types_of_visits(pages: list[Page]) -> set[tuple[float, bool]]:
 
 def _are_visits(texts: set[str]) -> bool:
     others = [text for text in texts if not LOG.search(text)]
-    return len(others) > 1 and all(map(visit_on, others))
+    return len(others) > 1 and are_all_visits(others)
 
 
 def first_headings(pages: list[Page]) -> dict[int, Line]:
     """By page, leaving out the running header."""
-    return _first_headings(pages, _running_header(pages))
+    heads = _ranked_heads(pages)
+    return _first_headings(heads, _running_header(pages, heads))
 
 
-def _running_header(pages: list[Page]) -> Furniture:
+def _running_header(pages: list[Page], heads: Heads) -> Furniture:
     """The words at the head of most pages."""
     words_by_page = [{(word, line.size) for line in _head(page) for word in _words(line)} for page in pages]
     counts = Counter(word for words in words_by_page for word in words)
     frequent = {word for word, count in counts.items() if count > max(len(pages) * 0.6, 3)}
     # What never stands beside a heading is no running header, but a form that fills most of the CRF.
-    beside_headings = {word for number in _first_headings(pages, frequent) for word in words_by_page[number]}
+    beside_headings = {word for number in _first_headings(heads, frequent) for word in words_by_page[number]}
     return frequent & beside_headings
 
 
 def by_size(pages: list[Page]) -> list[Piece]:
     """A form starts at a page's most prominent heading: where most are 14 pt, at one of 13 pt but not of 11 pt."""
-    furniture = _running_header(pages)
-    firsts = _first_headings(pages, furniture)
+    heads = _ranked_heads(pages)
+    furniture = _running_header(pages, heads)
+    firsts = _first_headings(heads, furniture)
     usual_size = _title_size(pages, firsts)
     pieces = []
     for number, first in firsts.items():

@@ -116,8 +116,10 @@ def _is_sure(title: _Title, study: str) -> bool:
 
 def _titles_on(page: Page) -> Iterator[_Title]:
     lines = page.from_top
+    closing = [n for n, line in enumerate(lines) if ")" in line.text]
     taken = 0
-    for n, line in enumerate(lines):
+    for n in sorted({start for end in closing for start in range(max(end - WRAPS, 0), end + 1)}):
+        line = lines[n]
         if n < taken:
             continue
         for count, text in reversed(list(enumerate(_readings(lines[n : n + 1 + WRAPS]), 1))):

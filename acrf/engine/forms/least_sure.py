@@ -20,7 +20,7 @@ def least_sure(pages: list[Page], pieces: list[Piece]) -> list[str]:
     if not headings:
         return []
     by_reason = defaultdict(list)
-    for piece, line, reason in [*_odd_headings(pages, headings), *_passed_over(pages, guessed)]:
+    for piece, line, reason in [*_odd_headings(headings), *_rivals(pages, headings), *_passed_over(pages, guessed)]:
         by_reason[reason].append((piece, line))
     doubts = [
         (piece.page + 1, f"“{line.text}” {reason}")
@@ -36,16 +36,21 @@ def _heading(piece: Piece, page: Page) -> Line | None:
     return max(level, key=type_of, default=None)
 
 
-def _odd_headings(pages: list[Page], headings: dict[Piece, Line]) -> Iterator[tuple[Piece, Line, str]]:
+def _odd_headings(headings: dict[Piece, Line]) -> Iterator[tuple[Piece, Line, str]]:
     [(usual_type, _)] = Counter(map(type_of, headings.values())).most_common(1)
     usual_top = median(line.top for line in headings.values())
-    taken = {(piece.page, line.top) for piece, line in headings.items()}
-    printed = Counter(text for page in pages for text in {line.text for line in page.lines})
     for piece, line in headings.items():
         if type_of(line) != usual_type:
             yield piece, line, "is in other type than most headings"
         elif abs(line.top - usual_top) > ASTRAY * line.size:
             yield piece, line, "stands elsewhere than most headings"
+
+
+def _rivals(pages: list[Page], headings: dict[Piece, Line]) -> Iterator[tuple[Piece, Line, str]]:
+    """Lines in the type of their page's heading, apart from the running header."""
+    taken = {(piece.page, line.top) for piece, line in headings.items()}
+    printed = Counter(text for page in pages for text in {line.text for line in page.lines})
+    for piece, line in headings.items():
         alike = [other for other in pages[piece.page].from_top if type_of(other) == type_of(line)]
         rivals = [other for other in alike if (piece.page, other.top) not in taken and not _is_part_of(other, piece)]
         if rival := next((other for other in rivals if printed[other.text] <= len(pages) / 2), None):

@@ -9,7 +9,7 @@ from acrf.engine.crf.names import LOG, VERSION, key, keys, unbracketed
 from acrf.engine.crf.pages import Page
 from acrf.engine.forms.model import Piece, copies_of
 from acrf.engine.visits.log_sections import LINES_AT_THE_HEAD, take_logs
-from acrf.engine.visits.recurring import SIGN, Found, beside_known, by_recurrence, splits_of
+from acrf.engine.visits.recurring import SIGN, Found, Split, beside_known, by_recurrence, splits_of
 from acrf.engine.visits.schedule import Schedule, visit_key
 from submissions.engine.findings import Findings, Location
 
@@ -108,13 +108,23 @@ def _ways_to_read(
     planned = set(map(visit_key, trial_visits())) if rest else set()
     found = beside_known(forms, lambda part: bool(re.fullmatch(ONLY_A_VISIT, part)), planned)
     splits = {piece: found.splits[piece] for piece in rest if piece in found.splits}
-    named = {piece for piece, split in splits.items() if visit_on(split.visit) or visit_key(split.visit) in planned}
-    inferred = Found({piece: split for piece, split in splits.items() if piece not in named}, found.unsure)
-    yield plain | {piece: Heading(split.visit, split.form) for piece, split in splits.items()}, inferred
+    yield plain | _as_headings(splits), Found(_with_unknown_visit(splits, planned), found.unsure)
     yield _from_lines(pages, forms), Found({}, set())
     if not planned:
         guessed = by_recurrence(rest)
-        yield plain | {piece: Heading(split.visit, split.form) for piece, split in guessed.splits.items()}, guessed
+        yield plain | _as_headings(guessed.splits), guessed
+
+
+def _as_headings(splits: dict[Piece, Split]) -> dict[Piece, Heading]:
+    return {piece: Heading(split.visit, split.form) for piece, split in splits.items()}
+
+
+def _with_unknown_visit(splits: dict[Piece, Split], planned: set[str]) -> dict[Piece, Split]:
+    return {
+        piece: split
+        for piece, split in splits.items()
+        if not visit_on(split.visit) and visit_key(split.visit) not in planned
+    }
 
 
 def _as_scheduled(forms: list[Piece], pieces: list[Piece], known: Schedule) -> dict[Piece, Heading]:
@@ -157,6 +167,11 @@ def _named_like_visits(forms: list[Piece], headings: dict[Piece, Heading]) -> di
             if heading := next((heading for heading in readings if visit_key(heading.visit) in visits), None):
                 parted[piece] = heading
     return parted
+
+
+def are_all_visits(lines: list[str]) -> bool:
+    """The short pattern comes first, and mostly saves compiling the long ones."""
+    return all(re.search(TERM, line, re.I) for line in lines) and all(map(visit_on, lines))
 
 
 def visit_on(line: str) -> str:

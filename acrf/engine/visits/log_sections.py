@@ -16,8 +16,7 @@ def take_logs(pages: list[Page], pieces: list[Piece]) -> None:
         page = pages[piece.page]
         head = [line.text for line in page.from_top[:LINES_AT_THE_HEAD]]
         named = next(filter(is_log_section, head), "")
-        is_bare = len(page.lines) <= LINES_ON_A_DIVIDER and not page.notes
-        if named and is_bare and (piece.is_continued or not piece.form or is_log_section(piece.form)):
+        if named and _is_divider(piece, page):
             section = named
             piece.form, piece.folder, piece.is_front = "", "", True
         elif piece.folder or (not named and VISIT.match(piece.form)):
@@ -25,6 +24,11 @@ def take_logs(pages: list[Page], pieces: list[Piece]) -> None:
         elif piece.form:
             section = named or section
             piece.folder, piece.form = _without_section(piece.form) or (section, piece.form)
+
+
+def _is_divider(piece: Piece, page: Page) -> bool:
+    is_bare = len(page.lines) <= LINES_ON_A_DIVIDER and not page.notes
+    return is_bare and (piece.is_continued or not piece.form or is_log_section(piece.form))
 
 
 def _without_section(heading: str) -> tuple[str, str] | None:

@@ -5,8 +5,9 @@ import math
 from bisect import bisect
 from collections import Counter
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
+from statistics import median_low
 
 import pypdfium2
 from pypdfium2 import raw
@@ -18,6 +19,8 @@ from submissions.engine.text import tidy
 CELL_GAP = 0.45  # wider than a space
 GAP_AFTER_SPACE = 0.2
 WORD_GAP = 0.12
+SAME_GAP = 0.02
+STRETCH = 0.1  # by which a space may be wider than the usual one
 SAME_LINE = 0.3
 LINES_IN_A_ROW = 6  # on average, at most, where borders part the rows
 
@@ -52,16 +55,13 @@ class Phrase:
 
 def read_phrases(document: pypdfium2.PdfDocument, number: int, quarter: int) -> list[Phrase]:
     """From the top down. `quarter` is the turn of the page's text."""
-    phrases: list[Phrase] = []
     with closing(document[number]) as page:
         page.set_rotation(quarter * 90)  # PDFium orders the words as the page is shown; the file stays as it is
         borders = Borders(page, quarter)
         with closing(page.get_textpage()) as text:
             found = (_character(text, index, quarter) for index in range(text.count_chars()))
             characters = [character for character in found if character]
-    cell_gap = WORD_GAP if _prints_spaces(characters) else CELL_GAP
-    for character in characters:
-        _append(phrases, character, borders, cell_gap)
+    phrases = _phrases(characters, borders)
     for phrase in phrases:
         phrase.text = tidy(phrase.text)
     _find_rows(phrases, borders)
@@ -83,29 +83,54 @@ def _character(text: pypdfium2.PdfTextPage, index: int, quarter: int) -> Phrase 
     return Phrase(chr(code), start, end, Point.of(x.value, y.value, quarter).down, size)
 
 
-def _prints_spaces(characters: list[Phrase]) -> bool:
-    """Whether words are parted by spaces, not by gaps. Then even a narrow gap parts two cells."""
-    spaces = gaps = 0
+def _phrases(characters: list[Phrase], borders: Borders) -> list[Phrase]:
+    """A gap that is nearly a space parts two cells if other cells start at the same place."""
+    space = _width_of_space(characters)
+    edges = Counter(round(phrase.left) for phrase in _joined(characters, borders, space, set()))
+    return _joined(characters, borders, space, {edge for edge, count in edges.items() if count > 1})
+
+
+def _width_of_space(characters: list[Phrase]) -> float | None:
+    """That of the gap between words. 0 where spaces are printed instead, and None where it varies."""
+    widths = []
     for before, character in pairwise(characters):
-        if before.text.isspace():
-            spaces += before.is_level_with(character)
-        elif before.is_level_with(character):
-            gaps += WORD_GAP < (character.left - before.right) / before.size < CELL_GAP
-    return spaces > gaps
+        if before.is_level_with(character):
+            gap = _gap(before, character)
+            if before.text.isspace():
+                widths.append(0.0)
+            elif WORD_GAP < gap < CELL_GAP:
+                widths.append(gap)
+    usual = median_low(widths or [0])
+    alike = sum(abs(width - usual) < SAME_GAP for width in widths)
+    return usual if alike > len(widths) / 2 else None
 
 
-def _append(phrases: list[Phrase], character: Phrase, borders: Borders, cell_gap: float) -> None:
-    if phrases and phrases[-1].is_level_with(character):
-        last = phrases[-1]
-        gap = character.left - last.right
-        widest = GAP_AFTER_SPACE if last.text[-1].isspace() else cell_gap
-        is_same_cell = _sides(last, borders) == _sides(character, borders)
-        if is_same_cell and -last.size < gap < widest * last.size:
-            last.text += f" {character.text}" if gap > WORD_GAP * last.size else character.text
+def _gap(before: Phrase, character: Phrase) -> float:
+    return (character.left - before.right) / (before.size or 1)
+
+
+def _joined(characters: list[Phrase], borders: Borders, space: float | None, edges: set[int]) -> list[Phrase]:
+    phrases: list[Phrase] = []
+    for character in characters:
+        last = phrases[-1] if phrases else None
+        if last and _goes_on(last, character, space, edges) and _sides(last, borders) == _sides(character, borders):
+            last.text += f" {character.text}" if _gap(last, character) > WORD_GAP else character.text
             last.right = character.right
-            return
-    if not character.text.isspace():
-        phrases.append(character)
+        elif not character.text.isspace():
+            phrases.append(replace(character))
+    return phrases
+
+
+def _goes_on(last: Phrase, character: Phrase, space: float | None, edges: set[int]) -> bool:
+    gap = _gap(last, character)
+    if not last.is_level_with(character) or gap <= -1:
+        return False
+    if last.text[-1].isspace():
+        return gap < GAP_AFTER_SPACE
+    if space is None or gap <= WORD_GAP:
+        return gap < CELL_GAP
+    is_at_edge = abs(gap - space) > SAME_GAP and round(character.left) in edges
+    return gap < min(space + STRETCH, CELL_GAP) and not is_at_edge
 
 
 def _sides(phrase: Phrase, borders: Borders) -> tuple[float, float] | None:

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, field
-from itertools import groupby
+from itertools import filterfalse, groupby
 
 from acrf.engine.crf.names import key
 from acrf.engine.visits.cells import FORM, is_sign
@@ -94,10 +94,9 @@ def _marked_grid(phrases: list[Phrase], columns: Columns, rows: list[Row], first
     hours = [phrase for phrase in phrases if BELOW_VISITS.fullmatch(phrase.text)]
     body = [phrase for phrase in body if not _is_of_headings(phrase, columns, hours, first_name)]
     _add_short_names(rows, body, columns)
-    marks = [phrase for phrase in body if phrase.left > columns.start and _is_mark(phrase)]
-    # Such as "4-DF 5-DF", where two cells touch.
-    run_together = [phrase for phrase in body if phrase.left > columns.start and _is_several_marks(phrase)]
-    grid = PrintedGrid(columns, rows, run_together)
+    under_visits = [phrase for phrase in body if phrase.left > columns.start]
+    marks = list(filter(_is_mark, under_visits))
+    grid = PrintedGrid(columns, rows, strays=list(filter(_is_several_marks, under_visits)))
     for column in columns_of(marks, [Span.of(visit.lines) for visit in columns.visits]):
         for mark in column.marks:
             _place(mark, columns.visits[column.heading], column.is_sure, grid)
@@ -111,6 +110,7 @@ def _is_mark(phrase: Phrase) -> bool:
 
 
 def _is_several_marks(phrase: Phrase) -> bool:
+    """Such as "4-DF 5-DF", where two cells touch."""
     words = phrase.text.split()
     return len(words) > 1 and all(word == "X" or ORDER.fullmatch(word) for word in words)
 
@@ -164,7 +164,18 @@ def _under_headings(phrases: list[Phrase], corners: list[Phrase], names: list[Ph
     floor = min([*floors[:1], *names[:1]], key=lambda phrase: phrase.baseline, default=corner)
     band = _headings_band(phrases, corner, start, floor)
     names = [name for name in names if not any(map(name.is_level_with, floors)) and key(name.text) != "hours"]
-    return Columns(_headings(band, corner), start), names
+    visits = _headings(band, corner)
+    if visits and len(corners) == 1:
+        _drop_corner(visits[0], corner)
+    return Columns(visits, start), names
+
+
+def _drop_corner(first: Cell, corner: Phrase) -> None:
+    """The heading "CRF" runs into the first visit's where their cells are just a space apart."""
+    for line in filter(corner.is_level_with, first.lines):
+        word, _, rest = line.text.partition(" ")
+        if rest and key(word) in CORNERS:
+            line.text = rest
 
 
 def _headings_band(phrases: list[Phrase], corner: Phrase, start: float, floor: Phrase) -> list[Phrase]:
@@ -172,7 +183,13 @@ def _headings_band(phrases: list[Phrase], corner: Phrase, start: float, floor: P
     above = [phrase for phrase in phrases if ABOVE_VISITS.fullmatch(phrase.text) or TITLE.search(phrase.text)]
     ceiling = [phrase for phrase in above if phrase.is_above(corner)][-1:]
     band = [phrase for phrase in phrases if phrase.left > start and phrase.is_above(floor)]
+    band = list(filterfalse(_starts_a_wrapped_mark, band))
     return [phrase for phrase in band if all(line.is_above(phrase) for line in ceiling)]
+
+
+def _starts_a_wrapped_mark(phrase: Phrase) -> bool:
+    """The "4-" over "DF" may stand above its form's name, and is still no part of a heading."""
+    return phrase.text.endswith("-") and bool(ORDER.fullmatch(phrase.text))
 
 
 def _headings(band: list[Phrase], corner: Phrase) -> list[Cell]:

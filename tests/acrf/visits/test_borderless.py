@@ -55,6 +55,10 @@ def draw(path, headings, marks, slack, padding, aligns, valign="TOP"):
     canvas = Canvas(str(path), pagesize=(1100, 612))
     table.drawOn(canvas, 30, 560 - table.wrapOn(canvas, 1000, 600)[1])
     canvas.save()
+    return grid_in(path)
+
+
+def grid_in(path):
     with closing(pypdfium2.PdfDocument(path)) as document:
         return read_grid(read_phrases(document, 0, 0), set(map(key, FORMS)), None)
 
@@ -78,6 +82,28 @@ def test_every_mark_is_read_under_its_own_visit(tmp_path, of_headings, of_marks)
         marks, grid = random_table(tmp_path / "table.pdf", seed, (of_headings, of_marks))
         assert marks_of(grid) == marks, seed
         assert not grid.strays and not grid.unsure, seed
+
+
+@pytest.mark.parametrize("gap", [0.21, 0.278, 0.43])
+def test_cells_about_a_space_apart_where_no_spaces_are_printed(tmp_path, gap):
+    """As a browser prints them: word by word, and with a wrapped mark that starts above its form's name."""
+    canvas = Canvas(str(tmp_path / "table.pdf"), pagesize=(612, 792))
+    canvas.setFont("Helvetica", SIZE)
+    first_visit = 130 + stringWidth("CRF", "Helvetica", SIZE) + gap * SIZE
+    cells = [(30, 700, "Assessment"), (130, 700, "CRF"), (first_visit, 700, "Day 1 (D1) [S]"), (220, 700, "Week 2 [S]")]
+    cells += [(30, 686, FORMS[0]), (first_visit, 686, "1"), (220, 690, "1-"), (220, 682, "DF")]
+    cells += [(30, 670, FORMS[1]), (first_visit, 670, "2")]
+    for x, y, text in cells:
+        for word in text.split():
+            canvas.drawString(x, y, word)
+            x += stringWidth(f"{word} ", "Helvetica", SIZE)
+    canvas.save()
+    first, second = "Day 1 (D1) [S]", "Week 2 [S]"
+    assert marks_of(grid_in(tmp_path / "table.pdf")).keys() == {
+        (first, FORMS[0]),
+        (first, FORMS[1]),
+        (second, FORMS[0]),
+    }
 
 
 def test_marks_that_could_be_of_either_visit_are_in_doubt(tmp_path):
