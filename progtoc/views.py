@@ -12,7 +12,7 @@ from django.shortcuts import redirect
 
 from progtoc.engine.options import Options
 from progtoc.engine.programs.pairing import pair
-from progtoc.engine.table.outputs import CLASSES
+from progtoc.engine.table.classes import CLASSES, NO_CLASS
 from progtoc.engine.table.rows import ROWS_FILE
 from progtoc.flow import lay_out
 from progtoc.flow_choice import PROGRAMS_PER_PICTURE, around_dataset, around_program, by_program, readers_by_dataset
@@ -32,7 +32,9 @@ CORRECTIONS = "progtoc"  # their name in the store
 
 
 class RowForm(forms.Form):
-    kind = forms.ChoiceField(label="Class", choices={name: name for name in CLASSES})
+    kind = forms.ChoiceField(
+        label="Class", required=False, choices={NO_CLASS: "None"} | {name: name for name in CLASSES}
+    )
     output = forms.CharField(label="Output name", required=False, max_length=200)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from progtoc.engine.guide.document import write_guide
-from progtoc.engine.guide.section import section_of
+from progtoc.engine.guide.section import is_left_out, section_of
 from progtoc.engine.options import Options
 from progtoc.engine.programs.files import Program, is_log, language_of, read_text
 from progtoc.engine.programs.includes import Includes
@@ -117,8 +117,8 @@ def _write(
     section = section_of(submitted, rows, links, macro_links, findings)
     table = write_table(rows, links, macro_links, options, out, findings, section.sheets())
     copies = [Output(out / "programs" / program.copy, f"Copy of {program.source.name}") for program in submitted]
-    sdtm_programs = {row.program for row in rows if row.kind == "SDTM"}
-    guide = write_guide(section, [copy.path for copy in copies], sdtm_programs, out, findings)
+    left_out = {row.program for row in rows if is_left_out(row)}
+    guide = write_guide(section, [copy.path for copy in copies], left_out, out, findings)
     return [*table, *guide, *copies]
 
 

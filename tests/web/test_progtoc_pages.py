@@ -69,3 +69,24 @@ def test_a_dataset_that_was_uploaded_from_an_adam_folder_is_linked_there(study, 
     with pikepdf.open(press_build("progtoc").outputs.get(use="main").local_path) as pdf:
         links = {str(link.A.F.F) for link in pdf.pages[0].Annots}
     assert "../datasets/efficacy.xpt" in links
+
+
+def test_r_markdown_and_quarto_files_are_programs(client, study, upload, press_build):
+    document = b'---\ntitle: "Deaths"\n---\n```{r}\nadsl <- haven::read_xpt("adsl.xpt")\n```\n'
+    upload(("t_deaths.Rmd", document), ("l_deaths.qmd", document))
+    assert [file.taken_for for file in study.files.all()] == ["program", "program"]
+    press_build("progtoc")
+    rows = client.get(reverse("progtoc-table", args=[study.pk])).context["page"]
+    found = [(row["source"], row["kind"], list(row["inputs"])) for row in rows]
+    assert found == [("l_deaths.qmd", "Listing", ["ADSL"]), ("t_deaths.Rmd", "Table", ["ADSL"])]
+
+
+def test_a_row_with_no_class_is_edited_without_getting_one(client, study, upload, press_build):
+    upload(("run_all.sas", b"proc options; run;"))
+    press_build("progtoc")
+    url = reverse("progtoc-row", args=[study.pk], query={"row": "run_all.sas: "})
+    row = client.get(url)
+    assert '<option value="" selected>' in row.text
+    client.post(url, {"kind": "", "output": "Runs the others", "state": row.context["state"]})
+    (edited,) = client.get(reverse("progtoc-table", args=[study.pk])).context["page"]
+    assert (edited["kind"], edited["output"]) == ("", "Runs the others")

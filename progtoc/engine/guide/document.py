@@ -18,7 +18,7 @@ TITLE = "7. Submission of Programs"
 def write_guide(
     section: Section, copies: list[Path], left_out: set[str], out: Path, findings: Findings
 ) -> list[Output]:
-    """`left_out` names the copies that have no place in the section: SDTM programs."""
+    """`left_out` names the copies that have no place in the section: those of SDTM, or of datasets with no class."""
     draft = Draft(TITLE, CREATED)
     draft.heading(TITLE)
     draft.say_parts(section.opening)

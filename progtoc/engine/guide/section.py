@@ -8,6 +8,7 @@ from progtoc.engine.guide.purposes import purpose_of
 from progtoc.engine.guide.software import opening, packages
 from progtoc.engine.guide.titles import Titles
 from progtoc.engine.programs.files import Program
+from progtoc.engine.table.classes import NO_CLASS
 from progtoc.engine.table.rows import Row
 from submissions.engine.findings import Findings
 from submissions.formats.spreadsheets.writer import Rows
@@ -45,7 +46,7 @@ def section_of(
     for row in rows:
         rows_by_copy[row.program].append(row)
     macro_copies = {row.program for row in rows if row.kind == "Macro"} | set(macros.values())
-    run_copies = {row.program for row in rows if row.kind in ("ADaM", *DISPLAYS)}
+    run_copies = {row.program for row in rows if _is_run(row)}
     adam, displays = [], []
     for program in programs:
         adam += _adam_rows(program, rows_by_copy[program.copy], datasets, macros)
@@ -61,6 +62,19 @@ def section_of(
     if package_rows := packages(described):
         parts.append(Part("7.4 R Packages", ["Package", "Version"], [8, 21], package_rows))
     return Section(opening([program for program in described if program.copy in run_copies]), parts)
+
+
+def is_left_out(row: Row) -> bool:
+    return row.kind == "SDTM" or (row.kind == NO_CLASS and bool(row.dataset))
+
+
+def _is_run(row: Row) -> bool:
+    return row.kind == "ADaM" or _is_display(row)
+
+
+def _is_display(row: Row) -> bool:
+    """A program of no class stands among these, so that the guide's writer sees it."""
+    return row.kind in (*DISPLAYS, NO_CLASS) and not is_left_out(row)
 
 
 def _report_untitled(displays: list[list[str]], findings: Findings) -> None:
@@ -87,7 +101,7 @@ def _adam_rows(program: Program, rows: list[Row], datasets: dict[str, str], macr
 
 
 def _display_rows(program: Program, rows: list[Row], datasets: dict[str, str]) -> list[list[str]]:
-    rows = [row for row in rows if row.kind in DISPLAYS]
+    rows = [row for row in rows if _is_display(row)]
     if not rows:
         return []
     titles = Titles(program)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from progtoc.engine.guide.headers import header_at, under_label
 from progtoc.engine.programs.facts import Facts
 from progtoc.engine.programs.files import Program
+from progtoc.engine.programs.joint_titles import heads_of
 from submissions.engine.titles import Title, read_title
 
 LEVEL = re.compile(r"title(\d{0,2})", re.I)
@@ -23,7 +24,9 @@ PROGRAM_LABEL = r"(?:program|pgm|prog) title"  # counts where the header gives t
 class Titles:
     def __init__(self, program: Program):
         heads = program.facts.title_lines if program.language == "R" else _sas_heads(program)
-        self._printed = [read_title(head, are_all_titles=True) for head in dict.fromkeys(heads)]
+        self._printed = [
+            read_title(head, are_all_titles=True) for joint in dict.fromkeys(heads) for head in heads_of(joint)
+        ]
         self._by_file = _titles_by_file(program.facts)
         header = header_at(program.lines.text, 0, program.language)
         texts = under_label(header, HEADER_LABEL) or under_label(header, PROGRAM_LABEL)

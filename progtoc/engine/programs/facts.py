@@ -78,6 +78,7 @@ class Facts:
     embedded: Found = field(default_factory=dict)  # pictures that are named, and drawn into a document
     other_files: Found = field(default_factory=dict)  # that are read, and are of no type known to hold data
     guessed: set[str] = field(default_factory=set)  # reads and writes known only by a macro's data= or out=
+    other_written: Found = field(default_factory=dict)  # logs, code, and files of no type known for outputs
 
     @property
     def inputs(self) -> Found:

@@ -58,12 +58,12 @@ def _report_choices(program: Program, findings: Findings) -> None:
     facts = program.facts
     guesses = [
         f"{name} as an {role} ({evidence.file}, line {evidence.line})"
-        for role, found in (("input", facts.reads), ("output", facts.writes))
+        for role, found in (("input", facts.reads), ("output", facts.writes | facts.files))
         for name, evidence in found.items()
         if name in facts.guessed
     ]
     if guesses:
-        message = "Datasets are listed on a guess, from the parameter of a macro whose source is not here"
+        message = "Entries are listed on a guess, from the parameter of a macro whose source is not here"
         remedy = "Add the macro to the library, or add the program's log."
         findings.warning("progtoc.entry-guessed", message, program.source.location, remedy, guesses)
     if facts.metadata:
@@ -110,8 +110,7 @@ def _report(program: Program, findings: Findings) -> None:
         findings.warning(
             "progtoc.input-doubtful", message, program.source.location, "Run it with OPTIONS MPRINT.", unsure
         )
-    listed_names = {*facts.reads, *facts.writes, *facts.files}
-    if uncertain := [name for name in facts.uncertain if name not in listed_names]:
+    if uncertain := _unlisted(facts):
         message = "The source cannot tell whether a macro reads or writes these, so they are not listed"
         remedy = "Add a log made with OPTIONS MPRINT."
         findings.warning("progtoc.input-doubtful", message, program.source.location, remedy, uncertain)
@@ -122,10 +121,19 @@ def _report(program: Program, findings: Findings) -> None:
     if facts.unresolved:
         message = "Names are put together as the program runs, so these inputs or outputs may be missing from its rows"
         remedy = "Add a log made with OPTIONS MPRINT."
+        items = with_places(facts.unresolved)
         if program.language == "R":
+            items = list(facts.unresolved)  # each has its place
             message = "Its code does not tell all that it reads and writes, so its rows may lack entries"
             remedy = "Check its rows against these lines, and add any file that it sources."
-        findings.warning("progtoc.unresolved", message, program.source.location, remedy, facts.unresolved)
+        findings.warning("progtoc.unresolved", message, program.source.location, remedy, items)
+
+
+def _unlisted(facts: Facts) -> list[str]:
+    """What a macro may have used, and no other statement shows."""
+    datasets = {*facts.reads, *facts.writes}
+    shown = {*datasets, *(name.rpartition(".")[2] for name in datasets), *facts.files}
+    return with_places({name: place for name, place in facts.uncertain.items() if name not in shown})
 
 
 def _place_of(evidence: Evidence) -> Location:
@@ -146,10 +154,11 @@ def _add_unseen(facts: Facts, unseen: Facts) -> None:
     """Adds what the source says of code that the log does not cover."""
     for name in set(unseen.writes) - set(unseen.reads) - set(facts.writes):
         facts.reads.pop(name, None)  # the program's own output, read back
-    facts.guessed |= unseen.guessed - {*facts.reads, *facts.writes}
+    facts.guessed |= unseen.guessed - {*facts.reads, *facts.writes, *facts.files}
     facts.lone_pictures |= unseen.lone_pictures
     facts.metadata |= unseen.metadata
     facts.other_files |= unseen.other_files
+    facts.other_written |= unseen.other_written
     facts.scratch |= unseen.scratch
     facts.embedded |= unseen.embedded
     additions = [

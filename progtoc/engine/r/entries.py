@@ -2,16 +2,18 @@
 
 import re
 from collections.abc import Callable
+from pathlib import PurePosixPath
 
 from progtoc.engine.programs.facts import OUTPUT_FILE, Evidence, Facts, file_name, note
+from progtoc.engine.programs.side_files import TEXT_DATA, is_metadata, is_temporary
 from progtoc.engine.r import names
 from progtoc.engine.r.names import DATA_PACKAGE, WORDS, is_named_as_dataset, is_standard, without_prefix, words_in
 from progtoc.engine.r.paths import (
+    CHECKED_TEXT,
     DATA,
     PICTURES,
     READING,
     SHEETS,
-    TRANSPORT,
     WRITING,
     file_of,
     files_offered,
@@ -97,6 +99,8 @@ class Entries:
         if function in names.READERS:
             for path in paths_among(arguments, names.READERS[function]):
                 self._read_file(function, path)
+        elif function in WORDS["read_text"]:
+            self._read_text(function, arguments)
         elif function in names.WRITERS:
             self._write(function, arguments)
         elif self._makes_random_adam(function):
@@ -184,16 +188,34 @@ class Entries:
             return False
         if suffix in (*DATA, ".rtf", ".pdf", ".docx"):
             return True
-        is_metadata = WORDS["metadata"] & {*function_words, *words_in(file.stem)}
-        return suffix not in (*PICTURES, ".r") and not is_metadata and not is_record_of_run(path)
+        is_about_metadata = WORDS["metadata"] & function_words or is_metadata(path)
+        return suffix not in (*PICTURES, ".r") and not is_about_metadata and not is_record_of_run(path)
+
+    def _read_text(self, function: str, arguments: Arguments) -> None:
+        """Takes readLines("dm.csv"), names readLines("notes.txt"), and leaves a log, a program or a report."""
+        for path in paths_among(arguments, ["con"]):
+            name = file_of(path).name
+            if is_record_of_run(path) or CHECKED_TEXT.search(name) or TEMPORARY in path:
+                continue
+            if UNKNOWN in name or name.lower().endswith((*DATA, *SHEETS, ".txt", ".dat")):
+                self._read_file(function, path)
+            elif name:
+                note(self.facts.other_files, name, self.here())
 
     def _read_file(self, function: str, path: str) -> None:
         file = file_of(path)
-        suffix = file.suffix.lower()
-        is_metadata = suffix not in TRANSPORT and WORDS["metadata"] & set(words_in(file.stem))
         is_literal_data = "\n" in path or ("," in path and not is_file(path))
-        if TEMPORARY in path or is_metadata or is_literal_data or not file.name:
+        if TEMPORARY in path or is_literal_data or not file.name:
             return
+        if file.name in self.facts.files and TEXT_DATA.search(file.name):
+            note(self.facts.scratch, file.name, self.here())
+        elif is_metadata(file.name):
+            note(self.facts.metadata, file.name.replace(UNKNOWN, "..."), self.here())
+        else:
+            self._read_data(function, file)
+
+    def _read_data(self, function: str, file: PurePosixPath) -> None:
+        suffix = file.suffix.lower()
         if UNKNOWN in file.stem:
             self.unresolved(f"{function}({file.name})")
         elif function in names.READERS or suffix in (*DATA, *SHEETS):
@@ -204,18 +226,25 @@ class Entries:
     def write_file(self, function: str, path: str) -> None:
         file = file_of(re.sub(r"%\d*d", UNKNOWN, path))  # a device numbers its pages
         suffix = file.suffix.lower()
-        if TEMPORARY in path or is_record_of_run(path) or suffix in (".r", ".rmd", ".yml", ".yaml"):
+        if TEMPORARY in path:
             return
-        if UNKNOWN in file.name:
+        if is_record_of_run(path) or suffix in (".r", ".rmd", ".yml", ".yaml"):
+            note(self.facts.other_written, file.name.replace(UNKNOWN, "..."), self.here())
+        elif UNKNOWN in file.name:
             self.unresolved(f"{function}({file.name})")
         elif suffix in DATA or (suffix == ".csv" and is_standard(file.stem.lower())):
             note(self.facts.writes, file.stem.upper().replace(".", "_"), self.here())
         elif OUTPUT_FILE.fullmatch(file.name) or suffix in (*PICTURES, ".tex"):
-            note(self.facts.files, file.name, self.here())
-            self.facts.titles_before.setdefault(file.name, len(self.facts.title_lines))
-            if function in names.DEVICES:
-                self.facts.figures.add(file.name)
-            if function in names.DEVICES and suffix in PICTURES:
-                self.facts.lone_pictures.add(file.name)
+            self._write_output(function, file)
+            if is_temporary(path):
+                note(self.facts.scratch, file.name, self.here())
         else:
             self.unresolved(f"{function}({file.name}), of an unknown type")
+
+    def _write_output(self, function: str, file: PurePosixPath) -> None:
+        note(self.facts.files, file.name, self.here())
+        self.facts.titles_before.setdefault(file.name, len(self.facts.title_lines))
+        if function in names.DEVICES:
+            self.facts.figures.add(file.name)
+        if function in names.DEVICES and file.suffix.lower() in PICTURES:
+            self.facts.lone_pictures.add(file.name)

@@ -12,6 +12,8 @@ TRANSPORT = (".xpt", ".sas7bdat")
 DATA = (*TRANSPORT, ".rds", ".rda", ".rdata", ".parquet", ".feather", ".fst", ".qs", ".sav", ".dta", ".json", ".ndjson")
 SHEETS = (".csv", ".tsv", ".xlsx", ".xls")
 PICTURES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp", ".svg", ".eps", ".ps", ".emf", ".wmf")
+# What a program reads as text only to check or amend it.
+CHECKED_TEXT = re.compile(r"\.(?:r|rmd|qmd|sas|lst|out|rtf|html?|tex)$", re.I)
 READING, WRITING = {"read", "load", "import"}, {"write", "save", "export", "output"}
 PATH_PARAMETER = re.compile(r"file|path|out|target|name", re.I)
 

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from progtoc.engine.programs.facts import Facts, Lines
+from progtoc.engine.programs.facts import Facts, Lines, note
 from progtoc.engine.programs.files import notebook_type
 from progtoc.engine.r.language import BUILTINS, FORMS
 from progtoc.engine.r.mapping import MAPPERS
@@ -35,7 +35,11 @@ def _read_notebook(run: Run, lines: Lines) -> None:
     run.globals.variables["params"] = parameters_of(run, lines)
     run.read_file(lines, run.sources.script(lines))
     facts = run.entries.facts
-    if not (facts.writes or facts.files) and not run.sources.is_part_of_another(lines):
+    if run.sources.is_part_of_another(lines):
+        return
+    if facts.writes or facts.files:
+        note(facts.other_written, "the rendered document", lines.evidence(0))
+    else:
         note_rendered_file(run, lines)
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from itertools import dropwhile, takewhile
 
 from progtoc.engine.programs.facts import Evidence, Facts, note
+from progtoc.engine.programs.joint_titles import heads_of, numbered_lines
 from progtoc.engine.r.names import TITLE_PARAMETERS, WORDS, words_in
 from progtoc.engine.r.values import UNKNOWN, Arguments, Value, texts_of, vector
 from submissions.engine.titles import NUMBERED, read_title
@@ -25,6 +26,8 @@ def _lines_of(value: Value) -> list[str]:
 
 
 def _is_sentence(line: str) -> bool:
+    if " and " in line and len(numbered_lines(line)) > 1:
+        return False
     numbered = NUMBERED.match(line.strip())
     return bool(numbered and SENTENCE.match(numbered["title"]) and not re.match(r", [A-Z][a-z]+ \D", numbered["title"]))
 
@@ -84,9 +87,9 @@ class Titles:
         self._keep(lines)
 
     def _note_number(self, lines: list[str]) -> None:
-        title = read_title(lines)
-        if title.number and not re.search(rf"{re.escape(title.number)}[-._]?{UNKNOWN}", "\n".join(lines)):
-            note(self.facts.titles, title.label, self.here())
+        for title in map(read_title, heads_of(lines)):
+            if title.number and not re.search(rf"{re.escape(title.number)}[-._]?{UNKNOWN}", "\n".join(lines)):
+                note(self.facts.titles, title.label, self.here())
 
     def _keep(self, lines: list[str]) -> None:
         """What is unknown before its first line is the table that it is given to."""

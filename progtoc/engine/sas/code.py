@@ -4,7 +4,7 @@ import re
 import tomllib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from importlib.resources import files
 from typing import NamedTuple
 
@@ -76,6 +76,13 @@ class Macro:
     steps: list[Step] = field(default_factory=list)
     loop_ends: dict[int, int] = field(default_factory=dict)  # places among the steps, by that of each loop's %do
     filled: frozenset[str] = frozenset()  # the variables that its file sets from data
+    end: int = 0  # the offset of its %mend, if that is in sight
+
+    @cached_property
+    def filled_within(self) -> frozenset[str]:
+        """Its parameters are its own, so what the rest of its file fills leaves them as they are."""
+        body = self.lines.text[self.offset : self.end]
+        return self.filled & _filled_in(body) if body and self.filled else self.filled
 
 
 def _rest_of_list(list_word: str, statement: str) -> Step | None:
@@ -158,18 +165,18 @@ class Code:
                 self._blocks.append(_Block(()))
                 return ()
             elif step.word in ("%end", "%mend"):
-                guards = self._close(step.word)
+                guards = self._close(step.word, offset + step.offset)
             else:
                 self._append(step, offset, guards)
         return guards
 
-    def _close(self, word: str) -> Guards:
+    def _close(self, word: str, offset: int) -> Guards:
         block = self._blocks.pop()
         self._blocks = self._blocks or [_Block(())]
         self._last_branch = block.guards
         macro = self._defining[-1]
         if word == "%mend" and len(self._defining) > 1:
-            self._defining.pop()
+            self._defining.pop().end = offset
         elif block.loop_start == len(macro.steps) - 1:  # a loop with nothing that matters here
             macro.steps.pop()
         elif block.loop_start is not None:

@@ -23,7 +23,9 @@ class Scope:
         self.macro, self.variables = macro, variables
         self.has_returned = False
         self._may_have_jumped = False
-        self._given = set(parameters) - macro.filled
+        self._given = set(parameters)
+        if self._given & macro.filled:
+            self._given -= macro.filled_within
         self._set: set[str] = set()
         self._verdicts: dict[int, bool | None] = {}  # by the offset of each %if
         self._hidden: dict[str, str] = {}  # the caller's values of what is %local here

@@ -137,7 +137,9 @@ class Run:
 
     def _call_unknown(self, caller: Macro, step: Step, given: dict[str, str]) -> Iterator[Event]:
         """Without the macro's source, only its arguments tell what it uses."""
-        for kind, name in self._uses.of_unknown_macro({name: unmasked(text) for name, text in given.items()}):
+        arguments = {name: unmasked(text) for name, text in given.items()}
+        uses = [*self._uses.of_unknown_macro(arguments), *self._uses.of_bare_names(arguments, caller.lines.file)]
+        for kind, name in uses:
             yield Event(kind, name, caller, step.offset, step.is_conditional)
 
     def _enter(self, macro: Macro, called_as: str, given: dict[str, str]) -> Iterator[Event]:
@@ -189,7 +191,7 @@ def record(facts: Facts, event: Event, evidence: Evidence) -> None:
     kinds = {"call": facts.macros, "write": facts.writes, "export": facts.writes, "maybe": facts.uncertain}
     kinds |= {"file": facts.files, "image": facts.files, "guessed write": facts.writes}
     kinds |= {"metadata": facts.metadata, "scratch": facts.scratch, "embedded": facts.embedded}
-    kinds |= {"other file": facts.other_files}
+    kinds |= {"other file": facts.other_files, "other output": facts.other_written, "guessed file": facts.files}
     kinds |= {"number": facts.numbers, "title": facts.titles, "unnamed": facts.unresolved, "lost": facts.not_included}
     if event.kind == "draw":
         facts.draws = True
@@ -205,6 +207,8 @@ def record(facts: Facts, event: Event, evidence: Evidence) -> None:
 
 def _mark(facts: Facts, event: Event, is_first: bool) -> None:
     """A guess stops being one when a statement of the same kind shows the dataset too."""
+    if event.kind == "file":
+        facts.guessed.discard(event.name)
     if event.kind in ("file", "image") and PICTURE.search(event.name):
         facts.lone_pictures.add(event.name)
     elif event.kind.startswith("guessed"):
@@ -232,7 +236,7 @@ def read_sas_source(
         is_certain = not event.is_conditional and event.kind != "call"
         if event.kind not in ("listing", "log") and (is_programs_code or is_certain):
             record(facts, event, event.macro.lines.evidence(event.offset))
-        elif event.kind in (*READS, *WRITES, "file", "image", "unnamed"):
+        elif event.kind in (*READS, *WRITES, "file", "guessed file", "image", "unnamed"):
             note(facts.uncertain, event.name, event.macro.lines.evidence(event.offset))
     facts.defined, facts.included = set(code.macros), list(run.included)
     return facts

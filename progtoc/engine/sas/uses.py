@@ -5,7 +5,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from progtoc.engine.programs.facts import TEMPORARY, file_name
+from progtoc.engine.programs.joint_titles import numbered_lines
 from progtoc.engine.programs.side_files import TEXT_DATA, is_metadata, is_temporary
+from progtoc.engine.r.names import is_adam, is_standard
 from progtoc.engine.sas import files
 from progtoc.engine.sas.datasets import datasets
 from progtoc.engine.sas.transfers import EVERY, Transfer, transfer_of, transport_of
@@ -18,6 +20,7 @@ PLOTS = re.compile(r"\bplots?\b(?!\s*=\s*none)", re.I)
 # A macro's parameters "data", "inds" and "dsin"; and "out", "outds" and "dsout". Not "base" or "where".
 READ_PARAMETER = re.compile(r"DATA|IN_?(?:PUT|DS|DSN|DATA|SET)?|(?:DS|DSN|DSET|DATA)_?IN")
 WRITE_PARAMETER = re.compile(r"OUT_?(?:PUT|DS|DSN|DATA|SET)?|(?:DS|DSN|DSET|DATA)_?OUT")
+LIBREF_PARAMETER = re.compile(r"(?:IN|OUT)?_?LIB(?:REF|NAME|RARY|IN|OUT)?")
 # "adam.adsl" and "&lib..adsl(keep=a)", but not the number "t14.1", the format "best8.2" or the file "adsl.log".
 DATASET_ARGUMENT = re.compile(r"(?:&\w+\.|[A-Za-z_]\w*)\.(?!(?:sas|sas7bdat|log|xpt|json|zip)\b)[A-Za-z_&][^\\/]*")
 # "call execute('%report(' || name || ')')" and "call execute('data ' || name)", but not "call execute('run;')".
@@ -31,7 +34,8 @@ class Use(NamedTuple):
     # read" or "guessed write" where that macro's parameter is named for one.
     # Of a file: "file", or "unnamed" for one whose name only a run can tell; "image" for one that SAS may rename;
     # "listing" and "log" for where printed output and the log go; "embedded" for a picture in a document; "metadata",
-    # "scratch" and "other file" for files that are no input or output.
+    # "scratch", "other file" and "other output" for files that are no input or output; "guessed file" for one that
+    # is a macro's out=.
     # Besides: "call", "number", "title", "title statement", "draw", and "lost" for a %include that is not found.
     kind: str
     name: str
@@ -54,8 +58,7 @@ class Uses:
             self._end_step()
         if word == "title":
             yield Use("title statement", text)
-            if label := _title_label(text):
-                yield Use("title", label)
+            yield from (Use("title", label) for label in _title_labels(text))
         elif word in ("filename", "libname"):
             self._assign(text)
         elif word in ("call", "rc"):
@@ -75,7 +78,7 @@ class Uses:
         self._end_step()
         for parameter, value in arguments.items():
             if files.is_output(value.strip("\"'")):
-                yield Use("maybe", file_name(value.strip("\"'")))
+                yield from self._file_given(parameter, value.strip("\"'"))
             elif library := re.fullmatch(r"(\w+)\._ALL_", value.upper()):
                 yield from self._dataset("maybe", f"{library[1]}.{EVERY}")
             elif DATASET_ARGUMENT.fullmatch(value):
@@ -83,6 +86,22 @@ class Uses:
                 kind = "guessed write" if WRITE_PARAMETER.fullmatch(parameter) else kind
                 for _, name in datasets("set", f"set {value}"):
                     yield from self._dataset(kind, name)
+
+    def of_bare_names(self, arguments: dict[str, str], file: str) -> Iterator[Use]:
+        """Takes the ADCE of %finish(final, adce) in adce.sas, or with lib=adam. Others are likely in WORK."""
+        librefs = [value for parameter, value in arguments.items() if LIBREF_PARAMETER.fullmatch(parameter)]
+        libref = next((value.upper() for value in librefs if value.isidentifier()), "")
+        for name in map(str.lower, arguments.values()):
+            if libref and is_standard(name):
+                yield from self._dataset("maybe", f"{libref}.{name.upper()}")
+            elif is_adam(name) and name in re.split(r"[\W_]", file_name(file).lower()):
+                yield Use("maybe", name.upper())
+
+    def _file_given(self, parameter: str, path: str) -> Iterator[Use]:
+        name = file_name(path)
+        is_written = WRITE_PARAMETER.fullmatch(parameter.removesuffix("FILE").removesuffix("_"))
+        is_plain = not re.search("[&%]", name) and not is_temporary(path)
+        yield Use("guessed file" if is_written and is_plain else "maybe", name)
 
     def _end_step(self) -> None:
         self._written |= self._writing
@@ -185,6 +204,8 @@ class Uses:
             yield Use("file", name)
             if is_temporary(path):
                 yield Use("scratch", name)
+        elif name and not files.DEFAULT_HTML.fullmatch(name):
+            yield Use("other output", name)
 
     def _open_or_close(self, text: str) -> None:
         if (named := files.DESTINATION.match(text)) is None:
@@ -221,8 +242,9 @@ def _of_generated_code(text: str) -> Iterator[Use]:
     yield from (Use("call", name.upper()) for name in QUOTED_CALL.findall(text))
 
 
-def _title_label(statement: str) -> str:
+def _title_labels(statement: str) -> list[str]:
     """Takes "Table 14.1", and leaves "Table 14.&n"."""
     strings = re.findall(rf"(=\s*)?{files.QUOTED}", statement)  # not an option's value, as in font="Arial"
-    title = read_title([" ".join(double or single for equals, double, single in strings if not equals)])
-    return title.label if title.number and not title.text.startswith("&") else ""
+    line = " ".join(double or single for equals, double, single in strings if not equals)
+    titles = [read_title([single]) for single in numbered_lines(line)]
+    return [title.label for title in titles if title.number and not title.text.startswith("&")]

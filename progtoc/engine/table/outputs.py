@@ -1,34 +1,29 @@
 """A program's outputs: one for each row of the table."""
 
 import re
-import tomllib
 from collections import Counter
 from dataclasses import dataclass
-from importlib import resources
 
 from progtoc.engine.programs.facts import PICTURE, Evidence, Facts, with_places
 from progtoc.engine.programs.files import Program
+from progtoc.engine.table.classes import (
+    CLASSES,
+    NO_CLASS,
+    class_without_output,
+    dataset_class,
+    display_class_of,
+    is_sdtm_name,
+    shown_display_class,
+)
 from progtoc.engine.table.pictures import lone_pictures
 from submissions.engine.findings import Findings
 from submissions.engine.text import natural
 from submissions.engine.titles import read_title
 
-CLASSES = ["SDTM", "ADaM", "Table", "Figure", "Listing", "Macro"]
-PREFIXES = {
-    "SDTM": r"sdtm",
-    "ADaM": r"a|d|ad[a-z]*\d*",
-    "Table": r"t|tab|tbl|table",
-    "Figure": r"f|g|fig|figure|graph",
-    "Listing": r"l|lis|lst|list|listing",
-}
-DOMAINS = tomllib.loads((resources.files("progtoc.engine") / "data/sdtm.toml").read_text(encoding="utf-8"))
-# DM, SUPPAE, RELREC, and the split LBCH or FACE. Not DEMOG or ADAE.
-SDTM_NAME = re.compile(
-    rf"(?:SUPP|AP)?(?:{'|'.join(DOMAINS['domains'].split())}|(?:FA|LB|QS)\w{{1,2}})|{'|'.join(DOMAINS['others'].split())}"
-)
 # "tmp_ae.csv" and "_temp2.txt", but not "body_temp.csv".
 SCRATCH_FILE = re.compile(r"(?:_*temp\d*|(?:.*[\W_])?(?:tmp|scratch)(?:[\W\d_].*)?)\.(?:csv|tsv|txt|dat)", re.I)
 DOCUMENT = re.compile(r"\.(rtf|pdf|xlsx?|docx?|pptx|html?)$", re.I)
+REPORT = re.compile(r"\.(rtf|pdf|docx?|pptx|html?|lst|lis|out)$", re.I)
 # "t_14_1_1.rtf" and "14.2.1-demog.pdf", but not "demog2.rtf".
 NUMBERED_FILE = re.compile(r"(?:[a-z]+[._ -]?)?(\d+(?:[._-]\d+)+)(?:[._ -][a-z].*)?\.\w+", re.I)
 
@@ -39,20 +34,11 @@ class Made:
     name: str  # as the table shows it; blank if nothing was found
     evidence: Evidence | None = None
     dataset: str = ""
-
-
-def _class_of(name: str) -> str:
-    first = re.split(r"[\W_\d]", name.lower())[0]
-    return next((kind for kind, prefixes in PREFIXES.items() if re.fullmatch(prefixes, first)), "")
+    is_class_guessed: bool = False
 
 
 def _digits(text: str) -> list[int]:
     return [int(number) for number in re.findall(r"[0-9]{1,12}", text)]
-
-
-def _display_class_of(name: str) -> str:
-    kind = _class_of(name)
-    return "" if kind in ("SDTM", "ADaM") else kind
 
 
 def outputs_of(program: Program, findings: Findings | None = None) -> list[Made]:
@@ -60,15 +46,14 @@ def outputs_of(program: Program, findings: Findings | None = None) -> list[Made]
     facts = program.facts
     if program.is_macro and not (facts.writes or facts.files):
         return [Made("Macro", "")]
-    usual_class = _display_class_of(program.stem) or ("Figure" if facts.draws else "Table")
     exports = _exports(facts)
     files, scratch = _kept_and_scratch([file for file in facts.files if file not in exports], facts)
-    displays, parts = _displays(program, files, usual_class)
+    displays, parts, copies = _displays(program, files)
     if findings is not None:
         _report_left_out(program, scratch, parts, findings)
+        _report_files_without_row(facts, copies, findings)
     outputs = [*_datasets(program, displays), *exports.values(), *displays]
-    named_class = "SDTM" if is_sdtm_name(program.stem.upper()) else _class_of(program.stem)
-    return outputs or [Made(named_class or usual_class, "")]
+    return outputs or [Made(class_without_output(program), "")]
 
 
 def _kept_and_scratch(files: list[str], facts: Facts) -> tuple[list[str], list[str]]:
@@ -78,7 +63,7 @@ def _kept_and_scratch(files: list[str], facts: Facts) -> tuple[list[str], list[s
 
 def _is_scratch(file: str, facts: Facts) -> bool:
     """One that is named as an output, such as t_ae.txt, may be read back to number its pages."""
-    if _display_class_of(file) or NUMBERED_FILE.fullmatch(file):
+    if display_class_of(file) or NUMBERED_FILE.fullmatch(file):
         return False
     return file.casefold() in map(str.casefold, facts.scratch) or bool(SCRATCH_FILE.fullmatch(file))
 
@@ -98,8 +83,15 @@ def _report_left_out(program: Program, scratch: list[str], parts: list[str], fin
         findings.note("progtoc.picture-in-output", message, remedy=remedy, items=items)
 
 
-def is_sdtm_name(name: str) -> bool:
-    return bool(SDTM_NAME.fullmatch(name))
+def _report_files_without_row(facts: Facts, copies: list[str], findings: Findings) -> None:
+    remedy = "If one is an output of its own, name it on the Table page."
+    if copies:
+        message = "Files are taken to hold an output that is listed by its number or in another format"
+        items = with_places({file: facts.files[file] for file in copies})
+        findings.note("progtoc.same-output", message, remedy=remedy, items=items)
+    if others := {file: place for file, place in facts.other_written.items() if file not in facts.files}:
+        message = "Records of a run, code and files of unknown type are written, and are not listed as outputs"
+        findings.note("progtoc.other-output", message, remedy=remedy, items=with_places(others))
 
 
 def _exports(facts: Facts) -> dict[str, Made]:
@@ -115,37 +107,23 @@ def _exports(facts: Facts) -> dict[str, Made]:
 
 def _datasets(program: Program, displays: list[Made]) -> list[Made]:
     written = {name.rpartition(".")[2]: (name, evidence) for name, evidence in reversed(program.facts.writes.items())}
+    beside = next((made.kind for made in displays if not made.name.startswith("Create File")), NO_CLASS)
     return [
-        Made(_dataset_class(full_name, program, displays), f"Create Dataset: {name}", evidence, dataset=name)
+        Made(dataset_class(full_name, program, beside), f"Create Dataset: {name}", evidence, dataset=name)
         for name, (full_name, evidence) in sorted(written.items())
     ]
 
 
-def _dataset_class(full_name: str, program: Program, displays: list[Made]) -> str:
-    """SDTM.XP and OUT.DM are SDTM, and ADAM.DM is ADaM. QC.AE, saved beside a table, has that table's class."""
-    library, _, name = full_name.rpartition(".")
-    if name.startswith("AD"):
-        return "ADaM"
-    is_named_for_it = name in re.split(r"[\W_]", program.stem.upper()) and not _display_class_of(program.stem)
-    if "SDTM" in library or (is_sdtm_name(name) and "ADAM" not in library and (is_named_for_it or not displays)):
-        return "SDTM"
-    if displays:
-        return displays[0].kind
-    is_among_sdtm = (
-        "sdtm" in re.split(r"[\W_]", program.source.name.lower()) and "adam" not in program.source.name.lower()
-    )
-    return "SDTM" if is_among_sdtm and "ADAM" not in library else "ADaM"
-
-
-def _displays(program: Program, all_files: list[str], usual_class: str) -> tuple[list[Made], list[str]]:
+def _displays(program: Program, all_files: list[str]) -> tuple[list[Made], list[str], list[str]]:
     """By their numbers: from the macro variable, else from titles, else from the files' names.
 
-    With them come the pictures that are taken for parts of these.
+    With them come the pictures that are taken for parts of these, and the other files that are taken for copies.
     """
-    facts = program.facts
+    facts, usual_class = program.facts, shown_display_class(program)
     numbered = _numbered(facts, usual_class)
+    numbers = [number for _, number in numbered]
     others = [file for file in all_files if not PICTURE.search(file)]
-    files, spare_numbers = _unnumbered(others, [number for _, number in numbered])
+    files, spare_numbers = _unnumbered(others, numbers)
     figure_numbers = [number for kind, number in numbered if kind == "Figure"]
     pictures = _distinct_pictures(all_files, figure_numbers)
     alone = pictures
@@ -153,17 +131,52 @@ def _displays(program: Program, all_files: list[str], usual_class: str) -> tuple
         taken = min(_count_without_file(figure_numbers, all_files), spare_numbers)
         alone = lone_pictures(program, pictures)[taken:]
     files += alone
-    displays = _in_order([*numbered.values(), *_by_file(facts, files, usual_class)])
-    return displays, [picture for picture in pictures if picture not in alone]
+    displays = _in_order([*numbered.values(), *_by_file(program, files, usual_class)])
+    parts = [picture for picture in pictures if picture not in alone]
+    return displays, parts, _copies(all_files, {*files, *parts}, numbers)
 
 
-def _by_file(facts: Facts, files: list[str], usual_class: str) -> list[Made]:
-    displays = []
+def _copies(files: list[str], told: set[str], numbers: list[str]) -> list[str]:
+    """The files that no row or note tells of. A row tells of the first file named after it, or of an only file."""
+    left = sorted((file for file in files if file not in told), key=_documents_first)
+    firsts = {next((file for file in left if _is_named_after(file, number)), "") for number in numbers}
+    return [file for file in left if file not in firsts] if len(files) > 1 else []
+
+
+def _by_file(program: Program, files: list[str], usual_class: str) -> list[Made]:
+    facts, displays = program.facts, []
     for file, shown in _shown_names(files).items():
         is_drawn = file in facts.figures or PICTURE.search(file)
-        kind = _display_class_of(file) or ("Figure" if is_drawn else usual_class)
-        displays.append(Made(kind, f"Create {kind}: {shown}", facts.files[file]))
+        kind = display_class_of(file) or ("Figure" if is_drawn else "")
+        if not kind and shown == file and _is_data_file(file, program):
+            displays.append(Made(_class_of_datasets(program), f"Create File: {file}", facts.files[file]))
+        else:
+            displays.append(_display(kind, shown, usual_class, facts.files[file]))
     return displays
+
+
+def _is_data_file(file: str, program: Program) -> bool:
+    """Takes ae.json, and the checks.csv of a program that makes SDTM or ADaM. Leaves that program's checks.rtf."""
+    if file.lower().endswith((".json", ".ndjson")):
+        return True
+    may_be_data = file.lower().endswith(".xml") or (_class_of_datasets(program) and not REPORT.search(file))
+    return bool(may_be_data) and not shown_display_class(program)
+
+
+def _class_of_datasets(program: Program) -> str:
+    """Blank unless the program is named for a dataset, so that one which saves a table's counts has none."""
+    kind = class_without_output(program)
+    return kind if kind in ("SDTM", "ADaM") else NO_CLASS
+
+
+def _display(kind: str, name: str, usual_class: str, evidence: Evidence) -> Made:
+    """`kind` is the class that its own title or name shows, if any."""
+    if not kind and usual_class in (NO_CLASS, "Table") and _digits(name)[:2] == [16, 2]:  # ICH E3's listings
+        kind = "Listing"
+    shown = kind or usual_class
+    guess = shown or "Table"
+    is_guessed = not shown and not name.startswith("14")  # ICH E3's tables and figures
+    return Made(guess, f"Create {guess}: {name}", evidence, is_class_guessed=is_guessed)
 
 
 def _in_order(displays: list[Made]) -> list[Made]:
@@ -202,11 +215,9 @@ def _numbered(facts: Facts, usual_class: str) -> dict[tuple[str, str], Made]:
     for text, evidence in (facts.numbers or facts.titles).items():
         title = read_title([text])
         number = title.number or re.sub(r"(?<=\d)_(?=\d)", ".", text)
-        kind = title.kind or titled_classes.get(tuple(_digits(number))) or _display_class_of(number)
-        if kind not in CLASSES:
-            is_listing = number.startswith("16.2") and usual_class == "Table"  # ICH E3's section of listings
-            kind = "Listing" if is_listing else usual_class
-        numbered[kind, number] = Made(kind, f"Create {kind}: {number}", evidence)
+        kind = title.kind or titled_classes.get(tuple(_digits(number))) or display_class_of(number)
+        made = _display(kind if kind in CLASSES else NO_CLASS, number, usual_class, evidence)
+        numbered[made.kind, number] = made
     return numbered
 
 
@@ -217,8 +228,13 @@ def _shown_names(files: list[str]) -> dict[str, str]:
         if found := NUMBERED_FILE.fullmatch(file):
             numbers[file] = found[1]
     counts = Counter(numbers.values())
-    unique = {file: re.sub("[_-]", ".", number) for file, number in numbers.items() if counts[number] == 1}
+    unique = {file: _as_printed(number) for file, number in numbers.items() if counts[number] == 1}
     return {file: unique.get(file, file) for file in files}
+
+
+def _as_printed(number: str) -> str:
+    """From a file's name: 14_1_2 and 14-1-2 stand for 14.1.2. A name that can hold a dot means its hyphen: 14-1.02."""
+    return re.sub("_" if "." in number else "[_-]", ".", number)
 
 
 def _unnumbered(files: list[str], numbers: list[str]) -> tuple[list[str], int]:

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from progtoc.engine.options import Options
 from progtoc.engine.programs.facts import Evidence, Found
 from progtoc.engine.programs.files import Program
-from progtoc.engine.table.outputs import Made, is_sdtm_name, outputs_of
+from progtoc.engine.table.classes import NO_CLASS, is_sdtm_name
+from progtoc.engine.table.outputs import Made, outputs_of
 from submissions.engine.findings import Findings
 from submissions.engine.operating_system import moment_at
 from submissions.engine.runs import Source
@@ -21,6 +22,7 @@ PARTIAL = "Partial log"
 BOTH, PARTIAL_BOTH = "Log and source", "Partial log and source"
 DATASET_SUFFIXES = (".xpt", ".sas7bdat", ".json", ".ndjson", ".dsjc", ".parquet", ".csv")
 IN_ADAM_FOLDER = re.compile(r"\badam.(datasets.)?[\w.]+$")
+OF_CLASS = re.compile(r"^Create (?:Table|Figure|Listing|File):")
 STANDARD_NAME = re.compile(r"AD\w{1,6}|[A-Z]{2}|SUPP\w{2,4}|RELREC")
 
 
@@ -74,11 +76,14 @@ class Row:
 
 
 def rows_of(programs: list[Program], macros: dict[Program, Found], options: Options, findings: Findings) -> list[Row]:
-    rows = [
-        _row(program, made, macros.get(program, {}), options)
-        for program in programs
-        for made in outputs_of(program, findings)
-    ]
+    rows = []
+    for program in programs:
+        outputs = outputs_of(program, findings)
+        for made in outputs:
+            key = _key(program, made, outputs, options)
+            rows.append(_row(key, program, made, macros.get(program, {}), options))
+            if key not in options.edits:
+                _report_class(program, made, findings)
     for row in rows:
         if not row.output and row.kind != "Macro":
             message = "Programs have no output that could be found"
@@ -91,8 +96,32 @@ def rows_of(programs: list[Program], macros: dict[Program, Found], options: Opti
     return rows
 
 
-def _row(program: Program, made: Made, macros: Found, options: Options) -> Row:
-    key = f"{program.source.name}: {made.name}"
+def _key(program: Program, made: Made, outputs: list[Made], options: Options) -> str:
+    """An edit stays with its output when that is found under another class."""
+    others = {other.name for other in outputs}
+    renamed = [OF_CLASS.sub(f"Create {kind}:", made.name) for kind in ("Table", "Figure", "Listing", "File")]
+    keys = [
+        f"{program.source.name}: {name}" for name in [made.name, *renamed] if name == made.name or name not in others
+    ]
+    return next((key for key in keys if key in options.edits), keys[0])
+
+
+def _report_class(program: Program, made: Made, findings: Findings) -> None:
+    item = f"{made.name.partition(': ')[2]} of {program.source.name}".removeprefix(" of ")
+    remedy = "Choose the class on the Table page."
+    if made.kind == NO_CLASS and made.dataset:
+        message = "Nothing shows these datasets to be SDTM or ADaM, so they have no class and are not in the guide"
+        findings.warning("progtoc.no-class", message, remedy=remedy, items=[item])
+    elif made.kind == NO_CLASS:
+        findings.note(
+            "progtoc.no-class", "Nothing shows the class of these, so it is blank", remedy=remedy, items=[item]
+        )
+    elif made.is_class_guessed:
+        message = "No title or name shows the class of these outputs, so they are taken for tables"
+        findings.note("progtoc.class-guessed", message, remedy=remedy, items=[item])
+
+
+def _row(key: str, program: Program, made: Made, macros: Found, options: Options) -> Row:
     edit = options.edits.get(key, {})
     time = program.source.modified
     return Row(
@@ -159,6 +188,7 @@ def _paths_by_name(datasets: list[Source]) -> dict[str, str]:
 
 def _adam_datasets(rows: list[Row], paths: dict[str, str]) -> set[str]:
     """Takes ADSL, a file in adam/, and an EFFICACY that a program makes. Leaves DM, even if a program makes it."""
-    made = {row.dataset for row in rows if row.kind == "ADaM" and not STANDARD_NAME.fullmatch(row.dataset)}
+    derived = [row.dataset for row in rows if row.kind in ("ADaM", NO_CLASS)]
+    made = {name for name in derived if not STANDARD_NAME.fullmatch(name)}
     named = {name for name in paths if name.startswith("AD")} - {row.dataset for row in rows if row.kind == "SDTM"}
     return made | named | {name for name, path in paths.items() if IN_ADAM_FOLDER.search(path)}

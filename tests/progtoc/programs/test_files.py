@@ -68,7 +68,7 @@ def test_a_listing_is_followed_through_its_fileref():
 
 def test_a_file_that_only_a_run_can_name_is_reported(tmp_path):
     built = build(tmp_path, {"programs/t.sas": 'ods html file="&out/&name..html"; data _null_; file report;'})
-    assert built.items("progtoc.unresolved") == ["&name..html", "REPORT"]
+    assert built.items("progtoc.unresolved") == ["&name..html (t.sas, line 1)", "REPORT (t.sas, line 1)"]
 
 
 def test_a_text_file_is_a_row_and_hides_no_picture(tmp_path):

@@ -152,7 +152,7 @@ def test_a_library_branch_counts_if_the_call_settles_it_and_is_named_if_not():
 
 def test_what_is_only_named_reaches_a_finding(tmp_path):
     built = build(tmp_path, {"programs/adsl.sas": "%join(adam.adex) proc export data=a outfile='adsl.csv';"})
-    assert built.items("progtoc.input-doubtful") == ["ADAM.ADEX"]
+    assert built.items("progtoc.input-doubtful") == ["ADAM.ADEX (adsl.sas, line 1)"]
     assert built.rows("Class", "Output Name") == [("ADaM", "Create Dataset: adsl.csv")]
 
 

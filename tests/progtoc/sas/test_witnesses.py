@@ -156,7 +156,7 @@ def test_sdtm_programs_have_their_class(tmp_path):
     programs = {
         "dm.sas": "data sdtm.dm out.suppdm sdtm.xp; set raw.demog;",
         "ae.R": 'haven::write_xpt(ae, "ae.xpt")',
-        "eff.sas": "data out.efficacy;",
+        "eff.sas": "data out.efficacy; set in.adsl;",
         "t_lb.sas": "data qc.lb; ods rtf file='t.rtf';",
     }
     built = build(tmp_path, {f"programs/{name}": code for name, code in programs.items()})

@@ -116,7 +116,7 @@ def test_a_file_of_unknown_type_and_a_whole_library_are_named(tmp_path):
     built = built_from(tmp_path, code)
     assert built.rows("Input Dataset") == [("",)]
     assert named(built, "progtoc.other-file") == ["visits"]
-    assert built.items("progtoc.unresolved") == ["ADAM.*"]
+    assert built.items("progtoc.unresolved") == ["ADAM.* (p.sas, line 1)"]
 
 
 def test_the_guide_has_set_up_files_program_titles_and_long_names(tmp_path):
@@ -134,3 +134,59 @@ def test_the_guide_has_set_up_files_program_titles_and_long_names(tmp_path):
     _, first, second = book["7.2 Analysis Output Programs"].values
     assert first[2] == "Deaths by Site"
     assert [first[0], second[0]] == [f"t-{'x' * 54}-sas.txt", f"t-{'x' * 52}-sas-2.txt"]
+
+
+@pytest.mark.parametrize(
+    ("code", "listed", "finding", "files"),
+    [
+        ('gtsave(x, "t_ae.html"); gtsave(x, "t_ae.pdf")', ["Table: t_ae.pdf"], "same-output", ["t_ae.html"]),
+        ('ggsave("km.png"); ggsave("km.pdf")', ["Figure: km.pdf"], "same-output", ["km.png"]),
+        ('rtf_title(x, "Table 1.1") |> write_rtf("t_1_1.rtf")', ["Table: 1.1"], "same-output", []),
+        ('con <- file("run_log.txt"); sink(con, split = TRUE)', [], "other-output", ["run_log.txt"]),
+        ('write.csv(x, "counts.csv"); read.csv("counts.csv")', [], "scratch", ["counts.csv"]),
+        ('write.csv(x, "/tmp/counts.csv")', [], "scratch", ["counts.csv"]),
+        ('read_excel("adam_spec.xlsx")', [], "metadata", ["adam_spec.xlsx"]),
+        ('readLines("visits.raw"); readLines("p.log"); readLines("t.rtf")', [], "other-file", ["visits.raw"]),
+        ('readLines("visits.txt")', [], "unresolved", ["visits.txt, given to readLines"]),
+    ],
+)
+def test_a_file_of_an_r_program_is_listed_or_named(tmp_path, code, listed, finding, files):
+    built = built_from(tmp_path, code, "p.R")
+    assert (outputs(built), named(built, f"progtoc.{finding}")) == (listed, files)
+    assert built.rows("Input Dataset") == [("",)]
+
+
+def test_data_that_is_read_as_lines_is_an_input(tmp_path):
+    assert built_from(tmp_path, 'x <- readLines("raw/dm.csv")', "p.R").rows("Input Dataset") == [("DM",)]
+
+
+def test_code_that_sas_writes_is_named(tmp_path):
+    built = built_from(tmp_path, 'data _null_; file "calls.sas"; file print; run;')
+    assert built.items("progtoc.other-output") == ["calls.sas (p.sas, line 1)"]
+
+
+@pytest.mark.parametrize(
+    ("code", "doubtful"),
+    [
+        ("%finish(final, adce, Events, lib=adam)", ["ADAM.ADCE (adce.sas, line 1)"]),
+        ("%finish(final, adce)", ["ADCE (adce.sas, line 1)"]),
+        ("data adam.adce; run; %audit(adce) %count(adsl) %sort(ce, lib=work)", []),
+    ],
+)
+def test_a_bare_name_given_to_a_macro_with_no_source_is_named(tmp_path, code, doubtful):
+    assert built_from(tmp_path, code, "adce.sas").items("progtoc.input-doubtful") == doubtful
+
+
+def test_a_file_given_as_a_macros_output_is_a_guess(tmp_path):
+    built = built_from(tmp_path, "%compare(spec=../a.csv, out=../reports/differences.csv)", "adsl.sas")
+    assert outputs(built) == ["File: differences.csv"]
+    assert named(built, "progtoc.entry-guessed") == ["differences.csv as an output"]
+
+
+@pytest.mark.parametrize(("place", "inputs"), [("other", "SUPPDM"), ("within", "")])
+def test_a_parameter_is_unknown_only_if_its_own_macro_fills_it(tmp_path, place, inputs):
+    fill = {"other": "", "within": "", place: 'data _null_; call symput("whole", x); run;'}
+    code = f"""%macro supp(domain=, whole=0); {fill["within"]}
+               %if &whole %then %let name=suppqual; %else %let name=supp&domain;
+               data a; set sdtm.&name; run; %mend; %macro other; {fill["other"]} %mend; %supp(domain=dm)"""
+    assert built_from(tmp_path, code).rows("Input Dataset") == [(inputs,)]
