@@ -95,10 +95,12 @@ def _report_pages(reading: Reading, at: Location, findings: Findings) -> None:
         page = [str(piece.page + 1)]
         if piece.is_front and piece.end_matter:
             message = "Pages after the last form are no forms, and have no bookmark"
-            remedy = "If one is a form, name it on the Forms page, or in bookmarks.xlsx."
+            remedy = "If one is a form, name it in bookmarks.xlsx, or in the browser on the Forms page."
             findings.note("acrf.end-matter", message, at, remedy, [f"“{piece.end_matter}” (page {piece.page + 1})"])
         elif piece.is_front:
-            findings.note("acrf.front-pages", "Cover, contents and divider pages have no bookmark", at, items=page)
+            findings.note(
+                "acrf.front-pages", "Cover, instruction, contents and divider pages have no bookmark", at, items=page
+            )
         elif not piece.form:
             message = "Pages belong to no form, and have no bookmark"
             findings.warning("acrf.no-bookmark", message, at, "Name their forms.", page)

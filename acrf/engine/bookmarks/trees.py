@@ -1,6 +1,6 @@
 """The bookmarks: by visit, by form and by domain."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 
 from acrf.engine.crf.names import key, unnumbered
 from acrf.engine.crf.reading import Reading
@@ -56,7 +56,7 @@ class _Trees:
         bookmarks = []
         for code, visits in sorted(domains.items()):
             title = f"{code} ({labels[code]})" if code in labels else code
-            children = self._under_visits(visits) if self.visits else self._forms(visits[""])
+            children = self._under_visits(visits) if self.visits else self._unnumbered(visits[""])
             bookmarks.append(_over(title, children))
         return bookmarks
 
@@ -65,6 +65,13 @@ class _Trees:
 
     def _forms(self, copies: list[Copy]) -> list[Bookmark]:
         return [self._leaf(copy.form, copy) for copy in copies]
+
+    def _unnumbered(self, copies: list[Copy]) -> list[Bookmark]:
+        """As in the tree by form, unless only their numbers tell two copies apart."""
+        counts = Counter(key(copy.form) for copy in copies)
+        return [
+            self._leaf(unnumbered(copy.form) if counts[key(copy.form)] == 1 else copy.form, copy) for copy in copies
+        ]
 
     def _leaf(self, title: str, copy: Copy) -> Bookmark:
         """It opens at the head of the page, unless another form stands above."""

@@ -24,13 +24,15 @@ VISIT = re.compile(
 # Folders of running records: "Logs", "Common Forms" and "Adverse Events", but not "Common Visit 2".
 LOG = re.compile(
     r"^subject( level)?$|running|\blogs?\b|^(common|ongoing|global|continuous|cumulative)\b\D*$|^non.?visit"
+    r"|^repeating (data|forms|records)$"
     r"|^(serious )?adverse events?$|^(s?ae|cm)s?$|^(prior.{1,5})?con(comitant)? ?(med|therap|proc)",
     re.I,
 )
 # What heads several of them: "Logs", "Event: Study Logs" and "Common Forms", but not the form "Dosing Log".
 LOG_SECTION = (
     r"(?i)(?:(?:visit|event|folder|section)(?: name)? ?: ?)?(?:(?:study |subject |running |common )?logs"
-    r"|(?:log|running|common|ongoing|global|continuous|cumulative|non.?visit) (?:forms|records|pages|e?crfs))"
+    r"|(?:log|running|common|ongoing|global|continuous|cumulative|repeating|non.?visit)"
+    r" (?:forms|records|pages|data|e?crfs))"
 )
 # The end of "Demography Subject ID: ____", but not of "Eligibility of the Subject".
 FIELD_BESIDE = re.compile(

@@ -7,6 +7,7 @@ from typing import cast
 import pikepdf
 import pypdfium2
 
+from acrf.engine.crf.header import title_of
 from acrf.engine.crf.scales import UsualType, body_size_of
 from acrf.engine.domains.labels import before_flattened
 from submissions.engine.runs import Source
@@ -42,6 +43,11 @@ class Page:
     @cached_property
     def from_top(self) -> list[Line]:
         return sorted(self.lines, key=lambda line: line.top)
+
+    @cached_property
+    def titles(self) -> list[Line]:
+        """The lines from the top, each as it reads if it is a heading."""
+        return [title_of(line) if line.cells else line for line in self.from_top]
 
     @cached_property
     def body_size(self) -> float:

@@ -1,7 +1,5 @@
 """Everything that is known of a CRF before a bookmark is written."""
 
-import re
-from collections import Counter
 from dataclasses import dataclass, replace
 
 import pikepdf
@@ -9,6 +7,7 @@ import pikepdf
 from acrf.engine.crf.corrections import correct_pieces, correct_visits
 from acrf.engine.crf.names import key
 from acrf.engine.crf.pages import Note, Page, read_pages
+from acrf.engine.crf.study import printed_study
 from acrf.engine.domains.assigning import find_domains
 from acrf.engine.domains.define import Define, read_define
 from acrf.engine.domains.labels import is_flattened, variable_domains
@@ -32,8 +31,6 @@ from submissions.formats.pdf.reading.links import Destinations
 from submissions.formats.pdf.reading.opening import open_pdf
 
 PRINTED = "/Module5Contents"  # marks the pages of a contents list that an earlier run added
-# "Protocol No. ABC-101", but not "Study Drug".
-STUDY = re.compile(r"\b(?i:protocol|study)(?i: no\.?| number| id| name| design)?:? ([A-Z][\w-]*\d[\w-]*)")
 
 
 @dataclass
@@ -54,13 +51,13 @@ def read_crf(source: Source, pdf: pikepdf.Pdf, options: Options, findings: Findi
     skipped = next((n for n, page in enumerate(pdf.pages) if PRINTED not in page.obj), 0)
     del pdf.pages[:skipped]
     pages = read_pages(source, pdf, skipped)
-    old = read_old(Destinations(pdf).bookmarks())
     schedule = Schedule()
     if options.matrix:
         from acrf.engine.visits.reader import read_schedule  # the spreadsheet libraries take a while to load
 
         schedule = read_schedule(Source.of(options.matrix), findings, options.encoding)
     printed = _blank_pages(Source.of(options.blank), pages) if options.blank else pages
+    old = read_old(Destinations(pdf).bookmarks(), printed)
     pieces = find_forms(printed, schedule.forms, old, options.pattern, at, findings)
     table = _printed_table(source, skipped, printed, pieces, options, findings)
     known = next((known for known in (schedule, table) if known.has_visits), old.schedule)
@@ -83,8 +80,7 @@ def read_crf(source: Source, pdf: pikepdf.Pdf, options: Options, findings: Findi
 
 
 def _guess_study(pages: list[Page], at: Location, findings: Findings) -> str:
-    mentioned = Counter(name for page in pages[:20] for line in page.lines for name in STUDY.findall(line.text))
-    study = max(mentioned, key=mentioned.__getitem__, default="Annotated CRF")
+    study = printed_study(pages) or "Annotated CRF"
     findings.note("acrf.study", f"The top bookmark is “{study}”.", at, "Give the study's id in the options.")
     return study
 

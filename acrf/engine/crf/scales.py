@@ -38,6 +38,11 @@ def _head(lines: list[Line]) -> set[tuple[str, float]]:
     return {(line.text, line.size) for line in sorted(lines, key=lambda line: line.top)[:LINES_IN_A_HEADER]}
 
 
+def _rescaled(line: Line, scale: float, sizes: dict[float, float]) -> Line:
+    cells = tuple(_rescaled(cell, scale, sizes) for cell in line.cells)
+    return replace(line, top=line.top / scale, size=sizes.get(line.size, round(line.size / scale, 1)), cells=cells)
+
+
 class UsualType:
     """The running header's sizes, and the sizes on those pages whose body has the commonest size."""
 
@@ -62,7 +67,7 @@ class UsualType:
         restored = {
             size: self._usual(size, scale) or (size if size in self.sizes else round(size / scale, 1)) for size in sizes
         }
-        lines = [replace(line, top=line.top / scale, size=restored[line.size]) for line in lines]
+        lines = [_rescaled(line, scale, restored) for line in lines]
         return lines, Scaled(upright.box, upright.quarter, scale)
 
     def _scale_of_header(self, lines: list[Line]) -> float | None:

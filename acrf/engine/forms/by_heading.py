@@ -6,12 +6,14 @@ from collections.abc import Iterator
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from acrf.engine.crf.names import LOG, VISIT, is_log_section, key, keys, whole, without_fields
+from acrf.engine.crf.header import BESIDE_A_TITLE
+from acrf.engine.crf.names import CONTINUED, LOG, VISIT, is_log_section, key, keys, whole, without_fields
 from acrf.engine.crf.pages import LARGER, LEADING, Page, is_below, stands_out, type_of
 from acrf.engine.domains.labels import LABEL, is_flattened
 from acrf.engine.forms.front_pages import has_cover, is_contents
+from acrf.engine.forms.identity import CODE_CELL
 from acrf.engine.forms.model import Piece
-from acrf.engine.visits.headings import are_all_visits
+from acrf.engine.visits.headings import are_all_visits, visit_on
 from submissions.formats.pdf.reading.lines import Line
 
 # "Date of birth:", "Page 3" and "Site No. #12", but not "Subject Disposition".
@@ -33,7 +35,7 @@ class _Candidate(NamedTuple):
 
 def _with_wraps(page: Page) -> Iterator[tuple[Line, str]]:
     """Each line, longest reading first: a heading may go on in the same type right below."""
-    for line, below in zip(page.from_top, [*page.from_top[1:], None], strict=False):
+    for line, below in zip(page.titles, [*page.titles[1:], None], strict=False):
         if below and is_below(line, below):
             yield line, page.unannotated(f"{line.text} {below.text}"[:300])
         yield line, page.unannotated(line.text[:300])
@@ -46,7 +48,7 @@ def locate(name: str, page: Page) -> float | None:
     def is_exact(line: Line) -> bool:
         return key(line.text) == wanted
 
-    holding = [line for line in page.from_top if wanted in key(line.text)]
+    holding = [line for line in page.titles if wanted in key(line.text)]
     headings = [line for line in holding if is_exact(line) or stands_out(line, page)]
     if not headings:
         return None
@@ -70,7 +72,7 @@ def _candidates(page: Page, exact: dict[str, str], known: dict[str, str]) -> Ite
         form = _form_named(text, exact, known)
         if not form or line.top <= taken_to:
             continue
-        if stands_out(line, page) or line in page.from_top[:3] or text.isupper():
+        if stands_out(line, page) or line in page.titles[:3] or text.isupper():
             yield _Candidate(page.number, line, form)
             is_wrapped = len(text) > len(line.text)
             taken_to = line.top + LEADING * line.size if is_wrapped else line.top
@@ -118,7 +120,7 @@ def _is_heading(line: Line, page: Page, furniture: Furniture) -> bool:
 
 def _head(page: Page) -> list[Line]:
     foot_of_head = page.part_way(0.35)
-    return [line for line in page.from_top if line.top < foot_of_head]
+    return [line for line in page.titles if line.top < foot_of_head]
 
 
 def _ranked_heads(pages: list[Page]) -> Heads:
@@ -195,7 +197,29 @@ def by_size(pages: list[Page]) -> list[Piece]:
             page = pages[number]
             for line in [first, *_lower_headings(page, first, usual_size, furniture)]:
                 pieces.append(Piece(number, _name_at(line, page), line.top))
+    _keep_apart(pages, pieces)
     return pieces
+
+
+def _keep_apart(pages: list[Page], pieces: list[Piece]) -> None:
+    """A small "Blood" beside "Labs" is of the name if another "Labs" has "Urine" there."""
+    remarks = {piece: _remark(pages[piece.page], piece) for piece in pieces}
+    by_form = defaultdict(set)
+    for piece, remark in remarks.items():
+        by_form[key(piece.form)].add(remark)
+    for piece, remark in remarks.items():
+        if remark and len(by_form[key(piece.form)] - {""}) > 1:
+            piece.form += f" {remark}"
+
+
+def _remark(page: Page, heading: Piece) -> str:
+    """The cells beside a heading that are no field, code, annotation or visit."""
+    cells = [cell.text for line in page.lines if line.top == heading.top for cell in line.cells]
+    beside = [text for text in cells if text not in heading.form and heading.form not in text]
+    plain = [text for text in beside if not BESIDE_A_TITLE.match(text) and not CODE_CELL.fullmatch(text)]
+    return " ".join(
+        text for text in plain if not CONTINUED.match(text) and not is_flattened(text) and not visit_on(text)
+    )
 
 
 def _title_size(pages: list[Page], firsts: dict[int, Line]) -> float:
@@ -234,7 +258,7 @@ def _lower_headings(page: Page, first: Line, usual_size: float, furniture: Furni
     """Those of further forms on the page. Many, or in type much like the body's, head only sections."""
     lower = [
         line
-        for line in page.from_top
+        for line in page.titles
         if line.size == usual_size
         and line.top > first.top + 4 * usual_size
         and _is_heading(line, page, furniture)

@@ -2,11 +2,14 @@
 
 import re
 from dataclasses import dataclass, field
+from functools import cached_property
 
-from acrf.engine.crf.names import LOG, VISIT, whole
+from acrf.engine.crf.names import LOG, VISIT, key, keys, whole
 from acrf.engine.crf.pages import Page
-from acrf.engine.forms.by_heading import locate
+from acrf.engine.forms.by_heading import first_headings, locate
 from acrf.engine.forms.model import Piece
+from acrf.engine.visits.headings import visit_on
+from acrf.engine.visits.linking import LINES_ON_A_DIVIDER
 from acrf.engine.visits.schedule import Schedule
 from submissions.formats.pdf.outline import Bookmark
 
@@ -20,6 +23,40 @@ class OldBookmarks:
     study: str = ""
     forms: list[Bookmark] = field(default_factory=list)
     schedule: Schedule = field(default_factory=lambda: Schedule("the PDF's own bookmarks"))
+
+
+class _Groups:
+    """Tells a bookmark over several forms from a form's bookmark over its sections or visits, by the pages."""
+
+    def __init__(self, pages: list[Page]):
+        self.pages = pages
+
+    @cached_property
+    def headings(self) -> dict[int, set[str]]:
+        return {page: set(keys(whole(line.text))) for page, line in first_headings(self.pages).items()}
+
+    def is_group(self, bookmark: Bookmark) -> bool:
+        """Most of its children head their pages. It heads none itself, or only a divider."""
+        if not bookmark.children or not self.pages:
+            return False
+        forms = [child for child in bookmark.children if self._is_form(child, bookmark)]
+        page = self.pages[bookmark.page]
+        is_divider = (
+            not page.notes and len(page.lines) <= LINES_ON_A_DIVIDER and bookmark.children[0].page > page.number
+        )
+        return len(forms) > len(bookmark.children) / 2 and (is_divider or not self._heads_its_page(bookmark))
+
+    def opened(self, bookmarks: list[Bookmark]) -> list[Bookmark]:
+        """With each group's forms in its place."""
+        return [form for mark in bookmarks for form in (self.opened(mark.children) if self.is_group(mark) else [mark])]
+
+    def _is_form(self, child: Bookmark, parent: Bookmark) -> bool:
+        """Leaves "Week 2", and "Dosing: Start Date" under "Dosing"."""
+        is_part = key(child.title).startswith(key(parent.title))
+        return not is_part and self._heads_its_page(child) and not visit_on(child.title)
+
+    def _heads_its_page(self, bookmark: Bookmark) -> bool:
+        return not self.headings.get(bookmark.page, set()).isdisjoint(keys(whole(bookmark.title)))
 
 
 def by_bookmarks(pages: list[Page], old: OldBookmarks) -> list[Piece]:
@@ -41,18 +78,19 @@ def _top_of(form: Bookmark, page: Page) -> float:
     return max(page.upright.down(0, form.top), 0)
 
 
-def read_old(bookmarks: list[Bookmark]) -> OldBookmarks:
+def read_old(bookmarks: list[Bookmark], pages: list[Page] | None = None) -> OldBookmarks:
+    groups = _Groups(pages or [])
     root_title, bookmarks = _under_root(bookmarks)
     trees = _trees(bookmarks)
     # With no trees below it, the root may as well be a form, or the name of a file.
     old = OldBookmarks(study=root_title if trees else "")
     by_visit = trees.get("visit") or trees.get("timepoint")
     if by_visit:
-        _add_visits(old, by_visit.children, all_are_visits=len(trees) > 1 or bool(old.study))
+        _add_visits(old, by_visit.children, groups, all_are_visits=len(trees) > 1 or bool(old.study))
     if not trees and _mostly_visits(bookmarks):
-        _add_visits(old, bookmarks, all_are_visits=False)
+        _add_visits(old, bookmarks, groups, all_are_visits=False)
     else:
-        _add_loose_forms(old, bookmarks, list(trees.values()))
+        _add_loose_forms(old, bookmarks, list(trees.values()), groups)
     if "form" in trees:
         _add_forms(old, trees["form"].children, gives_visits=not by_visit)
     _drop_front_pages(old)
@@ -76,9 +114,9 @@ def _trees(bookmarks: list[Bookmark]) -> dict[str, Bookmark]:
     return trees
 
 
-def _add_loose_forms(old: OldBookmarks, bookmarks: list[Bookmark], trees: list[Bookmark]) -> None:
+def _add_loose_forms(old: OldBookmarks, bookmarks: list[Bookmark], trees: list[Bookmark], groups: _Groups) -> None:
     """Beside a tree by visit, they are running records."""
-    loose = [bookmark for bookmark in bookmarks if not any(bookmark is tree for tree in trees)]
+    loose = groups.opened([bookmark for bookmark in bookmarks if not any(bookmark is tree for tree in trees)])
     old.forms += loose
     if old.schedule.has_visits:
         for form in loose:
@@ -106,12 +144,12 @@ def _mostly_visits(bookmarks: list[Bookmark]) -> bool:
     return bool(visits) and len(visits) >= len(bookmarks) / 2
 
 
-def _add_visits(old: OldBookmarks, visits: list[Bookmark], all_are_visits: bool) -> None:
+def _add_visits(old: OldBookmarks, visits: list[Bookmark], groups: _Groups, all_are_visits: bool) -> None:
     all_are_visits |= not _mostly_visits(visits)
     for visit in visits:
-        is_visit = all_are_visits or VISIT.search(visit.title)
         is_group = visit.title.lower().endswith(".pdf") or re.search("running|logs", visit.title, re.I)
-        for form in visit.children if visit.children and (is_visit or is_group) else [visit]:
+        is_visit = all_are_visits or VISIT.search(visit.title) or (not is_group and groups.is_group(visit))
+        for form in groups.opened(visit.children) if visit.children and (is_visit or is_group) else [visit]:
             old.forms.append(form)
             is_log = form is visit or not is_visit or bool(LOG.search(visit.title))
             old.schedule.add(visit.title, whole(form.title), is_log=is_log, page=form.page)

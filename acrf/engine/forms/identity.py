@@ -11,6 +11,8 @@ from acrf.engine.forms.model import Piece
 OID = re.compile(r"\bForm ?(?:OID|RefName) ?[:=] ?([\w.-]+)", re.I)
 # "Vital Signs Code: VS1", but not "Randomization Code: ____".
 CODE_BESIDE = re.compile(r"(?P<title>.+?) (?:Form )?(?:Code|OID): (?P<ref>[A-Z][\w.-]+)")
+# A cell of the heading's own line: "ID: VS1", "[VS1]" or "VS_1", but not "Subject ID: A01".
+CODE_CELL = re.compile(r"(?:Form )?(?:Code|O?ID): ?([A-Z][\w.-]+)|\[([A-Za-z]\w+)\]|([A-Z]+_\w+)")
 
 
 def read_oids(pages: list[Page], headings: list[Piece]) -> None:
@@ -20,6 +22,8 @@ def read_oids(pages: list[Page], headings: list[Piece]) -> None:
         if not heading.ref and (coded := CODE_BESIDE.fullmatch(heading.form)):
             heading.form = coded["title"]
             _name(heading, coded["ref"])
+        if code := _code_in_cell(pages[heading.page], heading):
+            _name(heading, code)
         by_page[heading.page].append(heading)
     for number, on_page in sorted(by_page.items()):
         for line in pages[number].lines:
@@ -29,6 +33,12 @@ def read_oids(pages: list[Page], headings: list[Piece]) -> None:
             for before in by_page.get(number - 1, []):
                 if before.ref and before.form == heading.form:
                     _name(heading, before.ref)
+
+
+def _code_in_cell(page: Page, heading: Piece) -> str:
+    beside = [cell.text for line in page.lines if line.top == heading.top for cell in line.cells]
+    codes = (CODE_CELL.fullmatch(text) for text in beside if text not in heading.form)
+    return next(("".join(code.groups("")) for code in codes if code), "")
 
 
 def _name(heading: Piece, ref: str) -> None:

@@ -7,12 +7,13 @@ from typing import NamedTuple
 from acrf.engine.crf.names import RUNNING, key, keys
 from acrf.engine.crf.pages import Page, type_of
 from acrf.engine.domains.labels import variable_domains
+from acrf.engine.forms.by_header_field import by_header_field
 from acrf.engine.forms.by_heading import by_names, by_size
 from acrf.engine.forms.by_inform_title import by_inform
 from acrf.engine.forms.by_old_bookmarks import OldBookmarks, by_bookmarks
 from acrf.engine.forms.by_vendor_line import by_pattern, by_rave
 from acrf.engine.forms.end_matter import end_matter
-from acrf.engine.forms.front_pages import has_cover, is_contents
+from acrf.engine.forms.front_pages import has_cover, instruction_pages, is_contents
 from acrf.engine.forms.identity import read_oids, tell_apart
 from acrf.engine.forms.model import Piece
 from submissions.engine.findings import Findings, Location, Refusal
@@ -48,6 +49,8 @@ def _find_headings(pages: list[Page], names: list[str], old: OldBookmarks, patte
             return _Headings(pieces, "the pattern given")
         remedy = "The pattern must cover the whole line."
         raise Refusal("acrf.pattern", f"No line of the CRF fits “{pattern}”.", at, remedy)
+    if pieces := by_header_field(pages):
+        return _Headings(pieces, "the “Form:” field of their headers")
     if pieces := by_rave(pages):
         return _Headings(pieces, "their “Form:” lines")
     if pieces := by_inform(pages):
@@ -81,7 +84,7 @@ def _unlisted(pages: list[Page], named: list[Piece]) -> list[Piece]:
     """A page whose heading is not in the matrix is a form of its own, not more of the one before."""
 
     def heading_types(piece: Piece) -> set[tuple[float, bool]]:
-        return {type_of(line) for line in pages[piece.page].lines if line.top == piece.top}
+        return {type_of(line) for line in pages[piece.page].titles if line.top == piece.top}
 
     taken = {piece.page for piece in named}
     if has_cover(pages):
@@ -107,7 +110,9 @@ def _front_pages(pages: list[Page], headings: _Headings) -> set[int]:
     first_is_headed = any(piece.page == 0 for piece in headings.pieces)
     if (headings.is_guess or not first_is_headed) and has_cover(pages):
         front.add(0)
-    return front
+    unsure = set(headings.unsure)
+    first_sure = min((piece.page for piece in headings.pieces if piece not in unsure), default=len(pages))
+    return front | {number for number in instruction_pages(pages) if number < first_sure}
 
 
 def _end_pages(pages: list[Page], headings: _Headings, front: set[int]) -> dict[int, str]:

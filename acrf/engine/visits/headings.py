@@ -1,17 +1,21 @@
 """Visits that the forms' own headings name, as in "Visit 1 - Vitals"."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from acrf.engine.crf.names import LOG, VERSION, key, keys, unbracketed
+from acrf.engine.crf.header import VISIT_LABEL, fields_of, values_of
+from acrf.engine.crf.names import LOG, VERSION, is_log_section, key, keys, unbracketed, unnumbered
 from acrf.engine.crf.pages import Page
 from acrf.engine.forms.model import Piece, copies_of
-from acrf.engine.visits.log_sections import LINES_AT_THE_HEAD, take_logs
+from acrf.engine.visits.linking import LINES_ON_A_DIVIDER
+from acrf.engine.visits.log_sections import take_logs
 from acrf.engine.visits.recurring import SIGN, Found, Split, beside_known, by_recurrence, splits_of
 from acrf.engine.visits.schedule import Schedule, visit_key
 from submissions.engine.findings import Findings, Location
+from submissions.formats.pdf.reading.baselines import LINES_AT_THE_FOOT, LINES_AT_THE_HEAD
 
 NUMBERED = r"(?:(?:visit|week|wk|day|month|cycle|period|year) ?#?[-−+]?|[vwd]|c\d+d)\d+(?:\.\d+)?[a-z]?\b"
 NAMED = (
@@ -29,7 +33,7 @@ ONLY_A_VISIT = rf"(?i)(?:(?:visit|event|timepoint)(?: name)? ?: ?)?(?P<visit>{VI
 # Among a header's other fields, as in "Protocol AB-1 Visit: Week 2 Date: ____", but not "Next visit: Week 4".
 VISIT_FIELD = (
     r"(?i)(?:.* )?(?<!next )(?<!last )(?<!previous )(?:visit|event|timepoint)(?: name)? ?: ?"
-    rf"(?P<visit>{VISIT})(?: (?:[a-z.]+ ){{0,2}}[a-z.]+ ?[:#_].*)?"
+    rf"(?P<visit>{VISIT})(?!(?<=visit) (?:date|no|number)\b)(?: (?:[a-z.]+ ){{0,2}}[a-z.]+ ?[:#_].*)?"
 )
 # "Week 2 - Randomization" may be one visit, or a form at a visit.
 NAMED_LIKE_A_VISIT = [
@@ -51,13 +55,14 @@ class Heading(NamedTuple):
 
 def split_heading(text: str) -> Heading | None:
     """Takes "Visit 1 - Vitals" and "Vitals (Week 2)". Leaves "Screening Labs" and "Visit 2 - Week 4"."""
-    if re.fullmatch(ONLY_A_VISIT, text):
+    if re.fullmatch(ONLY_A_VISIT, unnumbered(text)):
         return None
     return next(_readings(text, LAYOUTS), None)
 
 
 def _readings(text: str, layouts: list[str]) -> Iterator[Heading]:
-    """A form's version is no visit, and stays with its name."""
+    """A form's version is no visit, and stays with its name. The heading's number is of neither."""
+    text = unnumbered(text)
     title = VERSION.sub("", text)
     for layout in layouts:
         if found := re.fullmatch(layout, title):
@@ -91,6 +96,7 @@ def take_visits(
     if known.has_visits:
         _apply(_as_scheduled(forms, pieces, known) | _fitting(headings, known))
         return
+    headings |= _in_log_sections(forms) if headings else {}
     for taken, inferred in _ways_to_read(pages, forms, headings, trial_visits):
         if _is_the_custom(taken, forms):
             _report_inferred(inferred, at, findings)
@@ -98,6 +104,42 @@ def take_visits(
             take_logs(pages, pieces)
             _report_rest(pieces, at, findings)
             return
+    _take_dividers(pages, pieces, at, findings)
+
+
+def _take_dividers(pages: list[Page], pieces: list[Piece], at: Location, findings: Findings) -> None:
+    """A page that says only "Week 2" gives that visit to the forms after it, apart from logs."""
+    dividers = {piece: named for piece in pieces if (named := _divider(pages[piece.page]))}
+    headings = {}
+    visit = ""
+    for piece in pieces:
+        visit = dividers.get(piece, visit)
+        if visit and not is_log_section(visit) and piece.form and piece not in dividers and not _is_log(piece.form):
+            headings[piece] = Heading(visit, piece.form)
+    if _is_the_custom(headings, [piece for piece in pieces if piece.form and piece not in dividers]):
+        _apply(headings)
+        take_logs(pages, pieces)
+        for piece in dividers:
+            piece.form, piece.folder, piece.is_front = "", "", True
+        _report_rest(pieces, at, findings)
+
+
+def _divider(page: Page) -> str:
+    """The visit or the section of logs that a bare page names. One with a blank or a question is a short form."""
+    texts = [line.text for line in page.from_top]
+    if page.notes or len(texts) > LINES_ON_A_DIVIDER or any("__" in text or "?" in text for text in texts):
+        return ""
+    return next(filter(None, map(visit_on, texts)), "") or next(filter(is_log_section, texts), "")
+
+
+def _in_log_sections(forms: list[Piece]) -> dict[Piece, Heading]:
+    """Takes "Common Forms - Adverse Events", where other headings have a visit in that place."""
+    return {
+        piece: Heading(split.visit, split.form)
+        for piece in forms
+        for split in splits_of(piece.form)
+        if split.place.sign and is_log_section(split.visit)
+    }
 
 
 def _ways_to_read(
@@ -108,11 +150,21 @@ def _ways_to_read(
     planned = set(map(visit_key, trial_visits())) if rest else set()
     found = beside_known(forms, lambda part: bool(re.fullmatch(ONLY_A_VISIT, part)), planned)
     splits = {piece: found.splits[piece] for piece in rest if piece in found.splits}
-    yield plain | _as_headings(splits), Found(_with_unknown_visit(splits, planned), found.unsure)
+    yield _right_way_round(plain | _as_headings(splits)), Found(_with_unknown_visit(splits, planned), found.unsure)
     yield _from_lines(pages, forms), Found({}, set())
     if not planned:
         guessed = by_recurrence(rest)
         yield plain | _as_headings(guessed.splits), guessed
+
+
+def _right_way_round(headings: dict[Piece, Heading]) -> dict[Piece, Heading]:
+    """In "Last Call - End of Study", the visit is the part that other forms have too."""
+    forms_at = Counter(visit for visit, _ in {(visit_key(visit), key(form)) for visit, form in headings.values()})
+    return headings | {
+        piece: Heading(form, visit)
+        for piece, (visit, form) in headings.items()
+        if forms_at[visit_key(visit)] == 1 and forms_at[visit_key(form)] > 1
+    }
 
 
 def _as_headings(splits: dict[Piece, Split]) -> dict[Piece, Heading]:
@@ -211,8 +263,7 @@ def _from_lines(pages: list[Page], forms: list[Piece]) -> dict[Piece, Heading]:
     """Takes the one line "Visit: Week 2" at a page's head. Leaves "Week 2" and "Week 4" there, which are choices."""
     headings: dict[Piece, Heading] = {}
     for before, piece in zip([None, *forms], forms, strict=False):
-        lines = [line.text for line in pages[piece.page].from_top[:LINES_AT_THE_HEAD]]
-        visits = {visit for line in lines if key(line) != key(piece.form) and (visit := visit_on(line))}
+        visits = next(filter(None, _visits_printed(pages[piece.page], piece.form)), set())
         if len(visits) == 1:
             headings[piece] = Heading(visits.pop(), piece.form)
         elif before in headings and before.form == piece.form:
@@ -220,9 +271,20 @@ def _from_lines(pages: list[Page], forms: list[Piece]) -> dict[Piece, Heading]:
     return headings
 
 
+def _visits_printed(page: Page, form: str) -> Iterator[set[str]]:
+    """The surest first: in the head before the foot, and after a label before a line or a cell with none."""
+    for lines in page.from_top[:LINES_AT_THE_HEAD], page.from_top[-LINES_AT_THE_FOOT:]:
+        fields = [field for line in lines for field in fields_of(line) if key(field) != key(form)]
+        bare = {visit for field in fields if ":" not in field and (visit := visit_on(field))}
+        labeled = set(values_of(VISIT_LABEL, lines))
+        yield labeled | bare if labeled else set()
+        yield {visit for line in lines if key(line.text) != key(form) and (visit := visit_on(line.text))}
+        yield bare
+
+
 def _report_rest(pieces: list[Piece], at: Location, findings: Findings) -> None:
     for copy in copies_of(pieces):
         if not copy.first.folder and not _is_log(copy.form):
             message = f"Other forms' headings name a visit. “{copy.form}” names none, so it is under Running Records."
-            remedy = "If it belongs to a visit, tick that on the Visits page, or give a matrix."
+            remedy = "If it belongs to a visit, give a matrix, or in the browser tick it on the Visits page."
             findings.warning("acrf.heading-without-visit", message, replace(at, page=copy.first.page + 1), remedy)

@@ -5,8 +5,7 @@ from acrf.engine.crf.pages import Page
 from acrf.engine.forms.model import Piece
 from acrf.engine.visits.linking import LINES_ON_A_DIVIDER
 from acrf.engine.visits.recurring import splits_of
-
-LINES_AT_THE_HEAD = 6
+from submissions.formats.pdf.reading.baselines import LINES_AT_THE_HEAD
 
 
 def take_logs(pages: list[Page], pieces: list[Piece]) -> None:

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from acrf.engine.crf.names import VERSION, key
+from acrf.engine.crf.names import VERSION, key, unnumbered
 from acrf.engine.forms.model import Piece
 from acrf.engine.visits.schedule import visit_key
 
@@ -35,6 +35,7 @@ class Found(NamedTuple):
 def splits_of(heading: str) -> Iterator[Split]:
     """Every way to read it as a visit and a form. A version is no visit, and stays with the form."""
     if len(heading) <= LONGEST:
+        heading = unnumbered(heading)
         title = VERSION.sub("", heading)
         for split in _splits_of_title(title):
             yield split._replace(form=split.form + heading.removeprefix(title))

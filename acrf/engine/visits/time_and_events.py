@@ -19,7 +19,7 @@ KIND = re.compile(r"\s*\[ ?[SDUR](?: ?[/,] ?[SDUR])* ?\]")  # scheduled, dynamic
 SHORT_NAME = re.compile(r"(?<=\S)\s*\([^()]*\)$")
 ROW_OF_MARKS = re.compile(r"(?:^| )(?:\d{1,2}(?:-[A-Z]{1,2})*|X)(?: (?:\d{1,2}(?:-[A-Z]{1,2})*|X))+$")
 LINES_AT_THE_HEAD = 8
-REMEDY = "Check the bookmarks by visit against it. Tick what is missing on the Visits page, or give a matrix."
+REMEDY = "Check the bookmarks by visit against it. Give a matrix, or in the browser tick the rest on the Visits page."
 
 
 def read_time_and_events(

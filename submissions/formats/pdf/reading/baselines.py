@@ -2,6 +2,7 @@
 
 PDFium's line ends depend on scale and direction: it runs a small title into the row below, and cuts a turned line
 apart. Here a line is what shares a baseline. Only the ends of PDFium's lines are measured, unless those disagree.
+The lines at the head and the foot, and those in the largest type, are measured word by word, to find their cells.
 """
 
 import ctypes
@@ -21,11 +22,15 @@ from submissions.formats.pdf.reading.lines import BOLD, BOLD_WEIGHT, LETTER_OR_D
 
 HYPHEN = "\ufffe"  # PDFium's mark for one that ends a line, which it joins to the next
 STRETCH = re.compile(r"\S(?:[^\r\n]*\S)?")
+BETWEEN_WORDS = re.compile(r"\s+")
+LINES_AT_THE_HEAD = 6
+LINES_AT_THE_FOOT = 2
 # In sizes of type:
 OFF_BASELINE = 0.6  # more than a superscript is raised
 ON_BASELINE = 0.2
 WORD_GAP = 0.15
 COLUMN_GAP = 1.5
+TYPE_GAP = 0.45  # wider than a space, which parts cells in different sizes
 
 
 class PageText(NamedTuple):
@@ -45,6 +50,7 @@ class _Run(NamedTuple):
     size: float
     bold: bool
     quarter: int
+    cells: tuple["_Run", ...] = ()
 
     def distance(self, x: float, y: float) -> float:
         """How far a point is from the baseline."""
@@ -61,11 +67,12 @@ def read_page(document: pypdfium2.PdfDocument, number: int) -> PageText:
             page.set_rotation(upright.quarter * 90)
             _, runs = _read_runs(page)
             page.set_rotation(shown_turn * 90)
-    lines = [
-        Line(tidy(run.text.replace(HYPHEN, "-")), upright.down(run.x, run.y) - run.size, run.size, run.bold)
-        for run in runs
-    ]
-    return PageText(lines, upright, unmeasured)
+    return PageText([_line(run, upright) for run in runs], upright, unmeasured)
+
+
+def _line(run: _Run, upright: Upright) -> Line:
+    cells = tuple(_line(cell, upright) for cell in run.cells) if run.cells else ()
+    return Line(tidy(run.text.replace(HYPHEN, "-")), upright.down(run.x, run.y) - run.size, run.size, run.bold, cells)
 
 
 def _read_runs(page: pypdfium2.PdfPage) -> tuple[str, list[_Run]]:
@@ -78,7 +85,20 @@ def _read_runs(page: pypdfium2.PdfPage) -> tuple[str, list[_Run]]:
                     runs[-1] = joined
                 else:
                     runs.append(run)
-        return characters.unmeasured, [run for run in runs if LETTER_OR_DIGIT.search(run.text)]
+        runs = [run for run in runs if LETTER_OR_DIGIT.search(run.text)]
+        for n in _headers_and_titles(runs):
+            if cells := characters.cells(runs[n]):
+                runs[n] = runs[n]._replace(cells=cells)
+        return characters.unmeasured, runs
+
+
+def _headers_and_titles(runs: list[_Run]) -> set[int]:
+    """Which runs are worth measuring word by word."""
+    depths = [(-run.y, run.x, run.y, -run.x)[run.quarter] for run in runs]
+    from_top = sorted(range(len(runs)), key=depths.__getitem__)
+    largest = max((run.size for run in runs), default=0)
+    titles = [n for n in from_top if runs[n].size == largest]
+    return {*from_top[:LINES_AT_THE_HEAD], *from_top[-LINES_AT_THE_FOOT:], *(titles if len(titles) <= 4 else ())}
 
 
 def _reading_turn(runs: list[_Run], shown_turn: int) -> int:
@@ -100,6 +120,7 @@ class _Characters:
         # PDFium writes its answers into these.
         self.matrix, self.box, self.font_name = raw.FS_MATRIX(), raw.FS_RECTF(), ctypes.create_string_buffer(128)
         self.x, self.y = ctypes.c_double(), ctypes.c_double()
+        self.bold_fonts: dict[bytes, bool] = {}  # by name
 
     def _character(self, index: int) -> str:
         code = raw.FPDFText_GetUnicode(self.handle, index)
@@ -138,7 +159,12 @@ class _Characters:
         raw.FPDFText_GetFontInfo(handle, index, self.font_name, len(self.font_name), None)
         raw.FPDFText_GetCharOrigin(handle, index, self.x, self.y)
         size = round(abs(raw.FPDFText_GetFontSize(handle, index)) * math.hypot(matrix.c, matrix.d), 1)
-        bold = bool(BOLD.search(self.font_name.value)) or raw.FPDFText_GetFontWeight(handle, index) >= BOLD_WEIGHT
+        font = self.font_name.value
+        bold = self.bold_fonts.get(font)
+        if bold is None:
+            bold = bool(BOLD.search(font)) or raw.FPDFText_GetFontWeight(handle, index) >= BOLD_WEIGHT
+            if font:
+                self.bold_fonts[font] = bold
         quarter = round(math.atan2(matrix.b, matrix.a) / (math.pi / 2)) % 4
         return _Run(self.text[first : last + 1], first, last, self.x.value, self.y.value, size, bold, quarter)
 
@@ -156,6 +182,22 @@ class _Characters:
         space = " " if gap > WORD_GAP * run.size else ""
         typed = run if LETTER_OR_DIGIT.search(run.text) else following
         return typed._replace(text=run.text + space + following.text, first=run.first, last=following.last)
+
+    def cells(self, run: _Run) -> tuple[_Run, ...]:
+        """Its parts between wide gaps, or between lesser gaps where the size changes. None if it is all one."""
+        cells = []
+        first = run.first
+        if HYPHEN in run.text:  # it may go on in the line below
+            return ()
+        for space in BETWEEN_WORDS.finditer(self.text, run.first, run.last + 1):
+            last, following = space.start() - 1, space.end()
+            gap = self._extent(following, run.quarter)[0] - self._extent(last, run.quarter)[1]
+            if gap > TYPE_GAP * run.size:
+                cell, rest = self._run(first, last), self._run(following, run.last)
+                if gap > COLUMN_GAP * min(cell.size, rest.size) or cell.size != rest.size or len(space[0]) > 2:
+                    cells.append(cell)
+                    first = following
+        return (*cells, self._run(first, run.last)) if cells else ()
 
     def _extent(self, index: int, quarter: int) -> tuple[float, float]:
         """Where a character starts and ends, in the direction of reading."""

@@ -24,6 +24,7 @@ class Line:
     top: float  # how far down the page, as it is read
     size: float
     bold: bool
+    cells: tuple["Line", ...] = ()  # from the left, where it is known to have several
 
 
 @dataclass(frozen=True)
