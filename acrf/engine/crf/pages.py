@@ -12,7 +12,7 @@ from acrf.engine.crf.scales import UsualType, body_size_of
 from acrf.engine.domains.labels import before_flattened
 from submissions.engine.runs import Source
 from submissions.formats.pdf.reading.annotation_text import WITH_TEXT, annotation_text
-from submissions.formats.pdf.reading.baselines import PageText, read_page
+from submissions.formats.pdf.reading.baselines import PageText, read_texts
 from submissions.formats.pdf.reading.lines import Line, Upright
 from submissions.formats.pdf.reading.links import annotations
 from submissions.formats.pdf.reading.opening import damaged
@@ -81,7 +81,7 @@ def read_pages(source: Source, pdf: pikepdf.Pdf, skipped: int = 0) -> list[Page]
     """`pdf` is the source without its first `skipped` pages."""
     try:
         with opened(source.path) as document:
-            pages = _at_one_scale([read_page(document, n + skipped) for n in range(len(pdf.pages))])
+            pages = _at_one_scale(read_texts(document, range(skipped, skipped + len(pdf.pages))))
     except (pypdfium2.PdfiumError, IndexError) as error:
         raise damaged(source) from error
     for page, pdf_page in zip(pages, pdf.pages, strict=True):

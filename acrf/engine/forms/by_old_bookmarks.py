@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from acrf.engine.crf.names import LOG, VISIT, key, keys, whole
-from acrf.engine.crf.pages import Page
+from acrf.engine.crf.names import LOG, VISIT, key, keys, unbracketed, whole
+from acrf.engine.crf.pages import Page, stands_out
 from acrf.engine.forms.by_heading import first_headings, locate
 from acrf.engine.forms.model import Piece
 from acrf.engine.visits.headings import visit_on
@@ -39,12 +39,18 @@ class _Groups:
         """Most of its children head their pages. It heads none itself, or only a divider."""
         if not bookmark.children or not self.pages:
             return False
+        page, first = self.pages[bookmark.page], bookmark.children[0]
+        is_divider = not page.notes and len(page.lines) <= LINES_ON_A_DIVIDER and first.page > page.number
+        if not is_divider and self._printed_size(bookmark) >= self._printed_size(first):
+            return False  # which mostly saves finding every page's heading
         forms = [child for child in bookmark.children if self._is_form(child, bookmark)]
-        page = self.pages[bookmark.page]
-        is_divider = (
-            not page.notes and len(page.lines) <= LINES_ON_A_DIVIDER and bookmark.children[0].page > page.number
-        )
         return len(forms) > len(bookmark.children) / 2 and (is_divider or not self._heads_its_page(bookmark))
+
+    def _printed_size(self, bookmark: Bookmark) -> float:
+        """Of the largest line on its page that holds its title."""
+        title = key(unbracketed(whole(bookmark.title)))
+        page = self.pages[bookmark.page]
+        return max((line.size for line in page.lines if stands_out(line, page) and title in key(line.text)), default=0)
 
     def opened(self, bookmarks: list[Bookmark]) -> list[Bookmark]:
         """With each group's forms in its place."""
@@ -86,7 +92,8 @@ def read_old(bookmarks: list[Bookmark], pages: list[Page] | None = None) -> OldB
     old = OldBookmarks(study=root_title if trees else "")
     by_visit = trees.get("visit") or trees.get("timepoint")
     if by_visit:
-        _add_visits(old, by_visit.children, groups, all_are_visits=len(trees) > 1 or bool(old.study))
+        is_finished = len(trees) > 1 or bool(old.study)  # its levels are visit and form, so it has no groups
+        _add_visits(old, by_visit.children, _Groups([]) if is_finished else groups, all_are_visits=is_finished)
     if not trees and _mostly_visits(bookmarks):
         _add_visits(old, bookmarks, groups, all_are_visits=False)
     else:

@@ -57,15 +57,24 @@ class _Run(NamedTuple):
         return abs(x - self.x if self.quarter % 2 else y - self.y)
 
 
-def read_page(document: pypdfium2.PdfDocument, number: int) -> PageText:
+# By a run's text, type, start and end. A running head is then measured on one page only.
+KnownCells = dict[tuple[object, ...], tuple[_Run, ...]]
+
+
+def read_texts(document: pypdfium2.PdfDocument, numbers: range) -> list[PageText]:
+    known: KnownCells = {}
+    return [_read_page(document, number, known) for number in numbers]
+
+
+def _read_page(document: pypdfium2.PdfDocument, number: int, known: KnownCells) -> PageText:
     with closing(document[number]) as page:
         shown_turn = page.get_rotation() // 90
-        unmeasured, runs = _read_runs(page)
+        unmeasured, runs = _read_runs(page, known)
         upright = Upright(page.get_cropbox(), _reading_turn(runs, shown_turn))
         if upright.quarter != shown_turn:
             # PDFium orders a line's words as the page is shown. This turns only the page in memory.
             page.set_rotation(upright.quarter * 90)
-            _, runs = _read_runs(page)
+            _, runs = _read_runs(page, known)
             page.set_rotation(shown_turn * 90)
     return PageText([_line(run, upright) for run in runs], upright, unmeasured)
 
@@ -75,7 +84,7 @@ def _line(run: _Run, upright: Upright) -> Line:
     return Line(tidy(run.text.replace(HYPHEN, "-")), upright.down(run.x, run.y) - run.size, run.size, run.bold, cells)
 
 
-def _read_runs(page: pypdfium2.PdfPage) -> tuple[str, list[_Run]]:
+def _read_runs(page: pypdfium2.PdfPage, known: KnownCells) -> tuple[str, list[_Run]]:
     with closing(page.get_textpage()) as text_page:
         characters = _Characters(text_page)
         runs: list[_Run] = []
@@ -87,8 +96,14 @@ def _read_runs(page: pypdfium2.PdfPage) -> tuple[str, list[_Run]]:
                     runs.append(run)
         runs = [run for run in runs if LETTER_OR_DIGIT.search(run.text)]
         for n in _headers_and_titles(runs):
-            if cells := characters.cells(runs[n]):
-                runs[n] = runs[n]._replace(cells=cells)
+            run = runs[n]
+            if " " not in run.text:
+                continue
+            look = run.text, run.size, run.bold, run.x, run.y, characters.extent(run.last, run.quarter)
+            if look not in known:
+                known[look] = characters.cells(run)
+            if known[look]:
+                runs[n] = run._replace(cells=known[look])
         return characters.unmeasured, runs
 
 
@@ -120,6 +135,8 @@ class _Characters:
         # PDFium writes its answers into these.
         self.matrix, self.box, self.font_name = raw.FS_MATRIX(), raw.FS_RECTF(), ctypes.create_string_buffer(128)
         self.x, self.y = ctypes.c_double(), ctypes.c_double()
+        # ctypes would make these anew for each call.
+        self.to_matrix, self.to_x, self.to_y = map(ctypes.byref, (self.matrix, self.x, self.y))
         self.bold_fonts: dict[bytes, bool] = {}  # by name
 
     def _character(self, index: int) -> str:
@@ -148,16 +165,16 @@ class _Characters:
         return bisect_left(inked, True, lo=1, key=lambda index: self._is_off(run, index))
 
     def _is_off(self, run: _Run, index: int) -> bool:
-        raw.FPDFText_GetCharOrigin(self.handle, index, self.x, self.y)
+        raw.FPDFText_GetCharOrigin(self.handle, index, self.to_x, self.to_y)
         return run.distance(self.x.value, self.y.value) > OFF_BASELINE * run.size
 
     def _run(self, first: int, last: int) -> _Run:
         handle, matrix = self.handle, self.matrix
         letter = LETTER_OR_DIGIT.search(self.text, first, last + 1)
         index = letter.start() if letter else first
-        raw.FPDFText_GetMatrix(handle, index, matrix)
+        raw.FPDFText_GetMatrix(handle, index, self.to_matrix)
         raw.FPDFText_GetFontInfo(handle, index, self.font_name, len(self.font_name), None)
-        raw.FPDFText_GetCharOrigin(handle, index, self.x, self.y)
+        raw.FPDFText_GetCharOrigin(handle, index, self.to_x, self.to_y)
         size = round(abs(raw.FPDFText_GetFontSize(handle, index)) * math.hypot(matrix.c, matrix.d), 1)
         font = self.font_name.value
         bold = self.bold_fonts.get(font)
@@ -165,7 +182,8 @@ class _Characters:
             bold = bool(BOLD.search(font)) or raw.FPDFText_GetFontWeight(handle, index) >= BOLD_WEIGHT
             if font:
                 self.bold_fonts[font] = bold
-        quarter = round(math.atan2(matrix.b, matrix.a) / (math.pi / 2)) % 4
+        across, up = matrix.a, matrix.b
+        quarter = 0 if across > abs(up) else round(math.atan2(up, across) / (math.pi / 2)) % 4
         return _Run(self.text[first : last + 1], first, last, self.x.value, self.y.value, size, bold, quarter)
 
     def joined(self, run: _Run, following: _Run) -> _Run | None:
@@ -176,7 +194,7 @@ class _Characters:
             return run._replace(text=run.text + following.text, last=following.last)
         if run.distance(following.x, following.y) > ON_BASELINE * run.size:
             return None
-        gap = self._extent(following.first, run.quarter)[0] - self._extent(run.last, run.quarter)[1]
+        gap = self.extent(following.first, run.quarter)[0] - self.extent(run.last, run.quarter)[1]
         if not -run.size / 2 < gap < COLUMN_GAP * run.size:
             return None
         space = " " if gap > WORD_GAP * run.size else ""
@@ -184,14 +202,14 @@ class _Characters:
         return typed._replace(text=run.text + space + following.text, first=run.first, last=following.last)
 
     def cells(self, run: _Run) -> tuple[_Run, ...]:
-        """Its parts between wide gaps, or between lesser gaps where the size changes. None if it is all one."""
-        cells = []
-        first = run.first
+        """Its parts between wide gaps, or between lesser gaps where the size changes. Empty if it is all one."""
         if HYPHEN in run.text:  # it may go on in the line below
             return ()
+        cells = []
+        first = run.first
         for space in BETWEEN_WORDS.finditer(self.text, run.first, run.last + 1):
             last, following = space.start() - 1, space.end()
-            gap = self._extent(following, run.quarter)[0] - self._extent(last, run.quarter)[1]
+            gap = self.extent(following, run.quarter)[0] - self.extent(last, run.quarter)[1]
             if gap > TYPE_GAP * run.size:
                 cell, rest = self._run(first, last), self._run(following, run.last)
                 if gap > COLUMN_GAP * min(cell.size, rest.size) or cell.size != rest.size or len(space[0]) > 2:
@@ -199,7 +217,7 @@ class _Characters:
                     first = following
         return (*cells, self._run(first, run.last)) if cells else ()
 
-    def _extent(self, index: int, quarter: int) -> tuple[float, float]:
+    def extent(self, index: int, quarter: int) -> tuple[float, float]:
         """Where a character starts and ends, in the direction of reading."""
         box = self.box
         raw.FPDFText_GetLooseCharBox(self.handle, index, box)
