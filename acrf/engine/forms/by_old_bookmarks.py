@@ -52,9 +52,13 @@ class _Groups:
         page = self.pages[bookmark.page]
         return max((line.size for line in page.lines if stands_out(line, page) and title in key(line.text)), default=0)
 
-    def opened(self, bookmarks: list[Bookmark]) -> list[Bookmark]:
-        """With each group's forms in its place."""
-        return [form for mark in bookmarks for form in (self.opened(mark.children) if self.is_group(mark) else [mark])]
+    def opened(self, bookmarks: list[Bookmark], fewest: int = 1) -> list[Bookmark]:
+        """With each group's forms in its place. Under a visit, a lone child is more likely a form's section."""
+        forms = []
+        for bookmark in bookmarks:
+            is_group = len(bookmark.children) >= fewest and self.is_group(bookmark)
+            forms += self.opened(bookmark.children, fewest) if is_group else [bookmark]
+        return forms
 
     def _is_form(self, child: Bookmark, parent: Bookmark) -> bool:
         """Leaves "Week 2", and "Dosing: Start Date" under "Dosing"."""
@@ -156,7 +160,7 @@ def _add_visits(old: OldBookmarks, visits: list[Bookmark], groups: _Groups, all_
     for visit in visits:
         is_group = visit.title.lower().endswith(".pdf") or re.search("running|logs", visit.title, re.I)
         is_visit = all_are_visits or VISIT.search(visit.title) or (not is_group and groups.is_group(visit))
-        for form in groups.opened(visit.children) if visit.children and (is_visit or is_group) else [visit]:
+        for form in groups.opened(visit.children, fewest=2) if visit.children and (is_visit or is_group) else [visit]:
             old.forms.append(form)
             is_log = form is visit or not is_visit or bool(LOG.search(visit.title))
             old.schedule.add(visit.title, whole(form.title), is_log=is_log, page=form.page)
