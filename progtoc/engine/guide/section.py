@@ -78,7 +78,8 @@ def _is_display(row: Row) -> bool:
 
 
 def _report_untitled(displays: list[list[str]], findings: Findings) -> None:
-    if untitled := [f"{number} of {copy}" for copy, number, title, _ in displays if isinstance(title, Placeholder)]:
+    outputs = [row for row in displays if not isinstance(row[1], Placeholder)]
+    if untitled := [f"{number} of {copy}" for copy, number, title, _ in outputs if isinstance(title, Placeholder)]:
         message = "Outputs have no title that could be found, so the reviewer's guide has a placeholder for it"
         findings.note("progtoc.no-title", message, remedy="Write it in the guide.", items=untitled)
 

@@ -3,7 +3,9 @@
 import re
 from dataclasses import dataclass, field
 
-TEMPORARY = {"WORK", "SASHELP", "DICTIONARY", "SASUSER", "MAPS", "MAPSGFK", "MAPSSAS", "WEBWORK"}
+TEMPORARY = {"WORK", "SASHELP", "DICTIONARY", "MAPS", "MAPSGFK", "MAPSSAS", "WEBWORK"}
+# What SAS itself keeps in SASUSER, beside the user's data.
+SAS_MEMBERS = {"PROFILE", "PROFILE2", "PROFBAK", "PARMS", "REGSTRY", "TEMPLAT", "SASMBC"}
 OUTPUT_FILE = re.compile(
     r"[^\\/\"']+\.(rtf|pdf|xlsx?|docx?|pptx|html?|xml|csv|tsv|txt|lst|lis|out|dat|png|jpe?g|gif|svg|tiff?|emf|eps)",
     re.I,
@@ -79,12 +81,19 @@ class Facts:
     other_files: Found = field(default_factory=dict)  # that are read, and are of no type known to hold data
     guessed: set[str] = field(default_factory=set)  # reads and writes known only by a macro's data= or out=
     other_written: Found = field(default_factory=dict)  # logs, code, and files of no type known for outputs
+    unused_titles: Found = field(default_factory=dict)  # numbered, and replaced before anything printed
+    unmade: Found = field(default_factory=dict)  # WORK datasets that are read, and that nothing in sight made
+    copied: set[str] = field(default_factory=set)  # the librefs that are copied whole into WORK
 
     @property
     def inputs(self) -> Found:
         """By dataset name."""
         found = {name.rpartition(".")[2]: evidence for name, evidence in reversed(self.reads.items())}
         return dict(sorted(found.items()))
+
+
+def is_study_data(libref: str, member: str) -> bool:
+    return libref not in TEMPORARY and not (libref == "SASUSER" and member in SAS_MEMBERS)
 
 
 def note(found: Found, name: str, evidence: Evidence) -> None:

@@ -5,14 +5,16 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from progtoc.engine.options import Options
-from progtoc.engine.programs.facts import Evidence, Facts, Lines, with_places
+from progtoc.engine.programs.facts import Evidence, Facts, Lines, file_name, with_places
 from progtoc.engine.programs.files import Program, plain_lines, read_text
 from progtoc.engine.programs.includes import Includes
 from progtoc.engine.programs.sas_logs import LogReading, read_log
 from progtoc.engine.r.log import add_r_log
 from progtoc.engine.r.source import read_r_source
-from progtoc.engine.sas.code import Macro
+from progtoc.engine.sas.code import Code, Macro
 from progtoc.engine.sas.run import read_sas_source
+from progtoc.engine.sas.unused_titles import set_unused_titles_apart
+from progtoc.engine.sas.work import add_work_reads
 from submissions.engine.findings import Findings, Location, listed
 
 BEYOND_LOG = "[Source, not in the log]"
@@ -35,11 +37,14 @@ def read_program(
         findings.take_over(log.findings)
         if log.hidden:
             unseen = read_sas_source(program.lines, options.table_variable, library, includes.code_at, log.hidden)
+            set_unused_titles_apart(unseen, program.lines)
             _add_unseen(program.facts, unseen)
     if program.language == "SAS" and not program.is_from_log and not program.is_macro:
         told = program.facts  # a log in another language still shows its faults
         program.facts = read_sas_source(program.lines, options.table_variable, library, includes.code_at)
         program.facts.errors, program.facts.warnings = told.errors, told.warnings
+        set_unused_titles_apart(program.facts, program.lines)
+        add_work_reads(program.facts, Code(program.lines), library)
     program.facts.defined |= set(program.code.macros)
     _doubt_namesakes(program)
     _report(program, findings)
@@ -66,6 +71,14 @@ def _report_choices(program: Program, findings: Findings) -> None:
         message = "Entries are listed on a guess, from the parameter of a macro whose source is not here"
         remedy = "Add the macro to the library, or add the program's log."
         findings.warning("progtoc.entry-guessed", message, program.source.location, remedy, guesses)
+    if facts.unmade:
+        message = "WORK datasets are read that nothing here makes, so its rows may lack the inputs behind them"
+        remedy = "Add the code that makes them, or add the program's log."
+        findings.warning("progtoc.never-made", message, program.source.location, remedy, with_places(facts.unmade))
+    if unused := {label: place for label, place in facts.unused_titles.items() if label not in facts.titles}:
+        message = "Numbered titles are replaced before anything prints under them, and are not listed as outputs"
+        remedy = "If one is an output, mend the program's TITLE statements."
+        findings.note("progtoc.title-unused", message, remedy=remedy, items=with_places(unused))
     if facts.metadata:
         message = "Files that are named as specifications or metadata are not listed as inputs"
         remedy = "Rename any that holds study data."
@@ -117,7 +130,8 @@ def _report(program: Program, findings: Findings) -> None:
     if facts.not_included:
         message = "Its rows may lack entries, since no file here, or more than one, is what it includes as"
         remedy = "Add them to the programs or the macro library, or add its log."
-        findings.warning("progtoc.include-missing", message, program.source.location, remedy, facts.not_included)
+        items = with_places({file_name(path) or path: place for path, place in facts.not_included.items()})
+        findings.warning("progtoc.include-missing", message, program.source.location, remedy, items)
     if facts.unresolved:
         message = "Names are put together as the program runs, so these inputs or outputs may be missing from its rows"
         remedy = "Add a log made with OPTIONS MPRINT."
@@ -157,6 +171,7 @@ def _add_unseen(facts: Facts, unseen: Facts) -> None:
     facts.guessed |= unseen.guessed - {*facts.reads, *facts.writes, *facts.files}
     facts.lone_pictures |= unseen.lone_pictures
     facts.metadata |= unseen.metadata
+    facts.unused_titles |= unseen.unused_titles
     facts.other_files |= unseen.other_files
     facts.other_written |= unseen.other_written
     facts.scratch |= unseen.scratch

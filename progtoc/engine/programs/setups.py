@@ -46,7 +46,8 @@ def _included_files(programs: list[Program], includes: Includes) -> set[Lines]:
 
 def _has_entries(program: Program) -> bool:
     facts = program.facts
-    return any([facts.reads, facts.writes, facts.files, facts.numbers, facts.titles, facts.unresolved])
+    unresolved = set(facts.unresolved) - {f"{libref}.*" for libref in facts.copied}
+    return any([facts.reads, facts.writes, facts.files, facts.numbers, facts.titles, unresolved])
 
 
 def _included_paths(program: Program) -> list[str]:

@@ -37,6 +37,8 @@ LEANED_ON = re.compile(r"proc\s+(?:copy|datasets|cport|cimport)\b", re.I)
 LIST_PART = re.compile(r".*?(?=%end\b)", re.I | re.S)
 # The N of "CALL SYMPUT('N', x)", of "INTO :N" and of "INTO :M, :N".
 FILLED = [re.compile(rf"{lead}\s*+(\w+)") for lead in (r"""SYMPUTX?\s*+\(\s*+["']""", r"INTO\s*+:", r",\s*+:")]
+# The "select * from a.b" of "select * from a.b %if &c %then where c;", which runs whatever the %if says.
+CERTAIN_HEAD = re.compile(r"(?:(?:create|select|insert)\b[^%]*?\bfrom|set|merge)\s[^%]*?[\w.)](?=\s+%if\b)", re.I)
 UNREAD = "(&)"
 NEAR = 10  # steps between PROC COPY and its SELECT
 LET = re.compile(r"%let\s+(\w+)\s*=(.*)", re.I | re.S)
@@ -115,8 +117,10 @@ class Code:
         guards = self._macro_words(offset, before, block.guards)
         after = words[len(before) :]
         if step and (step := self._in_procedure(step)):
-            is_in_parts = any(word.word in ("%if", "%else") for word in after)
-            self._append(step, offset, (*guards, UNKNOWN) if is_in_parts else guards)
+            if any(word.word in ("%if", "%else") for word in after):
+                self._append_in_parts(step, offset, guards)
+            else:
+                self._append(step, offset, guards)
         if after:
             self._macro_words(offset, after, guards)
             if step and step.word in ("set", "merge") and self._blocks[-1] is not block:
@@ -126,6 +130,11 @@ class Code:
         self._defining[-1].steps.append(
             Step(step.word, step.name, step.text, offset + step.offset, bool(guards), guards)
         )
+
+    def _append_in_parts(self, step: Step, offset: int, guards: Guards) -> None:
+        if head := CERTAIN_HEAD.match(step.text):
+            self._append(step._replace(text=head[0]), offset, guards)
+        self._append(step, offset, (*guards, UNKNOWN))
 
     def _in_procedure(self, step: Step) -> Step | None:
         """A SELECT, COPY, APPEND or CHANGE statement is joined to the PROC statement that it belongs to."""

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from functools import lru_cache
 
-from progtoc.engine.programs.facts import TEMPORARY
+from progtoc.engine.programs.facts import is_study_data
 from progtoc.engine.sas.files import IN_WORK, QUOTED, dataset_in
 from progtoc.engine.sas.statements import bare, blank
 
@@ -46,7 +46,7 @@ def datasets(word: str, statement: str) -> tuple[tuple[str, str], ...]:
     if "." not in statement and "&" not in statement and ";" not in statement:
         return tuple(by_path)
     statement = NAME_LITERAL.sub(lambda found: re.sub(r"[^\w&]", "_", found[1].rstrip("$")), statement)
-    named = dict.fromkeys((kind, name.upper()) for kind, name in _named(word, statement))
+    named = dict.fromkeys((kind, name.upper()) for kind, name in named_datasets(word, statement))
     return *by_path, *((kind, name) for kind, name in named if _is_permanent(name))
 
 
@@ -76,10 +76,10 @@ def _is_permanent(name: str) -> bool:
     if re.fullmatch(r"&\w+\.?", name):
         return True
     found = DATASET.fullmatch(name)
-    return found is not None and found[1] not in TEMPORARY and found[2] != "_ALL_"
+    return found is not None and is_study_data(found[1], found[2]) and found[2] != "_ALL_"
 
 
-def _named(word: str, statement: str) -> Iterator[tuple[str, str]]:
+def named_datasets(word: str, statement: str) -> Iterator[tuple[str, str]]:
     code = bare(statement)
     if word in ("declare", "dcl", "hash"):
         kind = "write" if ".output" in code.lower() else "read"

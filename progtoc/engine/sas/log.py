@@ -8,6 +8,7 @@ from progtoc.engine.sas.code import Code, Macro, Step, is_built_in
 from progtoc.engine.sas.log_text import Echo, LogText
 from progtoc.engine.sas.messages import Notes, read_faults
 from progtoc.engine.sas.run import READS, WRITES, Event, Run, is_unresolved, record
+from progtoc.engine.sas.unused_titles import set_unused_titles_apart
 
 # A statement with no dot names no permanent dataset. A macro inside a query cuts it before FROM or JOIN.
 GENERATED = re.compile(
@@ -36,6 +37,7 @@ def read_sas_log(log: LogText, table_variable: str, library: Mapping[str, Macro]
     facts.run_at = log.run_at
     if reader.printed:  # those of macros were read before those of open code
         facts.title_statements.sort(key=lambda statement: statement.line)
+    set_unused_titles_apart(facts, log)
     if version := VERSION.search(log.text, 0, 5000):
         facts.software = f"SAS {version[1]} ({version[2]})" if version[2] else f"SAS {version[1]}"
     return facts

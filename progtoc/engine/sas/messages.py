@@ -2,7 +2,7 @@
 
 import re
 
-from progtoc.engine.programs.facts import PICTURE, TEMPORARY, Facts, Found, file_name, note
+from progtoc.engine.programs.facts import PICTURE, Facts, Found, file_name, is_study_data, note
 from progtoc.engine.programs.side_files import TEXT_DATA, is_metadata, is_temporary
 from progtoc.engine.sas.files import CLOSING, DATA_FILE, IMAGE_NAME, dataset_in, is_output, is_scratch
 from progtoc.engine.sas.log_text import LogText
@@ -102,7 +102,7 @@ class Notes:
             noted = (known for known in [*self.facts.writes, *self.facts.reads] if known.endswith(f".{member}"))
             return next(noted, "" if re.search(rf"WORK\.{re.escape(member)}\b", self.log.text) else name)
         library = self._same.get(library, library)
-        return "" if library in TEMPORARY else f"{library}.{member}"
+        return f"{library}.{member}" if is_study_data(library, member) else ""
 
     def set_sheets_apart(self) -> None:
         """What is written to a workbook's libref is that file, and no dataset. Nor is a sheet of metadata."""

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from progtoc.engine.programs.facts import TEMPORARY, file_name
+from progtoc.engine.programs.facts import file_name, is_study_data
 from progtoc.engine.programs.joint_titles import numbered_lines
 from progtoc.engine.programs.side_files import TEXT_DATA, is_metadata, is_temporary
 from progtoc.engine.r.names import is_adam, is_standard
@@ -58,7 +58,7 @@ class Uses:
             self._end_step()
         if word == "title":
             yield Use("title statement", text)
-            yield from (Use("title", label) for label in _title_labels(text))
+            yield from (Use("title", label) for label in title_labels(text))
         elif word in ("filename", "libname"):
             self._assign(text)
         elif word in ("call", "rc"):
@@ -139,7 +139,7 @@ class Uses:
     def _dataset(self, kind: str, name: str) -> Iterator[Use]:
         libref, _, member = name.rpartition(".")
         path = self._path_of(libref)
-        if libref in TEMPORARY or files.IN_WORK.search(path):
+        if not is_study_data(libref, member) or files.IN_WORK.search(path):
             return
         place = f"{path.rstrip('/') or libref}.{member}"  # two librefs may stand for one folder
         is_sheet = path.lower().endswith((".xls", ".xlsx", ".xlsm"))
@@ -175,7 +175,7 @@ class Uses:
         for fileref, member in files.written(word, text):
             path = self.variables.path(fileref, member)
             is_export = files.DOCUMENT.match(text) or files.EXPORT.match(text)
-            yield from self._file(path, is_any_suffix=is_listing or bool(is_export))
+            yield from self._file(path, is_listing or bool(is_export), is_document=bool(files.DOCUMENT.match(text)))
             is_unknown = re.search("[&%]", file_name(path))
             if is_listing and (is_unknown or (fileref and not member)):
                 yield Use("listing", " ".join(file_name(path).split()) if member else fileref)
@@ -195,12 +195,13 @@ class Uses:
         elif name and not files.CHECKED_FILE.search(name):
             yield Use("other file", name)
 
-    def _file(self, path: str, is_any_suffix: bool = False) -> Iterator[Use]:
+    def _file(self, path: str, is_any_suffix: bool = False, is_document: bool = False) -> Iterator[Use]:
         name = " ".join(file_name(path).split())
         self._writing.add(name.casefold())
+        is_named = "." in name[1:] or (is_document and bool(name))
         if re.search("[&%]", name):
             yield Use("unnamed", name[1:] if name == path and re.fullmatch(r"&[A-Z\d_]+", name) else name)
-        elif files.is_output(path) or (is_any_suffix and "." in name[1:] and not files.is_scratch(path)):
+        elif files.is_output(path) or (is_any_suffix and is_named and not files.is_scratch(path)):
             yield Use("file", name)
             if is_temporary(path):
                 yield Use("scratch", name)
@@ -242,7 +243,7 @@ def _of_generated_code(text: str) -> Iterator[Use]:
     yield from (Use("call", name.upper()) for name in QUOTED_CALL.findall(text))
 
 
-def _title_labels(statement: str) -> list[str]:
+def title_labels(statement: str) -> list[str]:
     """Takes "Table 14.1", and leaves "Table 14.&n"."""
     strings = re.findall(rf"(=\s*)?{files.QUOTED}", statement)  # not an option's value, as in font="Arial"
     line = " ".join(double or single for equals, double, single in strings if not equals)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from progtoc.engine.options import Options
 from progtoc.engine.programs.facts import Evidence, Found
 from progtoc.engine.programs.files import Program
+from progtoc.engine.programs.header_names import claimed_and_unlisted
 from progtoc.engine.table.classes import NO_CLASS, is_sdtm_name
 from progtoc.engine.table.outputs import Made, outputs_of
 from submissions.engine.findings import Findings
@@ -77,6 +78,7 @@ class Row:
 
 def rows_of(programs: list[Program], macros: dict[Program, Found], options: Options, findings: Findings) -> list[Row]:
     rows = []
+    by_source = {program.source.name: program for program in programs}
     for program in programs:
         outputs = outputs_of(program, findings)
         for made in outputs:
@@ -88,7 +90,9 @@ def rows_of(programs: list[Program], macros: dict[Program, Found], options: Opti
         if not row.output and row.kind != "Macro":
             message = "Programs have no output that could be found"
             remedy = "Name it in the table, or check the log."
-            findings.warning("progtoc.no-output", message, remedy=remedy, items=[row.source])
+            claims = ", ".join(claimed_and_unlisted(by_source[row.source]))
+            item = f"{row.source} (its header names {claims})" if claims else row.source
+            findings.warning("progtoc.no-output", message, remedy=remedy, items=[item])
     _report_written_twice(rows, findings)
     if lost := set(options.edits) - {row.key for row in rows}:
         message = "Edits are of rows that are no longer found"

@@ -108,7 +108,7 @@ def test_what_cannot_be_included_is_reported(tmp_path):
     code = "%include '/s/qc/init.sas'; %include 'init.sas'; %include \"&dir/gone.sas\"; /* %include 'old.sas'; */"
     built = build(tmp_path, files | {"programs/t.sas": code})
     assert built.rows("Input Dataset") == [("QC",)]
-    assert built.items("progtoc.include-missing") == ["init.sas", "&dir/gone.sas"]
+    assert built.items("progtoc.include-missing") == ["init.sas (t.sas, line 1)", "gone.sas (t.sas, line 1)"]
 
 
 def test_a_driver_is_no_second_writer(tmp_path):
