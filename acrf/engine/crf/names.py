@@ -42,6 +42,8 @@ FIELD_BESIDE = re.compile(
 )
 # The end of "Vitals - v1.0" and "Vitals (V2.1)", but not of "Vitals - V2", which may be Visit 2.
 VERSION = re.compile(r"[ ,:(\[–—-]+v\d+(?:\.\d+)+[)\]]?$", re.I)
+# "Report 'Falls'", but not "Cohort 'A'" or "Parkinson's Patients'".
+QUOTED = re.compile(r"(?P<prefix>[^'\"‘“«]*\w)[ :–-]* ['\"‘“«](?P<name>.{3,})['\"’”»]")
 FIELD_WORDS = {"study", "investigator", "clinical", "trial", "unique", "sponsor", "previous"}
 
 

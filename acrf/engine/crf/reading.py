@@ -21,8 +21,9 @@ from acrf.engine.forms.starts import find_forms
 from acrf.engine.options import Options
 from acrf.engine.visits.headings import take_visits
 from acrf.engine.visits.linking import Links, link, mark_visits
+from acrf.engine.visits.listed import listed_visits
 from acrf.engine.visits.schedule import Schedule
-from acrf.engine.visits.time_and_events import read_time_and_events
+from acrf.engine.visits.time_and_events import read_time_and_events, read_untitled_table
 from acrf.engine.visits.trial_visits import trial_visits
 from submissions.engine.findings import Findings, Location, Refusal, counted
 from submissions.engine.runs import Source
@@ -62,6 +63,8 @@ def read_crf(source: Source, pdf: pikepdf.Pdf, options: Options, findings: Findi
     table = _printed_table(source, skipped, printed, pieces, options, findings)
     known = next((known for known in (schedule, table) if known.has_visits), old.schedule)
     take_visits(printed, pieces, known, at, findings, lambda: _planned_visits(options))
+    if not known.has_visits and not options.matrix:
+        table = _last_resort(source, skipped, printed, pieces, options, findings)
     define = read_define(Source.of(options.define)) if options.define else Define()
     labels = find_domains(pages, pieces, define, at, findings)
     pieces = correct_pieces(pages, pieces, corrections.get("pages", []), findings)
@@ -124,6 +127,17 @@ def _printed_table(
     if options.blank:
         source, skipped = Source.of(options.blank), 0
     return read_time_and_events(source, skipped, printed, pieces, Findings() if options.matrix else findings)
+
+
+def _last_resort(
+    source: Source, skipped: int, printed: list[Page], pieces: list[Piece], options: Options, findings: Findings
+) -> Schedule:
+    """The forms' lists of visits, or a table that no title vouches for. A page's own visit is surer than both."""
+    if any(piece.folder for piece in pieces):
+        return Schedule()
+    if options.blank:
+        source, skipped = Source.of(options.blank), 0
+    return listed_visits(printed, pieces) or read_untitled_table(source, skipped, printed, pieces, findings)
 
 
 def _schedule_in_crf(

@@ -10,6 +10,7 @@ from acrf.engine.crf.header import BESIDE_A_TITLE
 from acrf.engine.crf.names import CONTINUED, LOG, VISIT, is_log_section, key, keys, whole, without_fields
 from acrf.engine.crf.pages import LARGER, LEADING, Page, is_below, stands_out, type_of
 from acrf.engine.domains.labels import LABEL, is_flattened
+from acrf.engine.forms.bare_names import drop_counters, drop_prefixes
 from acrf.engine.forms.front_pages import has_cover, is_contents
 from acrf.engine.forms.identity import CODE_CELL
 from acrf.engine.forms.model import Piece
@@ -198,6 +199,8 @@ def by_size(pages: list[Page]) -> list[Piece]:
             for line in [first, *_lower_headings(page, first, usual_size, furniture)]:
                 pieces.append(Piece(number, _name_at(line, page), line.top))
     _keep_apart(pages, pieces)
+    drop_counters(pieces)
+    drop_prefixes(pieces)
     return pieces
 
 

@@ -35,6 +35,7 @@ VISIT_FIELD = (
     r"(?i)(?:.* )?(?<!next )(?<!last )(?<!previous )(?:visit|event|timepoint)(?: name)? ?: ?"
     rf"(?P<visit>{VISIT})(?!(?<=visit) (?:date|no|number)\b)(?: (?:[a-z.]+ ){{0,2}}[a-z.]+ ?[:#_].*)?"
 )
+VISIT_CODE = r"(?i)visit ?(?:#|0)\d+"  # "Visit #3" and "Visit 003"
 # "Week 2 - Randomization" may be one visit, or a form at a visit.
 NAMED_LIKE_A_VISIT = [
     rf"(?i)(?P<visit>{VISIT}){APART}(?P<form>{NAMED})",
@@ -279,7 +280,14 @@ def _visits_printed(page: Page, form: str) -> Iterator[set[str]]:
         labeled = set(values_of(VISIT_LABEL, lines))
         yield labeled | bare if labeled else set()
         yield {visit for line in lines if key(line.text) != key(form) and (visit := visit_on(line.text))}
-        yield bare
+        yield _without_code(bare, fields)
+
+
+def _without_code(visits: set[str], fields: list[str]) -> set[str]:
+    """Beside "Screening" or "Logs", "Visit #001" is the database's number for it, and no second visit."""
+    named = {visit for visit in visits if not re.fullmatch(VISIT_CODE, visit)}
+    is_coded = len(visits - named) == 1 and (named or any(map(is_log_section, fields)))
+    return named if is_coded else visits
 
 
 def _report_rest(pieces: list[Piece], at: Location, findings: Findings) -> None:

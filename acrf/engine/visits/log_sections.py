@@ -1,6 +1,7 @@
 """The part of a casebook that stands under a heading or a divider such as "Logs"."""
 
-from acrf.engine.crf.names import VISIT, is_log_section
+from acrf.engine.crf.header import fields_of
+from acrf.engine.crf.names import QUOTED, VISIT, is_log_section
 from acrf.engine.crf.pages import Page
 from acrf.engine.forms.model import Piece
 from acrf.engine.visits.linking import LINES_ON_A_DIVIDER
@@ -13,8 +14,7 @@ def take_logs(pages: list[Page], pieces: list[Piece]) -> None:
     section = ""
     for piece in pieces:
         page = pages[piece.page]
-        head = [line.text for line in page.from_top[:LINES_AT_THE_HEAD]]
-        named = next(filter(is_log_section, head), "")
+        named = _section_on(page)
         if named and _is_divider(piece, page):
             section = named
             piece.form, piece.folder, piece.is_front = "", "", True
@@ -23,6 +23,13 @@ def take_logs(pages: list[Page], pieces: list[Piece]) -> None:
         elif piece.form:
             section = named or section
             piece.folder, piece.form = _without_section(piece.form) or (section, piece.form)
+
+
+def _section_on(page: Page) -> str:
+    """As a line or a cell of the page's head, or before a quoted name."""
+    fields = [field for line in page.from_top[:LINES_AT_THE_HEAD] for field in [line.text, *fields_of(line)]]
+    prefixes = [found["prefix"] for found in map(QUOTED.fullmatch, fields) if found]
+    return next(filter(is_log_section, fields + prefixes), "")
 
 
 def _is_divider(piece: Piece, page: Page) -> bool:

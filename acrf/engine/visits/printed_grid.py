@@ -16,7 +16,7 @@ ABOVE_VISITS = re.compile(r"(study )?(element|epoch|period|phase)s?", re.I)
 BELOW_VISITS = re.compile(r"(visit )?start( hours?)?|visit start|(visit|study) (days?|window)", re.I)
 # A form's order in its visit, with its kind: "3", "4-DF" or, where the cell wraps, "5-C-".
 ORDER = re.compile(r"[1-9]\d{0,2}(?:[ ,/-]*(?:C|DF|RF|AF|A|D|R))*-?")
-CORNERS = {key(heading) for heading in FORM}
+CORNERS = {key(heading) for heading in [*FORM, "Procedure", "Procedures", "Activity", "Activities"]}
 LINES_OF_A_NAME = 6
 # In sizes of type:
 WRAP = 1.35  # from a line to the next of its cell

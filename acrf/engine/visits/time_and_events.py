@@ -1,11 +1,11 @@
-"""The time and events table that an InForm study book prints."""
+"""The time and events table that an InForm study book prints, and a like schedule under any title."""
 
 import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
-from acrf.engine.crf.names import key, keys
+from acrf.engine.crf.names import VISIT, key, keys
 from acrf.engine.crf.pages import Page
 from acrf.engine.forms.model import Piece
 from acrf.engine.visits.phrases import read_phrases
@@ -18,6 +18,7 @@ from submissions.formats.pdf.reading.pictures import opened
 KIND = re.compile(r"\s*\[ ?[SDUR](?: ?[/,] ?[SDUR])* ?\]")  # scheduled, dynamic, unscheduled or repeating
 SHORT_NAME = re.compile(r"(?<=\S)\s*\([^()]*\)$")
 ROW_OF_MARKS = re.compile(r"(?:^| )(?:\d{1,2}(?:-[A-Z]{1,2})*|X)(?: (?:\d{1,2}(?:-[A-Z]{1,2})*|X))+$")
+TICKED = re.compile(r"\w.* [Xx✓✔√●•]$")
 LINES_AT_THE_HEAD = 8
 REMEDY = "Check the bookmarks by visit against it. Give a matrix, or in the browser tick the rest on the Visits page."
 
@@ -49,6 +50,46 @@ def read_time_and_events(
     _report_gaps(grids, source.location, findings)
     _take_out_of_forms(pieces, {*grids, *key_pages})
     return _schedule(grids, source.location)
+
+
+def read_untitled_table(
+    source: Source, skipped: int, pages: list[Page], pieces: list[Piece], findings: Findings
+) -> Schedule:
+    """Known only by its shape: pages with no annotations, whose ticked rows name most of the CRF's forms."""
+    ticked = [page for page in pages if _has_ticked_rows(page)]
+    if not ticked:
+        return Schedule()
+    numbers = {page.number for page in ticked}
+    forms = [piece for piece in pieces if piece.form and piece.page not in numbers]
+    titles = _form_titles(forms)
+    grids: dict[int, PrintedGrid] = {}
+    with opened(source.path) as document:
+        for page in ticked:
+            phrases = read_phrases(document, page.number + skipped, page.upright.quarter)
+            earlier = grids.get(page.number - 1)
+            grid = read_grid(phrases, titles, earlier.columns if earlier else None)
+            if grid and _is_sound(grid, titles):
+                grids[page.number] = grid
+    schedule = _schedule(grids, source.location)
+    if not _is_of_visits_and_forms(schedule, forms):
+        return Schedule()
+    for number, grid in grids.items():
+        _report_strays(grid, replace(source.location, page=number + 1), findings)
+    _take_out_of_forms(pieces, set(grids))
+    return schedule
+
+
+def _has_ticked_rows(page: Page) -> bool:
+    return not page.notes and sum(bool(TICKED.match(line.text)) for line in page.lines) >= 3
+
+
+def _is_of_visits_and_forms(schedule: Schedule, forms: list[Piece]) -> bool:
+    """Leaves a checklist with the columns "Done" and "Not done", and a protocol's table with names of its own."""
+    rows = set(map(key, schedule.forms))
+    names = {piece.form for piece in forms}
+    named = [name for name in names if not rows.isdisjoint(keys(name))]
+    has_a_visit = any(VISIT.search(entry.folder) for entry in schedule.entries)
+    return has_a_visit and len(named) > len(names) / 2
 
 
 def _form_titles(pieces: list[Piece]) -> set[str]:
