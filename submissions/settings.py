@@ -15,7 +15,7 @@ from submissions.services import REDIS_RETRIES, s3_storages, with_verified_tls
 HOME = home()
 SCRATCH = folder_in_home("scratch")
 CACHE = folder_in_home("cache")
-# A wheel carries templates/ and static/ inside the package. A checkout has them beside it.
+# A wheel carries templates/, static/ and docs/ inside the package. A checkout has them beside it.
 PACKAGE = Path(__file__).parent
 SITE = PACKAGE / "site" if (PACKAGE / "site").is_dir() else PACKAGE.parent
 

@@ -63,6 +63,7 @@ urlpatterns = [
     path("outputs/<int:output>/", builds.download_output, name="output"),
     path("outputs/<int:output>/pages/", previews.preview, name="preview"),
     path("outputs/<int:output>/pages/<int:page>.png", previews.picture, name="picture"),
+    path("", include("submissions.manual.urls")),
     path("", include("submissions.viewer.urls")),
     path("", include("submissions.changes.urls")),
     path("", include("submissions.comments.urls")),

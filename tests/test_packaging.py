@@ -3,6 +3,7 @@ import shutil
 import site
 import subprocess
 import sys
+import tomllib
 import urllib.request
 import venv
 from pathlib import Path
@@ -34,5 +35,13 @@ def test_the_wheel_serves_its_pages_and_builds_outside_the_checkout(tmp_path, mo
         assert b"Create the first account" in urllib.request.urlopen(installed.welcome).read()
         for name in "module5/site.css", "django_htmx/htmx-2.min.js":
             assert urllib.request.urlopen(f"{installed.url}/static/{name}").status == 200
+        assert b"<h1 id=" in urllib.request.urlopen(f"{installed.url}/help/bimo/").read()
+        assert urllib.request.urlopen(f"{installed.url}/help/images/bimo.png").read().startswith(b"\x89PNG")
         assert installed.start("example", "study", "--sites", "2").wait() == 0
         assert installed.start("bimo", "study/data", "--fdf", "study/fdf.xlsx", "--out", "out").wait() == 0
+
+
+def test_the_docker_image_is_given_all_that_the_wheel_is_built_from():
+    wheel = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["hatch"]["build"]["targets"]["wheel"]
+    let_in = {line.removeprefix("!") for line in (ROOT / ".dockerignore").read_text().splitlines() if line[:1] == "!"}
+    assert {*wheel["packages"], *wheel["force-include"]} <= let_in

@@ -19,6 +19,7 @@ ANYONE = ACCOUNTS | {"anonymous"}
 ROUTES = [
     (ANYONE, ANYONE, "sign-in first-account invitation forgot-password password_reset_confirm"),
     (ANYONE, None, "sign-on oidc_authentication_callback health api:openapi-json api:openapi-view api:api-root"),
+    (ANYONE, None, "help help-image"),
     (ACCOUNTS, ACCOUNTS, "change-password account check new-pool new-study api:list_studies"),
     (ACCOUNTS, None, "dashboard released"),
     (None, ACCOUNTS, "sign-out"),
@@ -86,6 +87,8 @@ def things(loaded, user, upload, example, press_build):
         "index": 0,
         "row": 0,
         "name": "SAFPOP",
+        "topic": "review",
+        "image": "build.png",
         "token": "x",
         "uidb64": "x",
     }
