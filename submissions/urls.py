@@ -7,6 +7,7 @@ from submissions.accounts import first, invitations, links, people, sign_in, sig
 from submissions.api import routes
 from submissions.builds import previews
 from submissions.builds import views as builds
+from submissions.datasets.views import dataset_page
 from submissions.files import check
 from submissions.files import views as files
 from submissions.kinds.packages import kind_names
@@ -48,6 +49,7 @@ urlpatterns = [
     path("studies/<int:study>/audit/", trail.study_trail, name="study-trail"),
     path("studies/<int:study>/released/", released.download, name="released-download"),
     path("files/<int:file>/", files.file_page, name="file"),
+    path("files/<int:file>/data/", dataset_page, name="dataset"),
     path("files/<int:file>/download/", files.download, name="file-download"),
     path("files/<int:file>/pages/<int:page>.png", previews.file_picture, name="file-picture"),
     path("deliverables/<int:deliverable>/", builds.deliverable_page, name="deliverable"),

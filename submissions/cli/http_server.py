@@ -13,10 +13,11 @@ from waitress.task import ThreadedTaskDispatcher
 from submissions.admission import SMALL_BODY_BYTES, Lane, upload_allowance
 from submissions.cli.http_channel import Channel
 from submissions.engine.operating_system import check_port_is_free, raise_open_file_limit
-from submissions.readers.pool import FOR_PAGES
+from submissions.readers.pool import FOR_DATASETS, FOR_PAGES
 
 BEHIND_PROXY = {"trusted_proxy": "*", "trusted_proxy_headers": "x-forwarded-for x-forwarded-proto"}
-PAGE_THREADS = 8 + FOR_PAGES.most_callers  # so that eight are left, however many pages wait for a reader
+# So that eight are left, however many pages wait for a reader.
+PAGE_THREADS = 8 + FOR_PAGES.most_callers + FOR_DATASETS.most_callers
 THREADS = {Lane.PAGES: PAGE_THREADS, Lane.ADMISSION: 2, Lane.UPLOADS: 3, Lane.CHECKS: 4}
 MOST_CONNECTIONS = 500  # Windows has no poll(), and its select() takes 512 sockets
 FILES_PER_CONNECTION = 2  # its socket, and a body or a download

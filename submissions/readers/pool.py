@@ -32,10 +32,11 @@ class Lane:
 
     could_not_start = False  # the last reader of any lane: all start alike, so one that works clears it
 
-    def __init__(self, time_limit: str, most_callers: int, patience: float) -> None:
+    def __init__(self, time_limit: str, most_callers: int, patience: float, keeps_large: bool = False) -> None:
         self.time_limit = time_limit
         self.most_callers = most_callers  # each holds a thread of the web server, so any further one is refused
         self.patience = patience  # seconds that one call may hold up the others before a further reader starts
+        self.keeps_large = keeps_large  # its first reader lives as long as a small one, whatever its size
         self.readers: list[Reader] = []
         self._waiting: deque[object] = deque()
         self._changed = threading.Condition()
@@ -90,7 +91,7 @@ class Lane:
 
     def _is_spent(self, reader: Reader) -> bool:
         """Only by ending does a process give all its memory back."""
-        is_costly = reader is not self.readers[0] or reader.megabytes > LARGE_MB
+        is_costly = reader is not self.readers[0] or (reader.megabytes > LARGE_MB and not self.keeps_large)
         return not reader.is_alive or reader.seconds > (LARGE_IDLE_SECONDS if is_costly else IDLE_SECONDS)
 
     def _watch(self) -> None:
@@ -112,6 +113,8 @@ FOR_PAGES = Lane("PREVIEW_SECONDS", most_callers=12, patience=2)
 FOR_SLOW_WORK = Lane("READING_SECONDS", most_callers=32, patience=15)
 # A long check would otherwise hold the uploads' reader, and a second one would load the same large libraries.
 FOR_CHECKS = Lane("READING_SECONDS", most_callers=8, patience=15)
+# Someone who pages through a large dataset stops to read, and should not wait for it to be opened again.
+FOR_DATASETS = Lane("PREVIEW_SECONDS", most_callers=4, patience=2, keeps_large=True)
 
 
 def read_apart(

@@ -29,7 +29,7 @@ ROUTES = [
     (MEMBERS, None, "bimo-compare bimo-grid bimo-define tlf-preview tlf-picture progtoc-flow api:list_deliverables"),
     (MEMBERS, None, "api:download_released api:get_build api:list_findings api:download_build api:download_output"),
     (MEMBERS, None, "viewer viewer-sheet viewer-tile viewer-bookmarks viewer-search bimo-listing"),
-    (MEMBERS, None, "api:list_bookmarks api:get_page"),
+    (MEMBERS, None, "api:list_bookmarks api:get_page dataset"),
     (MEMBERS, None, "changes part-changes changes-summary build-contents survey-progress"),
     (MEMBERS, None, "api:list_parts api:get_changes api:get_part_changes"),
     (None, MEMBERS, "retry-survey"),

@@ -78,12 +78,17 @@ def straighten(text: str) -> str:
     return "".join(straight)
 
 
+def bare(condition: str) -> str:
+    """Without the `where` and the semicolon that a program has around it."""
+    return re.sub(r"(?i)^where(?=[\s(])", "", straighten(condition).strip().removesuffix(";"))
+
+
 def parse(condition: str) -> Tree[Token]:
     if len(condition) > LONGEST:
         message = f"The condition has more than {LONGEST:,} characters."
         raise Refusal("condition.syntax", message, remedy="Derive a flag in the dataset, and test that.")
     condition = condition.encode(errors="replace").decode()  # half a surrogate pair is no character
-    text = re.sub(r"(?i)^where(?=[\s(])", "", straighten(condition).strip().removesuffix(";"))
+    text = bare(condition)
     try:
         tree = _parser().parse(text)
     except UnexpectedInput as error:

@@ -1,0 +1,1 @@
+"""Looking into a stored dataset in the browser: its variables, rows and values."""
