@@ -95,7 +95,7 @@ def _report_pages(reading: Reading, at: Location, findings: Findings) -> None:
         page = [str(piece.page + 1)]
         if piece.is_front and piece.end_matter:
             message = "Pages after the last form are no forms, and have no bookmark"
-            remedy = "If one is a form, name it in bookmarks.xlsx, or in the browser on the Forms page."
+            remedy = "If one is a form, name it in bookmarks.xlsx."
             findings.note("acrf.end-matter", message, at, remedy, [f"“{piece.end_matter}” (page {piece.page + 1})"])
         elif piece.is_front:
             findings.note(

@@ -36,7 +36,7 @@ def check_labels(
                 f"“{copy.form}” is bookmarked under {', '.join(copy.domains)}, as it is labeled, "
                 f"but its variables are of {', '.join(sorted(mapped))}."
             )
-            remedy = "Correct the labels. Or set the domains in bookmarks.xlsx, or in the browser on the Forms page."
+            remedy = "Correct the labels. Or set the domains in bookmarks.xlsx."
             findings.warning("acrf.domain-contradicted", message, replace(at, page=page + 1), remedy)
 
 

@@ -11,7 +11,7 @@ from acrf.engine.forms.model import Piece
 from submissions.engine.findings import Findings, Location, counted
 from submissions.formats.define.page_references import pages_to_see
 
-REMEDY = "Correct the annotation. Or set the domains in bookmarks.xlsx, or in the browser on the Forms page."
+REMEDY = "Correct the annotation. Or set the domains in bookmarks.xlsx."
 MOST_PAGES_IN_FRONT = 60
 ALIKE = 0.6  # the share of their words that two prints of one form have in common
 

@@ -16,7 +16,7 @@ from acrf.engine.forms.model import Copy, Piece
 from submissions.engine.findings import Findings, Location
 from submissions.formats.pdf.reading.lines import Line
 
-REMEDY = "If a form starts there, name it in bookmarks.xlsx, or in the browser on the Forms page."
+REMEDY = "If a form starts there, name it in bookmarks.xlsx."
 ALIKE = 85  # out of 100
 LONG = 12  # pages that do not name their form
 TIMES_THE_REST = 5
@@ -39,7 +39,7 @@ def report_doubts(
         if items:
             findings.warning(code, message, at, REMEDY, items)
     if items := least_sure(pages, pieces):
-        remedy = "Check them in bookmarks.xlsx, or in the browser on the Forms page."
+        remedy = "Check them in bookmarks.xlsx."
         findings.warning("acrf.forms-guessed", "The guess of the forms is least sure here", at, remedy, items)
 
 

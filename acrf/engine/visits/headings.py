@@ -294,5 +294,5 @@ def _report_rest(pieces: list[Piece], at: Location, findings: Findings) -> None:
     for copy in copies_of(pieces):
         if not copy.first.folder and not _is_log(copy.form):
             message = f"Other forms' headings name a visit. “{copy.form}” names none, so it is under Running Records."
-            remedy = "If it belongs to a visit, give a matrix, or in the browser tick it on the Visits page."
+            remedy = "If it belongs to a visit, give a matrix."
             findings.warning("acrf.heading-without-visit", message, replace(at, page=copy.first.page + 1), remedy)

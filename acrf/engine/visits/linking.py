@@ -142,7 +142,7 @@ def _namesakes_at_visit(
         choices = " or ".join(f"“{copy.form}”" for copy in firsts)
         pages = ", ".join(str(copy.first.page + 1) for copy in firsts)
         message = f"“{entry.form}” fits the forms on pages {pages}. Nothing tells which, so it has no bookmark at"
-        remedy = f"Name it {choices} in the matrix, or in the browser tick each form's visits on the Visits page."
+        remedy = f"Name it {choices} in the matrix."
         findings.warning("acrf.same-title", message, at, remedy, [entry.visit])
     return at_visit
 
@@ -258,7 +258,7 @@ def _report_unmatched(
         if near := process.extractOne(name, names, scorer=fuzz.WRatio, processor=key, score_cutoff=NEAR):
             links.unmatched[name] = near[0]
             message = f"The CRF has no form “{name}”, so it has no bookmark. The nearest is “{near[0]}”."
-            remedy = "If they are one form, spell them alike, or in the browser accept the match on the Visits page."
+            remedy = "If they are one form, spell them alike."
             findings.warning("acrf.near-match", message, places[name], remedy)
         else:
             message = "Forms that the CRF does not have get no bookmark"

@@ -20,7 +20,7 @@ SHORT_NAME = re.compile(r"(?<=\S)\s*\([^()]*\)$")
 ROW_OF_MARKS = re.compile(r"(?:^| )(?:\d{1,2}(?:-[A-Z]{1,2})*|X)(?: (?:\d{1,2}(?:-[A-Z]{1,2})*|X))+$")
 TICKED = re.compile(r"\w.* [Xx✓✔√●•]$")
 LINES_AT_THE_HEAD = 8
-REMEDY = "Check the bookmarks by visit against it. Give a matrix, or in the browser tick the rest on the Visits page."
+REMEDY = "Check the bookmarks by visit against it. Give a matrix for the rest."
 
 
 def read_time_and_events(

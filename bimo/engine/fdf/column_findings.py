@@ -18,7 +18,7 @@ def report_columns(table: Table, columns: list[Column], findings: Findings) -> N
     _report_other_currencies(table, columns, findings)
     if doubtful := _labels(columns, Use.DOUBTFUL):
         message = "Columns that may hold more people or disclosures are not read"
-        remedy = "Say what each holds under Columns on the FDF page, or head it Amount if it is to be added."
+        remedy = "Head each as the FDF template does, such as Amount if it is to be added."
         findings.warning("fdf.columns-unread", message, at, remedy, doubtful)
     if len(money) > 1:
         _report_addition(money, at, findings)
@@ -33,7 +33,7 @@ def _report_no_amounts(columns: list[Column], at: Location, findings: Findings) 
         message = "No column of amounts was found. An amount is unknown unless the answers on interests rule out any."
         findings.note("fdf.no-amounts", message, at)
     else:
-        remedy = "Head the column Amount, or map it on the FDF page."
+        remedy = "Head the column Amount."
         findings.warning("fdf.no-amounts", "No column of amounts was found, so all are unknown.", at, remedy)
 
 

@@ -11,7 +11,7 @@ from bimo.engine.fdf.phrases import clauses, mentions, says
 from bimo.engine.fdf.remarks import tells_of_interest, tells_of_no_form
 from submissions.engine.findings import Findings, Location
 
-MAKE_THEM_AGREE = "Correct the one that is wrong, in the FDF or on the FDF page."
+MAKE_THEM_AGREE = "Correct the one that is wrong."
 KINDS_OF_INTEREST = 4  # as on Form FDA 3455
 ROUNDING = 1  # dollars by which a total may differ from its parts
 POINT_FOR_THOUSANDS = re.compile(r"\D*\d{1,3}\.\d{3}\D*")  # takes `$25.000`; leaves `$25.00` and `25.000,00`

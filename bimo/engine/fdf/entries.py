@@ -17,7 +17,7 @@ PRINCIPAL = re.compile(
 )
 SUB = re.compile(r"si|(sub|co).*")
 DITTO_MARK = re.compile(r"""(?i)["“”„″〃]+|''|-\s?do\s?-""")
-CORRECT_IT = "Correct the FDF, or the site on the FDF page."
+CORRECT_IT = "Correct the FDF."
 
 
 @dataclass(frozen=True)

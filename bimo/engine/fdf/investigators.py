@@ -80,7 +80,7 @@ def _investigator(
             "fdf.name-split",
             message,
             cells["Last Name"].at,
-            "Confirm or correct it on the FDF page, or give each part a column.",
+            "If that is wrong, give each part a column.",
         )
     if role.text and not principal and not SUB.fullmatch(plain(role.text)):
         message = f"{check.who}: the role “{role.text}” is not known, so this person counts as a sub-investigator."

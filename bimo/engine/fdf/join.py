@@ -38,7 +38,7 @@ def match_entries(
 def report_missing(sites: list[str], fdf: Source | None, findings: Findings) -> None:
     if sites and fdf:
         message = "Sites in the data but not in the FDF have no investigator or address"
-        findings.error("fdf.site-missing", message, fdf.location, "Add them to the FDF, or on the FDF page.", sites)
+        findings.error("fdf.site-missing", message, fdf.location, "Add them to the FDF.", sites)
     elif sites:
         message = "There is no FDF, so investigators, addresses and disclosures are missing."
         findings.warning("fdf.absent", message, remedy="Add the financial disclosure workbook.")

@@ -112,7 +112,7 @@ def interpret(entry: SiteEntry, site_id: str, findings: Findings) -> Site:
             "fdf.address-split",
             message,
             cells["Street"].at,
-            "Confirm or correct it on the FDF page, or give each part a column.",
+            "If that is wrong, give each part a column.",
         )
     _check_site_total(site, entry, findings)
     _report_unknown(site, entry, findings)

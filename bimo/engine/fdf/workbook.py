@@ -29,7 +29,7 @@ def read_fdf(
             "fdf.no-table",
             "No table with a site number and an investigator's name was found.",
             source.location,
-            "Head those columns Site and Last Name, or map them on the FDF page.",
+            "Head those columns Site and Last Name.",
         )
     table = max(tables, key=lambda table: (not table.sheet.hidden, len(table.columns)))
     for other in tables:

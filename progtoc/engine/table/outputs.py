@@ -72,7 +72,7 @@ def _report_left_out(program: Program, scratch: list[str], parts: list[str], fin
     facts = program.facts
     places = facts.embedded | facts.files
     pictures = [*parts, *(picture for picture in facts.embedded if picture not in facts.files)]
-    remedy = "If one is an output, name it on the Table page."
+    remedy = "If one is an output, name it by hand."
     if scratch:
         message = "Text files that are read back or temporary are not listed as outputs"
         items = with_places({file: places[file] for file in scratch})
@@ -84,7 +84,7 @@ def _report_left_out(program: Program, scratch: list[str], parts: list[str], fin
 
 
 def _report_files_without_row(facts: Facts, copies: list[str], findings: Findings) -> None:
-    remedy = "If one is an output of its own, name it on the Table page."
+    remedy = "If one is an output of its own, name it by hand."
     if copies:
         message = "Files are taken to hold an output that is listed by its number or in another format"
         items = with_places({file: facts.files[file] for file in copies})

@@ -112,7 +112,7 @@ def _key(program: Program, made: Made, outputs: list[Made], options: Options) ->
 
 def _report_class(program: Program, made: Made, findings: Findings) -> None:
     item = f"{made.name.partition(': ')[2]} of {program.source.name}".removeprefix(" of ")
-    remedy = "Choose the class on the Table page."
+    remedy = "Choose the class by hand."
     if made.kind == NO_CLASS and made.dataset:
         message = "Nothing shows these datasets to be SDTM or ADaM, so they have no class and are not in the guide"
         findings.warning("progtoc.no-class", message, remedy=remedy, items=[item])
