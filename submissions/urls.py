@@ -8,7 +8,7 @@ from submissions.api import routes
 from submissions.builds import previews
 from submissions.builds import views as builds
 from submissions.datasets.views import dataset_page
-from submissions.files import check
+from submissions.files import check, ticked
 from submissions.files import views as files
 from submissions.kinds.packages import kind_names
 from submissions.reviews import released
@@ -45,6 +45,9 @@ urlpatterns = [
     path("studies/<int:study>/upload/", files.upload, name="upload"),
     path("studies/<int:study>/upload/progress/", files.upload_progress, name="upload-progress"),
     path("studies/<int:study>/choose/", files.choose, name="choose-files"),
+    path("studies/<int:study>/files/download/", ticked.download_files, name="download-files"),
+    path("studies/<int:study>/files/remove/", ticked.remove_files, name="remove-files"),
+    path("studies/<int:study>/files/correct/", ticked.correct_files, name="correct-files"),
     path("studies/<int:study>/members/", members.members_page, name="members"),
     path("studies/<int:study>/audit/", trail.study_trail, name="study-trail"),
     path("studies/<int:study>/released/", released.download, name="released-download"),

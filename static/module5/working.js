@@ -17,7 +17,9 @@
     const opensElsewhere = event.ctrlKey || event.metaKey || event.shiftKey || event.altKey;
     if (event.target.closest("a[data-slow]") && !opensElsewhere) start(event);
   });
-  document.addEventListener("submit", (event) => event.target.method === "post" && start(event));
+  document.addEventListener("submit", (event) => {
+    if (event.target.method === "post" && !event.submitter?.matches("[data-download]")) start(event);
+  });
   document.addEventListener("keydown", (event) => event.key === "Escape" && stop());
   window.addEventListener("pageshow", stop); // the Back button restores a page as it was left
 }

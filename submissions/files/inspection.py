@@ -50,6 +50,13 @@ def describe_stored(file: StoredFile) -> None:
     _fill_in(file, next(_looked_at([look], file.study.settings, is_slow=file.size > LARGEST_QUICK)))
 
 
+def describe_all(study: Study, files: list[StoredFile]) -> None:
+    """As `describe_stored`, with many files in each turn of the reader."""
+    looks = [Look(file.source, file.folder, file.taken_for, file.dataset) for file in files]
+    for file, look in zip(files, _looked_at(looks, study.settings, is_slow=True), strict=True):
+        _fill_in(file, look)
+
+
 def _new_row(study: Study, source: Source) -> StoredFile:
     path = PurePosixPath(source.name)
     return StoredFile(

@@ -1,12 +1,10 @@
 """The pages that upload, list, correct and download a study's files."""
 
-import math
 from pathlib import Path, PurePosixPath
 from typing import Any, cast
 
 from django import forms
 from django.contrib import messages
-from django.core.paginator import Paginator
 from django.http import FileResponse, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
@@ -17,23 +15,24 @@ from submissions.engine.findings import Refusal, counted, listed
 from submissions.engine.runs import Source
 from submissions.files import choices, intake
 from submissions.files.receipt import Receipt
+from submissions.files.table import FILES_PER_PAGE as FILES_PER_PAGE
+from submissions.files.table import file_table
 from submissions.kinds.declarations import file_uses
 from submissions.kinds.study_pages import posted_number
 from submissions.models import StoredFile, Study
 from submissions.permissions import Can, UserRequest, allowed, takes_files
 from submissions.spooling import SpooledFile
 
-FILES_PER_PAGE = 100
 MOST_REPLACED_NAMED = 50
 
 
-def _uses_by_label() -> list[tuple[str, str]]:
+def uses_by_label() -> list[tuple[str, str]]:
     uses = sorted(file_uses().values(), key=lambda use: use.label.lower())
     return [*((use.key, use.label) for use in uses), ("", "Not used")]
 
 
 class CorrectionForm(forms.Form):
-    taken_for = forms.ChoiceField(required=False, choices=_uses_by_label)
+    taken_for = forms.ChoiceField(required=False, choices=uses_by_label)
     dataset = forms.RegexField(
         r"^\w+$",
         max_length=32,
@@ -141,14 +140,7 @@ def _chosen_by_button(request: HttpRequest, question: choices.Question) -> list[
 
 
 def file_list(request: HttpRequest, files: list[StoredFile]) -> dict[str, Any]:
-    """Files with a problem or no use come first, since they need someone."""
-    uses_in_order = dict.fromkeys(["", "dataset", *file_uses()])
-    order = {key: place for place, key in enumerate(uses_in_order)}
-    wanted = request.GET.get("q", "").strip().lower()
-    shown = [file for file in files if wanted in f"{file.name} {intake.label_of(file.taken_for)}".lower()]
-    shown.sort(key=lambda file: (not file.problem, order.get(file.taken_for, math.inf), file.name.lower()))
-    return {
-        "files": Paginator(shown, FILES_PER_PAGE).get_page(request.GET.get("page")),
+    return file_table(files, request.GET) | {
         "file_count": len(files),
         "unreadable_count": len([file for file in files if file.problem]),
     }

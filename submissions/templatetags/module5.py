@@ -9,6 +9,7 @@ from submissions.builds.changes import changes_since
 from submissions.builds.presence import living_workers
 from submissions.engine.findings import counted
 from submissions.files.intake import label_of, set_aside
+from submissions.files.table import matching
 from submissions.kinds.declarations import kinds
 from submissions.models import Build, Deliverable, Study
 from submissions.upkeep.status import installation_parts
@@ -16,6 +17,7 @@ from submissions.upkeep.status import installation_parts
 register = template.Library()
 register.filter("taken_for", label_of)
 register.filter("set_aside", set_aside)
+register.filter("matching", lambda files, asked: matching(files, asked.get("q", "")))
 register.filter("counted", counted)
 register.filter("kind_title", lambda key: kinds()[key].title)
 register.filter("changes_since", changes_since)
