@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from bimo import TITLE, uses
+from bimo.fdf_chores import fdf_chores
 from bimo.forms import OptionsForm, TrialForm
 from bimo.study_now import StudyNow
 from bimo.views.clinsite import changes_in_words, panel
@@ -77,4 +78,5 @@ KIND = Kind(
         "corrections": "The corrections of sites",
     },
     part_options=["only"],
+    lead_chores=fdf_chores,
 )

@@ -1,11 +1,12 @@
 """What a kind of deliverable tells the web application about itself."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any
 
 from django import forms
+from django.db.models import QuerySet
 
 from submissions.frozen import FrozenStudy
 from submissions.kinds.packages import kind_module, kind_names
@@ -28,6 +29,16 @@ class ComparePage:
     output: str  # the file's name
     route: str  # takes a build, and the other as ?with=
     in_words: Callable[[Build, Build], str]  # of the old build and the new; blank if it cannot compare them
+
+
+@dataclass(frozen=True)
+class Chore:
+    """Something that awaits a study's regulatory lead, and is about no one build."""
+
+    study: str
+    title: str
+    detail: str
+    url: str
 
 
 @dataclass(frozen=True)
@@ -56,6 +67,8 @@ class Kind:
     compare_page: ComparePage | None = None
     # For a kind that is made of the others' releases: all that a build takes, in the place of `details` and `reads`.
     gathers: Callable[[Study], FrozenStudy] | None = None
+    # For the dashboard, of the studies that a person leads. It reads no file, and makes no query for each study.
+    lead_chores: Callable[[QuerySet[Study]], Iterable[Chore]] = field(default=lambda studies: ())
 
     def is_part(self, options: Mapping[str, Any]) -> bool:
         return any(options.get(name) for name in self.part_options)

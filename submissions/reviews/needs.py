@@ -11,7 +11,7 @@ from django.urls import reverse
 
 from submissions.builds.names import name_of
 from submissions.engine.findings import Severity, counted
-from submissions.kinds.declarations import kinds
+from submissions.kinds.declarations import Chore, kinds
 from submissions.models import Build, Comment, Deliverable, Finding, ReviewRequest, Study, Thread
 from submissions.permissions import Can, studies_where, visible_deliverables
 from submissions.reviews.reasons import latest_reasons
@@ -34,6 +34,7 @@ class Need:
 class Agenda(NamedTuple):
     needs: list[tuple[str, Need]]  # each after the name of its study or pool
     waits: dict[int, Wait]  # every review that the person can see, by the build's id
+    chores: list[Chore]
 
 
 def agenda_of(user: User) -> Agenda:
@@ -49,7 +50,9 @@ def agenda_of(user: User) -> Agenda:
     ]
     studies = dict(visible.values_list("pk", "studies__name"))
     named = [(need.build.deliverable.pool_name or studies[need.build.deliverable_id], need) for need in needs]
-    return Agenda(named, reviews)
+    led = studies_where(user, Can.LEAD)
+    chores = [chore for kind in kinds().values() for chore in kind.lead_chores(led)]
+    return Agenda(named, reviews, chores)
 
 
 def _builds(deliverables: QuerySet[Deliverable], which: str) -> QuerySet[Build]:
