@@ -1,7 +1,9 @@
 """Flowing the rows of tables over pages."""
 
+from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 
@@ -93,7 +95,7 @@ class Flow:
             remedy = "Shorten the title, the footnotes or the column labels."
             raise Refusal("pdf.no-room", "The titles and headings leave no room for rows.", remedy=remedy)
         lines = grid.lines[block.rows]
-        ends = np.cumsum(lines * LEADING + PADDING)  # of each row, were the table on one endless page
+        ends = (lines * LEADING + PADDING).cumsum().tolist()  # of each row, were the table on one endless page
         start = 0
         while start < len(lines):
             done = ends[start - 1] if start else 0
@@ -103,7 +105,7 @@ class Flow:
                 start += 1
                 continue
             self.need(overhead + ends[start] - done)
-            first_not_fitting = int(np.searchsorted(ends, done + self.y - self.bottom - overhead, side="right"))
+            first_not_fitting = bisect_right(ends, done + self.y - self.bottom - overhead)
             stop = max(first_not_fitting, start + 1)
             rows, line_counts = block.rows[start:stop], lines[start:stop]
             for number, panel in enumerate(grid.panels):
@@ -170,14 +172,20 @@ class Flow:
         left, right = self.paper.left, self.paper.right
         start = f"BT{choose()}{LEADING} TL {left} {self.y - ASCENT - 1.5:.2f} Td"
         self.draw(f"{start}/Rows<</Tag {block.tag}/Panel {panel}{more}>>BDC {text}EMC ET\n")
-        edges = self.y - np.cumsum(lines * LEADING + PADDING)
         first = block.grid.columns[0]
-        keys = first.codes[rows]
-        # A fine line wherever the first column changes: between subjects, or between sites.
-        changes = edges[:-1][keys[1:] != keys[:-1]].tolist()
-        if changes:
-            between = "".join(f"{left} {y:.2f} m {right} {y:.2f} l " for y in changes)
-            self.draw(f"0.3 w 0.7 G {between}S\n")
-        self.pages[-1].keys.update(first.values[key] for key in set(keys.tolist()))
-        self.draw(rule(left, right, float(edges[-1])))
-        self.y = float(edges[-1]) - BETWEEN_TABLES
+        keys = first.codes[rows].tolist()
+        y, above, between = self.y, keys[0], []
+        for key, count in zip(keys, lines.tolist(), strict=True):
+            if key != above:  # a fine line wherever the first column changes: between subjects, or between sites
+                between.append(_line(left, right, y))
+            y, above = y - (count * LEADING + PADDING), key
+        if between:
+            self.draw(f"0.3 w 0.7 G {''.join(between)}S\n")
+        self.pages[-1].keys.update([first.values[key] for key in set(keys)])
+        self.draw(rule(left, right, y))
+        self.y = y - BETWEEN_TABLES
+
+
+@lru_cache(maxsize=4096)
+def _line(left: int, right: int, y: float) -> str:
+    return f"{left} {y:.2f} m {right} {y:.2f} l "

@@ -22,6 +22,7 @@ STANDARD = {char: code for code, char in _WINDOWS_1252.items() if char and char 
 WIDTHS: dict[bool, list[int]] = {False: getFont("Helvetica").widths, True: getFont("Helvetica-Bold").widths}
 # With these escaped, nothing in a user's text can look like an operator to the read-back.
 ESCAPES = {ord(char): f"\\{code:03o}" for char, code in STANDARD.items() if code > 126 or char in "()\\<"}
+ESCAPED_ASCII = re.compile(r"[()\\<]")
 INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u202a-\u202e\u2060\ufe0f\ufeff]")
 SPACING = re.compile(r"[^\S\n]|[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 SHAPED = re.compile("[\u0590-\u08ff\u0900-\u0dff\u0f00-\u109f\u1780-\u17ff]")  # Hebrew to Khmer
@@ -35,6 +36,7 @@ class Fonts:
         self._codes: dict[tuple[str, bool], int] = {}
         self._lacking: set[str] = set()
         self.wrap = lru_cache(maxsize=4096)(self._wrap)  # every page repeats its headings
+        self.width = lru_cache(maxsize=1 << 15)(self._width)  # and every listing its subjects and dates
 
     def printable(self, text: str, bold: bool = False) -> str:
         """The text as it will stand on the page. A character in no font is spelled out, as [U+3042]."""
@@ -56,7 +58,7 @@ class Fonts:
                 self._lacking.add(char)
         return char in self._widths[bold]
 
-    def width(self, line: str, bold: bool = False, size: float = SIZE) -> float:
+    def _width(self, line: str, bold: bool = False, size: float = SIZE) -> float:
         return sum(map(self._widths[bold].__getitem__, line)) * size / 1000
 
     def _wrap(self, text: str, room: float, bold: bool = False, size: float = SIZE) -> list[str]:
@@ -91,7 +93,8 @@ class Fonts:
     def show(self, line: str, bold: bool = False, size: float = SIZE) -> str:
         """Operators that show a printable line, where Arial of this weight and size is the current font."""
         if line.isascii():
-            return f"({line.translate(ESCAPES)})Tj" if line else ""
+            escaped = line.translate(ESCAPES) if ESCAPED_ASCII.search(line) else line
+            return f"({escaped})Tj" if line else ""
         runs = []
         for font_name, chars in groupby(line, self._font_names[bold].get):
             if font_name is None:

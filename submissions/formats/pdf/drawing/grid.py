@@ -6,6 +6,7 @@ then a join of ready pieces. A tab ends each cell and a line end each row, for t
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -63,16 +64,29 @@ class Panel:
         self.heading_height = tallest * LEADING + 2 * PADDING + 1
         at_bottom = [[""] * (tallest - len(lines)) + lines for lines in self.headings]
         self.heading_cells = "".join(self.cell(n, lines, bold=True) for n, lines in enumerate(at_bottom))
-        self._cells, heights = [], []
+        self.lines = np.ones(len(self.columns[0].codes), dtype=np.int32)
+        cells: list[str] = []
+        # For each row, where its cells are in `_cells`, and a spare place for its end.
+        self._places = np.zeros((len(self.lines), len(self.columns) + 1), dtype=np.int32)
         for position, column in enumerate(self.columns):
-            wrapped = [fonts.wrap(value, self.text_widths[position]) for value in column.values]
-            cells = (
-                self.cell(position, lines, targets=self.targets(position, value))
-                for value, lines in zip(column.values, wrapped, strict=True)
-            )
-            self._cells.append(np.array(list(cells), dtype=object))
-            heights.append(np.array([len(lines) for lines in wrapped], dtype=np.int32)[column.codes])
-        self.lines: np.ndarray = np.max(heights, axis=0)
+            self._places[:, position] = column.codes + len(cells)
+            operators, line_counts = self._set_values(position, needs[position])
+            cells += operators
+            self.lines = np.maximum(self.lines, line_counts[column.codes])
+        self._cells = np.array(cells, dtype=object)
+
+    def _set_values(self, position: int, needs: Needs) -> tuple[list[str], np.ndarray]:
+        """The operators of each of a column's distinct values, and how many lines it takes."""
+        column, room = self.columns[position], self.text_widths[position]
+        operators, line_counts = [], np.ones(len(column.values), dtype=np.int32)
+        for code, (value, width) in enumerate(zip(column.values, needs.widths[1:].tolist(), strict=True)):
+            if width <= room and value.isascii() and value.isprintable() and not column.links:  # nearly all
+                operators.append(self._placed(position, self.fonts.show(value), width))
+            else:
+                lines = self.fonts.wrap(value, room)
+                operators.append(self.cell(position, lines, targets=self.targets(position, value)))
+                line_counts[code] = len(lines)
+        return operators, line_counts
 
     def targets(self, position: int, value: str) -> list[str]:
         """The link of each of a cell's wrapped lines, or blank."""
@@ -90,28 +104,26 @@ class Panel:
 
     def cell(self, position: int, lines: list[str], bold: bool = False, targets: Sequence[str] = ()) -> str:
         """Operators that show the lines and move on to the next cell's first line."""
-        width, indent = self.widths[position], 0
-        if self.columns[position].numeric:
-            widest = max((self.fonts.width(line, bold) for line in lines), default=0)
-            indent = max(int(self._edges[position] - widest), 0) if widest else 0
+        widest = max((self.fonts.width(line, bold) for line in lines), default=0)
         texts = [self.fonts.show(line, bold) for line in lines]
         if targets:
             texts = [f" {BLUE} {text} 0 g" if target else text for text, target in zip(texts, targets, strict=True)]
-        shown = " T* ".join(texts)
-        back = max(len(lines) - 1, 0) * LEADING
-        move_in = f"{indent} 0 Td" if indent else ""
-        return f"{move_in}{shown} {width - indent} {back:g} Td\t"
+        return self._placed(position, " T* ".join(texts), widest, f"{max(len(lines) - 1, 0) * LEADING:g}")
+
+    def _placed(self, position: int, shown: str, widest: float, back_up: str = "0") -> str:
+        width = self.widths[position]
+        if self.columns[position].numeric and widest and (indent := int(self._edges[position] - widest)) > 0:
+            return f"{indent} 0 Td{shown} {width - indent} {back_up} Td\t"
+        return f"{shown} {width} {back_up} Td\t"
 
     def row_end(self, lines: int) -> str:
-        return f"{-self.room} {-row_height(lines):g} Td\n"
+        return _row_end(self.room, lines)
 
     def rows(self, rows: np.ndarray, lines: np.ndarray) -> str:
-        pieces = np.empty((len(rows), len(self.columns) + 1), dtype=object)
-        for position, column in enumerate(self.columns):
-            pieces[:, position] = self._cells[position][column.codes[rows]]
-        ends = {count: self.row_end(count) for count in set(lines.tolist())}
-        pieces[:, -1] = [ends[count] for count in lines.tolist()]
-        return "".join(pieces.ravel().tolist())
+        pieces = self._cells.take(self._places.take(rows, axis=0)).ravel().tolist()
+        step = len(self.columns) + 1
+        pieces[step - 1 :: step] = [_row_end(self.room, count) for count in lines.tolist()]
+        return "".join(pieces)
 
     def wrapped(self, row: int) -> list[list[str]]:
         return [
@@ -141,6 +153,11 @@ class Grid:
 
 def row_height(lines: int) -> float:
     return lines * LEADING + PADDING
+
+
+@lru_cache(maxsize=1024)
+def _row_end(room: int, lines: int) -> str:
+    return f"{-room} {-row_height(lines):g} Td\n"
 
 
 def _measure(column: Column, fonts: Fonts, is_key: bool) -> _Measured:

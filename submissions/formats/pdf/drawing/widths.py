@@ -47,7 +47,7 @@ class Needs:
 
 def needs_of(heading: str, values: Sequence[str], codes: np.ndarray, fonts: Fonts, is_key: bool) -> Needs:
     texts = [fonts.printable(value) for value in values]
-    widths = [max(map(fonts.width, text.split("\n"))) for text in texts]
+    widths = [max(map(fonts.width, text.split("\n"))) if "\n" in text else fonts.width(text) for text in texts]
     heading_words = fonts.printable(heading, bold=True).split()
     heading_width = fonts.width(" ".join(heading_words), bold=True)
     words = {word: fonts.width(word) for word in set(" ".join(texts).split())}
@@ -61,8 +61,8 @@ def needs_of(heading: str, values: Sequence[str], codes: np.ndarray, fonts: Font
         if width > least and not IDEOGRAPH.search(word)
     }
     most = math.ceil(max(least, *whole, *widths, min(heading_width, 130)))
-    counts = [len(codes) / ROWS_PER_HEADING, *np.bincount(codes, minlength=len(values))]
-    return Needs(least, sorted(whole), most, np.array([heading_width, *widths]), np.array(counts))
+    counts = np.append(len(codes) / ROWS_PER_HEADING, np.bincount(codes, minlength=len(values)))
+    return Needs(least, sorted(whole), most, np.array([heading_width, *widths]), counts)
 
 
 def _least(words: dict[str, float], fonts: Fonts, bold: bool) -> int:

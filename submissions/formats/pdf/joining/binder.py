@@ -61,8 +61,7 @@ class Binder:
         page = self.pages[index]
         number = str(index + 1)
         footer = self._footer + fonts.at(paper.right - fonts.width(number), paper.footer, number)
-        body = self.pdf.make_stream(drawn.content, Filter=Name.FlateDecode)
-        page.Contents = pikepdf.Array([body, self.pdf.make_stream(footer.encode())])
+        page.Contents = pikepdf.Array([self.pdf.make_stream(drawn.followed_by(footer), Filter=Name.FlateDecode)])
         if drawn.links:
             page.Annots = pikepdf.Array([self._link(list(area), target) for area, target in drawn.links])
             self.links[index] = [target for _, target in drawn.links if isinstance(target, int)]

@@ -5,7 +5,8 @@ A row is its cells' text without spaces, with a tab after each cell, so wrapping
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
 
 import numpy as np
 import pikepdf
@@ -13,29 +14,57 @@ import pikepdf
 from submissions.formats.pdf.drawing.embedded import EMBEDDED
 from submissions.formats.pdf.drawing.grid import Grid
 
-TABLE = re.compile(r"/Rows<</Tag (\d+)/Panel (\d+)(?:/Keys (\d+))?>>BDC ((?:(?!EMC).*\n)*)")
+TABLE = re.compile(r"/Rows<</Tag (\d+)/Panel (\d+)(?:/Keys (\d+))?>>BDC ")
 EMBEDDED_RUN = re.compile(rf"({EMBEDDED}\d*) [\d.]+ Tf<([0-9a-f]*)>")
 OCTAL = re.compile(r"\\([0-7]{3})")
 Rows = dict[tuple[int, int], list[str]]  # by tag and panel
 
 
+@dataclass
+class _Run:
+    """Rows that follow one another over pages. They are read together, which is much quicker."""
+
+    keys: str  # if it begins with the rest of a row from the page before, how many cells that repeats
+    bodies: list[str] = field(default_factory=list)
+
+
 def printed_rows(pages: Iterable[pikepdf.Page]) -> Rows:
     rows: Rows = defaultdict(list)
+    for table, runs in _runs(pages).items():
+        found = rows[table]
+        for run in runs:
+            lines = _shown("".join(run.bodies)).split("\n")[:-1]
+            if run.keys and found:
+                found[-1] = _rejoined(found[-1], lines.pop(0), int(run.keys))
+            found += lines
+    return rows
+
+
+def _runs(pages: Iterable[pikepdf.Page]) -> dict[tuple[int, int], list[_Run]]:
+    """By tag and panel."""
+    runs: dict[tuple[int, int], list[_Run]] = defaultdict(list)
     letters: dict[str, dict[str, str]] = {}
     for page in pages:
-        content = page.obj.Contents
+        content = page.obj["/Contents"]
         operators = (content[0] if isinstance(content, pikepdf.Array) else content).read_bytes().decode("latin-1")
-        for tag, panel, keys, body in TABLE.findall(operators):
+        for tag, panel, keys, body in _tables(operators):
             if "<" in body:
                 letters = letters or _letters(page)
                 body = EMBEDDED_RUN.sub(lambda run: _spelled(run[2], letters[run[1]]), body)  # noqa: B023
-            lines = _shown(body).split("\n")[:-1]
-            found = rows[int(tag), int(panel)]
-            if keys and found:  # the rest of a row that began on the page before
-                found[-1] = _rejoined(found[-1], lines[0], int(keys))
-            else:
-                found += lines
-    return rows
+            of_table = runs[int(tag), int(panel)]
+            if keys or not of_table:
+                of_table.append(_Run(keys))
+            of_table[-1].bodies.append(body)
+    return runs
+
+
+def _tables(operators: str) -> Iterator[tuple[str, str, str, str]]:
+    """Each table's tag, panel and keys, and its lines up to the one that closes it."""
+    end = 0
+    while opening := TABLE.search(operators, end):
+        start = opening.end()
+        end = start if operators.startswith("EMC", start) else operators.find("\nEMC", start) + 1 or len(operators)
+        yield opening[1], opening[2], opening[3] or "", operators[start:end]
 
 
 def _rejoined(start: str, rest: str, keys: int) -> str:
@@ -46,8 +75,10 @@ def _rejoined(start: str, rest: str, keys: int) -> str:
 
 def _shown(operators: str) -> str:
     """What stands in brackets, and the tabs and line ends between."""
-    marked = operators.replace("\t", "(\t(").replace("\n", "(\n(").replace(")", "(")
-    text = "".join(marked.split("(")[1::2]).replace(" ", "")
+    codes = np.frombuffer(operators.encode(), dtype=np.uint8)
+    is_inside = np.logical_xor.accumulate((codes == ord("(")) | (codes == ord(")")))
+    kept = codes[is_inside | (codes == ord("\t")) | (codes == ord("\n"))]
+    text = kept.tobytes().translate(None, b"( ").decode()
     for code in sorted(set(OCTAL.findall(text)), key=lambda code: code == "134"):  # the backslash's own comes last
         text = text.replace(f"\\{code}", bytes([int(code, 8)]).decode("cp1252"))
     return text
