@@ -53,10 +53,10 @@ def taken(variable: Variable, rows: np.ndarray, index: pd.Index) -> Joined:
 
 def qualifier(supp: Dataset, name: str, parent: Dataset) -> Joined | None:
     """The QVAL of one QNAM for each record of the parent. With no IDVAR, it holds for all of a subject's records."""
-    has_name = supp.frame["QNAM"].str.upper() == name
+    has_name = supp.values("QNAM").str.upper() == name
     if not has_name.any():
         return None
-    values = pd.Series("", index=parent.frame.index, dtype="str")
+    values = pd.Series("", index=parent.index, dtype="str")
     links = supp.variable("IDVAR").text().str.upper() if supp.has("IDVAR") else pd.Series("", index=has_name.index)
     for link in links[has_name].unique():
         if link and not parent.has(link):
@@ -70,5 +70,5 @@ def qualifier(supp: Dataset, name: str, parent: Dataset) -> Joined | None:
         written = Variable(name, "", Type.TEXT, supp.variable("QVAL").text()[rows])
         joined = taken(written, first_rows(supp_keys, parent_keys), parent_keys.index)
         values = values.where(~joined.covered, joined.variable.values)
-    label = supp.frame["QLABEL"][has_name].iloc[0] if supp.has("QLABEL") else ""
+    label = supp.values("QLABEL")[has_name].iloc[0] if supp.has("QLABEL") else ""
     return Joined(Variable(name, label, Type.TEXT, values), (values != "").to_numpy())

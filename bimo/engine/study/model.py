@@ -157,7 +157,7 @@ class Study:
     def by_subject(self, variable: str) -> pd.Series:
         """A value for each subject; blank where there is none."""
         rule = self.rule(variable)
-        blank = pd.Series("", index=self.data.subjects.frame.index, dtype="str")
+        blank = pd.Series("", index=self.data.subjects.index, dtype="str")
         if rule is None:
             return blank
         if rule.note.constant is not None:

@@ -28,8 +28,7 @@ class Traced:
         return cls(dataset, np.full(len(dataset), dataset.name, dtype=object), np.arange(1, len(dataset) + 1))
 
     def only(self, kept: np.ndarray) -> "Traced":
-        frame = self.dataset.frame[kept].reset_index(drop=True)
-        return Traced(replace(self.dataset, frame=frame), self.names[kept], self.numbers[kept])
+        return Traced(self.dataset.only(kept), self.names[kept], self.numbers[kept])
 
 
 def parts_of(name: str, library: Library) -> list[str]:
@@ -71,7 +70,7 @@ def _stacked_variable(name: str, parts: list[Dataset]) -> Variable:
 
 def _values_in(part: Dataset, name: str, kind: Type) -> pd.Series:
     if not part.has(name) or part.variable(name).missing.all():
-        return pd.Series("" if kind == Type.TEXT else np.nan, index=part.frame.index)
+        return pd.Series("" if kind == Type.TEXT else np.nan, index=part.index)
     variable = part.variable(name)
     return variable.text() if kind == Type.TEXT else variable.values
 
@@ -87,7 +86,7 @@ class Share:
     def holds(self, dataset: Dataset) -> np.ndarray:
         """A record goes by its STUDYID, else by its subject's. The first study gets the strays, and reports them."""
         spellings = {plain(study): study for study in self.studies}
-        owners = pd.Series(None, index=dataset.frame.index, dtype=object)
+        owners = pd.Series(None, index=dataset.index, dtype=object)
         if dataset.has("STUDYID"):
             written = dataset.variable("STUDYID").text()
             owners = written.map({value: spellings.get(plain(value)) for value in written.unique()}).astype(object)

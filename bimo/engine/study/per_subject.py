@@ -14,7 +14,7 @@ class PerSubject:
         self.data = data
         self.subjects = data[SUBJECTS]
         self._names = set(self.subjects.names())
-        self.blank = pd.Series("", index=data.subjects.frame.index, dtype="str")
+        self.blank = pd.Series("", index=data.subjects.index, dtype="str")
         self.nobody = pd.Series(False, index=self.blank.index)
 
     def first(self, *names: str) -> pd.Series:

@@ -158,7 +158,7 @@ class Records:
         """Each record's first value among these variables of the dataset's own. Blank where it has none."""
         columns = [self.dataset.variable(name).text().str.strip() for name in names if self.dataset.has(name)]
         if not columns:
-            return pd.Series("", index=self.dataset.frame.index, dtype="str")
+            return pd.Series("", index=self.dataset.index, dtype="str")
         values = columns[0].rename(None)
         for column in columns[1:]:
             values = values.where(values != "", column)
@@ -170,14 +170,14 @@ class Records:
         supp = self.study.get(f"SUPP{self.name.removeprefix('AD')}")
         if supp is None or not is_supp(supp.dataset):
             return []
-        return [name for name in supp.dataset.frame["QNAM"].str.upper().unique() if not self.dataset.has(name)]
+        return [name for name in supp.dataset.values("QNAM").str.upper().unique() if not self.dataset.has(name)]
 
     def names(self) -> list[str]:
         """Every variable within reach, the dataset's own first."""
         names = list(self.dataset.types)
         for neighbour in self._neighbours():
             dataset = self.study[neighbour].dataset
-            names.extend(dataset.frame["QNAM"].str.upper().unique() if is_supp(dataset) else dataset.types)
+            names.extend(dataset.values("QNAM").str.upper().unique() if is_supp(dataset) else dataset.types)
         return list(dict.fromkeys(names))
 
     def _neighbours(self) -> list[str]:

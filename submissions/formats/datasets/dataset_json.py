@@ -3,15 +3,21 @@
 import json
 import re
 import zlib
-from typing import Any
+from collections.abc import Iterator, Sequence
+from types import NoneType
+from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from submissions.engine import limits
 from submissions.engine.findings import Findings, Location, Refusal
 from submissions.engine.runs import Source
 from submissions.formats.archives import MB, read_bytes
+from submissions.formats.datasets.json_rows import is_stated_count, lines_of, read_regular
 from submissions.formats.datasets.model import Dataset, Type, Variable, from_iso, type_of_format
+from submissions.formats.datasets.packed import Packed, PackedDataset
 from submissions.formats.datasets.recognition import is_compressed
 from submissions.formats.decoding import decode
 
@@ -22,19 +28,42 @@ WHOLE_OR_HALF_ESCAPE = re.compile(r"\\(?:\\|ud[89ab]..\\ud[c-f]..|(?P<half>ud[89
 
 
 def read_dataset_json(source: Source, findings: Findings, encoding: str) -> Dataset:
-    head, rows = _parse(_text_of(source, findings, encoding), source)
-    _check_whole(head, rows, source)
-    columns = head["columns"]
-    values = zip(*rows, strict=True) if rows else [() for _ in columns]
+    head, cells = _head_and_cells(_text_of(source, findings, encoding), source)
     try:
-        variables = [
-            _variable(column, pd.Series(cells, dtype=object), source)
-            for column, cells in zip(columns, values, strict=True)
+        columns = [
+            (_variable(column, distinct, source), codes)
+            for column, (distinct, codes) in zip(head["columns"], cells, strict=True)
             if column["name"] != "ITEMGROUPDATASEQ"
         ]
     except OverflowError as error:
         raise _broken(source, "a number is too large") from error
-    return Dataset.of(variables, source.name, label=str(head.get("label") or ""))
+    return PackedDataset.of_distinct(columns, source.name, str(head.get("label") or ""))
+
+
+class _Cells(NamedTuple):
+    """A column as it is written. Each distinct value is converted once."""
+
+    distinct: pd.Series  # by the row in which it first occurs
+    codes: np.ndarray
+
+    @classmethod
+    def of_packed(cls, packed: Packed) -> "_Cells":
+        return cls(pd.Series(packed.distinct.to_pylist(), index=packed.first_rows(), dtype=object), packed.codes)
+
+    @classmethod
+    def of_any_type(cls, cells: Sequence[Any]) -> "_Cells":
+        if cells and set(map(type, cells)) <= {str, NoneType}:
+            return cls.of_packed(Packed.of(pa.array(cells, pa.large_string())))
+        return cls(pd.Series(cells, dtype=object), np.arange(len(cells)))  # 1, 1.0 and true would pass for one value
+
+
+def _head_and_cells(text: str, source: Source) -> tuple[dict[str, Any], Iterator[_Cells]]:
+    if regular := read_regular(text):
+        head, columns = regular
+        return head, map(_Cells.of_packed, columns)
+    head, rows = _parse(text, source)
+    _check_whole(head, rows, source)
+    return head, map(_Cells.of_any_type, zip(*rows, strict=True) if rows else [() for _ in head["columns"]])
 
 
 def _text_of(source: Source, findings: Findings, encoding: str) -> str:
@@ -44,11 +73,13 @@ def _text_of(source: Source, findings: Findings, encoding: str) -> str:
         data = _inflate(data, source)
     limits.enforce("DATASET_CELLS", data.count(b",") + data.count(b"]"), source.location)  # one ends each value
     text = decode(data, source.location, findings, encoding)
+    if "\\" not in text:
+        return text
     return WHOLE_OR_HALF_ESCAPE.sub(lambda escape: "\ufffd" if escape["half"] else escape[0], text)
 
 
 def _check_whole(head: dict[str, Any], rows: list[Any], source: Source) -> None:
-    if head.get("records") not in (None, len(rows), str(len(rows))):
+    if not is_stated_count(head, len(rows)):
         raise _broken(source, f"it states {head['records']} records and holds {len(rows)}")
     width = len(head["columns"])
     for number, row in enumerate(rows, 1):
@@ -79,7 +110,7 @@ def _parse(text: str, source: Source) -> tuple[dict[str, Any], list[Any]]:
     except (ValueError, RecursionError) as error:
         raise _broken(source, str(error)) from error
     lines = []
-    for line in filter(str.strip, re.split("[\r\n]", text[end:])):
+    for line in lines_of(text[end:]):
         try:
             lines.append(json.loads(line))
         except (ValueError, RecursionError) as error:
@@ -112,8 +143,7 @@ def _variable(column: dict[str, Any], cells: pd.Series, source: Source) -> Varia
         values = from_iso(cells.mask(numbers), kind).fillna(pd.to_numeric(cells.where(numbers)))
     else:
         return Variable(name, label, Type.TEXT, cells)
-    lost = cells[values.isna() & cells.notna()]
-    lost = lost[~lost.astype("str").str.strip().isin(["", "."])]
+    lost = _unread(cells, values)
     if len(lost):
         raise Refusal(
             "data.wrong-type",
@@ -124,11 +154,20 @@ def _variable(column: dict[str, Any], cells: pd.Series, source: Source) -> Varia
     return Variable(name, label, kind, values, sas_format)
 
 
+def _unread(cells: pd.Series, values: pd.Series) -> pd.Series:
+    """The cells that hold something, and gave no value."""
+    suspects = np.flatnonzero(pd.isna(values.array) & pd.notna(cells.array))
+    return cells.iloc[[place for place in suspects if str(cells.iloc[place]).strip() not in ("", ".")]]
+
+
 def _numbers(cells: pd.Series) -> pd.Series:
     """A decimal is written as text, in which commas may mark the thousands: "1,234.5", but not "1,5"."""
     values = pd.to_numeric(cells, errors="coerce")
-    unread = cells[values.isna() & cells.notna()].astype("str")
-    grouped = unread[unread.str.fullmatch(GROUPED.pattern)]
+    unread = _unread(cells, values)
+    if unread.empty:
+        return values
+    written = unread.astype("str")
+    grouped = written[written.str.fullmatch(GROUPED.pattern)]
     return values.fillna(grouped.str.replace(",", "").str.strip().astype("float64"))
 
 

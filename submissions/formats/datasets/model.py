@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from enum import StrEnum
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -89,7 +90,10 @@ def shown(value: str | float, kind: Type) -> str:
 
 @dataclass
 class Dataset:
-    """Names are upper case. The frame's index is the record number less one."""
+    """Names are upper case. The frame's index is the record number less one.
+
+    `index`, `values` and `variable` are cheap. `frame` may have to spell out every column of a large file.
+    """
 
     name: str
     file: str
@@ -101,22 +105,30 @@ class Dataset:
 
     @classmethod
     def of(cls, variables: Iterable[Variable], file: str, name: str = "", label: str = "") -> "Dataset":
-        columns: dict[str, ExtensionArray | np.ndarray] = {}
-        types, labels, sas_formats = {}, {}, {}
-        for variable in variables:
-            key = tidy(variable.name).upper()
-            if key in columns:
-                raise Refusal(
-                    "data.variable-twice", f"Two variables are named {key}.", Location(file), "Rename one of them."
-                )
-            columns[key] = _as_stored(variable)
-            types[key] = variable.type
-            labels[key] = tidy(variable.label or "")
-            sas_formats[key] = variable.sas_format
-        return cls(name, file, pd.DataFrame(columns), types, labels, label, sas_formats)
+        variables = tidied(variables, file)
+        frame = pd.DataFrame({variable.name: as_stored(variable) for variable in variables})
+        return cls.described(variables, frame, file, name, label)
+
+    @classmethod
+    def described(cls, variables: list[Variable], frame: pd.DataFrame, file: str, name: str, label: str) -> Self:
+        types = {variable.name: variable.type for variable in variables}
+        labels = {variable.name: variable.label for variable in variables}
+        sas_formats = {variable.name: variable.sas_format for variable in variables}
+        return cls(name, file, frame, types, labels, label, sas_formats)
 
     def __len__(self) -> int:
-        return len(self.frame)
+        return len(self.index)
+
+    @property
+    def index(self) -> pd.Index:
+        return self.frame.index
+
+    def values(self, name: str) -> pd.Series:
+        return self.frame[name]
+
+    def only(self, kept: np.ndarray) -> "Dataset":
+        """The records that the mask keeps, numbered afresh."""
+        return replace(self, frame=self.frame[kept].reset_index(drop=True))
 
     def has(self, name: str) -> bool:
         return name.upper().removeprefix(f"{self.name}.") in self.types
@@ -125,13 +137,26 @@ class Dataset:
         key = name.upper().removeprefix(f"{self.name}.")
         if key not in self.types:
             raise no_such_variable(self.name, key, self.types)
-        return Variable(key, self.labels.get(key, ""), self.types[key], self.frame[key], self.sas_formats.get(key, ""))
+        return Variable(key, self.labels.get(key, ""), self.types[key], self.values(key), self.sas_formats.get(key, ""))
 
     def at(self, variable: str = "") -> Location:
         return Location(self.file, variable=variable)
 
 
-def _as_stored(variable: Variable) -> ExtensionArray | np.ndarray:
+def tidied(variables: Iterable[Variable], file: str) -> list[Variable]:
+    """With names in upper case, none of them twice."""
+    by_name: dict[str, Variable] = {}
+    for variable in variables:
+        name = tidy(variable.name).upper()
+        if name in by_name:
+            raise Refusal(
+                "data.variable-twice", f"Two variables are named {name}.", Location(file), "Rename one of them."
+            )
+        by_name[name] = replace(variable, name=name, label=tidy(variable.label or ""))
+    return list(by_name.values())
+
+
+def as_stored(variable: Variable) -> ExtensionArray | np.ndarray:
     """Floats, or text without trailing blanks. Bare arrays spare pandas a new Series for every step."""
     values = variable.values
     if variable.type != Type.TEXT:

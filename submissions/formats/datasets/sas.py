@@ -4,19 +4,23 @@ import codecs
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 import pyreadstat
 
 from submissions.engine import limits
 from submissions.engine.findings import Findings
 from submissions.engine.runs import Source
-from submissions.formats.datasets.model import Dataset, Type, Variable, type_of_format
+from submissions.formats.datasets.model import STR, Dataset, Type, Variable, type_of_format
+from submissions.formats.datasets.packed import Packed, PackedDataset
 from submissions.formats.datasets.sas_text import SasText
 from submissions.formats.datasets.xport_cards import CARD as CARD
 from submissions.formats.datasets.xport_cards import HEADER as HEADER
 from submissions.formats.datasets.xport_cards import broken, check_whole
+from submissions.formats.datasets.xport_columns import numbers_of, stored_columns, texts_of
 from submissions.formats.decoding import note_windows_1252, undecodable
 
 LABEL_WIDTH = 40
@@ -24,8 +28,8 @@ FAULTS = (pyreadstat.ReadstatError, pyreadstat.PyreadstatError)
 
 
 def read_xport(source: Source, findings: Findings, encoding: str) -> Dataset:
-    check_whole(source)
-    return _read(pyreadstat.read_xport, source, findings, encoding)
+    columns = stored_columns(source, check_whole(source))
+    return _read(partial(_xport_contents, source, columns), source, findings, encoding)
 
 
 def read_sas7bdat(source: Source, findings: Findings, encoding: str) -> Dataset:
@@ -33,7 +37,7 @@ def read_sas7bdat(source: Source, findings: Findings, encoding: str) -> Dataset:
         meta = pyreadstat.read_sas7bdat(str(source.path), metadataonly=True, encoding="latin1")[1]
         limits.enforce("DATASET_CELLS", (meta.number_rows or 0) * (meta.number_columns or 0), source.location)
         _check_text_size(source, meta)
-    return _read(pyreadstat.read_sas7bdat, source, findings, encoding)
+    return _read(partial(_contents, pyreadstat.read_sas7bdat, source), source, findings, encoding)
 
 
 def _check_text_size(source: Source, meta: Any) -> None:
@@ -58,8 +62,12 @@ class _Contents(NamedTuple):
     variables: list[Variable]
     label: str
     widths: dict[str, int]  # in bytes, by variable
+    codes: list[np.ndarray] | None = None  # with these, a variable has its distinct values, by their first rows
 
     def dataset(self, source: Source) -> Dataset:
+        if self.codes:
+            columns = list(zip(self.variables, self.codes, strict=True))
+            return PackedDataset.of_distinct(columns, source.name, self.label)
         return Dataset.of(self.variables, source.name, label=self.label)
 
     def texts(self) -> Iterator[str]:
@@ -77,18 +85,40 @@ def _contents(reader: Callable[..., Any], source: Source, encoding: str | None) 
     return _Contents(variables, meta.file_label or "", meta.variable_storage_width)
 
 
-def _read(reader: Callable[..., Any], source: Source, findings: Findings, encoding: str) -> Dataset:
+def _xport_contents(source: Source, columns: list[Packed], encoding: str | None) -> _Contents:
+    """Whatever is out of the ordinary is left to the library, which knows more encodings too."""
+    packed = _packed_contents(source, columns, encoding) if columns and encoding in (None, "latin1") else None
+    return packed or _contents(pyreadstat.read_xport, source, encoding)
+
+
+def _packed_contents(source: Source, columns: list[Packed], encoding: str | None) -> _Contents | None:
+    _, meta = pyreadstat.read_xport(str(source.path), encoding=encoding, metadataonly=True, output_format="dict")
+    lengths = [column.distinct.type.byte_width for column in columns]
+    if list(meta.variable_storage_width.values()) != lengths or not all(meta.column_names):
+        return None
+    variables = []
+    for name, column in zip(meta.column_names, columns, strict=True):
+        if meta.readstat_variable_types[name] == "string":
+            distinct = pd.array(texts_of(column.distinct, encoding or "utf-8"), dtype=STR)
+        elif (distinct := numbers_of(column.distinct)) is None:
+            return None
+        variables.append(_variable(pd.Series(distinct, index=column.first_rows(), name=name), meta))
+    codes = [column.codes for column in columns]
+    return _Contents(variables, meta.file_label or "", meta.variable_storage_width, codes)
+
+
+def _read(contents_in: Callable[[str | None], _Contents], source: Source, findings: Findings, encoding: str) -> Dataset:
     """As the file says, or as UTF-8; else in the encoding named; else value by value."""
     with suppress(UnicodeDecodeError, *FAULTS):
-        return _contents(reader, source, None).dataset(source)
+        return contents_in(None).dataset(source)
     try:
-        stored = _contents(reader, source, "latin1")  # which keeps every byte as it is
+        stored = contents_in("latin1")  # which keeps every byte as it is
     except FAULTS as error:
         raise broken(source, str(error)) from error
     text = SasText(value.encode("latin1") for value in stored.texts() if not value.isascii())
     try:
         if encoding and not text.is_utf8 and not _names_utf8(encoding):
-            return _contents(reader, source, encoding).dataset(source)
+            return contents_in(encoding).dataset(source)
         return _Decoder(text, source, findings).contents(stored).dataset(source)
     except (UnicodeDecodeError, *FAULTS) as error:
         raise undecodable(source.location, encoding) from error
@@ -118,7 +148,7 @@ class _Decoder:
     def contents(self, stored: _Contents) -> _Contents:
         variables = [self.variable(variable, stored.widths[variable.name]) for variable in stored.variables]
         label = self.value(stored.label, LABEL_WIDTH, "the dataset's label")
-        return _Contents(variables, label, stored.widths)
+        return stored._replace(variables=variables, label=label)
 
     def variable(self, variable: Variable, width: int) -> Variable:
         name = self.value(variable.name, LABEL_WIDTH, "a variable's name")

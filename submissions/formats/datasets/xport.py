@@ -35,7 +35,7 @@ def faults(dataset: Dataset) -> Iterator[Fault]:
         yield from _naming_faults(name, dataset.labels.get(name, ""))
     for name, kind in dataset.types.items():
         if kind == Type.TEXT:
-            distinct = dataset.frame[name].unique().tolist()
+            distinct = dataset.values(name).unique().tolist()
             if not all(map(str.isascii, distinct)):
                 yield Fault("xpt.not-ascii", name, f"{name} has values that are not ASCII.")
             if any(len(value.encode()) > VALUE_LENGTH for value in distinct):
@@ -77,7 +77,7 @@ def read_back(dataset: Dataset, path: Path) -> None:
     if list(stored.types.items()) != list(dataset.types.items()) or len(stored) != len(dataset):
         raise _differs(path, "")
     for name, kind in dataset.types.items():
-        meant, found = dataset.frame[name].to_numpy(), stored.frame[name].to_numpy()
+        meant, found = dataset.values(name).to_numpy(), stored.values(name).to_numpy()
         if kind == Type.TEXT:
             same = (meant == found).all()
         else:  # IBM floats keep up to three bits fewer than IEEE's

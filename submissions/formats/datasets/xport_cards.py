@@ -25,11 +25,13 @@ class Records:
     start: int  # in the file
     count: int
     lengths: list[int]  # of the variables, in their order
+    stated: int = 0  # their count, from version 8 on
 
 
-def check_whole(source: Source) -> None:
+def check_whole(source: Source) -> Records:
     records = find_records(source)
     limits.enforce("DATASET_CELLS", records.count * len(records.lengths), source.location)
+    return records
 
 
 def find_records(source: Source) -> Records:
@@ -58,7 +60,7 @@ def find_records(source: Source) -> Records:
         stated = _stated_records(_read_at(file, header_at, CARD))
     if count < stated < 10**12:
         raise broken(source, f"it holds {count:,} of its {stated:,} records")
-    return Records(header_at + CARD, count, lengths)
+    return Records(header_at + CARD, count, lengths, stated)
 
 
 def _read_at(file: BinaryIO, start: int, size: int) -> bytes:

@@ -1,6 +1,5 @@
 """What a transport file of any size holds, found in one pass over blocks of its records."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import accumulate
 
@@ -10,7 +9,8 @@ import pandas as pd
 from submissions.engine.runs import Progress, Source, quiet
 from submissions.engine.text import number_text
 from submissions.formats.datasets.model import Dataset, Type, Variable
-from submissions.formats.datasets.xport_cards import BLOCK, Records, broken, find_records
+from submissions.formats.datasets.xport_cards import broken, find_records
+from submissions.formats.datasets.xport_columns import record_blocks
 from submissions.formats.datasets.xport_header import read_header
 
 BLANK = ord(" ")
@@ -46,7 +46,10 @@ def survey(source: Source, progress: Progress = quiet) -> Survey:
 
     bits = np.zeros(sum(records.lengths), np.uint8)  # for each byte of a record, those that any record sets
     stored_ids: set[bytes] = set()
-    for block in _blocks(source, records, progress):
+    done = 0
+    for block in record_blocks(source, records):
+        progress("Reading the records", done / records.count)
+        done += len(block)
         bits |= np.bitwise_or.reduce(block, axis=0)
         if "STUDYID" in places and len(stored_ids) < MOST_STUDY_IDS:
             stored_ids |= _distinct(block[:, places["STUDYID"]])
@@ -64,18 +67,6 @@ def _heading(source: Source) -> Dataset:
         no_values = pd.Series(dtype="str" if stored.is_text else "float")
         variables.append(Variable(stored.name, stored.label, kind, no_values))
     return Dataset.of(variables, source.name, header.name, header.label)
-
-
-def _blocks(source: Source, records: Records, progress: Progress) -> Iterator[np.ndarray]:
-    """Each has a row of bytes for a record."""
-    length = sum(records.lengths)
-    step = max(1, BLOCK // length)
-    with source.path.open("rb") as file:
-        file.seek(records.start)
-        for done in range(0, records.count, step):
-            progress("Reading the records", done / records.count)
-            block = file.read(min(step, records.count - done) * length)
-            yield np.frombuffer(block, np.uint8).reshape(-1, length)
 
 
 def _distinct(values: np.ndarray) -> set[bytes]:

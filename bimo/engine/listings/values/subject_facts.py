@@ -113,7 +113,7 @@ def _stopped_in_a_period(values: PerSubject) -> Ending:
 
 def _in_ds(values: PerSubject, ends: pd.DataFrame) -> Ending:
     ds = values.data["DS"]
-    chosen = ds.dataset.frame.index.isin(ends.index[ends["outcome"] != Outcome.COMPLETED])
+    chosen = ds.dataset.index.isin(ends.index[ends["outcome"] != Outcome.COMPLETED])
     return Ending(
         values.gathered(ds, chosen, "DSSTDTC", "DSDTC"),
         values.gathered(ds, chosen, "DSDECOD", "DSTERM"),

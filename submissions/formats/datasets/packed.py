@@ -1,0 +1,88 @@
+"""Columns kept as their distinct values and a small code for each record, and spelled out when they are asked for."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from submissions.formats.datasets.model import Dataset, Variable, as_stored, tidied
+
+
+@dataclass(frozen=True)
+class Packed:
+    distinct: pa.Array  # in the order in which they first occur
+    codes: np.ndarray  # each record's place among them
+
+    @classmethod
+    def of(cls, values: pa.Array) -> "Packed":
+        encoded = values.dictionary_encode(null_encoding="encode")
+        codes = encoded.indices.to_numpy().astype(np.min_scalar_type(len(encoded.dictionary)))
+        return cls(encoded.dictionary, codes)
+
+    @classmethod
+    def joined(cls, blocks: Sequence["Packed"]) -> "Packed":
+        """One column, from its runs of records."""
+        if len(blocks) == 1:
+            return blocks[0]
+        united = cls.of(pa.concat_arrays([block.distinct for block in blocks]))
+        ends = np.cumsum([len(block.distinct) for block in blocks])
+        new_codes = np.split(united.codes, ends[:-1])
+        codes = [renumbered[block.codes] for block, renumbered in zip(blocks, new_codes, strict=True)]
+        return cls(united.distinct, np.concatenate(codes))
+
+    def first_rows(self) -> np.ndarray:
+        """Where each distinct value first occurs."""
+        highest_so_far = np.maximum.accumulate(self.codes)
+        return np.searchsorted(highest_so_far, np.arange(len(self.distinct), dtype=self.codes.dtype))
+
+
+class PackedDataset(Dataset):
+    """Holds a byte or two for most values. Asking for `frame` spells out every column, and keeps them."""
+
+    _frame: pd.DataFrame
+    _packed: dict[str, tuple[Any, np.ndarray]]  # each variable's distinct values, and its codes
+
+    @classmethod
+    def of_distinct(cls, columns: Sequence[tuple[Variable, np.ndarray]], file: str, label: str) -> Dataset:
+        """Each variable has its distinct values only, and comes with its records' codes."""
+        variables = tidied((variable for variable, _ in columns), file)
+        records = len(columns[0][1]) if columns else 0
+        dataset = cls.described(variables, _without_columns(records), file, "", label)
+        dataset._packed = {
+            variable.name: (as_stored(variable), codes) for variable, (_, codes) in zip(variables, columns, strict=True)
+        }
+        return dataset
+
+    @property
+    def frame(self) -> pd.DataFrame:
+        if self._packed:
+            self.frame = pd.DataFrame({name: self.values(name) for name in self._packed})
+        return self._frame
+
+    @frame.setter
+    def frame(self, frame: pd.DataFrame) -> None:
+        self._frame, self._packed = frame, {}
+
+    @property
+    def index(self) -> pd.Index:
+        return self._frame.index
+
+    def values(self, name: str) -> pd.Series:
+        if not self._packed:
+            return self._frame[name]
+        distinct, codes = self._packed[name]
+        return pd.Series(distinct.take(codes), index=self.index, name=name, copy=False)
+
+    def only(self, kept: np.ndarray) -> Dataset:
+        if not self._packed:
+            return super().only(kept)
+        dataset = replace(self, frame=_without_columns(int(kept.sum())))
+        dataset._packed = {name: (distinct, codes[kept]) for name, (distinct, codes) in self._packed.items()}
+        return dataset
+
+
+def _without_columns(records: int) -> pd.DataFrame:
+    return pd.DataFrame(index=pd.RangeIndex(records))
