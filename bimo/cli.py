@@ -8,6 +8,7 @@ import click
 
 from submissions.cli.running import (
     PATH,
+    cache_option,
     date_option,
     encoding_option,
     max_mb_option,
@@ -51,6 +52,7 @@ from submissions.engine.runs import Progress, Result
     "--file-pattern", metavar="TEXT", help="Their names, such as '*_{site}_{listing}.pdf'.  [default: detected]"
 )
 @click.option("--per-site", is_flag=True, help="Also write one PDF for each site.")
+@cache_option
 @max_mb_option
 @click.option("--guide", type=PATH, metavar="FILE", help="The finished reviewer's guide, as PDF.")
 @encoding_option

@@ -62,6 +62,7 @@ def _options(job: Job, choices: Choices) -> Options:
         paper=choices.paper,
         encoding=choices.encoding,
         date=date.fromisoformat(job.date),
+        cache=job.cache / "conversions",
     )
     if choices.sites is None:
         return options

@@ -8,6 +8,7 @@ import click
 
 from submissions.cli.running import (
     PATH,
+    cache_option,
     date_option,
     encoding_option,
     max_mb_option,
@@ -30,7 +31,7 @@ from tlf.engine.options import ENGINES, Options
 @click.option("--cover", is_flag=True, help="Add a cover page.")
 @click.option("--page-numbers", is_flag=True, help="Print the bundle's page number on every page.")
 @click.option("--populations", is_flag=True, help="Name each population in the contents and bookmarks.")
-@click.option("--cache", type=PATH, metavar="DIR", help="Where conversions are kept.  [default: your cache folder]")
+@cache_option
 @click.option(
     "--engine",
     type=click.Choice(list(ENGINES)),

@@ -48,6 +48,7 @@ class Options:
     paper: str = "letter"
     encoding: str = ""
     date: Date = field(default_factory=Date.today)
+    cache: File | None = None  # where readings of ready-made listings are kept; by default the user's cache folder
 
     @property
     def is_trial(self) -> bool:

@@ -1,13 +1,13 @@
 """Checking files of any kind."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path, PurePosixPath
 
 import pikepdf
 import pypdfium2
 
-from submissions.checks.pdf_pages import check_pages
+from submissions.checks.pdf_pages import Verdicts, check_pages
 from submissions.checks.pdf_structure import check_structure
 from submissions.checks.rules import LIMITS, Report
 from submissions.checks.text_widths import TextWidths, check_widths
@@ -16,7 +16,7 @@ from submissions.engine.runs import Output, Progress, Source, Use, part_of, quie
 from submissions.formats.archives import read_bytes
 from submissions.formats.pdf.reading.opening import damaged, open_pdf
 
-PAGES_IN_A_BUILD = 16  # whose text is examined; reading every page would double a large build's time
+PAGES_IN_A_BUILD = 16  # whose text is examined, in a file that Module5 drew
 NAME = re.compile(r"([a-z0-9-]+/)*[a-z0-9-]+\.[a-z0-9]+")  # takes m5/a-1.pdf; leaves A_1.pdf and a.b.pdf
 
 StudyIds = dict[str, list[str]]  # by the name of a file
@@ -76,16 +76,44 @@ def check_name(path: str, report: Report) -> None:
         report.broken("name.path-length")
 
 
-def _check_pdf(source: Source, in_place: bool, most_pages: int | None, report: Report, progress: Progress) -> None:
+def _check_pdf(
+    source: Source,
+    in_place: bool,
+    most_pages: int | None,
+    report: Report,
+    progress: Progress = quiet,
+    known: Verdicts | None = None,
+) -> None:
     try:
         with open_pdf(source) as pdf:
             check_structure(pdf, source.path.parent if in_place else None, report)
-        check_pages(source.path, most_pages, report, progress)
+        check_pages(source.path, most_pages, report, progress, known)
     except (pikepdf.PdfError, pypdfium2.PdfiumError, TypeError, ValueError) as error:
         raise damaged(source) from error
 
 
-def check_outputs(outputs: Iterable[Output], out: Path, findings: Findings, most_pages: int = PAGES_IN_A_BUILD) -> None:
-    """Those of a build's outputs that go to FDA."""
-    submitted = (output.path for output in outputs if output.use in (Use.MAIN, Use.PACKAGE))
-    check_files([Source(path, path.relative_to(out).as_posix()) for path in submitted], findings, most_pages=most_pages)
+def check_outputs(
+    outputs: Iterable[Output],
+    out: Path,
+    findings: Findings,
+    most_pages: int = PAGES_IN_A_BUILD,
+    known: Mapping[Path, Verdicts] | None = None,
+) -> None:
+    """Those of a build's outputs that go to FDA. Only a PDF that Module5 drew is sampled, on `most_pages`.
+
+    `known` has the verdicts on pages that were read in the files that they were copied from.
+    """
+    others = []
+    for output in outputs:
+        if output.use not in (Use.MAIN, Use.PACKAGE) or output.is_checked:
+            continue
+        source = Source(output.path, output.path.relative_to(out).as_posix())
+        if output.path.suffix != ".pdf":
+            others.append(source)
+            continue
+        report = Report(source.location, findings)
+        check_name(source.name, report)
+        most = most_pages if output.is_drawn else None
+        with findings.carry_on():
+            _check_pdf(source, False, most, report, known=(known or {}).get(output.path))
+    check_files(others, findings)

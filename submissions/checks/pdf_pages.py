@@ -2,36 +2,56 @@
 
 import ctypes
 import re
-from contextlib import closing
 from pathlib import Path
+from typing import NamedTuple
 
 import pypdfium2
 from pypdfium2 import raw
 
 from submissions.checks.rules import LIMITS, Report
 from submissions.engine.runs import Progress, quiet
-from submissions.formats.pdf.reading.lines import Line, Upright, lines_on
-from submissions.formats.pdf.reading.pictures import opened
+from submissions.formats.pdf.reading.lines import Line, Upright
+from submissions.formats.pdf.reading.pages import Pages, ReadPage
 
 SLACK = 3  # points: a letter's box is larger than its ink
 LONE_NUMBER = re.compile(r"(?:page |- )?(\d{1,6})(?: -)?", re.I)  # takes 7, Page 7 and - 7 -; leaves Page 7 of 9
 FOOT = 60  # points at the bottom of a page, where its number stands
 PAGES_PER_STEP = 20  # of progress
 LINKS_EXAMINED = 5  # on each page
+READ_AGAIN = 16  # pages
 
 
-def check_pages(path: Path, most: int | None, report: Report, progress: Progress = quiet) -> None:
-    """With `most`, only so many, spread over the file."""
-    with opened(path) as document:
-        count = len(document)
-        numbers = _spread(count, most)
-        if len(numbers) < count:
-            report.broken("pdf.sampled", f"{len(numbers)} of {count:,}")
+class Verdict(NamedTuple):
+    """On a page, wherever in a file it stands."""
+
+    broken: tuple[str, ...]  # the rules' codes
+    printed_number: int | None = None
+
+
+Verdicts = dict[int, Verdict]  # by page, from 0
+
+
+def check_pages(
+    path: Path, most: int | None, report: Report, progress: Progress = quiet, known: Verdicts | None = None
+) -> None:
+    """With `most`, only so many, spread over the file. Of the `known` pages, a spread is read again here."""
+    verdicts = dict(known or {})
+    with Pages(path) as pages:
+        count = len(pages)
+        unknown = [number for number in _spread(count, most) if number not in verdicts]
+        numbers = sorted({*unknown, *_spread(count, READ_AGAIN if known else most)})
         for done, number in enumerate(numbers):
             if done % PAGES_PER_STEP == 0:
                 progress("Reading the pages", done / len(numbers))
-            with closing(document[number]) as page, closing(page.get_textpage()) as text:
-                _check_page(page, text, number, report)
+            with pages.page(number) as page:
+                verdicts[number] = verdict_on(page)
+    if len(verdicts) < count:
+        report.broken("pdf.sampled", f"{len(verdicts)} of {count:,}")
+    for number, verdict in sorted(verdicts.items()):
+        if verdict.printed_number not in (None, number + 1):
+            report.broken("pdf.page-number", page=number)
+        for code in verdict.broken:
+            report.broken(code, page=number)
 
 
 def _spread(count: int, most: int | None) -> list[int]:
@@ -41,19 +61,18 @@ def _spread(count: int, most: int | None) -> list[int]:
     return sorted({step * (count - 1) // (most - 1) for step in range(most)})
 
 
-def _check_page(page: pypdfium2.PdfPage, text: pypdfium2.PdfTextPage, number: int, report: Report) -> None:
-    lines, upright = lines_on(page, text)
-    if not lines:
-        report.broken("pdf.not-searchable", page=number)
-        return
-    if not _is_mostly_of_legal_size(lines):
-        report.broken("pdf.type-size", page=number)
-    if _printed_number(lines, upright) not in (None, number + 1):
-        report.broken("pdf.page-number", page=number)
-    if any(text.get_text_bounded(*margin).strip() for margin in _margins(page, upright)):
-        report.broken("pdf.margins", page=number)
+def verdict_on(read: ReadPage) -> Verdict:
+    page, text = read.page, read.text
+    if not read.lines:
+        return Verdict(("pdf.not-searchable",))
+    broken = []
+    if not _is_mostly_of_legal_size(read.lines):
+        broken.append("pdf.type-size")
+    if any(text.get_text_bounded(*margin).strip() for margin in _margins(page, read.upright)):
+        broken.append("pdf.margins")
     if not all(_is_blue(text, area) for area in _link_areas(page)):
-        report.broken("pdf.link-color", page=number)
+        broken.append("pdf.link-color")
+    return Verdict(tuple(broken), _printed_number(read.lines, read.upright))
 
 
 def _is_mostly_of_legal_size(lines: list[Line]) -> bool:

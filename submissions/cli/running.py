@@ -41,6 +41,12 @@ max_mb_option = click.option(
     show_default=True,
     help="A larger PDF is split into volumes.",
 )
+cache_option = click.option(
+    "--cache",
+    type=PATH,
+    metavar="DIR",
+    help="Where results for unchanged files are kept.  [default: your cache folder]",
+)
 encoding_option = click.option("--encoding", default="", help="Of text that is not UTF-8.  [default: Windows-1252]")
 date_option = click.option(
     "--date", type=click.DateTime(["%Y-%m-%d"]), help="The date that outputs carry.  [default: today]"
@@ -108,7 +114,9 @@ def without_out(folder: Path, out: Path, *patterns: str) -> list[runs.File]:
     if not folder.is_dir():
         return [folder]
     written = {path.resolve() for pattern in patterns for path in out.glob(pattern)}
-    return [source for source in files_in(folder, out) if source.path.resolve() not in written]
+    names = {path.name for path in written}  # since resolving thousands of paths takes a while
+    sources = files_in(folder, out)
+    return [source for source in sources if source.path.name not in names or source.path.resolve() not in written]
 
 
 def _moved(outputs: list[runs.Output], scratch: Path, out: Path) -> list[runs.Output]:

@@ -63,6 +63,8 @@ class Output:
     title: str
     use: Use = Use.PACKAGE
     placed_at: str = ""  # for an input that is handed on as it is, with no copy: its path among the outputs
+    is_drawn: bool = False  # every page is of Module5's own layout, so the file check may sample them
+    is_checked: bool = False  # by the stage that wrote it
 
 
 @dataclass

@@ -110,7 +110,14 @@ def read_title(lines: Iterable[str], are_all_titles: bool = False) -> Title:
 
 
 def without_stamps(line: str) -> str:
-    return tidy(PAGE_COUNT.sub(" ", STAMP.sub("", line[:1000])))
+    line = without_stamp(line[:1000])
+    lower = line.lower()
+    return tidy(PAGE_COUNT.sub(" ", line) if "page" in lower or "(cont" in lower else line)
+
+
+def without_stamp(line: str) -> str:
+    """Few lines have one, and a plain search says so much sooner than the pattern."""
+    return STAMP.sub("", line) if "day, " in line else line
 
 
 def _joined(lines: list[str], are_all_titles: bool) -> str:

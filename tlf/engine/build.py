@@ -1,13 +1,19 @@
 """Building the combined TLFs."""
 
+import os
 import tempfile
 from collections.abc import Sequence
 from itertools import groupby
 from pathlib import Path
+from typing import NamedTuple
 
+from submissions.checks.copied_pages import verdicts_in
 from submissions.checks.files import check_outputs
+from submissions.checks.pdf_pages import Verdicts
 from submissions.engine.findings import Findings, Refusal
+from submissions.engine.remembered import cache_folder
 from submissions.engine.runs import File, Output, Progress, Result, Source, Use, part_of, quiet
+from submissions.engine.titles import Title
 from submissions.formats.archives import gather
 from submissions.formats.pdf.drawing.fonts import Fonts
 from submissions.formats.pdf.drawing.paper import Paper
@@ -17,12 +23,17 @@ from submissions.formats.spreadsheets.writer import Rows, write_workbook
 from tlf.engine.options import Options
 from tlf.engine.pages.conversion import Converted, convert_outputs
 from tlf.engine.plan.further import with_further_outputs
-from tlf.engine.plan.inputs import outputs_among
-from tlf.engine.plan.order import READY, Planned, plan_outputs, toc_sheet
+from tlf.engine.plan.inputs import format_of, outputs_among
+from tlf.engine.plan.order import READY, Planned, plan_by_titles, plan_outputs, toc_sheet
+from tlf.engine.plan.own_titles import own_title
+from tlf.engine.plan.readings import PdfReading, Readings, read_converted, read_ready
 from tlf.engine.plan.report import report_plan
-from tlf.engine.plan.titles_sheet import read_titles
+from tlf.engine.plan.titles_sheet import Listed, read_titles
 
-PAGES_CHECKED = 500  # more than usual, since each source has its own layout
+
+class _Written(NamedTuple):
+    outputs: list[Output]
+    verdicts: dict[Path, Verdicts]  # on the pages that are as their sources have them
 
 
 def build_tlf(
@@ -31,29 +42,70 @@ def build_tlf(
     """Write tlf.pdf and toc.xlsx under `out`, from folders, ZIPs or files. Raises Refusal if it cannot."""
     folder, options, findings = Source.of(out).path, options or Options(), Findings()
     with findings.kept_on_refusal(), tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        plan = read_plan(gather(outputs, Path(scratch)), options, findings, part_of(progress, 0, 0.1))
-        wanted = list(dict.fromkeys(output.source for output in plan if output.source and output.status == READY))
-        converted = convert_outputs(wanted, options, Path(scratch), findings, part_of(progress, 0.1, 0.75))
-        pdfs = {source: output.pdf for source, output in converted.items()}
-        progress("Finding each output's pages", 0.75)
-        plan = with_further_outputs(plan, pdfs, findings)
+        listed, sources = _listed_and_found(gather(outputs, Path(scratch)), options, findings)
+        pdfs = [source for source in sources if format_of(source) == "PDF"]
+        share = 0.05 + 0.65 * len(pdfs) / max(len(sources), 1)
+        ready = read_ready(pdfs, cache_folder(options.cache), part_of(progress, 0, share))
+        titles = {source: _title_of(source, ready, options) for source in sources}
+        plan = plan_by_titles(titles, listed, findings)
+        wanted = {output.source: titles[output.source] for output in plan if output.source and output.status == READY}
+        others = [source for source in wanted if source not in ready]
+        converted = convert_outputs(others, options, Path(scratch), findings, part_of(progress, share, 0.75))
+        converted |= {source: Converted(source) for source in wanted if source in ready}
+        readings = _readings(converted, wanted, ready, options, findings, part_of(progress, 0.75, 0.8))
+        plan = with_further_outputs(plan, readings, findings)
         report_plan(plan, findings)
-        if not pdfs:
+        if not readings:
             remedy = "Give RTF, PDF, Word, text or picture files, and see the other findings."
             raise Refusal("tlf.no-outputs", "There is no output that can be bundled.", remedy=remedy)
-        written = _write(plan, pdfs, options, folder, findings, part_of(progress, 0.8, 0.97))
+        written = _write(plan, converted, readings, options, folder, findings, part_of(progress, 0.8, 0.97))
     write_workbook(folder / "toc.xlsx", {"Contents": _contents(plan, converted)})
-    check_outputs(written, folder, findings, PAGES_CHECKED)
-    return Result(
-        [*written, Output(folder / "toc.xlsx", "The contents, to edit and give back", Use.WORKING)], findings.all()
-    )
+    check_outputs(written.outputs, folder, findings, known=written.verdicts)
+    toc = Output(folder / "toc.xlsx", "The contents, to edit and give back", Use.WORKING)
+    return Result([*written.outputs, toc], findings.all())
 
 
 def read_plan(sources: list[Source], options: Options, findings: Findings, progress: Progress = quiet) -> list[Planned]:
-    sheet = Source.of(options.toc) if options.toc else None
-    listed = read_titles(sheet, findings, options.encoding) if sheet else None
-    others = (source for source in sources if not sheet or source.path.resolve() != sheet.path.resolve())
-    return plan_outputs(outputs_among(others, findings), listed, options.encoding, findings, progress)
+    """From the files' heads alone."""
+    listed, found = _listed_and_found(sources, options, findings)
+    return plan_outputs(found, listed, options.encoding, findings, progress)
+
+
+def _listed_and_found(
+    sources: list[Source], options: Options, findings: Findings
+) -> tuple[list[Listed] | None, list[Source]]:
+    if not options.toc:
+        return None, outputs_among(sources, findings)
+    sheet = Source.of(options.toc)
+    listed, sheet_file = read_titles(sheet, findings, options.encoding), sheet.path.stat()
+    others = (source for source in sources if not os.path.samestat(source.path.stat(), sheet_file))
+    return listed, outputs_among(others, findings)
+
+
+def _title_of(source: Source, ready: Readings, options: Options) -> Title:
+    reading = ready.get(source)
+    return reading.title if isinstance(reading, PdfReading) else own_title(source, options.encoding)
+
+
+def _readings(
+    converted: dict[Source, Converted],
+    titles: dict[Source, Title],
+    ready: Readings,
+    options: Options,
+    findings: Findings,
+    progress: Progress,
+) -> dict[Source, PdfReading]:
+    """By source. A PDF that cannot be read has a finding instead."""
+    made = {output.pdf: titles[source] for source, output in converted.items() if source not in ready}
+    by_pdf = ready | read_converted(made, cache_folder(options.cache), progress)
+    readings = {}
+    for source, output in converted.items():
+        reading = by_pdf[output.pdf]
+        if isinstance(reading, Refusal):
+            findings.add(reading.finding)
+        else:
+            readings[source] = reading
+    return readings
 
 
 def _contents(plan: list[Planned], converted: dict[Source, Converted]) -> Rows:
@@ -65,14 +117,15 @@ def _contents(plan: list[Planned], converted: dict[Source, Converted]) -> Rows:
 
 def _write(
     plan: list[Planned],
-    pdfs: dict[Source, Source],
+    converted: dict[Source, Converted],
+    readings: dict[Source, PdfReading],
     options: Options,
     folder: Path,
     findings: Findings,
     progress: Progress,
-) -> list[Output]:
+) -> _Written:
     entries = {
-        output: _entry(output, pdfs[output.source], options.populations)
+        output: _entry(output, converted[output.source].pdf, options.populations)
         for output in plan
         if output.source and output.status == READY
     }
@@ -83,9 +136,14 @@ def _write(
         output.page = entry.span.start + 1
         for part, page in output.further:
             part.page = output.page + page
+    titles = [f"Combined TLFs, volume {number}" for number in range(1, len(volumes) + 1)]
     if len(volumes) == 1:
-        return [Output(path, "Combined TLFs", Use.MAIN) for path in volumes]
-    return [Output(path, f"Combined TLFs, volume {number}", Use.MAIN) for number, path in enumerate(volumes, 1)]
+        titles = ["Combined TLFs"]
+    outputs = [Output(path, title, Use.MAIN) for path, title in zip(volumes, titles, strict=True)]
+    if options.page_numbers:  # which changes every page
+        return _Written(outputs, {})
+    by_pdf = {converted[source].pdf: reading.verdicts for source, reading in readings.items()}
+    return _Written(outputs, {path: verdicts_in(held, by_pdf) for path, held in volumes.items()})
 
 
 def _entry(output: Planned, pdf: Source, with_population: bool) -> Entry:

@@ -49,12 +49,12 @@ def test_a_result_that_lacked_a_font_is_not_kept(tmp_path, asked, font):
     write(tmp_path, "a.rtf", rb"{\rtf1{\fonttbl{\f2 No Such Face;}}%bTable 1\par}" % font.encode())
     built = build(tmp_path, engine="libreoffice")
     assert built.found("tlf.font-substituted") or built.found("tlf.sign-lost")
-    assert not list(tmp_path.glob("cache/*"))
+    assert not [*tmp_path.glob("cache/*.pdf"), *tmp_path.glob("cache/*.json")]
 
 
 def test_a_result_that_other_code_checked_is_not_reused(tmp_path, asked, monkeypatch):
     monkeypatch.setattr(cache, "CODE", [shutil.copytree(cache.CODE[0] / "fidelity", tmp_path / "code")])
-    monkeypatch.setattr(cache, "_code_edition", cache._code_edition.__wrapped__)
+    monkeypatch.setattr(cache, "edition_of", cache.edition_of.__wrapped__)
     write(tmp_path, "a.rtf", plain(r"Table 1: A\par Lost"))
     with monkeypatch.context() as earlier:
         earlier.setattr(documents, "check_conversion", lambda wording, pdf: [])

@@ -198,14 +198,14 @@ def test_any_head_gives_a_title_of_its_own_words():
         assert title.text or title.text_doubt
 
 
-def test_each_output_of_a_long_file_is_found_at_its_first_page():
+def test_each_output_of_a_long_file_is_found_at_its_first_page(tmp_path):
     chance = random.Random(1)
-    for _ in range(50):
-        lengths = [chance.choice([1, 2, 15, 16, 17, 90]) for _ in range(chance.randint(1, 8))]
-        pages = [(f"Table {n}",) for n, length in enumerate(lengths) for _ in range(length)]
-        read = list(pdf_titles._pages_to_read(len(pages), pages.__getitem__))
-        assert read == sorted(set(read)) and {pages.index(labels) for labels in pages} <= set(read)
-    assert len(list(pdf_titles._pages_to_read(1600, lambda page: ("Table 1",)))) < 120
+    for _ in range(5):
+        lengths = [chance.choice([1, 2, 15, 16, 17, 40]) for _ in range(chance.randint(1, 6))]
+        heads = [f"Table {n} Age" for n, length in enumerate(lengths, 1) for _ in range(length)]
+        heads.insert(chance.randint(1, len(heads)), "Table 99 Deaths")  # even inside another output
+        outputs = pdf_titles.numbered_outputs(Source.of(write_pdf(tmp_path / "a.pdf", *heads)))
+        assert [page for _, page in outputs] == sorted(map(heads.index, set(heads)))
 
 
 def differences(built):

@@ -1,6 +1,6 @@
 """Checking that a converted PDF says what its source said."""
 
-from contextlib import closing
+from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ import pypdfium2
 from submissions.engine.findings import NOWHERE, Finding, Severity, counted
 from submissions.engine.text import tidy
 from submissions.formats.pdf.reading.font_use import fonts_used
-from submissions.formats.pdf.reading.pictures import opened
+from submissions.formats.pdf.reading.pages import Pages, ReadPage
 from tlf.engine.fidelity.added_text import added_text
 from tlf.engine.fidelity.comparing import QUOTE, squeezed
 from tlf.engine.fidelity.furniture import Furniture
@@ -64,7 +64,6 @@ FAULTS = {
         "Install them, or use Arial, Courier New or Times New Roman.",
     ),
 }
-AT_ONCE = 1000  # pages: PDFium keeps what it has read until the file is closed
 FAR = 100_000  # points
 
 
@@ -76,7 +75,12 @@ class _Pages(NamedTuple):
 
 def check_conversion(wording: Wording, path: Path) -> list[Finding]:
     """The findings have no place, since files of other names share them, and their items are not yet spelled out."""
-    texts, inks, off_page = _read_pages(path, with_ink=wording.has_drawings or bool(wording.pictures))
+    with Pages(path) as pages:
+        return compare_pages(wording, path, pages.walk())
+
+
+def compare_pages(wording: Wording, path: Path, pages: Iterable[ReadPage]) -> list[Finding]:
+    texts, inks, off_page = _read_pages(pages, with_ink=wording.has_drawings or bool(wording.pictures))
     with pikepdf.open(path) as pdf:
         fonts, boxed = {font.name for font in fonts_used(pdf)}, boxed_characters(pdf)
     struck = strike_rows(wording.body, texts, wording.lines_around)
@@ -108,17 +112,13 @@ def check_conversion(wording: Wording, path: Path) -> list[Finding]:
     return found + _field_findings(wording)
 
 
-def _read_pages(path: Path, with_ink: bool) -> _Pages:
-    pages, count = _Pages([], [], []), 1
-    while len(pages.texts) < count:
-        with opened(path) as document:
-            count = len(document)
-            for number in range(count)[len(pages.texts) :][:AT_ONCE]:
-                with closing(document[number]) as page, closing(page.get_textpage()) as text:
-                    pages.texts.append(text.get_text_range())
-                    pages.inks.append(ink_of(page) if with_ink else Ink())
-                    if _runs_off(page, text):
-                        pages.off_page.append(str(number + 1))
+def _read_pages(walk: Iterable[ReadPage], with_ink: bool) -> _Pages:
+    pages = _Pages([], [], [])
+    for read in walk:
+        pages.texts.append(read.written)
+        pages.inks.append(ink_of(read.page) if with_ink else Ink())
+        if _runs_off(read.page, read.text):
+            pages.off_page.append(str(read.number + 1))
     return pages
 
 

@@ -4,23 +4,17 @@ import hashlib
 import json
 import shutil
 from contextlib import suppress
-from functools import cache
 from pathlib import Path
 
 from submissions.engine.findings import Finding, findings_json
 from submissions.engine.operating_system import remove_file
+from submissions.engine.remembered import edition_of
 from submissions.engine.runs import Source
 from submissions.formats.archives import reading
 from submissions.formats.pdf import drawing
 
 CURABLE = {"tlf.font-substituted", "tlf.sign-lost"}  # by installing a font, so such a result is not kept
 CODE = Path(__file__).parents[1], Path(drawing.__file__).parent
-
-
-@cache
-def _code_edition() -> bytes:
-    """Changes with the code that converts and compares, so that no old result hides a new check."""
-    return hashlib.sha256(b"".join(path.read_bytes() for top in CODE for path in sorted(top.rglob("*.py")))).digest()
 
 
 def _hash_of(path: Path) -> str:
@@ -36,7 +30,7 @@ class Conversions:
 
     def key(self, source: Source) -> str:
         with reading(source) as file:
-            begun = hashlib.sha256(_code_edition() + self.edition.encode())
+            begun = hashlib.sha256(edition_of(*CODE) + self.edition.encode())
             return hashlib.file_digest(file, lambda: begun).hexdigest()  # type: ignore[arg-type]
 
     def pdf(self, key: str) -> Path:

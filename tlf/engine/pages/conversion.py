@@ -3,14 +3,11 @@
 from pathlib import Path
 from typing import NamedTuple
 
-import pypdfium2
-from platformdirs import user_cache_path
-
 from submissions.engine.findings import Findings, Refusal
 from submissions.engine.limits import MB, enforce
+from submissions.engine.remembered import cache_folder
 from submissions.engine.runs import Progress, Source, part_of
-from submissions.formats.pdf.reading.opening import damaged, open_pdf
-from submissions.formats.pdf.reading.pictures import opened
+from submissions.formats.pdf.reading.pages import sound_pages
 from tlf.engine.office.libreoffice import find_office, how_to_install
 from tlf.engine.options import ENGINES, Options
 from tlf.engine.pages.picture import draw_picture
@@ -76,8 +73,7 @@ def _documents(
         return {}
     from tlf.engine.pages.typesetting import set_documents  # a bundle of PDFs does without the engines
 
-    usual_cache = user_cache_path("module5", appauthor=False) / "conversions"
-    cache = Source.of(options.cache).path if options.cache else usual_cache
+    cache = cache_folder(options.cache)
     pdfs, unknown = set_documents(rtfs, scratch, cache, findings, part_of(progress, 0, 0.7))
     converted = {source: Converted(Source(path, source.name), OWN_ENGINE) for source, path in pdfs.items()}
     if for_office := [*for_office, *_passed_on(unknown, options, findings)]:
@@ -109,11 +105,6 @@ def _passed_on(unknown: dict[Source, str], options: Options, findings: Findings)
 
 
 def _require_sound(source: Source) -> None:
-    """What only one of the two parsers can read would fail the whole bundle's read-back, naming no file."""
-    with open_pdf(source) as pdf:
-        try:
-            with opened(source.path) as document:
-                if len([document.get_page_size(n) for n in range(len(document))]) != len(pdf.pages):
-                    raise damaged(source)
-        except pypdfium2.PdfiumError as error:
-            raise damaged(source) from error
+    with sound_pages(source) as pages:
+        for number in range(len(pages)):
+            pages.document.get_page_size(number)

@@ -1,16 +1,21 @@
 """Setting RTFs with Module5's own engine, each compared with its source."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+from submissions.checks.pdf_pages import verdict_on
 from submissions.engine.findings import NOWHERE, Finding, Findings, Refusal, Severity
 from submissions.engine.operating_system import remove_file
 from submissions.engine.runs import Progress, Source
 from submissions.engine.sharing import shared_out
-from tlf.engine.fidelity.checks import check_conversion
+from submissions.formats.pdf.reading.pages import Pages, ReadPage
+from tlf.engine.fidelity.checks import compare_pages
 from tlf.engine.fidelity.rtf.wording import read_wording
 from tlf.engine.pages.cache import Conversions
+from tlf.engine.plan.own_titles import own_title
+from tlf.engine.plan.readings import keep_converted
 from tlf.engine.rtf.document import Unknown
 from tlf.engine.rtf.typeset import typeset_rtf
 
@@ -47,7 +52,8 @@ def set_documents(
 
 def _set_largest_first(waiting: dict[str, Source], conversions: Conversions, progress: Progress) -> dict[str, Outcome]:
     sizes = {key: source.path.stat().st_size for key, source in waiting.items()}
-    tasks = {key: (waiting[key], conversions.pdf(key)) for key in sorted(waiting, key=lambda key: -sizes[key])}
+    largest_first = sorted(waiting, key=lambda key: -sizes[key])
+    tasks = {key: (waiting[key], conversions.pdf(key), conversions.folder) for key in largest_first}
     outcomes = {}
     for done, (key, outcome) in enumerate(shared_out(set_and_compare, tasks, sum(sizes.values()) // WORTH_A_PROCESS)):
         outcomes[key] = outcome
@@ -56,10 +62,10 @@ def _set_largest_first(waiting: dict[str, Source], conversions: Conversions, pro
     return outcomes
 
 
-def set_and_compare(source: Source, path: Path) -> Outcome:
+def set_and_compare(source: Source, path: Path, cache: Path) -> Outcome:
     try:
         typeset = typeset_rtf(source, path)
-        found = check_conversion(read_wording(source.path, source.location), path)
+        found = _compared(source, path, cache)
     except Unknown as construct:
         return Outcome([], str(construct))
     except Refusal as refusal:
@@ -71,3 +77,18 @@ def set_and_compare(source: Source, path: Path) -> Outcome:
         codes = tuple(f"U+{ord(char):04X}" for char in typeset.lacking)
         found.append(Finding("tlf.sign-lost", Severity.ERROR, message, NOWHERE, remedy, codes))
     return Outcome(found)
+
+
+def _compared(source: Source, path: Path, cache: Path) -> list[Finding]:
+    """The comparison's walk through the pages serves the file rules and the search for further outputs too."""
+    verdicts = []
+
+    def walk() -> Iterator[ReadPage]:
+        for page in pages.walk():
+            verdicts.append(verdict_on(page))
+            yield page
+
+    with Pages(path) as pages:
+        found = compare_pages(read_wording(source.path, source.location), path, walk())
+        keep_converted(pages, verdicts, own_title(source), cache)
+    return found

@@ -2,13 +2,15 @@
 
 import re
 import unicodedata
+from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 from submissions.engine.titles import KINDS, POPULATION, Title
 
 # Where a population may begin at a title's end: “Deaths (Safety Set)”, “Deaths; Safety Set”, “Deaths - Safety Set”.
 BREAK = re.compile(r"[(\[;,:]|\s[–—-]")
-SIGNS = {"≥": ">=", "≤": "<=", "&": "and"}
+SIGNS = str.maketrans({"≥": ">=", "≤": "<=", "&": "and"})
 
 
 class NumberKey(NamedTuple):
@@ -16,6 +18,7 @@ class NumberKey(NamedTuple):
     parts: tuple[int | str, ...]
 
 
+@lru_cache(maxsize=50_000)
 def number_key(text: str) -> NumberKey:
     """`Table 14.1.02` and `t_14_1_2` agree: a kind's first letter, and the numbers and words after it."""
     words = re.findall(r"[0-9]{1,18}|[^\W\d_]+", text.casefold())
@@ -35,11 +38,22 @@ def same_number(one: str, other: str) -> bool:
 
 def is_printed(title: str, printed: Title) -> bool:
     """Takes “DEATHS, by arm (Safety Set)” for the lines “Deaths” and “by Arm”. Leaves “Deaths by Site”."""
+    if title == printed.text:
+        return True
+    wanted = {_letters(title), _letters(_without_population(title))}
+    return any(_letters(text) in wanted for text in _as_printed(printed, wanted))
+
+
+def _as_printed(printed: Title, wanted: set[str]) -> Iterator[str]:
+    """The texts that a title may be taken from. A run of lines counts only if it begins as a wanted title does."""
+    yield _without_population(printed.text)
+    yield f"{printed.label} {printed.text}"
+    yield f"{printed.text} {printed.population}"
     lines = printed.lines
-    runs = [" ".join(lines[start:end]) for start in range(len(lines)) for end in range(start + 1, len(lines) + 1)]
-    on_page = {_letters(_without_population(text)) for text in [printed.text, *runs]}
-    on_page |= {_letters(f"{printed.label} {printed.text}"), _letters(f"{printed.text} {printed.population}")}
-    return bool({_letters(title), _letters(_without_population(title))} & on_page)
+    for start, line in enumerate(lines):
+        if any(title.startswith(_letters(BREAK.split(line)[0])) for title in wanted):
+            for end in range(start + 1, len(lines) + 1):
+                yield _without_population(" ".join(lines[start:end]))
 
 
 def _without_population(title: str) -> str:
@@ -51,5 +65,5 @@ def _without_population(title: str) -> str:
 
 def _letters(text: str) -> str:
     """With the signs that change a meaning, and the point of 2.5."""
-    plain = "".join(SIGNS.get(letter, letter) for letter in unicodedata.normalize("NFKC", text).casefold())
-    return "".join(re.findall(r"[^\W_]|[<>=]|(?<=\d)\.(?=\d)", plain))
+    plain = unicodedata.normalize("NFKC", text).casefold().translate(SIGNS)
+    return "".join(re.findall(r"[^\W_]+|[<>=]|(?<=\d)\.(?=\d)", plain))

@@ -4,10 +4,11 @@ from submissions.engine.findings import Findings
 from submissions.engine.runs import Source
 from submissions.engine.titles import Title
 from tlf.engine.plan.order import EXCLUDED, FAILED, MISSING, READY, Planned, same_number
-from tlf.engine.plan.pdf_titles import FIRST_PAGES, NumberedOutput, numbered_outputs
+from tlf.engine.plan.pdf_titles import FIRST_PAGES, NumberedOutput
+from tlf.engine.plan.readings import PdfReading
 
 
-def with_further_outputs(plan: list[Planned], pdfs: dict[Source, Source], findings: Findings) -> list[Planned]:
+def with_further_outputs(plan: list[Planned], pdfs: dict[Source, PdfReading], findings: Findings) -> list[Planned]:
     """A file goes in once. The outputs after its first take their titles from the sheet, if it lists them."""
     firsts = _first_of_each_file(plan, pdfs)
     spare = [row for row in plan if _is_spare(row, firsts)]
@@ -15,7 +16,7 @@ def with_further_outputs(plan: list[Planned], pdfs: dict[Source, Source], findin
     for source, first in firsts.items():
         if source not in pdfs:
             continue
-        for title, page in _later_outputs(first, pdfs[source]):
+        for title, page in _later_outputs(first, pdfs[source].outputs):
             part = _row_for(title, source, [row for row in spare if row not in absorbed])
             if part.status == EXCLUDED:
                 message = "Outputs that share a file with an included one cannot be left out"
@@ -29,9 +30,8 @@ def with_further_outputs(plan: list[Planned], pdfs: dict[Source, Source], findin
     return [row for row in plan if row not in absorbed]
 
 
-def _later_outputs(first: Planned, pdf: Source) -> list[NumberedOutput]:
+def _later_outputs(first: Planned, outputs: list[NumberedOutput]) -> list[NumberedOutput]:
     """All but the one that the file begins with."""
-    outputs = numbered_outputs(pdf, first.printed)
     others = [output for output in outputs if not same_number(output.title.label, first.own_number)]
     if len(others) < len(outputs):
         return others
@@ -49,7 +49,7 @@ def _follow(part: Planned, title: Title) -> None:
         part.population = title.population
 
 
-def _first_of_each_file(plan: list[Planned], pdfs: dict[Source, Source]) -> dict[Source, Planned]:
+def _first_of_each_file(plan: list[Planned], pdfs: dict[Source, PdfReading]) -> dict[Source, Planned]:
     """The first included row that names each file. The rows of a file with no PDF are marked as failed."""
     firsts: dict[Source, Planned] = {}
     for row in plan:

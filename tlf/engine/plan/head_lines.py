@@ -1,6 +1,8 @@
 """Telling the rows of a page's head apart: page header, table, and what is left for the title."""
 
 import re
+from collections.abc import Iterable
+from itertools import islice
 from typing import NamedTuple
 
 from submissions.engine.titles import FURNITURE, STUDY_LINE, without_stamps
@@ -25,9 +27,9 @@ class HeadLine(NamedTuple):
         return self.is_page_header or len(self.cells) > 1
 
 
-def head_lines(rows: list[Row], stem: str) -> list[HeadLine]:
+def head_lines(rows: Iterable[Row], stem: str) -> list[HeadLine]:
     lines: list[HeadLine] = []
-    for row in rows[:MOST_ROWS]:
+    for row in islice(rows, MOST_ROWS):
         lines.append(_line(row, stem))
         if sum(line.is_of_table for line in lines) > TABLE_ROWS_SEARCHED:
             return lines[:-1]

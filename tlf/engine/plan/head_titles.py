@@ -1,7 +1,9 @@
 """Finding the number, title and population among the cells of a page's head."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import replace
+from itertools import islice, tee
 from typing import NamedTuple
 
 from submissions.engine.titles import POPULATION, Title, runs_on
@@ -23,15 +25,16 @@ class _Number(NamedTuple):
     cell: Cell
 
 
-def title_in(rows: list[Row], stem: str = "") -> Title:
-    """`stem` is the file's name."""
+def title_in(rows: Iterable[Row], stem: str = "") -> Title:
+    """`stem` is the file's name. Rows are taken only as far as the table, since a PDF's are slow to measure."""
+    rows, again = tee(rows)
     lines = head_lines(rows, stem)
     number = _number_in(lines, stem)
     title, block = _numbered_title(number, lines) if number else _unnumbered_title(lines)
     others = [cell.text for line in lines if not line.is_of_table for cell in line.cells if cell not in block]
     text, population = _joined(block, is_numbered=bool(title.number))
     population = population or next(filter(None, map(_population, others)), "")
-    population = population or _named_population(rows[: len(lines) + 1])
+    population = population or _named_population(islice(again, len(lines) + 1))
     if not text:
         return replace(title, text=population if number else "", population=population, text_doubt=NOT_FOUND)
     printed = (*(cell.text for cell in block), *others)
@@ -183,7 +186,7 @@ def _population(text: str) -> str:
     return (found["named"] or found["alone"]) if found else ""
 
 
-def _named_population(rows: list[Row]) -> str:
+def _named_population(rows: Iterable[Row]) -> str:
     """Takes a table's row `Analysis set: ITT`."""
     texts = (cell.text for row in rows for cell in row if ":" in cell.text)
     return next(filter(None, map(_population, texts)), "")

@@ -31,7 +31,10 @@ def plan_outputs(
     for done, source in enumerate(sources):
         progress("Reading the titles", done / len(sources))
         titles[source] = own_title(source, encoding)
+    return plan_by_titles(titles, listed, findings)
 
+
+def plan_by_titles(titles: dict[Source, Title], listed: list[Listed] | None, findings: Findings) -> list[Planned]:
     def order(source: Source) -> tuple[Any, ...]:
         title = titles[source]
         return (
@@ -41,7 +44,7 @@ def plan_outputs(
             natural(source.name),
         )
 
-    as_found = {source: _as_found(source, titles[source]) for source in sorted(sources, key=order)}
+    as_found = {source: _as_found(source, titles[source]) for source in sorted(titles, key=order)}
     if listed is None:
         return list(as_found.values())
     files, plan = _Files(titles), []

@@ -37,6 +37,10 @@ def own_title(source: Source, encoding: str = "") -> Title:
     found, file_format, stem = Title(), format_of(source), stem_of(source.name)
     with suppress(Refusal, pypdfium2.PdfiumError):
         found = _printed_title(source, file_format, stem, encoding)
+    return completed_by_name(found, stem, file_format)
+
+
+def completed_by_name(found: Title, stem: str, file_format: str) -> Title:
     named = _named_title(stem)
     if found.is_bare and found.number[0].isdigit() and same_number(found.number, named.label):
         return replace(found, kind=named.kind, is_bare=False)

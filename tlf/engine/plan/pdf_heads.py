@@ -1,15 +1,19 @@
 """A PDF page's lines as rows of cells, from where their words stand."""
 
+import ctypes
 import re
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
-import pypdfium2
+from pypdfium2 import raw
 
-from submissions.engine.titles import STAMP
-from submissions.formats.pdf.reading.lines import LETTER_OR_DIGIT, Line, Upright, lines_on
+from submissions.engine.titles import without_stamp
+from submissions.formats.pdf.reading.lines import LETTER_OR_DIGIT, Line, Upright
+from submissions.formats.pdf.reading.pages import Pages, ReadPage
 from tlf.engine.plan.heads import MOST_ROWS, Row, placed
 
+WORD = re.compile(r"\S+")
 GAP = 2.2  # of the type's size: four spaces of a fixed font
 LEADING = 1.5  # of the type's size: the most between two lines of a paragraph
 
@@ -29,27 +33,21 @@ class _Found(NamedTuple):
 class PageHead:
     """Measuring words is slow, so only the lines that are asked for are measured."""
 
-    def __init__(self, document: pypdfium2.PdfDocument, number: int):
-        self.page = document[number]
-        self.text = self.page.get_textpage()
-        lines, self.upright = lines_on(self.page, self.text)
+    def __init__(self, page: ReadPage):
+        self.text, self.upright = page.text, page.upright
         written, index = [], 0
-        for text in self.text.get_text_range().split("\r\n"):
+        for text in page.written.split("\r\n"):
             if LETTER_OR_DIGIT.search(text):
                 written.append((text, index))
             index += len(text) + len("\r\n")
-        found = sorted(
-            (_Found(line, *place) for line, place in zip(lines, written, strict=True)), key=lambda it: it.line.top
-        )
-        self.levels = _levels(found)
+        found = [_Found(line, *place) for line, place in zip(page.lines, written, strict=True)]
+        self.levels = _levels(sorted(found, key=lambda it: it.line.top))
+        self._last = page.text.count_chars() - 1
+        self._box = [ctypes.c_double() for _ in range(4)]  # left, right, bottom and top: PDFium writes into them
 
-    def close(self) -> None:
-        self.text.close()
-        self.page.close()
-
-    def rows(self, start: int = 0, count: int = MOST_ROWS) -> list[Row]:
+    def rows(self, start: int = 0, count: int = MOST_ROWS) -> Iterator[Row]:
         """From this level down."""
-        return [self._row(place) for place in range(start, min(start + count, len(self.levels)))]
+        return map(self._row, range(start, min(start + count, len(self.levels))))
 
     def _can_wrap(self, place: int) -> bool:
         """The next line follows closely, in the same type."""
@@ -73,18 +71,24 @@ class PageHead:
         return [placed(span.text, span.start, span.end, self._can_wrap(place)) for span in spans]
 
     def _words(self, found: _Found) -> list[_Span]:
-        words, last = [], self.text.count_chars() - 1
-        for word in re.finditer(r"\S+", STAMP.sub("", found.written[:1000])):
-            edges = []
-            for index in word.start(), word.end() - 1:
-                left, bottom, right, top = self.text.get_charbox(min(found.offset + index, last))
-                edges += [_across(self.upright, left, bottom), _across(self.upright, right, top)]
-            words.append(_Span(min(edges), max(edges), word[0].replace("\ufffe", "-")))
+        handle, last, box = self.text.raw, self._last, self._box
+        low, high = box[2:] if self.upright.quarter % 2 else box[:2]
+        origin, scale = _across(self.upright)
+        words = []
+        for word in WORD.finditer(without_stamp(found.written[:1000])):
+            raw.FPDFText_GetCharBox(handle, min(found.offset + word.start(), last), *box)
+            edges = [low.value, high.value]
+            raw.FPDFText_GetCharBox(handle, min(found.offset + word.end() - 1, last), *box)
+            edges += low.value, high.value
+            start, end = sorted([(min(edges) - origin) * scale, (max(edges) - origin) * scale])
+            words.append(_Span(start, end, word[0].replace("\ufffe", "-")))
         return words
 
 
-def page_head(document: pypdfium2.PdfDocument, number: int) -> closing[PageHead]:
-    return closing(PageHead(document, number))
+@contextmanager
+def page_head(pages: Pages, number: int) -> Iterator[PageHead]:
+    with pages.page(number) as page:
+        yield PageHead(page)
 
 
 def _levels(lines: list[_Found]) -> list[list[_Found]]:
@@ -103,7 +107,7 @@ def _width(upright: Upright) -> float:
     return (top - bottom if upright.quarter % 2 else right - left) or 1
 
 
-def _across(upright: Upright, x: float, y: float) -> float:
-    """How far along its line a point is, as a share of the page's width."""
-    left, bottom, right, top = upright.box
-    return (x - left, y - bottom, right - x, top - y)[upright.quarter] / _width(upright)
+def _across(upright: Upright) -> tuple[float, float]:
+    """Where lines begin in the page's coordinates, and the share of the page's width that a point on from there is."""
+    forwards = 1 if upright.quarter < 2 else -1
+    return upright.box[upright.quarter], forwards / _width(upright)

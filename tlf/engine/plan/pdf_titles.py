@@ -1,10 +1,8 @@
 """The numbers and titles on a PDF's pages, and in its bookmarks."""
 
 import re
-from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from functools import cache
 from typing import NamedTuple
 
 import pypdfium2
@@ -12,8 +10,8 @@ import pypdfium2
 from submissions.engine.runs import Source
 from submissions.engine.titles import NUMBERED, Title, read_title, without_stamps
 from submissions.formats.pdf.reading.lines import Line
-from submissions.formats.pdf.reading.page_text import text_of
-from submissions.formats.pdf.reading.pictures import opened
+from submissions.formats.pdf.reading.page_text import with_plain_ends
+from submissions.formats.pdf.reading.pages import Pages
 from tlf.engine.plan.agreement import number_key
 from tlf.engine.plan.head_titles import title_in
 from tlf.engine.plan.numbers import MENTION, with_kind, without_kind
@@ -26,7 +24,6 @@ KIND_WORD = re.compile(r"(?:Tab|TAB|Fig|FIG|Graph|GRAPH|List|LIST|Appendix|APPEN
 BARE_START = re.compile(r"\n *((?:[A-Z][A-Za-z]*[ ._-]?)?\d[\w./-]*(?::.*| +[A-Z].*| *$))", re.M)
 HEAD = 10  # rows
 FIRST_PAGES = 3
-STRIDE = 16  # pages
 
 
 class NumberedOutput(NamedTuple):
@@ -35,16 +32,20 @@ class NumberedOutput(NamedTuple):
 
 
 def pdf_title(source: Source, stem: str) -> Title:
+    with Pages(source.path) as pages:
+        return title_on(pages, stem)
+
+
+def title_on(pages: Pages, stem: str) -> Title:
     """A numbered title on its first pages, or in a bookmark. Else its first page's, or its bookmarks'."""
-    with opened(source.path) as document:
-        with page_head(document, 0) as head:
-            printed = Title() if _is_contents_page(head) else title_in(head.rows(), stem)
-            if printed.number:
-                return printed
-            caption = _caption(head)
-        if outputs := _printed_outputs(document, min(FIRST_PAGES, len(document)), Title()):
-            return outputs[0].title
-        marks = [bookmark.get_title() for bookmark in document.get_toc(max_depth=40)]
+    with page_head(pages, 0) as head:
+        printed = Title() if _is_contents_page(head) else title_in(head.rows(), stem)
+        if printed.number:
+            return printed
+        caption = _caption(head)
+    if outputs := _printed_outputs(pages, min(FIRST_PAGES, len(pages)), Title()):
+        return outputs[0].title
+    marks = [bookmark.get_title() for bookmark in pages.document.get_toc(max_depth=40)]
     for mark in marks:
         title = read_title([mark])
         if title.number:
@@ -66,16 +67,20 @@ def _caption(head: PageHead) -> Title | None:
 
 
 def numbered_outputs(source: Source, first: Title | None = None) -> list[NumberedOutput]:
-    """Each numbered output of a PDF, with its first page. Bare numbers count if the `first` title has one."""
-    with suppress(pypdfium2.PdfiumError), opened(source.path) as document:
-        found: dict[str, NumberedOutput] = {}
-        printed = _printed_outputs(document, len(document), first or Title())
-        by_label = {output.title.label: output.title for output in printed}
-        for title, page in [*_bookmarked_outputs(document), *printed]:
-            on_page = by_label.get(title.label, title)
-            found.setdefault(title.label, NumberedOutput(on_page if on_page.lines else title, page))
-        return sorted(found.values(), key=lambda output: output.page)
+    with suppress(pypdfium2.PdfiumError), Pages(source.path) as pages:
+        return outputs_on(pages, first or Title())
     return []
+
+
+def outputs_on(pages: Pages, first: Title) -> list[NumberedOutput]:
+    """Each numbered output of a PDF, with its first page. Bare numbers count if the `first` title has one."""
+    found: dict[str, NumberedOutput] = {}
+    printed = _printed_outputs(pages, len(pages), first)
+    by_label = {output.title.label: output.title for output in printed}
+    for title, page in [*_bookmarked_outputs(pages.document), *printed]:
+        on_page = by_label.get(title.label, title)
+        found.setdefault(title.label, NumberedOutput(on_page if on_page.lines else title, page))
+    return sorted(found.values(), key=lambda output: output.page)
 
 
 def _bookmarked_outputs(document: pypdfium2.PdfDocument) -> list[NumberedOutput]:
@@ -87,13 +92,13 @@ def _bookmarked_outputs(document: pypdfium2.PdfDocument) -> list[NumberedOutput]
     return outputs
 
 
-def _printed_outputs(document: pypdfium2.PdfDocument, pages: int, first: Title) -> list[NumberedOutput]:
+def _printed_outputs(pages: Pages, count: int, first: Title) -> list[NumberedOutput]:
     """Takes `Table 2` at a page's head, or lower down in the bold type of the first title.
 
     Leaves a footnote such as `Table 2 has the totals`.
     """
-    labels_on = cache(lambda page: _labels_in(text_of(document, page), first))
-    numbered = {page: labels_on(page) for page in _pages_to_read(pages, labels_on) if labels_on(page)}
+    labels_by_page = (_labels_in(with_plain_ends(pages.written(page)), first) for page in range(count))
+    numbered = {page: labels for page, labels in enumerate(labels_by_page) if labels}
     if set(numbered.values()) == {(first.label,)}:
         return [NumberedOutput(first, min(numbered))]  # as in most files, so that no word need be measured
     outputs: dict[str, NumberedOutput] = {}
@@ -102,7 +107,7 @@ def _printed_outputs(document: pypdfium2.PdfDocument, pages: int, first: Title) 
     for page, labels in numbered.items():
         if labels in judged or outputs.keys() >= set(labels):
             continue
-        with page_head(document, page) as head:
+        with page_head(pages, page) as head:
             titles, first_type = _titles_on(head, first, first_type)
         for title in titles:
             is_mention = title.number_doubt == MENTION != first.number_doubt  # unless its titles all read so
@@ -124,24 +129,6 @@ def _titles_on(head: PageHead, first: Title, first_type: Line | None) -> tuple[l
         first_type = first_type or levels[0][1]
     lower = [place for place, line in levels if _is_in_bold_type_of(first_type, line)]
     return titles + [title_in(head.rows(place, HEAD)) for place in lower], first_type
-
-
-def _pages_to_read(count: int, labels_on: Callable[[int], tuple[str, ...]]) -> Iterator[int]:
-    """An output's pages lie together, so those between two near pages with one and the same number are passed over."""
-
-    def up_to(known: int, page: int) -> Iterator[int]:
-        labels = labels_on(page)
-        is_one_output = labels == labels_on(known) and labels and not labels[-1].startswith("Appendix")
-        if page - known > 1 and not is_one_output:
-            middle = (known + page) // 2
-            yield from up_to(known, middle)
-            yield from up_to(middle, page)
-        else:
-            yield page
-
-    yield from range(min(count, STRIDE))
-    for known in range(STRIDE - 1, count - 1, STRIDE):
-        yield from up_to(known, min(known + STRIDE, count - 1))
 
 
 def _labels_in(text: str, first: Title) -> tuple[str, ...]:

@@ -8,7 +8,6 @@ from bimo.engine.study.identifiers import match_ids
 from submissions.engine.findings import Findings, Location, Refusal, counted
 from submissions.engine.runs import Source
 from submissions.engine.text import natural
-from submissions.formats.pdf.reading.opening import open_pdf
 
 Files = dict[str, dict[str, list[Source]]]  # by site, then listing number
 
@@ -47,23 +46,6 @@ def _warn_of_other_studies(read: list[tuple[Source, Named]], findings: Findings)
     if others := [source.name for source, named in read if named.study.upper() != usual]:
         message = "Files are named for another study than the rest"
         findings.warning("listing.file-other-study", message, remedy="Check that they belong.", items=others)
-
-
-def drop_broken(files: Files, findings: Findings) -> bool:
-    """Take out the files that do not open, each with an error. Says whether there were any."""
-    found = False
-    for listings in files.values():
-        for number, copies in list(listings.items()):
-            for file in list(copies):
-                try:
-                    open_pdf(file).close()
-                except Refusal as refusal:
-                    findings.add(refusal.finding)
-                    copies.remove(file)
-                    found = True
-            if not copies:
-                del listings[number]
-    return found
 
 
 def grid_of_files(

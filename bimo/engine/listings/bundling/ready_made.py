@@ -2,23 +2,26 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
 
 from bimo.engine.listings.bundling.inventory import Files as Files
-from bimo.engine.listings.bundling.inventory import drop_broken, files_by_site, grid_of_files
+from bimo.engine.listings.bundling.inventory import files_by_site, grid_of_files
+from bimo.engine.listings.bundling.readings import read_listings
 from bimo.engine.listings.choosing.numbers import numbered_rows
 from bimo.engine.listings.printing.binding import Place, bind, chosen_sites, listings_bundle
 from bimo.engine.options import Options
 from bimo.engine.spec.sheets import SpecRow
+from submissions.checks.copied_pages import verdicts_in
+from submissions.checks.files import check_outputs
 from submissions.engine.findings import Findings, Refusal
+from submissions.engine.remembered import cache_folder
 from submissions.engine.runs import Output, Progress, Source, part_of
 from submissions.engine.text import natural, tidy
 from submissions.engine.titles import read_title
 from submissions.formats.archives import read_bytes
 from submissions.formats.decoding import decode
 from submissions.formats.pdf.joining.bundle import Entry
-from submissions.formats.pdf.reading.page_text import page_texts
 
 
 @dataclass(frozen=True)
@@ -39,35 +42,31 @@ def bundle_ready_made(
     findings: Findings,
     progress: Progress,
 ) -> list[Output]:
+    """The bundle comes back checked, since only here is it known which pages have been read."""
     titles = {row["Number"]: row["Title"] for row in numbered_rows(expected.tables, findings)}
     files = files_by_site(_ending_in(".pdf", sources), options.file_pattern, expected.sites, findings)
     sites = chosen_sites(sorted({*files, *expected.sites}, key=natural), options, findings, place.is_pooled)
     reports = {_without_extension(report): report for report in _ending_in(".rpt", sources)}
-    bundle = listings_bundle(expected.study, expected.subtitles, options, findings)
+    readings = read_listings(files, sites, cache_folder(options.cache), findings, part_of(progress, 0, 0.5))
 
-    def bound() -> list[Output]:
-        entries = {}
-        for done, site in enumerate(filter(files.get, sites)):
-            progress(f"Reading site {site}", 0.1 * done / len(sites))
-            listings = [
-                Entry(f"Listing {number}: {titles.get(number) or _title_in(file, reports, site, findings)}", file=file)
-                for number in sorted(files[site], key=natural)
-                for file in files[site][number]
-            ]
-            entries[site] = Entry(f"Site {site}", children=listings)
-        if not entries:
-            return []
-        return [output for output, _spans in bind(bundle, entries, place, options, part_of(progress, 0.1, 1))]
+    def entry(site: str, number: str, file: Source) -> Entry:
+        title = titles.get(number) or _title_in(file, readings[file].answer, reports, site, findings)
+        return Entry(f"Listing {number}: {title}", file=file)
 
-    try:
-        outputs = bound()
-    except Refusal:
-        # Opening every file twice would slow every build, so broken ones are looked for only now.
-        if not drop_broken(files, findings):
-            raise
-        outputs = bound()
-    if not outputs and not options.is_trial:
+    entries = {}
+    for site in filter(files.get, sites):
+        numbers = sorted(files[site], key=natural)
+        listings = [entry(site, number, file) for number in numbers for file in files[site][number]]
+        entries[site] = Entry(f"Site {site}", children=listings)
+    if not entries and not options.is_trial:
         raise Refusal("listing.no-files", "None of the listing files can be read.", remedy="Save or copy them again.")
+    bundle = listings_bundle(expected.study, expected.subtitles, options, findings)
+    by_file = {file: reading.verdicts for file, reading in readings.items()}
+    outputs = []
+    for output, spans in bind(bundle, entries, place, options, part_of(progress, 0.5, 1)) if entries else ():
+        known = verdicts_in([entries[site] for site in spans], by_file)
+        check_outputs([output], place.out, findings, known={output.path: known})
+        outputs.append(replace(output, is_checked=True))
     bundle.fonts.report(findings)
     grid = grid_of_files(expected.study, files, sites, expected.sites, titles, findings)
     return outputs + grid.write({}, place.out, place.name, place.suffix)
@@ -82,13 +81,10 @@ def _without_extension(source: Source) -> str:
     return source.name.lower().rpartition(".")[0]
 
 
-def _title_in(file: Source, reports: dict[str, Source], site: str, findings: Findings) -> str:
+def _title_in(file: Source, printed: str, reports: dict[str, Source], site: str, findings: Findings) -> str:
     """From its .rpt file, else its first page, else its name. A closing `Site 101` is cut."""
     report = reports.get(_without_extension(file))
-    title = _title_of_report(report, findings) if report else ""
-    if not title:
-        first_page = page_texts(file, [0])[0]
-        title = read_title(first_page.split("\n")).text
+    title = (_title_of_report(report, findings) if report else "") or printed
     if not title:
         remedy = "Give it in the list of tables."
         findings.warning("listing.no-title", "No title was found for", remedy=remedy, items=[file.name])

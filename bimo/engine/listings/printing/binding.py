@@ -11,7 +11,7 @@ from submissions.engine.runs import Output, Progress, Use, part_of
 from submissions.engine.text import slug
 from submissions.formats.pdf.drawing.fonts import Fonts
 from submissions.formats.pdf.drawing.paper import Paper
-from submissions.formats.pdf.joining.bundle import Bundle, Entry
+from submissions.formats.pdf.joining.bundle import Bundle, Entry, entries_of
 from submissions.formats.pdf.joining.volumes import write_volumes
 
 PACKAGE = "m5/datasets/bimo"
@@ -75,7 +75,9 @@ def bind(
         title = "Listings by site"
         if len(volumes) > 1:
             title += f": {entries[0].title} to {entries[-1].title}"
-        yield Output(path, title, Use.MAIN), {site: entry.span for site, entry in sites.items() if entry in entries}
+        is_drawn = not any(entry.file for _, entry in entries_of(entries))
+        output = Output(path, title, Use.MAIN, is_drawn=is_drawn)
+        yield output, {site: entry.span for site, entry in sites.items() if entry in entries}
     if not options.per_site:
         return
     names: set[str] = set()

@@ -60,22 +60,24 @@ class _Drawn(NamedTuple):
     quarter: int
 
 
-def lines_on(page: pypdfium2.PdfPage, text: pypdfium2.PdfTextPage) -> tuple[list[Line], Upright]:
-    """In the order in which they were drawn."""
-    drawn = _drawn_lines(text)
+def lines_on(
+    page: pypdfium2.PdfPage, text: pypdfium2.PdfTextPage, written: str | None = None
+) -> tuple[list[Line], Upright]:
+    """In the order in which they were drawn. `written` is the page's text, if the caller has it."""
+    drawn = _drawn_lines(text, text.get_text_range() if written is None else written)
     upright = Upright(page.get_cropbox(), _reading_turn(drawn, page.get_rotation() // 90))
     lines = [Line(line.text, upright.down(line.x, line.y) - line.size, line.size, line.bold) for line in drawn]
     return lines, upright
 
 
-def _drawn_lines(text: pypdfium2.PdfTextPage) -> list[_Drawn]:
+def _drawn_lines(text: pypdfium2.PdfTextPage, written: str) -> list[_Drawn]:
     handle, last = text.raw, text.count_chars() - 1
     # PDFium writes its answers into these.
     matrix, font_name = raw.FS_MATRIX(), ctypes.create_string_buffer(128)
     x, y = ctypes.c_double(), ctypes.c_double()
     drawn = []
     position = 0
-    for line in text.get_text_range().split("\r\n"):
+    for line in written.split("\r\n"):
         if letter := LETTER_OR_DIGIT.search(line):
             index = min(position + letter.start(), last)
             raw.FPDFText_GetMatrix(handle, index, matrix)

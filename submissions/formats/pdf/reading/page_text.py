@@ -21,5 +21,9 @@ def page_texts(source: Source, pages: Iterable[int] | None = None) -> list[str]:
 
 def text_of(document: pypdfium2.PdfDocument, number: int) -> str:
     with closing(document[number]) as page, closing(page.get_textpage()) as text:
-        # PDFium marks a hyphen at the end of a line with U+FFFE, and joins the lines.
-        return str(text.get_text_range()).replace("\r\n", "\n").replace("\ufffe", "-\n")
+        return with_plain_ends(text.get_text_range())
+
+
+def with_plain_ends(written: str) -> str:
+    """PDFium marks a hyphen at the end of a line with U+FFFE, and joins the lines."""
+    return written.replace("\r\n", "\n").replace("\ufffe", "-\n")

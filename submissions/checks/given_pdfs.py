@@ -1,0 +1,112 @@
+"""Reading the PDFs that go into a bundle: every page once, on all cores, and not again while a file stays the same."""
+
+import hashlib
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pypdfium2
+
+from submissions import checks, engine
+from submissions.checks.pdf_pages import Verdict, verdict_on
+from submissions.engine.findings import Refusal
+from submissions.engine.remembered import Remembered, edition_of
+from submissions.engine.runs import Progress, Source, quiet
+from submissions.engine.sharing import shared_out
+from submissions.formats.archives import reading
+from submissions.formats.pdf import reading as pdf_reading
+from submissions.formats.pdf.reading.pages import Pages, sound_pages
+
+CODE = tuple(Path(package.__path__[0]) for package in (checks, engine, pdf_reading))
+WORTH_A_PROCESS = 150  # small files, which take about as long as starting one
+SMALL_FILE = 20_000  # bytes
+AT_A_TIME = 25  # small files, in one task
+
+
+class Reading(NamedTuple):
+    verdicts: list[Verdict]  # on each page
+    answer: Any  # to the kind's own question
+
+
+class Question(NamedTuple):
+    """What a kind asks of a PDF beside the rules, such as its title."""
+
+    ask: Callable[[Pages, Any], Any]  # at the top of its module. It takes the file's hint, and gives plain data
+    code: Path  # the folder of the code that answers
+
+
+class GivenPdfs:
+    """A hint is what the answer depends on beside the content, such as the file's name. It is plain data."""
+
+    def __init__(self, question: Question, cache: Path):
+        self.question, self.remembered = question, Remembered(cache)
+
+    def read(self, hints: dict[Source, Any], progress: Progress = quiet) -> dict[Source, Reading | Refusal]:
+        results: dict[Source, Reading | Refusal] = {}
+        keys = {}
+        for source, hint in hints.items():
+            try:
+                keys[source] = self._key(source, hint)
+            except Refusal as refusal:
+                results[source] = refusal
+        saved = self.remembered.fetch(keys.values())
+        for source, key in keys.items():
+            with suppress(KeyError, TypeError, ValueError):
+                results[source] = _restored(saved[key])
+        fresh = self._read_anew({source: hint for source, hint in hints.items() if source not in results}, progress)
+        self.remembered.keep({keys[source]: read for source, read in fresh.items() if isinstance(read, Reading)})
+        return results | fresh
+
+    def keep(self, source: Source, hint: Any, reading: Reading) -> None:
+        """For a caller who has walked its pages for another purpose."""
+        self.remembered.keep({self._key(source, hint): reading})
+
+    def _key(self, source: Source, hint: Any) -> str:
+        told = f"{pypdfium2.PDFIUM_INFO} {self.question.ask.__name__} {hint!r}"
+        digest = hashlib.sha256(edition_of(*CODE, self.question.code) + told.encode(errors="replace"))
+        with reading(source) as file:
+            while block := file.read(1 << 16):
+                digest.update(block)
+        return digest.hexdigest()
+
+    def _read_anew(self, hints: dict[Source, Any], progress: Progress) -> dict[Source, Reading | Refusal]:
+        work = {source: 1 + source.path.stat().st_size / SMALL_FILE for source in hints}
+        tasks = {number: ([(file, hints[file]) for file in files],) for number, files in enumerate(_batches(work))}
+        helpers = int(sum(work.values()) // WORTH_A_PROCESS)
+        results: dict[Source, Reading | Refusal] = {}
+        for _, batch in shared_out(partial(_read_batch, self.question), tasks, helpers):
+            results |= batch
+            progress("Reading the pages", len(results) / len(hints))
+        return results
+
+
+def _restored(saved: Any) -> Reading:
+    verdicts, answer = saved
+    return Reading([Verdict(tuple(broken), number) for broken, number in verdicts], answer)
+
+
+def _batches(work: dict[Source, float]) -> list[list[Source]]:
+    """The largest files first."""
+    batches: list[list[Source]] = []
+    room = 0.0
+    for source in sorted(work, key=lambda source: -work[source]):
+        if room <= 0:
+            batches.append([])
+            room = AT_A_TIME
+        batches[-1].append(source)
+        room -= work[source]
+    return batches
+
+
+def _read_batch(question: Question, files: Sequence[tuple[Source, Any]]) -> dict[Source, Reading | Refusal]:
+    results: dict[Source, Reading | Refusal] = {}
+    for source, hint in files:
+        try:
+            with sound_pages(source) as pages:
+                verdicts = [verdict_on(page) for page in pages.walk()]
+                results[source] = Reading(verdicts, question.ask(pages, hint))
+        except Refusal as refusal:
+            results[source] = refusal
+    return results

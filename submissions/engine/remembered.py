@@ -1,0 +1,91 @@
+"""Results that are kept by the content of the files that they are about. They only save time, and may be lost."""
+
+import hashlib
+import json
+import sqlite3
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager, suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from platformdirs import user_cache_path
+
+from submissions.engine.operating_system import remove_file
+from submissions.engine.runs import File, Source
+
+FILE = "readings.sqlite3"
+DAY = 86_400
+DAYS_KEPT = 30
+WAIT = 2  # seconds, for another build that is writing
+
+
+def cache_folder(given: File | None) -> Path:
+    return Source.of(given).path if given else user_cache_path("module5", appauthor=False) / "conversions"
+
+
+@cache
+def edition_of(*folders: Path) -> bytes:
+    """Changes with the code and the rules in these folders, so that no old result hides a new check."""
+    files = (path for top in folders for path in sorted(top.rglob("*")) if path.suffix in (".py", ".toml"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in files)).digest()
+
+
+class Remembered:
+    """Plain data, as JSON has it, by key."""
+
+    def __init__(self, folder: Path):
+        self.path = folder / FILE
+
+    def fetch(self, keys: Iterable[str]) -> dict[str, Any]:
+        found = {}
+        with self._database() as database:
+            wanted = json.dumps(list(keys))
+            of_wanted = "key IN (SELECT value FROM json_each(?))"
+            for key, result in database.execute(f"SELECT key, result FROM results WHERE {of_wanted}", [wanted]):
+                with suppress(ValueError):
+                    found[key] = json.loads(result)
+            today = _today()
+            database.execute(f"UPDATE results SET used = ? WHERE used < ? AND {of_wanted}", [today, today, wanted])
+        return found
+
+    def keep(self, results: dict[str, Any]) -> None:
+        if not results:
+            return
+        today = _today()
+        with self._database() as database:
+            database.execute("DELETE FROM results WHERE used < ?", [today - DAYS_KEPT])
+            rows = ((key, json.dumps(result), today) for key, result in results.items())
+            database.executemany("REPLACE INTO results VALUES (?, ?, ?)", rows)
+
+    @contextmanager
+    def _database(self) -> Iterator[sqlite3.Connection]:
+        """A failure ends the block quietly. Where the file cannot be used, an empty database stands in."""
+        with suppress(sqlite3.Error), closing(self._connect()) as database, database:
+            yield database
+
+    def _connect(self) -> sqlite3.Connection:
+        try:
+            self.path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+            return _with_table(sqlite3.connect(self.path, timeout=WAIT))
+        except (OSError, sqlite3.OperationalError):  # no room, no permission, or busy
+            pass
+        except sqlite3.DatabaseError:  # damaged, so the next build starts it anew
+            with suppress(OSError):
+                remove_file(self.path)
+        return _with_table(sqlite3.connect(":memory:"))
+
+
+def _with_table(database: sqlite3.Connection) -> sqlite3.Connection:
+    try:
+        database.execute("CREATE TABLE IF NOT EXISTS results (key TEXT PRIMARY KEY, result TEXT, used INTEGER)")
+        database.execute("CREATE INDEX IF NOT EXISTS by_use ON results (used)")
+    except sqlite3.Error:
+        database.close()
+        raise
+    return database
+
+
+def _today() -> int:
+    return int(time.time() // DAY)

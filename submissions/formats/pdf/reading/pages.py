@@ -1,0 +1,106 @@
+"""A PDF's pages, each read once for all who have a question about it."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from functools import cached_property
+from pathlib import Path
+
+import pypdfium2
+
+from submissions.engine.runs import Source
+from submissions.formats.pdf.reading.lines import Line, Upright, lines_on
+from submissions.formats.pdf.reading.opening import damaged, open_pdf
+from submissions.formats.pdf.reading.pictures import opened
+
+KEPT_OPEN = 4  # the first pages, where titles are looked for
+AT_ONCE = 1000  # pages: PDFium keeps what it has read until the file is closed
+
+
+class ReadPage:
+    def __init__(self, document: pypdfium2.PdfDocument, number: int):
+        self.number = number
+        self.page = document[number]
+        self.text = self.page.get_textpage()
+        self.written = str(self.text.get_text_range())  # with PDFium's own line ends
+
+    @cached_property
+    def _measured(self) -> tuple[list[Line], Upright]:
+        return lines_on(self.page, self.text, self.written)
+
+    @property
+    def lines(self) -> list[Line]:
+        return self._measured[0]
+
+    @property
+    def upright(self) -> Upright:
+        return self._measured[1]
+
+    def close(self) -> None:
+        self.text.close()
+        self.page.close()
+
+
+class Pages(ExitStack):
+    """An open PDF. Raises PdfiumError if it, or a page, cannot be read."""
+
+    def __init__(self, path: Path):
+        super().__init__()
+        self.path = path
+        self._written: dict[int, str] = {}
+        self._open()
+
+    def _open(self) -> None:
+        self.document = self.enter_context(opened(self.path))
+        self._first: dict[int, ReadPage] = {}
+        self._loaded = 0
+
+    def __len__(self) -> int:
+        return len(self.document)
+
+    @contextmanager
+    def page(self, number: int) -> Iterator[ReadPage]:
+        """One at a time: the next may open the file anew."""
+        page = self._first.get(number) or self._load(number)
+        try:
+            yield page
+        finally:
+            if number >= KEPT_OPEN:
+                page.close()
+
+    def _load(self, number: int) -> ReadPage:
+        if self._loaded == AT_ONCE:
+            self.close()
+            self._open()
+        self._loaded += 1
+        page = ReadPage(self.document, number)
+        if number < KEPT_OPEN:
+            self._first[number] = page
+            self.callback(page.close)
+        return page
+
+    def walk(self) -> Iterator[ReadPage]:
+        for number in range(len(self)):
+            with self.page(number) as page:
+                self._written[number] = page.written
+                yield page
+
+    def written(self, number: int) -> str:
+        """A page that has been walked is not read again for this."""
+        if number not in self._written:
+            with self.page(number) as page:
+                return page.written
+        return self._written[number]
+
+
+@contextmanager
+def sound_pages(source: Source) -> Iterator[Pages]:
+    """Refuses a file that only one of the two parsers can read: it would fail a bundle's read-back, naming no file."""
+    with open_pdf(source) as pdf:
+        count = len(pdf.pages)
+    try:
+        with Pages(source.path) as pages:
+            if len(pages) != count:
+                raise damaged(source)
+            yield pages
+    except pypdfium2.PdfiumError as error:
+        raise damaged(source) from error
