@@ -1,17 +1,18 @@
-"""Bundling 2,921 ready PDFs, against a plain pypdf loop, `mutool merge` and `qpdf`.
+"""Bundling 2,921 ready PDFs through `tlf` and `bimo`, against a plain pypdf loop.
 
-python -m benchmarks.bundling
+python -m benchmarks.bundling [ROUNDS]
 """
 
 import shutil
+import statistics
 import sys
 import tempfile
 from pathlib import Path
 
 from reportlab.pdfgen.canvas import Canvas
 
-from benchmarks.listings import SITES, list_of_tables
-from benchmarks.measure import MODULE5, in_turns, run
+from benchmarks.listings import SITES, SUBJECTS, list_of_tables
+from benchmarks.measure import MODULE5, run
 from submissions.formats.spreadsheets.writer import write_workbook
 
 PYPDF = """
@@ -36,32 +37,67 @@ def write_pdf(path, title, pages):
     canvas.save()
 
 
+def write_inputs(folder):
+    """The listings, with a titles sheet for `tlf`, and the study and its list of tables for `bimo`."""
+    run(*MODULE5, "example", folder, "--sites", SITES, "--subjects", SUBJECTS)
+    numbers = [row[0] for row in list_of_tables()[1:]]
+    titles = [["File", "Number", "Title"]]
+    (folder / "pdfs").mkdir()
+    for site in range(101, 101 + SITES):
+        for n, number in enumerate(numbers, 1):
+            row = [
+                f"STUDY_BIMO_{site:04}_{number.replace('.', '_')}.pdf",
+                f"Listing {site}.{n}",
+                f"Records of {number}",
+            ]
+            write_pdf(folder / "pdfs" / row[0], " ".join(row[1:]), 1 + (n > 13))
+            titles.append(row)
+    write_workbook(folder / "titles.xlsx", {"Titles": titles})
+    tables = [["Number", "Title"], *([number, f"Records of {number}"] for number in numbers)]
+    write_workbook(folder / "tables.xlsx", {"Listings": tables})
+    return titles[1:]
+
+
+def commands(folder):
+    bundle = ["--spec", folder / "tables.xlsx", "--listing-files", folder / "pdfs"]
+    with_data = ["bimo", folder / "data", "--fdf", folder / "fdf.xlsx", *bundle]
+    return {
+        "tlf with a titles sheet": ["tlf", folder / "pdfs", "--toc", folder / "titles.xlsx"],
+        "bimo with the study's data, the listings only": [*with_data, "--only", "listings"],
+        "bimo with the study's data, the whole package": with_data,
+    }
+
+
+def one_round(folder, command, changed):
+    """With an empty cache, the loop, and after one file has changed."""
+    ours = [*MODULE5, *command, "--cache", folder / "cache", "--out", folder / "out"]
+    shutil.rmtree(folder / "cache", ignore_errors=True)
+    first = run(*ours)
+    loop = run(sys.executable, "-c", PYPDF, folder / "pdfs", folder / "pypdf.pdf")
+    name, number, title = changed
+    write_pdf(folder / "pdfs" / name, f"{number} {title}", 3)
+    return first, loop, run(*ours)
+
+
+def against(ours, loops):
+    ratios = sorted(loop.seconds / timed.seconds for timed, loop in zip(ours, loops, strict=True))
+    spread = f"{statistics.median(ratios):.2f} times as fast ({ratios[0]:.2f} to {ratios[-1]:.2f})"
+    return f"{median_of(ours)}, {spread}"
+
+
+def median_of(runs):
+    return sorted(runs, key=lambda timed: timed.seconds)[len(runs) // 2]
+
+
 if __name__ == "__main__":
+    rounds = int(sys.argv[1]) if sys.argv[1:] else 3
     with tempfile.TemporaryDirectory() as scratch:
-        folder, numbers = Path(scratch), [row[0] for row in list_of_tables()[1:]]
-        (folder / "pdfs").mkdir()
-        for site in range(SITES):
-            for n, number in enumerate(numbers):
-                write_pdf(
-                    folder / "pdfs" / f"STUDY_BIMO_{101 + site:04}_{number.replace('.', '_')}.pdf",
-                    f"Listing {number}",
-                    1 + (n >= 13),
-                )
-        write_workbook(
-            folder / "tables.xlsx",
-            {"Listings": [["Number", "Title"], *([number, f"The title of {number}"] for number in numbers)]},
-        )
-        bundle = ["bimo", "--spec", folder / "tables.xlsx", "--listing-files", folder / "pdfs", "--out", folder / "out"]
-        ours, loop, ratio = in_turns(
-            9,
-            lambda: run(*MODULE5, *bundle),
-            lambda: run(sys.executable, "-c", PYPDF, folder / "pdfs", folder / "pypdf.pdf"),
-        )
-        print(f"module5: {ours}; pypdf loop: {loop}; times as fast: {ratio}")
-        files = sorted(path.name for path in (folder / "pdfs").iterdir())
-        for command in (
-            ["mutool", "merge", "-o", "../m.pdf", *files],
-            ["qpdf", "--empty", "--pages", *files, "--", "../q.pdf"],
-        ):
-            if shutil.which(command[0]):
-                print(f"{command[0]}, with no bookmarks or contents: {run(*command, cwd=folder / 'pdfs')}")
+        folder = Path(scratch)
+        unchanged = write_inputs(folder)
+        for name, command in commands(folder).items():
+            firsts, loops, agains = zip(
+                *(one_round(folder, command, unchanged.pop()) for _ in range(rounds)), strict=True
+            )
+            print(f"{name}, {rounds} rounds. The pypdf loop: {median_of(loops)}")
+            print(f"  with an empty cache: {against(firsts, loops)}")
+            print(f"  after one file has changed: {against(agains, loops)}")

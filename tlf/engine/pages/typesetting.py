@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from submissions.checks.pdf_pages import verdict_on
+from submissions.checks.pdf_pages import Verdict, verdict_on
 from submissions.engine.findings import NOWHERE, Finding, Findings, Refusal, Severity
 from submissions.engine.operating_system import remove_file
 from submissions.engine.runs import Progress, Source
@@ -81,7 +81,7 @@ def set_and_compare(source: Source, path: Path, cache: Path) -> Outcome:
 
 def _compared(source: Source, path: Path, cache: Path) -> list[Finding]:
     """The comparison's walk through the pages serves the file rules and the search for further outputs too."""
-    verdicts = []
+    verdicts: list[Verdict] = []
 
     def walk() -> Iterator[ReadPage]:
         for page in pages.walk():
