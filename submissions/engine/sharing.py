@@ -10,7 +10,7 @@ import queue
 import subprocess
 import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from typing import Any, TypeVar
 
@@ -36,71 +36,135 @@ def shared_out(
     Tasks are taken in their order, so put the longest first.
     One that fails in a helper is done again here, so that its error is raised as usual.
     """
-    waiting: queue.SimpleQueue[Task] = queue.SimpleQueue()
-    for task in tasks.items():
-        waiting.put(task)
-    answers: queue.SimpleQueue[tuple[Key, list[Value]]] = queue.SimpleQueue()  # a list is empty for a failure
-    count = min(helpers, cores() - 1, len(tasks) - 1, MOST_HELPERS)
-    started = [_Helper(function, waiting, answers) for _ in range(count)]
-    try:
-        for _ in tasks:
-            task_here = _take(waiting) if answers.empty() else None
-            key, result = (task_here[0], []) if task_here else answers.get()
-            yield key, result[0] if result else function(*tasks[key])
-    finally:
-        for helper in started:
+    with Helpers(min(helpers, len(tasks) - 1)) as started:
+        yield from started.share(function, tasks.items(), most_waiting=len(tasks))
+
+
+class Helpers:
+    """At most so many processes, which start at once and serve several kinds of work in turn."""
+
+    def __init__(self, most: int):
+        self._started = [_Helper() for _ in range(min(most, cores() - 1, MOST_HELPERS))]
+
+    def __len__(self) -> int:
+        return len(self._started)
+
+    def __enter__(self) -> "Helpers":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for helper in self._started:
             helper.stop()
 
+    def share(
+        self, function: Callable[..., Value], tasks: Iterable[tuple[Key, tuple[Any, ...]]], most_waiting: int
+    ) -> Iterator[tuple[Key, Value]]:
+        """As `shared_out`. The tasks may be made while the helpers work, and are let go of when they are done.
 
-def _take(waiting: queue.SimpleQueue[Task]) -> Task | None:
-    try:
-        return waiting.get_nowait()
-    except queue.Empty:
-        return None
+        While more than `most_waiting` are not taken, this process does one in place of making another.
+        """
+        work = _Work(function)
+        for helper in self._started:
+            helper.join_in(work)
+        try:
+            for task in tasks:
+                work.add(task)
+                while work.waiting.qsize() > most_waiting or not work.answers.empty():
+                    yield work.next_result()
+            while work.unfinished:
+                yield work.next_result()
+        finally:
+            work.end()
+
+
+class _Work:
+    """The tasks of one function, on their way to the helpers and back."""
+
+    def __init__(self, function: Callable[..., Any]):
+        self.function = function
+        self.unfinished: dict[Any, tuple[Any, ...]] = {}
+        self.waiting: queue.SimpleQueue[Task | None] = queue.SimpleQueue()  # None ends the work
+        self.answers: queue.SimpleQueue[tuple[Any, list[Any]]] = queue.SimpleQueue()  # a list is empty for a failure
+
+    def add(self, task: Task) -> None:
+        key, arguments = task
+        self.unfinished[key] = arguments
+        self.waiting.put(task)
+
+    def next_result(self) -> tuple[Any, Any]:
+        task_here = self._take() if self.answers.empty() else None
+        key, result = (task_here[0], []) if task_here else self.answers.get()
+        arguments = self.unfinished.pop(key)
+        return key, result[0] if result else self.function(*arguments)
+
+    def _take(self) -> Task | None:
+        try:
+            return self.waiting.get_nowait()
+        except queue.Empty:
+            return None
+
+    def end(self) -> None:
+        while self._take():
+            pass
+        for _ in range(MOST_HELPERS):
+            self.waiting.put(None)
 
 
 class _Helper:
-    def __init__(
-        self, function: Callable[..., Any], waiting: queue.SimpleQueue[Task], answers: queue.SimpleQueue[Any]
-    ) -> None:
-        self.function, self.waiting, self.answers = function, waiting, answers
+    def __init__(self) -> None:
         found_here = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
         command = [sys.executable, "-P", "-m", __name__]
         self.process = start_child(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, env=found_here)
-        self.thread = threading.Thread(target=self._feed, daemon=True)
-        self.thread.start()
+        self.feeders: list[tuple[threading.Thread, _Work]] = []
+        self.turn = threading.Lock()  # it may still be loading the function of work that is over
+        self.has_failed = False
 
-    def _ask(self, question: Any) -> Any:
+    def join_in(self, work: _Work) -> None:
+        feeder = threading.Thread(target=self._feed, args=[work], daemon=True)
+        self.feeders.append((feeder, work))
+        feeder.start()
+
+    def _ask(self, question: bytes) -> Any:
         assert self.process.stdin and self.process.stdout
-        pickle.dump(question, self.process.stdin)
+        self.process.stdin.write(question)
         self.process.stdin.flush()
         return pickle.load(self.process.stdout)
 
-    def _feed(self) -> None:
+    def _feed(self, work: _Work) -> None:
         task = None
-        try:
-            self._ask(self.function)  # it takes no task until it has loaded the function
-            while task := _take(self.waiting):
-                self.answers.put((task[0], [self._ask(task[1])]))
-        except Exception:  # whatever went wrong, the task must not be waited for
-            if task:
-                self.answers.put((task[0], []))
+        with self.turn:
+            if self.has_failed:  # half an answer might be taken for the next
+                return
+            try:
+                self._ask(pickle.dumps(work.function))  # it takes no task until it has loaded the function
+                while task := work.waiting.get():
+                    work.answers.put((task[0], [self._ask(pickle.dumps(task[1]))]))
+            except Exception:  # whatever went wrong, the task must not be waited for
+                self.has_failed = True
+                if task:
+                    work.answers.put((task[0], []))
 
     def stop(self) -> None:
         kill_tree(self.process.pid)
-        self.thread.join()
+        for feeder, work in self.feeders:
+            work.end()
+            feeder.join()
         with suppress(OSError), self.process:  # which closes its pipes, and waits
             pass
 
 
 def _help() -> None:
+    """A question is a function, or the arguments for the last one."""
     questions, answers = sys.stdin.buffer, sys.stdout.buffer
     sys.stdout = sys.stderr
-    function, answer = pickle.load(questions), None
     while True:
+        question = pickle.load(questions)  # ends with an error when the parent has gone
+        if callable(question):
+            function, answer = question, None
+        else:
+            answer = function(*question)
         pickle.dump(answer, answers)
         answers.flush()
-        answer = function(*pickle.load(questions))  # ends with an error when the parent has gone
 
 
 if __name__ == "__main__":

@@ -1,14 +1,28 @@
-"""Proof, from the finished file, that every record stands once under its own site."""
+"""Proof, from the finished file, that every record stands once under its own site.
 
+Rows are compared by their digest, so a listing's cells need not be kept. Helpers load this module, without pandas.
+"""
+
+import hashlib
+import sys
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
 import pikepdf
 
-from bimo.engine.listings.printing.listing import Listing
+from submissions.engine.sharing import Helpers
+from submissions.formats.pdf.drawing.grid import Grid
 from submissions.formats.pdf.reading.printed_rows import ExpectedRows, printed_rows
+
+if TYPE_CHECKING:
+    from bimo.engine.listings.printing.listing import Listing
+
+MOST_PARTS = 12  # in which a file is read; each opens it anew, and then lets go of its pages
+LEAST_PAGES = 500  # of a part
 
 
 @dataclass(frozen=True)
@@ -19,25 +33,70 @@ class Printed:
     is_faithful: bool  # every cell of every row is the source's
 
 
+class _Found(NamedTuple):
+    subjects: Counter[str]
+    digest: bytes
+
+
 class ReadBack:
-    def __init__(self, listings: list[Listing]):
+    def __init__(self, listings: list["Listing"]):
         self.listings = listings
-        self._expected = {tag: ExpectedRows(listing.grid) for tag, listing in enumerate(listings) if listing.grid}
+        # By the listing's position, and then by site. Whoever lets go of a listing's grid enters its digests.
+        self.expected = {
+            tag: expected_digests(listing.grid, listing.rows_by_site)
+            for tag, listing in enumerate(listings)
+            if listing.grid
+        }
         self.printed: dict[tuple[str, int], Printed] = {}  # by site and the listing's position
 
-    def read(self, path: Path, spans: dict[str, range]) -> None:
-        with pikepdf.open(path) as pdf:
-            pages = list(pdf.pages)
-            for site, span in spans.items():
-                found = printed_rows(pages[span.start : span.stop])
-                for tag, expected in self._expected.items():
-                    panels = expected.of(self.listings[tag].rows(site))
-                    same = all(sorted(found[tag, number]) == sorted(rows) for number, rows in enumerate(panels))
-                    # A site is read twice when it also has a file of its own, and a fault in either counts.
-                    if (site, tag) not in self.printed or not same:
-                        self.printed[site, tag] = Printed(_rows_per_subject(found[tag, 0]), same)
+    def read(self, path: Path, spans: dict[str, range], helpers: Helpers | None = None) -> None:
+        tasks = [(number, (path, part)) for number, part in enumerate(_parts(spans))]
+        found: dict[tuple[str, int], _Found] = {}
+        for _, in_part in (helpers or Helpers(0)).share(_read_sites, tasks, len(tasks)):
+            found |= in_part
+        no_rows = _digest({})
+        for site in spans:
+            for tag, digests in self.expected.items():
+                subjects, digest = found.get((site, tag)) or (Counter(), no_rows)
+                same = digest == digests.get(site, no_rows)
+                # A site is read twice when it also has a file of its own, and a fault in either counts.
+                if (site, tag) not in self.printed or not same:
+                    self.printed[site, tag] = Printed(subjects, same)
+
+
+def expected_digests(grid: Grid, rows_by_site: dict[str, np.ndarray]) -> dict[str, bytes]:
+    expected = ExpectedRows(grid)
+    return {site: _digest(dict(enumerate(expected.of(rows)))) for site, rows in rows_by_site.items()}
+
+
+def _digest(panels: dict[int, list[str]]) -> bytes:
+    """The same for the same rows in any order. No row holds a space or a line end, so those can part them."""
+    texts = (f"{number} " + "\n".join(sorted(rows)) for number, rows in sorted(panels.items()) if rows)
+    return hashlib.sha256(" ".join(texts).encode()).digest()
+
+
+def _parts(spans: dict[str, range]) -> list[dict[str, range]]:
+    """Runs of whole sites, of about equal length."""
+    length = max(sum(map(len, spans.values())) // MOST_PARTS, LEAST_PAGES)
+    parts: dict[int, dict[str, range]] = {}
+    for site, span in spans.items():
+        parts.setdefault(span.start // length, {})[site] = span
+    return list(parts.values())
+
+
+def _read_sites(path: Path, spans: dict[str, range]) -> dict[tuple[str, int], _Found]:
+    found = {}
+    with pikepdf.open(path, inherit_page_attributes=False) as pdf:
+        pages = pdf.Root.Pages.Kids  # the binder's tree is flat, and `pdf.pages` would load every page
+        for site, span in spans.items():
+            by_tag: dict[int, dict[int, list[str]]] = {}
+            for (tag, panel), rows in printed_rows(pikepdf.Page(pages[number]) for number in span).items():
+                by_tag.setdefault(tag, {})[panel] = rows
+            for tag, panels in by_tag.items():
+                found[site, tag] = _Found(_rows_per_subject(panels.get(0, [])), _digest(panels))
+    return found
 
 
 def _rows_per_subject(rows: Iterable[str]) -> Counter[str]:
-    """A row's first cell is its subject."""
-    return Counter(row.partition("\t")[0] for row in rows)
+    """A row's first cell is its subject, whose id is then held once for all listings."""
+    return Counter([sys.intern(row.partition("\t")[0]) for row in rows])

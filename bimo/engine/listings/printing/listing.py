@@ -30,7 +30,7 @@ NO_ROWS = np.array([], dtype=np.intp)
 
 @dataclass
 class Listing:
-    """With no `grid`, it has no source."""
+    """With no `records`, it has no source. Its `grid` is let go of once it is drawn."""
 
     planned: Planned
     records: Records | None = None

@@ -9,7 +9,7 @@ from bimo.engine.listings.choosing.footnotes import Note
 from bimo.engine.listings.printing.listing import NO_ROWS, Listing
 from bimo.engine.study.records import SUBJECTS
 from submissions.engine.text import natural
-from submissions.formats.pdf.drawing.tables import Block, Footnote, Heading, draw_section
+from submissions.formats.pdf.drawing.tables import Block, Footnote, Heading, Section
 from submissions.formats.pdf.joining.bundle import Bundle, Entry
 
 NO_SOURCE = "The study's data has no source for this listing."
@@ -44,22 +44,25 @@ class SitePages:
     bundle: Bundle
     notes: list[Note]
 
-    def _section(self, title: str, subtitle: str, blocks: list[Block], footnotes: list[Footnote]) -> Entry:
+    def _heading(self, title: str, subtitle: str = "") -> Heading:
         right = [f"Site: {self.site}    Investigator: {self.investigator or NO_INVESTIGATOR}"]
-        heading = Heading(self.corner, right, title, subtitle)
-        return Entry(title, draw_section(heading, blocks, self.bundle.paper, self.bundle.fonts, footnotes))
+        return Heading(self.corner, right, title, subtitle)
+
+    def _drawn(self, section: Section) -> Entry:
+        return Entry(section.heading.title, section.draw(self.bundle.paper, self.bundle.fonts))
 
     def _notes(self, listing: Listing) -> list[Note]:
         return [note for note in self.notes if note.is_for(listing.planned.number, self.site)]
 
     def by_listing(self, listings: list[Listing]) -> Entry:
-        entries = []
-        for tag, listing in enumerate(listings):
-            if_empty = "No data for this site." if listing.grid else NO_SOURCE
-            block = Block(listing.grid, listing.rows(self.site), tag, if_empty=if_empty)
-            subtitle = f"Population: {listing.planned.row['Population']}"
-            entries.append(self._section(listing.planned.caption, subtitle, [block], self._footnotes(listing)))
-        return Entry(f"Site {self.site}", children=entries)
+        entries = [self._drawn(self.section_of(listing, tag)) for tag, listing in enumerate(listings)]
+        return site_entry(self.site, entries)
+
+    def section_of(self, listing: Listing, tag: int) -> Section:
+        if_empty = "No data for this site." if listing.grid else NO_SOURCE
+        block = Block(listing.grid, listing.rows(self.site), tag, if_empty=if_empty)
+        heading = self._heading(listing.planned.caption, f"Population: {listing.planned.row['Population']}")
+        return Section(heading, [block], self._footnotes(listing))
 
     def _footnotes(self, listing: Listing) -> list[Footnote]:
         """A subject's note stands where the subject is listed, or where it names this very listing."""
@@ -83,12 +86,17 @@ class SitePages:
         for subject in sorted(everyone, key=natural):
             blocks = [share.block(subject) for share in shares]
             footnotes = list(map(Footnote, _texts_for(subject, general)))
-            entries.append(self._section(f"Subject {subject or 'not identified'}", "", blocks, footnotes))
-        return Entry(f"Site {self.site}", children=entries)
+            heading = self._heading(f"Subject {subject or 'not identified'}")
+            entries.append(self._drawn(Section(heading, blocks, footnotes)))
+        return site_entry(self.site, entries)
 
     def _share(self, listing: Listing, tag: int) -> _SiteShare:
         notes = [note for note in self._notes(listing) if note.listing]
         return _SiteShare(listing, tag, _rows_by_subject(listing, self.site), notes)
+
+
+def site_entry(site: str, entries: list[Entry]) -> Entry:
+    return Entry(f"Site {site}", children=entries)
 
 
 def _texts_for(subject: str, notes: list[Note]) -> list[str]:

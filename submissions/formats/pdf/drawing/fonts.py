@@ -4,6 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 from itertools import groupby
+from typing import Any
 
 import pikepdf
 from pikepdf import Dictionary, Name
@@ -32,11 +33,21 @@ class Fonts:
     def __init__(self) -> None:
         self._widths = {bold: {char: WIDTHS[bold][code] for char, code in STANDARD.items()} for bold in WIDTHS}
         self._embedded = EmbeddedFonts()
+        self._is_copy = False
         self._font_names: dict[bool, dict[str, str]] = {False: {}, True: {}}  # of each letter that Arial lacks
         self._codes: dict[tuple[str, bool], int] = {}
         self._lacking: set[str] = set()
         self.wrap = lru_cache(maxsize=4096)(self._wrap)  # every page repeats its headings
         self.width = lru_cache(maxsize=1 << 15)(self._width)  # and every listing its subjects and dates
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        """A copy for another process knows the letters met so far. It refuses others, which no PDF would embed."""
+        return self._widths, self._font_names, self._codes, self._lacking
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        Fonts.__init__(self)
+        self._widths, self._font_names, self._codes, self._lacking = state
+        self._is_copy = True
 
     def printable(self, text: str, bold: bool = False) -> str:
         """The text as it will stand on the page. A character in no font is spelled out, as [U+3042]."""
@@ -48,6 +59,8 @@ class Fonts:
 
     def _has(self, char: str, bold: bool) -> bool:
         if char not in self._widths[bold] and char not in self._lacking:
+            if self._is_copy:
+                raise LookupError(f"The fonts were copied before they met U+{ord(char):04X}")
             from submissions.formats.pdf.drawing.faces import face_for  # most text does without the font library
 
             if face := face_for(char, bold):

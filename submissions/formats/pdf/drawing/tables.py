@@ -28,6 +28,28 @@ class Footnote:
     key: str = ""  # if given, only pages with this value in the first column carry the footnote
 
 
+@dataclass(frozen=True)
+class Section:
+    """All that its pages are drawn from, so that another process can draw them."""
+
+    heading: Heading
+    blocks: Sequence[Block]
+    footnotes: Sequence[Footnote] = ()
+
+    def meet_letters(self, fonts: Fonts) -> None:
+        """Those around its tables, for a copy of the fonts. A grid has met its own."""
+        heading = self.heading
+        fonts.printable(heading.title, bold=True)
+        for text in *heading.left, *heading.right, heading.subtitle, *(note.text for note in self.footnotes):
+            fonts.printable(text)
+        for block in self.blocks:
+            fonts.printable(block.title, bold=True)
+            fonts.printable(" ".join([block.if_empty, *block.notes]))
+
+    def draw(self, paper: Paper, fonts: Fonts) -> list[DrawnPage]:
+        return draw_section(self.heading, self.blocks, paper, fonts, self.footnotes)
+
+
 def draw_section(
     heading: Heading, blocks: Sequence[Block], paper: Paper, fonts: Fonts, footnotes: Sequence[Footnote] = ()
 ) -> list[DrawnPage]:
