@@ -90,11 +90,19 @@ def try_row(study: EngineStudy, sheet: str, row: SpecRow) -> list[Finding]:
     if sheet == "Clinsite":
         _try_variable(study, meaning_of(row["Variable Name"]))
     elif sheet == "Endpoints":
-        derive(Endpoint(row), study)
+        _try_endpoint(study, Endpoint(row))
     elif sheet == "Listings":
         numbered_rows(study.spec[sheet], study.findings)
         prepare(Planned(row, is_default=False), study, study.sites[:1], Paper().room, Fonts())
     return [finding for finding in study.findings.all() if finding.location.file == FORM]
+
+
+def _try_endpoint(study: EngineStudy, endpoint: Endpoint) -> None:
+    names = [Endpoint(row).name for row in study.spec["Endpoints"]]
+    if endpoint.name and names.count(endpoint.name) > 1:
+        message = "Another endpoint has this name, and a build would leave one of them out."
+        study.findings.error("endpoint.name", message, endpoint.row.at("Endpoint"), "Give each a name of its own.")
+    derive(endpoint, study)
 
 
 def _try_variable(study: EngineStudy, variable: str) -> None:

@@ -18,9 +18,6 @@ HELP = {
     "Where": 'A SAS WHERE clause, such as AESER="Y" and AESEV in ("MODERATE", "SEVERE").',
     "Unique By": "Variables. A subject's records that agree in all of them count once.",
     "Constant": "Used when no dataset is chosen. Leave all blank for the default.",
-    "Value": "The result. For responders, subjects with no value are left out.",
-    "Responder": "A condition, such as AVAL &lt; 7.",
-    "Censor": "A variable such as CNSR, or a condition.",
     "Number": "The topic's letter, a to j, and a number: f.2.",
     "Population": 'All subjects, Safety, Intent to treat, Per protocol, or a condition such as PKFL="Y".',
     "Columns": 'AETERM="Reported Term", AESEV, ADSL.TRT01A. Variables of ADSL, DM and SUPP-- are joined in.',
@@ -50,13 +47,35 @@ class RowForm(forms.Form):
         self.row = row
         self.variable = meaning_of(row["Variable Name"])
         self.note = parse_note(row["Programming Note"], study.data, self.variable in COUNTS)
-        cells = self._note_parts() if sheet == "Clinsite" else {column: row[column] for column in SHEETS[sheet]}
+        cells = self.cells_shown()
         self.columns = list(cells)
         super().__init__(data, initial={field_name(column): text for column, text in cells.items()})
-        now = {column: data.get(field_name(column), "") for column in cells} if data else cells
-        self.dataset = now.get("Dataset", "")
+        self.now = {column: data.get(field_name(column), "") for column in cells} if data else cells
+        self.dataset = self.now.get("Dataset", "")
         for column in cells:
-            self.fields[field_name(column)] = self._field(column, now[column], cells[column])
+            self.fields[field_name(column)] = self._field(column, self.now[column], cells[column])
+
+    def cells_shown(self) -> dict[str, str]:
+        """The stored row, by the form's fields."""
+        if self.sheet == "Clinsite":
+            return self._note_parts()
+        return {column: self.row[column] for column in SHEETS[self.sheet]}
+
+    def choices_for(self, column: str) -> dict[str, str] | None:
+        """None for a field that is typed into."""
+        if column == "Dataset":
+            names = {name: name for name in self.study.data.library.names}
+            return names | {SUBJECTS: f"{SUBJECTS} (everyone in DM or ADSL)"}
+        if column in VARIABLE_COLUMNS:
+            return variables_of(self.dataset, self.study)
+        return {name: name for name in TYPES} if column == "Type" else None
+
+    def changing_columns(self) -> tuple[str, ...]:
+        """Those whose choices follow the other fields."""
+        return VARIABLE_COLUMNS
+
+    def preview(self) -> dict[str, Any]:
+        return {"variable_choices": self.variable_choices()}
 
     def _field(self, column: str, now: str, stored: str) -> forms.Field:
         options: dict[str, Any] = {
@@ -64,7 +83,7 @@ class RowForm(forms.Form):
             "required": column in REQUIRED,
             "help_text": HELP.get(column, ""),
         }
-        choices = _choices(column, self.dataset, self.study)
+        choices = self.choices_for(column)
         if choices is None:
             # A field of one line would drop a cell's line breaks.
             is_long = column in LONG or "\n" in _as_posted(stored)
@@ -84,8 +103,8 @@ class RowForm(forms.Form):
             return text  # trying the row says what is wrong
 
     def variable_choices(self) -> list[tuple[str, list[tuple[str, str]]]]:
-        """The id and the choices of each field that offers the dataset's variables."""
-        fields = [self[field_name(column)] for column in self.columns if column in VARIABLE_COLUMNS]
+        """The id and the choices of each field whose choices follow the others."""
+        fields = [self[field_name(column)] for column in self.columns if column in self.changing_columns()]
         return [(field.auto_id, list(getattr(field.field, "choices", []))) for field in fields]
 
     def _note_parts(self) -> dict[str, str]:
@@ -146,18 +165,6 @@ class RowForm(forms.Form):
 def _as_posted(text: Any) -> str:
     """A browser sends every line break as CR LF."""
     return re.sub(r"\r\n?", "\n", str(text or "")).strip()
-
-
-def _choices(column: str, dataset: str, study: Study) -> dict[str, str] | None:
-    if column == "Dataset":
-        return {name: name for name in study.data.library.names} | {SUBJECTS: f"{SUBJECTS} (everyone in DM or ADSL)"}
-    if column in VARIABLE_COLUMNS:
-        return variables_of(dataset, study)
-    if column == "Type":
-        return {name: name for name in TYPES}
-    if column == "Statistic":
-        return {name: name for names in TYPES.values() for name in names}
-    return None
 
 
 def variables_of(dataset: str, study: Study) -> dict[str, str]:

@@ -94,7 +94,6 @@ def workbook_as_used(study: StudyNow) -> bytes:
 def try_edit(study: StudyNow, asked: Asked) -> Edit | None:
     """None for a variable that clinsite does not have."""
     from bimo import spec_editing
-    from bimo.spec_forms import RowForm
 
     sheet = asked.sheet
     reading = Findings()
@@ -102,12 +101,13 @@ def try_edit(study: StudyNow, asked: Asked) -> Edit | None:
         old, is_stale = _row_meant(asked, spec_editing.shown_rows(loaded, sheet))
         if old is None and sheet == "Clinsite":
             return None
-        form = RowForm(loaded, sheet, old or SpecRow({}), asked.data)
+        form = _form(loaded, asked, old or SpecRow({}))
         new = None if asked.is_removal else spec_editing.from_form(form.typed(), sheet)
         spec = spec_editing.edited(loaded, sheet, old, new)
     with study.as_one(spec, Findings()) as trial:
-        problems = spec_editing.try_row(trial, sheet, new) if new and (old or form.is_bound) else []
+        problems = spec_editing.try_row(trial, sheet, new) if new and _is_worth_trying(asked, old, new) else []
         selection = _selection(trial, form.typed())  # of the same study, since its populations are slow to work out
+        results = _results(study, trial, new) if new and sheet == "Endpoints" else []
     is_sound = new is None or _is_sound(form, problems)
     return Edit(
         form_html=form.render(),
@@ -119,9 +119,37 @@ def try_edit(study: StudyNow, asked: Asked) -> Edit | None:
         changes_nothing=_changes_nothing(form, old, new),
         fixes_defaults=sheet == "Listings" and not loaded.spec["Listings"],
         workbook=_workbook(study, spec, asked, is_sound),
-        preview=selection | {"findings": problems, "variable_choices": form.variable_choices()},
+        preview=selection | form.preview() | {"findings": problems, "results": results, "sheet": sheet},
         cautions=spec_editing.unread_parts(reading),
     )
+
+
+def _form(study: "EngineStudy", asked: Asked, row: SpecRow) -> "RowForm":
+    from bimo.endpoint_form import EndpointForm
+    from bimo.spec_forms import RowForm
+
+    form = EndpointForm if asked.sheet == "Endpoints" else RowForm
+    return form(study, asked.sheet, row, asked.data)
+
+
+def _is_worth_trying(asked: Asked, old: SpecRow | None, new: SpecRow) -> bool:
+    """Someone who has only begun a row is not told what they have yet to fill in."""
+    if old or asked.is_to_save:
+        return True
+    if asked.sheet == "Endpoints":
+        return bool(new["Type"] and new["Dataset"])
+    return asked.data is not None
+
+
+def _results(study: StudyNow, trial: "EngineStudy", row: SpecRow) -> list[dict[str, Any]]:
+    """An endpoint's, for each study that the data holds."""
+    from bimo.endpoint_result import result_by_arm
+    from bimo.engine.study.parts import shares_of
+
+    if not shares_of(trial.data.library):
+        return list(filter(None, [result_by_arm(trial, row)]))
+    with study.parted(trial.spec, Findings()) as studies:
+        return list(filter(None, (result_by_arm(part, row) for part in studies)))
 
 
 def _is_sound(form: "RowForm", problems: list[Finding]) -> bool:
@@ -152,22 +180,27 @@ def _row_meant(asked: Asked, rows: list[SpecRow]) -> tuple[SpecRow | None, bool]
 
 
 def _selection(study: "EngineStudy", cells: dict[str, str]) -> dict[str, Any]:
-    """How many records and subjects the condition selects."""
+    """How many records and subjects the condition selects, and where to look at them."""
     from bimo.spec_editing import with_populations
     from bimo.spec_forms import variables_of
+    from submissions.formats.conditions.grammar import variables_in
     from submissions.formats.conditions.selection import select
 
-    context: dict[str, Any] = {"variables": list(variables_of(cells.get("Dataset", ""), study).values())}
-    if cells.get("Dataset"):
-        try:
-            records = with_populations(study).data[cells["Dataset"]]
-            mask = select(records, cells["Where"]).mask
-        except Refusal:
-            return context  # trying the row says what is wrong
-        context["selects"] = f"{counted(int(mask.sum()), 'record')} of {len(records):,}"
-        if records.dataset.has("USUBJID"):
-            safe = records.ids[mask & study.of_subjects("SAFPOP", records, False)].nunique()
-            context["selects"] += (
-                f", in {counted(records.ids[mask].nunique(), 'subject')} ({safe:,} in the safety population)"
-            )
+    if not cells.get("Dataset"):
+        return {}
+    where = cells["Where"]
+    context: dict[str, Any] = {"variables": list(variables_of(cells["Dataset"], study).values())}
+    try:
+        records = with_populations(study).data[cells["Dataset"]]
+        context |= {"dataset": records.name, "file_name": records.dataset.file}
+        mask = select(records, where).mask
+    except Refusal:
+        return context  # trying the row says what is wrong
+    if where.strip() and all(map(records.dataset.has, variables_in(where))):  # the dataset's page joins in no ADSL
+        context["where"] = where
+    context["selects"] = f"{counted(int(mask.sum()), 'record')} of {len(records):,}"
+    if records.dataset.has("USUBJID"):
+        safe = records.ids[mask & study.of_subjects("SAFPOP", records, False)].nunique()
+        subjects = counted(records.ids[mask].nunique(), "subject")
+        context["selects"] += f", in {subjects} ({safe:,} in the safety population)"
     return context

@@ -17,6 +17,8 @@ from submissions import audit
 from submissions.corrections.conflicts import Shown, overtaken
 from submissions.corrections.editing import editing
 from submissions.downloads import made_download
+from submissions.inputs import current_files
+from submissions.kinds.recognition import DATASET
 from submissions.kinds.study_pages import kind_page, needs_inputs
 from submissions.models import Study
 from submissions.permissions import Can, UserRequest, allowed
@@ -34,7 +36,8 @@ def _sheet(request: UserRequest) -> str:
 def sheet_page(request: UserRequest, study: Study) -> HttpResponse:
     sheet = _sheet(request)
     rows = study_now(study).read(spec_reading.sheet_rows, sheet)
-    context = {"sheet": sheet, "sheets": list(SHEETS), "columns": SHEETS[sheet], "rows": rows}
+    datasets = sorted(current_files(study, DATASET.key), key=lambda file: (file.dataset != "ADSL", file.dataset))
+    context = {"sheet": sheet, "sheets": list(SHEETS), "columns": SHEETS[sheet], "rows": rows, "datasets": datasets}
     return kind_page(request, "bimo", study, "bimo/spec.html", context)
 
 
@@ -67,7 +70,17 @@ def _preview_row(request: UserRequest, study: Study) -> HttpResponse:
     edit = _try_edit(request, request.POST or None, study)
     if edit is None:
         return _back_from_old_link(request, study)
-    return render(request, "bimo/spec_preview.html", edit.preview)
+    return render(request, "bimo/spec_preview.html", _preview(study, edit))
+
+
+def _preview(study: Study, edit: Edit) -> dict[str, Any]:
+    """With the way to the dataset's own page."""
+    files = {file.name: file for file in current_files(study, DATASET.key)}
+    file = files.get(edit.preview.get("file_name", ""))
+    if file is None:
+        return edit.preview
+    where = " ".join(edit.preview.get("where", "").splitlines())
+    return edit.preview | {"dataset_url": reverse("dataset", args=[file.pk], query={"where": where} if where else None)}
 
 
 def _save_row(request: UserRequest, study: Study) -> HttpResponse:
@@ -110,7 +123,7 @@ def _back_from_old_link(request: UserRequest, study: Study) -> HttpResponse:
 
 def _show_row(request: UserRequest, study: Study, edit: Edit) -> HttpResponse:
     sheet = _sheet(request)
-    context = edit.preview | {
+    context = _preview(study, edit) | {
         "form": edit.form_html,
         "sheet": sheet,
         "old": edit.old,

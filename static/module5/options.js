@@ -12,3 +12,13 @@ document.addEventListener("htmx:afterSwap", (event) => {
     select.value = chosen;
   }
 });
+
+// It may also say whether a field applies, as <template data-use-of="its id" data-used>.
+// A field that holds something, or that someone is in, is never hidden.
+document.addEventListener("htmx:afterSwap", (event) => {
+  for (const template of event.target.querySelectorAll("template[data-use-of]")) {
+    const field = document.getElementById(template.dataset.useOf);
+    const isNeeded = "used" in template.dataset || field.value !== "" || field === document.activeElement;
+    field.toggleAttribute("data-unused", !isNeeded);
+  }
+});

@@ -25,7 +25,7 @@ class Tally:
         self._texts: list[str] = distinct.tolist()
         self._counts = np.bincount(self._codes, minlength=len(distinct))
         self._subjects = subjects_of(dataset)
-        self._decode = _decode_of(dataset, name)
+        self._decode = decode_of(dataset, name)
         self.present = [code for code in np.flatnonzero(self._counts).tolist() if self._texts[code]]
 
     def containing(self, words: str) -> list[int]:
@@ -74,8 +74,8 @@ class Tally:
         return " / ".join(meanings[:3]) + (" / …" if len(meanings) > 3 else "")
 
 
-def _decode_of(dataset: Dataset, name: str) -> Variable | None:
-    """By CDISC's endings: PARAM for PARAMCD and PARAMN, VISIT for VISITNUM. Leaves AESTDT for AESTDTN."""
+def decode_of(dataset: Dataset, name: str) -> Variable | None:
+    """By CDISC's endings: PARAM for PARAMCD and PARAMN, VISIT for VISITNUM."""
     stem = re.sub(r"(CD|NUM|N)$", "", name)
     return dataset.variable(stem) if stem != name and dataset.types.get(stem) == Type.TEXT else None
 

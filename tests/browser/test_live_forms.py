@@ -84,7 +84,7 @@ def test_one_field_of_each_sheet_changes_and_no_other(page, installation, tmp_pa
 def test_a_variable_stays_when_the_dataset_changes(page, installation, tmp_path):
     start(page, installation, tmp_path)
     edit(page, "Endpoints", "Change")
-    previewed(page, lambda: page.locator("#id_where").fill(""))
+    previewed(page, lambda: page.locator("#id_parameter").select_option(""))
     previewed(page, lambda: page.locator("#id_dataset").select_option("ADSL"))
     expect(page.locator("#id_value option:checked")).to_have_text("CHG (not in ADSL)")
     page.get_by_role("button", name="Save").click()

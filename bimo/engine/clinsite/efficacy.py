@@ -140,6 +140,19 @@ def _summaries(endpoint: Endpoint, study: Study, population: str, formula: str) 
     }
 
 
+def summaries_by_arm(endpoint: Endpoint, study: Study, population: str) -> dict[str, Summary]:
+    """Over all sites. An arm has a count and no result where one of its subjects has several records."""
+    results = results_of(endpoint, study, population)
+    arms = study.subjects["ARM"].to_numpy()[results["subject"].to_numpy(dtype=int)]
+    summaries = {}
+    for arm, of_arm in results.groupby(arms):
+        if of_arm["is_doubled"].any():
+            summaries[str(arm)] = Summary(of_arm["subject"].nunique())
+        else:
+            summaries[str(arm)] = _summary(of_arm["value"].to_numpy(), endpoint.statistic, OF_THE_PROPORTION)
+    return summaries
+
+
 def _summary(values: np.ndarray, statistic: str, formula: str) -> Summary:
     count, total = len(values), math.fsum(values)
     if statistic == "events":

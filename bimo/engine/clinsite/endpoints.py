@@ -122,6 +122,12 @@ def derive(endpoint: Endpoint, study: Study) -> Endpoint:
     return endpoint
 
 
+def kind_and_statistic(row: SpecRow) -> tuple[str, str]:
+    """As `derive` takes them, whatever their spelling. Raises Refusal."""
+    kind = _choice(row["Type"], list(TYPES), "type")
+    return kind, _statistic(row, kind)
+
+
 def _statistic(row: SpecRow, kind: str) -> str:
     written = row["Statistic"]
     if kind == "Time to event" and plain(written) in ("number", "count"):
