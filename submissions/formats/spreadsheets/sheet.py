@@ -13,6 +13,7 @@ from submissions.engine.findings import Location
 from submissions.engine.runs import Source
 from submissions.engine.text import number_text
 
+LINE_END = re.compile(r"\r\r?\n|\r")
 Area = tuple[int, int, int, int]  # first row, row after the last, first column, column after the last
 
 
@@ -82,6 +83,8 @@ def laid_out(cells: dict[tuple[int, int], str], earlier: list[Sheet], source: So
 
 
 def cell_text(value: Any, number_format: str = "") -> str:
+    if isinstance(value, str):
+        return _plain_text(value)
     if isinstance(value, bool):
         return str(value).upper()
     if isinstance(value, int | float):
@@ -92,7 +95,11 @@ def cell_text(value: Any, number_format: str = "") -> str:
         return value.date().isoformat() if value.time() == time() else value.isoformat(" ")
     if isinstance(value, date | time):
         return value.isoformat()
-    text = re.sub(r"\r\r?\n|\r", "\n", str(value).replace("_x000D_", ""))
+    return _plain_text(str(value))
+
+
+def _plain_text(written: str) -> str:
+    text = LINE_END.sub("\n", written.replace("_x000D_", ""))
     return text.replace("\u00a0", " ").replace("\u200b", "").strip()
 
 

@@ -2,18 +2,17 @@
 
 import csv
 import io
-import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from pathlib import Path
-from typing import Any
 
 import xlsxwriter
 
+from submissions.formats.spreadsheets.bulk_sheet import BulkSheet
+from submissions.formats.spreadsheets.bulk_sheet import Cell as Cell
 from submissions.formats.spreadsheets.long_cells import continued
 
-Cell = str | float | int | None
 Rows = Sequence[Sequence[Cell]]  # the first row holds the headings
 ROWS_PER_SHEET = 1_000_000
 CREATED = datetime(2000, 1, 1)  # fixed, so that equal content gives equal bytes
@@ -31,29 +30,15 @@ def write_workbook(target: Path | io.BytesIO, sheets: Mapping[str, Rows]) -> Non
         for name, table in sheets.items():
             headings, *rows = continued(table)
             for part, start in enumerate(range(0, max(len(rows), 1), ROWS_PER_SHEET), 1):
-                sheet = book.add_worksheet(name if part == 1 else f"{name} {part}")
+                sheet = book.add_worksheet(name if part == 1 else f"{name} {part}", BulkSheet)
                 shown = rows[start : start + ROWS_PER_SHEET]
                 for column, title in enumerate(headings):
                     longest = max(len(str(row[column] or "")) for row in [headings, *shown[:500]])
                     sheet.set_column(column, column, min(max(longest + 4, 12), 64), text)
                     sheet.write_string(0, column, str(title), heading)
-                for index, row in enumerate(shown, 1):
-                    for column, cell in enumerate(row):
-                        _write_cell(sheet, index, column, cell, text if isinstance(cell, str) else number)
+                sheet.write_below_headings(shown, text, number)
                 sheet.freeze_panes(1, 0)
                 sheet.autofilter(0, 0, len(shown), len(headings) - 1)
-
-
-def _write_cell(sheet: Any, row: int, column: int, cell: Cell, style: Any) -> None:
-    if isinstance(cell, str):
-        if cell.startswith("<r>") and cell.endswith("</r>"):  # XlsxWriter would take it for markup of its own
-            sheet.write_rich_string(row, column, "<", "r", cell[2:], style)
-        elif cell:
-            sheet.write_string(row, column, cell, style)
-    elif cell is not None and math.isinf(cell):  # a workbook has no such number
-        sheet.write_string(row, column, "Infinity" if cell > 0 else "-Infinity", style)
-    elif cell is not None and not math.isnan(cell):
-        sheet.write_number(row, column, cell, style)
 
 
 def workbook_bytes(sheets: Mapping[str, Rows]) -> bytes:

@@ -12,7 +12,7 @@ from submissions.engine.findings import Findings, Location
 from submissions.engine.runs import Source
 from submissions.formats.archives import check_expansion
 from submissions.formats.spreadsheets.long_cells import rejoin
-from submissions.formats.spreadsheets.open_xml import as_transitional, load_workbook, unescaped
+from submissions.formats.spreadsheets.open_xml import as_transitional, load_workbook, may_have_formulas, unescaped
 from submissions.formats.spreadsheets.sheet import Sheet, TextCount, cell_text, laid_out
 
 BYTES_PER_CELL = 50  # about; it lets a file be refused before it is read
@@ -26,7 +26,7 @@ def read_xlsx(data: bytes, source: Source, findings: Findings) -> list[Sheet]:
     _check_size(data, source)
     data = as_transitional(data)
     values = load_workbook(data, data_only=True)
-    formulas = load_workbook(data, data_only=False)
+    formulas = load_workbook(data, data_only=False) if may_have_formulas(data) else None
     sheets: list[Sheet] = []
     count = TextCount(source)
     for page in values.worksheets:
@@ -35,7 +35,8 @@ def read_xlsx(data: bytes, source: Source, findings: Findings) -> list[Sheet]:
         filled = {place: cell for place, cell in page._cells.items() if cell.value is not None}
         count.add(cell.value for cell in filled.values())
         rows = laid_out(_texts(filled, at, findings), sheets, source)
-        _warn_of_unsaved_results(page, formulas[page.title], at, findings)
+        if formulas is not None:
+            _warn_of_unsaved_results(page, formulas[page.title], at, findings)
         areas = [(area.min_row - 1, area.max_row, area.min_col - 1, area.max_col) for area in page.merged_cells.ranges]
         sheets.append(count.merge(Sheet(source.name, page.title, rows, hidden=page.sheet_state != "visible"), areas))
     return sheets

@@ -6,7 +6,7 @@ from datetime import date, datetime
 import openpyxl
 import pytest
 
-from submissions.engine.findings import Findings
+from submissions.engine.findings import Findings, Refusal
 from submissions.engine.runs import Source
 from submissions.formats.spreadsheets.reader import read_sheets
 from submissions.formats.spreadsheets.writer import write_workbook
@@ -62,3 +62,33 @@ def test_control_characters_and_what_looks_like_their_escapes_read_back(tmp_path
     rows = [["Text"], *([f"a{''.join(chance.choices(pieces, k=6))}z"] for _ in range(200)), ["<r>a & b</r>"]]
     write_workbook(tmp_path / "a.xlsx", {"Sheet": rows})
     assert rows_of(tmp_path / "a.xlsx") == rows
+
+
+def with_part_changed(path, name, change):
+    with zipfile.ZipFile(io.BytesIO(path.read_bytes())) as parts, zipfile.ZipFile(path, "w") as changed:
+        for part in parts.namelist():
+            changed.writestr(part, change(parts.read(part)) if part == name else parts.read(part))
+    return path
+
+
+@pytest.mark.parametrize("name", ["xl/sharedStrings.xml", "xl/worksheets/sheet1.xml"])
+def test_a_workbook_that_declares_an_entity_is_refused(tmp_path, name):
+    write_workbook(tmp_path / "a.xlsx", {"Sheet": [["Name"]]})
+    declaration = b"?><!--" + b" " * 50_000 + b'--><!DOCTYPE a [<!ENTITY word "text">]>'
+    with pytest.raises(Refusal, match="not a workbook"):
+        rows_of(with_part_changed(tmp_path / "a.xlsx", name, lambda part: part.replace(b"?>", declaration)))
+
+
+def test_a_text_in_runs_is_read_whole_and_without_its_reading_aid(tmp_path):
+    write_workbook(tmp_path / "a.xlsx", {"Sheet": [["Name"]]})
+    runs = '<r><t>東</t></r><r><rPr><b/></rPr><t>京</t></r><rPh sb="0" eb="2"><t>トウキョウ</t></rPh>'.encode()
+    with_part_changed(tmp_path / "a.xlsx", "xl/sharedStrings.xml", lambda part: part.replace(b"<t>Name</t>", runs))
+    assert rows_of(tmp_path / "a.xlsx") == [["東京"]]
+
+
+def test_written_cells_keep_their_places_types_and_formats(tmp_path):
+    rows = [["A", "B"], ["1", 1], [None, ""], [0, " padded ", 0.1 + 0.2]]
+    write_workbook(tmp_path / "a.xlsx", {"Sheet": rows})
+    sheet = openpyxl.load_workbook(tmp_path / "a.xlsx", read_only=True).active  # which goes by the stated range
+    assert list(sheet.values) == [("A", "B", None), ("1", 1, None), (None, None, None), (0, " padded ", 0.3)]
+    assert [sheet[cell].number_format for cell in ("A2", "B2")] == ["@", "General"]
