@@ -39,4 +39,4 @@ def command(crf: Path, out: Path, **options: Any) -> None:
 
         return build_acrf(crf, folder, Options(**options), progress)
 
-    run_and_exit(out, build)
+    run_and_exit(out, build, "acrf")

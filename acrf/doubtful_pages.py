@@ -26,6 +26,11 @@ def doubts_by_page(findings: list[Finding]) -> dict[int, list[Doubt]]:
     return dict(doubts)
 
 
+def pages_in(finding: Finding) -> list[int]:
+    bare = [int(item) for item in finding.items if finding.code == "acrf.no-bookmark"]
+    return list(dict.fromkeys(bare or (page for page, _ in _doubts_in(finding))))
+
+
 def _doubts_in(finding: Finding) -> Iterator[tuple[int, Doubt]]:
     reason = finding.message.removesuffix(f": {listed(finding.items)}.")
     if finding.location.page:

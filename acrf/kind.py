@@ -4,6 +4,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import asdict
 
+from django.db.models import prefetch_related_objects
+
 from acrf import TITLE, uses
 from acrf.forms import OptionsForm
 from acrf.job import Details
@@ -26,7 +28,8 @@ def page_shift(finding: Finding) -> int | None:
     """The CRF's pages are those of acrf.pdf, after any contents list that was put before them."""
     if not finding.code.startswith(("acrf.", "define.")) or finding.code == "define.no-such-page":
         return None
-    notice = finding.build.findings.filter(code="acrf.page-shift").first()
+    prefetch_related_objects([finding.build], "findings")  # once for all of them
+    notice = next((other for other in finding.build.findings.all() if other.code == "acrf.page-shift"), None)
     moved = notice and re.search(r"moves by (\d+)", notice.message)
     return int(moved[1]) if moved else 0
 

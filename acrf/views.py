@@ -44,6 +44,9 @@ def pages_page(request: UserRequest, study: Study) -> HttpResponse:
     if request.method == "POST":
         return _undo_pages(request, study)
     crf = crf_now(study)
+    index = _piece_on(crf, request.GET.get("at", ""))
+    if index is not None and request.can.get("program"):
+        return redirect("acrf-piece", study.pk, index)
     wanted = request.GET.get("q", "").strip().casefold()
     rows = [row for row in _rows(crf) if wanted in f"{row.piece.form} {' '.join(row.piece.domains)}".casefold()]
     context = crf.context() | {
@@ -52,6 +55,11 @@ def pages_page(request: UserRequest, study: Study) -> HttpResponse:
         "doubtful": len({row.page for row in rows if row.doubts}),
     }
     return kind_page(request, "acrf", study, "acrf/pages.html", context)
+
+
+def _piece_on(crf: CrfNow, page: str) -> int | None:
+    """The first on the page of the CRF that a finding names."""
+    return next((index for index, piece in enumerate(crf.reading.pieces) if str(piece.page + 1) == page), None)
 
 
 def _rows(crf: CrfNow) -> list[PageRow]:

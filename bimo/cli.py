@@ -91,7 +91,7 @@ def command(
         options["sites"] = sites.replace(",", " ").split()
         return build_bimo(studies, folder, Options(date=(date or datetime.now()).date(), **options), progress)
 
-    run_and_exit(out, build)
+    run_and_exit(out, build, "bimo")
 
 
 def _paired(option: str, files: tuple[Path, ...], count: int) -> list[Path | None]:

@@ -2,7 +2,7 @@
 
 from django.urls import path
 
-from bimo.views import clinsite, fdf, listings, site, spec
+from bimo.views import clinsite, fdf, listings, site, spec, spec_finding
 
 urlpatterns = [
     path("studies/<int:study>/fdf/", fdf.fdf_page, name="bimo-fdf"),
@@ -10,6 +10,7 @@ urlpatterns = [
     path("studies/<int:study>/fdf/site/", site.site_page, name="bimo-site"),
     path("studies/<int:study>/spec/", spec.sheet_page, name="bimo-spec"),
     path("studies/<int:study>/spec/row/", spec.row_page, name="bimo-spec-row"),
+    path("studies/<int:study>/spec/find/", spec_finding.find_row, name="bimo-spec-find"),
     path("studies/<int:study>/spec/download/", spec.download, name="bimo-spec-download"),
     path("builds/<int:build>/clinsite/", clinsite.table_page, name="bimo-table"),
     path("builds/<int:build>/clinsite/<int:row>/<str:name>/", clinsite.trace_page, name="bimo-trace"),

@@ -41,4 +41,4 @@ def command(programs: Path, out: Path, pair: tuple[tuple[str, str], ...], **opti
         given = without_out(programs, out, "programs/*", "program-toc.*", "findings.json")
         return build_progtoc(given, folder, Options(pairs=dict(pair), **options), progress)
 
-    run_and_exit(out, build)
+    run_and_exit(out, build, "progtoc")

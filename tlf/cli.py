@@ -53,4 +53,4 @@ def command(folder: Path, out: Path, date: datetime | None, **options: Any) -> N
         given = without_out(folder, out, "tlf.pdf", "tlf-[0-9]*.pdf", "toc.xlsx")
         return build_tlf(given, scratch, Options(date=(date or datetime.now()).date(), **options), progress)
 
-    run_and_exit(out, build)
+    run_and_exit(out, build, "tlf")

@@ -8,6 +8,7 @@ import click
 
 from submissions.cli.running import BUILT, BUILT_WITH_ERRORS, PATH, REFUSED, summarize, with_progress
 from submissions.engine.findings import Finding, Findings, Location, Refusal, Severity, counted, findings_json
+from submissions.engine.remedies import on_command_line
 from submissions.engine.runs import Source
 
 FINDINGS = "findings.json"
@@ -29,7 +30,7 @@ def check(path: Path, out: Path | None) -> None:
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch, findings.carry_on():
         sources = _files_to_check(path, out, Path(scratch))
         is_package = _check(path, sources, out, findings)
-    found = findings.all()
+    found = [on_command_line(finding) for finding in findings.all()]
     if out:
         out.mkdir(parents=True, exist_ok=True)
         (out / FINDINGS).write_bytes(findings_json(found))

@@ -16,6 +16,7 @@ import click
 from submissions.engine import runs
 from submissions.engine.findings import Finding, Location, Refusal, Severity, counted, findings_json
 from submissions.engine.operating_system import is_held_open, replace_file
+from submissions.engine.remedies import on_command_line
 from submissions.engine.runs import Result, Use
 
 BUILT, BUILT_WITH_ERRORS, REFUSED = 0, 1, 2
@@ -53,7 +54,7 @@ date_option = click.option(
 )
 
 
-def run_and_exit(out: Path, build: Callable[[Path, runs.Progress], Result]) -> NoReturn:
+def run_and_exit(out: Path, build: Callable[[Path, runs.Progress], Result], kind: str = "") -> NoReturn:
     """Build in a folder of its own, so that a refusal leaves no deliverable behind."""
     runs.collect_rarely()
     scratch = _new_folder_in(out)
@@ -70,6 +71,7 @@ def run_and_exit(out: Path, build: Callable[[Path, runs.Progress], Result]) -> N
             traceback.print_exc()
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
+    result.findings = [on_command_line(finding, kind) for finding in result.findings]
     (out / "findings.json").write_bytes(findings_json(result.findings))
     _list_outputs(result.outputs)
     summarize(result.findings, out / "findings.json", "Refused, and nothing was built" if status == REFUSED else "Done")

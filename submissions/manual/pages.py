@@ -16,6 +16,7 @@ from markdown_it.token import Token
 
 FOLDER: Path = settings.SITE / "docs"
 FRONT_PAGE = "index"
+FINDING_CODE = re.compile(r"[a-z]+\.[a-z0-9-]+")
 TABLE_FRAME = '<div class="table" tabindex="0">'  # a wide table scrolls by itself, from the keyboard too
 
 
@@ -85,6 +86,7 @@ def read_page(name: str, text: str) -> Page:
     markdown = MarkdownIt("commonmark", {"html": False}).enable("table")  # `<study>` is text
     tokens = markdown.parse(text)
     sections = _sections(tokens)
+    _anchor_codes(tokens)
     for token in tokens:
         _align_by_class(token)
         if token.children:
@@ -106,6 +108,16 @@ def _sections(tokens: list[Token]) -> list[Section]:
         elif sections:
             _add_to(sections[-1], token, is_cell=before.type in ("th_open", "td_open"))
     return sections
+
+
+def _anchor_codes(tokens: list[Token]) -> None:
+    """A finding links to the row that its code opens."""
+    seen = set()
+    for row, cell in zip(tokens, tokens[2:], strict=False):
+        for child in (cell.children or []) if row.type == "tr_open" else []:
+            if child.type == "code_inline" and FINDING_CODE.fullmatch(child.content) and child.content not in seen:
+                child.attrSet("id", child.content)
+                seen.add(child.content)
 
 
 def _add_to(section: Section, token: Token, is_cell: bool) -> None:

@@ -3,6 +3,8 @@
 import re
 from dataclasses import dataclass
 
+from django.db.models import prefetch_related_objects
+
 from submissions.engine.runs import Use
 from submissions.kinds.declarations import kinds
 from submissions.models import Finding, Output
@@ -23,13 +25,14 @@ def named_pages(finding: Finding) -> NamedPages | None:
     numbers = _numbers(finding)
     if not numbers:
         return None
-    outputs = finding.build.outputs.filter(path__endswith=".pdf")
+    prefetch_related_objects([finding.build], "outputs")  # once for all of a build's findings
+    outputs = [output for output in finding.build.outputs.all() if output.is_pdf]
     shift = kinds()[finding.build.deliverable.kind].page_shift(finding)
     if shift is not None:
-        matching = list(outputs.filter(use=Use.MAIN))
+        matching = [output for output in outputs if output.use == Use.MAIN]
     else:
         file = finding.location.get("file", "")
-        matching = [output for output in outputs.filter(path__endswith=file) if file in (output.path, output.name)]
+        matching = [output for output in outputs if file in (output.path, output.name)]
     if len(matching) != 1:  # a pool has one file of a name for each study
         return None
     return NamedPages(matching[0], [number + (shift or 0) for number in numbers], shift or 0)

@@ -47,6 +47,7 @@ ROUTES = [
     (PROGRAMMER, PROGRAMMER, "bimo-spec-row acrf-piece"),
     (None, PROGRAMMER, "start-build cancel-build retry-build send-for-review api:start_build api:cancel_build"),
     (PROGRAMMER, PROGRAMMER, "explain"),
+    (PROGRAMMER, None, "bimo-spec-find"),
     (ACCOUNTS, ACCOUNTS, "notifications"),
     (ACCOUNTS, None, "api:list_needs api:list_notifications"),
     (MEMBERS, None, "api:get_review"),

@@ -1,0 +1,1 @@
+"""From a finding to the place in the browser where it is mended."""
