@@ -29,6 +29,12 @@ def _leaf(spot: Spot, _: str) -> list[Link]:
     return [opening(spot.scene.released_by[source])] if source in spot.scene.released_by else []
 
 
+def _datasets(spot: Spot, _: str) -> list[Link]:
+    """Those with which the items open: "AE", or "AE.AETERM"."""
+    names = {re.split(r"[ .]", item)[0] for item in spot.finding.items}
+    return [replacing(spot, file) for file in spot.files.as_read.values() if file.dataset and file.dataset in names]
+
+
 def _is_at(planned: str, path: str) -> bool:
     """A planned path does not name the study's folder yet."""
     if not path.endswith(planned.rpartition(STUDY)[2]):
@@ -39,6 +45,7 @@ def _is_at(planned: str, path: str) -> bool:
 PLACES: Mapping[str, Place] = {
     "deliverable": _deliverable,
     "leaf": _leaf,
+    "datasets": _datasets,
     "tree": page("See the tree", "ectd-tree", Can.READ),
     "start": page("Give the study's start date", "ectd-tree", Can.UPLOAD, "ts"),
 }

@@ -11,7 +11,7 @@ from submissions.files.intake import owner_of
 from submissions.kinds.declarations import file_uses, kinds
 from submissions.kinds.recognition import DATASET
 from submissions.mending.scene import Spot
-from submissions.models import Deliverable, StoredFile
+from submissions.models import Build, Deliverable, StoredFile
 from submissions.permissions import Can
 from submissions.reviews.steps import why_not_explainable
 
@@ -86,7 +86,8 @@ def _upload(spot: Spot, key: str) -> list[Link]:
     if not key:
         return [Link("Upload files", url, Can.UPLOAD)]
     use = file_uses()[key]
-    return [Link(f"Upload: {use.label}", url, use.owner)]
+    label = use.label[0].lower() + use.label[1:] if use.label[1].islower() else use.label  # an acronym stays
+    return [Link(f"Upload the {label}", url, use.owner)]
 
 
 def _dataset(spot: Spot, _: str) -> list[Link]:
@@ -130,7 +131,11 @@ def _explain(spot: Spot, _: str) -> list[Link]:
     build = spot.scene.build
     if build is None or spot.finding.severity != Severity.WARNING or why_not_explainable(build):
         return []
-    url = reverse("explain", args=[build.pk], fragment=f"warning-{spot.pk}")
+    anchor = f"warning-{spot.pk}"
+    if build.review == Build.Review.IN_REVIEW and spot.scene.user in spot.scene.who_can(Can.REVIEW, None):
+        url = reverse("review", args=[build.pk], fragment=anchor)
+        return [Link("Accept it with a reason", url, Can.REVIEW, is_of_deliverable=True)]
+    url = reverse("explain", args=[build.pk], fragment=anchor)
     return [Link("Give a reason", url, Can.PROGRAM, is_of_deliverable=True)]
 
 

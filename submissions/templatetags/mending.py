@@ -7,9 +7,11 @@ from django import template
 from django.urls import reverse
 
 from submissions import models
+from submissions.checks.package.report import Group
 from submissions.checks.rules import RULES
 from submissions.engine import remedies
 from submissions.engine.findings import Finding, Severity
+from submissions.kinds.declarations import Kind
 from submissions.mending.links import offer
 from submissions.mending.scene import Scene
 
@@ -21,12 +23,17 @@ def _plain(finding: Finding | models.Finding) -> Finding:
 
 
 @register.filter
-def worded(finding: Finding | models.Finding, kind: Any) -> Finding:
-    return remedies.in_browser(_plain(finding), kind.key if kind else "")
+def worded(finding: Finding | models.Finding, kind: Kind | str) -> Finding:
+    return remedies.in_browser(_plain(finding), kind.key if isinstance(kind, Kind) else kind)
 
 
 @register.filter
-def worded_remedy(group: Any) -> str:
+def remedy(finding: Finding | models.Finding, kind: Kind | str) -> str:
+    return worded(finding, kind).remedy
+
+
+@register.filter
+def worded_remedy(group: Group) -> str:
     """Of a report's group of findings, which belongs to no kind."""
     return remedies.in_browser(Finding(group.code, Severity.NOTE, "", remedy=group.remedy)).remedy
 
