@@ -77,5 +77,5 @@ PLACES: Mapping[str, Place] = {
     "details": _details,
     "site": _site,
     "fdf": page("Open Financial disclosure", "bimo-fdf", Can.LEAD),
-    "fdf-columns": page("Say what the columns hold", "bimo-fdf", Can.LEAD, "columns"),
+    "fdf-columns": page("Say what the columns hold", "bimo-fdf", Can.LEAD, "fdf-columns"),
 }

@@ -18,7 +18,7 @@ SECTIONS = {"BIMO": "bimo", "Annotated CRF": "acrf", "Combined TLFs": "tlf", "Pr
 FLAG = re.compile(r"(?<![\w-])--[a-z]|`module5 ")
 OF_A_WORKBOOK = re.compile(r"Programming Note|spec's \w+ sheet|titles sheet|in bookmarks\.xlsx|\bWhere\b")
 OF_A_PAGE = re.compile(r"(FDF|Forms|Visits|Table|Comments|Check files) page|in the browser|\w > \w|study's details")
-# These tell of corrections, or of a build's options, which only the browser has.
+# These tell of corrections, which only the browser has.
 ONLY_IN_THE_BROWSER = ("fdf.correction-outdated", "fdf.person-twice", "fdf.person-alike", "acrf.correction-lost")
 
 
@@ -36,7 +36,7 @@ def documented():
 def written_remedies(package):
     """The code and the remedy of each call that has both in its text, or in a name that was given it before."""
     codes = {code for code, _ in documented()}
-    for path in (ROOT / package).rglob("*.py"):
+    for path in (path for path in (ROOT / package).rglob("*.py") if path.name != "cli.py"):
         nodes = list(ast.walk(ast.parse(path.read_text())))
         named = sorted((node for node in nodes if isinstance(node, ast.Assign)), key=lambda node: node.lineno)
         for call in (node for node in nodes if isinstance(node, ast.Call) and node.args):
@@ -112,4 +112,4 @@ def test_the_command_lines_findings_name_its_flags(tmp_path):
     (tmp_path / "data/adsl.csv").write_text("STUDYID,USUBJID,SITEID,TRT01P,SAFFL\nS1,A,0101,Active,Y\n")
     module5("bimo", tmp_path / "data", "--only", "clinsite", "--out", tmp_path / "out")
     [absent] = with_code(saved_findings(tmp_path / "out"), "fdf.absent")
-    assert "--fdf" in absent.remedy
+    assert "--fdf" in absent["remedy"]

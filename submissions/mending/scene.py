@@ -68,7 +68,9 @@ class Scene:
     @cached_property
     def files(self) -> dict[int, StudyFiles]:
         return {
-            study.pk: StudyFiles([file for file in self._stored if file.study_id == study.pk], self.frozen.get(study.pk))
+            study.pk: StudyFiles(
+                [file for file in self._stored if file.study_id == study.pk], self.frozen.get(study.pk)
+            )
             for study in self.studies
         }
 

@@ -79,7 +79,9 @@ def test_every_codes_links_open_for_the_role_that_gets_them(client, loaded, uplo
         build = deliverable.builds.get()
         place = {"file": inputs.get(deliverable.kind, ""), "page": 2}
         Finding.objects.bulk_create(
-            Finding(build=build, code=code, severity="warning", message="Site 0101: so.", location=at, remedy="Mend it.")
+            Finding(
+                build=build, code=code, severity="warning", message="Site 0101: so.", location=at, remedy="Mend it."
+            )
             for code, kind in documented()
             if kind == deliverable.kind and code not in ("upload.same-name", "upload.choice")  # only while one is open
             for at in ({}, place)
