@@ -1,6 +1,6 @@
 """Where each finding is mended, and how its remedy is worded in the browser and on the command line.
 
-An engine's remedy speaks of files. The rest is in a kind's remedies.toml, and then in the core's, which explains the form.
+An engine's remedy speaks of files. The rest is in a kind's remedies.toml, and then in the core's.
 """
 
 import re

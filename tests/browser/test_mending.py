@@ -17,6 +17,6 @@ def test_a_finding_is_mended_through_its_link(page, installation, tmp_path):
     page.get_by_role("link", name="Replace adsl.csv").click()
     adsl.write_text(adsl.read_text().replace("maybe", "N"))
     page.get_by_label("To replace it").set_input_files(adsl)
-    page.get_by_role("button", name="Upload").click()
+    page.get_by_role("button", name="Upload", exact=True).click()
     steps.build(page, "BIMO package")
     expect(page.get_by_role("link", name="data.not-y-or-n")).to_have_count(0)
