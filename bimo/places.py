@@ -12,8 +12,8 @@ from submissions.permissions import Can
 COUNT = re.compile(r"\b(SAFPOP|EFFPOP|SCREEN|DISCSTUD|DISCTRT|DEATH|NSAE|SAE|IMPDEV|NOIMPDEV|PROTVIOL)\b")
 LISTING = re.compile(r"\b[Ll]isting ([a-z]\.[\d.]*\d)")
 NUMBERED = re.compile(r"([a-z]\.[\d.]*\d) ")
-# Takes "Site 0107: Ito", "Site 0107's ZIP code" and "site 0107 (phone)".
-SITE = re.compile(r"(?:^|: |of )[Ss]ite ([^\s:,']+)")
+# Takes "Site 0107: Ito", "Site 0107's ZIP code", "Site US 12 has no" and "site 0107 (phone)".
+SITE = re.compile(r"(?:^|: |of )[Ss]ite (.+?)(?:[:,]|'s | \(| (?:has|is|gives|on) |$)")
 
 
 def _row(spot: Spot, sheet: str, name: str, action: str) -> Link:
