@@ -24,7 +24,7 @@ def needs(files: Sequence[StoredFile]) -> list[Need]:
         *ready_made,
         Need("Adverse events", bool(names & {"ADAE", "AE"})),
         Need("Deviations", bool(names & {"ADDV", "DV"})),
-        Need("Financial disclosure", uses.FDF.key in present),
+        Need("Financial disclosure form (FDF)", uses.FDF.key in present),
         Need("Spec, for endpoints", uses.SPEC.key in present),
     ]
 

@@ -5,13 +5,13 @@ from django.urls import include, path
 
 from submissions.accounts import first, invitations, links, people, sign_in, sign_on, tokens
 from submissions.api import routes
-from submissions.builds import previews
+from submissions.builds import build_all, previews
 from submissions.builds import views as builds
 from submissions.datasets.views import dataset_page
 from submissions.files import check, ticked
 from submissions.files import views as files
 from submissions.kinds.packages import kind_names
-from submissions.reviews import released
+from submissions.reviews import released, send_all
 from submissions.reviews import views as reviews
 from submissions.studies import dashboard, members, pools, trail
 from submissions.studies import views as studies
@@ -48,6 +48,8 @@ urlpatterns = [
     path("studies/<int:study>/files/download/", ticked.download_files, name="download-files"),
     path("studies/<int:study>/files/remove/", ticked.remove_files, name="remove-files"),
     path("studies/<int:study>/files/correct/", ticked.correct_files, name="correct-files"),
+    path("studies/<int:study>/build/", build_all.build_all, name="build-all"),
+    path("studies/<int:study>/send/", send_all.send_all, name="send-all"),
     path("studies/<int:study>/members/", members.members_page, name="members"),
     path("studies/<int:study>/audit/", trail.study_trail, name="study-trail"),
     path("studies/<int:study>/released/", released.download, name="released-download"),

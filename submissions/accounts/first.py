@@ -13,6 +13,7 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 
 from submissions import audit
+from submissions.accounts.demo import real_accounts
 from submissions.accounts.names import NameField
 from submissions.accounts.roles import set_roles
 from submissions.models import Membership, Study
@@ -36,13 +37,13 @@ class AccountForm(UserCreationForm):
 
 def first_account_path() -> str:
     """Nothing once there is an account."""
-    return "" if User.objects.exists() else reverse("first-account", args=[signing.dumps(0, salt=SALT)])
+    return "" if real_accounts().exists() else reverse("first-account", args=[signing.dumps(0, salt=SALT)])
 
 
 @login_not_required
 @transaction.atomic
 def first_account(request: HttpRequest, token: str) -> HttpResponse:
-    if User.objects.exists():
+    if real_accounts().exists():
         return redirect("sign-in")
     try:
         signing.loads(token, salt=SALT, max_age=VALID_FOR)

@@ -11,6 +11,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from submissions import audit
+from submissions.accounts.demo import real_accounts
 from submissions.accounts.roles import add_roles
 from submissions.accounts.sign_in import reset_path
 from submissions.kinds.study_pages import posted_number
@@ -28,7 +29,7 @@ def people_page(request: UserRequest) -> HttpResponse:
         link = _act(request)
         if not link:
             return redirect(request.get_full_path())
-    people = User.objects.order_by("username")
+    people = real_accounts().order_by("username")
     context = {
         "page": Paginator(people, PEOPLE_PER_PAGE).get_page(request.GET.get("page")),
         "link": link,
@@ -45,7 +46,7 @@ def _leaderless_studies() -> QuerySet[Study]:
 
 def _act(request: UserRequest) -> str:
     """Do what the button says. Returns a link to pass on, if it makes one."""
-    person = get_object_or_404(User, pk=posted_number(request, "person"))
+    person = get_object_or_404(real_accounts(), pk=posted_number(request, "person"))
     action = request.POST.get("action", "")
     if action == "reset":
         audit.record(request.user, None, "Made a password reset link", person.username)

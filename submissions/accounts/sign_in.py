@@ -17,6 +17,7 @@ from django.urls import reverse, reverse_lazy
 from django.utils.http import urlsafe_base64_encode
 
 from submissions import audit
+from submissions.accounts.demo import real_accounts
 from submissions.accounts.links import link, open_offer
 from submissions.accounts.names import NameField, account_named, accounts_with, folded
 from submissions.accounts.provider import NotSignedOn
@@ -67,7 +68,7 @@ class SignIn(views.LoginView):
     def get_context_data(self, **given: Any) -> dict[str, Any]:
         return super().get_context_data(**given) | {
             "has_sign_on": bool(settings.OIDC_ISSUER),
-            "is_new": not User.objects.exists(),
+            "is_new": not real_accounts().exists(),
         }
 
     def get_default_redirect_url(self) -> str:

@@ -97,6 +97,7 @@ def worker(with_parent: bool, name: str = "") -> None:
     from submissions.builds.presence import new_worker_name
     from submissions.builds.recovery import keep_recovering
     from submissions.changes import worker as surveying  # noqa: F401  it registers its task, and its share of recovery
+    from submissions.comments import demo  # noqa: F401  it follows the demo's earlier build
     from submissions.engine.processes import when_parent_ends
     from submissions.notifications.mail import keep_mailing
     from submissions.upkeep.cleaning import keep_cleaning

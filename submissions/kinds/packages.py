@@ -1,7 +1,8 @@
 """Finding the kinds of deliverable. Each is a package named in the entry point group `module5.kinds`.
 
 Its modules: `job` (a `run`), `example` (a `write`), `kind` (a `KIND`) and `urls`; `cli` (a `command`), if it builds
-from files alone; and `installed` (a `parts`), if it needs outside programs. The package itself has the `TITLE`.
+from files alone; `installed` (a `parts`), if it needs outside programs; and `demo` (a `STORY`), if the demo has an
+earlier build of it. The package itself has the `TITLE`.
 """
 
 from functools import cache

@@ -15,7 +15,7 @@ from submissions.kinds.declarations import Chore, kinds
 from submissions.models import Build, Comment, Deliverable, Finding, ReviewRequest, Study, Thread
 from submissions.permissions import Can, studies_where, visible_deliverables
 from submissions.reviews.reasons import latest_reasons
-from submissions.reviews.waiting import Wait, waits
+from submissions.reviews.waiting import Wait, in_turn, waits
 
 
 @dataclass(frozen=True)
@@ -60,13 +60,7 @@ def _builds(deliverables: QuerySet[Deliverable], which: str) -> QuerySet[Build]:
 
 
 def _reviews(user: User, reviews: dict[int, Wait]) -> Iterator[Need]:
-    """The earliest date first, and those without one last."""
-
-    def urgency(wait: Wait) -> tuple[bool, str, int]:
-        due = wait.request.due if wait.request else None
-        return due is None, str(due), wait.build.pk
-
-    for wait in sorted(reviews.values(), key=urgency):
+    for wait in in_turn(reviews.values()):
         if user in wait.people:
             sender = wait.request.sent_by if wait.request else wait.build.started_by
             detail = f"It awaits review. Sent by {sender}."

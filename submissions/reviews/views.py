@@ -9,6 +9,7 @@ from django.views.decorators.http import require_POST
 
 from submissions.accounts.sign_on import is_freshly_signed_on, signs_on
 from submissions.builds.changes import changes_from_release, files_lost
+from submissions.builds.names import name_of
 from submissions.builds.views import about
 from submissions.comments.threads import open_threads
 from submissions.engine.findings import Refusal, counted
@@ -18,6 +19,7 @@ from submissions.permissions import Can, UserRequest, allowed
 from submissions.reviews import steps
 from submissions.reviews.forms import ApprovalForm, ReasonsForm, RejectionForm, SendForm
 from submissions.reviews.reasons import warnings_of
+from submissions.reviews.waiting import next_review
 
 
 @allowed(Can.PROGRAM)
@@ -61,9 +63,18 @@ def review_page(request: UserRequest, build: Build) -> HttpResponse:
         except Refusal as refusal:
             form.add_error(None, str(refusal))
         else:
-            messages.success(request, "Approved and released.")
-            return redirect(build)
+            return _lead_on(request, build)
     return _review(request, build, form, RejectionForm())
+
+
+def _lead_on(request: UserRequest, approved: Build) -> HttpResponse:
+    """To the next review that waits for the person, or else to the release, with its study's next step."""
+    said = f"Approved and released: {name_of(approved)}."
+    if following := next_review(request.user, approved):
+        messages.success(request, f"{said} This is the next build that waits for you.")
+        return redirect("review", following.pk)
+    messages.success(request, said)
+    return redirect(f"{approved.get_absolute_url()}?approved")
 
 
 def _review(request: UserRequest, build: Build, form: ApprovalForm, rejection: RejectionForm) -> HttpResponse:

@@ -1,13 +1,16 @@
 """Who may review a build, and who is waited for."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from django.contrib.auth.models import User
 from django.db.models import F, QuerySet
 from django.utils import timezone
 
+from submissions.kinds.declarations import kinds
 from submissions.models import Build, Deliverable, Membership, ReviewRequest
+from submissions.permissions import visible_deliverables
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,24 @@ def waits(deliverables: QuerySet[Deliverable]) -> dict[int, Wait]:
         named = [person for person in able[build.pk] if request and (request.pk, person.pk) in asked]
         found[build.pk] = Wait(build, request, named, able[build.pk])
     return found
+
+
+def in_turn(reviews: Iterable[Wait]) -> list[Wait]:
+    """The earliest date first, and those without one last."""
+
+    def urgency(wait: Wait) -> tuple[bool, str, int]:
+        due = wait.request.due if wait.request else None
+        return due is None, str(due), wait.build.pk
+
+    return sorted(reviews, key=urgency)
+
+
+def next_review(user: User, after: Build) -> Build | None:
+    """Of those that wait for the person: one of the same study, if there is any."""
+    visible = visible_deliverables(user).filter(kind__in=kinds())
+    queue = [wait.build for wait in in_turn(waits(visible).values()) if user in wait.people]
+    beside = set(visible.filter(studies__in=after.deliverable.studies.all()).values_list("pk", flat=True))
+    return min(queue, key=lambda build: build.deliverable_id not in beside, default=None)
 
 
 def _able_to_approve(builds: QuerySet[Build]) -> dict[int, list[User]]:

@@ -5,17 +5,31 @@ from typing import Any
 from django import template
 from django.contrib.auth.models import User
 
+from submissions.accounts import demo
 from submissions.engine.findings import listed
-from submissions.models import Build, Finding, ReviewRequest
+from submissions.models import Build, Finding, ReviewRequest, Study
 from submissions.notifications.inbox import notifications_of
-from submissions.reviews import needs, reasons, steps, waiting
+from submissions.reviews import needs, next_steps, reasons, steps, waiting
 from submissions.reviews.forms import SendForm
+from submissions.studies.demo import is_demo
 
 register = template.Library()
 register.filter("listed", listed)
 register.simple_tag(needs.agenda_of, name="agenda_of")
 register.simple_tag(waiting.wait_of, name="wait_of")
 register.simple_tag(waiting.standing_rejections, name="standing_rejections")
+register.simple_tag(next_steps.study_at_hand, name="study_at_hand")
+
+
+@register.inclusion_tag("reviews/next_step.html")
+def next_step(user: User, study: Study, names_study: bool = False) -> dict[str, Any]:
+    return {
+        "advice": next_steps.advice_for(user, study),
+        "study": study,
+        "names_study": names_study,
+        "is_demo": is_demo(study),
+        "demo_name": demo.NAME,
+    }
 
 
 @register.filter

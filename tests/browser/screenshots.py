@@ -43,7 +43,7 @@ if __name__ == "__main__":
         new_page(browser) as page,
     ):
         steps.create_account(page, installation.serve("--demo").welcome, "demo")
-        page.get_by_role("link", name="EXM-301").click()
+        page.get_by_role("link", name="EXM-301").first.click()
         with new_page(browser) as reviewer:
             steps.invite_reviewer(page, reviewer)
         for name, tabs in PAGES.items():

@@ -1,4 +1,4 @@
-"""The README's walk, as each of the three roles, with axe-core on every page that is opened."""
+"""The demo's way to release, as each of the three roles, with axe-core on every page that is opened."""
 
 import re
 import zipfile
@@ -42,8 +42,9 @@ def test_three_people_take_the_demo_to_release(page, installation):
         page.get_by_label("New password confirmation").fill(PASSWORD)
         press("Create account")
 
+    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
     steps.create_account(page, installation.serve_with_warm_worker("--demo").welcome, "lead")
-    page.get_by_role("link", name="EXM-301").click()
+    page.get_by_role("link", name="EXM-301").first.click()
     look()
     links = {}
     for role in "Programmer", "Reviewer":
@@ -52,7 +53,9 @@ def test_three_people_take_the_demo_to_release(page, installation):
         form.get_by_label("Email address or username").fill(role.lower())
         form.get_by_label(role).check()
         press("Add")
-        links[role] = page.locator("#secret").inner_text()
+        press("Copy")
+        expect(page.get_by_role("button", name="Copied")).to_be_visible()
+        links[role] = page.evaluate("navigator.clipboard.readText()")
     for tab in "Details", "Audit trail", "People", "Check files":
         steps.open_tab(page, tab)
         look()
@@ -63,7 +66,7 @@ def test_three_people_take_the_demo_to_release(page, installation):
     page.go_back()
 
     join(links["Programmer"])
-    page.get_by_role("link", name="EXM-301").click()
+    page.get_by_role("link", name="EXM-301").first.click()
     for kind, tabs in KINDS.items():
         steps.build(page, kind)
         expect(page.locator(".badge.error")).to_have_count(0)
@@ -85,14 +88,21 @@ def test_three_people_take_the_demo_to_release(page, installation):
     press("Sign out")
     page.goto(installation.url)
     steps.sign_in(page, "reviewer")
-    for _ in KINDS:
+    for kind in KINDS:
         page.get_by_role("region", name="Needs you").get_by_role("link").first.click()
+        if kind == "Combined TLFs":
+            page.get_by_role("link", name="Comments 1 open").click()
+            press("Resolve")
         page.get_by_role("link", name="Approve or reject").click()
         look()
         page.get_by_label("Your password").fill(PASSWORD)
         press("Approve and release")
         steps.open_tab(page, "Dashboard")
         look()
+    steps.open_tab(page, "Help")
+    look()
+    page.get_by_role("link", name="Roles, review and release").first.click()
+    look()
     page.get_by_role("link", name="Notifications").click()
     look()
     steps.open_tab(page, "Released")

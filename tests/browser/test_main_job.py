@@ -32,9 +32,13 @@ def test_the_pilot_study_from_upload_to_download(page, installation, reference, 
 
 def test_the_demo_can_be_cancelled_retried_and_stopped(page, installation):
     steps.create_account(page, installation.serve("--demo", warm_children=()).welcome)
-    page.get_by_role("link", name="EXM-301").click()
-    page.get_by_role("region", name="BIMO package").get_by_role("button", name="Build").click()
+    page.get_by_role("link", name="EXM-301").first.click()
     [worker] = [child for child in psutil.Process(installation.server.pid).children() if "worker" in child.cmdline()]
+    page.get_by_role("link", name="Draft build 1").click()
+    expect(page.get_by_text("0 of 6 read")).to_be_visible()  # the worker is done with the demo's earlier build
+    wait_for(lambda: not worker.children())
+    steps.open_tab(page, "Overview")
+    page.get_by_role("region", name="BIMO package").get_by_role("button", name="Build").click()
     [running] = wait_for(worker.children)
     running.suspend()  # so that it cannot finish first
     page.get_by_role("button", name="Cancel build").click()

@@ -27,3 +27,7 @@ def test_a_document_is_read_by_its_bookmarks_search_and_keys(page, installation,
     page.keyboard.type("AETERM\n")
     expect(page.locator(".hit.current")).to_be_in_viewport()
     expect(page.locator(".sheet:has(.hit.current) .sheet-text")).to_contain_text("AETERM")
+
+    expect(page.get_by_role("navigation", name="Bookmarks")).to_be_visible()
+    page.set_viewport_size({"width": 390, "height": 800})
+    expect(page.locator("#viewer-bookmarks:visible, #viewer-side:visible")).to_have_count(0)

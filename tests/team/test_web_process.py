@@ -22,6 +22,7 @@ things = {
     "build": build.pk,
     "output": build.outputs.get(path__endswith="by-site.pdf").pk,
     "page": 1, "index": 0, "row": 0, "name": "SAFPOP", "token": "x", "uidb64": "x",
+    "topic": "review", "image": "build.png",
 }
 print(json.dumps({
     name: reverse(name, kwargs={key: things[key] for key in keys}) + QUERIES.get(name, "")

@@ -25,8 +25,8 @@ def test_every_link_anchor_and_picture_of_the_manual_leads_somewhere(client):
 def test_markdown_is_shown_as_a_repository_browser_shows_it():
     page = read_page(
         "any",
-        "# FDA's `rules`\n\n## Limits\n\n## Limits\n\n<script>a</script> [how](../CONTRIBUTING.md#x) [on](review.md#comments)"
-        " [web](https://example.org/review.md)\n\n| A | B |\n|---|--:|\n| one | 2 |\n",
+        "# FDA's `rules`\n\n## Limits\n\n## Limits\n\n<script>a</script> [how](../CONTRIBUTING.md#x)"
+        " [on](review.md#comments) [web](https://example.org/review.md)\n\n| A | B |\n|---|--:|\n| one | 2 |\n",
     )
     assert [section.anchor for section in page.sections] == ["fdas-rules", "limits", "limits-1"]
     shown = html.fromstring(page.html)

@@ -48,6 +48,7 @@ ROUTES = [
     (None, PROGRAMMER, "start-build cancel-build retry-build send-for-review api:start_build api:cancel_build"),
     (PROGRAMMER, PROGRAMMER, "explain"),
     (PROGRAMMER, None, "bimo-spec-find"),
+    (None, PROGRAMMER, "build-all send-all"),
     (ACCOUNTS, ACCOUNTS, "notifications"),
     (ACCOUNTS, None, "api:list_needs api:list_notifications"),
     (MEMBERS, None, "api:get_review"),

@@ -84,6 +84,7 @@ def test_a_reason_is_words_in_any_script():
         )
     )
     assert not any(map(is_words, ["", ".", "x", "xxx", "x y", "123", "n/a", "N.A.", "NA", "ＴＢＤ", "--", "👍", "。"]))
+    assert not any(map(is_words, ["ok", "OK.", "Okay!", "yes, fine", "No"])) and is_words("OK: no visit was planned")
 
 
 def test_what_is_not_words_neither_explains_nor_approves_nor_rejects(client, built, rita):

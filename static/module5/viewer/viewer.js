@@ -138,6 +138,8 @@ byId("show-keys").addEventListener("click", KEYS["?"]);
 for (const panel of ["bookmarks", "side"]) {
   byId(`show-${panel}`).addEventListener("click", () => showPanel(panel));
   showPanel(panel, !narrow.matches);
+  // In a narrow window an open panel lies over the page.
+  narrow.addEventListener("change", () => showPanel(panel, !narrow.matches));
 }
 document.addEventListener("viewer:page", (event) => { byId("page").value = event.detail.page; });
 document.addEventListener("viewer:rest", () => {
