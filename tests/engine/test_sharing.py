@@ -6,7 +6,7 @@ import time
 import pytest
 
 from submissions.engine import sharing
-from submissions.engine.sharing import shared_out
+from submissions.engine.sharing import Helpers, shared_out
 
 
 def meet(folder, parent, fails_in_helper):
@@ -34,3 +34,26 @@ def test_each_task_is_done_once_even_if_a_helper_dies(tmp_path, fails_in_helper,
 def test_an_error_is_raised_here():
     with pytest.raises(ValueError, match="many"):
         dict(shared_out(int, {1: ("1",), 2: ("many",)}, helpers=1))
+
+
+def test_helpers_serve_one_function_after_another(tmp_path):
+    with Helpers(1) as helpers:
+        assert dict(helpers.share(abs, [(1, (-1,))], most_waiting=0)) == {1: 1}  # over before the helper is ready
+        seen = []
+        for folder in tmp_path / "a", tmp_path / "b":
+            folder.mkdir()
+            tasks = [(key, (folder, os.getpid(), False)) for key in "abc"]
+            seen.append({pid for _, pid in helpers.share(meet, tasks, most_waiting=3)} - {os.getpid()})
+    assert seen[0] == seen[1] and len(seen[0]) == 1
+
+
+def test_tasks_are_made_no_further_ahead_than_is_allowed():
+    made = []
+
+    def tasks():
+        for number in range(9):
+            made.append(number)
+            yield number, (-number,)
+
+    ahead = [len(made) - result - 1 for _, result in Helpers(0).share(abs, tasks(), most_waiting=2)]
+    assert len(ahead) == 9 and max(ahead) == 2

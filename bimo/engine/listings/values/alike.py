@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -52,7 +53,7 @@ class _Search:
 
     def tell_apart(self, printed: list[np.ndarray], last_kind: int) -> np.ndarray:
         """Add each variable that splits a group of like rows to that group's cells. Gives the rows still alike."""
-        groups = groups_of([*map(_as_read, printed), self.cells])
+        groups = groups_of(chain(map(_as_read, printed), [self.cells]))
         rows = np.flatnonzero(_group_sizes(groups) > 1)
         if not len(rows):
             return rows
@@ -96,7 +97,8 @@ def _values(texts: Texts, name: str) -> np.ndarray:
 
 def _as_read(cells: np.ndarray) -> np.ndarray:
     """A reader cannot tell one space from two, or from a line's end."""
-    is_spaced = any("  " in cell or not cell.isprintable() for cell in set(cells.tolist()))
+    text = "|".join(set(cells.tolist()))
+    is_spaced = "  " in text or not text.isprintable()
     return for_each_row(lambda cell: " ".join(cell.split()), cells) if is_spaced else cells
 
 

@@ -97,11 +97,13 @@ def first_filled(choices: list[np.ndarray]) -> np.ndarray:
 
 def groups_of(columns: Iterable[np.ndarray]) -> np.ndarray:
     """A number for each row, from 0 in order of appearance, shared by the rows that agree in every column."""
-    first, *others = columns
-    groups = pd.factorize(first)[0]
-    for column in others:
+    remaining = iter(columns)
+    groups, found = pd.factorize(next(remaining))
+    for column in remaining:
+        if len(found) == len(groups):  # every row stands alone already
+            break
         codes, distinct = pd.factorize(column)
-        groups = pd.factorize(groups * len(distinct) + codes)[0]
+        groups, found = pd.factorize(groups * len(distinct) + codes)
     return np.asarray(groups)
 
 

@@ -10,6 +10,7 @@ from submissions.engine.findings import Findings, Location
 from submissions.engine.runs import Source
 from submissions.formats.pdf.drawing.fonts import Fonts, arial
 from submissions.formats.pdf.drawing.paper import DrawnPage, Paper
+from submissions.formats.pdf.joining.footer import Footer
 from submissions.formats.pdf.joining.page_numbers import free_spots, stamp
 from submissions.formats.pdf.joining.shared_fonts import SharedFonts
 from submissions.formats.pdf.outline import Bookmark, destination
@@ -48,7 +49,7 @@ class Binder:
         self._resources = self.pdf.make_indirect(Dictionary())
         self._shared_fonts = SharedFonts(self.pdf)
         self._box = pikepdf.Array([0, 0, paper.width, paper.height])
-        self._footer = fonts.at(paper.left, paper.footer, fonts.wrap(footer, paper.room - 60)[0])
+        self._footer = Footer(footer, paper, fonts)
 
     def add_page(self) -> int:
         self.pages.append(
@@ -57,11 +58,8 @@ class Binder:
         return len(self.pages) - 1
 
     def fill(self, index: int, drawn: DrawnPage) -> None:
-        paper, fonts = self.paper, self.fonts
-        page = self.pages[index]
-        number = str(index + 1)
-        footer = self._footer + fonts.at(paper.right - fonts.width(number), paper.footer, number)
-        page.Contents = pikepdf.Array([self.pdf.make_stream(drawn.followed_by(footer), Filter=Name.FlateDecode)])
+        page, content = self.pages[index], self._footer.content_of(drawn, index)
+        page.Contents = pikepdf.Array([self.pdf.make_stream(content, Filter=Name.FlateDecode)])
         if drawn.links:
             page.Annots = pikepdf.Array([self._link(list(area), target) for area, target in drawn.links])
             self.links[index] = [target for _, target in drawn.links if isinstance(target, int)]

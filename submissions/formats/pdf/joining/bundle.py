@@ -12,6 +12,7 @@ from submissions.formats.pdf.drawing.fonts import Fonts
 from submissions.formats.pdf.drawing.paper import DrawnPage, Paper
 from submissions.formats.pdf.joining import contents
 from submissions.formats.pdf.joining.binder import Binder
+from submissions.formats.pdf.joining.drawn_file import DrawnFile
 from submissions.formats.pdf.joining.finish import finish
 from submissions.formats.pdf.outline import Bookmark
 
@@ -56,10 +57,13 @@ def _contents_lines(entries: Sequence[Entry]) -> list[_ContentsLine]:
     ]
 
 
+def _has_ready_pdf(entries: Sequence[Entry]) -> bool:
+    return any(entry.file for _, entry in entries_of(entries))
+
+
 def _needs_contents(entries: Sequence[Entry]) -> bool:
     """A ready PDF has not been opened yet, and is taken to be long enough."""
-    has_ready_pdf = any(entry.file for _, entry in entries_of(entries))
-    return has_ready_pdf or sum(len(entry.pages) for _, entry in entries_of(entries)) >= CONTENTS_FROM
+    return _has_ready_pdf(entries) or sum(len(entry.pages) for _, entry in entries_of(entries)) >= CONTENTS_FROM
 
 
 @dataclass(frozen=True)
@@ -75,7 +79,8 @@ class Bundle:
     def write(self, entries: Sequence[Entry], path: Path, progress: Progress = quiet) -> None:
         lines = _contents_lines(entries)
         listing = contents.Contents([(line.level, line.title) for line in lines], self.heading, self.paper, self.fonts)
-        binder = Binder(self.paper, self.fonts, self.footer)
+        binding = DrawnFile if entries and not _has_ready_pdf(entries) else Binder
+        binder: Binder | DrawnFile = binding(self.paper, self.fonts, self.footer)
         if self.cover:
             binder.fill(binder.add_page(), contents.draw_cover(self.cover, self.paper, self.fonts))
         contents_pages, bookmarks = [], []
@@ -89,14 +94,18 @@ class Bundle:
         for index, drawn in zip(contents_pages, listing.draw(targets), strict=False):
             binder.fill(index, drawn)
         progress("Saving and reading back", 0.5)
-        finish(binder.close(), bookmarks, path, tidy(self.heading[0]), binder.links)
+        if isinstance(binder, DrawnFile):
+            binder.finish(bookmarks, path, tidy(self.heading[0]))
+        else:
+            finish(binder.close(), bookmarks, path, tidy(self.heading[0]), binder.links)
 
-    def _add(self, entry: Entry, level: int, binder: Binder) -> list[Bookmark]:
+    def _add(self, entry: Entry, level: int, binder: Binder | DrawnFile) -> list[Bookmark]:
         first = len(binder.pages)
         ours = [Bookmark(tidy(title), first + page) for title, page in _titles(entry)]
         for drawn in entry.pages:
             binder.fill(binder.add_page(), drawn)
         if entry.file:
+            assert isinstance(binder, Binder)
             _nest(binder.add_file(entry.file, max(LEVELS - level, 1), self.findings), ours)
             if self.numbers_ready_pages:
                 binder.number_pages(entry.file, first, self.findings)
