@@ -79,7 +79,7 @@ def _preview(study: Study, edit: Edit) -> dict[str, Any]:
     file = files.get(edit.preview.get("file_name", ""))
     if file is None:
         return edit.preview
-    where = " ".join(edit.preview.get("where", "").splitlines())
+    where = edit.preview.get("where")
     return edit.preview | {"dataset_url": reverse("dataset", args=[file.pk], query={"where": where} if where else None)}
 
 

@@ -45,6 +45,7 @@ class Opened:
         self.subjects = subjects_of(self.dataset)
         self.whole = self._count(np.arange(len(self.dataset)))
         self._orders = {"": np.arange(len(self.dataset))}
+        self._counted: dict[tuple[str, str, str], Values] = {}
 
     def view(self, asked: Asked) -> View:
         mask, hints, fault = self._selection(asked.where)
@@ -66,7 +67,7 @@ class Opened:
             shown=shown,
             rows=self._rows(rows[(page - 1) * ROWS_PER_PAGE :][:ROWS_PER_PAGE], shown),
             page=page,
-            values=self._values(asked, mask) if self.columns else None,
+            values=self._kept_values(asked, mask) if self.columns else None,
         )
 
     def _count(self, rows: np.ndarray) -> Count:
@@ -98,6 +99,13 @@ class Opened:
         columns = [_cells(replace(variable, values=variable.values.iloc[rows])) for variable in variables]
         return [Row(row + 1, cells) for row, *cells in zip(rows.tolist(), *columns, strict=True)]
 
+    def _kept_values(self, asked: Asked, mask: np.ndarray) -> Values:
+        """Paging and sorting leave them as they are."""
+        key = asked.where, asked.variable, asked.find
+        if key not in self._counted:
+            self._counted = {key: self._values(asked, mask)}
+        return self._counted[key]
+
     def _values(self, asked: Asked, mask: np.ndarray) -> Values:
         name = asked.variable if asked.variable in self.columns else self._most_telling()
         tally = Tally(self.dataset, name, mask)
@@ -105,7 +113,7 @@ class Opened:
         is_cut = len(codes) > (MOST_TEXTS if tally.variable.type == Type.TEXT else MOST_NUMBERS)
         values = tally.commonest(codes, COMMONEST) if is_cut else tally.in_order(codes)
         if not asked.find:
-            values += tally.missing()
+            values = tally.missing() + values
         narrowing = [value._replace(condition=_narrowed(asked.where, value.condition)) for value in values]
         return Values(self.columns[name], narrowing, len(tally.present), is_cut, summary(tally.variable, mask))
 

@@ -1,5 +1,6 @@
 """A stored dataset's page. Its address holds all that was chosen, so that it can be passed on."""
 
+import re
 from typing import Any
 
 from django.core.paginator import Paginator
@@ -46,7 +47,7 @@ def _look(source: Source, encoding: str, asked: Asked) -> View:
 def _asked(request: HttpRequest) -> Asked:
     page = request.GET.get("page", "")
     return Asked(
-        where=request.GET.get("where", "").strip(),
+        where=re.sub(r"[\r\n]+", " ", request.GET.get("where", "")).strip(),  # its field has one line
         variable=request.GET.get("variable", "").strip().upper(),
         find=request.GET.get("find", "").strip(),
         columns=tuple(dict.fromkeys(name.upper() for name in request.GET.getlist("column"))),

@@ -23,7 +23,7 @@ def _uses() -> list[tuple[str, str]]:
 
 
 class UseForm(forms.Form):
-    taken_for = forms.ChoiceField(label="Take them for", choices=_uses)
+    taken_for = forms.ChoiceField(label="Taken for", choices=_uses)
 
 
 @require_POST
