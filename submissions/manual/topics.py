@@ -8,6 +8,8 @@ from submissions.manual.pages import page_named, page_names
 TOPICS = {
     ("teamwork", "from-draft-to-release"): ["study", "send-for-review", "send-all"],
     ("teamwork", "roles"): ["members"],
+    ("datasets", "look-into-a-dataset"): ["dataset"],
+    ("datasets", "change-several-files-at-once"): ["remove-files", "correct-files"],
     ("teamwork", "audit-trail"): ["study-trail"],
     ("teamwork", "reasons-for-warnings"): ["explain"],
     ("teamwork", "uploading-again"): ["file"],

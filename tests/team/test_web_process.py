@@ -60,6 +60,9 @@ def test_no_page_loads_a_parser_into_the_web_process(installation, example):
         assert "Adverse events per subject" in answers["bimo-sites"].text
         assert answers["tlf-picture"].content.startswith(b"\x89PNG")
 
+        adsl = installation.shell("print(StoredFile.objects.filter(dataset='ADSL').first().pk)")
+        assert "Add to the condition" in dana.get(f"/files/{adsl}/data/?where=AGE>50&variable=SEX").text
+
         row = {"endpoint": "Age", "type": "continuous", "dataset": "ADSL", "value": "AGE", "statistic": "mean"}
         new_row = f"{pages['bimo-spec-row']}?sheet=Endpoints"
         assert "Selects" in dana.post(new_row, data=row, headers={"HX-Request": "true"}).text
