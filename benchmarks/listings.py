@@ -1,6 +1,6 @@
-"""Generating listings: 127 sites by 23 listings, against ReportLab's LongTable and bare content streams.
+"""Drawing listings, of the real pilot and of a synthetic study, against ReportLab's LongTable and bare streams.
 
-python -m benchmarks.listings [--tenfold]
+python -m benchmarks.listings DATA [--tenfold]
 """
 
 import io
@@ -8,19 +8,25 @@ import sys
 import tempfile
 import zlib
 from pathlib import Path
+from xml.sax.saxutils import escape
 
 import openpyxl
-import pyreadstat
 from reportlab.lib.pagesizes import landscape, letter
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.platypus import LongTable, Paragraph, SimpleDocTemplate
 
-from benchmarks.measure import MODULE5, run, timed
+from benchmarks.measure import MODULE5, median_of, run, timed
 from bimo.engine.spec.sheets import SHEETS
+from submissions.engine.findings import Findings
+from submissions.engine.runs import Source
+from submissions.formats.datasets.reader import read_dataset
 from submissions.formats.spreadsheets.writer import write_workbook
 
 SITES, SUBJECTS = 127, 5900
 COLUMNS = ["USUBJID", "PARAM", "AVISIT", "ADT", "ADY", "AVAL", "ANRLO", "ANRHI", "ANRIND"]
+PILOT_COLUMNS = [*COLUMNS[:6], "A1LO", "A1HI", "ANRIND"]
+ROUNDS = 3
+TABLE_ROWS, STREAM_ROWS = 1_500, 30_000
 
 
 def list_of_tables():
@@ -38,26 +44,25 @@ def list_of_tables():
     return [SHEETS["Listings"], *([number, *[""] * 7] for number in usual), *split]
 
 
-def generate(folder, scale):
+def synthetic(folder, scale):
+    """Writes the study, and returns what `module5 bimo` takes for it."""
     run(*MODULE5, "example", folder, "--sites", SITES * scale, "--subjects", SUBJECTS * scale)
     write_workbook(folder / "tables.xlsx", {"Listings": list_of_tables()})
-    measured = run(
-        *MODULE5,
-        "bimo",
-        folder / "data",
-        "--spec",
-        folder / "tables.xlsx",
-        "--fdf",
-        folder / "fdf.xlsx",
-        "--only",
-        "listings",
-        "--out",
-        folder / "out",
-    )
-    report = openpyxl.load_workbook(folder / "out/listings-qc.xlsx", read_only=True)["Rows"]
-    rows = sum(row[5] for row in report.iter_rows(min_row=2, values_only=True))
-    print(f"{SITES * scale} sites, {rows:,} rows: {measured}, {rows / measured.seconds:,.0f} rows/s")
-    return measured, rows
+    return [folder / "data", "--spec", folder / "tables.xlsx", "--fdf", folder / "fdf.xlsx"]
+
+
+def draw(study):
+    """The whole command, and how many rows it read back from its PDF."""
+    with tempfile.TemporaryDirectory() as out:
+        measured = run(*MODULE5, "bimo", *study, "--only", "listings", "--out", out)
+        report = openpyxl.load_workbook(io.BytesIO(Path(out, "listings-qc.xlsx").read_bytes()), read_only=True)
+    return measured, sum(row[5] or 0 for row in report["Rows"].iter_rows(min_row=2, values_only=True))
+
+
+def laboratory_rows(path, columns):
+    """As text, which the baselines are given ready."""
+    dataset = read_dataset(Source.of(path), Findings())
+    return list(zip(*(dataset.variable(name).text().tolist()[:STREAM_ROWS] for name in columns), strict=True))
 
 
 def long_table(rows):
@@ -80,26 +85,41 @@ def bare_streams(rows):
         zlib.compress(" ".join(cells).encode())
 
 
-if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch:
-        ours, count = generate(Path(scratch, "1"), 1)
-        sample = (
-            pyreadstat.read_xport(f"{scratch}/1/data/adam/adlb.xpt", row_limit=30_000)[0][COLUMNS]
-            .astype(str)
-            .to_numpy()
-            .tolist()
+def compare(name, study, rows):
+    """Each round runs all three, so that a slow minute of the machine falls on them alike. Returns our median."""
+    marked_up = [[escape(cell) for cell in row] for row in rows[:TABLE_ROWS]]
+    ours, table_rates, stream_rates = [], [], []
+    for _ in range(ROUNDS):
+        table_rates.append(len(marked_up) / timed(lambda: long_table(marked_up)))
+        measured, count = draw(study)
+        ours.append(measured)
+        stream_rates.append(len(rows) / timed(lambda: bare_streams(rows)))
+    median = sorted(ours, key=lambda measured: measured.seconds)[ROUNDS // 2]
+    print(f"{name}, {count:,} rows: {median}, {count / median.seconds:,.0f} rows/s")
+    for baseline, sample, rates in ("LongTable", marked_up, table_rates), ("Bare content streams", rows, stream_rates):
+        ratios = [count / measured.seconds / rate for measured, rate in zip(ours, rates, strict=True)]
+        print(
+            f"  {baseline}, on {len(sample):,} of its rows: {sorted(rates)[ROUNDS // 2]:,.0f} rows/s; "
+            f"ours is {median_of(ratios)} times that"
         )
-        for name, writer, rows in (
-            ("LongTable", long_table, sample[:1500]),
-            ("Bare content streams", bare_streams, sample),
-        ):
-            rate = len(rows) / timed(lambda: writer(rows))  # noqa: B023
+    return median
+
+
+def main(data, is_tenfold):
+    pilot = data / "studies/pilot"
+    compare("The pilot", [pilot], laboratory_rows(next(pilot.glob("adam/adlbc.*")), PILOT_COLUMNS))
+    with tempfile.TemporaryDirectory() as scratch:
+        study = synthetic(Path(scratch, "1"), 1)
+        once = compare(f"{SITES} sites", study, laboratory_rows(study[0] / "adam/adlb.xpt", COLUMNS))
+        if is_tenfold:
+            tenfold, count = draw(synthetic(Path(scratch, "10"), 10))
             print(
-                f"{name}, {len(rows):,} of those rows: {rate:,.0f} rows/s; "
-                f"ours is {count / ours.seconds / rate:.2f} times that"
+                f"{SITES * 10:,} sites, {count:,} rows: {tenfold}, {tenfold.seconds / once.seconds:.1f} times as long"
             )
-        if "--tenfold" in sys.argv:
-            print(
-                "Ten times the size takes "
-                f"{generate(Path(scratch, '10'), 10)[0].seconds / ours.seconds:.1f} times as long"
-            )
+
+
+if __name__ == "__main__":
+    folders = [argument for argument in sys.argv[1:] if argument != "--tenfold"]
+    if len(folders) != 1:
+        raise SystemExit(__doc__)
+    main(Path(folders[0]), "--tenfold" in sys.argv)

@@ -56,7 +56,12 @@ def in_turns(count, first, second):
     """
     pairs = sorted(((first(), second()) for _ in range(count)), key=lambda pair: pair[1].seconds / pair[0].seconds)
     ratios = [two.seconds / one.seconds for one, two in pairs]
-    return *pairs[count // 2], f"{ratios[count // 2]:.2f} (the median of {count}, {ratios[0]:.2f} to {ratios[-1]:.2f})"
+    return *pairs[count // 2], median_of(ratios)
+
+
+def median_of(ratios):
+    ratios, count = sorted(ratios), len(ratios)
+    return f"{ratios[count // 2]:.2f} (the median of {count}, {ratios[0]:.2f} to {ratios[-1]:.2f})"
 
 
 def timed(work):

@@ -21,6 +21,8 @@ Key = TypeVar("Key")
 Value = TypeVar("Value")
 Task = tuple[Any, tuple[Any, ...]]  # its key and its arguments
 MOST_HELPERS = 7
+# Seconds. A helper idles while its answer is read, and each pipeful of that waits so long for the busy main thread.
+SWITCH_INTERVAL = 0.0005
 
 
 def cores() -> int:
@@ -50,9 +52,13 @@ class Helpers:
         return len(self._started)
 
     def __enter__(self) -> "Helpers":
+        self._switch_interval = sys.getswitchinterval()
+        if self._started:
+            sys.setswitchinterval(SWITCH_INTERVAL)
         return self
 
     def __exit__(self, *_: object) -> None:
+        sys.setswitchinterval(self._switch_interval)
         for helper in self._started:
             helper.stop()
 
