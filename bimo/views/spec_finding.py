@@ -61,7 +61,8 @@ def _by_cell(study: StudyNow, workbook: Source, at: Location) -> Found:
             for column, place in row.places.items():
                 if place == at:
                     found = _by_name(study, sheet, name_of(row, sheet), digest(row, sheet))
-                    return found._replace(field=f"id_{field_name(column)}")
+                    is_one_field = column not in ("Variable Name", "Programming Note")  # a note is shown as its parts
+                    return found._replace(field=f"id_{field_name(column)}") if is_one_field else found
     return Found(at.sheet if at.sheet in SHEETS else "Clinsite")
 
 

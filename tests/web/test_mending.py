@@ -117,6 +117,16 @@ def test_a_row_of_the_spec_is_found_though_it_has_moved_or_gone(client, study, u
     assert "cannot be singled out" in opened(client, url)
 
 
+def test_a_rule_of_the_spec_and_a_site_of_the_fdf_are_reached(client, study, upload, press_build):
+    rules = {"Clinsite": [["Variable Name", "Programming Note"], ["DEATH", "ADSL when DIED=1"]]}
+    sites = {"Sites": [["Site", "Last Name", "Role", "Amount"], ["US 3", "Ito", "Sub-Investigator", "0"]]}
+    adsl = ADSL.replace(b"0101", b"US 3")
+    upload(("adsl.csv", adsl), ("spec.xlsx", workbook_bytes(rules)), ("fdf.xlsx", workbook_bytes(sites)))
+    build = press_build()
+    assert "DIED=1" in opened(client, links(client, build, "spec.unknown-variable")["Edit this row of the spec"])
+    assert "Ito" in opened(client, links(client, build, "fdf.no-principal")["Correct site US 3"])
+
+
 def test_another_studys_workbook_is_not_read(client, user, study, upload):
     other = create_study(Study(name="Study 2"), user)
     upload(spec(AGE), to=other)
