@@ -80,6 +80,7 @@ def test_nothing_is_declared_for_a_code_or_words_that_do_not_exist(package):
     codes |= {*declared.browser.by_code, *declared.command_line.by_code}
     assert codes - {code for code, _ in documented()} - {"progtoc.not-built"} == set()
     source = "".join(path.read_text() for name in (CORE, package) for path in (ROOT / name).rglob("*.py"))
+    source += str(RULES)
     assert [words for words in [*declared.browser.phrases, *declared.command_line.phrases] if words not in source] == []
 
 
@@ -105,6 +106,13 @@ def test_each_flag_in_a_remedy_is_one_of_the_command(kind):
 def test_rewording_leaves_a_findings_identity(remedies):
     for finding, kind in remedies:
         assert in_browser(finding, kind).identity == on_command_line(finding, kind).identity == finding.identity
+
+
+def test_a_crfs_margins_can_be_accepted_and_the_package_says_that_they_were():
+    margins = Finding("pdf.margins", Severity.WARNING, "", remedy=RULES["pdf.margins"][2])
+    assert "a reviewer can accept" in in_browser(margins, "acrf").remedy
+    accepted = Finding("pdf.margins", Severity.NOTE, "", remedy="It was accepted with the release.")
+    assert in_browser(accepted, "ectd") == accepted
 
 
 def test_the_command_lines_findings_name_its_flags(tmp_path):
