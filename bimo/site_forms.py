@@ -1,8 +1,7 @@
 """The forms for one site of the FDF, the corrections that they make, and what they refuse."""
 
 import re
-from collections.abc import Iterable
-from copy import deepcopy
+from collections.abc import Container, Iterable
 from dataclasses import dataclass
 from itertools import count
 from typing import Any
@@ -26,6 +25,7 @@ REFUSED = {
     "fdf.person-twice", "fdf.placeholder", "fdf.role-unknown",
 }  # fmt: skip
 LONGEST_VALUE = 200  # what a variable of a transport file holds
+TOO_LONG = f"It may have {LONGEST_VALUE} characters at most."
 FITS_ONE_LINE = 40
 
 
@@ -82,7 +82,7 @@ class SiteAsRead:
 
     def corrected(self, corrections: list[Correction], findings: Findings) -> tuple[SiteEntry, dict[str, Cells]]:
         """A copy of the entry, and its people by key."""
-        entry = deepcopy(self.entry)
+        entry = self.entry.copy()
         people = correct_site(entry, [correction | {"site": self.number} for correction in corrections], findings)
         return entry, people
 
@@ -95,11 +95,16 @@ class SiteAsRead:
         return findings.all()
 
 
+def free_key(taken: Container[str]) -> str:
+    """For a person to add."""
+    keys = (f"{ADDED}{number}" for number in count(1))
+    return next(key for key in keys if key not in taken)
+
+
 def site_forms(site: SiteAsRead, saved: list[Correction], data: QueryDict | None) -> SiteForms:
     """The last is blank, for a person to add."""
     entry, people = site.corrected(saved, Findings())
-    free_keys = (f"{ADDED}{number}" for number in count(1))
-    people[next(key for key in free_keys if key not in people)] = Cells()
+    people[free_key(people)] = Cells()
     by_person = {"": CellsForm(SITE_FIELDS, entry.cells, "site", data)}
     for place, (key, cells) in enumerate(people.items()):
         by_person[key] = CellsForm((*PERSON_FIELDS, REMOVED), cells, f"person{place}", data)
@@ -142,13 +147,17 @@ def refuse_faults(site: SiteAsRead, corrections: list[Correction], by_person: Si
     for finding in site.findings_with(corrections):
         if finding.code in already_said:
             continue
-        is_error = finding.severity == Severity.ERROR
         at_fault = typed.get(finding.location)
-        if at_fault and (is_error or finding.code in REFUSED):
-            by_person[at_fault["person"]].refuse(at_fault["field"], _as_refusal(finding, site.number))
-        elif is_error and finding.code not in errors_before:
+        if at_fault and is_refused(finding):
+            by_person[at_fault["person"]].refuse(at_fault["field"], as_refusal(finding, site.number))
+        elif finding.severity == Severity.ERROR and finding.code not in errors_before:
             faults.append(_as_fault(finding, site.number))
     return faults
+
+
+def is_refused(finding: Finding) -> bool:
+    """Of a finding at a field that was typed."""
+    return finding.severity == Severity.ERROR or finding.code in REFUSED
 
 
 def _error_codes(findings: list[Finding]) -> set[str]:
@@ -156,11 +165,14 @@ def _error_codes(findings: list[Finding]) -> set[str]:
 
 
 def _refuse_too_long(typed: Iterable[Correction], by_person: SiteForms) -> None:
-    """A long street runs on into a second variable."""
     for correction in typed:
-        if correction["field"] != "Street" and len(to_ascii(correction["now"])) > LONGEST_VALUE:
-            message = f"It may have {LONGEST_VALUE} characters at most."
-            by_person[correction["person"]].refuse(correction["field"], message)
+        if is_too_long(correction["field"], correction["now"]):
+            by_person[correction["person"]].refuse(correction["field"], TOO_LONG)
+
+
+def is_too_long(name: str, text: str) -> bool:
+    """A long street runs on into a second variable."""
+    return name != "Street" and len(to_ascii(text)) > LONGEST_VALUE
 
 
 def _refuse_nameless(by_person: SiteForms) -> bool:
@@ -173,10 +185,10 @@ def _refuse_nameless(by_person: SiteForms) -> bool:
 
 
 def _as_fault(finding: Finding, number: str) -> str:
-    return _as_refusal(finding, number) if finding.code == "fdf.two-principals" else finding.message
+    return as_refusal(finding, number) if finding.code == "fdf.two-principals" else finding.message
 
 
-def _as_refusal(finding: Finding, number: str) -> str:
+def as_refusal(finding: Finding, number: str) -> str:
     """Without the site and person, which the page shows, and without what a build would do about it."""
     if finding.code == "fdf.two-principals":
         return (

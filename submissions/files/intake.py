@@ -142,10 +142,15 @@ def describe_again(file: StoredFile) -> None:
     file.save(update_fields=["summary", "rows", "columns", "problem"])
 
 
-def save_edited(study: Study, user: User, taken_for: str, name: str, content: bytes) -> None:
-    """Store what a form has made of a workbook, as that workbook's next version."""
+def save_edited(
+    study: Study, user: User, taken_for: str, name: str, content: bytes, acting_as: Can | None = None
+) -> None:
+    """Store what a form has made of a workbook, as that workbook's next version.
+
+    `acting_as` is for a form that opens one part of a workbook to people who may not change the rest.
+    """
     receipt = Receipt()
-    able = _abilities(user, study)
+    able = _abilities(user, study) | ({acting_as} if acting_as else set())
     with tempfile.TemporaryDirectory(dir=settings.SCRATCH, ignore_cleanup_errors=True) as scratch:
         workbook = Source(Path(scratch, "edited"), clean_name(name))
         workbook.path.write_bytes(content)

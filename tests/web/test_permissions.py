@@ -44,6 +44,9 @@ ROUTES = [
     (None, UPLOADERS, "upload choose-files remove-files correct-files"),
     (UPLOADERS, None, "upload-progress"),
     (LEAD, LEAD, "bimo-site"),
+    (None, LEAD, "bimo-fdf-cell"),
+    (MEMBERS, None, "bimo-fdf-corrected"),
+    (MEMBERS, UPLOADERS, "bimo-entities"),
     (PROGRAMMER, PROGRAMMER, "bimo-spec-row acrf-piece"),
     (None, PROGRAMMER, "start-build cancel-build retry-build send-for-review api:start_build api:cancel_build"),
     (PROGRAMMER, PROGRAMMER, "explain"),
@@ -59,6 +62,7 @@ RULES = {name: {"get": get, "post": post} for get, post, names in ROUTES for nam
 QUERIES = {
     "bimo-listing": "?site=0101",
     "bimo-site": "?site=0101",
+    "bimo-fdf-cell": "?site=0101",
     "progtoc-row": "?row=adsl.sas: Create Dataset: ADSL",
 }
 QUERIES["api:get_part_changes"] = "?key=a"

@@ -53,7 +53,24 @@ class Amount:
             return "Not obtained"
         if self.exact is None:
             return self.category
-        return f"${self.exact:,.2f}".removesuffix(".00") if self.exact else "None"
+        return _in_dollars(self.exact) if self.exact else "None"
+
+    @property
+    def written(self) -> str:
+        """As a cell would say it, with its figures. Of one that is masked or not obtained, some may be known."""
+        if self.exact is not None:
+            return str(self)
+        if self.high < math.inf:
+            return f"{_in_dollars(self.low)} to {_in_dollars(self.high)}"
+        if self.masked and self.low < THRESHOLD:
+            return "masked"
+        if self.low:
+            return f"at least {_in_dollars(self.low)}"
+        return "not obtained" if self.not_obtained else "unknown"
+
+
+def _in_dollars(figure: float) -> str:
+    return f"${figure:,.2f}".removesuffix(".00")
 
 
 ZERO = Amount(0, 0)

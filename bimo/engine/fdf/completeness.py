@@ -12,7 +12,7 @@ def check_complete(site: Site, entry: SiteEntry, findings: Findings) -> None:
     if site.country == "USA" and site.postal:
         _check_zip_code(site, entry, findings)
     _check_state(site, entry, findings)
-    if lacking := _lacking_details(site):
+    if lacking := lacking_details(site):
         at = Location(entry.id.at.file, entry.id.at.sheet)
         item = f"site {site.id} ({', '.join(lacking)})"
         findings.warning("fdf.incomplete", "Contact details are missing", at, CORRECT_IT, [item])
@@ -37,7 +37,7 @@ def _check_state(site: Site, entry: SiteEntry, findings: Findings) -> None:
         findings.warning("fdf.address", message, entry.cells["State"].at, remedy)
 
 
-def _lacking_details(site: Site) -> list[str]:
+def lacking_details(site: Site) -> list[str]:
     needed = {"street": site.street, "city": site.city, "country": site.country}
     if site.country and (site.street or site.city):
         if places.has_states(site.country):

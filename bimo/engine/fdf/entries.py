@@ -26,6 +26,7 @@ class Cell:
     at: Location = NOWHERE
     is_proposal: bool = False  # split out of a longer text, and not yet confirmed
     is_corrected: bool = False
+    whole: str = ""  # the longer text of a proposal
 
 
 class Cells(dict[str, Cell]):
@@ -33,6 +34,11 @@ class Cells(dict[str, Cell]):
 
     def __missing__(self, name: str) -> Cell:
         return Cell()
+
+    def copy(self) -> "Cells":
+        cells = Cells(self)
+        cells.is_beside = self.is_beside
+        return cells
 
     def of_use(self, use: Use) -> dict[str, Cell]:
         """The cells of the further columns that have this use, by heading."""
@@ -62,6 +68,10 @@ class SiteEntry:
     id: Cell
     cells: Cells = field(default_factory=Cells)
     people: list[Cells] = field(default_factory=list)
+
+    def copy(self) -> "SiteEntry":
+        """One that can be corrected, and leaves this as it was read."""
+        return SiteEntry(self.id, self.cells.copy(), [person.copy() for person in self.people])
 
 
 def is_principal(person: Cells) -> bool:

@@ -74,7 +74,8 @@ def _investigator(
     last, first, middle = _names(cells, principal, site_id, findings)
     if cells["Last Name"].is_proposal:
         message = (
-            f"A name came in one cell. It is read as last name “{last}”, first name “{first}”, middle name “{middle}”."
+            f"Site {site_id}: the name “{cells['Last Name'].whole}” came in one cell. "
+            f"It is read as last name “{last}”, first name “{first}”, middle name “{middle}”."
         )
         findings.warning(
             "fdf.name-split",

@@ -4,6 +4,7 @@ from bimo.engine.fdf import places
 from bimo.engine.fdf.completeness import check_complete
 from bimo.engine.fdf.entries import CORRECT_IT, SiteEntry
 from bimo.engine.fdf.sites import Site, interpret
+from bimo.engine.spec.layouts import Layout
 from bimo.engine.study.identifiers import match_ids
 from bimo.engine.study.model import Study
 from bimo.engine.study.records import SUBJECTS
@@ -45,24 +46,28 @@ def report_missing(sites: list[str], fdf: Source | None, findings: Findings) -> 
 
 
 def study_sites(study: Study, entries: dict[str, SiteEntry]) -> dict[str, Site]:
-    findings, countries = study.findings, site_values(study, "COUNTRY")
-    sites = {}
-    for site_id in study.sites:
-        site = sites[site_id] = interpret(entries[site_id], site_id, findings) if site_id in entries else Site(site_id)
-        in_data = places.country_code(countries.get(site_id, ""))
-        if site.country and in_data and site.country != in_data:
-            message = f"Site {site_id} is in {site.country} by the FDF, which is used, and in {in_data} by the data."
-            findings.warning("fdf.country-differs", message, entries[site_id].cells["Country"].at, CORRECT_IT)
-        site.country = site.country or in_data
-        site.state = places.state_name(site.state, site.country)
-        if site.country in places.GENC_ONLY and not study.layout.uses_genc:
-            message = "ISO 3166 has no code for the country, so GENC's is used, at sites"
-            findings.warning(
-                "fdf.country-not-iso", message, remedy="Explain it in the reviewer's guide.", items=[site_id]
-            )
-        if site_id in entries:
-            check_complete(site, entries[site_id], findings)
-    return sites
+    countries = site_values(study, "COUNTRY")
+    return {
+        site_id: joined_site(site_id, entries.get(site_id), countries.get(site_id, ""), study.layout, study.findings)
+        for site_id in study.sites
+    }
+
+
+def joined_site(site_id: str, entry: SiteEntry | None, country: str, layout: Layout, findings: Findings) -> Site:
+    """`entry` is None for a site that the FDF lacks. `country` is the site's by the data."""
+    site = interpret(entry, site_id, findings) if entry else Site(site_id)
+    in_data = places.country_code(country)
+    if entry and site.country and in_data and site.country != in_data:
+        message = f"Site {site_id} is in {site.country} by the FDF, which is used, and in {in_data} by the data."
+        findings.warning("fdf.country-differs", message, entry.cells["Country"].at, CORRECT_IT)
+    site.country = site.country or in_data
+    site.state = places.state_name(site.state, site.country)
+    if site.country in places.GENC_ONLY and not layout.uses_genc:
+        message = "ISO 3166 has no code for the country, so GENC's is used, at sites"
+        findings.warning("fdf.country-not-iso", message, remedy="Explain it in the reviewer's guide.", items=[site_id])
+    if entry:
+        check_complete(site, entry, findings)
+    return site
 
 
 def site_values(study: Study, variable: str) -> dict[str, str]:

@@ -13,6 +13,7 @@ from bimo.engine.fdf.entries import (
     SiteEntry,
     is_ditto,
     is_principal,
+    name_of,
 )
 from bimo.engine.fdf.phrases import mentions, says
 from bimo.engine.fdf.splitting import split_name
@@ -90,7 +91,8 @@ def _add_person(person: Cells, site: SiteEntry, findings: Findings) -> None:
         may_be_a_sum = not person.is_named and not person.is_beside
         is_repeated = _name_and_amounts(person) in map(_name_and_amounts, site.people)
         if may_be_a_sum or is_repeated:
-            message = f"The amount is added to site {site.id.text}'s, though its row has no name or repeats another."
+            doubt = f"repeats another row of {name_of(person)}" if person.is_named else "has no name"
+            message = f"Site {site.id.text}: “{paid.text}” is added to the site's amount, though its row {doubt}."
             findings.warning("fdf.amount-repeated", message, paid.at, "Remove the row if it counts twice.")
     site.people.append(person)
 
@@ -161,7 +163,7 @@ def _person(row: Row, columns: list[Column]) -> Cells:
             person[column.field] = _cell(row, column)
     if whole := _field_with_whole_name(row):
         for name, text in split_name(tidy(row[whole])).items():
-            person[name] = Cell(text, row.at(whole), is_proposal=True)
+            person[name] = Cell(text, row.at(whole), is_proposal=True, whole=tidy(row[whole]))
     return person
 
 

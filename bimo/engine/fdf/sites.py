@@ -106,7 +106,8 @@ def interpret(entry: SiteEntry, site_id: str, findings: Findings) -> Site:
     )
     if cells["Street"].is_proposal:
         message = (
-            f"Site {site_id}'s address came in one cell. It is read as street “{site.street}”, city “{site.city}”."
+            f"Site {site_id}: the address “{cells['Street'].whole}” came in one cell. "
+            f"It is read as street “{site.street}”, city “{site.city}”."
         )
         findings.warning(
             "fdf.address-split",

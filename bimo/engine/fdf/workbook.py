@@ -4,7 +4,7 @@ import re
 
 from bimo.engine.fdf.column_findings import report_columns
 from bimo.engine.fdf.columns import data_rows
-from bimo.engine.fdf.entries import Cell, SiteEntry
+from bimo.engine.fdf.entries import Cell, Cells, SiteEntry
 from bimo.engine.fdf.headings import columns_of, find_fdf_tables
 from bimo.engine.fdf.rows import site_entries
 from bimo.engine.fdf.splitting import split_address
@@ -42,7 +42,7 @@ def read_fdf(
     report_columns(table, further, findings)
     sites = site_entries(_rows_of_study(table, study, findings), further, findings)
     for site in sites:
-        _propose_address(site)
+        propose_address(site.cells)
     return sites
 
 
@@ -76,9 +76,9 @@ def _names_a_study(row: Row) -> bool:
     return bool(row["Study"]) and not row.is_remark
 
 
-def _propose_address(site: SiteEntry) -> None:
-    street = site.cells["Street"]
-    if "," in street.text and not site.cells["City"].text:
-        for name, text in split_address(street.text, site.cells["Country"].text).items():
-            if name == "Street" or not site.cells[name].text:
-                site.cells[name] = Cell(text, street.at, is_proposal=True)
+def propose_address(cells: Cells) -> None:
+    street = cells["Street"]
+    if "," in street.text and not cells["City"].text:
+        for name, text in split_address(street.text, cells["Country"].text).items():
+            if name == "Street" or not cells[name].text:
+                cells[name] = Cell(text, street.at, is_proposal=True, whole=street.text)
