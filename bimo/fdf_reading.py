@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from bimo import uses
 from bimo.engine.fdf.columns import Use
@@ -38,13 +39,24 @@ class Fdf:
         return cls(file.source, file.study.settings.get(uses.FDF_COLUMNS, {}), options(file.study)["encoding"])
 
     def entries(self, findings: Findings, study_id: str = "") -> list[SiteEntry]:
-        from bimo.engine.fdf.workbook import read_fdf
-
         if self.source is None:
             return []
-        with findings.carry_on():
-            return read_fdf(self.source, findings, self.mapping, study_id, self.encoding)
-        return []
+        entries, found = _kept_entries(self.source, tuple(self.mapping.items()), study_id, self.encoding)
+        findings.take_over(found)
+        return [entry.copy() for entry in entries]
+
+
+@lru_cache(maxsize=4)
+def _kept_entries(
+    source: Source, mapping: tuple[tuple[str, str], ...], study_id: str, encoding: str
+) -> tuple[list[SiteEntry], Findings]:
+    """A stored file never changes, so it is read once for a run of corrections."""
+    from bimo.engine.fdf.workbook import read_fdf
+
+    findings = Findings()
+    with findings.carry_on():
+        return read_fdf(source, findings, dict(mapping), study_id, encoding), findings
+    return [], findings
 
 
 def fdf_files(study: Study) -> tuple[StoredFile | None, StoredFile | None]:

@@ -5,9 +5,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from bimo.engine.fdf.amounts import ZERO
 from bimo.engine.fdf.completeness import lacking_details
 from bimo.engine.fdf.corrections import ADDED, REMOVED, Change, Correction, changes, people_by_key
 from bimo.engine.fdf.entries import NAME_FIELDS, Cells, name_of
+from bimo.engine.fdf.sites import Site
 from bimo.fdf_export import sites_taken_in
 from bimo.fdf_reading import Fdf, field_label
 from bimo.fdf_sites import Place, Reading, ReadSite, read_sites
@@ -67,8 +69,7 @@ class SiteRows:
     total: Box
     finldisc: str
     finldisc_note: str
-    amounts: list[str]  # of its people
-    amount: str  # of the site
+    behind_finldisc: str
 
     @property
     def rows(self) -> list[PersonRow] | list[None]:
@@ -144,8 +145,9 @@ def _placed(site: ReadSite, reading: Reading, at_cells: dict[Location, Finding])
         problems[None] = [finding for finding in reading.findings if _is_about_number(finding, site)]
         return problems
     if not site.is_listed:
-        message = f"Site {site.site.id} has subjects, but no investigator or address in the FDF."
+        message = f"Site {site.site.id} has subjects, but is not in the FDF."
         problems[None].append(Finding("fdf.site-missing", Severity.ERROR, message))
+        return problems
     for place, finding in site.findings:
         if finding.severity != Severity.NOTE and finding.code != "fdf.incomplete":
             problems[place].append(finding)
@@ -162,8 +164,6 @@ def _is_about_number(finding: Finding, site: ReadSite) -> bool:
 
 def _add_lacking(site: ReadSite, problems: Problems) -> None:
     """A build names them all in one finding. Here each box says what it lacks."""
-    if not site.is_listed:
-        return
     counted = [key for key, cells in site.people.items() if not cells[REMOVED].text]
     principals = (key for key, person in zip(counted, site.site.people, strict=True) if person.is_principal)
     principal = next(principals, "")
@@ -201,9 +201,17 @@ def _site_rows(site: ReadSite, problems: Problems) -> SiteRows:
         total=total,
         finldisc=site.finldisc,
         finldisc_note=site.finldisc_note,
-        amounts=[person.amount.written for person in site.site.people],
-        amount=site.site.disclosure.written,
+        behind_finldisc=_sum_in_words(site.site),
     )
+
+
+def _sum_in_words(site: Site) -> str:
+    """`$20,000 + $6,000 = $26,000`. Those with nothing to disclose are left out."""
+    amounts = [person.amount.written for person in site.people if person.amount != ZERO]
+    added, total = " + ".join(amounts) or "Nothing to disclose", site.disclosure.written
+    if site.stated_total:
+        return f"{added}; with the site's total, {total}"
+    return f"{added} = {total}" if len(amounts) > 1 else added
 
 
 def _person_row(key: str, cells: Cells, as_read: Cells, problems: Problems) -> PersonRow:

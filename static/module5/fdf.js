@@ -55,6 +55,7 @@
     refuse("");
     editor.hidden = false;
     position();
+    editor.scrollIntoView({ block: "nearest" });
     editor.text.focus();
     editor.text.select();
   }

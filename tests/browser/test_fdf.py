@@ -32,12 +32,20 @@ def test_a_messy_fdf_from_upload_to_clinsite(page, installation, tmp_path):
     page.get_by_label("Site", exact=True).select_option("Centre ref")
     page.get_by_label("Amount", exact=True).select_option("Paid")
     page.get_by_role("button", name="Save the mapping").click()
-    expect(page.locator("td.error")).to_have_text("Germny (F6)")
-    page.get_by_role("button", name="Accept").click()
+    expect(page.locator(".value.error")).to_have_text("Germny")
+    page.get_by_role("button", name="Accept", exact=True).click()
 
-    page.get_by_label("Correct site 0102").click()
-    page.get_by_label("Country").fill("Germany")
-    page.get_by_role("button", name="Save the site").click()
+    page.locator("#site-0102 [data-field='Postal Code']").press("ArrowRight")
+    for text, outcome in [("Amerika", "“Amerika” is not a known country"), ("Germany", "the FDF has “Germny”")]:
+        page.keyboard.press("Enter")
+        page.keyboard.type(text)
+        page.keyboard.press("Enter")
+        expect(page.get_by_text(outcome)).to_be_visible()
+        page.keyboard.press("Escape")
+    expect(page.locator(":focus")).to_have_text("Germany")
+    expect(page.locator("#fdf-summary")).not_to_contain_text("errors")
+    page.locator("#site-0102 .name").get_by_role("button", name="Accept the split").click()
+    expect(page.get_by_text("Split accepted, from “Müller, Jo”")).to_be_visible()
     page.get_by_label("Correct site 0101").click()
     page.get_by_label("First Name").first.fill("Ari Stiel")
     page.get_by_label("Middle Name").first.fill("")
@@ -46,7 +54,7 @@ def test_a_messy_fdf_from_upload_to_clinsite(page, installation, tmp_path):
     page.wait_for_load_state()
     page.locator("input[type=file]").set_input_files(messy(tmp_path / "v2.xlsx", "<25k"))
     expect(page.get_by_text("1 change since v1.xlsx")).to_be_visible()
-    page.get_by_role("button", name="Accept").click()
+    page.get_by_role("button", name="Accept", exact=True).click()
 
     steps.open_tab(page, "Spec")
     page.get_by_label("Edit DEATH").click()
@@ -84,10 +92,12 @@ def test_columns_are_chosen_and_a_bad_correction_is_refused_at_its_field(page, i
     ]  # fmt: skip
     page.locator("input[type=file]").set_input_files(write_csv(tmp_path / "fdf.csv", fdf))
     page.get_by_role("button", name="Accept").click()
+    page.get_by_role("link", name="The workbook itself has 1 problem").click()
     expect(page.get_by_text("fdf.columns-unread")).to_be_visible()
     page.get_by_label("“Other” is").select_option("An amount to add")
     chosen = values_of(page)
     page.get_by_role("button", name="Save the mapping").click()
+    page.get_by_text("as a build would list them").click()
     expect(page.get_by_text("These columns are added up: Amount, Honoraria, Other.")).to_be_visible()
     assert values_of(page) == chosen
 
@@ -109,4 +119,4 @@ def test_columns_are_chosen_and_a_bad_correction_is_refused_at_its_field(page, i
     expect(page.get_by_text("Nothing was saved. Site 101 has no principal investigator.")).to_be_visible()
     page.get_by_label("Role").first.fill("PI")
     page.get_by_role("button", name="Save the site").click()
-    expect(page.get_by_role("cell", name="(corrected)")).to_have_text("22,000 (corrected)")
+    expect(page.locator(".value.corrected")).to_have_text("Other 22,000")

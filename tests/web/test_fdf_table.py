@@ -89,7 +89,7 @@ def test_finldisc_is_what_a_build_writes(client, study, upload, press_build, lay
     table = Table(client, study)
     built = clinsite(press_build())["FINLDISC"].astype(object).fillna("Missing").astype(str).tolist()
     assert table.finldisc() == built and built[0] in ("25000.5", ">= $25,000")
-    assert "$20,000.50 + $5,000 → $25,000.50" in table.box("0101", "total")
+    assert "$20,000.50 + $5,000 = $25,000.50" in table.box("0101", "total")
 
 
 def test_a_spec_that_sets_finldisc_is_named(table, upload):

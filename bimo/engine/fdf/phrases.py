@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from functools import cache
+from functools import cache, lru_cache
 
 from bimo.engine.study.phrases import shipped
 
@@ -10,6 +10,7 @@ TABLE = shipped("fdf.toml")
 LONGEST_PHRASE = 300  # characters; a longer text is prose, which no pattern should labour over
 
 
+@lru_cache(maxsize=8192)  # each cell is tried against several lists
 def words_of(text: str) -> str:
     """`Didn't return (form)` is `did not return form`."""
     lower = unicodedata.normalize("NFKC", text).casefold()
