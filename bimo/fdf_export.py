@@ -66,16 +66,18 @@ def _sites_that_differ(one: Reading, other: Reading, values_of: Callable[[ReadSi
 
 
 def _in_clinsite(read: ReadSite) -> list[Any]:
-    """With each person, whom the summaries list."""
+    """With each person's role and category, which the summaries list."""
     site = read.site
     of_principal = [getattr(site.principal, name, "") for name in FROM_PRINCIPAL.values()]
     of_site = [getattr(site, name) for name in FROM_SITE.values()]
-    people = [(person.name, person.is_principal, person.amount.category) for person in site.people]
+    people = [(person.is_principal, person.amount.category) for person in site.people]
     return [read.finldisc, site.institution, *of_principal, *of_site, *people]
 
 
 def _all_that_is_said(read: ReadSite) -> list[Any]:
-    """Also each person's figure and contacts, and which splits still await acceptance."""
-    people = [(person.amount.written, person.phone, person.fax, person.email) for person in read.site.people]
+    """Also each person's name, figure and contacts, and which splits still await acceptance."""
+    people = [
+        (person.name, person.amount.written, person.phone, person.fax, person.email) for person in read.site.people
+    ]
     splits = [cells["Last Name"].is_proposal for cells in read.corrected.people]
     return [*_in_clinsite(read), *people, *splits, read.corrected.cells["Street"].is_proposal]

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 from django import forms
@@ -47,10 +48,12 @@ class _Layout:
         return [] if is_amount_alone else self.further
 
 
-def _layout_of(source: Source, saved: dict[str, str], encoding: str) -> _Layout:
+@lru_cache(maxsize=4)  # in a reader; a stored file never changes
+def _layout_of(source: Source, mapping: tuple[tuple[str, str], ...], encoding: str) -> _Layout:
     """Of the visible table with the most known columns. With no table, the first of the fullest rows stands in."""
     from submissions.formats.spreadsheets.reader import read_sheets
 
+    saved = dict(mapping)
     sheets = read_sheets(source, Findings(), encoding)
     tables = find_fdf_tables(sheets, saved)
     if tables:
@@ -64,7 +67,7 @@ def _layout_of(source: Source, saved: dict[str, str], encoding: str) -> _Layout:
 class MappingForm(forms.Form):
     def __init__(self, file: StoredFile, data: Any = None):
         saved = file.study.settings.get(uses.FDF_COLUMNS, {})
-        layout = read_apart(_layout_of, file.source, saved, options(file.study)["encoding"])
+        layout = read_apart(_layout_of, file.source, tuple(saved.items()), options(file.study)["encoding"])
         super().__init__(data, initial={name: layout.headings[index] for name, index in layout.columns.items()})
         choices = {"": "Not in the file"} | {heading: heading for heading in layout.headings if heading}
         for name in HEADINGS:

@@ -39,6 +39,8 @@ def _rows(corrected: CorrectedSite) -> list[dict[str, str]]:
     study, entry, site = corrected
     people = [_person(cells, person) for cells, person in zip(entry.people, site.people, strict=True)]
     first, *others = people or [{}]
+    if any(cells.is_beside for cells in entry.people) and not first["Role"] and site.people[0].is_principal:
+        first["Role"] = "Principal Investigator"  # those from further columns get rows with a role
     totals = {"Site Total": _joined(entry.cells.of_use(Use.SITE_TOTAL).values())}
     return [{"Study": study, "Site": site.id} | row for row in [first | _address(entry.cells) | totals, *others]]
 
@@ -51,8 +53,6 @@ def _person(cells: Cells, person: Investigator) -> dict[str, str]:
     if cells.further:
         unreadable = [cell.text for cell in cells.filled_amounts if parse_amount(cell.text) is None]
         row["Amount"] = unreadable[0] if unreadable else person.amount.written
-    if person.is_principal and not row["Role"]:
-        row["Role"] = "Principal Investigator"
     return row | {"Remarks": _joined(cells.of_use(Use.REMARK).values())}
 
 
