@@ -74,10 +74,10 @@ def _sites_of(
     study_sites(study, corrected)
 
     countries = site_values(study, "COUNTRY")
-    sites = []
-    for number in study.sites:
-        of_site = [correction for correction in corrections if correction["site"] == number]
-        sites.append(_read_site(number, matched.get(number), of_site, countries.get(number, ""), study.layout))
+    sites = [
+        _read_site(number, matched.get(number), corrections, countries.get(number, ""), study.layout)
+        for number in study.sites
+    ]
     numbers_matched = {entry.id.text for entry in matched.values()}
     sites += [_outside_data(entry, study.layout) for entry in entries if entry.id.text not in numbers_matched]
     name, note = study.id if study.siblings else "", _finldisc_note(study)
@@ -107,9 +107,10 @@ def _read_site(
     findings = Findings()
     as_read = entry or SiteEntry(Cell(number))
     corrected = as_read.copy()
-    people = correct_site(corrected, corrections, findings)
+    of_site = [correction for correction in corrections if correction["site"] == number]
+    people = correct_site(corrected, of_site, findings)
     places = _tell_apart({"": corrected.cells, **people})
-    is_listed = bool(entry or corrections)
+    is_listed = bool(entry or of_site)
     site = _joined(number, corrected if is_listed else None, country, layout, findings)
     finldisc = site.value("FINLDISC", layout)
     return ReadSite(

@@ -102,24 +102,32 @@ def fdf_table(study: StudyNow, fdf: Fdf, earlier: Fdf, corrections: list[Correct
     taken_in = sites_taken_in(study, fdf, earlier, corrections) if is_pending else []
     reading = read_sites(study, fdf, [correction for correction in corrections if correction["site"] not in taken_in])
     problems = [finding for finding in reading.of_workbook if finding.severity != Severity.NOTE]
-    unplaced = {finding.location: finding for finding in problems if finding.location.cell}
-    sites = [_site_rows(site, _placed(site, reading, unplaced)) for site in reading.sites]
-    is_unreadable = fdf.source and problems and not any(site.as_read.people for site in reading.sites)
-    shown = [finding for finding in reading.findings if finding.code.startswith(ABOUT_THE_FILE)]
-    at_sites = {finding for site in sites for box in _boxes(site) for finding in box.problems}
+    at_cells = {finding.location: finding for finding in problems if finding.location.cell}
+    sites = [_site_rows(site, _placed(site, reading, at_cells)) for site in reading.sites]
     return FdfTable(
-        sites=[] if is_unreadable else sites,
+        sites=[] if problems and _names_nobody(reading) else sites,
         summary=_summary(sites, reading.has_data),
-        findings=[finding for finding in shown if fdf.source or finding.code != "fdf.absent"],
-        of_workbook=[finding for finding in problems if finding not in at_sites],
+        findings=list(filter(_is_about_the_file, reading.findings)),
+        of_workbook=_at_no_site(problems, sites),
         changes=changes(earlier.entries(Findings()), fdf.entries(Findings())) if earlier.source else [],
         taken_in=taken_in,
         has_data=reading.has_data,
     )
 
 
-def _boxes(site: SiteRows) -> list[Box]:
-    return [site.address, site.total, *(box for person in site.people for box in person.boxes)]
+def _names_nobody(reading: Reading) -> bool:
+    return not any(site.as_read.people for site in reading.sites)
+
+
+def _is_about_the_file(finding: Finding) -> bool:
+    """The page has its own words for there being none."""
+    return finding.code.startswith(ABOUT_THE_FILE) and finding.code != "fdf.absent"
+
+
+def _at_no_site(problems: list[Finding], sites: list[SiteRows]) -> list[Finding]:
+    boxes = [box for site in sites for person in site.people for box in person.boxes]
+    placed = {finding for box in boxes for finding in box.problems}
+    return [finding for finding in problems if finding not in placed]
 
 
 def _summary(sites: list[SiteRows], has_data: bool) -> Summary:

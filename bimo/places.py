@@ -73,7 +73,7 @@ PLACES: Mapping[str, Place] = {
     "listing": _listing,
     "new-endpoint": page("Add an endpoint", "bimo-spec-row", sheet="Endpoints"),
     "new-listing": page("Add a listing", "bimo-spec-row", sheet="Listings"),
-    "new-entity": page("Add an entity", "bimo-spec-row", sheet="Entities"),
+    "new-entity": page("Add an entity", "bimo-entities", Can.UPLOAD),
     "details": _details,
     "site": _site,
     "fdf": page("Open Financial disclosure", "bimo-fdf", Can.LEAD),

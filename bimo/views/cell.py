@@ -12,6 +12,7 @@ from bimo.views.fdf import table_context
 from submissions.corrections.conflicts import overtaken
 from submissions.corrections.editing import editing
 from submissions.engine.findings import Refusal
+from submissions.kinds.declarations import kinds
 from submissions.models import Study
 from submissions.permissions import Can, UserRequest, allowed
 
@@ -29,7 +30,7 @@ def correct_cell(request: UserRequest, study: Study) -> HttpResponse:
     except (Refused, Refusal) as refusal:
         return JsonResponse({"refusal": str(refusal)})
     conflict = " ".join(str(said) for said in messages.get_messages(request) if said.level == messages.ERROR)
-    context = table_context(request, study, *fdf_files(study), only=number)
+    context = table_context(request, study, *fdf_files(study), only=number) | {"kind": kinds()["bimo"]}
     return JsonResponse({"refusal": conflict, "parts": render_to_string("bimo/fdf_changed.html", context, request)})
 
 

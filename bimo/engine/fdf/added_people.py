@@ -53,7 +53,7 @@ def count_once(added: Cells, listed: Cells, site: str, findings: Findings) -> No
     for field in FILLED_IN:
         if added[field].text and not listed[field].text:
             listed[field] = added[field]
-    remedy = "Open the site on the FDF page, check it and save it."
+    remedy = "On the FDF page, choose Correct site, check its values and save them."
     findings.warning("fdf.person-twice", message, added["Last Name"].at, remedy)
 
 

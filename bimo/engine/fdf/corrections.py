@@ -46,7 +46,7 @@ def correct_site(entry: SiteEntry, corrections: list[Correction], findings: Find
     if corrections:
         _merge_added(people, corrections[0]["site"], findings)
     for correction in outdated:
-        remedy = "Open the site on the FDF page, check it and save it."
+        remedy = "On the FDF page, choose Correct site, check its values and save them."
         findings.warning("fdf.correction-outdated", _why_outdated(correction, entry, people), remedy=remedy)
     entry.people = [person for person in people.values() if not person[REMOVED].text]
     _check_not_added_twice(entry, findings)
