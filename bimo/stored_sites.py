@@ -1,6 +1,6 @@
 """A site's corrections in the store: reading them beside the FDF, and saving them with their audit entry."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from django.contrib.auth.models import User
 from django.http import Http404, QueryDict
@@ -16,7 +16,8 @@ from submissions.corrections.conflicts import Shown
 from submissions.models import StoredFile, Study
 
 
-class StoredSite(NamedTuple):
+@dataclass(frozen=True)
+class StoredSite:
     file: StoredFile | None
     site: SiteAsRead
     corrections: list[Correction]

@@ -1,6 +1,6 @@
 """The contracted entities: the one sheet of the spec that a regulatory lead may edit too."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from django import forms
 from django.contrib import messages
@@ -56,7 +56,8 @@ class EntityForm(forms.Form):
         return cells if any(cells.values()) and not self.cleaned_data.get("remove") else {}
 
 
-class Stored(NamedTuple):
+@dataclass(frozen=True)
+class Stored:
     entities: list[Entity]
     cautions: list[str]  # what saving would leave out of the uploaded spec
 
