@@ -1,6 +1,7 @@
 """Which studies' FDFs await their regulatory lead, from what is stored already. No file is read."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from django.db.models import Count, Exists, OuterRef, QuerySet, Subquery
 from django.urls import reverse
@@ -31,7 +32,7 @@ def fdf_chores(led: QuerySet[Study]) -> Iterator[Chore]:
             yield Chore(study["name"], "Financial disclosure", detail, reverse("bimo-fdf", args=[study["pk"]]))
 
 
-def _errors_since_last_change() -> QuerySet[Finding, dict[str, int]]:
+def _errors_since_last_change() -> QuerySet[Any]:
     """The number in the outer study's last build. Once the lead has changed something, it may no longer be true."""
     study = OuterRef(OuterRef("pk"))
     built = OuterRef("build__created")

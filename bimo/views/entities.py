@@ -107,7 +107,7 @@ def _save(request: UserRequest, study: Study, stored: Stored, entities: list[Ent
 def _by_cell(entities: list[Entity]) -> dict[str, str]:
     """Entities of one name are counted off."""
     names = [entity["Entity"] for entity in entities]
-    cells = {}
+    cells: dict[str, str] = {}
     for place, entity in enumerate(entities):
         earlier = names[:place].count(entity["Entity"])
         name = f"{entity['Entity']} ({earlier + 1})" if earlier else entity["Entity"]
