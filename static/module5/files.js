@@ -11,7 +11,7 @@
       count += group.checked ? Number(group.dataset.count) : tickedIn(body);
     }
     const files = count === 1 ? "1 file" : `${count.toLocaleString("en")} files`;
-    form.querySelector("[role=status]").textContent = count ? `${files} ticked` : "Tick files or a group to";
+    form.querySelector("[role=status]").textContent = count ? `${files} ticked` : "No files ticked";
     for (const button of form.querySelectorAll("button")) button.disabled = !count;
   };
   form?.addEventListener("change", ({ target }) => {
