@@ -21,7 +21,7 @@ def quiet(stage: str, done: float) -> None:
 
 def collect_rarely() -> None:
     """For a process that runs one build: it makes millions of objects and hardly a cycle."""
-    gc.set_threshold(200_000, 20, 100)
+    gc.set_threshold(1_000_000, 20, 100)  # loading the libraries alone makes a quarter of a million
 
 
 def part_of(progress: Progress, start: float, end: float) -> Progress:

@@ -8,7 +8,6 @@ from functools import lru_cache
 from typing import Any
 
 from anyascii import anyascii
-from rapidfuzz import fuzz, process
 
 from submissions.engine.operating_system import is_device_name
 
@@ -28,6 +27,8 @@ def plain(text: str) -> str:
 
 
 def to_ascii(text: str) -> str:
+    if text.isascii() and text.isprintable():
+        return text
     return re.sub(r"[\x00-\x1f\x7f]+", " ", anyascii(text))
 
 
@@ -51,6 +52,8 @@ def natural(text: str) -> tuple[Any, str]:
 
 
 def nearest(word: str, choices: Iterable[str], most: int = 3, cutoff: int = 50) -> list[str]:
+    from rapidfuzz import fuzz, process  # only a mistake needs it
+
     found = process.extract(word, list(choices), scorer=fuzz.ratio, processor=str.casefold, limit=most)
     return [choice for choice, score, _ in found if score >= cutoff]
 

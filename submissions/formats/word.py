@@ -6,6 +6,7 @@ import zipfile
 from collections.abc import Sequence
 from copy import deepcopy
 from datetime import datetime
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
 from docx.shared import Inches, Pt, RGBColor
 from docx.table import Table
+from lxml import etree
 
 from submissions.formats.archives import zip_entry
 from submissions.formats.pdf.report import ReportTable
@@ -29,6 +31,7 @@ class Placeholder(str):
 class Draft:
     def __init__(self, title: str, stamp: datetime):
         self.document = docx.Document()
+        self._style_id = cache(lambda name: self.document.styles[name].style_id)
         for name in ("Normal", "Title", "Heading 1", "Heading 2"):
             font = self.document.styles[name].font
             font.name, font.color.rgb = "Arial", RGBColor(0, 0, 0)
@@ -48,7 +51,7 @@ class Draft:
     def say(self, text: str, style: str | None = None) -> None:
         paragraph = self.document.add_paragraph(_xml_safe(text))
         if style:  # by its id: given a name, python-docx goes through every style of the document
-            paragraph._p.style = self.document.styles[style].style_id
+            paragraph._p.style = self._style_id(style)
 
     def to_write(self, text: str) -> None:
         self.say_parts([Placeholder(f"[To be written: {text}]")])
@@ -62,7 +65,7 @@ class Draft:
 
     def table(self, headings: Sequence[str], rows: Sequence[Sequence[str]], widths: Sequence[float] = ()) -> None:
         table = self.document.add_table(0, len(headings))
-        table._tbl.tblStyle_val = self.document.styles["Table Grid"].style_id
+        table._tbl.tblStyle_val = self._style_id("Table Grid")
         table.autofit = False
         shares = widths or _shares_of_width(headings, rows)
         for column, share in zip(table.columns, shares, strict=True):
@@ -112,6 +115,14 @@ def _add_blank_row(table: Table, is_heading: bool) -> Any:
 
 def _fill(row: Any, texts: Sequence[str]) -> None:
     for run, text in zip(list(row.iter(qn("w:r"))), texts, strict=True):
-        run.text = _xml_safe(text)
+        _put(run, _xml_safe(text))
         if isinstance(text, Placeholder):
             run.rPr.highlight_val = WD_COLOR_INDEX.YELLOW
+
+
+def _put(run: Any, text: str) -> None:
+    """Into an empty run. python-docx goes through a text letter by letter, to find its tabs and line ends."""
+    if not text.isprintable() or text != text.strip():
+        run.text = text
+    elif text:
+        etree.SubElement(run, qn("w:t")).text = text

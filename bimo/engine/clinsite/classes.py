@@ -52,7 +52,7 @@ def _grades(section: Section) -> Iterator[_Source]:
         return
     is_safety = section.study.of_subjects("SAFPOP", deviations, False)
     for grading in gradings_of(deviations):
-        counts = Counter(zip(grading.written[is_safety], grading.classes[is_safety], strict=True))
+        counts = Counter(zip(grading.written[is_safety].tolist(), grading.classes[is_safety].tolist(), strict=True))
         yield _Source("Deviations of safety subjects", f"{deviations.name}.{grading.name}", counts)
 
 
@@ -63,7 +63,7 @@ def _amounts(section: Section) -> Iterator[_Source]:
 def _arms(section: Section) -> Iterator[_Source]:
     study, rule = section.study, section.study.rule("ARM")
     counts: Counts = Counter()
-    for arm, has_arm in zip(study.subjects["ARM"], study.subjects["has_arm"], strict=True):
+    for arm, has_arm in zip(study.subjects["ARM"].tolist(), study.subjects["has_arm"].tolist(), strict=True):
         is_screen_failure = arm_class(arm) == ArmClass.ARM and not has_arm
         counts[arm, ArmClass.SCREENED.value if is_screen_failure else arm_class(arm).value] += 1
     yield _Source("Arms of all subjects", rule.text if rule else "ARM", counts)
@@ -76,7 +76,8 @@ def _statuses(section: Section) -> Iterator[_Source]:
         for name in adsl_variables(study.data, pattern):
             if tally and tally.rule.is_default and name in tally.rule.text:
                 written = tally.records.text_of(name)[study.of_subjects("SAFPOP", tally.records, False)]
-                counts = Counter((status, _class_of_status(name, status)) for status in written)
+                times = Counter(written.tolist())
+                counts = Counter({(status, _class_of_status(name, status)): times[status] for status in times})
                 yield _Source("Statuses of safety subjects", f"ADSL.{name}", counts)
 
 

@@ -43,7 +43,7 @@ class Group(NamedTuple):
 def groups_of(study: Study, subjects: Any) -> list[Group]:
     """The site, arm and cohort of the subjects at these rows of `study.subjects`."""
     rows = np.asarray(subjects, dtype=int)
-    sites, arms, cohorts = (study.subjects[column].to_numpy()[rows] for column in GROUP)
+    sites, arms, cohorts = (study.subjects[column].array.take(rows).tolist() for column in GROUP)
     return list(map(Group, sites, arms, cohorts))
 
 

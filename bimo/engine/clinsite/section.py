@@ -1,6 +1,7 @@
 """One study's share of clinsite, with all that explains it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from bimo.engine.clinsite.counts import Tally
 from bimo.engine.clinsite.efficacy import with_endpoints
@@ -21,9 +22,16 @@ class Section:
     rows: list[Row]
     methods: dict[str, Method]
 
+    @cached_property
+    def _rows_by_site(self) -> dict[str, list[Row]]:
+        by_site: dict[str, list[Row]] = {}
+        for row in self.arm_rows:
+            by_site.setdefault(row["SITEID"], []).append(row)
+        return by_site
+
     def total(self, variable: str, site: str | None = None) -> int | None:
         """A count over a site's arms, or the whole study's; None where it is missing."""
-        rows = [row for row in self.arm_rows if site in (None, row["SITEID"])]
+        rows = self.arm_rows if site is None else self._rows_by_site.get(site, [])
         if variable == "SCREEN":  # it repeats on each row of a site
             rows = list({row["SITEID"]: row for row in rows}.values())
         values = [row.get(variable) for row in rows]

@@ -1,5 +1,7 @@
 """Joining the FDF's sites to the study's."""
 
+from collections import Counter
+
 from bimo.engine.fdf import places
 from bimo.engine.fdf.completeness import check_complete
 from bimo.engine.fdf.entries import CORRECT_IT, SiteEntry
@@ -76,5 +78,9 @@ def site_values(study: Study, variable: str) -> dict[str, str]:
     if not subjects.has(variable):
         return {}
     values = subjects.variable(variable).text()
-    known = values[values != ""].groupby(study.subjects["SITEID"])
-    return {str(site): of_site.mode().iloc[0] for site, of_site in known}
+    counts = Counter(zip(study.subjects["SITEID"].tolist(), values.tolist(), strict=True))
+    commonest: dict[str, str] = {}
+    for site, value in sorted(counts, key=lambda pair: (-counts[pair], pair)):
+        if value:
+            commonest.setdefault(site, value)
+    return commonest

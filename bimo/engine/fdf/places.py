@@ -1,6 +1,8 @@
 """Country codes and the names of states."""
 
+import json
 from functools import cache
+from pathlib import Path
 
 import pycountry
 
@@ -67,10 +69,18 @@ def nearest_countries(text: str) -> list[str]:
     return nearest(text, (name for name in _countries() if len(name) > 3), cutoff=70)
 
 
+@cache
+def _subdivisions() -> dict[str, str]:
+    """Names by code, such as US-TX. From pycountry's file: making its 5,000 objects takes five times as long."""
+    listed = json.loads(Path(pycountry.subdivisions.filename).read_bytes())["3166-2"]
+    return {subdivision["code"]: subdivision["name"] for subdivision in listed}
+
+
+@cache
 def _states(country: str) -> dict[str, str]:
     """Each name by its code."""
-    states = pycountry.subdivisions.get(country_code=ABBREVIATING[country]) or []
-    return {state.code.partition("-")[2]: state.name for state in states}
+    prefix = f"{ABBREVIATING[country]}-"
+    return {code.removeprefix(prefix): name for code, name in _subdivisions().items() if code.startswith(prefix)}
 
 
 def is_unknown_state(text: str, country: str) -> bool:
@@ -97,5 +107,4 @@ def state_name(text: str, country: str) -> str:
         code = MEXICAN.get(code, code)
     if country not in ABBREVIATING or len(code) > 3:
         return text
-    state = pycountry.subdivisions.get(code=f"{ABBREVIATING[country]}-{code}")
-    return state.name if state else text
+    return _states(country).get(code, text)

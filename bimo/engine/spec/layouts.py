@@ -1,6 +1,7 @@
 """Which variables clinsite has, in what order: one of FDA's three editions, or the team's own file."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from importlib.resources import files
 from pathlib import Path
 
@@ -44,11 +45,15 @@ class Layout:
     name: str
     variables: list[LayoutVariable]
 
+    @cached_property
+    def _numbers(self) -> set[str]:
+        return {variable.meaning for variable in self.variables if variable.type != Type.TEXT}
+
     def __contains__(self, meaning: str) -> bool:
         return any(variable.meaning == meaning for variable in self.variables)
 
     def is_number(self, meaning: str) -> bool:
-        return any(variable.meaning == meaning and variable.type != Type.TEXT for variable in self.variables)
+        return meaning in self._numbers
 
     def name_of(self, meaning: str) -> str:
         return next((variable.name for variable in self.variables if variable.meaning == meaning), meaning)

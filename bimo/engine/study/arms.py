@@ -11,6 +11,7 @@ from bimo.engine.study.per_subject import PerSubject, otherwise, saying
 from bimo.engine.study.periods import ACTUAL, PLANNED, adsl_variables, has_periods, sequence
 from bimo.engine.study.phrases import ANSWERS, ArmClass, arm_class, words_of
 from submissions.engine.findings import Location
+from submissions.formats.datasets.texts import is_among, mapped
 
 UNKNOWN = "Unknown"
 IS_ACTUAL = re.compile(r"ACTARM|TRTSEQA|TRT\d\dA")
@@ -41,7 +42,7 @@ def report_arms(study: Study, knows_safety: bool) -> None:
     if rule and has_periods(study.data):
         _report_periods(study, rule.text, rule.is_default, at)
     took_part = _took_part(study, PerSubject(study.data))
-    idle = sorted(set(subjects["ARM"][subjects["has_arm"]]) - set(subjects["ARM"][took_part]))
+    idle = sorted(set(subjects["ARM"][subjects["has_arm"]].unique()) - set(subjects["ARM"][took_part].unique()))
     if idle and knows_safety and took_part.any():
         source = f"{rule.note.dataset}.{rule.note.variable} when {rule.note.variable}" if rule else "DM.ARM when ARM"
         study.findings.warning(
@@ -149,7 +150,7 @@ def _differs(study: Study, values: PerSubject, assigned: pd.Series, received: pd
     answers = values.blank
     for answer in by_period:
         answers = answers.where((answers == "Y") | (answer == ""), answer)
-    is_alike_in_wording = received.map(spelling_key).isin(assigned.map(spelling_key))
+    is_alike_in_wording = is_among(mapped(received, spelling_key), mapped(assigned, spelling_key))
     return otherwise(
         answers,
         _compared(values.first("TRTSEQP"), values.first("TRTSEQA")),
@@ -162,5 +163,5 @@ def _differs(study: Study, values: PerSubject, assigned: pd.Series, received: pd
 def _compared(planned: pd.Series, actual: pd.Series) -> pd.Series:
     """Blank where either is lacking."""
     was_given = actual.isin([arm for arm in actual.unique() if arm_class(arm) == ArmClass.ARM])
-    answers = np.where(planned.map(spelling_key) == actual.map(spelling_key), "N", "Y")
+    answers = np.where(mapped(planned, spelling_key) == mapped(actual, spelling_key), "N", "Y")
     return pd.Series(answers, dtype="str").where((planned != "") & was_given, "")

@@ -13,6 +13,7 @@ from bimo.engine.study.identifiers import match_ids
 from bimo.engine.study.model import Study
 from bimo.engine.study.records import SUBJECTS, Records
 from submissions.formats.conditions.selection import select
+from submissions.formats.datasets.texts import is_among, mapped
 
 SUBJECT_FLAGS = ("SAFFL", "ITTFL", "FASFL", "EFFFL", "PPROTFL", "RANDFL", "DISCONFL", "DTHFL")
 EVENT_FLAGS = ("AESER", "AESDTH")
@@ -68,7 +69,7 @@ def _check_subjects(records: Records, study: Study) -> None:
             )
         return
     master = "ADSL" if records.name.startswith("AD") and "ADSL" in study.data else SUBJECTS
-    strangers = ~ids.astype(object).isin(study.data[master].ids.tolist()) & (ids != "")
+    strangers = ~is_among(ids, study.data[master].ids) & (ids != "")
     if strangers.any():
         where = "ADSL" if master == "ADSL" else " or ".join(dataset.name for dataset in study.data.subject_level)
         message = f"Subjects in {records.name} but not in {where} are in no count"
@@ -90,7 +91,7 @@ def _check_sites(records: Records, study: Study) -> None:
     ).drop_duplicates()
     pairs = pairs[(pairs["written"] != "") & (pairs["site"] != "")]
     spellings = match_ids(pairs["written"].unique(), study.sites)
-    pairs = pairs[pairs["written"].replace(spellings) != pairs["site"]]
+    pairs = pairs[mapped(pairs["written"], lambda site: spellings.get(site, site)) != pairs["site"]]
     if len(pairs):
         items = (f"{subject} ({site} and {written})" for subject, written, site in pairs.itertuples(index=False))
         message = f"Subjects are at another site in {records.name}, and are counted at the first of the two"
@@ -181,7 +182,7 @@ def _check_fatal_is_serious(events: Records, is_fatal: np.ndarray, study: Study)
 def _check_death_flag(with_fatal_event: pd.Series, study: Study) -> None:
     ids, at = study.subjects["USUBJID"], study.data.subject_level[0].at("DTHFL")
     died = study.data[SUBJECTS].variable("DTHFL").text() == "Y"
-    had_fatal_event = ids.isin(with_fatal_event)
+    had_fatal_event = is_among(ids, with_fatal_event)
     unflagged, unexplained = ids[had_fatal_event & ~died], ids[died & ~had_fatal_event]
     if len(unflagged):
         message = "Subjects with a fatal event do not have DTHFL=Y"

@@ -10,6 +10,7 @@ from bimo.engine.study.phrases import ANSWERS, Importance, importance_of, shippe
 from bimo.engine.study.records import Derivation, Records
 from submissions.engine.findings import Refusal
 from submissions.formats.datasets.model import Type, Variable
+from submissions.formats.datasets.texts import mapped
 
 CATEGORIES = ("DVCAT", "DVSCAT")
 GRADE, GRADE_CLASS = "GRADE", "GRADE_CLASS"
@@ -50,7 +51,9 @@ def _in_words(variable: Variable) -> Grading | None:
     if variable.type != Type.TEXT:
         return None
     written = variable.values.str.strip()
-    classes = written.map({value: importance_of(value).value for value in written.unique()})
+    if all(importance_of(value) == Importance.UNKNOWN for value in written.unique().tolist()):
+        return None
+    classes = mapped(written, importance_of)
     graded = int((classes != Importance.UNKNOWN).sum())
     needed = 0 if variable.name in CATEGORIES else (written != "").sum() / 2
     return Grading(variable.name, written, classes) if graded > needed else None

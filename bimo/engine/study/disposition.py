@@ -1,14 +1,15 @@
 """Which records of DS end a subject's treatment, and which one ends the study for them."""
 
 import re
-from collections.abc import Callable
 from enum import IntEnum, StrEnum
 
+import numpy as np
 import pandas as pd
 
 from bimo.engine.study.phrases import says, shipped, words_of
 from bimo.engine.study.records import Derivation, Records
 from submissions.formats.datasets.model import Type, Variable
+from submissions.formats.datasets.texts import mapped
 
 STOPS_TREATMENT, LEAVES_STUDY = "STOPS_TREATMENT", "LEAVES_STUDY"
 
@@ -50,19 +51,20 @@ def part_of_study(text: str) -> str:
 def disposition_events(ds: Records) -> pd.DataFrame:
     """DS's disposition events in the order in which they happened, by record: subject, outcome, phase and scope."""
     term = ds.text_of("DSDECOD", "DSTERM")
-    category = _classed(ds.text_of("DSCAT"), words_of)
-    subcategory = _classed(ds.text_of("DSSCAT"), part_of_study)
+    category = mapped(ds.text_of("DSCAT"), words_of)
+    subcategory = mapped(ds.text_of("DSSCAT"), part_of_study)
     # Some studies keep what the event ends in DSCAT itself, as END OF TREATMENT.
-    subcategory = subcategory.where(subcategory != "", _classed(category, part_of_study))
+    subcategory = subcategory.where(subcategory != "", mapped(category, part_of_study))
     subcategory = subcategory.mask(_names_a_drug(ds, subcategory), "dosing")
-    epoch = _classed(ds.text_of("EPOCH"), part_of_study)
-    phases = {"before": Phase.BEFORE, "after": Phase.AFTER}
+    epoch = mapped(ds.text_of("EPOCH"), part_of_study)
+    part = subcategory.where(subcategory.isin(["before", "after"]), epoch)
+    scopes = {"dosing": Scope.TREATMENT, "study": Scope.STUDY}
     events = pd.DataFrame(
         {
             "subject": ds.subject,
-            "outcome": _classed(term, outcome_of),
-            "phase": subcategory.map(phases).fillna(epoch.map(phases)).fillna(Phase.TREATMENT).astype(int),
-            "scope": subcategory.map({"dosing": Scope.TREATMENT, "study": Scope.STUDY}).fillna(Scope.UNSTATED),
+            "outcome": mapped(term, outcome_of),
+            "phase": np.select([part == "before", part == "after"], [Phase.BEFORE, Phase.AFTER], Phase.TREATMENT),
+            "scope": mapped(subcategory, lambda named: scopes.get(named, Scope.UNSTATED)),
             "has_epoch": ds.text_of("EPOCH") != "",
             "date": ds.text_of("DSSTDTC", "DSDTC").replace("", "9999"),  # an event with no date comes last
             "sequence": pd.to_numeric(ds.text_of("DSSEQ"), errors="coerce"),
@@ -75,7 +77,7 @@ def disposition_events(ds: Records) -> pd.DataFrame:
 
 def _names_a_drug(ds: Records, parts: pd.Series) -> pd.Series:
     """With several drugs, DSSCAT names the one that was stopped: it is another thing than the study, or in an arm."""
-    written = _classed(ds.text_of("DSSCAT"), words_of)
+    written = mapped(ds.text_of("DSSCAT"), words_of)
     is_unplaced = (written != "") & (parts == "")
     if not is_unplaced.any() or (parts == "study").any():
         return is_unplaced
@@ -83,10 +85,6 @@ def _names_a_drug(ds: Records, parts: pd.Series) -> pd.Series:
     arms = {arm for records in subject_level for arm in records.text_of("TRT01P", "ARM")}
     words_of_arms = {word for arm in arms for word in words_of(arm).split() if word.isalpha()}
     return is_unplaced & written.map(lambda text: bool(words_of_arms & set(text.split())))
-
-
-def _classed(values: pd.Series, class_of: Callable[[str], str]) -> pd.Series:
-    return values.map({value: str(class_of(value)) for value in values.unique()}).astype("str")
 
 
 def study_ends(events: pd.DataFrame) -> pd.DataFrame:

@@ -7,18 +7,19 @@ from bimo.engine.study.model import Study
 from bimo.engine.study.periods import has_periods
 from bimo.engine.study.phrases import ArmClass, arm_class
 from bimo.engine.study.records import SUBJECTS, Records
+from submissions.formats.datasets.texts import is_among, mapped
 
 CORRECT = "Correct the data, and upload it again."
 
 
 def compare_adsl_with_dm(study: Study) -> None:
     adsl, dm = study.data["ADSL"], study.data["DM"]
-    not_in_dm = ~adsl.ids.isin(dm.ids)
+    not_in_dm = ~is_among(adsl.ids, dm.ids)
     if not_in_dm.any():
         message = "Subjects are in ADSL but not in DM"
         study.findings.warning("data.not-in-dm", message, adsl.dataset.at("USUBJID"), CORRECT, adsl.ids[not_in_dm])
     was_treated = (dm.text_of("RFXSTDTC") != "") & ~_left_in_run_in(dm, study)
-    left_out = was_treated & ~dm.ids.isin(adsl.ids)
+    left_out = was_treated & ~is_among(dm.ids, adsl.ids)
     if left_out.any():
         message = "Subjects with a first dose in DM are not in ADSL, and count as screened only"
         at = dm.dataset.at("USUBJID")
@@ -41,10 +42,10 @@ def _compare_actual_arms(dm: Records, study: Study) -> None:
 
 def _left_in_run_in(dm: Records, study: Study) -> pd.Series:
     """By their arm, the reason for having none, or doses in no other epoch."""
-    in_run_in = dm.text_of("ARM").map(arm_class) == ArmClass.RUN_IN
-    in_run_in |= dm.text_of("ARMNRS").map(arm_class) == ArmClass.RUN_IN
+    in_run_in = mapped(dm.text_of("ARM"), arm_class) == ArmClass.RUN_IN
+    in_run_in |= mapped(dm.text_of("ARMNRS"), arm_class) == ArmClass.RUN_IN
     doses = study.data.peek("EX")
     if doses and doses.dataset.has("EPOCH"):
-        is_before = doses.text_of("EPOCH").map(part_of_study) == "before"
-        in_run_in |= dm.ids.isin(doses.ids[is_before]) & ~dm.ids.isin(doses.ids[~is_before])
+        is_before = mapped(doses.text_of("EPOCH"), part_of_study) == "before"
+        in_run_in |= is_among(dm.ids, doses.ids[is_before]) & ~is_among(dm.ids, doses.ids[~is_before])
     return in_run_in

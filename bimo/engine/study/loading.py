@@ -95,7 +95,7 @@ def is_a_siblings(study: Study, site: str, subject: str = "") -> bool:
         has_site = not site or bool(match_ids([site], candidate.sites))
         return has_site and (not subject or subject in candidate.subjects["USUBJID"].tolist())
 
-    return not has_it(study) and any(map(has_it, study.siblings))
+    return any(map(has_it, study.siblings)) and not has_it(study)
 
 
 def _report_unread(files: list[Source], library: Library) -> None:

@@ -19,6 +19,7 @@ from bimo.engine.study.records import SUBJECTS, Records, StudyData
 from submissions.checks.applications import application_number
 from submissions.engine.findings import Location, Refusal, listed
 from submissions.engine.text import natural, tidy
+from submissions.formats.datasets.texts import mapped
 
 UNKNOWN_SITE = "Unknown"
 APPLICATIONS = ("IND", "NDA", "BLA", "SUPPNUM")
@@ -207,7 +208,7 @@ class Study:
         if changed:
             at = self.data["DM"].dataset.at("SITEID")
             self.findings.note("data.site-matched", "DM's sites are matched by number", at, items=changed)
-        return in_dm.replace(spellings)
+        return mapped(in_dm, lambda site: spellings.get(site, site))
 
     def of_subjects(self, column: str, records: Records, otherwise: str | bool) -> np.ndarray:
         """A column of `subjects` for each record; `otherwise` for a record whose subject is unknown."""

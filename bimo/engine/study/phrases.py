@@ -42,6 +42,7 @@ def says(text: str, table: str, meaning: str) -> bool:
     return any(re.fullmatch(phrase, words) for phrase in shipped("phrases.toml")[table][meaning])
 
 
+@lru_cache(maxsize=10_000)
 def arm_class(arm: str) -> ArmClass:
     """`Run-in Failure` and `Screened Only` are no arms. `Renal Failure` and `No Treatment` are."""
     if says(arm, "arm", "run_in"):
@@ -50,6 +51,7 @@ def arm_class(arm: str) -> ArmClass:
     return ArmClass.SCREENED if says(arm, "arm", "screened") and not is_all_filler else ArmClass.ARM
 
 
+@lru_cache(maxsize=10_000)
 def importance_of(grade: str) -> Importance:
     """`Major`, `Non - Important` and `MINOR: visit window` are grades. `Major surgery` and `Major/Minor` are not."""
     found = {_importance_of_phrase(clause) for clause in _clauses(grade)} - {Importance.UNKNOWN}

@@ -1,7 +1,7 @@
 """From a condition's text to its tree."""
 
 import re
-from functools import cache
+from functools import cache, lru_cache
 
 from lark import Lark, Token, Tree, UnexpectedInput
 
@@ -63,6 +63,11 @@ def _parser() -> Lark:
     return Lark(GRAMMAR, parser="lalr", maybe_placeholders=True)
 
 
+@lru_cache(maxsize=256)  # a build asks about each rule's condition several times
+def _tree_of(text: str) -> Tree[Token]:
+    return _parser().parse(text)
+
+
 def straighten(text: str) -> str:
     """Word and Excel curl the quotes that people type; those inside a quoted value are its own."""
     straight, closers = [], ""
@@ -90,7 +95,7 @@ def parse(condition: str) -> Tree[Token]:
     condition = condition.encode(errors="replace").decode()  # half a surrogate pair is no character
     text = bare(condition)
     try:
-        tree = _parser().parse(text)
+        tree = _tree_of(text)
     except UnexpectedInput as error:
         at_end = getattr(getattr(error, "token", None), "type", "") == "$END"
         rest = text[error.pos_in_stream or 0 :]

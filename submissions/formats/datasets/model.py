@@ -67,7 +67,7 @@ class Variable:
         if self.type == Type.TEXT:
             return self.values
         codes, distinct = self.coded()
-        return pd.Series(np.array(distinct, dtype=object)[codes], index=self.values.index, dtype="str")
+        return pd.Series(pd.array(distinct, dtype=STR).take(codes), index=self.values.index, copy=False)
 
 
 def shown(value: str | float, kind: Type) -> str:
@@ -175,7 +175,12 @@ def no_such_variable(dataset: str, name: str, names: Iterable[str]) -> Refusal:
 
 def from_iso(values: pd.Series, kind: Type) -> pd.Series:
     """ISO 8601 text as SAS numbers; missing where it is not a whole date or time."""
-    text = values.astype("str").fillna("").str.strip()
+    codes, distinct = pd.factorize(values.astype("str").fillna("").str.strip())
+    numbers = _from_iso(pd.Series(distinct), kind)
+    return pd.Series(numbers.to_numpy()[codes], index=values.index, name=values.name)
+
+
+def _from_iso(text: pd.Series, kind: Type) -> pd.Series:
     if kind == Type.TIME:
         whole = text.where(text.str.count(":") != 1, text + ":00")
         return pd.to_timedelta(whole.where(whole.str.count(":") == 2), errors="coerce").dt.total_seconds()

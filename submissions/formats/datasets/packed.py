@@ -10,6 +10,8 @@ import pyarrow as pa
 
 from submissions.formats.datasets.model import Dataset, Variable, as_stored, tidied
 
+FEW_RECORDS = 50_000  # up to here, a column that has been spelled out is kept
+
 
 @dataclass(frozen=True)
 class Packed:
@@ -44,6 +46,7 @@ class PackedDataset(Dataset):
 
     _frame: pd.DataFrame
     _packed: dict[str, tuple[Any, np.ndarray]]  # each variable's distinct values, and its codes
+    _spelled_out: dict[str, pd.Series]
 
     @classmethod
     def of_distinct(cls, columns: Sequence[tuple[Variable, np.ndarray]], file: str, label: str) -> Dataset:
@@ -64,7 +67,7 @@ class PackedDataset(Dataset):
 
     @frame.setter
     def frame(self, frame: pd.DataFrame) -> None:
-        self._frame, self._packed = frame, {}
+        self._frame, self._packed, self._spelled_out = frame, {}, {}
 
     @property
     def index(self) -> pd.Index:
@@ -73,8 +76,13 @@ class PackedDataset(Dataset):
     def values(self, name: str) -> pd.Series:
         if not self._packed:
             return self._frame[name]
+        if name in self._spelled_out:
+            return self._spelled_out[name].copy(deep=False)
         distinct, codes = self._packed[name]
-        return pd.Series(distinct.take(codes), index=self.index, name=name, copy=False)
+        values = pd.Series(distinct.take(codes), index=self.index, name=name, copy=False)
+        if len(self) <= FEW_RECORDS:
+            self._spelled_out[name] = values.copy(deep=False)
+        return values
 
     def only(self, kept: np.ndarray) -> Dataset:
         if not self._packed:

@@ -6,6 +6,7 @@ from itertools import accumulate
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from submissions.engine.runs import Source
 from submissions.formats.datasets.packed import Packed
@@ -59,9 +60,20 @@ def _as_values(rows: np.ndarray) -> pa.Array:
     return pa.Array.from_buffers(pa.binary(length), count, [None, pa.py_buffer(values)])
 
 
-def texts_of(stored: pa.Array, encoding: str) -> list[str]:
+def texts_of(stored: pa.Array, encoding: str) -> pa.Array:
     """Values are padded with blanks, or by some writers with zeros."""
-    return [value.rstrip(b" \x00").partition(b"\x00")[0].decode(encoding) for value in stored.to_pylist()]
+    content = _bytes_of(stored)
+    if content.min() > 0 and content.max() < 0x80:  # as nearly always
+        return pc.ascii_rtrim(stored.cast(pa.large_string()), " ")
+    values = (value.rstrip(b" \x00").partition(b"\x00")[0] for value in stored.to_pylist())
+    return pa.array([value.decode(encoding) for value in values], pa.large_string())
+
+
+def _bytes_of(stored: pa.Array) -> np.ndarray:
+    """A row for each value."""
+    length = stored.type.byte_width
+    content = np.frombuffer(stored.buffers()[1], np.uint8, len(stored) * length, stored.offset * length)
+    return content.reshape(-1, length)
 
 
 def numbers_of(stored: pa.Array) -> np.ndarray | None:
@@ -70,7 +82,7 @@ def numbers_of(stored: pa.Array) -> np.ndarray | None:
     if length not in NUMBER_LENGTHS:
         return None
     rows = np.zeros((len(stored), 8), np.uint8)
-    rows[:, :length] = np.frombuffer(stored.buffers()[1], np.uint8, len(stored) * length).reshape(-1, length)
+    rows[:, :length] = _bytes_of(stored)
     first = rows[:, 0].astype(np.int32)
     fraction = rows.view(">i8")[:, 0] & (2**FRACTION_BITS - 1)
     first_digit, power = rows[:, 1] >> 4, first & 0x7F

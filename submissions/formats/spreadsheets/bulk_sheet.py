@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, partial
+from operator import call
 from typing import Any
 
 from xlsxwriter.utility import xl_col_to_name, xl_range
 from xlsxwriter.worksheet import Worksheet
 
 Cell = str | float | int | None
+ANY_ROW = "#"  # in a cell's XML, which holds no text: only its place in the workbook's table of texts
 
 
 class BulkSheet(Worksheet):
@@ -18,24 +20,21 @@ class BulkSheet(Worksheet):
         """Call it once, after writing the headings. No text may be longer than a cell holds."""
         text_index, number_index = text_style._get_xf_index(), number_style._get_xf_index()
 
-        @cache
-        def content_of(cell: Cell) -> str:
+        def cell_xml(column: str, cell: Cell) -> str:
             stored = _stored(cell)
             if stored is None:
                 return ""
-            style = text_index if isinstance(cell, str) else number_index
+            start = f'<c r="{column}{ANY_ROW}" s="{text_index if isinstance(cell, str) else number_index}"'
             if isinstance(stored, str):
-                return f's="{style}" t="s"><v>{self.str_table._get_shared_string_index(stored)}</v></c>'
-            return f's="{style}"><v>{stored:.16G}</v></c>'
+                return f'{start} t="s"><v>{self.str_table._get_shared_string_index(stored)}</v></c>'
+            return f"{start}><v>{stored:.16G}</v></c>"
 
         width = max([self.dim_colmax + 1, *map(len, rows)])
-        letters = list(map(xl_col_to_name, range(width)))
+        by_column = [cache(partial(cell_xml, xl_col_to_name(column))) for column in range(width)]
         counted_before = self.str_table.count
         lines = []
         for number, row in enumerate(rows, 2):
-            place = f'{number}" '
-            contents = zip(letters, map(content_of, row), strict=False)
-            cells = "".join([f'<c r="{letter}{place}{content}' for letter, content in contents if content])
+            cells = "".join(map(call, by_column, row)).replace(ANY_ROW, str(number))
             lines.append(f'<row r="{number}">{cells}</row>')
         self._rows_xml = "".join(lines)
         self._used_range = xl_range(0, 0, len(rows), width - 1)

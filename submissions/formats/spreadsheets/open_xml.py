@@ -55,6 +55,8 @@ def may_have_formulas(data: bytes) -> bool:
 
 def unescaped(text: str) -> str:
     """XML cannot hold control characters, so a workbook writes a vertical tab as _x000B_."""
+    if "_x" not in text:
+        return text
     return ESCAPE.sub(lambda escape: chr(int(escape[1], 16)), text)
 
 

@@ -47,7 +47,7 @@ def _texts(filled: dict[tuple[int, int], Any], at: Location, findings: Findings)
     texts = {}
     for place, value in rejoin(stored).items():
         cell = filled[place]
-        texts[place] = cell_text(value, cell.number_format)
+        texts[place] = cell_text(value, "" if isinstance(value, str) else cell.number_format)
         if cell.data_type == "e":
             message = "Cells hold a spreadsheet error, which is read as text"
             error = f"{cell.coordinate} ({cell.value})"
@@ -80,6 +80,8 @@ def _check_size(data: bytes, source: Source) -> None:
 
 def _shared_formula_bytes(part: bytes) -> int:
     """openpyxl spells out a shared formula for each cell that uses it."""
+    if b"si=" not in part:
+        return 0
     lengths: dict[bytes, int] = {}
     total = 0
     for cell in SHARED_FORMULA.finditer(part):

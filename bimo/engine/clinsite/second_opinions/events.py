@@ -101,7 +101,7 @@ def _importance(deviations: Records) -> pd.Series | str:
 
 def _kinds(events: pd.DataFrame) -> dict[Key, set[str]]:
     kinds: dict[Key, set[str]] = {}
-    for subject, sequence, kind in events.itertuples(index=False):
+    for subject, sequence, kind in events.to_numpy().tolist():
         kinds.setdefault((subject, sequence), set()).add(kind)
     return kinds
 
@@ -109,6 +109,8 @@ def _kinds(events: pd.DataFrame) -> dict[Key, set[str]]:
 def _by_sequence(analyzed: pd.DataFrame, collected: pd.DataFrame, domain: str) -> Iterator[str]:
     in_adam, in_sdtm = _kinds(analyzed), _kinds(collected)
     for key in {**in_sdtm, **in_adam}:
+        if in_adam.get(key) == in_sdtm.get(key):
+            continue
         subject, sequence = key
         adam_says = " and ".join(sorted(in_adam.get(key, ())))
         sdtm_says = " and ".join(sorted(in_sdtm.get(key, ())))

@@ -13,6 +13,7 @@ from bimo.engine.study.periods import END_OF_TREATMENT, adsl_variables
 from bimo.engine.study.statuses import DISCONTINUED, is_known_otherwise
 from submissions.engine.findings import counted
 from submissions.formats.datasets.model import Type, from_iso
+from submissions.formats.datasets.texts import is_among
 
 OF_A_DEATH = ("ADSL.DTHDT", "ADSL.DTHDTM", "ADSL.DTHDTC", "DM.DTHDTC", "DTHCAUS", "DTHCAUSE")
 # DCSREAS, DCT01RS and EOSSTT; not DCSREASP, which is free text.
@@ -179,7 +180,7 @@ def _check_rescreening(study: Study, values: PerSubject) -> None:
     ids, numbers = study.subjects["USUBJID"], values.first("SUBJID")
     for name in filter(EARLIER_SCREENING.fullmatch, values.subjects.names()):
         earlier = values.first(name)
-        names_a_subject = (earlier != "") & (earlier.isin(ids) | earlier.isin(numbers))
+        names_a_subject = (earlier != "") & (is_among(earlier, ids) | is_among(earlier, numbers))
         names_itself = (earlier == ids) | (earlier == numbers)
         is_twice = names_a_subject & ~names_itself
         if is_twice.any():
