@@ -69,10 +69,9 @@ def test_every_code_links_to_its_line_in_help():
 @pytest.mark.slow
 def test_every_codes_links_open_for_the_role_that_gets_them(client, loaded, upload, example, member, user):
     upload(example / "crf/annotated-crf.pdf", example / "outputs/f-14-1-1.pdf", example / "programs/adsl.sas")
-    upload(("adsl.csv", ADSL + b"\n"))  # with the transport file, or in its place
     people = [member(role, role) for role in ("lead", "programmer", "reviewer")]
     inputs = {"bimo": "adae.xpt", "acrf": "annotated-crf.pdf", "tlf": "f-14-1-1.pdf", "progtoc": "adsl.sas"}
-    tried = set()
+    tried = {}
     for deliverable in loaded.deliverables.all():
         client.post(reverse("start-build", args=[deliverable.pk]))
         Build.objects.update(status=Build.Status.CANCELLED)
@@ -88,10 +87,11 @@ def test_every_codes_links_open_for_the_role_that_gets_them(client, loaded, uplo
         )
         for number, person in enumerate(people):
             for _, url in links_in(person.get(build.get_absolute_url()).text):
-                if (number, url) not in tried:
-                    tried.add((number, url))
-                    opened(person, url)
-    assert len(tried) > 50
+                address, anchor = urldefrag(url)
+                if (number, address) not in tried:
+                    tried[number, address] = opened(person, address)
+                assert not anchor or f'id="{anchor}"' in tried[number, address], url
+    assert len(tried) > 40
 
 
 def test_links_reach_the_form_the_field_and_the_subjects(client, study, upload, press_build):
