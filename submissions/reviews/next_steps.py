@@ -76,6 +76,7 @@ def _steps(user: User, study: Study) -> Iterator[Step]:
     yield from map(_mend, at(*FAULTS))
     if not building and (to_send := at(Stage.TO_SEND)):
         yield _send(study, to_send)
+        yield from _read_warnings(to_send)
     if reviews:
         yield _review(user, study, reviews)
     yield from map(_choose_whole, at(Stage.ONLY_A_PART))
@@ -116,6 +117,14 @@ def _send(study: Study, standings: list[Standing]) -> Step:
         is_post=True,
         builds=tuple(build.pk for build in builds),
     )
+
+
+def _read_warnings(standings: list[Standing]) -> Iterator[Step]:
+    for standing in standings:
+        build = standing.deliverable.latest_built
+        if build and build.warnings:
+            words = f"Read the warnings of {standing.kind.title}"
+            yield Step(words, "", Can.PROGRAM, words, f"{build.get_absolute_url()}#findings")
 
 
 def _review(user: User, study: Study, reviews: list[Wait]) -> Step:

@@ -27,7 +27,7 @@ def test_one_person_releases_the_demos_package_in_twenty_clicks(page, installati
 
     page.add_init_script(COUNT_CLICKS)
     page.goto(installation.serve_with_warm_worker("--demo").welcome)
-    page.get_by_label("Username").fill("dana")
+    page.get_by_label("Username").fill("a.rather.long.name@regulatory.example.org")
     page.get_by_label("Password", exact=True).fill(PASSWORD)
     page.get_by_label("Password confirmation").fill(PASSWORD)
     press("Create account")

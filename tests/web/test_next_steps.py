@@ -137,6 +137,7 @@ def test_sending_all_lifts_no_rule_of_the_review(client, stocked, member):
     build_all(client, stocked)
     [bimo] = finish("bimo", warning=True)
     [programs] = finish()
+    assert step(client)[1] == ["Send all for review", "Read the warnings of BIMO package"]
     send_all(client, stocked, [bimo, programs])
     assert step(client) == ("Add a reviewer", ["Go to Members"])
     assert "You started this build" in approve(client, programs).text
