@@ -80,7 +80,7 @@ def read_comment_and_reject(page):
 def mend_and_reply(page, mended):
     open_what_needs_me(page, "The mean age under placebo is wrong")
     steps.open_tab(page, "Dashboard")
-    page.get_by_role("link", name="CDISC pilot", exact=True).click()
+    page.get_by_role("link", name="CDISC pilot", exact=True).first.click()
     steps.upload(page, [mended])
     steps.build(page, "Combined TLFs")
     expect(page.get_by_role("region", name="What changed")).to_contain_text("30 of 31 read")
