@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import chain
 from typing import Any
 
 LONGEST = 32_767  # in UTF-16 units, as Excel counts
@@ -27,14 +28,20 @@ def continued(rows: Sequence[Sequence[Any]]) -> Sequence[Sequence[Any]]:
 
 def _long_cells(rows: Sequence[Sequence[Any]]) -> dict[tuple[int, int], list[str]]:
     """The parts of each, by row and column from 0."""
+    if not any(map(_may_be_long, set(chain.from_iterable(rows)))):  # the usual case, told quickly
+        return {}
     long = {}
     for number, row in enumerate(rows[1:], 1):
         for column, cell in enumerate(row):
-            if isinstance(cell, str) and len(cell) > LONGEST // 2:  # a character is one unit or two
+            if _may_be_long(cell):
                 parts = _parts(cell)
                 if len(parts) > 1:
                     long[number, column] = parts
     return long
+
+
+def _may_be_long(cell: Any) -> bool:
+    return isinstance(cell, str) and len(cell) > LONGEST // 2  # a character is one unit or two
 
 
 def _parts(text: str) -> list[str]:
