@@ -13,7 +13,7 @@ from submissions.kinds.recognition import DATASET
 from submissions.models import CorrectionVersion, Deliverable, Finding, StoredFile, Study
 
 State = StoredFile.State
-THE_FDF = "financial disclosure workbook (FDF)"
+THE_FDF = "financial disclosure form (FDF)"
 
 
 def fdf_chores(led: QuerySet[Study]) -> Iterator[Chore]:

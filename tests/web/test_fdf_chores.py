@@ -17,8 +17,8 @@ def told():
 def test_from_no_fdf_to_a_mended_one(client, study, upload, member, press_build):
     assert told() == ""
     upload(("adsl.csv", ADSL))
-    assert "has no financial disclosure workbook" in client.get("/").text
-    assert "has no financial disclosure workbook" not in member("pat", "programmer").get("/").text
+    assert "has no financial disclosure form" in client.get("/").text
+    assert "has no financial disclosure form" not in member("pat", "programmer").get("/").text
     page = reverse("bimo-fdf", args=[study.pk])
     client.post(page, {"files": SimpleUploadedFile(*fdf("Ng,Bo,lots", "Li,Al,some"))})
     assert "Accept or discard" in told()
