@@ -2,10 +2,12 @@
 
 import tempfile
 from collections.abc import Sequence
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
+from bimo.engine.listings.bundling.meanwhile import WORTH_A_PROCESS, Bundling
 from bimo.engine.listings.bundling.ready_made import Expected, bundle_ready_made
 from bimo.engine.listings.printing.binding import Place
 from bimo.engine.options import Options, StudyInput
@@ -26,7 +28,7 @@ def build_bimo(
     """Write the package of one study, or of several pooled, under `out`. Raises Refusal if it cannot."""
     run = _Run(Source.of(out).path, options or Options(), is_pooled=len(studies) > 1)
     try:
-        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch, run.helpers:
             for done, given in enumerate(studies):
                 start, end = 0.9 * done / len(studies), 0.9 * (done + 1) / len(studies)
                 run.add_study(given, Path(scratch), part_of(progress, start, end))
@@ -52,6 +54,8 @@ class _Run:
         self.study_findings: list[_StudyFindings] = []
         self.folders: dict[str, str] = {}  # by study
         self.outputs: list[Output] = []
+        self.helpers = ExitStack()
+        self.bundling: Bundling | None = None  # once it has begun
 
     def all_findings(self) -> list[Finding]:
         gathered = list(self.findings.all())
@@ -68,7 +72,10 @@ class _Run:
         if ready_made is not None and not given.data:
             self._bundle_without_data(given, ready_made, findings, progress)
             return
-        from bimo.engine.documents.package import FromData  # pandas takes a while to load, and bundling does without it
+        is_long = len(ready_made or ()) >= WORTH_A_PROCESS and not self.options.only and not self.is_pooled
+        bundling = self.helpers.enter_context(Bundling()) if is_long else None
+        # pandas takes a while to load, and bundling does without it.
+        from bimo.engine.documents.package import FromData, expected_of
 
         self.from_data = self.from_data or FromData(self.out, self.options, self.findings)
         studies = self.from_data.load_all(given, scratch, findings)
@@ -79,7 +86,11 @@ class _Run:
         self.study_findings += [_StudyFindings(study.id, study.findings) for study in studies]
         for done, study in enumerate(studies):
             share = part_of(progress, done / len(studies), (done + 1) / len(studies))
-            outputs = self.from_data.study_outputs(study, given, self._place(study.id), ready_made, share)
+            place = self._place(study.id)
+            if bundling is not None and ready_made and not self.is_pooled:
+                bundling.begin(ready_made, expected_of(study), self.options, place, study.findings)
+                self.bundling = bundling
+            outputs = self.from_data.study_outputs(study, given, place, ready_made, share, self.bundling is not None)
             prefix = f"{study.id}: " if self.is_pooled else ""
             self.outputs += [replace(output, title=prefix + output.title) for output in outputs]
 
@@ -103,10 +114,16 @@ class _Run:
         self.folders[study] = folder
         return Place(self.out, folder, self.is_pooled)
 
+    def _bundled(self, progress: Progress) -> list[Output]:
+        if self.bundling is None:
+            return []
+        progress("Bundling the listings", 0.2)
+        return self.bundling.outputs()
+
     def finish(self, progress: Progress) -> None:
         if self.from_data and self.from_data.sections:
             progress("Writing clinsite and define.xml", 0)
-            self.outputs = self.from_data.with_site_level(self.outputs)
+            self.outputs = self.from_data.with_site_level(self.outputs, lambda: self._bundled(progress))
         progress("Checking the outputs", 0.4)
         check_outputs(self.outputs, self.out, self.findings)
         if self.options.is_trial:

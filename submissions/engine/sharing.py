@@ -12,7 +12,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from typing import Any, TypeVar
+from typing import Any, Generic, Self, TypeVar, cast
 
 from submissions.engine.operating_system import start_child
 from submissions.engine.processes import kill_tree
@@ -51,7 +51,7 @@ class Helpers:
     def __len__(self) -> int:
         return len(self._started)
 
-    def __enter__(self) -> "Helpers":
+    def __enter__(self) -> Self:
         self._switch_interval = sys.getswitchinterval()
         if self._started:
             sys.setswitchinterval(SWITCH_INTERVAL)
@@ -81,6 +81,25 @@ class Helpers:
                 yield work.next_result()
         finally:
             work.end()
+
+
+class Errand(Helpers, Generic[Value]):
+    """A function that a helper loads at once, and calls while this process does other work.
+
+    On one core, or if the helper fails or has not begun when the result is wanted, it is called here.
+    """
+
+    def __init__(self, function: Callable[..., Value]):
+        super().__init__(1)
+        self._work = _Work(function)
+        for helper in self._started:
+            helper.join_in(self._work)
+
+    def start(self, *arguments: Any) -> None:
+        self._work.add((None, arguments))
+
+    def result(self) -> Value:
+        return cast(Value, self._work.next_result()[1])
 
 
 class _Work:

@@ -57,3 +57,11 @@ def test_tasks_are_made_no_further_ahead_than_is_allowed():
 
     ahead = [len(made) - result - 1 for _, result in Helpers(0).share(abs, tasks(), most_waiting=2)]
     assert len(ahead) == 9 and max(ahead) == 2
+
+
+@pytest.mark.parametrize("fails_in_helper", [False, True])
+def test_an_errand_is_run_meanwhile_or_else_here(tmp_path, fails_in_helper):
+    with sharing.Errand(meet) as errand:
+        errand.start(tmp_path, os.getpid(), fails_in_helper)
+        meet(tmp_path, os.getpid(), False)
+        assert (errand.result() == os.getpid()) is fails_in_helper

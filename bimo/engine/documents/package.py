@@ -1,5 +1,6 @@
 """The part of the package that comes from the studies' data."""
 
+from collections.abc import Callable
 from datetime import datetime, time
 from pathlib import Path
 
@@ -48,7 +49,13 @@ class FromData:
         return load_studies(given, self.layout, self.options.encoding, scratch, findings)
 
     def study_outputs(
-        self, study: Study, given: StudyInput, place: Place, ready_made: list[Source] | None, progress: Progress
+        self,
+        study: Study,
+        given: StudyInput,
+        place: Place,
+        ready_made: list[Source] | None,
+        progress: Progress,
+        is_being_bundled: bool = False,
     ) -> list[Output]:
         options = self.options
         wants_clinsite, wants_listings = options.only != "listings", options.only != "clinsite"
@@ -66,10 +73,9 @@ class FromData:
             outputs += write_summaries(section, Paper(options.paper), place.folder)
             used["Endpoints"] = [endpoint.row for endpoint in section.endpoints]
         if wants_listings and ready_made is not None:
-            expected = Expected(study.id, [study.sponsor, study.title], study.sites, study.spec["Listings"])
-            outputs += bundle_ready_made(
-                ready_made, expected, options, place, study.findings, part_of(progress, 0.15, 1)
-            )
+            if not is_being_bundled:
+                share = part_of(progress, 0.15, 1)
+                outputs += bundle_ready_made(ready_made, expected_of(study), options, place, study.findings, share)
         elif wants_listings:
             progress("Choosing the listings", 0.15)
             plan = plan_listings(study)
@@ -83,7 +89,8 @@ class FromData:
         write_workbook(path, spec_sheets(used))
         return [*outputs, Output(path, "The spec as used, with its defaults", Use.WORKING)]
 
-    def with_site_level(self, outputs: list[Output]) -> list[Output]:
+    def with_site_level(self, outputs: list[Output], awaited: Callable[[], list[Output]] = list) -> list[Output]:
+        """`awaited` gives the outputs that another process has been writing, which only the guide needs."""
         folder = self.out / PACKAGE / "site-level"
         stamp = datetime.combine(self.options.date, time())
         rows = [row for section in self.sections for row in section.rows]
@@ -103,5 +110,10 @@ class FromData:
                 written.append(Output(folder / FINISHED, "Reviewer's guide"))
                 guide = FINISHED
         written += write_define(self.sections, dataset, lengths, folder, stamp, guide)
-        outputs = [*written, *outputs, *write_trace(self.sections, dataset, self.out)]
+        trace = write_trace(self.sections, dataset, self.out)
+        outputs = [*written, *awaited(), *outputs, *trace]
         return [*outputs, write_draft_guide(self.sections, self.listings, outputs, self.out, stamp)]
+
+
+def expected_of(study: Study) -> Expected:
+    return Expected(study.id, [study.sponsor, study.title], study.sites, study.spec["Listings"])

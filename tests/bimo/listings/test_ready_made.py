@@ -5,8 +5,8 @@ import pytest
 
 from bimo.engine.listings.bundling.file_names import read_names
 from bimo.engine.options import StudyInput
-from tests.bimo.studies import build
-from tests.helpers import bookmarks, page_texts, read_xlsx, write_xlsx
+from tests.bimo.studies import build, subject
+from tests.helpers import bookmarks, page_texts, read_xlsx, write_csv, write_xlsx
 from tests.pdfs import link_targets, write_pdf
 
 
@@ -70,3 +70,16 @@ def test_more_files_than_may_be_open_at_once(tmp_path):
     command = [sys.executable, "-m", "submissions", "bimo", "--listing-files", "pdfs", "--out", "out"]
     subprocess.run(["sh", "-c", 'ulimit -n 256 && exec "$@"', "sh", *command], cwd=tmp_path, check=True)
     assert page_texts(next(tmp_path.rglob("listings-by-site.pdf")))[-1] == "Subjects of 399"
+
+
+def test_listings_bundled_beside_clinsite_give_the_same_package(tmp_path, monkeypatch):
+    for name in "1_a_1", "1_b_1", "9_a_1":
+        write_pdf(tmp_path / f"pdfs/S_{name}.pdf", "Listing a.1\nSubjects")
+    (tmp_path / "pdfs/S_1_c_1.pdf").write_bytes(b"%PDF-1.4 cut off")
+    data = write_csv(tmp_path / "data/adsl.csv", [subject(1, SITEID="1")]).parent
+    given = StudyInput(data, listing_files=tmp_path / "pdfs")
+    in_turn = build(tmp_path / "in-turn", given)
+    monkeypatch.setattr("bimo.engine.build.WORTH_A_PROCESS", 1)
+    beside = build(tmp_path / "beside", given)
+    assert set(beside.findings) == set(in_turn.findings) and beside.found("pdf.damaged")
+    assert beside.file("bimo-package.zip").read_bytes() == in_turn.file("bimo-package.zip").read_bytes()
