@@ -6,7 +6,8 @@ then a join of ready pieces. A tab ends each cell and a line end each row, for t
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -43,6 +44,12 @@ class _Measured:
     needs: Needs
 
 
+class _Cells(NamedTuple):
+    operators: np.ndarray  # of every column's distinct values
+    places: np.ndarray  # for each row, where its cells are among them, and a spare place for its end
+    lines: np.ndarray  # of each row's tallest cell
+
+
 class Panel:
     """As many of a table's columns as fit side by side."""
 
@@ -64,22 +71,30 @@ class Panel:
         self.heading_height = tallest * LEADING + 2 * PADDING + 1
         at_bottom = [[""] * (tallest - len(lines)) + lines for lines in self.headings]
         self.heading_cells = "".join(self.cell(n, lines, bold=True) for n, lines in enumerate(at_bottom))
-        self.lines = np.ones(len(self.columns[0].codes), dtype=np.int32)
-        cells: list[str] = []
-        # For each row, where its cells are in `_cells`, and a spare place for its end.
-        self._places = np.zeros((len(self.lines), len(self.columns) + 1), dtype=np.int32)
-        for position, column in enumerate(self.columns):
-            self._places[:, position] = column.codes + len(cells)
-            operators, line_counts = self._set_values(position, needs[position])
-            cells += operators
-            self.lines = np.maximum(self.lines, line_counts[column.codes])
-        self._cells = np.array(cells, dtype=object)
+        self._value_widths = [wanted.widths[1:] for wanted in needs]
 
-    def _set_values(self, position: int, needs: Needs) -> tuple[list[str], np.ndarray]:
+    @cached_property
+    def _cells(self) -> _Cells:
+        """Made when they are first drawn, which may be in another process."""
+        operators: list[str] = []
+        lines = np.ones(len(self.columns[0].codes), dtype=np.int32)
+        places = np.zeros((len(lines), len(self.columns) + 1), dtype=np.int32)
+        for position, column in enumerate(self.columns):
+            places[:, position] = column.codes + len(operators)
+            of_column, line_counts = self._set_values(position)
+            operators += of_column
+            lines = np.maximum(lines, line_counts[column.codes])
+        return _Cells(np.array(operators, dtype=object), places, lines)
+
+    @property
+    def lines(self) -> np.ndarray:
+        return self._cells.lines
+
+    def _set_values(self, position: int) -> tuple[list[str], np.ndarray]:
         """The operators of each of a column's distinct values, and how many lines it takes."""
         column, room = self.columns[position], self.text_widths[position]
         operators, line_counts = [], np.ones(len(column.values), dtype=np.int32)
-        for code, (value, width) in enumerate(zip(column.values, needs.widths[1:].tolist(), strict=True)):
+        for code, (value, width) in enumerate(zip(column.values, self._value_widths[position].tolist(), strict=True)):
             if width <= room and value.isascii() and value.isprintable() and not column.links:  # nearly all
                 operators.append(self._placed(position, self.fonts.show(value), width))
             else:
@@ -120,7 +135,7 @@ class Panel:
         return _row_end(self.room, lines)
 
     def rows(self, rows: np.ndarray, lines: np.ndarray) -> str:
-        pieces = self._cells.take(self._places.take(rows, axis=0)).ravel().tolist()
+        pieces = self._cells.operators.take(self._cells.places.take(rows, axis=0)).ravel().tolist()
         step = len(self.columns) + 1
         pieces[step - 1 :: step] = [_row_end(self.room, count) for count in lines.tolist()]
         return "".join(pieces)
@@ -148,7 +163,10 @@ class Grid:
             self.keys += 1
             groups = _group([*measured[:keys], _measure(numbers, fonts, True)], measured[keys:], room)
         self.panels = [Panel(group, room, fonts) for group in groups]
-        self.lines: np.ndarray = np.max([panel.lines for panel in self.panels], axis=0)
+
+    @cached_property
+    def lines(self) -> np.ndarray:
+        return np.asarray(np.max([panel.lines for panel in self.panels], axis=0))
 
 
 def row_height(lines: int) -> float:

@@ -46,15 +46,14 @@ class Needs:
 
 
 def needs_of(heading: str, values: Sequence[str], codes: np.ndarray, fonts: Fonts, is_key: bool) -> Needs:
-    texts = [fonts.printable(value) for value in values]
-    widths = [max(map(fonts.width, text.split("\n"))) if "\n" in text else fonts.width(text) for text in texts]
+    texts, widths = _as_printed(values, fonts)
     heading_words = fonts.printable(heading, bold=True).split()
     heading_width = fonts.width(" ".join(heading_words), bold=True)
     words = {word: fonts.width(word) for word in set(" ".join(texts).split())}
     bold_words = {word: fonts.width(word, bold=True) for word in heading_words}
     least = max(_least(words, fonts, False), _least(bold_words, fonts, True))
     if is_key:  # a subject's id is searched for whole
-        least = max([least, *(math.ceil(width) for width in words.values() if width <= LONGEST_KEY)])
+        least = math.ceil(max([least, *[width for width in words.values() if width <= LONGEST_KEY]]))
     whole = {
         math.ceil(width)
         for word, width in [*words.items(), *bold_words.items()]
@@ -63,6 +62,15 @@ def needs_of(heading: str, values: Sequence[str], codes: np.ndarray, fonts: Font
     most = math.ceil(max(least, *whole, *widths, min(heading_width, 130)))
     counts = np.append(len(codes) / ROWS_PER_HEADING, np.bincount(codes, minlength=len(values)))
     return Needs(least, sorted(whole), most, np.array([heading_width, *widths]), counts)
+
+
+def _as_printed(values: Sequence[str], fonts: Fonts) -> tuple[Sequence[str], list[float]]:
+    """Each value, and the width of its longest line."""
+    together = "".join(values)
+    if together.isascii() and together.isprintable():  # as in most columns
+        return values, list(map(fonts.width, values))
+    texts = [fonts.printable(value) for value in values]
+    return texts, [max(map(fonts.width, text.split("\n"))) for text in texts]
 
 
 def _least(words: dict[str, float], fonts: Fonts, bold: bool) -> int:
