@@ -49,9 +49,9 @@ class DrawnFile:
             shared = [resources, *(made for made in scratch.objects if made.objgen not in not_of_fonts)]
             numbers = Numbers.of([2 + len(page.links) for page in self.pages], len(shared))
             fonts = _renumbered(shared, numbers.shared)
-        pages = [self._page(index, numbers) for index in range(len(self.pages))]
+        pages = (self._page(index, numbers) for index in range(len(self.pages)))
         info = numbered(numbers.info, b"<</Title%b>>" % _text(title) if title else b"<<>>")
-        return numbers, Objects(pages, fonts, self._outline(bookmarks, numbers), info)
+        return numbers, Objects(next(pages), pages, fonts, self._outline(bookmarks, numbers), info)
 
     def _page(self, index: int, numbers: Numbers) -> list[bytes]:
         """The page, its content and its links."""
