@@ -25,7 +25,8 @@ class Traced:
 
     @classmethod
     def of(cls, dataset: Dataset) -> "Traced":
-        return cls(dataset, np.full(len(dataset), dataset.name, dtype=object), np.arange(1, len(dataset) + 1))
+        names = np.array([dataset.name], dtype=object).repeat(len(dataset))  # `np.full` makes a text for each record
+        return cls(dataset, names, np.arange(1, len(dataset) + 1))
 
     def only(self, kept: np.ndarray) -> "Traced":
         return Traced(self.dataset.only(kept), self.names[kept], self.numbers[kept])
