@@ -82,12 +82,12 @@ def _check_pdf(
     most_pages: int | None,
     report: Report,
     progress: Progress = quiet,
-    known: Verdicts | None = None,
+    copied: Verdicts | None = None,
 ) -> None:
     try:
         with open_pdf(source) as pdf:
             check_structure(pdf, source.path.parent if in_place else None, report)
-        check_pages(source.path, most_pages, report, progress, known)
+        check_pages(source.path, most_pages, report, progress, copied)
     except (pikepdf.PdfError, pypdfium2.PdfiumError, TypeError, ValueError) as error:
         raise damaged(source) from error
 
@@ -97,11 +97,11 @@ def check_outputs(
     out: Path,
     findings: Findings,
     most_pages: int = PAGES_IN_A_BUILD,
-    known: Mapping[Path, Verdicts] | None = None,
+    copied: Mapping[Path, Verdicts] | None = None,
 ) -> None:
-    """Those of a build's outputs that go to FDA. Only a PDF that Module5 drew is sampled, on `most_pages`.
+    """Those of a build's outputs that go to FDA. Only pages that Module5 drew are sampled, `most_pages` to a file.
 
-    `known` has the verdicts on pages that were read in the files that they were copied from.
+    `copied` has each bundle's pages that came from users' files. Its other pages are drawn ones.
     """
     others = []
     for output in outputs:
@@ -113,7 +113,8 @@ def check_outputs(
             continue
         report = Report(source.location, findings)
         check_name(source.name, report)
-        most = most_pages if output.is_drawn else None
+        theirs = (copied or {}).get(output.path)
+        most = most_pages if output.is_drawn or theirs else None
         with findings.carry_on():
-            _check_pdf(source, False, most, report, known=(known or {}).get(output.path))
+            _check_pdf(source, False, most, report, copied=theirs)
     check_files(others, findings)

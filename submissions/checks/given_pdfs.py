@@ -1,6 +1,5 @@
 """Reading the PDFs that go into a bundle: every page once, on all cores, and not again while a file stays the same."""
 
-import hashlib
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
@@ -12,7 +11,7 @@ import pypdfium2
 from submissions import checks, engine
 from submissions.checks.pdf_pages import Verdict, verdict_on
 from submissions.engine.findings import Refusal
-from submissions.engine.remembered import Remembered, edition_of
+from submissions.engine.remembered import Remembered, edition_of, key_of
 from submissions.engine.runs import Progress, Source, quiet
 from submissions.engine.sharing import shared_out
 from submissions.formats.archives import reading
@@ -42,6 +41,7 @@ class GivenPdfs:
 
     def __init__(self, question: Question, cache: Path):
         self.question, self.remembered = question, Remembered(cache)
+        self.edition = edition_of(*CODE, question.code) + str(pypdfium2.PDFIUM_INFO).encode()
 
     def read(self, hints: dict[Source, Any], progress: Progress = quiet) -> dict[Source, Reading | Refusal]:
         results: dict[Source, Reading | Refusal] = {}
@@ -64,12 +64,8 @@ class GivenPdfs:
         self.remembered.keep({self._key(source, hint): reading})
 
     def _key(self, source: Source, hint: Any) -> str:
-        told = f"{pypdfium2.PDFIUM_INFO} {self.question.ask.__name__} {hint!r}"
-        digest = hashlib.sha256(edition_of(*CODE, self.question.code) + told.encode(errors="replace"))
         with reading(source) as file:
-            while block := file.read(1 << 16):
-                digest.update(block)
-        return digest.hexdigest()
+            return key_of(file, self.edition, hint)
 
     def _read_anew(self, hints: dict[Source, Any], progress: Progress) -> dict[Source, Reading | Refusal]:
         work = {source: 1 + source.path.stat().st_size / SMALL_FILE for source in hints}

@@ -28,25 +28,28 @@ class Verdict(NamedTuple):
     printed_number: int | None = None
 
 
-Verdicts = dict[int, Verdict]  # by page, from 0
+# A bundle's pages that were copied from users' files, from 0. None for one that has yet to be judged.
+Verdicts = dict[int, Verdict | None]
 
 
 def check_pages(
-    path: Path, most: int | None, report: Report, progress: Progress = quiet, known: Verdicts | None = None
+    path: Path, most: int | None, report: Report, progress: Progress = quiet, copied: Verdicts | None = None
 ) -> None:
-    """With `most`, only so many, spread over the file. Of the `known` pages, a spread is read again here."""
-    verdicts = dict(known or {})
+    """With `most`, only so many, spread over the file. But all the `copied` count, and some are read again here."""
+    copied = copied or {}
+    verdicts = {number: verdict for number, verdict in copied.items() if verdict}
     with Pages(path) as pages:
         count = len(pages)
-        unknown = [number for number in _spread(count, most) if number not in verdicts]
-        numbers = sorted({*unknown, *_spread(count, READ_AGAIN if known else most)})
+        others = [number for number in range(count) if number not in copied]
+        unjudged = copied.keys() - verdicts.keys()
+        numbers = sorted({*_spread(others, most), *_spread(sorted(verdicts), READ_AGAIN), *unjudged})
         for done, number in enumerate(numbers):
             if done % PAGES_PER_STEP == 0:
                 progress("Reading the pages", done / len(numbers))
             with pages.page(number) as page:
                 verdicts[number] = verdict_on(page)
     if len(verdicts) < count:
-        report.broken("pdf.sampled", f"{len(verdicts)} of {count:,}")
+        report.broken("pdf.sampled", f"{most} of {len(others):,}")
     for number, verdict in sorted(verdicts.items()):
         if verdict.printed_number not in (None, number + 1):
             report.broken("pdf.page-number", page=number)
@@ -54,11 +57,11 @@ def check_pages(
             report.broken(code, page=number)
 
 
-def _spread(count: int, most: int | None) -> list[int]:
-    """Evenly from the first page to the last."""
-    if not most or count <= most:
-        return list(range(count))
-    return sorted({step * (count - 1) // (most - 1) for step in range(most)})
+def _spread(numbers: list[int], most: int | None) -> list[int]:
+    """Evenly from the first to the last."""
+    if not most or len(numbers) <= most:
+        return numbers
+    return [numbers[step * (len(numbers) - 1) // max(most - 1, 1)] for step in range(most)]
 
 
 def verdict_on(read: ReadPage) -> Verdict:

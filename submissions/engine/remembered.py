@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from platformdirs import user_cache_path
 
@@ -30,6 +30,14 @@ def edition_of(*folders: Path) -> bytes:
     """Changes with the code and the rules in these folders, so that no old result hides a new check."""
     files = (path for top in folders for path in sorted(top.rglob("*")) if path.suffix in (".py", ".toml"))
     return hashlib.sha256(b"".join(path.read_bytes() for path in files)).digest()
+
+
+def key_of(file: BinaryIO, edition: bytes, *circumstances: object) -> str:
+    """`circumstances` are what else the result depends on, such as the file's name."""
+    digest = hashlib.sha256(edition + ascii(circumstances).encode())
+    while block := file.read(1 << 16):  # hashlib's own way clears a quarter of a megabyte for each file
+        digest.update(block)
+    return digest.hexdigest()
 
 
 class Remembered:

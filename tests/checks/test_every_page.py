@@ -18,9 +18,11 @@ from submissions.engine.findings import Findings
 from submissions.engine.runs import Source, Use
 from submissions.formats.pdf.reading import pages as pdf_pages
 from tests.bimo.studies import build_small, subject
+from tests.helpers import write_csv
 from tests.tlf.outputs import rtf, write
 from tlf.engine.build import build_tlf
 from tlf.engine.options import Options as TlfOptions
+from tlf.engine.plan import remembered_titles
 
 PAGE_RULES = "pdf.margins", "pdf.type-size", "pdf.not-searchable", "pdf.page-number", "pdf.link-color", "pdf.sampled"
 FAULTS = "", "", "", "margin", "small", "blank", "number"
@@ -135,6 +137,27 @@ def test_a_title_from_a_files_name_is_not_remembered_for_another_name(tmp_path):
     first.rename(first.with_name("t_2_sex.pdf"))
     [guess] = [found for found in tlf(tmp_path).findings if found.code == "tlf.title-guessed"]
     assert "Table 2" in guess.message and "Table 1" not in guess.message
+
+
+def test_a_titles_sheet_is_read_again_only_if_it_has_changed_or_has_findings(tmp_path, monkeypatch):
+    write_pages(tmp_path / "in/a.pdf", "Table 1 Age", [""])
+    reads, read = [], remembered_titles.read_titles
+    monkeypatch.setattr(remembered_titles, "read_titles", lambda *given: reads.append(1) or read(*given))
+    seen = []
+    for rows in [["a.pdf", "Age"]], [["a.pdf", "Sex"]], [["a.pdf", "Age"], ["", "No file"]]:
+        sheet = write_csv(tmp_path / "titles.csv", [["File", "Title"], *rows])
+        first, again = (tlf(tmp_path, toc=sheet).findings for _ in range(2))
+        assert first == again
+        seen.append((len(reads), [found.code for found in again]))
+    assert seen == [(1, []), (2, ["tlf.title-differs"]), (4, ["tlf.row-unnamed"])]
+
+
+def test_a_long_contents_list_is_sampled_and_the_pages_behind_it_are_not(tmp_path):
+    for number in range(20):
+        write_pages(tmp_path / f"in/{number}.pdf", f"Table {number} Age", ["small"])
+    sheet = write_csv(tmp_path / "titles.csv", [["File", "Title"], *([f"{n}.pdf", "Long " * 800] for n in range(20))])
+    found = on_pages(tlf(tmp_path, toc=sheet).findings)
+    assert found["tlf.pdf", "pdf.sampled"] == ("16 of 20",) and len(found["tlf.pdf", "pdf.type-size"]) == 20
 
 
 def test_new_rules_read_the_pages_again(tmp_path, loaded, monkeypatch):

@@ -27,13 +27,14 @@ from tlf.engine.plan.inputs import format_of, outputs_among
 from tlf.engine.plan.order import READY, Planned, plan_by_titles, plan_outputs, toc_sheet
 from tlf.engine.plan.own_titles import own_title
 from tlf.engine.plan.readings import PdfReading, Readings, read_converted, read_ready
+from tlf.engine.plan.remembered_titles import remembered_titles
 from tlf.engine.plan.report import report_plan
-from tlf.engine.plan.titles_sheet import Listed, read_titles
+from tlf.engine.plan.titles_sheet import Listed
 
 
 class _Written(NamedTuple):
     outputs: list[Output]
-    verdicts: dict[Path, Verdicts]  # on the pages that are as their sources have them
+    verdicts: dict[Path, Verdicts]  # on the pages of each that came from the outputs
 
 
 def build_tlf(
@@ -60,7 +61,7 @@ def build_tlf(
             raise Refusal("tlf.no-outputs", "There is no output that can be bundled.", remedy=remedy)
         written = _write(plan, converted, readings, options, folder, findings, part_of(progress, 0.8, 0.97))
     write_workbook(folder / "toc.xlsx", {"Contents": _contents(plan, converted)})
-    check_outputs(written.outputs, folder, findings, known=written.verdicts)
+    check_outputs(written.outputs, folder, findings, copied=written.verdicts)
     toc = Output(folder / "toc.xlsx", "The contents, to edit and give back", Use.WORKING)
     return Result([*written.outputs, toc], findings.all())
 
@@ -77,7 +78,8 @@ def _listed_and_found(
     if not options.toc:
         return None, outputs_among(sources, findings)
     sheet = Source.of(options.toc)
-    listed, sheet_file = read_titles(sheet, findings, options.encoding), sheet.path.stat()
+    listed = remembered_titles(sheet, options.encoding, cache_folder(options.cache), findings)
+    sheet_file = sheet.path.stat()
     others = (source for source in sources if not os.path.samestat(source.path.stat(), sheet_file))
     return listed, outputs_among(others, findings)
 
@@ -140,10 +142,11 @@ def _write(
     if len(volumes) == 1:
         titles = ["Combined TLFs"]
     outputs = [Output(path, title, Use.MAIN) for path, title in zip(volumes, titles, strict=True)]
-    if options.page_numbers:  # which changes every page
-        return _Written(outputs, {})
     by_pdf = {converted[source].pdf: reading.verdicts for source, reading in readings.items()}
-    return _Written(outputs, {path: verdicts_in(held, by_pdf) for path, held in volumes.items()})
+    verdicts = {path: verdicts_in(held, by_pdf) for path, held in volumes.items()}
+    if options.page_numbers:  # which changes every page
+        verdicts = {path: dict.fromkeys(pages) for path, pages in verdicts.items()}
+    return _Written(outputs, verdicts)
 
 
 def _entry(output: Planned, pdf: Source, with_population: bool) -> Entry:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from submissions.engine.findings import Finding, findings_json
 from submissions.engine.operating_system import remove_file
-from submissions.engine.remembered import edition_of
+from submissions.engine.remembered import edition_of, key_of
 from submissions.engine.runs import Source
 from submissions.formats.archives import reading
 from submissions.formats.pdf import drawing
@@ -30,8 +30,7 @@ class Conversions:
 
     def key(self, source: Source) -> str:
         with reading(source) as file:
-            begun = hashlib.sha256(edition_of(*CODE) + self.edition.encode())
-            return hashlib.file_digest(file, lambda: begun).hexdigest()  # type: ignore[arg-type]
+            return key_of(file, edition_of(*CODE), self.edition)
 
     def pdf(self, key: str) -> Path:
         return self.scratch / f"{key}.pdf"

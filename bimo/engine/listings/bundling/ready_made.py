@@ -64,8 +64,8 @@ def bundle_ready_made(
     by_file = {file: reading.verdicts for file, reading in readings.items()}
     outputs = []
     for output, spans in bind(bundle, entries, place, options, part_of(progress, 0.5, 1)) if entries else ():
-        known = verdicts_in([entries[site] for site in spans], by_file)
-        check_outputs([output], place.out, findings, known={output.path: known})
+        copied = verdicts_in([entries[site] for site in spans], by_file)
+        check_outputs([output], place.out, findings, copied={output.path: copied})
         outputs.append(replace(output, is_checked=True))
     bundle.fonts.report(findings)
     grid = grid_of_files(expected.study, files, sites, expected.sites, titles, findings)
