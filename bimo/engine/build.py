@@ -121,6 +121,10 @@ class _Run:
         return self.bundling.outputs()
 
     def finish(self, progress: Progress) -> None:
+        if self.from_data:
+            from submissions.formats.datasets.memory import give_back_memory  # bundling does without Arrow
+
+            give_back_memory()  # checking a long PDF needs as much again
         if self.from_data and self.from_data.sections:
             progress("Writing clinsite and define.xml", 0)
             self.outputs = self.from_data.with_site_level(self.outputs, lambda: self._bundled(progress))

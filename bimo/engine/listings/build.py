@@ -13,6 +13,7 @@ from bimo.engine.options import Options
 from bimo.engine.study.model import UNKNOWN_SITE, Study
 from submissions.engine.runs import Output, Progress, part_of
 from submissions.engine.sharing import Helpers
+from submissions.formats.datasets.memory import give_back_memory
 
 WORTH_A_PROCESS = 60_000  # records
 MOST_HELPERS = 2  # listings are laid out no faster than two can draw them
@@ -42,6 +43,7 @@ def write_listings(
             entries, read_back = to_draw.by_subject(drawing)
         else:
             entries, read_back = to_draw.by_listing(helpers, drawing)
+        give_back_memory()
         outputs = []
         for output, spans in bind(bundle, entries, place, options, part_of(progress, 0.45, 0.9)):
             progress("Reading every row back", 0.9)

@@ -1,10 +1,15 @@
 """Listings that a helper draws and reads back."""
 
+import weakref
+
 import pytest
 
+from bimo.engine import build as bimo_build
+from bimo.engine.documents import package
 from bimo.engine.listings import build as listings_build
 from bimo.engine.listings.checking import read_back
 from submissions.engine import sharing
+from submissions.formats.datasets import memory
 from tests.bimo.studies import build_small, subject
 from tests.helpers import page_texts, read_xlsx
 
@@ -46,3 +51,13 @@ def test_a_helper_gives_the_same_file_and_the_same_qc(tmp_path, monkeypatch, opt
     text = "".join(page_texts(pdf))
     assert text.count("Иванов") >= 200 and "Ω stands only here" in text
     assert read_xlsx(helped.file("listings-qc.xlsx"), "Rows") == read_xlsx(alone.file("listings-qc.xlsx"), "Rows")
+
+
+def test_a_large_study_is_let_go_of_before_its_files_are_checked(tmp_path, monkeypatch):
+    studies, alive = [], []
+    plan = package.plan_listings
+    monkeypatch.setattr(memory, "WORTH_A_SEARCH", 0)
+    monkeypatch.setattr(package, "plan_listings", lambda study: studies.append(weakref.ref(study.data)) or plan(study))
+    monkeypatch.setattr(bimo_build, "check_outputs", lambda *_, **__: alive.extend(study() for study in studies))
+    build_small(tmp_path, {"only": "listings"}, adsl=ADSL, adae=ADAE)
+    assert alive == [None]

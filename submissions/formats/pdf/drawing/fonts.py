@@ -38,7 +38,8 @@ class Fonts:
         self._codes: dict[tuple[str, bool], int] = {}
         self._lacking: set[str] = set()
         self.wrap = lru_cache(maxsize=4096)(self._wrap)  # every page repeats its headings
-        self.width = lru_cache(maxsize=1 << 15)(self._width)  # and every listing its subjects and dates
+        # And every listing its subjects and dates.
+        self.width = lru_cache(maxsize=1 << 15)(self.width)  # type: ignore[method-assign]
 
     def __getstate__(self) -> tuple[Any, ...]:
         """A copy for another process knows the letters met so far. It refuses others, which no PDF would embed."""
@@ -71,7 +72,7 @@ class Fonts:
                 self._lacking.add(char)
         return char in self._widths[bold]
 
-    def _width(self, line: str, bold: bool = False, size: float = SIZE) -> float:
+    def width(self, line: str, bold: bool = False, size: float = SIZE) -> float:
         return sum(map(self._widths[bold].__getitem__, line)) * size / 1000
 
     def _wrap(self, text: str, room: float, bold: bool = False, size: float = SIZE) -> list[str]:
