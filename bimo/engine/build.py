@@ -1,5 +1,6 @@
 """Building the BIMO package."""
 
+import sys
 import tempfile
 from collections.abc import Sequence
 from contextlib import ExitStack
@@ -7,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
+from bimo.engine.head_start import with_head_start
 from bimo.engine.listings.bundling.meanwhile import WORTH_A_PROCESS, Bundling
 from bimo.engine.listings.bundling.ready_made import Expected, bundle_ready_made
 from bimo.engine.listings.printing.binding import Place
@@ -15,6 +17,7 @@ from bimo.engine.spec.workbook import read_spec
 from submissions.checks.files import check_outputs
 from submissions.engine.findings import Finding, Findings, Refusal, by_severity
 from submissions.engine.runs import File, Output, Progress, Result, Source, Use, part_of, quiet
+from submissions.engine.sharing import cores
 from submissions.engine.text import slug
 from submissions.formats.archives import gather, write_zip
 
@@ -56,6 +59,8 @@ class _Run:
         self.outputs: list[Output] = []
         self.helpers = ExitStack()
         self.bundling: Bundling | None = None  # once it has begun
+        # Whether a helper saves time by loading a library in this process's place.
+        self.shares_loading = "pandas" not in sys.modules and cores() > 1
 
     def all_findings(self) -> list[Finding]:
         gathered = list(self.findings.all())
@@ -74,6 +79,8 @@ class _Run:
             return
         is_long = len(ready_made or ()) >= WORTH_A_PROCESS and not self.options.only and not self.is_pooled
         bundling = self.helpers.enter_context(Bundling()) if is_long else None
+        if self.shares_loading and self.from_data is None and bundling is None:
+            given = with_head_start(given, self.options.encoding)
         # pandas takes a while to load, and bundling does without it.
         from bimo.engine.documents.package import FromData, expected_of
 

@@ -1,7 +1,8 @@
 """From a condition's text to its tree."""
 
+import io
 import re
-from functools import cache, lru_cache
+from functools import lru_cache
 
 from lark import Lark, Token, Tree, UnexpectedInput
 
@@ -57,10 +58,25 @@ TIMES: /[*\/]/
 %ignore /\/\*.*?\*\//s
 """
 
+_made_parser: Lark | None = None
 
-@cache
+
 def _parser() -> Lark:
-    return Lark(GRAMMAR, parser="lalr", maybe_placeholders=True)
+    global _made_parser
+    _made_parser = _made_parser or Lark(GRAMMAR, parser="lalr", maybe_placeholders=True)
+    return _made_parser
+
+
+def saved_parser() -> bytes:
+    """For another process, which loads it in a tenth of the time that making it takes."""
+    saved = io.BytesIO()
+    _parser().save(saved)
+    return saved.getvalue()
+
+
+def use_saved_parser(saved: bytes) -> None:
+    global _made_parser
+    _made_parser = Lark.load(io.BytesIO(saved))
 
 
 @lru_cache(maxsize=256)  # a build asks about each rule's condition several times

@@ -2,25 +2,45 @@
 
 import re
 import warnings
+from dataclasses import dataclass, field
 
 from submissions.engine import limits
 from submissions.engine.findings import Findings, Refusal
+from submissions.engine.moved import formerly_here
 from submissions.engine.runs import Source
 from submissions.formats.archives import read_bytes
 from submissions.formats.delimited import read_delimited, rows_of
 from submissions.formats.spreadsheets.sheet import Area as Area
 from submissions.formats.spreadsheets.sheet import Sheet as Sheet
-from submissions.formats.spreadsheets.sheet import cell_text
+from submissions.formats.spreadsheets.sheet import BYTES_PER_CELL, cell_text
 from submissions.formats.spreadsheets.xls import is_xml_workbook as is_xml_workbook
 from submissions.formats.spreadsheets.xls import read_xls, read_xml_workbook
-from submissions.formats.spreadsheets.xlsx import BYTES_PER_CELL, read_xlsx
-from submissions.formats.spreadsheets.xlsx import RANGE as RANGE
 
 SUFFIXES = (".xlsx", ".xlsm", ".xls", ".csv", ".tsv")
 OLE = bytes.fromhex("d0cf11e0a1b11ae1")
 
+__getattr__ = formerly_here(__name__)
+
+
+@dataclass(frozen=True, kw_only=True)
+class _ReadAhead(Source):
+    sheets: list[Sheet] = field(compare=False, repr=False)
+    findings: Findings = field(compare=False, repr=False)
+
+
+def read_ahead(source: Source, encoding: str) -> Source:
+    """The source with its sheets, for `read_sheets` in any process. Findings and a refusal wait until that is called."""
+    findings = Findings()
+    try:
+        return _ReadAhead(**vars(source), sheets=read_sheets(source, findings, encoding), findings=findings)
+    except Refusal:
+        return source
+
 
 def read_sheets(source: Source, findings: Findings, encoding: str = "") -> list[Sheet]:
+    if isinstance(source, _ReadAhead):
+        findings.take_over(source.findings)
+        return source.sheets
     read_bytes(source, 1)  # refuses a missing or empty file
     limits.enforce("SHEET_CELLS", source.path.stat().st_size / BYTES_PER_CELL, source.location)
     data = read_bytes(source)
@@ -28,6 +48,8 @@ def read_sheets(source: Source, findings: Findings, encoding: str = "") -> list[
         raise Refusal("sheet.password", "The workbook needs a password.", source.location, "Save a copy without one.")
     if not data.startswith((b"PK", OLE)) and not is_xml_workbook(data):
         return [_csv(source, findings, encoding)]
+    from submissions.formats.spreadsheets.xlsx import read_xlsx  # openpyxl takes a while to load
+
     try:
         if is_xml_workbook(data):
             return read_xml_workbook(data, source)

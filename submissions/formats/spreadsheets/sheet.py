@@ -13,6 +13,7 @@ from submissions.engine.findings import Location
 from submissions.engine.runs import Source
 from submissions.engine.text import number_text
 
+BYTES_PER_CELL = 50  # about; it lets a file be refused before it is read
 LINE_END = re.compile(r"\r\r?\n|\r")
 Area = tuple[int, int, int, int]  # first row, row after the last, first column, column after the last
 

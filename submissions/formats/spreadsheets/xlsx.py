@@ -13,9 +13,8 @@ from submissions.engine.runs import Source
 from submissions.formats.archives import check_expansion
 from submissions.formats.spreadsheets.long_cells import rejoin
 from submissions.formats.spreadsheets.open_xml import as_transitional, load_workbook, may_have_formulas, unescaped
-from submissions.formats.spreadsheets.sheet import Sheet, TextCount, cell_text, laid_out
+from submissions.formats.spreadsheets.sheet import BYTES_PER_CELL, Sheet, TextCount, cell_text, laid_out
 
-BYTES_PER_CELL = 50  # about; it lets a file be refused before it is read
 # Takes the A1:B2 of <mergeCell ref="A1:B2"/>; leaves that of <dimension ref="A1:B2"/>.
 RANGE = re.compile(rb"""[<:](?:mergeCell|hyperlink)\s[^<>]*?\bref=["']([A-Z]+\d+:[A-Z]+\d+)""")
 # Takes <f t="shared" si="0">A1*2</f> and <f t="shared" si="0"/>; leaves <f>A1*2</f>.
