@@ -5,6 +5,7 @@ import tempfile
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -17,9 +18,10 @@ from bimo.engine.spec.workbook import read_spec
 from submissions.checks.files import check_outputs
 from submissions.engine.findings import Finding, Findings, Refusal, by_severity
 from submissions.engine.runs import File, Output, Progress, Result, Source, Use, part_of, quiet
-from submissions.engine.sharing import cores
+from submissions.engine.sharing import Errand, cores
 from submissions.engine.text import slug
 from submissions.formats.archives import gather, write_zip
+from submissions.formats.word import WRITE_DOCX
 
 if TYPE_CHECKING:
     from bimo.engine.documents.package import FromData
@@ -59,6 +61,7 @@ class _Run:
         self.outputs: list[Output] = []
         self.helpers = ExitStack()
         self.bundling: Bundling | None = None  # once it has begun
+        self.guide: Errand[None] | None = None  # writes the draft guide, of a build that has clinsite
         # Whether a helper saves time by loading a library in this process's place.
         self.shares_loading = "pandas" not in sys.modules and cores() > 1
 
@@ -85,6 +88,8 @@ class _Run:
         from bimo.engine.documents.package import FromData, expected_of
 
         self.from_data = self.from_data or FromData(self.out, self.options, self.findings)
+        if self.guide is None and self.options.only != "listings":
+            self.guide = self.helpers.enter_context(Errand(WRITE_DOCX, self.shares_loading))
         studies = self.from_data.load_all(given, scratch, findings)
         self.study_findings.pop()  # the data has now said which studies these are
         if len(studies) > 1:
@@ -132,9 +137,15 @@ class _Run:
             from submissions.formats.datasets.memory import give_back_memory  # bundling does without Arrow
 
             give_back_memory()  # checking a long PDF needs as much again
-        if self.from_data and self.from_data.sections:
+        if self.from_data and self.guide is not None:
             progress("Writing clinsite and define.xml", 0)
-            self.outputs = self.from_data.with_site_level(self.outputs, lambda: self._bundled(progress))
+            bundled = partial(self._bundled, progress)
+            self.outputs = self.from_data.with_site_level(self.outputs, bundled, self.guide.start)
+        self._check_and_pack(progress)
+        if self.guide is not None:
+            self.guide.result()  # a working file, so neither checked nor packed
+
+    def _check_and_pack(self, progress: Progress) -> None:
         progress("Checking the outputs", 0.4)
         check_outputs(self.outputs, self.out, self.findings)
         if self.options.is_trial:

@@ -12,6 +12,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from pkgutil import resolve_name
 from typing import Any, Generic, Self, TypeVar, cast
 
 from submissions.engine.operating_system import start_child
@@ -89,8 +90,8 @@ class Errand(Helpers, Generic[Value]):
     On one core, or if the helper fails or has not begun when the result is wanted, it is called here.
     """
 
-    def __init__(self, function: Callable[..., Value]):
-        super().__init__(1)
+    def __init__(self, function: Callable[..., Value], is_worth_a_helper: bool = True):
+        super().__init__(1 if is_worth_a_helper else 0)
         self._work = _Work(function)
         for helper in self._started:
             helper.join_in(self._work)
@@ -100,6 +101,19 @@ class Errand(Helpers, Generic[Value]):
 
     def result(self) -> Value:
         return cast(Value, self._work.next_result()[1])
+
+
+class Unloaded:
+    """A function by its name, as `module:function`. Its module is loaded where it is called, or by a helper at once."""
+
+    def __init__(self, name: str):
+        self.name = name
+
+    def __call__(self, *arguments: Any) -> Any:
+        return resolve_name(self.name)(*arguments)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return resolve_name, (self.name,)
 
 
 class _Work:

@@ -1,128 +1,58 @@
-"""Writing a Word document: headings, paragraphs, tables, and marks for what is still to be written."""
+"""What a Word document says: headings, paragraphs, tables, and marks for what is still to be written.
 
-import io
-import re
-import zipfile
-from collections.abc import Sequence
-from copy import deepcopy
+It is plain data, so that another process can write the file: see word_file.py.
+"""
+
+from collections.abc import Callable, Sequence
 from datetime import datetime
-from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, NamedTuple
 
-import docx
-from docx.enum.text import WD_COLOR_INDEX
-from docx.oxml import OxmlElement
-from docx.oxml.ns import qn
-from docx.shared import Inches, Pt, RGBColor
-from docx.table import Table
-from lxml import etree
+from submissions.engine.sharing import Unloaded
 
-from submissions.formats.archives import zip_entry
-from submissions.formats.pdf.report import ReportTable
-
-TEXT_WIDTH = 6.5  # inches
+if TYPE_CHECKING:
+    from submissions.formats.pdf.report import ReportTable
 
 
 class Placeholder(str):
     """Text that stands for something unknown, and is highlighted."""
 
 
+class Paragraph(NamedTuple):
+    parts: Sequence[str]
+    style: str | None = None
+
+
+class Table(NamedTuple):
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    widths: Sequence[float]
+
+
 class Draft:
     def __init__(self, title: str, stamp: datetime):
-        self.document = docx.Document()
-        self._style_id = cache(lambda name: self.document.styles[name].style_id)
-        for name in ("Normal", "Title", "Heading 1", "Heading 2"):
-            font = self.document.styles[name].font
-            font.name, font.color.rgb = "Arial", RGBColor(0, 0, 0)
-            fonts = self.document.styles[name].element.rPr.rFonts
-            for theme in [key for key in fonts.attrib if key.endswith("heme")]:  # a theme's font would win over ours
-                del fonts.attrib[theme]
-        self.document.styles["Normal"].font.size = Pt(10)
-        page = self.document.sections[0]
-        page.left_margin = page.right_margin = Inches(1)
-        properties = self.document.core_properties
-        properties.author, properties.comments, properties.title = "", "", title
-        properties.created = properties.modified = stamp
+        self.title, self.stamp = title, stamp
+        self.blocks: list[Paragraph | Table] = []
 
     def heading(self, text: str, level: int = 1) -> None:
         self.say(text, f"Heading {level}" if level else "Title")
 
     def say(self, text: str, style: str | None = None) -> None:
-        paragraph = self.document.add_paragraph(_xml_safe(text))
-        if style:  # by its id: given a name, python-docx goes through every style of the document
-            paragraph._p.style = self._style_id(style)
+        self.blocks.append(Paragraph([text] if text else [], style))
 
     def to_write(self, text: str) -> None:
         self.say_parts([Placeholder(f"[To be written: {text}]")])
 
     def say_parts(self, parts: Sequence[str]) -> None:
-        paragraph = self.document.add_paragraph()
-        for part in parts:
-            run = paragraph.add_run(_xml_safe(part))
-            if isinstance(part, Placeholder):
-                run.font.highlight_color = WD_COLOR_INDEX.YELLOW
+        self.blocks.append(Paragraph(parts))
 
     def table(self, headings: Sequence[str], rows: Sequence[Sequence[str]], widths: Sequence[float] = ()) -> None:
-        table = self.document.add_table(0, len(headings))
-        table._tbl.tblStyle_val = self._style_id("Table Grid")
-        table.autofit = False
-        shares = widths or _shares_of_width(headings, rows)
-        for column, share in zip(table.columns, shares, strict=True):
-            column.width = Inches(TEXT_WIDTH * share / sum(shares))
-        _fill(_add_blank_row(table, is_heading=True), headings)
-        blank_row = _add_blank_row(table, is_heading=False)
-        for texts in rows:  # copying a row is many times quicker than having python-docx make one
-            row = deepcopy(blank_row)
-            _fill(row, texts)
-            blank_row.addprevious(row)
-        table._tbl.remove(blank_row)
+        self.blocks.append(Table(headings, rows, widths))
         self.say("")
 
-    def report(self, table: ReportTable) -> None:
+    def report(self, table: "ReportTable") -> None:
         self.table(table.headings, table.rows)
 
-    def save(self, path: Path) -> None:
-        saved = io.BytesIO()
-        self.document.save(saved)
-        with zipfile.ZipFile(saved) as stamped, zipfile.ZipFile(path, "w") as timeless:
-            for name in stamped.namelist():
-                timeless.writestr(zip_entry(name), stamped.read(name))
 
-
-def _xml_safe(text: str) -> str:
-    return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", " ", text)
-
-
-def _shares_of_width(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> list[int]:
-    """By each column's longest text, within limits: a heading may wrap after 13 characters, and a value after 32."""
-    shares = []
-    for heading, *values in zip(headings, *rows, strict=True):
-        longest = max(map(len, [heading[:13], *values]))
-        shares.append(min(longest, 32) + 4)
-    return shares
-
-
-def _add_blank_row(table: Table, is_heading: bool) -> Any:
-    row = table.add_row()
-    for cell in row.cells:
-        run = cell.paragraphs[0].add_run()
-        run.bold = is_heading
-        run.font.size = Pt(9)
-    row._tr.get_or_add_trPr().append(OxmlElement("w:tblHeader" if is_heading else "w:cantSplit"))
-    return row._tr
-
-
-def _fill(row: Any, texts: Sequence[str]) -> None:
-    for run, text in zip(list(row.iter(qn("w:r"))), texts, strict=True):
-        _put(run, _xml_safe(text))
-        if isinstance(text, Placeholder):
-            run.rPr.highlight_val = WD_COLOR_INDEX.YELLOW
-
-
-def _put(run: Any, text: str) -> None:
-    """Into an empty run. python-docx goes through a text letter by letter, to find its tabs and line ends."""
-    if not text.isprintable() or text != text.strip():
-        run.text = text
-    elif text:
-        etree.SubElement(run, qn("w:t")).text = text
+WriteDraft = Callable[[Draft, Path], None]
+WRITE_DOCX: WriteDraft = Unloaded("submissions.formats.word_file:write_docx")

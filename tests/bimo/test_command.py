@@ -2,6 +2,10 @@ import shutil
 import subprocess
 import sys
 
+import openpyxl
+import pytest
+
+from submissions.example.files import write_example
 from tests.helpers import module5, read_xpt, saved_findings
 
 CLINSITE = "m5/datasets/bimo/site-level/clinsite.xpt"
@@ -42,3 +46,25 @@ def test_the_example_is_the_same_for_a_seed_and_has_the_size_asked(tmp_path):
     assert contents[0] == contents[1]
     dm = read_xpt(tmp_path / "a/data/sdtm/dm.xpt")
     assert (len(dm), dm["SITEID"].nunique()) == (20, 3)
+
+
+@pytest.mark.parametrize("fdf, status", [("errors.xlsx", 0), ("cut-off.xlsx", 2)])
+def test_a_new_process_with_its_helpers_writes_the_same_as_a_loaded_one(tmp_path, fdf, status):
+    write_example(tmp_path, sites=1, subjects=4)
+    book = openpyxl.load_workbook(tmp_path / "fdf.xlsx")
+    book.create_sheet("Notes")["A1"] = "#REF!"
+    book.save(tmp_path / "errors.xlsx")
+    (tmp_path / "cut-off.xlsx").write_bytes((tmp_path / "fdf.xlsx").read_bytes()[:900])
+    files = [tmp_path / "data", "--spec", tmp_path / "bimo-spec.xlsx", "--fdf", tmp_path / fdf]
+    command = ["bimo", *files, "--date", "2025-01-01", "--out"]
+
+    assert module5(*command, tmp_path / "loaded").exit_code == status
+    ran = subprocess.run([sys.executable, "-m", "submissions", *command, tmp_path / "new"], capture_output=True)
+    assert ran.returncode == status
+    assert contents(tmp_path / "new") == contents(tmp_path / "loaded")
+    codes = {finding["code"] for finding in saved_findings(tmp_path / "new")}
+    assert ("sheet.unreadable" if status else "sheet.error-value") in codes
+
+
+def contents(folder):
+    return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()}

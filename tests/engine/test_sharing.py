@@ -1,6 +1,8 @@
 """Tasks shared out among processes."""
 
+import math
 import os
+import pickle
 import time
 
 import pytest
@@ -65,3 +67,9 @@ def test_an_errand_is_run_meanwhile_or_else_here(tmp_path, fails_in_helper):
         errand.start(tmp_path, os.getpid(), fails_in_helper)
         meet(tmp_path, os.getpid(), False)
         assert (errand.result() == os.getpid()) is fails_in_helper
+
+
+def test_an_unloaded_function_is_loaded_by_its_call_or_on_reaching_a_helper():
+    hypotenuse = sharing.Unloaded("math:hypot")
+    assert hypotenuse(3, 4) == 5
+    assert pickle.loads(pickle.dumps(hypotenuse)) is math.hypot

@@ -8,7 +8,7 @@ from bimo.engine.documents import summaries
 from bimo.engine.spec.sheets import SpecRow
 from submissions.engine.findings import Finding, Severity
 from submissions.engine.runs import Output, Use
-from submissions.formats.word import Draft
+from submissions.formats.word import WRITE_DOCX, Draft, WriteDraft
 
 DRAFT, FINISHED = "bimo-rev-guide-draft.docx", "bimo-rev-guide.pdf"
 WORTH_EXPLAINING = (
@@ -24,7 +24,12 @@ WORTH_EXPLAINING = (
 
 
 def write_draft_guide(
-    sections: list[Section], listings: list[list[SpecRow]], package: list[Output], out: Path, stamp: datetime
+    sections: list[Section],
+    listings: list[list[SpecRow]],
+    package: list[Output],
+    out: Path,
+    stamp: datetime,
+    write: WriteDraft = WRITE_DOCX,
 ) -> Output:
     draft = Draft("BIMO Reviewer's Guide", stamp)
     _title(draft, sections, stamp)
@@ -38,7 +43,7 @@ def write_draft_guide(
     _site_summary(draft, sections)
     _folder_structure(draft, package, out)
     _source_datasets(draft, sections)
-    draft.save(out / DRAFT)
+    write(draft, out / DRAFT)
     return Output(out / DRAFT, "Draft reviewer's guide, to be completed", Use.WORKING)
 
 

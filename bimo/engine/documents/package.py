@@ -31,6 +31,7 @@ from submissions.formats.datasets.xport import write_xport
 from submissions.formats.pdf.drawing.paper import Paper
 from submissions.formats.pdf.reading.opening import copy_pdf
 from submissions.formats.spreadsheets.writer import write_workbook
+from submissions.formats.word import WRITE_DOCX, WriteDraft
 
 
 class FromData:
@@ -89,8 +90,13 @@ class FromData:
         write_workbook(path, spec_sheets(used))
         return [*outputs, Output(path, "The spec as used, with its defaults", Use.WORKING)]
 
-    def with_site_level(self, outputs: list[Output], awaited: Callable[[], list[Output]] = list) -> list[Output]:
-        """`awaited` gives the outputs that another process has been writing, which only the guide needs."""
+    def with_site_level(
+        self, outputs: list[Output], awaited: Callable[[], list[Output]] = list, write_guide: WriteDraft = WRITE_DOCX
+    ) -> list[Output]:
+        """`awaited` gives the outputs that another process has been writing, which only the guide needs.
+
+        `write_guide` may hand the draft guide to another process, so that its file is not there yet.
+        """
         folder = self.out / PACKAGE / "site-level"
         stamp = datetime.combine(self.options.date, time())
         rows = [row for section in self.sections for row in section.rows]
@@ -112,7 +118,7 @@ class FromData:
         written += write_define(self.sections, dataset, lengths, folder, stamp, guide)
         trace = write_trace(self.sections, dataset, self.out)
         outputs = [*written, *awaited(), *outputs, *trace]
-        return [*outputs, write_draft_guide(self.sections, self.listings, outputs, self.out, stamp)]
+        return [*outputs, write_draft_guide(self.sections, self.listings, outputs, self.out, stamp, write_guide)]
 
 
 def expected_of(study: Study) -> Expected:

@@ -9,6 +9,7 @@ from submissions.engine.operating_system import remove_file
 from submissions.engine.runs import Output, Use
 from submissions.formats.spreadsheets.writer import CREATED
 from submissions.formats.word import Draft
+from submissions.formats.word_file import write_docx
 from submissions.formats.xml import parse_xml
 
 FILE = "adrg-section-7.docx"
@@ -28,7 +29,7 @@ def write_guide(
             draft.table(part.headings, part.rows, part.widths)
         else:
             draft.say("None is submitted.")
-    draft.save(out / FILE)
+    write_docx(draft, out / FILE)
     named = names_in(out / FILE)
     written = {copy.name for copy in copies if copy.is_file()}
     if differing := sorted((named - written) | (written - named - left_out)):

@@ -10,9 +10,9 @@ from submissions.engine.moved import formerly_here
 from submissions.engine.runs import Source
 from submissions.formats.archives import read_bytes
 from submissions.formats.delimited import read_delimited, rows_of
+from submissions.formats.spreadsheets.sheet import BYTES_PER_CELL, cell_text
 from submissions.formats.spreadsheets.sheet import Area as Area
 from submissions.formats.spreadsheets.sheet import Sheet as Sheet
-from submissions.formats.spreadsheets.sheet import BYTES_PER_CELL, cell_text
 from submissions.formats.spreadsheets.xls import is_xml_workbook as is_xml_workbook
 from submissions.formats.spreadsheets.xls import read_xls, read_xml_workbook
 
@@ -29,7 +29,7 @@ class _ReadAhead(Source):
 
 
 def read_ahead(source: Source, encoding: str) -> Source:
-    """The source with its sheets, for `read_sheets` in any process. Findings and a refusal wait until that is called."""
+    """The source with its sheets, for `read_sheets` in any process. Findings and a refusal wait for that."""
     findings = Findings()
     try:
         return _ReadAhead(**vars(source), sheets=read_sheets(source, findings, encoding), findings=findings)
