@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from acrf.engine.forms.model import Piece
 from submissions.engine.findings import Finding, Severity, listed
 
 QUOTED = re.compile(r"“[^”]*”")  # the CRF's own words, such as “See page 3”
@@ -24,6 +25,22 @@ def doubts_by_page(findings: list[Finding]) -> dict[int, list[Doubt]]:
             for page, doubt in _doubts_in(finding):
                 doubts[page].append(doubt)
     return dict(doubts)
+
+
+def doubts_by_piece(findings: list[Finding], pieces: list[Piece]) -> dict[Piece, list[Doubt]]:
+    """Each doubt once: at the form on its page that it names, or else at the page's first."""
+    doubts = defaultdict(list)
+    for page, on_page in doubts_by_page(findings).items():
+        candidates = [piece for piece in pieces if piece.page + 1 == page]
+        for doubt in on_page if candidates else []:
+            doubts[_piece_named(doubt, candidates)].append(doubt)
+    return dict(doubts)
+
+
+def _piece_named(doubt: Doubt, pieces: list[Piece]) -> Piece:
+    """The longest name, so that "ECG Findings" is not taken for "ECG"."""
+    text = doubt.detail or doubt.reason
+    return max(pieces, key=lambda piece: len(piece.form) if piece.form in text else 0)
 
 
 def pages_in(finding: Finding) -> list[int]:

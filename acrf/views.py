@@ -8,7 +8,7 @@ from django.http import HttpResponse, QueryDict
 from django.shortcuts import redirect
 from django.urls import reverse
 
-from acrf.doubtful_pages import Doubt, doubts_by_page
+from acrf.doubtful_pages import Doubt, doubts_by_page, doubts_by_piece
 from acrf.engine.forms.model import Piece
 from acrf.forms import PageForm
 from acrf.piece_editing import PieceEdit, place_of
@@ -58,18 +58,18 @@ def pages_page(request: UserRequest, study: Study) -> HttpResponse:
 
 
 def _piece_on(crf: CrfNow, page: str) -> int | None:
-    """The first on the page of the CRF that a finding names."""
-    return next((index for index, piece in enumerate(crf.reading.pieces) if str(piece.page + 1) == page), None)
+    """Of those on the page of the CRF that a finding names, a doubtful one before the others."""
+    return next((row.index for row in _rows(crf) if str(row.page) == page), None)
 
 
 def _rows(crf: CrfNow) -> list[PageRow]:
     """The doubtful pages first."""
     starts = {copy.first for copy in crf.reading.copies}
-    doubts = doubts_by_page(crf.reading.findings)
+    doubts = doubts_by_piece(crf.reading.findings, crf.reading.pieces)
     rows = []
     for index, piece in enumerate(crf.reading.pieces):
         page = piece.page + 1
-        reasons = doubts.get(page, [])
+        reasons = doubts.get(piece, [])
         if not piece.form and not piece.is_front:
             reasons = [Doubt("The page belongs to no form, and has no bookmark"), *reasons]
         rows.append(PageRow(index, piece, page, crf.picture_of(piece.page), piece in starts, reasons))

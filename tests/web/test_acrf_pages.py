@@ -74,3 +74,12 @@ def test_doubtful_pages_come_first_until_they_are_corrected(client, study, uploa
         "ECG [frmEG_B]",
         "Adverse Events",
     ]
+
+
+def test_a_doubt_is_shown_at_one_form_of_a_page_with_two(client, study, upload, tmp_path):
+    matrix = write_csv(tmp_path / "visits.csv", [["Visit", "Form"], ["Week 1", "ECG"]])
+    upload(write_crf(tmp_path / "acrf.pdf", rave("ECG")), matrix)
+    shown = send(client, reverse("acrf-piece", args=[study.pk, 0]), form="ECG", also="ECG Findings")
+    assert [(row.piece.form, len(row.doubts)) for row in shown.context["page"]] == [("ECG Findings", 1), ("ECG", 0)]
+    at_page = client.get(reverse("acrf-pages", args=[study.pk]), {"at": 1})
+    assert at_page.url == reverse("acrf-piece", args=[study.pk, 1])

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import pikepdf
 
+from acrf.engine.crf.corrected_schedule import follow_corrections
 from acrf.engine.crf.corrections import correct_pieces, correct_visits
 from acrf.engine.crf.names import key
 from acrf.engine.crf.pages import Note, Page, read_pages
@@ -75,6 +76,8 @@ def read_crf(source: Source, pdf: pikepdf.Pdf, options: Options, findings: Findi
     copies = copies_of(pieces)
     fill_repeats(pages, copies, at, findings)
     report_doubts(printed, pieces, copies, old, at, findings)
+    if schedule is old.schedule and corrections.get("pages"):
+        schedule = follow_corrections(schedule, pieces, copies, at, findings)
     links = link(copies, schedule, old.schedule, corrections.get("matches", {}), at, findings)
     correct_visits(links, copies, schedule, corrections.get("marks", []), findings)
     names = options.study, _rave_project(printed), schedule.study, old.study, define.study, options.study_otherwise
