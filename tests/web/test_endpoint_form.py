@@ -116,3 +116,20 @@ def test_a_stored_condition_is_kept_until_a_part_of_it_changes(
     assert saved(study, "Endpoints")[0]["Where"] == where
     save(client, edit_link(client, study, "Endpoints", "New"), flag='ANL01FL="Y"')
     assert saved(study, "Endpoints")[0]["Where"] == with_flag
+
+
+@pytest.mark.parametrize(
+    ("name", "parameter", "value", "is_doubted"),
+    [
+        ("Change from baseline", "TOT", "", True),
+        ("Total, CFB", "TOT", "", True),
+        ("Change from baseline", "TOT", "AVAL", False),
+        ("Plasma exchange", "TOT", "", False),
+        ("Impression of change", "CGIC", "", False),
+    ],
+)
+def test_a_change_that_takes_aval_unasked_is_doubted(preview, upload, name, parameter, value, is_doubted):
+    upload(("adeff.csv", b"USUBJID,PARAMCD,AVAL,CHG\nA,TOT,20,2\nA,CGIC,4,\n"))
+    page = preview(endpoint=name, type="Continuous", dataset="ADEFF", parameter=f'PARAMCD="{parameter}"', value=value)
+    assert by_arm(page)
+    assert any("Give CHG as its Value" in notice.text_content() for notice in page.find_class("warning")) == is_doubted

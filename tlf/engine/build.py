@@ -17,10 +17,11 @@ from submissions.engine.titles import Title
 from submissions.formats.archives import gather
 from submissions.formats.pdf.drawing.fonts import Fonts
 from submissions.formats.pdf.drawing.paper import Paper
-from submissions.formats.pdf.joining.bundle import Bundle, Entry
+from submissions.formats.pdf.joining.bundle import Bundle, Entry, entries_of
 from submissions.formats.pdf.joining.volumes import write_volumes
 from submissions.formats.spreadsheets.writer import Rows, write_workbook
 from tlf.engine.options import Options
+from tlf.engine.page_sources import report_page_sources
 from tlf.engine.pages.conversion import Converted, convert_outputs
 from tlf.engine.plan.further import with_further_outputs
 from tlf.engine.plan.inputs import format_of, outputs_among
@@ -35,6 +36,7 @@ from tlf.engine.plan.titles_sheet import Listed
 class _Written(NamedTuple):
     outputs: list[Output]
     verdicts: dict[Path, Verdicts]  # on the pages of each that came from the outputs
+    spans: dict[str, dict[str, range]]  # by the name of each: the pages of the files in it
 
 
 def build_tlf(
@@ -62,6 +64,7 @@ def build_tlf(
         written = _write(plan, converted, readings, options, folder, findings, part_of(progress, 0.8, 0.97))
     write_workbook(folder / "toc.xlsx", {"Contents": _contents(plan, converted)})
     check_outputs(written.outputs, folder, findings, copied=written.verdicts)
+    report_page_sources(written.spans, findings)
     toc = Output(folder / "toc.xlsx", "The contents, to edit and give back", Use.WORKING)
     return Result([*written.outputs, toc], findings.all())
 
@@ -146,7 +149,12 @@ def _write(
     verdicts = {path: verdicts_in(held, by_pdf) for path, held in volumes.items()}
     if options.page_numbers:  # which changes every page
         verdicts = {path: dict.fromkeys(pages) for path, pages in verdicts.items()}
-    return _Written(outputs, verdicts)
+    return _Written(outputs, verdicts, {path.name: _spans(held, entries) for path, held in volumes.items()})
+
+
+def _spans(held: list[Entry], entries: dict[Planned, Entry]) -> dict[str, range]:
+    in_volume = {entry for _, entry in entries_of(held)}
+    return {output.name: entry.span for output, entry in entries.items() if entry in in_volume}
 
 
 def _entry(output: Planned, pdf: Source, with_population: bool) -> Entry:

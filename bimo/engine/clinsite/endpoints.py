@@ -41,6 +41,8 @@ RESULT_COLUMNS = {
     "median": "Value",
 }
 DEFAULT_VARIABLES = {"Censor": "CNSR", "Value": "AVAL"}
+CHANGES = ("CHG", "PCHG")
+OF_A_CHANGE = re.compile(r"\b(changes?|p?chg|cfb|from baseline)\b", re.I)
 
 
 @dataclass
@@ -106,7 +108,7 @@ def derive(endpoint: Endpoint, study: Study) -> Endpoint:
         column = "Where"
         rows = np.flatnonzero(selected(records, row["Where"], row.at(column), endpoint.name) & (records.subject >= 0))
         column = RESULT_COLUMNS[statistic]
-        row = _with_default(row, column, records, endpoint.name)
+        row = _with_default(row, column, records, rows, endpoint.name)
         values = _values(records, row, column, endpoint.name)
         if column == "Responder" and row["Value"]:  # a subject with no result is no non-responder
             column = "Value"
@@ -136,12 +138,25 @@ def _statistic(row: SpecRow, kind: str) -> str:
     return _choice(written or usual, TYPES[kind], "statistic")
 
 
-def _with_default(row: SpecRow, column: str, records: Records, name: str) -> SpecRow:
+def _with_default(row: SpecRow, column: str, records: Records, rows: np.ndarray, name: str) -> SpecRow:
     default = DEFAULT_VARIABLES.get(column)
     if row[column] or not default or not records.has(default):
         return row
-    records.study.findings.note("endpoint.default", f"{name} takes {default} as its {column}.", row.at(column))
+    findings, message = records.study.findings, f"{name} takes {default} as its {column}"
+    if column == "Value" and (changes := _changes_meant(name, records, rows)):
+        remedy = f"Give {' or '.join(changes)} as its Value, or {default} if that is meant."
+        findings.warning(
+            "endpoint.not-change", f"{message}, though its name speaks of a change.", row.at(column), remedy
+        )
+    else:
+        findings.note("endpoint.default", f"{message}.", row.at(column))
     return row.filled({column: default})
+
+
+def _changes_meant(name: str, records: Records, rows: np.ndarray) -> list[str]:
+    """Those that the selected records hold. A parameter that is itself a change, or a rating of one, has none."""
+    held = [change for change in CHANGES if records.has(change)] if OF_A_CHANGE.search(name) else []
+    return [change for change in held if not np.asarray(records.variable(change).missing)[rows].all()]
 
 
 def _given(row: SpecRow, column: str) -> str:
