@@ -16,6 +16,7 @@ class Asked:
     columns: tuple[str, ...] = ()
     sort: str = ""  # a variable; with a minus sign, from the highest down
     page: int = 1
+    first: str = ""  # a variable whose column is shown beside the subject's, before the others
 
 
 class Column(NamedTuple):

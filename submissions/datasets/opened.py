@@ -52,8 +52,7 @@ class Opened:
         order = self._order(asked.sort)
         rows = order[mask[order]]
         page = max(1, min(asked.page, math.ceil(len(rows) / ROWS_PER_PAGE)))
-        chosen = [self.columns[name] for name in asked.columns if name in self.columns]
-        shown = (chosen or list(self.columns.values()))[:MOST_COLUMNS]
+        shown = self._shown(asked)
         named = [asked.variable, asked.sort.removeprefix("-"), *asked.columns]
         return View(
             label=self.dataset.label,
@@ -69,6 +68,12 @@ class Opened:
             page=page,
             values=self._kept_values(asked, mask) if self.columns else None,
         )
+
+    def _shown(self, asked: Asked) -> list[Column]:
+        names = [name for name in asked.columns if name in self.columns] or list(self.columns)
+        if asked.first in names:
+            names.sort(key=lambda name: name not in ("USUBJID", asked.first))
+        return [self.columns[name] for name in names[:MOST_COLUMNS]]
 
     def _count(self, rows: np.ndarray) -> Count:
         return Count(len(rows), count_subjects(self.subjects, rows))

@@ -53,6 +53,7 @@ def _asked(request: HttpRequest) -> Asked:
         columns=tuple(dict.fromkeys(name.upper() for name in request.GET.getlist("column"))),
         sort=request.GET.get("sort", "").upper(),
         page=int(page) if page.isdecimal() and len(page) < 12 else 1,
+        first=request.GET.get("first", "").upper(),
     )
 
 

@@ -104,7 +104,7 @@ def _in_viewer(spot: Spot, subjects: list[str]) -> list[Link]:
     if file is None or file.taken_for != DATASET.key:
         return []
     name, variable = file.dataset or file.name, spot.finding.location.variable
-    query = {"variable": variable} if variable else {}
+    query = {"variable": variable, "first": variable} if variable else {}
     action = f"See {variable} in {name}" if variable else f"See {name}"
     if subjects:
         quoted = ('"' + subject.replace('"', '""') + '"' for subject in subjects[:MOST_SUBJECTS])

@@ -26,6 +26,15 @@ def take(page, name, height=640):
     page.screenshot(path=ROOT / f"docs/images/{name}.png", clip={"x": 0, "y": 0, "width": 1366, "height": height})
 
 
+def take_dataset(page):
+    """From the study's overview."""
+    page.get_by_role("link", name="adae.xpt", exact=True).click()
+    page.get_by_label("Condition").fill('AESER="Y"')
+    page.get_by_role("button", name="Apply").click()
+    expect(page.get_by_role("link", name="Clear")).to_be_visible()
+    take(page, "dataset", 700)
+
+
 def with_a_changed_number(folder):
     """A ZIP of one of the synthetic study's tables, in the folder that the demo has it in."""
     write_example(folder / "example")
@@ -58,6 +67,8 @@ if __name__ == "__main__":
             take(page, name)
         steps.open_tab(page, "Overview")
         take(page, "study", 680)
+        take_dataset(page)
+        steps.open_tab(page, "Overview")
         steps.upload(page, [with_a_changed_number(Path(home))])
         steps.build(page, "Combined TLFs")
         page.get_by_role("region", name="What changed").get_by_role("link", name="Table 14.1.2").click()

@@ -82,3 +82,10 @@ def test_a_broken_dataset_says_why_and_an_empty_one_says_so(look, upload):
     upload(("ae.xpt", b"not a transport file"), ("dv.csv", b"USUBJID,DVTERM\n"))
     assert "This is not a dataset" in look("ae.xpt").text
     assert "The dataset has no rows" in look("dv.csv", sort="DVTERM").text
+
+
+def test_a_findings_variable_is_shown_beside_the_subject(look):
+    page = look(first="chg")
+    assert texts(page)[1] == ["A", "-3", "SUB", "<b>Subscore", "Week 2", "2024-02-01"]
+    assert 'name="first" value="CHG"' in page.text
+    assert texts(look(first="ABSENT")) == texts(look())

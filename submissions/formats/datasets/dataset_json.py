@@ -134,7 +134,7 @@ def _parse(text: str, source: Source) -> tuple[dict[str, Any], list[Any]]:
 def _variable(column: dict[str, Any], cells: pd.Series, source: Source) -> Variable:
     name, label = column["name"], str(column.get("label") or "")
     declared = column.get("dataType") or column.get("type")
-    sas_format = str(column.get("displayFormat") or "") if declared in NUMBERS else ""
+    sas_format = str(column.get("displayFormat") or "")
     if declared in NUMBERS:
         kind, values = type_of_format(sas_format), _numbers(cells)
     elif declared in ("date", "datetime", "time") and column.get("targetDataType"):

@@ -191,3 +191,11 @@ def test_a_cut_letter_in_a_sas7bdat_file(reference, tmp_path):
 def test_a_cut_letter_leaves_the_rest_of_a_csv_file_utf8(tmp_path):
     (tmp_path / "a.csv").write_bytes(b"USUBJID,ARM,TERM\nA,5 \xc2\xb5g,pain \xe3\x81\n")
     assert shown(read(tmp_path / "a.csv"))["ARM"] == ["5 µg"]
+
+
+def test_a_date_of_dataset_json_keeps_its_display_format(tmp_path):
+    column = {"name": "ADT", "dataType": "date", "targetDataType": "integer", "displayFormat": "DATE9."}
+    (tmp_path / "adqs.json").write_text(json.dumps({"columns": [column], "rows": [["2024-01-31"]]}))
+    dataset, codes = read_with_codes(tmp_path / "adqs.json")
+    assert (dataset.variable("ADT").sas_format, dataset.types["ADT"]) == ("DATE9.", Type.DATE)
+    assert "data.date-format" not in codes
