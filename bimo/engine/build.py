@@ -10,8 +10,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from bimo.engine.head_start import with_head_start
-from bimo.engine.listings.bundling.meanwhile import WORTH_A_PROCESS, Bundling
-from bimo.engine.listings.bundling.ready_made import Expected, bundle_ready_made
 from bimo.engine.listings.printing.binding import Place
 from bimo.engine.options import Options, StudyInput
 from bimo.engine.spec.workbook import read_spec
@@ -25,6 +23,9 @@ from submissions.formats.word import WRITE_DOCX
 
 if TYPE_CHECKING:
     from bimo.engine.documents.package import FromData
+    from bimo.engine.listings.bundling.meanwhile import Bundling
+
+WORTH_A_PROCESS = 300  # ready-made listings
 
 
 def build_bimo(
@@ -81,7 +82,7 @@ class _Run:
             self._bundle_without_data(given, ready_made, findings, progress)
             return
         is_long = len(ready_made or ()) >= WORTH_A_PROCESS and not self.options.only and not self.is_pooled
-        bundling = self.helpers.enter_context(Bundling()) if is_long else None
+        bundling = self._start_bundling() if is_long else None
         if self.shares_loading and self.from_data is None and bundling is None:
             given = with_head_start(given, self.options.encoding)
         # pandas takes a while to load, and bundling does without it.
@@ -106,9 +107,16 @@ class _Run:
             prefix = f"{study.id}: " if self.is_pooled else ""
             self.outputs += [replace(output, title=prefix + output.title) for output in outputs]
 
+    def _start_bundling(self) -> "Bundling":
+        from bimo.engine.listings.bundling.meanwhile import Bundling  # which drawn listings do without
+
+        return self.helpers.enter_context(Bundling())
+
     def _bundle_without_data(
         self, given: StudyInput, ready_made: list[Source], findings: Findings, progress: Progress
     ) -> None:
+        from bimo.engine.listings.bundling.ready_made import Expected, bundle_ready_made
+
         spec = read_spec(given.spec_files, findings, self.options.encoding)
         expected = Expected(given.label, [], [], spec["Listings"])
         place = self._place(given.label)

@@ -13,7 +13,7 @@ from bimo.engine.clinsite.trace import write_trace
 from bimo.engine.documents.guide import FINISHED, write_draft_guide
 from bimo.engine.documents.summaries import write_summaries
 from bimo.engine.listings.build import write_listings
-from bimo.engine.listings.bundling.ready_made import Expected, bundle_ready_made
+from bimo.engine.listings.bundling.expected import Expected
 from bimo.engine.listings.choosing.plan import plan_listings
 from bimo.engine.listings.printing.binding import PACKAGE, Place
 from bimo.engine.listings.values.subject_facts import add_subject_facts
@@ -75,6 +75,8 @@ class FromData:
             used["Endpoints"] = [endpoint.row for endpoint in section.endpoints]
         if wants_listings and ready_made is not None:
             if not is_being_bundled:
+                from bimo.engine.listings.bundling.ready_made import bundle_ready_made  # drawn listings do without it
+
                 share = part_of(progress, 0.15, 1)
                 outputs += bundle_ready_made(ready_made, expected_of(study), options, place, study.findings, share)
         elif wants_listings:

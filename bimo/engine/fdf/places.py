@@ -2,9 +2,8 @@
 
 import json
 from functools import cache
+from importlib.util import find_spec
 from pathlib import Path
-
-import pycountry
 
 from bimo.engine.fdf.phrases import TABLE
 from submissions.engine.text import nearest, plain, to_ascii
@@ -37,13 +36,20 @@ MEXICAN = {
 }  # fmt: skip
 
 
+def _iso(part: str) -> list[dict[str, str]]:
+    """From pycountry's file. Importing it and making its objects takes several times as long."""
+    spec = find_spec("pycountry")
+    assert spec and spec.origin
+    return list(json.loads((Path(spec.origin).parent / "databases" / f"iso{part}.json").read_bytes())[part])
+
+
 @cache
 def _countries() -> dict[str, str]:
     names = {
-        getattr(country, field): country.alpha_3
-        for country in pycountry.countries
+        country[field]: country["alpha_3"]
+        for country in _iso("3166-1")
         for field in ("alpha_2", "alpha_3", "name", "official_name", "common_name")
-        if field in country._fields
+        if field in country
     }
     return names | {name: code for code, everyday in EVERYDAY.items() for name in everyday}
 
@@ -71,9 +77,8 @@ def nearest_countries(text: str) -> list[str]:
 
 @cache
 def _subdivisions() -> dict[str, str]:
-    """Names by code, such as US-TX. From pycountry's file: making its 5,000 objects takes five times as long."""
-    listed = json.loads(Path(pycountry.subdivisions.filename).read_bytes())["3166-2"]
-    return {subdivision["code"]: subdivision["name"] for subdivision in listed}
+    """Names by code, such as US-TX."""
+    return {subdivision["code"]: subdivision["name"] for subdivision in _iso("3166-2")}
 
 
 @cache

@@ -2,25 +2,22 @@
 
 from submissions.engine.findings import Findings, Refusal
 from submissions.engine.runs import Source
+from submissions.engine.sharing import Unloaded
 from submissions.formats.archives import read_bytes
-from submissions.formats.datasets.csv_dataset import read_csv
-from submissions.formats.datasets.dataset_json import read_dataset_json
 from submissions.formats.datasets.dates import settle_dates
 from submissions.formats.datasets.model import Dataset
-from submissions.formats.datasets.parquet import read_parquet
 from submissions.formats.datasets.recognition import SUFFIXES as SUFFIXES
 from submissions.formats.datasets.recognition import dataset_name as dataset_name
 from submissions.formats.datasets.recognition import format_of as format_of
 from submissions.formats.datasets.recognition import is_dataset as is_dataset
-from submissions.formats.datasets.sas import read_sas7bdat, read_xport
 
 # In order of preference: what FDA receives comes first, and what has no types comes last.
 READERS = {
-    "XPT": read_xport,
-    "Dataset-JSON": read_dataset_json,
-    "sas7bdat": read_sas7bdat,
-    "Parquet": read_parquet,
-    "CSV": read_csv,
+    "XPT": Unloaded("submissions.formats.datasets.sas:read_xport"),
+    "Dataset-JSON": Unloaded("submissions.formats.datasets.dataset_json:read_dataset_json"),
+    "sas7bdat": Unloaded("submissions.formats.datasets.sas:read_sas7bdat"),
+    "Parquet": Unloaded("submissions.formats.datasets.parquet:read_parquet"),
+    "CSV": Unloaded("submissions.formats.datasets.csv_dataset:read_csv"),
 }
 
 
@@ -35,7 +32,7 @@ def read_dataset(source: Source, findings: Findings, encoding: str = "") -> Data
             source.location,
             "Export it as XPT (with the XPORT engine), sas7bdat, Dataset-JSON, Parquet or CSV.",
         )
-    dataset = reader(source, findings, encoding)
+    dataset: Dataset = reader(source, findings, encoding)
     dataset.name = dataset_name(source)
     settle_dates(dataset, findings)
     return dataset

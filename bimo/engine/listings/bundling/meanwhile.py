@@ -7,8 +7,6 @@ from submissions.engine.findings import Findings
 from submissions.engine.runs import Output, Source, quiet
 from submissions.engine.sharing import Errand
 
-WORTH_A_PROCESS = 300  # files
-
 
 class Bundling(Errand[tuple[list[Output], Findings]]):
     def __init__(self) -> None:

@@ -2,16 +2,16 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import PurePosixPath
 
+from bimo.engine.listings.bundling.expected import Expected as Expected
 from bimo.engine.listings.bundling.inventory import Files as Files
 from bimo.engine.listings.bundling.inventory import files_by_site, grid_of_files
 from bimo.engine.listings.bundling.readings import read_listings
 from bimo.engine.listings.choosing.numbers import numbered_rows
 from bimo.engine.listings.printing.binding import Place, bind, chosen_sites, listings_bundle
 from bimo.engine.options import Options
-from bimo.engine.spec.sheets import SpecRow
 from submissions.checks.copied_pages import verdicts_in
 from submissions.checks.files import check_outputs
 from submissions.engine.findings import Findings, Refusal
@@ -22,16 +22,6 @@ from submissions.engine.titles import read_title
 from submissions.formats.archives import read_bytes
 from submissions.formats.decoding import decode
 from submissions.formats.pdf.joining.bundle import Entry
-
-
-@dataclass(frozen=True)
-class Expected:
-    """What is known of the study from elsewhere. Any of it may be blank."""
-
-    study: str
-    subtitles: list[str]
-    sites: list[str]
-    tables: list[SpecRow]
 
 
 def bundle_ready_made(
