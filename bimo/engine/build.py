@@ -24,6 +24,7 @@ from submissions.formats.word import WRITE_DOCX
 if TYPE_CHECKING:
     from bimo.engine.documents.package import FromData
     from bimo.engine.listings.bundling.meanwhile import Bundling
+    from bimo.engine.study.model import Study
 
 WORTH_A_PROCESS = 300  # ready-made listings
 
@@ -81,22 +82,16 @@ class _Run:
         if ready_made is not None and not given.data:
             self._bundle_without_data(given, ready_made, findings, progress)
             return
-        is_long = len(ready_made or ()) >= WORTH_A_PROCESS and not self.options.only and not self.is_pooled
-        bundling = self._start_bundling() if is_long else None
-        if self.shares_loading and self.from_data is None and bundling is None:
-            given = with_head_start(given, self.options.encoding)
+        bundling = self._start_bundling(ready_made or [])
+        if bundling is None:
+            given = self._with_head_start(given)
         # pandas takes a while to load, and bundling does without it.
         from bimo.engine.documents.package import FromData, expected_of
 
         self.from_data = self.from_data or FromData(self.out, self.options, self.findings)
-        if self.guide is None and self.options.only != "listings":
-            self.guide = self.helpers.enter_context(Errand(WRITE_DOCX, self.shares_loading))
+        self._start_guide()
         studies = self.from_data.load_all(given, scratch, findings)
-        self.study_findings.pop()  # the data has now said which studies these are
-        if len(studies) > 1:
-            self.is_pooled = True
-            self.study_findings.append(_StudyFindings("", findings))
-        self.study_findings += [_StudyFindings(study.id, study.findings) for study in studies]
+        self._keep_findings_of(studies)
         for done, study in enumerate(studies):
             share = part_of(progress, done / len(studies), (done + 1) / len(studies))
             place = self._place(study.id)
@@ -107,7 +102,25 @@ class _Run:
             prefix = f"{study.id}: " if self.is_pooled else ""
             self.outputs += [replace(output, title=prefix + output.title) for output in outputs]
 
-    def _start_bundling(self) -> "Bundling":
+    def _with_head_start(self, given: StudyInput) -> StudyInput:
+        is_first = self.from_data is None
+        return with_head_start(given, self.options.encoding) if self.shares_loading and is_first else given
+
+    def _start_guide(self) -> None:
+        if self.guide is None and self.options.only != "listings":
+            self.guide = self.helpers.enter_context(Errand(WRITE_DOCX, self.shares_loading))
+
+    def _keep_findings_of(self, studies: list["Study"]) -> None:
+        """The data has now said which studies the last input holds."""
+        of_files = self.study_findings.pop().findings
+        if len(studies) > 1:
+            self.is_pooled = True
+            self.study_findings.append(_StudyFindings("", of_files))
+        self.study_findings += [_StudyFindings(study.id, study.findings) for study in studies]
+
+    def _start_bundling(self, ready_made: list[Source]) -> "Bundling | None":
+        if len(ready_made) < WORTH_A_PROCESS or self.options.only or self.is_pooled:
+            return None
         from bimo.engine.listings.bundling.meanwhile import Bundling  # which drawn listings do without
 
         return self.helpers.enter_context(Bundling())
