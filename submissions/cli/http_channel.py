@@ -128,7 +128,17 @@ class Task(WSGITask):
     def get_environment(self) -> dict[str, Any]:
         environment = super().get_environment()
         environment[IS_COUNTED] = self.request.stage is Stage.ADMITTED
+        if self.request.command == "HEAD":
+            environment.pop("wsgi.file_wrapper", None)  # a wrapped file would be sent without `write`
         return environment
+
+    def write(self, data: bytes) -> None:
+        """Django leaves it to the server to drop the body of an answer to HEAD, and waitress to the application."""
+        if self.request.command != "HEAD":
+            super().write(data)
+            return
+        super().write(b"")
+        self.chunked_response = False  # the last, empty chunk is body too
 
 
 @dataclass

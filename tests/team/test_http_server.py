@@ -157,3 +157,13 @@ def test_idle_connections_give_way_when_the_server_is_full(site):
     for connection in idle:
         connection.close()
     assert "EMFILE" not in site.server.log.read_text()
+
+
+@pytest.mark.parametrize("path", ["/sign-in/", "/nowhere/", "/static/module5/site.css"])
+def test_the_answer_to_head_has_a_length_and_no_body(site, path):
+    request = f"HEAD {path} HTTP/1.1\r\nHost: 127.0.0.1\r\n"
+    with connect(site) as connection:
+        connection.sendall(f"{request}\r\n{request}Connection: close\r\n\r\n".encode())
+        first, second, rest = connection.makefile("rb").read().split(b"\r\n\r\n")
+    assert second.startswith(b"HTTP/1.1 ") and not rest
+    assert f"Content-Length: {len(requests.get(site.url.rstrip('/') + path, timeout=30).content)}".encode() in first
