@@ -5,6 +5,15 @@ from typing import Any
 
 from bimo.clinsite_table import cell_text, frame_of, read_evidence
 
+# CDISC's stylesheet is submitted as it is, and lays its page out for a wide screen.
+FOR_NARROW_SCREENS = b"""<meta name="viewport" content="width=device-width, initial-scale=1">
+<style>@media (max-width: 1000px) {
+  #menu, #main { position: static; width: auto; height: auto; overflow: auto; }
+  #menu { max-height: 30vh; border-bottom: 1px solid #ccc; }
+  #main p { line-height: 1.3 !important; }
+  body { margin: 8px; }
+}</style>"""
+
 
 def records_behind(path: Path, wanted: dict[str, str]) -> tuple[list[dict[Any, Any]], int]:
     """The records behind one cell, and the number of their subjects."""
@@ -46,4 +55,4 @@ def site_plots(
 def define_as_html(path: Path) -> bytes:
     from bimo.engine.clinsite.define import as_html
 
-    return as_html(path)
+    return as_html(path).replace(b"</head>", FOR_NARROW_SCREENS + b"</head>", 1)

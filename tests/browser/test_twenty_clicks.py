@@ -78,7 +78,7 @@ def widths_of_all_pages(page, site):
         address = waiting.pop(0)
         match = resolve(urlsplit(address).path)
         which = match.url_name, *(match.kwargs.values() if match.url_name in ("deliverable", "build") else ())
-        if which in seen or match.namespace or match.url_name == "bimo-define":  # which CDISC's stylesheet draws
+        if which in seen or match.namespace:
             continue
         seen.add(which)
         if "text/html" not in page.request.get(site + address).headers["content-type"]:
