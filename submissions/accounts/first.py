@@ -24,6 +24,7 @@ VALID_FOR = timedelta(days=7)
 
 class AccountForm(UserCreationForm):
     username = NameField(help_text="Your email address will do.")
+    field_order = ["username"]
 
     class Meta:
         model = User

@@ -43,10 +43,14 @@ class StudyForm(forms.ModelForm):
     nda = ApplicationField("NDA", "NDA number", "123456 or NDA 123456, of at most 6 digits")
     bla = ApplicationField("BLA", "BLA number", "123456 or BLA 123456, of at most 6 digits")
     supplement = ApplicationField("SUPPNUM", "Supplement number", "12 or S-012")
+    under_ind = forms.ChoiceField(
+        label="Under IND", required=False, choices=[("", "Not given"), ("Y", "Yes"), ("N", "No")]
+    )
 
     class Meta:
         model = Study
         fields = Study.DETAILS
+        help_texts = {"sponsor_count": "Enter 1, unless the study changed hands. A blank stays missing in clinsite."}
 
     def clean_sponsor_count(self) -> str:
         count: str = self.cleaned_data["sponsor_count"]
