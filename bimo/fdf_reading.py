@@ -6,11 +6,12 @@ from functools import lru_cache
 
 from bimo import uses
 from bimo.engine.fdf.columns import Use
+from bimo.engine.fdf.corrections import Correction
 from bimo.engine.fdf.entries import Cell, SiteEntry
 from bimo.engine.fdf.places import country_code
+from bimo.engine.fdf.renumbering import match_numbers
 from bimo.engine.fdf.template import template_sheets
 from bimo.engine.spec.sheets import empty_spec
-from bimo.engine.study.identifiers import match_ids
 from bimo.study_now import StudyNow
 from bimo.workspace import options
 from submissions.engine.findings import Findings, Refusal
@@ -76,7 +77,9 @@ def read_entries(file: StoredFile | None, findings: Findings, study_id: str = ""
     return Fdf.of(file).entries(findings, study_id)
 
 
-def site_entry(study: StudyNow, fdf: Fdf, number: str, study_id: str = "") -> tuple[SiteEntry, str] | None:
+def site_entry(
+    study: StudyNow, fdf: Fdf, number: str, study_id: str = "", corrections: Iterable[Correction] = ()
+) -> tuple[SiteEntry, str] | None:
     """In a reader: what the FDF says of a site, and its country by the data. None if the data has no such site."""
     from bimo.engine.fdf.join import site_values
 
@@ -86,7 +89,7 @@ def site_entry(study: StudyNow, fdf: Fdf, number: str, study_id: str = "") -> tu
         if loaded is None:
             return None
         entries = fdf.entries(Findings(), loaded.id)
-        matches = match_ids((entry.id.text for entry in entries), loaded.sites)
+        matches = match_numbers((entry.id.text for entry in entries), loaded.sites, corrections)
         country = country_code(site_values(loaded, "COUNTRY").get(number, ""))
     entry = next((entry for entry in entries if matches.get(entry.id.text) == number), SiteEntry(Cell(number)))
     return entry, country

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from bimo.engine.fdf.corrections import Correction, apply_corrections, correct_site
 from bimo.engine.fdf.entries import PERSON_FIELDS, SITE_FIELDS, Cell, Cells, SiteEntry
+from bimo.engine.fdf.renumbering import is_renumbering
 from bimo.engine.fdf.sites import Site
 from bimo.fdf_reading import Fdf
 from bimo.study_now import StudyNow
@@ -30,6 +31,7 @@ class ReadSite:
     findings: list[tuple[Place | None, Finding]]  # each with the cell that it is about
     finldisc: str  # blank where it is missing
     finldisc_note: str  # the spec's, if that and not the FDF gives FINLDISC
+    renumbered_from: str = ""  # the FDF's number, where a correction joins it to this site
 
 
 class Reading(NamedTuple):
@@ -66,7 +68,7 @@ def _sites_of(
     from bimo.engine.study.loading import is_a_siblings
 
     entries = [entry for entry in fdf.entries(of_workbook, study.id) if not is_a_siblings(study, entry.id.text)]
-    matched = match_entries(entries, study.sites, fdf.source.location, findings) if fdf.source else {}
+    matched = match_entries(entries, study.sites, fdf.source.location, findings, corrections) if fdf.source else {}
     corrected = {number: entry.copy() for number, entry in matched.items()}
     apply_corrections(corrected, corrections, study.sites, findings)
     report_missing([number for number in study.sites if number not in corrected], fdf.source, findings)
@@ -110,8 +112,9 @@ def _read_site(
     of_site = [correction for correction in corrections if correction["site"] == number]
     people = correct_site(corrected, of_site, findings)
     places = _tell_apart({"": corrected.cells, **people})
-    is_listed = bool(entry or of_site)
+    is_listed = bool(entry) or not all(map(is_renumbering, of_site))
     site = _joined(number, corrected if is_listed else None, country, layout, findings)
+    mistyped = [correction["was"] for correction in filter(is_renumbering, of_site)]
     finldisc = site.value("FINLDISC", layout)
     return ReadSite(
         study="",
@@ -124,6 +127,7 @@ def _read_site(
         findings=[(places.get(finding.location), finding) for finding in findings.all()],
         finldisc=number_text(finldisc) if isinstance(finldisc, int | float) else finldisc or "",
         finldisc_note="",
+        renumbered_from=as_read.id.text if as_read.id.text in mistyped else "",
     )
 
 

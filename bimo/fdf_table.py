@@ -70,6 +70,10 @@ class SiteRows:
     finldisc: str
     finldisc_note: str
     behind_finldisc: str
+    padded_zip: str = ""  # as clinsite has it, where the cell has lost leading zeros
+    renumbered_from: str = ""
+    spare_numbers: dict[str, str] = field(default_factory=dict)  # the FDF's that could be this site's, with a name
+    acceptances: list[Correction] = field(default_factory=list)  # those that would accept its splits as they are
 
     @property
     def rows(self) -> list[PersonRow] | list[None]:
@@ -96,6 +100,12 @@ class FdfTable:
     taken_in: list[str] = field(default_factory=list)  # sites whose corrections an FDF that awaits acceptance holds
     has_data: bool = True
 
+    @property
+    def splits(self) -> int:
+        """How many names and addresses await acceptance."""
+        in_data = [site for site in self.sites if site.is_in_data]
+        return sum(len({part["person"] for part in site.acceptances}) for site in in_data)
+
 
 def fdf_table(study: StudyNow, fdf: Fdf, earlier: Fdf, corrections: list[Correction], is_pending: bool) -> FdfTable:
     """In a reader."""
@@ -103,7 +113,7 @@ def fdf_table(study: StudyNow, fdf: Fdf, earlier: Fdf, corrections: list[Correct
     reading = read_sites(study, fdf, [correction for correction in corrections if correction["site"] not in taken_in])
     problems = [finding for finding in reading.of_workbook if finding.severity != Severity.NOTE]
     at_cells = {finding.location: finding for finding in problems if finding.location.cell}
-    sites = [_site_rows(site, _placed(site, reading, at_cells)) for site in reading.sites]
+    sites = [_site_rows(site, _placed(site, reading, at_cells), reading) for site in reading.sites]
     return FdfTable(
         sites=[] if problems and _names_nobody(reading) else sites,
         summary=_summary(sites, reading.has_data),
@@ -191,7 +201,7 @@ def _gravest(findings: Iterable[Finding]) -> str:
     return next((str(finding.severity) for finding in by_severity(findings)), "")
 
 
-def _site_rows(site: ReadSite, problems: Problems) -> SiteRows:
+def _site_rows(site: ReadSite, problems: Problems, reading: Reading) -> SiteRows:
     every = [finding for findings in problems.values() for finding in findings]
     as_read = people_by_key(site.as_read)
     cells = site.corrected.cells
@@ -210,7 +220,25 @@ def _site_rows(site: ReadSite, problems: Problems) -> SiteRows:
         finldisc=site.finldisc,
         finldisc_note=site.finldisc_note,
         behind_finldisc=_sum_in_words(site.site),
+        padded_zip=site.site.postal if any(found.code == "fdf.zip-padded" for _, found in site.findings) else "",
+        renumbered_from=site.renumbered_from,
+        spare_numbers={} if site.is_listed else _spare_numbers(site, reading),
+        acceptances=_acceptances(site),
     )
+
+
+def _spare_numbers(missing: ReadSite, reading: Reading) -> dict[str, str]:
+    spare = [read.site for read in reading.sites if not read.is_in_data and read.study == missing.study]
+    return {site.id: site.principal.name if site.principal else site.institution for site in spare}
+
+
+def _acceptances(site: ReadSite) -> list[Correction]:
+    return [
+        {"person": key, "field": name, "was": cell.text, "now": cell.text}
+        for key, cells in {"": site.corrected.cells, **site.people}.items()
+        for name, cell in cells.items()
+        if cell.is_proposal and not cells[REMOVED].text
+    ]
 
 
 def _sum_in_words(site: Site) -> str:

@@ -37,11 +37,12 @@ def shown_in_table(study: Study, file: StoredFile | None, corrections: list[Corr
 def read_site(number: str, study: Study, study_id: str = "") -> StoredSite:
     """`study_id` says which study's site it is, where the data holds several."""
     file, _ = fdf_files(study)
-    found = study_now(study).read(site_entry, Fdf.of(file), number, study_id)
+    corrections = store.of_sites(study).get(number, [])
+    found = study_now(study).read(site_entry, Fdf.of(file), number, study_id, corrections)
     if found is None:
         raise Http404
     entry, country = found
-    return StoredSite(file, SiteAsRead(number, entry, country), store.of_sites(study).get(number, []))
+    return StoredSite(file, SiteAsRead(number, entry, country), corrections)
 
 
 def save_site(study: Study, user: User, number: str, old: list[Correction], new: list[Correction]) -> None:

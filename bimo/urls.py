@@ -2,13 +2,14 @@
 
 from django.urls import path
 
-from bimo.views import cell, clinsite, entities, fdf, listings, site, spec, spec_finding
+from bimo.views import cell, clinsite, entities, fdf, listings, site, spec, spec_finding, whole_sites
 
 urlpatterns = [
     path("studies/<int:study>/fdf/", fdf.fdf_page, name="bimo-fdf"),
     path("studies/<int:study>/fdf/template/", fdf.template, name="bimo-fdf-template"),
     path("studies/<int:study>/fdf/corrected/", fdf.corrected, name="bimo-fdf-corrected"),
     path("studies/<int:study>/fdf/cell/", cell.correct_cell, name="bimo-fdf-cell"),
+    path("studies/<int:study>/fdf/sites/", whole_sites.correct_sites, name="bimo-fdf-sites"),
     path("studies/<int:study>/entities/", entities.entities_page, name="bimo-entities"),
     path("studies/<int:study>/fdf/site/", site.site_page, name="bimo-site"),
     path("studies/<int:study>/spec/", spec.sheet_page, name="bimo-spec"),

@@ -68,7 +68,7 @@ def _is_about(request: UserRequest, file: StoredFile | None) -> bool:
     return file is not None and request.POST.get("file") == str(file.pk)
 
 
-def _table(study: Study, file: StoredFile | None, earlier: StoredFile | None, by_site: BySite) -> FdfTable:
+def read_table(study: Study, file: StoredFile | None, earlier: StoredFile | None, by_site: BySite) -> FdfTable:
     corrections = [correction | {"site": number} for number, saved in by_site.items() for correction in saved]
     is_pending = file is not None and file.state == StoredFile.State.PENDING
     try:
@@ -82,7 +82,7 @@ def table_context(
 ) -> dict[str, Any]:
     """`only` is the number of the one site whose rows are wanted."""
     by_site = store.of_sites(study)
-    table = _table(study, file, earlier, by_site)
+    table = read_table(study, file, earlier, by_site)
     rows, seen = [], set()
     for site in table.sites:
         anchor = f"site-{site.number}-{site.study}" if site.number in seen else f"site-{site.number}"
@@ -90,8 +90,14 @@ def table_context(
         if only in ("", site.number):
             state = shown_in_table(study, file, by_site.get(site.number, [])).state
             rows.append(_Site(site, anchor, state, is_open=site.is_in_data and "lead" in request.can))
-    is_corrected = any(by_site.values())
-    return {"study": study, "table": table, "rows": rows, "findings": table.findings, "is_corrected": is_corrected}
+    return {
+        "study": study,
+        "table": table,
+        "rows": rows,
+        "findings": table.findings,
+        "is_corrected": any(by_site.values()),
+        "state_of_splits": shown_in_table(study, file, []).state,  # they rest on the file and its columns alone
+    }
 
 
 def _show(request: UserRequest, study: Study, typed: QueryDict | None = None) -> HttpResponse:

@@ -7,6 +7,7 @@ from django.http import HttpResponse
 from django.shortcuts import redirect
 
 from bimo.engine.fdf.corrections import Correction
+from bimo.engine.fdf.renumbering import is_renumbering
 from bimo.site_forms import CellsForm as CellsForm
 from bimo.site_forms import SiteForms, refuse_faults, typed_corrections
 from bimo.stored_sites import StoredSite, read_site, save_site
@@ -40,7 +41,7 @@ def _save(request: UserRequest, study: Study, number: str) -> HttpResponse:
             by_person = stored.forms(request.POST)
             faults = []
             if _are_valid(by_person):
-                corrections = typed_corrections(stored.site, by_person)
+                corrections = [*filter(is_renumbering, stored.corrections), *typed_corrections(stored.site, by_person)]
                 faults = refuse_faults(stored.site, corrections, by_person)
             if faults or not _are_valid(by_person):
                 return _show(request, study, stored, by_person, " ".join(faults) or "Correct the marked fields.")

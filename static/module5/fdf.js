@@ -140,7 +140,7 @@
     document.body.append(editor); // so that it is placed on the page, and no scrolling card cuts it off
     table.addEventListener("click", (event) => {
       const button = event.target.closest("button");
-      if (!button) return;
+      if (!button || button.form) return;
       const place = placeOf(button);
       if (!place.step || place.step === "add") open(button);
       else if (event.detail < 2) take(place, place.step); // a double click is one step

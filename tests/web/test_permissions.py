@@ -44,7 +44,7 @@ ROUTES = [
     (None, UPLOADERS, "upload choose-files remove-files correct-files"),
     (UPLOADERS, None, "upload-progress"),
     (LEAD, LEAD, "bimo-site"),
-    (None, LEAD, "bimo-fdf-cell"),
+    (None, LEAD, "bimo-fdf-cell bimo-fdf-sites"),
     (MEMBERS, None, "bimo-fdf-corrected"),
     (MEMBERS, UPLOADERS, "bimo-entities"),
     (PROGRAMMER, PROGRAMMER, "bimo-spec-row acrf-piece"),

@@ -22,8 +22,9 @@ def _check_zip_code(site: Site, entry: SiteEntry, findings: Findings) -> None:
     """Also puts back the leading zeros that a spreadsheet drops."""
     if site.postal.isdigit() and len(site.postal) in (3, 4):
         site.postal = site.postal.zfill(5)
-        message = f"Site {site.id}'s ZIP code has lost its leading zeros, and is written {site.postal}."
-        findings.note("fdf.zip-padded", message, entry.cells["Postal Code"].at)
+        at = Location(entry.id.at.file, entry.id.at.sheet)
+        message = "ZIP codes that have lost their leading zeros are written in full"
+        findings.note("fdf.zip-padded", message, at, items=[f"site {site.id} ({site.postal})"])
     if not re.fullmatch(r"\d{5}([- ]?\d{4})?", site.postal):
         message = f"Site {site.id}: the postal code “{site.postal}” is no ZIP code."
         findings.warning("fdf.address", message, entry.cells["Postal Code"].at, "Write it as 02139 or 02139-4307.")

@@ -2,17 +2,21 @@
 
 from collections import Counter
 from functools import partial
+from itertools import filterfalse
 from typing import Any, NamedTuple
 
 from bimo.engine.fdf.added_people import count_once, is_same_person, may_be_same_person, report_alike
 from bimo.engine.fdf.amounts import parse_amount
 from bimo.engine.fdf.columns import Use
+from bimo.engine.fdf.disclosures import read_disclosure
 from bimo.engine.fdf.entries import Cell, Cells, SiteEntry, name_of
+from bimo.engine.fdf.renumbering import is_renumbering
 from submissions.engine.findings import Findings, Location
 from submissions.engine.text import nearest
 
 ADDED = "Added person "
 REMOVED = "Removed"
+BEHIND_AMOUNT = tuple(f"{use}: " for use in (Use.PART, Use.FORM, Use.INTEREST))
 Correction = dict[str, Any]  # site, person (blank for the site itself), field, was, now
 
 
@@ -36,7 +40,7 @@ def correction_at(site: str, person: str, field: str) -> Location:
 def correct_site(entry: SiteEntry, corrections: list[Correction], findings: Findings) -> dict[str, Cells]:
     """Change the entry in place. Returns its people by key, with those who were removed."""
     people, outdated = people_by_key(entry), []
-    for correction in corrections:
+    for correction in filterfalse(is_renumbering, corrections):
         site, key, field = correction["site"], correction["person"], correction["field"]
         cells = _cells_meant(key, entry, people)
         if cells is not None and _still_holds(correction, cells):
@@ -127,7 +131,7 @@ def apply_corrections(
 ) -> None:
     for site in sites:
         of_site = [correction for correction in corrections if correction["site"] == site]
-        if not of_site:
+        if all(map(is_renumbering, of_site)):  # a number alone does not stand for rows that the FDF has lost
             continue
         entry = entries.setdefault(site, SiteEntry(Cell(site)))
         people = correct_site(entry, of_site, findings)
@@ -144,17 +148,30 @@ class Change(NamedTuple):
 
 
 def changes(old: list[SiteEntry], new: list[SiteEntry]) -> list[Change]:
-    """What differs between two uploads."""
-    before, after = _texts_by_place(old), _texts_by_place(new)
+    """What differs between two uploads. Where their columns of amounts differ, it is each person's whole amount."""
+    as_whole = _amount_columns(old) != _amount_columns(new)
+    before, after = _texts_by_place(old, as_whole), _texts_by_place(new, as_whole)
     compared = (Change(*place, was=before.get(place, ""), now=after.get(place, "")) for place in after | before)
     return [change for change in compared if change.was != change.now]
 
 
-def _texts_by_place(entries: list[SiteEntry]) -> dict[tuple[str, str, str], str]:
+def _amount_columns(entries: list[SiteEntry]) -> set[str]:
+    return {name for entry in entries for person in entry.people for name in person if name.startswith(BEHIND_AMOUNT)}
+
+
+def _with_whole_amount(person: Cells) -> Cells:
+    """An amount that cannot be read is compared as it was written."""
+    if any(parse_amount(cell.text) is None for cell in person.filled_amounts):
+        return person
+    others = {name: cell for name, cell in person.items() if not name.startswith(BEHIND_AMOUNT)}
+    return Cells(others, Amount=Cell(read_disclosure(person, "", Findings()).amount.written))
+
+
+def _texts_by_place(entries: list[SiteEntry], as_whole: bool) -> dict[tuple[str, str, str], str]:
     """By site, person and field."""
     return {
         (entry.id.text, person, field): cell.text
         for entry in entries
         for person, cells in {"": entry.cells, **people_by_key(entry)}.items()
-        for field, cell in cells.items()
+        for field, cell in (_with_whole_amount(cells) if person and as_whole else cells).items()
     }

@@ -73,10 +73,9 @@ def _investigator(
     role, check = cells["Role"], Checker(who(site_id, cells), findings)
     last, first, middle = _names(cells, principal, site_id, findings)
     if cells["Last Name"].is_proposal:
-        message = (
-            f"Site {site_id}: the name “{cells['Last Name'].whole}” came in one cell. "
-            f"It is read as last name “{last}”, first name “{first}”, middle name “{middle}”."
-        )
+        parts = {"last name": last, "first name": first, "middle name": middle}
+        read = ", ".join(f"{part} “{text}”" for part, text in parts.items() if text) or "no name"
+        message = f"Site {site_id}: the name “{cells['Last Name'].whole}” came in one cell. It is read as {read}."
         findings.warning(
             "fdf.name-split",
             message,

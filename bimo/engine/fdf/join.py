@@ -1,10 +1,13 @@
 """Joining the FDF's sites to the study's."""
 
 from collections import Counter
+from collections.abc import Iterable
 
 from bimo.engine.fdf import places
 from bimo.engine.fdf.completeness import check_complete
+from bimo.engine.fdf.corrections import Correction
 from bimo.engine.fdf.entries import CORRECT_IT, SiteEntry
+from bimo.engine.fdf.renumbering import match_numbers
 from bimo.engine.fdf.sites import Site, interpret
 from bimo.engine.spec.layouts import Layout
 from bimo.engine.study.identifiers import match_ids
@@ -15,10 +18,15 @@ from submissions.engine.runs import Source
 
 
 def match_entries(
-    entries: list[SiteEntry], site_ids: list[str], at: Location, findings: Findings
+    entries: list[SiteEntry],
+    site_ids: list[str],
+    at: Location,
+    findings: Findings,
+    corrections: Iterable[Correction] = (),
 ) -> dict[str, SiteEntry]:
     """Each of the data's sites that the FDF has."""
-    matches = match_ids((entry.id.text for entry in entries), site_ids)
+    numbers = [entry.id.text for entry in entries]
+    uncorrected, matches = match_ids(numbers, site_ids), match_numbers(numbers, site_ids, corrections)
     matched = {}
     for entry in entries:
         written = entry.id.text
@@ -32,7 +40,10 @@ def match_entries(
             )
             continue
         matched[matches[written]] = entry
-        if matches[written] != written:
+        if written not in uncorrected:
+            message = "Site numbers are read as they were corrected in the browser"
+            findings.note("fdf.site-matched", message, at, items=[f"{written} as {matches[written]}"])
+        elif matches[written] != written:
             message = "Site numbers are matched despite leading zeros or letter case"
             findings.note("fdf.site-matched", message, at, items=[f"{written} as {matches[written]}"])
     return matched

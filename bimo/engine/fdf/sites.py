@@ -147,7 +147,15 @@ def _report_unknown(site: Site, entry: SiteEntry, findings: Findings) -> None:
     if open_cells:
         message = f"Site {site.id}'s disclosure is unknown, as there is no certain figure for"
         remedy = "Enter each amount, or None where there is nothing to disclose."
+        if _lacks_a_form(site, entry):
+            remedy += " Once a form has come, also correct the cell that says it has not."
         findings.warning("fdf.amount-unknown", message, open_cells[0].at, remedy, named)
+
+
+def _lacks_a_form(site: Site, entry: SiteEntry) -> bool:
+    """By a column of its own, so that an amount alone would not mend it."""
+    people = zip(entry.people, site.people, strict=True)
+    return any(person.amount.not_obtained and cells.of_use(Use.FORM) for cells, person in people)
 
 
 def _cell_in_doubt(person: Cells) -> Cell:

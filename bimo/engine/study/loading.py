@@ -116,7 +116,7 @@ def load_sites(study: Study, given: StudyInput) -> dict[str, Site]:
     if fdf:
         written = read_fdf(fdf, findings, given.fdf_columns, study.id, study.data.library.encoding)
         written = [entry for entry in written if not is_a_siblings(study, entry.id.text)]
-        entries = match_entries(written, study.sites, fdf.location, findings)
+        entries = match_entries(written, study.sites, fdf.location, findings, given.corrections)
     apply_corrections(entries, given.corrections, study.sites, findings)
     report_missing([site for site in study.sites if site not in entries], fdf, findings)
     return study_sites(study, entries)
