@@ -53,6 +53,8 @@ class Study:
         self._rules: dict[str, Rule | None] = {}
         self.id = data.share.study if data.share else self._study_id(name)
         self.title, self.sponsor = self.constant("TITLE"), self.constant("SPONSOR")
+        if self.sponsor.casefold() == self.id.casefold():  # an anonymized TS; headings would print the id twice
+            self.sponsor = ""
         arms = self.by_subject("ARM")
         self.subjects = pd.DataFrame(
             {

@@ -143,3 +143,11 @@ def test_a_split_domain_is_listed_once(tmp_path, whole_too):
     text = "\n".join(page_texts(built.file("listings-by-site.pdf")))
     assert sorted(re.findall("Albumin|Sodium|Hemoglobin", text)) == ["Albumin", "Hemoglobin", "Sodium"]
     assert ("Laboratory Tests (LBHE)" in text) != whole_too
+
+
+@pytest.mark.parametrize(("sponsor", "above"), [("Acme", ["Acme"]), ("s1", [])])
+def test_a_sponsor_that_only_repeats_the_study_id_is_not_printed(tmp_path, sponsor, above):
+    built = build_small(tmp_path, adsl=ADSL, ts=[{"STUDYID": "S1", "TSPARMCD": "SPONSOR", "TSVAL": sponsor}])
+    page = page_texts(built.file("listings-by-site.pdf"))[-1]
+    assert "Protocol: S1" in page and re.findall(rf"\b{sponsor}\b", page) == above
+    assert set(read_xpt(built.file("clinsite.xpt"))["SPONSOR"]) == {sponsor}
