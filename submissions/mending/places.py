@@ -109,9 +109,15 @@ def _in_viewer(spot: Spot, subjects: list[str]) -> list[Link]:
     if subjects:
         quoted = ('"' + subject.replace('"', '""') + '"' for subject in subjects[:MOST_SUBJECTS])
         query["where"] = f"USUBJID in ({', '.join(quoted)})"
-        which = "these subjects" if len(subjects) <= MOST_SUBJECTS else f"the first {MOST_SUBJECTS} subjects"
-        action = f"See {'this subject' if len(subjects) == 1 else which} in {name}"
+        # A finding names subjects, and may be about only some of their records.
+        action = f"See all records of {_which(subjects)} in {name}"
     return [Link(action, reverse("dataset", args=[file.pk], query=query or None), Can.READ)]
+
+
+def _which(subjects: list[str]) -> str:
+    if len(subjects) > MOST_SUBJECTS:
+        return f"the first {MOST_SUBJECTS} subjects"
+    return "this subject" if len(subjects) == 1 else "these subjects"
 
 
 def _option(spot: Spot, name: str) -> list[Link]:

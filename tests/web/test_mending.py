@@ -95,13 +95,13 @@ def test_every_codes_links_open_for_the_role_that_gets_them(client, loaded, uplo
 
 
 def test_links_reach_the_form_the_field_and_the_subjects(client, study, upload, press_build):
-    upload(("adsl.csv", ADSL), ("adae.csv", ADAE))
+    upload(("adsl.csv", ADSL), ("adae.csv", ADAE + b"S1,A,Cough,N,RECOVERED\n"))
     build = press_build()
     assert "Add one under Spec &gt; Endpoints." in shown(client, build, "clinsite.no-endpoint")[0]
     assert 'name="endpoint"' in opened(client, links(client, build, "clinsite.no-endpoint")["Add an endpoint"])
     assert links(client, build, "clinsite.details-missing")["Edit the study's details"].endswith("#id_title")
-    rows = opened(client, links(client, build, "data.fatal-not-serious")["See this subject in ADAE"])
-    assert "Stroke" in rows and "Rash" not in rows
+    rows = opened(client, links(client, build, "data.fatal-not-serious")["See all records of this subject in ADAE"])
+    assert "Stroke" in rows and "Cough" in rows and "Rash" not in rows
     every = dict(links_in(client.get(build.get_absolute_url()).text))
     assert 'name="name" value="IMPDEV"' in opened(client, every["Edit the rule for IMPDEV"])
     assert 'name="name" value="g.1"' in opened(client, every["Edit listing g.1"])
