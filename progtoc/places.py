@@ -16,7 +16,7 @@ def _programs(spot: Spot) -> list[str]:
 
 def _rows(spot: Spot, _: str) -> list[Link]:
     return [
-        Link(f"Open the rows of {name}", address(spot, "progtoc-table", q=name), Can.PROGRAM)
+        Link(f"Edit {name} in the table", address(spot, "progtoc-table", program=name), Can.PROGRAM)
         for name in _programs(spot)
     ]
 

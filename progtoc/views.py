@@ -9,6 +9,7 @@ from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import Http404, HttpResponse, QueryDict
 from django.shortcuts import redirect
+from django.urls import reverse
 
 from progtoc.engine.options import Options
 from progtoc.engine.programs.pairing import pair
@@ -90,12 +91,22 @@ def table_page(request: UserRequest, study: Study) -> HttpResponse:
     if request.method == "POST":
         return _undo_edits(request, study)
     table = _read_table(study)
+    if program := request.GET.get("program"):
+        return redirect(_address_of(program, study, table))
     rows = table.matching(request.GET.get("q", ""))
     context = table.context() | {
         "page": Paginator(rows, ROWS_PER_PAGE).get_page(request.GET.get("page")),
         "state": Shown(basis=table.edits).state,
     }
     return kind_page(request, "progtoc", study, "progtoc/table.html", context)
+
+
+def _address_of(program: str, study: Study, table: _Table) -> str:
+    """The form of its row; or the table, to choose among several."""
+    keys = [row["key"] for row in table.rows if row["source"] == program]
+    if len(keys) == 1:
+        return reverse("progtoc-row", args=[study.pk], query={"row": keys[0]})
+    return reverse("progtoc-table", args=[study.pk], query={"q": program})
 
 
 def _undo_edits(request: UserRequest, study: Study) -> HttpResponse:

@@ -6,6 +6,7 @@ import pytest
 from django.urls import reverse
 
 from tests.helpers import page_texts
+from tests.web.test_mending import links_in
 
 
 @pytest.fixture
@@ -22,6 +23,15 @@ def test_the_table_is_searched_traced_and_edited(client, study, built, press_bui
     assert "read from the data set ADAM.ADAE" in row.text and "t_events.log, line" in row.text
     client.post(url, {"kind": "Listing", "output": "My <b>name", "state": row.context["state"]})
     assert "Listing My <b>name" in page_texts(press_build("progtoc").outputs.get(use="main").local_path)[0]
+
+
+def test_a_finding_opens_its_programs_only_row_or_its_several(client, study, upload, press_build):
+    two = b"data adam.one; set sdtm.dm; run; data adam.two; set sdtm.ae; run; %include 'gone.sas';"
+    upload(("idle.sas", b"%put Nothing;"), ("not_idle.sas", two))
+    links = dict(links_in(client.get(press_build("progtoc").get_absolute_url()).text))
+    assert client.get(links["Edit idle.sas in the table"], follow=True).context["row"]["source"] == "idle.sas"
+    several = client.get(links["Edit not_idle.sas in the table"], follow=True).context["page"]
+    assert [row["source"] for row in several] == ["not_idle.sas"] * 2
 
 
 def test_the_flow_runs_from_left_to_right(client, study, built):
