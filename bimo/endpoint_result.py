@@ -1,5 +1,7 @@
 """An endpoint's result by arm, for its form. The figures come from the code that fills clinsite."""
 
+import math
+from decimal import Decimal
 from typing import Any
 
 from bimo.engine.clinsite.efficacy import POPULATIONS, Summary, summaries_by_arm
@@ -27,21 +29,32 @@ def result_by_arm(study: Study, row: SpecRow) -> dict[str, Any] | None:
     subjects = study.subjects
     arms = sorted(subjects["ARM"][subjects["SAFPOP"] | subjects["EFFPOP"]].unique(), key=natural)
     cells: dict[str, list[dict[str, Any]]] = {arm: [] for arm in arms}
-    for population in POPULATIONS.values():
-        summaries = summaries_by_arm(endpoint, study, population)
+    summaries = {population: summaries_by_arm(endpoint, study, population) for population in POPULATIONS.values()}
+    decimals = _decimals([summary for by_arm in summaries.values() for summary in by_arm.values()], endpoint.statistic)
+    for population, by_arm in summaries.items():
         members = subjects["ARM"][subjects[population]].value_counts()
         for arm in arms:
-            summary = summaries.get(arm, Summary())
-            figure = _figure(summary, endpoint.statistic)
+            summary = by_arm.get(arm, Summary())
+            figure = _figure(summary, endpoint.statistic, decimals)
             cells[arm].append({"count": summary.count, "of": int(members.get(arm, 0)), "figure": figure})
     return {"study": study.id, "heading": HEADINGS[endpoint.statistic], "arms": list(cells.items())}
 
 
-def _figure(summary: Summary, statistic: str) -> str:
+def _decimals(summaries: list[Summary], statistic: str) -> int:
+    """As many as the longest figure needs, so that all of them line up."""
+    numbers = [summary.result for summary in summaries]
+    if statistic == "mean":
+        numbers += [summary.deviation for summary in summaries]
+    texts = [f"{Decimal(rounded(number)):f}" for number in numbers if number is not None and math.isfinite(number)]
+    return max((len(text.partition(".")[2]) for text in texts), default=0)
+
+
+def _figure(summary: Summary, statistic: str, decimals: int) -> str:
     if summary.result is None:
         return ""
+    result = f"{summary.result:z.{decimals}f}"
     if statistic == "events":
-        return f"{rounded(summary.result)} ({summary.censored})"
+        return f"{result} ({summary.censored})"
     if statistic == "mean" and summary.deviation is not None:
-        return f"{rounded(summary.result)} ({rounded(summary.deviation)})"
-    return rounded(summary.result)
+        return f"{result} ({summary.deviation:.{decimals}f})"
+    return result

@@ -70,8 +70,8 @@ def test_only_the_fields_of_its_kind_apply(preview, kind, statistic, fields):
 
 def test_the_result_that_is_shown_is_the_one_that_is_built(client, study, new_row, preview, press_build):
     assert by_arm(preview(**CHANGE)) == [
-        ["Active", "2 of 2", "2.5 (2.1213)", "1 of 1", "1"],
-        ["Placebo", "1 of 2", "-2", "1 of 2", "-2"],
+        ["Active", "2 of 2", "2.5000 (2.1213)", "1 of 1", "1.0000"],
+        ["Placebo", "1 of 2", "-2.0000", "1 of 2", "-2.0000"],
     ]
     client.post(new_row, CHANGE)
     assert saved(study, "Endpoints")[0]["Where"] == 'PARAMCD="TOT" and AVISITN=24 and ANL01FL="Y"'
