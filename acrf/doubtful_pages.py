@@ -10,11 +10,13 @@ from submissions.engine.findings import Finding, Severity, listed
 
 QUOTED = re.compile(r"“[^”]*”")  # the CRF's own words, such as “See page 3”
 PAGES = re.compile(r"\bpages? (\d{1,6}(?:(?:-|–|, | and )\d{1,6})*)", re.I)
+QUOTING_A_HEADING = ("acrf.heading-inside", "acrf.forms-guessed", "acrf.old-bookmark")  # first, in each item
 
 
 class Doubt(NamedTuple):
     reason: str
     detail: str = ""
+    heading: str = ""  # which may be the name of a form
 
 
 def doubts_by_page(findings: list[Finding]) -> dict[int, list[Doubt]]:
@@ -57,7 +59,12 @@ def _doubts_in(finding: Finding) -> Iterator[tuple[int, Doubt]]:
         yield page, Doubt(finding.message)
     for item in finding.items:
         for page in _pages_named(item):
-            yield page, Doubt(reason, item.removesuffix(f" (page {page})"))
+            yield page, Doubt(reason, item.removesuffix(f" (page {page})"), _heading_in(item, finding))
+
+
+def _heading_in(item: str, finding: Finding) -> str:
+    quoted = QUOTED.match(item)
+    return quoted[0][1:-1] if quoted and finding.code in QUOTING_A_HEADING else ""
 
 
 def _pages_named(text: str) -> list[int]:

@@ -119,13 +119,16 @@ def _save_piece(request: UserRequest, study: Study, index: int) -> HttpResponse:
 
 
 def _show_piece(request: UserRequest, study: Study, edit: PieceEdit, form: PageForm) -> HttpResponse:
+    doubts = doubts_by_page(edit.crf.reading.findings).get(edit.piece.page + 1, [])
+    headings = dict.fromkeys(doubt.heading for doubt in doubts if doubt.heading not in ("", edit.piece.form))
     context = edit.crf.context() | {
         "form": form,
         "state": edit.shown().state,
         "place": edit.place,
         "piece": edit.piece,
         "picture": edit.crf.picture_of(edit.piece.page),
-        "doubts": doubts_by_page(edit.crf.reading.findings).get(edit.piece.page + 1, []),
+        "doubts": doubts,
+        "headings": list(headings),
         "has_correction": bool(edit.correction),
     }
     return kind_page(request, "acrf", study, "acrf/piece.html", context)

@@ -66,6 +66,10 @@ def test_doubtful_pages_come_first_until_they_are_corrected(client, study, uploa
     assert [row.page for row in shown.context["page"]] == [3, 4, 1, 2]
     assert "2 pages to check" in shown.text and "</span> “Adverse &lt;b&gt;Events” in" in shown.text
 
+    offered = [client.get(reverse("acrf-piece", args=[study.pk, index])) for index in (2, 3)]
+    assert [page.context["headings"] for page in offered] == [["Adverse <b>Events"], []]
+    assert 'data-fills="id_form" value="Adverse &lt;b&gt;Events"' in offered[0].text
+
     send(client, reverse("acrf-piece", args=[study.pk, 2]), form="Adverse Events")
     shown = send(client, reverse("acrf-piece", args=[study.pk, 0]), form="Resting ECG", everywhere="on")
     assert [row.piece.form for row in shown.context["page"]] == [
