@@ -17,7 +17,7 @@ MISSING_MARKS = np.isin(np.arange(256), list(b"._ABCDEFGHIJKLMNOPQRSTUVWXYZ"))  
 FRACTION_BITS = 56  # IEEE's floats have 53
 
 
-def record_blocks(source: Source, records: Records, size: int = BLOCK) -> Iterator[np.ndarray]:
+def record_blocks(source: Source, records: Records, size: int) -> Iterator[np.ndarray]:
     """Each has a row of bytes for a record."""
     length = sum(records.lengths)
     step = max(1, size // length)

@@ -9,7 +9,7 @@ import pandas as pd
 from submissions.engine.runs import Progress, Source, quiet
 from submissions.engine.text import number_text
 from submissions.formats.datasets.model import Dataset, Type, Variable
-from submissions.formats.datasets.xport_cards import broken, find_records
+from submissions.formats.datasets.xport_cards import BLOCK, broken, find_records
 from submissions.formats.datasets.xport_columns import record_blocks
 from submissions.formats.datasets.xport_header import read_header
 
@@ -47,7 +47,7 @@ def survey(source: Source, progress: Progress = quiet) -> Survey:
     bits = np.zeros(sum(records.lengths), np.uint8)  # for each byte of a record, those that any record sets
     stored_ids: set[bytes] = set()
     done = 0
-    for block in record_blocks(source, records):
+    for block in record_blocks(source, records, BLOCK):
         progress("Reading the records", done / records.count)
         done += len(block)
         bits |= np.bitwise_or.reduce(block, axis=0)

@@ -20,9 +20,11 @@ SPEC = {"Footnotes": [["Listing", "Site", "Subject", "Text"], ["f.1", "10", "", 
 
 def leave_all_to_a_helper(monkeypatch):
     """Returns a list, which gains each task that the helper fails in."""
-    fell_back = []
+    fell_back, as_usual = [], sharing._Work.next_result
 
     def next_result(work):
+        if not work.function.__module__.startswith("bimo.engine.listings."):
+            return as_usual(work)
         key, result = work.answers.get(timeout=60)
         arguments = work.unfinished.pop(key)
         if not result:
