@@ -66,7 +66,7 @@ if __name__ == "__main__":
             steps.open_tab(page, *tabs)
             take(page, name)
         steps.open_tab(page, "Overview")
-        take(page, "study", 680)
+        take(page, "study", 710)
         take_dataset(page)
         steps.open_tab(page, "Overview")
         steps.upload(page, [with_a_changed_number(Path(home))])
