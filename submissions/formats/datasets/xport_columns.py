@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from submissions.engine.runs import Source
 from submissions.formats.datasets.packed import Packed
-from submissions.formats.datasets.xport_cards import BLOCK, Records
+from submissions.formats.datasets.xport_cards import BLOCK, CARD, Records
 
 NUMBER_LENGTHS = range(3, 9)
 MISSING_MARKS = np.isin(np.arange(256), list(b"._ABCDEFGHIJKLMNOPQRSTUVWXYZ"))  # by a number's first byte
@@ -43,8 +43,10 @@ def stored_columns(source: Source, records: Records) -> list[Packed]:
 
 
 def _count_without_padding(source: Source, records: Records) -> int:
-    """Blank records at the end cannot be told from the blanks that fill the last card."""
+    """Blank records at the end cannot be told from the blanks that fill the last card, if they are shorter than one."""
     length, count = sum(records.lengths), records.count
+    if length >= CARD:
+        return count
     with source.path.open("rb") as file:
         while count:
             file.seek(records.start + (count - 1) * length)
