@@ -6,10 +6,12 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import pikepdf
 import pypdfium2
 
 from submissions import checks, engine
 from submissions.checks.pdf_pages import Verdict, verdict_on
+from submissions.engine import limits
 from submissions.engine.findings import Refusal
 from submissions.engine.remembered import Remembered, edition_of, key_of
 from submissions.engine.runs import Progress, Source, quiet
@@ -41,7 +43,8 @@ class GivenPdfs:
 
     def __init__(self, question: Question, cache: Path):
         self.question, self.remembered = question, Remembered(cache)
-        self.edition = edition_of(*CODE, question.code) + str(pypdfium2.PDFIUM_INFO).encode()
+        parsers = f"{pypdfium2.PDFIUM_INFO} {pikepdf.__libqpdf_version__}"
+        self.edition = edition_of(*CODE, question.code) + f"{parsers} {limits.in_force()}".encode()
 
     def read(self, hints: dict[Source, Any], progress: Progress = quiet) -> dict[Source, Reading | Refusal]:
         results: dict[Source, Reading | Refusal] = {}

@@ -41,6 +41,11 @@ def limit(name: str) -> int:
     return int(os.environ.get(f"MODULE5_MAX_{name}", DEFAULTS[name].amount))
 
 
+def in_force() -> list[int]:
+    """For the key of a kept result: a lower limit might have refused its file."""
+    return [limit(name) for name in DEFAULTS]
+
+
 def past_limit(name: str, at: Location) -> Refusal:
     return Refusal(
         "input.too-large",

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from submissions import engine, formats
+from submissions.engine import limits
 from submissions.engine.findings import Findings, Location
 from submissions.engine.remembered import Remembered, edition_of, key_of
 from submissions.engine.runs import Source
@@ -16,7 +17,7 @@ CODE = Path(__file__).parent, Path(engine.__path__[0]), Path(formats.__path__[0]
 
 def remembered_titles(sheet: Source, encoding: str, cache: Path, findings: Findings) -> list[Listed]:
     with reading(sheet) as file:
-        key = key_of(file, edition_of(*CODE), sheet.name, encoding)
+        key = key_of(file, edition_of(*CODE), sheet.name, encoding, limits.in_force())
     remembered = Remembered(cache)
     with suppress(KeyError, TypeError, ValueError):
         return [_restored(row) for row in remembered.fetch([key])[key]]

@@ -70,7 +70,7 @@ def _read_page(document: pypdfium2.PdfDocument, number: int, known: KnownCells) 
     with closing(document[number]) as page:
         shown_turn = page.get_rotation() // 90
         unmeasured, runs = _read_runs(page, known)
-        upright = Upright(page.get_cropbox(), _reading_turn(runs, shown_turn))
+        upright = Upright(page.get_bbox(), _reading_turn(runs, shown_turn))
         if upright.quarter != shown_turn:
             # PDFium orders a line's words as the page is shown. This turns only the page in memory.
             page.set_rotation(upright.quarter * 90)

@@ -65,7 +65,8 @@ def lines_on(
 ) -> tuple[list[Line], Upright]:
     """In the order in which they were drawn. `written` is the page's text, if the caller has it."""
     drawn = _drawn_lines(text, text.get_text_range() if written is None else written)
-    upright = Upright(page.get_cropbox(), _reading_turn(drawn, page.get_rotation() // 90))
+    box = page.get_bbox()  # `get_cropbox` misses a box that the page inherits
+    upright = Upright(box, _reading_turn(drawn, page.get_rotation() // 90))
     lines = [Line(line.text, upright.down(line.x, line.y) - line.size, line.size, line.bold) for line in drawn]
     return lines, upright
 
