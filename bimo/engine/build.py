@@ -1,4 +1,7 @@
-"""Building the BIMO package."""
+"""Building the BIMO package.
+
+What loads pandas or a PDF library is imported where it is used, so that the helpers can start first.
+"""
 
 import sys
 import tempfile
@@ -10,10 +13,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from bimo.engine.head_start import with_head_start
-from bimo.engine.listings.printing.binding import Place
 from bimo.engine.options import Options, StudyInput
 from bimo.engine.spec.workbook import read_spec
-from submissions.checks.files import check_outputs
 from submissions.engine.findings import Finding, Findings, Refusal, by_severity
 from submissions.engine.runs import File, Output, Progress, Result, Source, Use, part_of, quiet
 from submissions.engine.sharing import Errand, cores
@@ -24,6 +25,7 @@ from submissions.formats.word import WRITE_DOCX
 if TYPE_CHECKING:
     from bimo.engine.documents.package import FromData
     from bimo.engine.listings.bundling.meanwhile import Bundling
+    from bimo.engine.listings.printing.binding import Place
     from bimo.engine.study.model import Study
 
 WORTH_A_PROCESS = 300  # ready-made listings
@@ -135,7 +137,9 @@ class _Run:
         place = self._place(given.label)
         self.outputs += bundle_ready_made(ready_made, expected, self.options, place, findings, progress)
 
-    def _place(self, study: str) -> Place:
+    def _place(self, study: str) -> "Place":
+        from bimo.engine.listings.printing.binding import Place
+
         if study in self.folders:
             message = f"Two of the studies are both {study}, so their rows could not be told apart."
             remedy = "Leave one out, or give it its own STUDYID in its spec."
@@ -167,6 +171,8 @@ class _Run:
             self.guide.result()  # a working file, so neither checked nor packed
 
     def _check_and_pack(self, progress: Progress) -> None:
+        from submissions.checks.files import check_outputs
+
         progress("Checking the outputs", 0.4)
         check_outputs(self.outputs, self.out, self.findings)
         if self.options.is_trial:

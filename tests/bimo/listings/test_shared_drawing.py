@@ -4,7 +4,6 @@ import weakref
 
 import pytest
 
-from bimo.engine import build as bimo_build
 from bimo.engine.documents import package
 from bimo.engine.listings import build as listings_build
 from bimo.engine.listings.checking import read_back
@@ -60,6 +59,8 @@ def test_a_large_study_is_let_go_of_before_its_files_are_checked(tmp_path, monke
     plan = package.plan_listings
     monkeypatch.setattr(memory, "WORTH_A_SEARCH", 0)
     monkeypatch.setattr(package, "plan_listings", lambda study: studies.append(weakref.ref(study.data)) or plan(study))
-    monkeypatch.setattr(bimo_build, "check_outputs", lambda *_, **__: alive.extend(study() for study in studies))
+    monkeypatch.setattr(
+        "submissions.checks.files.check_outputs", lambda *_, **__: alive.extend(study() for study in studies)
+    )
     build_small(tmp_path, {"only": "listings"}, adsl=ADSL, adae=ADAE)
     assert alive == [None]
