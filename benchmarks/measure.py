@@ -3,7 +3,9 @@
 import compileall
 import subprocess
 import sys
+import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
@@ -34,15 +36,26 @@ def compile_sources():
 
 def run(*command, statuses=(0,), **options):
     compile_sources()
-    began, peak = time.perf_counter(), 0
-    process = psutil.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, **options)
-    while process.poll() is None:
-        with suppress(psutil.Error):
-            peak = max(peak, sum(member.memory_info().rss for member in [process, *process.children(recursive=True)]))
-        time.sleep(0.03)
+    began = time.perf_counter()
+    process = subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, **options)
+    ended = threading.Event()
+    with ThreadPoolExecutor(1) as pool:
+        peak = pool.submit(peak_memory, psutil.Process(process.pid), ended)
+        process.wait()
+        seconds = time.perf_counter() - began
+        ended.set()
     if process.returncode not in statuses:
         raise SystemExit(f"status {process.returncode} from {' '.join(map(str, command[:12]))}")
-    return Measured(time.perf_counter() - began, peak / 1e6)
+    return Measured(seconds, peak.result() / 1e6)
+
+
+def peak_memory(process, ended):
+    """Sampled ten times a second. More often would take time from a command that uses both cores."""
+    peak = 0
+    while not ended.wait(0.1):
+        with suppress(psutil.Error):
+            peak = max(peak, sum(member.memory_info().rss for member in [process, *process.children(recursive=True)]))
+    return peak
 
 
 def best_of(times, *command, **options):
