@@ -246,3 +246,9 @@ def test_the_sheet_settles_a_guess(tmp_path):
     assert len(build(tmp_path).found("tlf.title-guessed")[0].items) == 2
     sheet = write_csv(tmp_path / "titles.csv", [["Number", "Title"], ["Table 1", "Deaths"]])
     assert not [finding for finding in build(tmp_path, toc=sheet).findings if finding.code.startswith("tlf.")]
+
+
+@pytest.mark.parametrize(("lines_between", "population"), [(8, "Safety Population"), (9, "")])
+def test_a_head_with_no_table_ends_nine_rows_below_its_number(tmp_path, lines_between, population):
+    lines = ["Listing 1 Narratives", *["The subject recovered."] * lines_between, "Safety Population"]
+    assert title_of(write_pdf(tmp_path / "a.pdf", "\n".join(lines))).population == population

@@ -10,6 +10,7 @@ from tlf.engine.plan.heads import IN_TABLE, MOST_ROWS, Cell, Row
 from tlf.engine.plan.numbers import with_kind, without_kind
 
 TABLE_ROWS_SEARCHED = 2  # a page header may look like a table
+ROWS_BELOW_NUMBER = 9  # SAS has ten title lines
 WORD = re.compile(r"[A-Za-z]{4}")
 VALUE = re.compile(r"[\d\s.,()%+-]*\d[\s)%]*")  # as “12 (3.1%)” is
 
@@ -28,12 +29,25 @@ class HeadLine(NamedTuple):
 
 
 def head_lines(rows: Iterable[Row], stem: str) -> list[HeadLine]:
+    """Down to the table. On a page that has none, such as one of running text, to some rows below its number."""
     lines: list[HeadLine] = []
+    of_table, last = 0, MOST_ROWS
     for row in islice(rows, MOST_ROWS):
-        lines.append(_line(row, stem))
-        if sum(line.is_of_table for line in lines) > TABLE_ROWS_SEARCHED:
-            return lines[:-1]
+        line = _line(row, stem)
+        of_table += line.is_of_table
+        if of_table > TABLE_ROWS_SEARCHED:
+            break
+        lines.append(line)
+        if any(_is_sure_number(cell.text) for cell in line.cells):
+            last = len(lines) + ROWS_BELOW_NUMBER
+        if len(lines) == last:
+            break
     return lines
+
+
+def _is_sure_number(text: str) -> bool:
+    title = with_kind(text)
+    return title is not None and not title.number_doubt
 
 
 def _line(row: Row, stem: str) -> HeadLine:

@@ -44,6 +44,7 @@ class PageHead:
         self.levels = _levels(sorted(found, key=lambda it: it.line.top))
         self._last = page.text.count_chars() - 1
         self._box = [ctypes.c_double() for _ in range(4)]  # left, right, bottom and top: PDFium writes into them
+        self._to_box = [ctypes.pointer(edge) for edge in self._box]
 
     def rows(self, start: int = 0, count: int = MOST_ROWS) -> Iterator[Row]:
         """From this level down."""
@@ -71,8 +72,8 @@ class PageHead:
         return [placed(span.text, span.start, span.end, self._can_wrap(place)) for span in spans]
 
     def _words(self, found: _Found) -> list[_Span]:
-        handle, last, box = self.text.raw, self._last, self._box
-        low, high = box[2:] if self.upright.quarter % 2 else box[:2]
+        handle, last, box = self.text.raw, self._last, self._to_box
+        low, high = self._box[2:] if self.upright.quarter % 2 else self._box[:2]
         origin, scale = _across(self.upright)
         words = []
         for word in WORD.finditer(without_stamp(found.written[:1000])):

@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from contextlib import closing
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import pypdfium2
@@ -76,21 +77,27 @@ def _drawn_lines(text: pypdfium2.PdfTextPage, written: str) -> list[_Drawn]:
     # PDFium writes its answers into these.
     matrix, font_name = raw.FS_MATRIX(), ctypes.create_string_buffer(128)
     x, y = ctypes.c_double(), ctypes.c_double()
+    to_matrix, to_x, to_y = ctypes.pointer(matrix), ctypes.pointer(x), ctypes.pointer(y)
     drawn = []
     position = 0
     for line in written.split("\r\n"):
         if letter := LETTER_OR_DIGIT.search(line):
             index = min(position + letter.start(), last)
-            raw.FPDFText_GetMatrix(handle, index, matrix)
+            raw.FPDFText_GetMatrix(handle, index, to_matrix)
             raw.FPDFText_GetFontInfo(handle, index, font_name, len(font_name), None)
-            raw.FPDFText_GetCharOrigin(handle, index, x, y)
+            raw.FPDFText_GetCharOrigin(handle, index, to_x, to_y)
             size = raw.FPDFText_GetFontSize(handle, index) * math.hypot(matrix.c, matrix.d)
-            bold = bool(BOLD.search(font_name.value)) or raw.FPDFText_GetFontWeight(handle, index) >= BOLD_WEIGHT
+            bold = _is_named_bold(font_name.value) or raw.FPDFText_GetFontWeight(handle, index) >= BOLD_WEIGHT
             quarter = round(math.atan2(matrix.b, matrix.a) / (math.pi / 2)) % 4
             words = tidy(line.replace("\ufffe", "-"))
             drawn.append(_Drawn(words, x.value, y.value, round(abs(size), 1), bold, quarter))
         position += len(line) + len("\r\n")
     return drawn
+
+
+@lru_cache
+def _is_named_bold(font_name: bytes) -> bool:
+    return bool(BOLD.search(font_name))
 
 
 def _reading_turn(lines: list[_Drawn], shown_turn: int) -> int:
