@@ -192,7 +192,7 @@ def test_names_from_a_zip_become_names_that_windows_can_hold(tmp_path):
         for number, name in enumerate(names):
             archive.writestr(name, f"data adam.ad{number}; set sdtm.dm; run;\n")
     module5("progtoc", tmp_path / "programs.zip", "--out", tmp_path / "out")
-    stems = ["adae-sas", "adsl-sas-2", "adsl-sas", "aux-sas", "con-sas", "t-1-sas", f"{'x' * 48}-sas"]
+    stems = ["adae-sas", "adsl-sas-2", "adsl-sas", "aux-sas", "con-sas", "t-1-sas", f"{'x' * 56}-sas"]
     assert sorted(copy.name for copy in tmp_path.glob("out/programs/*.txt")) == [f"{stem}.txt" for stem in stems]
     assert [slug(study) for study in ("CON", "COM1", "CON-301")] == ["con-study", "com1-study", "con-301"]
 

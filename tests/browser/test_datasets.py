@@ -39,7 +39,7 @@ def test_a_parameter_is_found_and_becomes_an_endpoint(page, installation, tmp_pa
         ("Value", "CHG"),
     ]:
         page.get_by_label(label, exact=True).select_option(label=choice)
-    expect(page.get_by_role("row", name="Active")).to_contain_text("2.5 (2.1213)")
+    expect(page.get_by_role("row", name="Active")).to_contain_text("2.5000 (2.1213)")
     expect(page.get_by_label("Responder")).to_be_hidden()
     assert grave_faults(page) == set()
     page.get_by_role("button", name="Save").click()
