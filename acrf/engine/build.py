@@ -11,12 +11,16 @@ from acrf.engine.crf.reading import Reading, read_crf
 from acrf.engine.domains.define_check import check_define
 from acrf.engine.options import Options
 from submissions.checks.files import check_outputs
+from submissions.checks.pdf_pages import Verdicts, verdicts_on
 from submissions.engine.findings import Findings, Location, Refusal, counted
 from submissions.engine.runs import File, Output, Progress, Result, Source, Use, quiet
+from submissions.engine.sharing import Errand
 from submissions.formats.pdf.joining.finish import finish
 from submissions.formats.pdf.outline import Bookmark
 from submissions.formats.pdf.reading.opening import open_pdf
 from submissions.formats.spreadsheets.writer import write_workbook
+
+WORTH_A_PROCESS = 100  # pages
 
 
 def build_acrf(crf: File, out: File, options: Options | None = None, progress: Progress = quiet) -> Result:
@@ -26,7 +30,12 @@ def build_acrf(crf: File, out: File, options: Options | None = None, progress: P
     findings = Findings()
     path = folder / "acrf.pdf"
     outputs = []
-    with findings.kept_on_refusal(), open_pdf(source) as pdf:
+    with (
+        findings.kept_on_refusal(),
+        open_pdf(source) as pdf,
+        Errand(verdicts_on, len(pdf.pages) >= WORTH_A_PROCESS) as judging,
+    ):
+        judging.start(source)  # the pages stay as they are, so another core can check them meanwhile
         progress("Reading the CRF", 0)
         _report_security(pdf, source.location, findings)
         # What is found makes no difference to bookmarks that are given, so it is not reported either.
@@ -53,11 +62,12 @@ def build_acrf(crf: File, out: File, options: Options | None = None, progress: P
         progress("Saving and reading back", 0.7)
         finish(pdf, bookmarks, path, links=links)
         prove_untouched(before, path, added)
+        verdicts: Verdicts = dict(enumerate(judging.result()[reading.skipped :], added))
     main = [
         Output(path, "Annotated CRF", Use.MAIN),
         Output(folder / "bookmarks.xlsx", "The bookmarks, to edit and give back", Use.WORKING),
     ]
-    check_outputs(main, folder, findings)
+    check_outputs(main, folder, findings, copied={path: verdicts})
     return Result(main + outputs, findings.all())
 
 

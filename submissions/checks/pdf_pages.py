@@ -9,8 +9,9 @@ import pypdfium2
 from pypdfium2 import raw
 
 from submissions.checks.rules import LIMITS, Report
-from submissions.engine.runs import Progress, quiet
+from submissions.engine.runs import Progress, Source, quiet
 from submissions.formats.pdf.reading.lines import Line, Upright
+from submissions.formats.pdf.reading.opening import damaged
 from submissions.formats.pdf.reading.pages import Pages, ReadPage
 
 SLACK = 3  # points: a letter's box is larger than its ink
@@ -62,6 +63,14 @@ def _spread(numbers: list[int], most: int | None) -> list[int]:
     if not most or len(numbers) <= most:
         return numbers
     return [numbers[step * (len(numbers) - 1) // max(most - 1, 1)] for step in range(most)]
+
+
+def verdicts_on(source: Source) -> list[Verdict]:
+    try:
+        with Pages(source.path) as pages:
+            return [verdict_on(page) for page in pages.walk()]
+    except pypdfium2.PdfiumError as error:
+        raise damaged(source) from error
 
 
 def verdict_on(read: ReadPage) -> Verdict:

@@ -8,6 +8,7 @@ import pytest
 from reportlab.pdfgen.canvas import Canvas
 
 from acrf.engine.build import build_acrf
+from acrf.engine.options import Options as AcrfOptions
 from bimo.engine.build import build_bimo
 from bimo.engine.options import Options as BimoOptions
 from bimo.engine.options import StudyInput
@@ -100,6 +101,16 @@ def test_an_annotated_crf_is_checked_on_every_page(tmp_path):
     crf = write_pages(tmp_path / "crf.pdf", "Form: Vital Signs", ["margin"] * 40)
     result = build_acrf(crf, tmp_path / "out")
     assert on_pages(result.findings) == {("acrf.pdf", "pdf.margins"): tuple(map(str, range(1, 41)))}
+
+
+def test_a_crfs_verdicts_follow_its_pages_past_an_old_and_a_new_contents_list(tmp_path):
+    faults = ["", *random.Random(3).choices(FAULTS, k=110)]
+    crf = write_pages(tmp_path / "crf.pdf", "Form: Vital Signs", faults)
+    for number, toc in enumerate([True, True, False]):
+        out = tmp_path / str(number)
+        result = build_acrf(crf, out, AcrfOptions(toc=toc))
+        assert on_pages(result.findings) == as_checked(result, out) != {}
+        crf = out / "acrf.pdf"
 
 
 def test_the_finished_guide_is_checked_on_every_page_and_only_drawn_listings_are_sampled(tmp_path):
