@@ -12,15 +12,15 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
+from bimo.engine.documents.checking import FileChecks
 from bimo.engine.head_start import with_head_start
 from bimo.engine.options import Options, StudyInput
 from bimo.engine.spec.workbook import read_spec
+from submissions.engine.aide import NO_AIDE, Aide
 from submissions.engine.findings import Finding, Findings, Refusal, by_severity
 from submissions.engine.runs import File, Output, Progress, Result, Source, Use, part_of, quiet
-from submissions.engine.sharing import Errand, cores
 from submissions.engine.text import slug
 from submissions.formats.archives import gather, write_zip
-from submissions.formats.word import WRITE_DOCX
 
 if TYPE_CHECKING:
     from bimo.engine.documents.package import FromData
@@ -65,9 +65,7 @@ class _Run:
         self.outputs: list[Output] = []
         self.helpers = ExitStack()
         self.bundling: Bundling | None = None  # once it has begun
-        self.guide: Errand[None] | None = None  # writes the draft guide, of a build that has clinsite
-        # Whether a helper saves time by loading a library in this process's place.
-        self.shares_loading = "pandas" not in sys.modules and cores() > 1
+        self.aide = NO_AIDE
 
     def all_findings(self) -> list[Finding]:
         gathered = list(self.findings.all())
@@ -85,13 +83,13 @@ class _Run:
             self._bundle_without_data(given, ready_made, findings, progress)
             return
         bundling = self._start_bundling(ready_made or [])
-        if bundling is None:
-            given = self._with_head_start(given)
+        if "pandas" not in sys.modules:  # or there would be little loading for an aide to share
+            self.aide = self.helpers.enter_context(Aide())
+            given = with_head_start(given, self.options.encoding, self.aide)
         # pandas takes a while to load, and bundling does without it.
         from bimo.engine.documents.package import FromData, expected_of
 
-        self.from_data = self.from_data or FromData(self.out, self.options, self.findings)
-        self._start_guide()
+        self.from_data = self.from_data or FromData(self.out, self.options, self.findings, self.aide)
         studies = self.from_data.load_all(given, scratch, findings)
         self._keep_findings_of(studies)
         for done, study in enumerate(studies):
@@ -103,14 +101,6 @@ class _Run:
             outputs = self.from_data.study_outputs(study, given, place, ready_made, share, self.bundling is not None)
             prefix = f"{study.id}: " if self.is_pooled else ""
             self.outputs += [replace(output, title=prefix + output.title) for output in outputs]
-
-    def _with_head_start(self, given: StudyInput) -> StudyInput:
-        is_first = self.from_data is None
-        return with_head_start(given, self.options.encoding) if self.shares_loading and is_first else given
-
-    def _start_guide(self) -> None:
-        if self.guide is None and self.options.only != "listings":
-            self.guide = self.helpers.enter_context(Errand(WRITE_DOCX, self.shares_loading))
 
     def _keep_findings_of(self, studies: list["Study"]) -> None:
         """The data has now said which studies the last input holds."""
@@ -162,22 +152,18 @@ class _Run:
             from submissions.formats.datasets.memory import give_back_memory  # bundling does without Arrow
 
             give_back_memory()  # checking a long PDF needs as much again
-        if self.from_data and self.guide is not None:
+        checks = FileChecks(self.outputs, self.out, self.aide)
+        if self.from_data and self.options.only != "listings":
             progress("Writing clinsite and define.xml", 0)
-            bundled = partial(self._bundled, progress)
-            self.outputs = self.from_data.with_site_level(self.outputs, bundled, self.guide.start)
-        self._check_and_pack(progress)
-        if self.guide is not None:
-            self.guide.result()  # a working file, so neither checked nor packed
-
-    def _check_and_pack(self, progress: Progress) -> None:
-        from submissions.checks.files import check_outputs
-
+            self.outputs = self.from_data.with_site_level(self.outputs, partial(self._bundled, progress))
         progress("Checking the outputs", 0.4)
-        check_outputs(self.outputs, self.out, self.findings)
-        if self.options.is_trial:
-            return  # nothing that could pass for the package
-        progress("Packing", 0.8)
+        checks.finish(self.outputs, self.findings)
+        if not self.options.is_trial:  # which leaves nothing that could pass for the package
+            progress("Packing", 0.8)
+            self._pack()
+        self.aide.finish()
+
+    def _pack(self) -> None:
         package = self.out / "bimo-package.zip"
         submitted = [output.path for output in self.outputs if output.path.is_relative_to(self.out / "m5")]
         write_zip(package, submitted, self.out)

@@ -5,14 +5,14 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 
-import psutil
-
 from submissions.engine.operating_system import input_closes_within
 
 WATCH_SECONDS = 0.2
 
 
 def kill_tree(pid: int) -> None:
+    import psutil  # which a small build does without
+
     with suppress(psutil.NoSuchProcess):
         root = psutil.Process(pid)
         for process in [*root.children(recursive=True), root]:
@@ -22,6 +22,8 @@ def kill_tree(pid: int) -> None:
 
 def memory_of(pid: int) -> int:
     """In bytes, with that of its own processes."""
+    import psutil
+
     total = 0
     with suppress(psutil.Error):
         root = psutil.Process(pid)

@@ -47,7 +47,7 @@ class Helpers:
     """At most so many processes, which start at once and serve several kinds of work in turn."""
 
     def __init__(self, most: int):
-        self._started = [_Helper() for _ in range(min(most, cores() - 1, MOST_HELPERS))]
+        self._started = [Helper() for _ in range(min(most, cores() - 1, MOST_HELPERS))]
 
     def __len__(self) -> int:
         return len(self._started)
@@ -149,7 +149,7 @@ class _Work:
             self.waiting.put(None)
 
 
-class _Helper:
+class Helper:
     def __init__(self) -> None:
         found_here = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
         command = [sys.executable, "-P", "-m", __name__]
@@ -163,7 +163,7 @@ class _Helper:
         self.feeders.append((feeder, work))
         feeder.start()
 
-    def _ask(self, question: bytes) -> Any:
+    def ask(self, question: bytes) -> Any:
         assert self.process.stdin and self.process.stdout
         self.process.stdin.write(question)
         self.process.stdin.flush()
@@ -175,16 +175,19 @@ class _Helper:
             if self.has_failed:  # half an answer might be taken for the next
                 return
             try:
-                self._ask(pickle.dumps(work.function))  # it takes no task until it has loaded the function
+                self.ask(pickle.dumps(work.function))  # it takes no task until it has loaded the function
                 while task := work.waiting.get():
-                    work.answers.put((task[0], [self._ask(pickle.dumps(task[1]))]))
+                    work.answers.put((task[0], [self.ask(pickle.dumps(task[1]))]))
             except Exception:  # whatever went wrong, the task must not be waited for
                 self.has_failed = True
                 if task:
                     work.answers.put((task[0], []))
 
-    def stop(self) -> None:
-        kill_tree(self.process.pid)
+    def stop(self, is_idle: bool = False) -> None:
+        if is_idle:  # it has no processes of its own then, and searching for them takes a while
+            self.process.kill()
+        else:
+            kill_tree(self.process.pid)
         for feeder, work in self.feeders:
             work.end()
             feeder.join()

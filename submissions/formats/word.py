@@ -54,5 +54,4 @@ class Draft:
         self.table(table.headings, table.rows)
 
 
-WriteDraft = Callable[[Draft, Path], None]
-WRITE_DOCX: WriteDraft = Unloaded("submissions.formats.word_file:write_docx")
+WRITE_DOCX: Callable[[Draft, Path], None] = Unloaded("submissions.formats.word_file:write_docx")

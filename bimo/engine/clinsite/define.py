@@ -15,6 +15,7 @@ from bimo.engine.clinsite.methods import Method
 from bimo.engine.clinsite.section import Section
 from bimo.engine.spec.layouts import Layout, LayoutVariable
 from bimo.engine.study.model import Study
+from submissions.engine.aide import NO_AIDE, Aide
 from submissions.engine.runs import Output
 from submissions.engine.text import to_ascii
 from submissions.formats.datasets.model import Dataset, Type, Variable
@@ -67,7 +68,13 @@ def _describe(parent: Any, text: str) -> None:
 
 
 def write_define(
-    sections: list[Section], dataset: Dataset, lengths: dict[str, int], folder: Path, stamp: datetime, guide: str
+    sections: list[Section],
+    dataset: Dataset,
+    lengths: dict[str, int],
+    folder: Path,
+    stamp: datetime,
+    guide: str,
+    aide: Aide = NO_AIDE,
 ) -> list[Output]:
     """The elements go in the order that the schema demands."""
     layout = sections[0].study.layout
@@ -91,7 +98,7 @@ def write_define(
         _add(_add(version, "def_leaf", ID="LF.GUIDE", xlink_href=guide), "def_title", "BIMO Reviewer's Guide")
     path = folder / "define.xml"
     etree.ElementTree(root).write(str(path), encoding="UTF-8", xml_declaration=True, pretty_print=True)
-    validate(path)
+    aide.start(validate, path)
     shutil.copyfile(cdisc_file(STYLESHEET), folder / STYLESHEET)
     return [Output(path, "Data definition"), Output(folder / STYLESHEET, "CDISC's stylesheet for define.xml")]
 

@@ -16,6 +16,7 @@ from bimo.engine.clinsite.rows import GROUP
 from bimo.engine.clinsite.section import Section
 from bimo.engine.study.model import Study
 from bimo.engine.study.records import SUBJECTS, Records
+from submissions.engine.aide import NO_AIDE, Aide
 from submissions.engine.runs import Output, Use
 from submissions.formats.datasets.model import Dataset
 from submissions.formats.spreadsheets.writer import write_workbook
@@ -33,7 +34,7 @@ class _Source(NamedTuple):
     details: pd.Series
 
 
-def write_trace(sections: list[Section], dataset: Dataset, out: Path) -> list[Output]:
+def write_trace(sections: list[Section], dataset: Dataset, out: Path, aide: Aide = NO_AIDE) -> list[Output]:
     evidence = _evidence(sections)
     values = _values(dataset)
     classed = [row for section in sections for row in classes.classes_of(section)]
@@ -44,7 +45,7 @@ def write_trace(sections: list[Section], dataset: Dataset, out: Path) -> list[Ou
         "Datasets": _datasets_sheet(sections),
         "Classes": [classes.HEADINGS, *classed],
     }
-    write_workbook(out / "traceability.xlsx", sheets)
+    aide.start(write_workbook, out / "traceability.xlsx", sheets)
     (out / TABLE).parent.mkdir(exist_ok=True)
     (out / TABLE).write_text(json.dumps(_table_for_pages(sections, values)), encoding="utf-8", newline="\n")
     (out / CLASSES).write_text(json.dumps([row._asdict() for row in classed]), encoding="utf-8", newline="\n")

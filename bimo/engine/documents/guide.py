@@ -6,9 +6,10 @@ from pathlib import Path
 from bimo.engine.clinsite.section import Section
 from bimo.engine.documents import summaries
 from bimo.engine.spec.sheets import SpecRow
+from submissions.engine.aide import NO_AIDE, Aide
 from submissions.engine.findings import Finding, Severity
 from submissions.engine.runs import Output, Use
-from submissions.formats.word import WRITE_DOCX, Draft, WriteDraft
+from submissions.formats.word import WRITE_DOCX, Draft
 
 DRAFT, FINISHED = "bimo-rev-guide-draft.docx", "bimo-rev-guide.pdf"
 WORTH_EXPLAINING = (
@@ -29,7 +30,7 @@ def write_draft_guide(
     package: list[Output],
     out: Path,
     stamp: datetime,
-    write: WriteDraft = WRITE_DOCX,
+    aide: Aide = NO_AIDE,
 ) -> Output:
     draft = Draft("BIMO Reviewer's Guide", stamp)
     _title(draft, sections, stamp)
@@ -43,7 +44,7 @@ def write_draft_guide(
     _site_summary(draft, sections)
     _folder_structure(draft, package, out)
     _source_datasets(draft, sections)
-    write(draft, out / DRAFT)
+    aide.start(WRITE_DOCX, draft, out / DRAFT)
     return Output(out / DRAFT, "Draft reviewer's guide, to be completed", Use.WORKING)
 
 

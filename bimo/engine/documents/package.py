@@ -11,7 +11,7 @@ from bimo.engine.clinsite.second_opinions.checks import ask_second_opinions
 from bimo.engine.clinsite.section import Section, derive_section
 from bimo.engine.clinsite.trace import write_trace
 from bimo.engine.documents.guide import FINISHED, write_draft_guide
-from bimo.engine.documents.summaries import write_summaries
+from bimo.engine.documents.summaries import start_summaries
 from bimo.engine.listings.build import write_listings
 from bimo.engine.listings.bundling.expected import Expected
 from bimo.engine.listings.choosing.plan import plan_listings
@@ -25,20 +25,22 @@ from bimo.engine.spec.workbook import spec_sheets
 from bimo.engine.study.data_checks import check_data
 from bimo.engine.study.loading import load_sites, load_studies, load_study
 from bimo.engine.study.model import Study
+from submissions.engine.aide import NO_AIDE, Aide
 from submissions.engine.findings import Findings, Refusal
 from submissions.engine.runs import Output, Progress, Source, Use, part_of
 from submissions.formats.datasets.xport import write_xport
 from submissions.formats.pdf.drawing.paper import Paper
-from submissions.formats.pdf.reading.opening import copy_pdf
 from submissions.formats.spreadsheets.writer import write_workbook
-from submissions.formats.word import WRITE_DOCX, WriteDraft
 
 
 class FromData:
-    """`study_outputs` writes each study's files; `with_site_level` then writes those that pool the studies."""
+    """`study_outputs` writes each study's files; `with_site_level` then writes those that pool the studies.
 
-    def __init__(self, out: Path, options: Options, findings: Findings):
-        self.out, self.options, self.findings = out, options, findings
+    With an aide, some of the files are there only when it has finished.
+    """
+
+    def __init__(self, out: Path, options: Options, findings: Findings, aide: Aide = NO_AIDE):
+        self.out, self.options, self.findings, self.aide = out, options, findings, aide
         self.layout = read_layout(options.layout, findings)
         self.sections: list[Section] = []
         self.listings: list[list[SpecRow]] = []
@@ -60,6 +62,7 @@ class FromData:
     ) -> list[Output]:
         options = self.options
         wants_clinsite, wants_listings = options.only != "listings", options.only != "clinsite"
+        draws_listings = wants_listings and ready_made is None
         outputs: list[Output] = []
         used = dict(study.spec)  # the spec, with each default that this build takes
         if wants_clinsite or ready_made is None:  # ready-made listings need no counts
@@ -67,38 +70,38 @@ class FromData:
             sites = load_sites(study, given)
             add_subject_facts(study, "SAFPOP" in tallies)
             used["Clinsite"] = clinsite_sheet(study)
+        summaries = None
         if wants_clinsite:
             progress("Deriving clinsite", 0.1)
             section = derive_section(study, tallies, sites, options.screen_failures)
             self.sections.append(section)
-            outputs += write_summaries(section, Paper(options.paper), place.folder)
+            summaries = start_summaries(section, Paper(options.paper), place.folder, self.aide)
             used["Endpoints"] = [endpoint.row for endpoint in section.endpoints]
-        if wants_listings and ready_made is not None:
-            if not is_being_bundled:
-                from bimo.engine.listings.bundling.ready_made import bundle_ready_made  # drawn listings do without it
-
-                share = part_of(progress, 0.15, 1)
-                outputs += bundle_ready_made(ready_made, expected_of(study), options, place, study.findings, share)
-        elif wants_listings:
+        if draws_listings:
             progress("Choosing the listings", 0.15)
             plan = plan_listings(study)
-            outputs += write_listings(study, plan, sites, tallies, options, place, part_of(progress, 0.3, 1))
             used["Listings"] = [planned.row for planned in plan]
+        if summaries:
+            written, of_fonts = summaries.result()
+            outputs += written
+            study.findings.take_over(of_fonts)
+        if draws_listings:
+            outputs += write_listings(study, plan, sites, tallies, options, place, part_of(progress, 0.3, 1), self.aide)
+        elif wants_listings and ready_made is not None and not is_being_bundled:
+            from bimo.engine.listings.bundling.ready_made import bundle_ready_made  # drawn listings do without it
+
+            share = part_of(progress, 0.15, 1)
+            outputs += bundle_ready_made(ready_made, expected_of(study), options, place, study.findings, share)
         if "SAFPOP" in study.subjects:  # the counts were made
             ask_second_opinions(study, tallies)
             check_data(study)
         self.listings.append(used["Listings"])
         path = self.out / f"bimo-spec{place.suffix}.xlsx"
-        write_workbook(path, spec_sheets(used))
+        self.aide.start(write_workbook, path, spec_sheets(used))
         return [*outputs, Output(path, "The spec as used, with its defaults", Use.WORKING)]
 
-    def with_site_level(
-        self, outputs: list[Output], awaited: Callable[[], list[Output]] = list, write_guide: WriteDraft = WRITE_DOCX
-    ) -> list[Output]:
-        """`awaited` gives the outputs that another process has been writing, which only the guide needs.
-
-        `write_guide` may hand the draft guide to another process, so that its file is not there yet.
-        """
+    def with_site_level(self, outputs: list[Output], awaited: Callable[[], list[Output]] = list) -> list[Output]:
+        """`awaited` gives the outputs that another process has been writing, which only the guide needs."""
         folder = self.out / PACKAGE / "site-level"
         stamp = datetime.combine(self.options.date, time())
         rows = [row for section in self.sections for row in section.rows]
@@ -113,14 +116,16 @@ class FromData:
         written = [Output(folder / FILE, "Site-level dataset", Use.MAIN)]
         guide = ""
         if self.options.guide:
+            from submissions.formats.pdf.reading.opening import copy_pdf  # pikepdf takes a while to load
+
             with self.findings.carry_on():
                 copy_pdf(Source.of(self.options.guide), folder / FINISHED)
                 written.append(Output(folder / FINISHED, "Reviewer's guide"))
                 guide = FINISHED
-        written += write_define(self.sections, dataset, lengths, folder, stamp, guide)
-        trace = write_trace(self.sections, dataset, self.out)
+        written += write_define(self.sections, dataset, lengths, folder, stamp, guide, self.aide)
+        trace = write_trace(self.sections, dataset, self.out, self.aide)
         outputs = [*written, *awaited(), *outputs, *trace]
-        return [*outputs, write_draft_guide(self.sections, self.listings, outputs, self.out, stamp, write_guide)]
+        return [*outputs, write_draft_guide(self.sections, self.listings, outputs, self.out, stamp, self.aide)]
 
 
 def expected_of(study: Study) -> Expected:

@@ -3,13 +3,14 @@
 from pathlib import Path
 
 from bimo.engine.clinsite.section import Section
+from bimo.engine.documents.summary_files import write_summary_files
 from bimo.engine.fdf.sites import Site
 from bimo.engine.spec.sheets import SHEETS
+from submissions.engine.aide import NO_AIDE, Aide, Pending
+from submissions.engine.findings import Findings
 from submissions.engine.runs import Output
-from submissions.formats.pdf.drawing.fonts import Fonts
 from submissions.formats.pdf.drawing.paper import Paper
-from submissions.formats.pdf.joining.bundle import Bundle
-from submissions.formats.pdf.report import ReportTable, write_report
+from submissions.formats.pdf.report import ReportTable
 
 SUMMARY = {
     "SCREEN": "Screened",
@@ -80,21 +81,20 @@ def entities(section: Section) -> ReportTable:
 
 
 def write_summaries(section: Section, paper: Paper, folder: Path) -> list[Output]:
-    study, outputs = section.study, []
+    outputs, of_fonts = start_summaries(section, paper, folder, NO_AIDE).result()
+    section.study.findings.take_over(of_fonts)
+    return outputs
+
+
+def start_summaries(section: Section, paper: Paper, folder: Path, aide: Aide) -> Pending[tuple[list[Output], Findings]]:
+    study = section.study
     if not study.spec["Entities"]:
         remedy = "If any work was contracted out, fill in the spec's Entities sheet."
         study.findings.note("summary.no-entities", "Part I lists no contracted entities.", remedy=remedy)
-    for name, title, tables in [
-        ("site-summary.pdf", "Site summary", [site_summary(section)]),
-        ("finance-summary.pdf", "Finance summary", [finance_summary(section)]),
-        (
-            "sites-and-entities.pdf",
-            "Part I: sites and contracted entities",
-            [investigators(section), entities(section)],
-        ),
-    ]:
-        bundle = Bundle([f"{study.id}: {title}", study.sponsor], paper, Fonts(), f"{study.id} {title}")
-        write_report(tables, bundle, study.corner, folder / name)
-        bundle.fonts.report(study.findings)
-        outputs.append(Output(folder / name, title))
-    return outputs
+    of_part_one = [investigators(section), entities(section)]
+    files = {
+        Output(folder / "site-summary.pdf", "Site summary"): [site_summary(section)],
+        Output(folder / "finance-summary.pdf", "Finance summary"): [finance_summary(section)],
+        Output(folder / "sites-and-entities.pdf", "Part I: sites and contracted entities"): of_part_one,
+    }
+    return aide.start(write_summary_files, files, study.id, study.sponsor, study.corner, paper)

@@ -11,6 +11,7 @@ from bimo.engine.listings.printing.pages import SitePages
 from bimo.engine.listings.printing.sites import Sites
 from bimo.engine.options import Options
 from bimo.engine.study.model import UNKNOWN_SITE, Study
+from submissions.engine.aide import NO_AIDE, Aide
 from submissions.engine.runs import Output, Progress, part_of
 from submissions.engine.sharing import Helpers
 from submissions.formats.datasets.memory import give_back_memory
@@ -27,6 +28,7 @@ def write_listings(
     options: Options,
     place: Place,
     progress: Progress,
+    aide: Aide = NO_AIDE,
 ) -> list[Output]:
     chosen = chosen_sites(study.sites, options, study.findings, place.is_pooled)
     if not chosen or not plan:
@@ -51,7 +53,7 @@ def write_listings(
             outputs.append(output)
     bundle.fonts.report(study.findings)
     grid, sheets = check_listings(study, tallies, read_back.listings, list(entries), read_back.printed)
-    return outputs + grid.write(sheets, place.out, place.name, place.suffix)
+    return outputs + grid.write(sheets, place.out, place.name, place.suffix, aide)
 
 
 def _records_in(study: Study, sites: list[str]) -> int:

@@ -9,7 +9,8 @@ from typing import Any
 from xlsxwriter.utility import xl_col_to_name, xl_range
 from xlsxwriter.worksheet import Worksheet
 
-Cell = str | float | int | None
+from submissions.formats.spreadsheets.writer import Cell
+
 ANY_ROW = "#"  # in a cell's XML, which holds no text: only its place in the workbook's table of texts
 
 

@@ -6,8 +6,6 @@ from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
-from xlsxwriter.utility import xl_rowcol_to_cell
-
 from submissions.engine import limits
 from submissions.engine.findings import Location
 from submissions.engine.runs import Source
@@ -41,7 +39,7 @@ class Sheet:
         return self
 
     def at(self, row: int, column: int) -> Location:
-        return Location(self.file, self.name, xl_rowcol_to_cell(row, column))
+        return Location(self.file, self.name, f"{_column_letters(column)}{row + 1}")
 
 
 class TextCount:
@@ -119,3 +117,9 @@ def _number(value: float, number_format: str) -> str:
     if currency := re.search("[€£¥]", number_format):  # or the amount would pass for dollars
         return currency[0] + text
     return text
+
+
+def _column_letters(column: int) -> str:
+    """A for 0, and AA for 26. The libraries that know this take a while to load."""
+    before, last = divmod(column, 26)
+    return (_column_letters(before - 1) if before else "") + chr(ord("A") + last)

@@ -7,18 +7,19 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from pathlib import Path
 
-import xlsxwriter
-
-from submissions.formats.spreadsheets.bulk_sheet import BulkSheet
-from submissions.formats.spreadsheets.bulk_sheet import Cell as Cell
 from submissions.formats.spreadsheets.long_cells import continued
 
+Cell = str | float | int | None
 Rows = Sequence[Sequence[Cell]]  # the first row holds the headings
 ROWS_PER_SHEET = 1_000_000
 CREATED = datetime(2000, 1, 1)  # fixed, so that equal content gives equal bytes
 
 
 def write_workbook(target: Path | io.BytesIO, sheets: Mapping[str, Rows]) -> None:
+    import xlsxwriter  # a build that hands its sheets to another process does without it
+
+    from submissions.formats.spreadsheets.bulk_sheet import BulkSheet
+
     if isinstance(target, Path):
         target.parent.mkdir(parents=True, exist_ok=True)
     with xlsxwriter.Workbook(target, {"in_memory": True}) as book:

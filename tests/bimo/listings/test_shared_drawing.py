@@ -63,4 +63,4 @@ def test_a_large_study_is_let_go_of_before_its_files_are_checked(tmp_path, monke
         "submissions.checks.files.check_outputs", lambda *_, **__: alive.extend(study() for study in studies)
     )
     build_small(tmp_path, {"only": "listings"}, adsl=ADSL, adae=ADAE)
-    assert alive == [None]
+    assert set(alive) == {None}

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
+from submissions.engine.aide import NO_AIDE, Aide
 from submissions.engine.runs import Output, Use
 from submissions.formats.spreadsheets.writer import Rows, write_workbook
 
@@ -32,9 +33,9 @@ class SiteGrid:
             rows.append([site, *(text for text, _severity in in_order)])
         return [["Site", *self.listings], *rows]
 
-    def write(self, sheets: dict[str, Rows], out: Path, name: str, suffix: str) -> list[Output]:
+    def write(self, sheets: dict[str, Rows], out: Path, name: str, suffix: str, aide: Aide = NO_AIDE) -> list[Output]:
         report, page = out / f"listings-qc{suffix}.xlsx", out / GRID_FOLDER / f"{name}.json"
-        write_workbook(report, sheets | {"Grid": self.sheet()})
+        aide.start(write_workbook, report, sheets | {"Grid": self.sheet()})
         page.parent.mkdir(parents=True, exist_ok=True)
         page.write_text(json.dumps(vars(self)), encoding="utf-8", newline="\n")
         return [Output(report, "QC of the listings", Use.WORKING), Output(page, "QC of the listings", Use.PAGE)]
