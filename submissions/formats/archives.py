@@ -109,10 +109,14 @@ def relative_name(name: str) -> str:
 def files_in(path: Path, scratch: Path) -> list[Source]:
     """Every file of a folder (in depth) or a ZIP, or else the one file named."""
     if not path.exists():
-        raise Refusal("input.missing", "There is no such file or folder.", Location(str(path)), "Check the path.")
+        raise _missing(Location(str(path)))
     if path.is_file():
         return unpack(Source.of(path), scratch) if is_archive(Source.of(path)) else [Source.of(path)]
     return sorted(_walk(path, "", set()), key=lambda file: natural(file.name))
+
+
+def _missing(at: Location) -> Refusal:
+    return Refusal("input.missing", "There is no such file or folder.", at, "Check the path.")
 
 
 def _walk(folder: Path, within: str, seen: set[Path]) -> Iterator[Source]:
@@ -120,8 +124,11 @@ def _walk(folder: Path, within: str, seen: set[Path]) -> Iterator[Source]:
     seen.add(folder.resolve())
     for entry in sorted(os.scandir(folder), key=lambda entry: (is_link(entry), entry.name)):
         path = folder / entry.name
-        if is_litter(entry.name) or (is_link(entry) and not path.exists()):
+        if is_litter(entry.name):
             continue
+        if is_link(entry) and not path.exists():
+            message = f"The link leads to {path.readlink()}, which is not there."
+            raise Refusal("input.missing", message, Location(within + entry.name), "Mend the link, or remove it.")
         if entry.is_file():
             yield Source(path, within + entry.name, modified=entry.stat().st_mtime)
         elif entry.is_dir():
@@ -158,6 +165,8 @@ def gather(given: File | Sequence[File], scratch: Path) -> list[Source]:
     found = []
     for file in as_list(given):
         if isinstance(file, Source):
+            if not file.path.exists():
+                raise _missing(file.location)
             found.append(file)
         else:
             found += files_in(Path(file), Path(tempfile.mkdtemp(dir=scratch)))
