@@ -3,6 +3,7 @@
 import posixpath
 import re
 from collections import Counter
+from collections.abc import Collection
 
 from submissions.checks.files import StudyIds
 from submissions.checks.package.rules import broken
@@ -27,15 +28,8 @@ def check_study_id(study: StudyTree, study_ids: StudyIds, findings: Findings) ->
     if not counts:
         return
     [(usual, _)] = counts.most_common(1)
-    at = Location(study.path)
     for path, ids in by_file.items():
-        name = path.removeprefix(f"{study.path}/")
-        if usual not in ids:
-            broken(
-                "package.study-id", findings, at, [f"{name} has {listed(ids) or 'a blank'} where others have {usual}"]
-            )
-        elif others := [value for value in ids if value != usual]:
-            broken("package.study-id-pooled", findings, at, [f"{name} has {listed(others)} beside {usual}"])
+        _check_dataset(path.removeprefix(f"{study.path}/"), ids, usual, Location(study.path), findings)
     for folder in study.folders:
         if folder.define:
             _check_define(folder.define, usual, findings)
@@ -49,6 +43,13 @@ def _standard_datasets(study: StudyTree) -> list[Source]:
         for name, source in folder.datasets.items()
         if folder.standard != Standard.OTHER or name == "TS" or posixpath.basename(folder.path).lower() == "split"
     ]
+
+
+def _check_dataset(name: str, ids: Collection[str], usual: str, at: Location, findings: Findings) -> None:
+    if usual not in ids:
+        broken("package.study-id", findings, at, [f"{name} has {listed(ids) or 'a blank'} where others have {usual}"])
+    elif others := [value for value in ids if value != usual]:
+        broken("package.study-id-pooled", findings, at, [f"{name} has {listed(others)} beside {usual}"])
 
 
 def _check_define(define: Source, study_id: str, findings: Findings) -> None:
