@@ -60,7 +60,7 @@ if __name__ == "__main__":
             if name == "bimo":
                 page.get_by_label("Note (optional)").fill("Please look at the deviations first.")
                 page.get_by_role("button", name="Send for review").click()
-                expect(page.get_by_text(re.compile(r"0 of \d+ read"))).to_be_visible()
+                expect(page.get_by_text(re.compile(r"0 of \d+ parts read"))).to_be_visible()
                 page.reload()
                 take(page, "build", 700)
             steps.open_tab(page, *tabs)

@@ -35,7 +35,7 @@ def test_the_demo_can_be_cancelled_retried_and_stopped(page, installation):
     page.get_by_role("link", name="EXM-301").first.click()
     [worker] = [child for child in psutil.Process(installation.server.pid).children() if "worker" in child.cmdline()]
     page.get_by_role("link", name="Draft build 1").click()
-    expect(page.get_by_text("0 of 6 read")).to_be_visible()  # the worker is done with the demo's earlier build
+    expect(page.get_by_text("0 of 6 parts read")).to_be_visible()  # the worker is done with the demo's earlier build
     wait_for(lambda: not worker.children())
     steps.open_tab(page, "Overview")
     page.get_by_role("region", name="BIMO package").get_by_role("button", name="Build").click()

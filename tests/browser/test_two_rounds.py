@@ -52,12 +52,12 @@ def send_for_review(page, note):
 
 def read_comment_and_reject(page):
     open_what_needs_me(page, "First draft")
-    expect(page.get_by_text("0 of 31 read")).to_be_visible()  # with the table of contents
+    expect(page.get_by_text("0 of 31 parts read")).to_be_visible()  # with the table of contents
     look(page)
     follow(page, "Read")
     page.get_by_role("link", name="Contents", exact=True).and_(page.locator(".button")).click()
     press(page, "Mark all as read")
-    expect(page.get_by_text("31 of 31 read")).to_be_visible()
+    expect(page.get_by_text("31 of 31 parts read")).to_be_visible()
     look(page)
     follow(page, TABLE)
     page.locator(".sheet").get_by_text("75.2").first.dblclick(position={"x": 5, "y": 5})
@@ -83,7 +83,7 @@ def mend_and_reply(page, mended):
     page.get_by_role("link", name="CDISC pilot", exact=True).first.click()
     steps.upload(page, [mended])
     steps.build(page, "Combined TLFs")
-    expect(page.get_by_role("region", name="What changed")).to_contain_text("30 of 31 read")
+    expect(page.get_by_role("region", name="What changed")).to_contain_text("30 of 31 parts read")
     expect(page.get_by_text("1 change to the inputs", exact=True)).to_be_visible()
     look(page)
     follow(page, "Comments")
@@ -111,7 +111,7 @@ def read_the_change(page):
 
 def resolve_and_approve(page):
     follow(page, "Approve or reject")
-    expect(page.get_by_text("31 of 31 read")).to_be_visible()
+    expect(page.get_by_text("31 of 31 parts read")).to_be_visible()
     follow(page, "Go to the open comments")
     thread = page.get_by_role("article")
     expect(thread).to_contain_text("In this build: changed.")

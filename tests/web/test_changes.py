@@ -76,7 +76,7 @@ def test_a_reviewer_reads_only_the_table_that_changed(client, upload, press_buil
     rita = member("rita", "reviewer")
     rita.post(url("tick", first), {"all": "read"})
     total = sum(part["is_submitted"] for part in api(first, "parts")["parts"])
-    assert f"{total} of {total} read" in client.get(first.get_absolute_url()).text
+    assert f"{total} of {total} parts read" in client.get(first.get_absolute_url()).text
 
     later = "02FEB2026 10:30"
     upload(table(1, "Age", "86", later), table(2, "Deaths", "4", later))
@@ -86,7 +86,7 @@ def test_a_reviewer_reads_only_the_table_that_changed(client, upload, press_buil
     assert (changes["compared_with"], deaths["status"], deaths["read_by"]) == (first.pk, "changed", [])
     assert "Deaths" in deaths["title"] and changes["inputs"] == ["t-1.rtf has changed", "t-2.rtf has changed"]
     review = rita.get(url("review", second)).text
-    assert review.index(f"{total - 1} of {total} read") < review.index("Approve and release")
+    assert review.index(f"{total - 1} of {total} parts read") < review.index("Approve and release")
     listed = client.get(url("changes", second)).text
     assert listed.index("Deaths") < listed.index("Age") and "Another version: rita" in listed
 
@@ -184,7 +184,7 @@ def test_ticks_are_set_by_part_group_or_filter_and_taken_back(client, stored, me
     assert press(rita, "?q=listing+00&group=Site+0", all="read") == 132
     assert press(rita, unread=parts[0].pk) == 131
     page = rita.get(url("build-contents", build), {"read": "nobody"})
-    assert "131 of 240 read" in page.text and page.context["page"].paginator.count == 109
+    assert "131 of 240 parts read" in page.text and page.context["page"].paginator.count == 109
     assert press(rita, all="unread") == 121
     assert AuditEntry.objects.filter(action="Marked as not read").count() == 2
     assert client.post(url("tick", build), {"next": "//example.org/"}).url == url("build-contents", build)
