@@ -30,8 +30,13 @@ def box_of(box: Box, is_open: bool, person: PersonRow | None = None) -> SafeStri
 
 @register.simple_tag
 def problems_in(findings: list[Finding]) -> SafeString:
-    lines = ((finding.severity, finding.message, _remedy(finding)) for finding in findings)
+    lines = ((finding.severity, _message(finding), _remedy(finding)) for finding in findings)
     return format_html_join("", '<div class="problem {}">{} <span>{}</span></div>', lines)
+
+
+def _message(finding: Finding) -> str:
+    """A build's finding holds every split. A box has just one."""
+    return f"{finding.items[0]}." if finding.code in SPLITS else finding.message
 
 
 def _remedy(finding: Finding) -> str:

@@ -43,7 +43,9 @@ class Account:
 
     @property
     def added(self) -> list[str]:
-        before = set(self.earlier.finding.items) if self.earlier else set(self.warning.items)
+        if self.earlier is None or _gathers(self.warning.plain, self.earlier.finding):
+            return []
+        before = set(self.earlier.finding.items)
         return [item for item in self.warning.items if item not in before]
 
     @property
@@ -120,7 +122,7 @@ def _subject(finding: plain.Finding) -> tuple[str, ...]:
 
 
 def _changed_from(finding: plain.Finding, candidates: list[Given]) -> Given | None:
-    """The likest of those that share an item, the wording or the place.
+    """The likest of those that share an item, the wording or the place, or that this one gathers.
 
     Takes "1 subject has no site: A." for "2 subjects have no site: A, B."; leaves "No arm: C." from another row.
     """
@@ -131,8 +133,13 @@ def _changed_from(finding: plain.Finding, candidates: list[Given]) -> Given | No
         is_same_place = finding.location != NOWHERE and given.finding.location == finding.location
         return len(items.intersection(given.finding.items)), _wording(given.finding) == wording, is_same_place
 
-    alike = [given for given in candidates if any(likeness(given))]
+    alike = [given for given in candidates if any(likeness(given)) or _gathers(finding, given.finding)]
     return max(alike, key=lambda given: (likeness(given), given.when), default=None)
+
+
+def _gathers(finding: plain.Finding, earlier: plain.Finding) -> bool:
+    """Whether it has as items what an earlier version of Module5 told cell by cell."""
+    return bool(finding.items and not finding.location.cell and earlier.location.cell and not earlier.items)
 
 
 def _wording(finding: plain.Finding) -> str:

@@ -75,7 +75,7 @@ def test_every_site_has_a_row_and_each_problem_its_cell(table):
         "0 of 3 sites complete. 1 is not in the FDF. 2 have errors to correct. 1 more has no subjects in the data."
     )
     assert "Site 0101, Bo Ng: “lots” cannot be read" in table.box("0101", "amount")
-    assert "Site 0101: the name “Stone, Ann B.” came in one cell" in table.box("0101", "name")
+    assert "Site 0101: “Stone, Ann B.” is read as last name “Stone”" in table.box("0101", "name")
     assert "“Germny” is not a known country" in table.box("0102", "address")
     assert "“jo@ucla”" in table.box("0102", "contact")
     assert table.page.xpath("//button[contains(@class, 'error')]/@data-text") == ["lots", "Germny"]
@@ -115,11 +115,11 @@ def test_a_cell_is_refused_corrected_and_put_back(table, study):
 def test_a_split_is_accepted_in_one_step_and_alone(table, study):
     table.send("0101", "Stone, Ann", step="accept")
     names = table.box("0101", "name")
-    assert "Split accepted, from “Stone, Ann B.”" in names and names.count("came in one cell") == 1
-    assert "came in one cell" in table.box("0101", "address")
+    assert "Split accepted, from “Stone, Ann B.”" in names and names.count("is read as") == 1
+    assert "is read as street" in table.box("0101", "address")
     assert "Stone (accepted)" in str(study.audit.filter(action="Corrected a site").get().changes)
     table.send("0101", "Stone, Ann", "Last Name", step="put-back")
-    assert table.box("0101", "name").count("came in one cell") == 2
+    assert table.box("0101", "name").count("is read as") == 2
 
 
 def test_the_principal_investigator_is_changed_in_two_steps(table):
@@ -168,7 +168,7 @@ def test_the_corrected_workbook_gives_the_same_clinsite_with_no_corrections(tabl
     other.deliverables.filter(kind="bimo").update(options={"only": "clinsite"})
     rebuilt = press_build(deliverable=other.deliverables.get(kind="bimo"))
     assert clinsite(rebuilt).equals(before)
-    assert rebuilt.findings.filter(code="fdf.address-split").count() == 2  # nobody has accepted them
+    assert len(rebuilt.findings.get(code="fdf.address-split").items) == 2  # nobody has accepted them
 
     table.client.post(table.url, {"files": SimpleUploadedFile("corrected.xlsx", workbook)})
     assert "It holds the corrections of 3 sites" in table.load().text("//main")

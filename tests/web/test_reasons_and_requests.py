@@ -166,6 +166,14 @@ def test_the_reasons_of_a_release_without_authors_are_its_approvers(client, buil
     assert (known["reason"]["text"], known["reason"]["author"], dotted["reason"]) == ("Known", "rita", None)
 
 
+def test_a_reason_for_one_cell_is_offered_for_the_finding_that_gathers_them(client, built):
+    first = built(fdf=["A"])
+    first.findings.update(message="A name came in one cell.", location={"file": "fdf", "cell": "B2"}, items=[])
+    post(client, "explain", first, {field_of(first, "fdf"): "Checked with the site"})
+    page = client.get(reverse("explain", args=[built(fdf=["A", "B"]).pk])).text
+    assert "Checked with the site" in page and "It read: fdf, cell B2" in page and "has grown" not in page
+
+
 def test_words_that_changed_behind_an_open_page_are_not_confirmed(client, built, rita):
     build = built(dm=["A"])
     post(client, "explain", build, {field_of(build, "dm"): "As read"})

@@ -1,7 +1,7 @@
 """The FDF as it was typed: sites, their people, and the cell that each value came from."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from bimo.engine.fdf.columns import Use
 from bimo.engine.fdf.phrases import says
@@ -27,6 +27,11 @@ class Cell:
     is_proposal: bool = False  # split out of a longer text, and not yet confirmed
     is_corrected: bool = False
     whole: str = ""  # the longer text of a proposal
+
+    @property
+    def sheet(self) -> Location:
+        """For a finding that gathers several rows."""
+        return replace(self.at, cell="", row=None)
 
 
 class Cells(dict[str, Cell]):

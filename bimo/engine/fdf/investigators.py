@@ -75,12 +75,12 @@ def _investigator(
     if cells["Last Name"].is_proposal:
         parts = {"last name": last, "first name": first, "middle name": middle}
         read = ", ".join(f"{part} “{text}”" for part, text in parts.items() if text) or "no name"
-        message = f"Site {site_id}: the name “{cells['Last Name'].whole}” came in one cell. It is read as {read}."
         findings.warning(
             "fdf.name-split",
-            message,
-            cells["Last Name"].at,
+            "Names that came in one cell are split",
+            cells["Last Name"].sheet,
             "If that is wrong, give each part a column.",
+            [f"Site {site_id}: “{cells['Last Name'].whole}” is read as {read}"],
         )
     if role.text and not principal and not SUB.fullmatch(plain(role.text)):
         message = f"{check.who}: the role “{role.text}” is not known, so this person counts as a sub-investigator."

@@ -105,15 +105,12 @@ def interpret(entry: SiteEntry, site_id: str, findings: Findings) -> Site:
         under_ind=_yes_or_no(cells["Under IND"], site_id, findings),
     )
     if cells["Street"].is_proposal:
-        message = (
-            f"Site {site_id}: the address “{cells['Street'].whole}” came in one cell. "
-            f"It is read as street “{site.street}”, city “{site.city}”."
-        )
         findings.warning(
             "fdf.address-split",
-            message,
-            cells["Street"].at,
+            "Addresses that came in one cell are split",
+            cells["Street"].sheet,
             "If that is wrong, give each part a column.",
+            [f"Site {site_id}: “{cells['Street'].whole}” is read as street “{site.street}”, city “{site.city}”"],
         )
     _check_site_total(site, entry, findings)
     _report_unknown(site, entry, findings)

@@ -165,3 +165,14 @@ def test_the_named_encoding_holds_for_the_fdf(tmp_path):
     (tmp_path / "fdf.csv").write_bytes("Site,Last Name\n101,Иванов\n".encode("cp1251"))
     built = build_small(tmp_path, ONLY | {"encoding": "cp1251"}, adsl=TWO_SITES[:1], fdf=tmp_path / "fdf.csv")
     assert built.column("LASTNAME") == ["Ivanov"]
+
+
+def test_the_splits_of_all_names_are_one_finding(tmp_path):
+    rows = [["Site", "Investigator", "Amount"], ["101", "Ari Halvorsen", "0"], ["102", "Bo Ng", "0"]]
+    fdf = write_csv(tmp_path / "fdf.csv", rows)
+    [found] = build_small(tmp_path, ONLY, adsl=TWO_SITES, fdf=fdf).found("fdf.name-split")
+    assert (found.location.file, found.location.cell) == ("fdf.csv", "")
+    assert found.items == (
+        "Site 101: “Ari Halvorsen” is read as last name “Halvorsen”, first name “Ari”",
+        "Site 102: “Bo Ng” is read as last name “Ng”, first name “Bo”",
+    )
