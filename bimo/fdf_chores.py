@@ -1,35 +1,57 @@
-"""Which studies' FDFs await their regulatory lead, from what is stored already. No file is read."""
+"""Which studies' FDFs await their regulatory lead, from what is stored already."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
 
-from django.db.models import Count, Exists, OuterRef, QuerySet, Subquery
+from django.db.models import Count, Exists, F, OuterRef, QuerySet, Subquery
 from django.urls import reverse
 
 from bimo import uses
+from bimo.fdf_reading import Fdf
+from bimo.fdf_sites import errors_in
+from bimo.workspace import frozen_details, study_now
 from submissions.engine.findings import Severity, counted
+from submissions.inputs import current_files
 from submissions.kinds.declarations import Chore
 from submissions.kinds.recognition import DATASET
-from submissions.models import CorrectionVersion, Deliverable, Finding, StoredFile, Study
+from submissions.models import CorrectionVersion, Deliverable, Finding, Precheck, StoredFile, Study
 
 State = StoredFile.State
 THE_FDF = "financial disclosure form (FDF)"
+
+
+class _Awaited(NamedTuple):
+    detail: str
+    step: str = ""
+
+
+def fdf_errors(study: Study) -> list[str]:
+    """The kind's precheck. Of this module, it alone has files read."""
+    in_use = current_files(study, uses.FDF.key)
+    if not in_use:
+        return []
+    return study_now(study).read(errors_in, Fdf.of(in_use[-1]), frozen_details(study)["corrections"])
 
 
 def fdf_chores(led: QuerySet[Study]) -> Iterator[Chore]:
     """In one query, however many studies there are."""
     files = StoredFile.objects.filter(study=OuterRef("pk"))
     fdfs = files.filter(taken_for=uses.FDF.key).order_by("-id")
-    in_use = fdfs.filter(state=State.CURRENT)
-    studies = led.annotate(
-        has_data=Exists(files.filter(taken_for=DATASET.key, state=State.CURRENT)),
-        newest_state=Subquery(fdfs.values("state")[:1]),
-        problem=Subquery(in_use.values("problem")[:1]),
-        errors=Subquery(_errors_since_last_change()),
+    precheck = Precheck.objects.filter(
+        deliverable__studies=OuterRef("pk"), deliverable__kind="bimo", fingerprint=F("deliverable__fingerprint")
     )
-    for study in studies.values("pk", "name", "has_data", "newest_state", "problem", "errors"):
-        if detail := _what_awaits(study["has_data"], study["newest_state"], study["problem"], study["errors"]):
-            yield Chore(study["name"], "Financial disclosure", detail, reverse("bimo-fdf", args=[study["pk"]]))
+    known = {
+        "has_data": Exists(files.filter(taken_for=DATASET.key, state=State.CURRENT)),
+        "newest_state": Subquery(fdfs.values("state")[:1]),
+        "problem": Subquery(fdfs.filter(state=State.CURRENT).values("problem")[:1]),
+        "errors": Subquery(precheck.values("errors")),
+        "first_error": Subquery(precheck.values("first_error")),
+        "errors_in_build": Subquery(_errors_since_last_change()),
+    }
+    for study in led.values("pk", "name", **known):
+        if awaited := _what_awaits(study):
+            url = reverse("bimo-fdf", args=[study["pk"]])
+            yield Chore(study["name"], "Financial disclosure", awaited.detail, url, awaited.step)
 
 
 def _errors_since_last_change() -> QuerySet[Any]:
@@ -46,14 +68,19 @@ def _errors_since_last_change() -> QuerySet[Any]:
     return standing.order_by().values("build").annotate(number=Count("pk")).values("number")
 
 
-def _what_awaits(has_data: bool, newest_state: str | None, problem: str | None, errors: int | None) -> str:
-    """`problem` is None where no FDF is in use."""
-    if newest_state == State.PENDING:
-        return f"An uploaded {THE_FDF} awaits your check. Accept or discard it."
-    if problem:
-        return f"The {THE_FDF} cannot be read."
-    if errors:
-        return f"The last build found {counted(errors, 'error')} in the {THE_FDF}."
-    if problem is None and has_data:
-        return f"The study has no {THE_FDF} yet."
-    return ""
+def _what_awaits(study: Mapping[str, Any]) -> _Awaited | None:
+    """`problem` is None where no FDF is in use, and `errors` where the study has no precheck that holds."""
+    correct = f"Correct the {THE_FDF}"
+    if study["newest_state"] == State.PENDING:
+        return _Awaited(f"An uploaded {THE_FDF} is not yet in use. Accept or discard it.", f"Check the new {THE_FDF}")
+    if study["problem"]:
+        return _Awaited(f"The {THE_FDF} cannot be read.", correct)
+    if errors := study["errors"]:
+        first = "The first: " if errors > 1 else ""
+        return _Awaited(f"The {THE_FDF} has {counted(errors, 'error')}. {first}{study['first_error']}", correct)
+    if errors is None and study["errors_in_build"]:
+        found = counted(study["errors_in_build"], "error")
+        return _Awaited(f"The last build found {found} in the {THE_FDF}.", correct)
+    if study["problem"] is None and study["has_data"]:
+        return _Awaited(f"The study has no {THE_FDF} yet.")
+    return None

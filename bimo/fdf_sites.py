@@ -9,7 +9,7 @@ from bimo.engine.fdf.renumbering import is_renumbering
 from bimo.engine.fdf.sites import Site
 from bimo.fdf_reading import Fdf
 from bimo.study_now import StudyNow
-from submissions.engine.findings import Finding, Findings, Location, Refusal
+from submissions.engine.findings import Finding, Findings, Refusal, Severity
 from submissions.engine.text import number_text
 
 if TYPE_CHECKING:
@@ -60,21 +60,27 @@ def read_sites(study: StudyNow, fdf: Fdf, corrections: list[Correction]) -> Read
     return Reading(sites, findings.all(), of_workbook.all(), has_data)
 
 
+def errors_in(study: StudyNow, fdf: Fdf, corrections: list[Correction]) -> list[str]:
+    """The messages of those that a build would find in the FDF, or with no subjects yet, that the FDF has alone."""
+    findings = Findings()
+    try:
+        with study.parted(study.spec(Findings()), Findings()) as studies:
+            for part in studies:
+                _join_as_a_build(part, fdf, corrections, findings, findings)
+        found = findings.all()
+    except Refusal:
+        found = read_sites(study, fdf, corrections).findings
+    errors = (finding for finding in found if finding.severity == Severity.ERROR)
+    return [error.message for error in errors if error.code.startswith(("fdf.", "sheet."))]
+
+
 def _sites_of(
     study: "EngineStudy", fdf: Fdf, corrections: list[Correction], findings: Findings, of_workbook: Findings
 ) -> list[ReadSite]:
     """The build's own steps give the findings. Each site is then read alone, to tell which cell each is about."""
-    from bimo.engine.fdf.join import match_entries, report_missing, site_values, study_sites
-    from bimo.engine.study.loading import is_a_siblings
+    from bimo.engine.fdf.join import site_values
 
-    entries = [entry for entry in fdf.entries(of_workbook, study.id) if not is_a_siblings(study, entry.id.text)]
-    matched = match_entries(entries, study.sites, fdf.source.location, findings, corrections) if fdf.source else {}
-    corrected = {number: entry.copy() for number, entry in matched.items()}
-    apply_corrections(corrected, corrections, study.sites, findings)
-    report_missing([number for number in study.sites if number not in corrected], fdf.source, findings)
-    study.findings = findings
-    study_sites(study, corrected)
-
+    entries, matched = _join_as_a_build(study, fdf, corrections, findings, of_workbook)
     countries = site_values(study, "COUNTRY")
     sites = [
         _read_site(number, matched.get(number), corrections, countries.get(number, ""), study.layout)
@@ -84,6 +90,23 @@ def _sites_of(
     sites += [_outside_data(entry, study.layout) for entry in entries if entry.id.text not in numbers_matched]
     name, note = study.id if study.siblings else "", _finldisc_note(study)
     return [replace(site, study=name, finldisc_note=note) for site in sites]
+
+
+def _join_as_a_build(
+    study: "EngineStudy", fdf: Fdf, corrections: list[Correction], findings: Findings, of_workbook: Findings
+) -> tuple[list[SiteEntry], dict[str, SiteEntry]]:
+    """The study's entries as they were read, and those that the data has, by its number for them."""
+    from bimo.engine.fdf.join import match_entries, report_missing, study_sites
+    from bimo.engine.study.loading import is_a_siblings
+
+    entries = [entry for entry in fdf.entries(of_workbook, study.id) if not is_a_siblings(study, entry.id.text)]
+    matched = match_entries(entries, study.sites, fdf.source.location, findings, corrections) if fdf.source else {}
+    corrected = {number: entry.copy() for number, entry in matched.items()}
+    apply_corrections(corrected, corrections, study.sites, findings)
+    report_missing([number for number in study.sites if number not in corrected], fdf.source, findings)
+    study.findings = findings
+    study_sites(study, corrected)
+    return entries, matched
 
 
 def _finldisc_note(study: "EngineStudy") -> str:
@@ -124,19 +147,19 @@ def _read_site(
         corrected=corrected,
         people=people,
         site=site,
-        findings=[(places.get(finding.location), finding) for finding in findings.all()],
+        findings=[(places.get(finding.location.variable), finding) for finding in findings.all()],
         finldisc=number_text(finldisc) if isinstance(finldisc, int | float) else finldisc or "",
         finldisc_note="",
         renumbered_from=as_read.id.text if as_read.id.text in mistyped else "",
     )
 
 
-def _tell_apart(by_person: dict[str, Cells]) -> dict[Location, Place]:
+def _tell_apart(by_person: dict[str, Cells]) -> dict[str, Place]:
     """Give each cell a location of its own. The parts of a split share one, and so do the columns that an FDF lacks."""
     places = {}
     for key, cells in by_person.items():
         for name in dict.fromkeys([*(PERSON_FIELDS if key else SITE_FIELDS), *cells]):
             at = replace(cells[name].at, variable=f"{key}: {name}")
             cells[name] = replace(cells[name], at=at)
-            places[at] = key, name
+            places[at.variable] = key, name
     return places

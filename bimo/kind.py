@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from bimo import TITLE, uses
-from bimo.fdf_chores import fdf_chores
+from bimo.fdf_chores import fdf_chores, fdf_errors
 from bimo.forms import OptionsForm, TrialForm
 from bimo.study_now import StudyNow
 from bimo.views.clinsite import changes_in_words, panel
@@ -25,7 +25,7 @@ def needs(files: Sequence[StoredFile]) -> list[Need]:
         Need("Adverse events", bool(names & {"ADAE", "AE"})),
         Need("Deviations", bool(names & {"ADDV", "DV"})),
         Need("Financial disclosure form (FDF)", uses.FDF.key in present),
-        Need("Spec, for endpoints", uses.SPEC.key in present),
+        Need("A primary endpoint, in the spec", any(map(uses.has_endpoints, files))),
     ]
 
 
@@ -79,4 +79,6 @@ KIND = Kind(
     },
     part_options=["only"],
     lead_chores=fdf_chores,
+    precheck=fdf_errors,
+    review_panel="bimo/tiles.html",
 )

@@ -55,6 +55,11 @@ def _describe_spec(probe: Probe) -> Description:
     return Description(", ".join(sheets), sum(sheets.values()))
 
 
+def has_endpoints(file: StoredFile) -> bool:
+    """A spec's summary names the sheets that have rows."""
+    return file.taken_for in (SPEC.key, LIST_OF_TABLES.key) and "Endpoints" in file.summary.split(", ")
+
+
 def _is_layout(probe: Probe) -> bool:
     if not probe.sheets:
         return False  # before pandas is loaded for nothing

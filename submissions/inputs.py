@@ -13,6 +13,7 @@ from submissions.engine.runs import StudyFiles
 from submissions.frozen import FrozenFile, FrozenStudy, fingerprint_of
 from submissions.kinds.declarations import Kind, Need, kinds
 from submissions.models import Deliverable, StoredFile, Study
+from submissions.prechecks import renew_prechecks
 
 
 def current_files(study: Study, *taken_for: str) -> list[StoredFile]:
@@ -94,8 +95,11 @@ def lock(*studies: Study) -> None:
 
 
 @contextmanager
-def changing(*studies: Study) -> Iterator[None]:
-    """Every change to a build's inputs goes in here: one at a time, and "out of date" follows at once."""
+def changing(*studies: Study, is_whole: bool = True) -> Iterator[None]:
+    """Every change to a build's inputs goes in here: one at a time, and "out of date" follows at once.
+
+    Whoever makes one change in several parts calls `precheck_soon` after the last.
+    """
     with transaction.atomic():
         lock(*studies)
         yield
@@ -105,6 +109,18 @@ def changing(*studies: Study) -> Iterator[None]:
             options = kinds()[deliverable.kind].telling(whole_options(deliverable))
             now = fingerprint_of(freeze(deliverable), options)
             Deliverable.objects.filter(pk=deliverable.pk).update(fingerprint=now)
+        if is_whole:
+            precheck_soon(*studies)
+
+
+def precheck_soon(*studies: Study) -> None:
+    """Once the locks are given up. If it fails, the change still stands."""
+
+    def renew() -> None:
+        for study in studies:
+            renew_prechecks(study)
+
+    transaction.on_commit(renew, robust=True)
 
 
 def change_options(deliverable: Deliverable, user: User, form: forms.Form) -> None:

@@ -147,3 +147,4 @@ class FindingOut(Schema):
     location: dict[str, Any]
     remedy: str
     items: list[str]
+    records: dict[str, list[int]] = {}

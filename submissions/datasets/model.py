@@ -17,6 +17,7 @@ class Asked:
     sort: str = ""  # a variable; with a minus sign, from the highest down
     page: int = 1
     first: str = ""  # a variable whose column is shown beside the subject's, before the others
+    records: tuple[int, ...] = ()  # their numbers in the file, where only these are wanted
 
 
 class Column(NamedTuple):

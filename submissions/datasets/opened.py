@@ -45,10 +45,12 @@ class Opened:
         self.subjects = subjects_of(self.dataset)
         self.whole = self._count(np.arange(len(self.dataset)))
         self._orders = {"": np.arange(len(self.dataset))}
-        self._counted: dict[tuple[str, str, str], Values] = {}
+        self._counted: dict[tuple[str, tuple[int, ...], str, str], Values] = {}
 
     def view(self, asked: Asked) -> View:
         mask, hints, fault = self._selection(asked.where)
+        if asked.records:
+            mask = mask & np.isin(np.arange(1, len(mask) + 1), asked.records)
         order = self._order(asked.sort)
         rows = order[mask[order]]
         page = max(1, min(asked.page, math.ceil(len(rows) / ROWS_PER_PAGE)))
@@ -106,7 +108,7 @@ class Opened:
 
     def _kept_values(self, asked: Asked, mask: np.ndarray) -> Values:
         """Paging and sorting leave them as they are."""
-        key = asked.where, asked.variable, asked.find
+        key = asked.where, asked.records, asked.variable, asked.find
         if key not in self._counted:
             self._counted = {key: self._values(asked, mask)}
         return self._counted[key]

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, replace
 from enum import StrEnum
-from typing import Any
+from typing import Any, NamedTuple
 
 NAMED_IN_MESSAGE = 8
 
@@ -37,6 +37,13 @@ class Location:
 NOWHERE = Location()
 
 
+class Record(NamedTuple):
+    """Of a dataset."""
+
+    file: str
+    number: int  # from 1
+
+
 @dataclass(frozen=True)
 class Finding:
     """`items` holds every subject, site or cell concerned; the message names the first few."""
@@ -47,13 +54,18 @@ class Finding:
     location: Location = NOWHERE
     remedy: str = ""
     items: tuple[str, ...] = ()
+    records: tuple[Record, ...] = ()  # where it is about some of its subjects' records, and not all
 
     def __str__(self) -> str:
         place = f"{self.location}: " if str(self.location) else ""
         return f"{place}{self.message} {self.remedy}".strip()
 
     def as_dict(self) -> dict[str, Any]:
-        return asdict(self) | {"location": self.location.as_dict(), "items": list(self.items)}
+        told = vars(self) | {"location": self.location.as_dict(), "items": list(self.items)}
+        by_file: dict[str, list[int]] = {}
+        for file, number in told.pop("records"):
+            by_file.setdefault(file, []).append(number)
+        return told | {"records": by_file} if by_file else told
 
     @property
     def identity(self) -> str:
@@ -70,6 +82,7 @@ class Finding:
             Location(**saved["location"]),
             saved["remedy"],
             tuple(saved["items"]),
+            tuple(Record(file, number) for file, numbers in saved.get("records", {}).items() for number in numbers),
         )
 
 
@@ -87,32 +100,58 @@ class Refusal(Exception):
 
 
 class Findings:
-    """Collects a run's findings. Those that differ only in their items become one."""
+    """Collects a run's findings. Those that differ only in their items and records become one."""
 
     def __init__(self) -> None:
         self._items: dict[Finding, dict[str, None]] = {}
+        self._records: dict[Finding, dict[Record, None]] = {}
 
     def add(self, finding: Finding) -> None:
-        self._items.setdefault(replace(finding, items=()), {}).update(dict.fromkeys(finding.items))
+        bare = replace(finding, items=(), records=())
+        self._items.setdefault(bare, {}).update(dict.fromkeys(finding.items))
+        if finding.records:
+            self._records.setdefault(bare, {}).update(dict.fromkeys(finding.records))
 
     def take_over(self, others: "Findings") -> None:
-        for finding, items in others._items.items():
-            self.add(replace(finding, items=tuple(items)))
+        for finding in others._gathered():
+            self.add(finding)
+
+    def _gathered(self) -> Iterator[Finding]:
+        for bare, items in self._items.items():
+            yield replace(bare, items=tuple(items), records=tuple(self._records.get(bare, ())))
 
     def error(
-        self, code: str, message: str, at: Location = NOWHERE, remedy: str = "", items: Iterable[str] = ()
+        self,
+        code: str,
+        message: str,
+        at: Location = NOWHERE,
+        remedy: str = "",
+        items: Iterable[str] = (),
+        records: Iterable[Record] = (),
     ) -> None:
-        self.add(Finding(code, Severity.ERROR, message, at, remedy, tuple(items)))
+        self.add(Finding(code, Severity.ERROR, message, at, remedy, tuple(items), tuple(records)))
 
     def warning(
-        self, code: str, message: str, at: Location = NOWHERE, remedy: str = "", items: Iterable[str] = ()
+        self,
+        code: str,
+        message: str,
+        at: Location = NOWHERE,
+        remedy: str = "",
+        items: Iterable[str] = (),
+        records: Iterable[Record] = (),
     ) -> None:
-        self.add(Finding(code, Severity.WARNING, message, at, remedy, tuple(items)))
+        self.add(Finding(code, Severity.WARNING, message, at, remedy, tuple(items), tuple(records)))
 
     def note(
-        self, code: str, message: str, at: Location = NOWHERE, remedy: str = "", items: Iterable[str] = ()
+        self,
+        code: str,
+        message: str,
+        at: Location = NOWHERE,
+        remedy: str = "",
+        items: Iterable[str] = (),
+        records: Iterable[Record] = (),
     ) -> None:
-        self.add(Finding(code, Severity.NOTE, message, at, remedy, tuple(items)))
+        self.add(Finding(code, Severity.NOTE, message, at, remedy, tuple(items), tuple(records)))
 
     @contextmanager
     def carry_on(self) -> Iterator[None]:
@@ -133,8 +172,8 @@ class Findings:
     def all(self) -> list[Finding]:
         """Errors first, then warnings, then notes."""
         whole = [
-            replace(found, message=f"{found.message}: {listed(items)}.", items=tuple(items)) if items else found
-            for found, items in self._items.items()
+            replace(found, message=f"{found.message}: {listed(found.items)}.") if found.items else found
+            for found in self._gathered()
         ]
         return by_severity(whole)
 

@@ -12,7 +12,7 @@ from submissions.files import placing, versions
 from submissions.files.receipt import Receipt
 from submissions.files.routine import place_routine
 from submissions.files.under_way import UnderWay
-from submissions.inputs import changing
+from submissions.inputs import changing, precheck_soon
 from submissions.models import StoredFile, Study
 from submissions.permissions import Can
 
@@ -31,7 +31,7 @@ def place_in_batches(
     """`is_last` is false while further requests of the drop are to come."""
     unplaced = _Unplaced(study, files)
     while True:
-        with _turn_to_write(), changing(study):
+        with _turn_to_write(), changing(study, is_whole=False):
             unplaced.place_a_batch(able, receipt)
             left = unplaced.count()
             if left or not is_last:
@@ -39,7 +39,9 @@ def place_in_batches(
             else:
                 upload.end()
         if not left:
-            return
+            break
+    if is_last:
+        precheck_soon(study)
 
 
 class _Unplaced:

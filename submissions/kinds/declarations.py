@@ -39,6 +39,7 @@ class Chore:
     title: str
     detail: str
     url: str
+    step: str = ""  # its words as a study's next step, if it should be done before a build
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,10 @@ class Kind:
     gathers: Callable[[Study], FrozenStudy] | None = None
     # For the dashboard, of the studies that a person leads. It reads no file, and makes no query for each study.
     lead_chores: Callable[[QuerySet[Study]], Iterable[Chore]] = field(default=lambda studies: ())
+    # The messages of the errors that a build would find in the lead's files. It is asked after each change to the
+    # inputs, and `Precheck` keeps the answer for `lead_chores`.
+    precheck: Callable[[Study], list[str]] | None = None
+    review_panel: str = ""  # a template for the review's page, which is given `panel_context` too
 
     def is_part(self, options: Mapping[str, Any]) -> bool:
         return any(options.get(name) for name in self.part_options)

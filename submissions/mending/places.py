@@ -1,6 +1,7 @@
 """What a place is, and the places that every kind has. A kind adds its own as `PLACES` in its `places` module."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
@@ -91,12 +92,31 @@ def _upload(spot: Spot, key: str) -> list[Link]:
 
 
 def _dataset(spot: Spot, _: str) -> list[Link]:
-    return _in_viewer(spot, [])
+    return _records(spot) or _in_viewer(spot, [])
 
 
 def _subjects(spot: Spot, _: str) -> list[Link]:
     """For a finding whose items are such as "01-701-1015", or "01-701-1015 (AESEQ 2)"."""
-    return _in_viewer(spot, list(dict.fromkeys(item.partition(" (")[0] for item in spot.finding.items)))
+    subjects = dict.fromkeys(item.partition(" (")[0] for item in spot.finding.items)
+    return _records(spot) or _in_viewer(spot, list(subjects))
+
+
+def _records(spot: Spot) -> list[Link]:
+    """Those that a build's finding means, in the versions that it read: a later one may number them otherwise."""
+    variable = spot.finding.location.variable
+    links = []
+    for name, count in Counter(record.file for record in spot.finding.records).items():
+        file = spot.files.as_read.get(name)
+        if file and spot.pk:
+            which = "this record" if count == 1 else f"these {count:,} records"
+            version = "" if spot.files.in_use.get(name) == file else ", as it was"
+            url = reverse("dataset", args=[file.pk], query={"finding": spot.pk, **_showing(variable)})
+            links.append(Link(f"See {which} in {file.dataset or name}{version}", url, Can.READ))
+    return links
+
+
+def _showing(variable: str) -> dict[str, str]:
+    return {"variable": variable, "first": variable} if variable else {}
 
 
 def _in_viewer(spot: Spot, subjects: list[str]) -> list[Link]:
@@ -104,12 +124,11 @@ def _in_viewer(spot: Spot, subjects: list[str]) -> list[Link]:
     if file is None or file.taken_for != DATASET.key:
         return []
     name, variable = file.dataset or file.name, spot.finding.location.variable
-    query = {"variable": variable, "first": variable} if variable else {}
+    query = _showing(variable)
     action = f"See {variable} in {name}" if variable else f"See {name}"
     if subjects:
         quoted = ('"' + subject.replace('"', '""') + '"' for subject in subjects[:MOST_SUBJECTS])
         query["where"] = f"USUBJID in ({', '.join(quoted)})"
-        # A finding names subjects, and may be about only some of their records.
         action = f"See all records of {_which(subjects)} in {name}"
     return [Link(action, reverse("dataset", args=[file.pk], query=query or None), Can.READ)]
 

@@ -36,6 +36,15 @@ class Deliverable(models.Model):
         return self.latest_built is not None and self.latest_built.fingerprint != self.fingerprint
 
 
+class Precheck(models.Model):
+    """The errors that a build would find in the lead's files. They hold while the deliverable has this fingerprint."""
+
+    deliverable = models.OneToOneField(Deliverable, models.CASCADE, related_name="precheck")
+    fingerprint = models.CharField(max_length=64)
+    errors = models.PositiveIntegerField()
+    first_error = models.TextField(blank=True)
+
+
 class Build(models.Model):
     class Status(models.TextChoices):
         QUEUED = "queued"
@@ -132,6 +141,7 @@ class Finding(models.Model):
     location = models.JSONField()
     remedy = models.TextField(blank=True)
     items = models.JSONField(default=list)
+    records = models.JSONField(default=dict)  # their numbers, by the dataset's file
 
     class Meta:
         ordering = ["id"]

@@ -1,7 +1,7 @@
 """The next step that takes a study towards its release, as the dashboard and the study's page offer it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from django.contrib.auth.models import User
@@ -10,6 +10,7 @@ from django.urls import reverse
 from submissions.builds.names import name_of
 from submissions.builds.stages import Stage, Standing, standings_of, titles_of
 from submissions.engine.findings import counted, listed
+from submissions.kinds.declarations import kinds
 from submissions.models import AuditEntry, Study
 from submissions.permissions import Can, abilities, visible_studies
 from submissions.reviews.waiting import Wait, in_turn, waits
@@ -35,6 +36,7 @@ class Step:
     is_post: bool = False
     builds: tuple[int, ...] = ()  # the ids that the button posts
     is_under_way: bool = False
+    is_early: bool = False  # it can be taken, but the lead has something to do first
 
 
 class Advice(NamedTuple):
@@ -50,7 +52,8 @@ def advice_for(user: User, study: Study) -> Advice | None:
     if not steps:
         return None
     mine = [step for step in steps if step.takes in able]
-    first = mine[0] if mine and not steps[0].is_under_way else steps[0]
+    due = [step for step in mine if not step.is_early]
+    first = due[0] if due and not steps[0].is_under_way else steps[0]
     return Advice(first, first in mine, mine)
 
 
@@ -71,8 +74,10 @@ def _steps(user: User, study: Study) -> Iterator[Step]:
 
     if building := at(Stage.BUILDING):
         yield Step(f"Building {listed(titles_of(building))}", "You may leave this page meanwhile.", is_under_way=True)
+    chores = _chores_before_a_build(study)
+    yield from chores
     if to_build := at(Stage.TO_BUILD):
-        yield _build(study, to_build)
+        yield replace(_build(study, to_build), is_early=bool(chores))
     yield from map(_mend, at(*FAULTS))
     if not building and (to_send := at(Stage.TO_SEND)):
         yield _send(study, to_send)
@@ -82,6 +87,14 @@ def _steps(user: User, study: Study) -> Iterator[Step]:
     yield from map(_choose_whole, at(Stage.ONLY_A_PART))
     if len(at(Stage.LACKS_FILES, Stage.RELEASED)) == len(standings):
         yield _finish(study, at(Stage.RELEASED), at(Stage.LACKS_FILES))
+
+
+def _chores_before_a_build(study: Study) -> list[Step]:
+    this_study = Study.objects.filter(pk=study.pk)
+    chores = (chore for kind in kinds().values() for chore in kind.lead_chores(this_study))
+    return [
+        Step(chore.step, chore.detail, Can.LEAD, f"Open {chore.title}", chore.url) for chore in chores if chore.step
+    ]
 
 
 def _build(study: Study, standings: list[Standing]) -> Step:

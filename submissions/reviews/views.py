@@ -89,7 +89,10 @@ def _review(request: UserRequest, build: Build, form: ApprovalForm, rejection: R
         "files_lost": files_lost(build),
         "from_release": changes_from_release(build),
     }
-    return render(request, "reviews/review.html", about(build.deliverable) | context)
+    context |= about(build.deliverable)
+    if context["kind"].review_panel:
+        context |= context["kind"].panel_context(build)
+    return render(request, "reviews/review.html", context)
 
 
 @require_POST

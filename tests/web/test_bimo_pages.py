@@ -115,3 +115,10 @@ def test_the_fdf_page_parts_the_studies_of_one_adsl(client, study, upload):
     page = client.get(reverse("bimo-fdf", args=[study.pk]))
     assert not {"fdf.site-missing", "fdf.site-not-in-data"} & {found.code for found in page.context["findings"]}
     assert "Okafor" in client.get(reverse("bimo-site", args=[study.pk]), {"site": "0202"}).text
+
+
+def test_the_review_leads_to_clinsites_table(upload, press_build, member):
+    upload(("adsl.csv", ADSL))
+    build = press_build()
+    review = member("rita", "reviewer").get(reverse("review", args=[build.pk]))
+    assert f'href="{reverse("bimo-table", args=[build.pk])}"' in review.text

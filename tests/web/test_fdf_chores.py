@@ -7,7 +7,10 @@ from bimo.fdf_chores import fdf_chores
 from submissions.models import Study
 from submissions.studies.creation import create_study
 from tests.web.test_bimo_pages import ADSL
-from tests.web.test_second_sources import fdf, save_site
+from tests.web.test_next_steps import step
+from tests.web.test_second_sources import HEAD, fdf, save_site
+
+SUBJECTS = b"STUDYID,USUBJID,SITEID,TRT01P,SAFFL\nS1,A,0101,Active,Y\n"
 
 
 def told():
@@ -26,6 +29,26 @@ def test_from_no_fdf_to_a_mended_one(client, study, upload, member, press_build)
     press_build()
     assert "found 2 errors" in told()
     save_site(client, study, {"person1-amount": "None", "person2-amount": "None"})
+    assert told() == ""
+
+
+def test_the_lead_is_told_of_errors_before_any_build(client, study, upload, member, django_capture_on_commit_callbacks):
+    def committed(action, *arguments):
+        with django_capture_on_commit_callbacks(execute=True):
+            action(*arguments)
+
+    correct, buttons = "Correct the financial disclosure form (FDF)", ["Open Financial disclosure", "Build all"]
+    sites = HEAD + "0101,Sub-Investigator,Ng,Bo,lots,,\n"
+    committed(upload, ("adsl.csv", SUBJECTS), ("fdf.csv", sites.encode()))
+    assert "has 1 error" in told() and "lots" in told()
+    committed(save_site, client, study, {"person1-amount": "None"})
+    assert told() == "" and step(client)[1] == ["Build all"]
+
+    committed(upload, ("adsl.csv", SUBJECTS + b"S1,B,0102,Active,Y\n"))
+    assert "but not in the FDF have no investigator or address: 0102." in client.get("/").text
+    assert step(client) == (correct, buttons)
+    assert step(member("pat", "programmer")) == (correct, ["Build all"])
+    upload(("adsl.csv", SUBJECTS))  # and the server stops before it has checked
     assert told() == ""
 
 

@@ -11,6 +11,8 @@ from django.urls import reverse
 
 from submissions.engine.remedies import CORE, declared_by
 from submissions.formats.spreadsheets.writer import workbook_bytes
+from submissions.inputs import current_files
+from submissions.kinds.declarations import kinds
 from submissions.kinds.packages import kind_names
 from submissions.manual.pages import page_named
 from submissions.mending.links import places_of
@@ -100,11 +102,27 @@ def test_links_reach_the_form_the_field_and_the_subjects(client, study, upload, 
     assert "Add one under Spec &gt; Endpoints." in shown(client, build, "clinsite.no-endpoint")[0]
     assert 'name="endpoint"' in opened(client, links(client, build, "clinsite.no-endpoint")["Add an endpoint"])
     assert links(client, build, "clinsite.details-missing")["Edit the study's details"].endswith("#id_title")
-    rows = opened(client, links(client, build, "data.fatal-not-serious")["See all records of this subject in ADAE"])
-    assert "Stroke" in rows and "Cough" in rows and "Rash" not in rows
+    rows = opened(client, links(client, build, "data.fatal-not-serious")["See this record in ADAE"])
+    assert "Stroke" in rows and "Cough" not in rows and "Rash" not in rows
+    assert "<strong>1 row</strong> of 3" in rows and "Fatal events are not marked serious" in rows
     every = dict(links_in(client.get(build.get_absolute_url()).text))
     assert 'name="name" value="IMPDEV"' in opened(client, every["Edit the rule for IMPDEV"])
     assert 'name="name" value="g.1"' in opened(client, every["Edit listing g.1"])
+
+
+def test_a_findings_records_are_shown_only_from_the_file_that_it_read(client, study, upload, press_build):
+    upload(("adsl.csv", ADSL), ("adae.csv", ADAE))
+    build = press_build()
+    upload(("adae.csv", ADAE.replace(b"AEOUT\n", b"AEOUT\nS1,A,Cough,N,RECOVERED\n")))
+    url = links(client, build, "data.fatal-not-serious")["See this record in ADAE, as it was"]
+    assert "Stroke" in opened(client, url) and "Cough" not in opened(client, url)
+    assert "<strong>0 rows</strong>" in opened(client, f"{url}&where=AETERM='Rash'")
+    finding = build.findings.get(code="data.fatal-not-serious")
+    later = reverse("dataset", args=[study.files.last().pk])
+    assert [client.get(later, {"finding": pk}).status_code for pk in (finding.pk, 0, "x")] == [404] * 3
+    Finding.objects.update(records={})  # as an earlier release stored it
+    rows = opened(client, links(client, build, "data.fatal-not-serious")["See all records of this subject in ADAE"])
+    assert "Stroke" in rows and "Cough" in rows and "Rash" not in rows
 
 
 def test_a_row_of_the_spec_is_found_though_it_has_moved_or_gone(client, study, upload, press_build):
@@ -192,3 +210,14 @@ def test_more_findings_cost_no_more_queries(client, study, upload, press_build):
         finding.pk, finding.message = None, f"{finding.message} Again."
         finding.save()
     assert queries() == before
+
+
+def test_only_a_spec_with_an_endpoint_meets_that_need(study, upload):
+    def is_ticked():
+        needs = kinds()["bimo"].needs_shown(current_files(study))
+        return next(need.is_met for need in needs if "endpoint" in need.label)
+
+    upload(("spec.xlsx", workbook_bytes({"Clinsite": [["Variable Name", "Programming Note"], ["IND", '"1"']]})))
+    assert study.files.get().taken_for == "bimo-spec" and not is_ticked()
+    upload(spec(AGE))
+    assert is_ticked()

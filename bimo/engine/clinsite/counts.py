@@ -182,7 +182,8 @@ def _of_safety_subjects(
         message = (
             f"{variable} leaves out {counted(int(outside.sum()), 'record')} of subjects outside the safety population"
         )
-        study.findings.note("clinsite.outside-safety", message, records.dataset.at(), items=records.ids[outside])
+        at, left_out = records.dataset.at(), records.in_files(outside)
+        study.findings.note("clinsite.outside-safety", message, at, items=records.ids[outside], records=left_out)
     return np.asarray(mask & ~outside)
 
 
@@ -196,8 +197,8 @@ def _having_occurred(variable: str, records: Records, mask: np.ndarray) -> np.nd
     if denied.any():
         message = f"{variable} leaves out {counted(int(denied.sum()), 'record')} of events that did not occur, for"
         remedy = f"To count them, give {variable} a Programming Note."
-        at = records.dataset.at()
-        records.study.findings.warning("count.did-not-occur", message, at, remedy, records.ids[denied])
+        at, left_out = records.dataset.at(), records.in_files(denied)
+        records.study.findings.warning("count.did-not-occur", message, at, remedy, records.ids[denied], left_out)
     return np.asarray(mask & ~denied)
 
 

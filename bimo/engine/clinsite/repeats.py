@@ -21,7 +21,8 @@ def counting_repeats_once(rule: Rule, records: Records, selected: np.ndarray) ->
     if not is_numbered:
         _report_likely_repeats(rule, records, selected, [*terms, f"{domain}STDTC", "ASTDT"])
         return rule
-    repeated = _keys(records, [sequence, *terms])[selected].duplicated()
+    keys = _keys(records, [sequence, *terms])[selected]
+    repeated = keys.duplicated()
     if not repeated.any():
         return rule
     rows = repeated.index[repeated]
@@ -33,7 +34,8 @@ def counting_repeats_once(rule: Rule, records: Records, selected: np.ndarray) ->
     how = f"give {rule.variable} the Unique By {sequence} {period}" if period else "number them apart"
     items = records.ids[rows] + f" ({sequence} " + records.text_of(sequence)[rows] + ")"
     remedy = f"Confirm it with the Unique By {sequence}. To count each record, {how}."
-    records.study.findings.warning("count.repeats", message, records.dataset.at(sequence), remedy, items)
+    alike = records.in_files(keys.index[keys.duplicated(keep=False)])
+    records.study.findings.warning("count.repeats", message, records.dataset.at(sequence), remedy, items, alike)
     return replace(rule, unique_by=" ".join([sequence, *terms]))
 
 
@@ -47,9 +49,12 @@ def _report_likely_repeats(rule: Rule, records: Records, selected: np.ndarray, d
     period = next(filter(records.dataset.has, PERIODS), "")
     if not names or not period:
         return
-    in_two_periods = _keys(records, [*names, period])[selected].drop_duplicates().duplicated(["subject", *names])
+    keys = _keys(records, [*names, period])[selected]
+    in_two_periods = keys.drop_duplicates().duplicated(["subject", *names])
     if in_two_periods.any():
         message = f"{rule.variable} counts each record, though some agree in {' and '.join(names)} across periods, for"
         remedy = f"If they are one event, give {rule.variable} the Unique By {' '.join(names)}."
         subjects = records.ids[in_two_periods.index[in_two_periods]]
-        records.study.findings.warning("count.repeats", message, records.dataset.at(period), remedy, subjects)
+        periods = keys.groupby(["subject", *names])[period].transform("nunique")
+        alike = records.in_files(keys.index[periods > 1])
+        records.study.findings.warning("count.repeats", message, records.dataset.at(period), remedy, subjects, alike)

@@ -60,6 +60,7 @@ def _check_subjects(records: Records, study: Study) -> None:
             at,
             CORRECT,
             (f"record {number}" for number in records.origin.numbers[ids == ""]),
+            records.in_files(ids == ""),
         )
     if records.name in ("ADSL", "DM"):
         twice = ids.duplicated() & (ids != "")
@@ -82,20 +83,22 @@ def _check_sites(records: Records, study: Study) -> None:
     rule = study.rule("SITEID")
     if not records.dataset.has("SITEID") or (rule and rule.note.variable != "SITEID"):
         return
-    pairs = pd.DataFrame(
+    by_record = pd.DataFrame(
         {
             "id": records.ids,
             "written": records.dataset.variable("SITEID").text().str.strip(),
             "site": study.of_subjects("SITEID", records, ""),
         }
-    ).drop_duplicates()
+    )
+    pairs = by_record.drop_duplicates()
     pairs = pairs[(pairs["written"] != "") & (pairs["site"] != "")]
     spellings = match_ids(pairs["written"].unique(), study.sites)
     pairs = pairs[mapped(pairs["written"], lambda site: spellings.get(site, site)) != pairs["site"]]
     if len(pairs):
         items = (f"{subject} ({site} and {written})" for subject, written, site in pairs.itertuples(index=False))
         message = f"Subjects are at another site in {records.name}, and are counted at the first of the two"
-        study.findings.error("data.two-sites", message, records.dataset.at("SITEID"), CORRECT, items)
+        elsewhere = records.in_files(pd.MultiIndex.from_frame(by_record).isin(pd.MultiIndex.from_frame(pairs)))
+        study.findings.error("data.two-sites", message, records.dataset.at("SITEID"), CORRECT, items, elsewhere)
 
 
 def _tested_for_yes(records: Records, study: Study) -> set[str]:
@@ -129,7 +132,7 @@ def _report_flag(records: Records, name: str, odd: pd.Series, is_counted_on: boo
         f"“{value}” ({records.ids[row]})" if value else f"blank ({records.ids[row]})" for row, value in odd.items()
     )
     message = f"{name} has values other than Y and N; {effect}"
-    report("data.not-y-or-n", message, records.dataset.at(name), CORRECT, items)
+    report("data.not-y-or-n", message, records.dataset.at(name), CORRECT, items, records.in_files(odd.index))
 
 
 def _check_arms(study: Study) -> None:
@@ -176,7 +179,8 @@ def _check_fatal_is_serious(events: Records, is_fatal: np.ndarray, study: Study)
         message = "Fatal events are not marked serious, for"
         remedy = 'Check AESER: with "N" they count in NSAE.'
         at = events.dataset.at("AESER")
-        study.findings.warning("data.fatal-not-serious", message, at, remedy, events.ids[not_serious])
+        subjects = events.ids[not_serious]
+        study.findings.warning("data.fatal-not-serious", message, at, remedy, subjects, events.in_files(not_serious))
 
 
 def _check_death_flag(with_fatal_event: pd.Series, study: Study) -> None:

@@ -10,7 +10,7 @@ import pandas as pd
 from bimo.engine.study.joining import Joined, first_rows, is_supp, qualifier, taken
 from bimo.engine.study.joining import subject_ids as subject_ids
 from bimo.engine.study.parts import Share, Traced, parts_of, stacked
-from submissions.engine.findings import Findings, Refusal
+from submissions.engine.findings import Findings, Record, Refusal
 from submissions.formats.datasets.library import Library
 from submissions.formats.datasets.model import Dataset, Type, Variable, no_such_variable
 
@@ -127,6 +127,12 @@ class Records:
     def subject(self) -> np.ndarray:
         """Each record's row in SUBJECTS, or -1."""
         return np.asarray(pd.Index(self.study.subjects.frame["USUBJID"]).get_indexer(self.ids))
+
+    def in_files(self, rows: np.ndarray | pd.Series | pd.Index) -> list[Record]:
+        """Where these records stand in the user's files. `rows` is a mask, or positions."""
+        read, chosen = self.study.library.row_counts, np.asarray(rows)
+        origins = zip(self.origin.names[chosen], self.origin.numbers[chosen].tolist(), strict=True)
+        return [Record(read[name].file, number) for name, number in origins if name in read]
 
     def has(self, name: str) -> bool:
         try:

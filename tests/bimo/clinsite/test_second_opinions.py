@@ -22,6 +22,10 @@ def doubts(built):
     return [finding.code for finding in built.findings if finding.code.startswith("count.")]
 
 
+def meant(built, code):
+    return [f"{file} {number}" for finding in built.found(code) for file, number in finding.records]
+
+
 def test_events_that_adam_or_sdtm_lacks_are_named_with_both_counts(tmp_path):
     ae = [event(1, 1, "Y"), event(1, 2), event(2, 1, "Y"), event(2, 2)]
     built = build_small(tmp_path, ONLY, adsl=ADSL, ae=ae, adae=[event(1, 2), event(1, 3), event(2, 1)])
@@ -33,12 +37,14 @@ def test_events_that_adam_or_sdtm_lacks_are_named_with_both_counts(tmp_path):
         "S2 (AESEQ 1, not serious in ADAE, serious in AE)",
         "S2 (AESEQ 2, not serious, not in ADAE)",
     }
+    assert meant(built, "count.events-differ") == ["adae.csv 2", "adae.csv 3", "ae.csv 1", "ae.csv 3", "ae.csv 4"]
 
 
 def test_with_no_sequence_numbers_each_subjects_records_are_compared(tmp_path):
     deviation = {"USUBJID": "S1", "DVCAT": "MAJOR"}
     built = build_small(tmp_path, ONLY, adsl=ADSL, addv=[deviation], dv=[deviation, deviation])
     assert built.found("count.events-differ")[0].items == ("S1 (1 in ADDV, 2 in DV)",)
+    assert meant(built, "count.events-differ") == ["addv.csv 1", "dv.csv 1", "dv.csv 2"]
 
 
 def test_a_screen_failures_events_and_an_empty_record_are_no_difference(tmp_path):
@@ -62,6 +68,7 @@ def test_an_event_repeated_for_periods_counts_once_unless_the_spec_says(tmp_path
     built = build_small(tmp_path, ONLY, spec=spec, adsl=ADSL, adae=adae)
     assert built.column("SAE") == [count]
     assert [found.items for found in built.found("count.repeats")] == [("S1 (AESEQ 1)",)] * warned
+    assert meant(built, "count.repeats") == ["adae.csv 1", "adae.csv 2"] * warned
 
 
 def test_two_events_that_share_a_number_both_count(tmp_path):
@@ -71,8 +78,9 @@ def test_two_events_that_share_a_number_both_count(tmp_path):
 
 def test_likely_repeats_with_no_number_count_twice_with_a_warning(tmp_path):
     adae = [{"USUBJID": "S1", "AETERM": "RASH", "AESER": "N", "APERIOD": period} for period in (1, 2)]
-    built = build_small(tmp_path, ONLY, adsl=ADSL, adae=adae)
-    assert built.column("NSAE") == [2] and "Unique By AETERM" in built.found("count.repeats")[0].remedy
+    built = build_small(tmp_path, ONLY, adsl=ADSL, adae=[*adae, adae[0] | {"AETERM": "COUGH"}])
+    assert built.column("NSAE") == [3] and "Unique By AETERM" in built.found("count.repeats")[0].remedy
+    assert meant(built, "count.repeats") == ["adae.csv 1", "adae.csv 2"]
 
 
 @pytest.mark.parametrize(
@@ -166,7 +174,7 @@ def test_what_the_counts_leave_out_with_a_warning_is_no_difference_from_the_list
     dv = [{"USUBJID": "S1", "DVCAT": grade} for grade in ("Major", "Pending")]
     built = build_small(tmp_path, adsl=[*ADSL, subject(3, SAFFL="N")], ae=ae, dv=dv)
     assert built.clinsite[["NSAE", "IMPDEV", "NOIMPDEV"]].values.tolist() == [[1, 1, 0]]
-    assert built.found("count.did-not-occur") and not built.found("qc.counts")
+    assert meant(built, "count.did-not-occur") == ["ae.csv 2"] and not built.found("qc.counts")
     assert "S3" in built.listing("101", "b.1")  # assigned and not treated, with no word on randomization
 
 
@@ -181,6 +189,12 @@ def test_statuses_are_classed_by_whole_phrases(tmp_path):
 def test_an_event_that_meets_a_criterion_for_seriousness_is_named(tmp_path):
     built = build_small(tmp_path, ONLY, adsl=ADSL, adae=[event(1, 1, AESHOSP="N"), event(2, 1, AESHOSP="Y")])
     assert built.found("count.seriousness-differs")[0].items == ("S2 (AESHOSP)",)
+    assert meant(built, "count.seriousness-differs") == ["adae.csv 2"]
+
+
+def test_the_records_of_a_split_domain_are_traced_to_their_files(tmp_path):
+    built = build_small(tmp_path, ONLY, adsl=ADSL, ae1=[event(1, 1)], ae2=[event(1, 2), event(2, 1, AESHOSP="Y")])
+    assert meant(built, "count.seriousness-differs") == ["ae2.csv 2"]
 
 
 def test_a_flag_with_no_values_gives_way_to_the_next(tmp_path):

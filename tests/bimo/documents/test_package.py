@@ -130,3 +130,5 @@ def test_faults_in_the_data_name_their_subjects(tmp_path):
         "data.fatal-without-death": ("S3",),
         "data.death-without-event": ("S2",),
     }
+    assert built.found("data.two-sites")[0].records == (("adae.csv", 2),)
+    assert built.found("data.not-y-or-n")[0].records == (("adsl.csv", 5),)

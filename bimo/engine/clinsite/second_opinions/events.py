@@ -1,7 +1,7 @@
 """ADaM's adverse events and deviations against SDTM's, by subject and sequence number."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 import pandas as pd
@@ -51,7 +51,8 @@ def _check_seriousness(not_serious: Tally) -> None:
         subjects = events.ids.to_numpy()[rows]
         items = (f"{subject} ({criteria})" for subject, criteria in zip(subjects, met, strict=True) if criteria)
         remedy = "Check AESER, or explain it in the reviewer's guide."
-        events.study.findings.warning("count.seriousness-differs", message, events.dataset.at("AESER"), remedy, items)
+        at, meant = events.dataset.at("AESER"), events.in_files(rows[met != ""])
+        events.study.findings.warning("count.seriousness-differs", message, at, remedy, items, meant)
 
 
 def _compare(study: Study, domain: str, counted_from: str) -> None:
@@ -62,17 +63,23 @@ def _compare(study: Study, domain: str, counted_from: str) -> None:
         return
     analyzed, collected = _events(study, adam, domain), _events(study, sdtm, domain)
     if (analyzed["sequence"] == "").all() or (collected["sequence"] == "").all():
-        differences = list(_by_subject(analyzed, collected, domain))
+        analyzed, collected = analyzed.assign(sequence=""), collected.assign(sequence="")
+        differences = dict(_by_subject(analyzed, collected, domain))
     else:
         analyzed, collected = analyzed.drop_duplicates(), collected.drop_duplicates()
-        differences = list(_by_sequence(analyzed, collected, domain))
+        differences = dict(_by_sequence(analyzed, collected, domain))
     if differences:
         message = (
             f"Safety subjects have {counted(len(analyzed), NOUNS[domain])} in {adam.name} and {len(collected):,} in "
             f"{sdtm.name}. The counts come from {counted_from}. The two differ for"
         )
         remedy = f"Derive {adam.name} again, or count from {sdtm.name} with a Programming Note."
-        study.findings.warning("count.events-differ", message, adam.dataset.at(), remedy, differences)
+        meant = adam.in_files(_rows_of(analyzed, differences)) + sdtm.in_files(_rows_of(collected, differences))
+        study.findings.warning("count.events-differ", message, adam.dataset.at(), remedy, differences.values(), meant)
+
+
+def _rows_of(events: pd.DataFrame, keys: Iterable[Key]) -> pd.Index:
+    return events.index[pd.MultiIndex.from_frame(events[["subject", "sequence"]]).isin(list(keys))]
 
 
 def _events(study: Study, records: Records, domain: str) -> pd.DataFrame:
@@ -106,7 +113,7 @@ def _kinds(events: pd.DataFrame) -> dict[Key, set[str]]:
     return kinds
 
 
-def _by_sequence(analyzed: pd.DataFrame, collected: pd.DataFrame, domain: str) -> Iterator[str]:
+def _by_sequence(analyzed: pd.DataFrame, collected: pd.DataFrame, domain: str) -> Iterator[tuple[Key, str]]:
     in_adam, in_sdtm = _kinds(analyzed), _kinds(collected)
     for key in {**in_sdtm, **in_adam}:
         if in_adam.get(key) == in_sdtm.get(key):
@@ -123,12 +130,12 @@ def _by_sequence(analyzed: pd.DataFrame, collected: pd.DataFrame, domain: str) -
         else:
             continue
         record = f"{domain}SEQ {sequence or 'missing'}"
-        yield f"{subject} ({', '.join(filter(None, [record, *fault]))})"
+        yield key, f"{subject} ({', '.join(filter(None, [record, *fault]))})"
 
 
-def _by_subject(analyzed: pd.DataFrame, collected: pd.DataFrame, domain: str) -> Iterator[str]:
+def _by_subject(analyzed: pd.DataFrame, collected: pd.DataFrame, domain: str) -> Iterator[tuple[Key, str]]:
     """With no sequence numbers, each subject's number of records is all that can be compared."""
     in_adam, in_sdtm = Counter(analyzed["subject"]), Counter(collected["subject"])
     for subject in {**in_sdtm, **in_adam}:
         if in_adam[subject] != in_sdtm[subject]:
-            yield f"{subject} ({in_adam[subject]} in AD{domain}, {in_sdtm[subject]} in {domain})"
+            yield (subject, ""), f"{subject} ({in_adam[subject]} in AD{domain}, {in_sdtm[subject]} in {domain})"

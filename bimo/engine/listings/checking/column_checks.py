@@ -99,6 +99,7 @@ class ColumnChecks:
                 dataset.at(),
                 "Remove the repeats, or give each record its sequence number.",
                 [f"{subject} ({name} record {record})" for subject, name, record in places],
+                self.texts.records.in_files(positions),
             )
 
 
