@@ -7,7 +7,9 @@ import io
 import sys
 import tempfile
 import zlib
+from itertools import pairwise
 from pathlib import Path
+from statistics import mean
 from xml.sax.saxutils import escape
 
 import openpyxl
@@ -27,6 +29,7 @@ COLUMNS = ["USUBJID", "PARAM", "AVISIT", "ADT", "ADY", "AVAL", "ANRLO", "ANRHI",
 PILOT_COLUMNS = [*COLUMNS[:6], "A1LO", "A1HI", "ANRIND"]
 ROUNDS = 3
 TABLE_ROWS, STREAM_ROWS = 1_500, 30_000
+SAMPLE_SECONDS = 1  # at least, for each sample of a baseline
 
 
 def list_of_tables():
@@ -85,21 +88,33 @@ def bare_streams(rows):
         zlib.compress(" ".join(cells).encode())
 
 
+def rate_of(baseline, rows):
+    """Rows a second. A quick baseline is run again and again, since a moment says little about the machine."""
+    times = []
+    while sum(times) < SAMPLE_SECONDS:
+        times.append(timed(lambda: baseline(rows)))
+    return len(rows) * len(times) / sum(times)
+
+
 def compare(name, study, rows):
-    """Each round runs all three, so that a slow minute of the machine falls on them alike. Returns our median."""
+    """Each run of ours stands between two samples of each baseline, so that a slow minute falls on them alike.
+
+    Returns our median.
+    """
     marked_up = [[escape(cell) for cell in row] for row in rows[:TABLE_ROWS]]
-    ours, table_rates, stream_rates = [], [], []
+    ours, table_rates, stream_rates = [], [rate_of(long_table, marked_up)], [rate_of(bare_streams, rows)]
     for _ in range(ROUNDS):
-        table_rates.append(len(marked_up) / timed(lambda: long_table(marked_up)))
         measured, count = draw(study)
         ours.append(measured)
-        stream_rates.append(len(rows) / timed(lambda: bare_streams(rows)))
+        table_rates.append(rate_of(long_table, marked_up))
+        stream_rates.append(rate_of(bare_streams, rows))
     median = sorted(ours, key=lambda measured: measured.seconds)[ROUNDS // 2]
     print(f"{name}, {count:,} rows: {median}, {count / median.seconds:,.0f} rows/s")
     for baseline, sample, rates in ("LongTable", marked_up, table_rates), ("Bare content streams", rows, stream_rates):
-        ratios = [count / measured.seconds / rate for measured, rate in zip(ours, rates, strict=True)]
+        around = map(mean, pairwise(rates))
+        ratios = [count / measured.seconds / rate for measured, rate in zip(ours, around, strict=True)]
         print(
-            f"  {baseline}, on {len(sample):,} of its rows: {sorted(rates)[ROUNDS // 2]:,.0f} rows/s; "
+            f"  {baseline}, on {len(sample):,} of its rows: {mean(rates):,.0f} rows/s; "
             f"ours is {median_of(ratios)} times that"
         )
     return median
