@@ -71,7 +71,8 @@ def _text_of(source: Source, findings: Findings, encoding: str) -> str:
     data = read_bytes(source)
     if is_compressed(data):
         data = _inflate(data, source)
-    limits.enforce("DATASET_CELLS", data.count(b",") + data.count(b"]"), source.location)  # one ends each value
+    if len(data) > limits.limit("DATASET_CELLS"):  # or it cannot hold so many
+        limits.enforce("DATASET_CELLS", data.count(b",") + data.count(b"]"), source.location)  # one ends each value
     text = decode(data, source.location, findings, encoding)
     if "\\" not in text:
         return text
@@ -89,18 +90,19 @@ def _check_whole(head: dict[str, Any], rows: list[Any], source: Source) -> None:
 
 def _inflate(data: bytes, source: Source) -> bytes:
     inflater = zlib.decompressobj(wbits=47)  # gzip or zlib, whichever the header says
-    inflated = bytearray()
+    blocks, size = [], 0
     try:
         for start in range(0, len(data), 8192):  # in small steps, since each can grow a thousandfold
-            inflated += inflater.decompress(data[start : start + 8192])
-            limits.enforce_bytes("DATASET_MB", len(inflated), source)
+            blocks.append(inflater.decompress(data[start : start + 8192]))
+            size += len(blocks[-1])
+            limits.enforce_bytes("DATASET_MB", size, source)
     except zlib.error as error:
         raise _broken(source, str(error)) from error
     if not inflater.eof:
         raise _broken(source, "the compressed data ends early")
     if inflater.unused_data.strip(b"\x00\r\n"):
         raise _broken(source, "more follows the end of the compressed data")
-    return bytes(inflated)
+    return b"".join(blocks)
 
 
 def _parse(text: str, source: Source) -> tuple[dict[str, Any], list[Any]]:
@@ -157,7 +159,8 @@ def _variable(column: dict[str, Any], cells: pd.Series, source: Source) -> Varia
 def _unread(cells: pd.Series, values: pd.Series) -> pd.Series:
     """The cells that hold something, and gave no value."""
     suspects = np.flatnonzero(pd.isna(values.array) & pd.notna(cells.array))
-    return cells.iloc[[place for place in suspects if str(cells.iloc[place]).strip() not in ("", ".")]]
+    written = cells.to_numpy()
+    return cells.iloc[[place for place in suspects if str(written[place]).strip() not in ("", ".")]]
 
 
 def _numbers(cells: pd.Series) -> pd.Series:

@@ -1,27 +1,42 @@
-"""The quick way through a Dataset-JSON 1.1 in which every value is written as its column's type says."""
+"""The quick way through a Dataset-JSON 1.1 in which every value is written as its column's type says.
+
+Arrow cuts the rows at their commas, and each distinct piece of a column is then decoded as JSON, once.
+A row whose pieces are all JSON values, between its brackets, is itself JSON and holds just those.
+"""
 
 import json
+import re
+from collections.abc import Iterator
 from typing import Any
 
 import msgspec
+import numpy as np
 import pyarrow as pa
+from pyarrow import csv
 
 from submissions.formats.datasets.packed import Packed
+from submissions.formats.marks import between
 
 WRITTEN_AS_NUMBERS = ("integer", "float", "double")  # a decimal is written as text
-CELLS_AT_A_TIME = 20_000  # few enough to stay in the processor's cache
+BYTES_AT_A_TIME = 250_000  # few enough to stay in the processor's cache
+SPACE = b" \t\r\n"
+FIRST_LINE = re.compile(rb"[ \t\r\n]*[^\r\n]*")
+# No JSON holds these two bytes.
+COMMA_IN_TEXT, ROW_END = b"\x1f", b"\x1e"
+ON_ITS_OWN_LINE = bytes.maketrans(b"\r\n" + ROW_END, b"  \n")
 
 
 def read_regular(text: str) -> tuple[dict[str, Any], list[Packed]] | None:
     """The head and the columns. None for any other file, be it damaged or only unusual: this judges none."""
     try:
-        head, rows = _head_and_rows(text)
-        if not rows or not _is_regular(head) or not is_stated_count(head, len(rows)):
+        head, lines = _head_and_lines(text.encode())
+        if not _is_regular(head):
             return None
         are_numbers = [column.get("dataType") in WRITTEN_AS_NUMBERS for column in head["columns"]]
-        return head, _columns(rows, are_numbers)
+        columns = list(_columns(lines, are_numbers))
     except (ValueError, RecursionError):
         return None
+    return (head, columns) if is_stated_count(head, len(columns[0].codes)) else None
 
 
 def is_stated_count(head: dict[str, Any], count: int) -> bool:
@@ -33,17 +48,19 @@ def lines_of(text: str) -> list[str]:
     return list(filter(str.strip, text.replace("\r", "\n").split("\n")))
 
 
-def _head_and_rows(text: str) -> tuple[dict[str, Any], list[Any]]:
-    """Each row is still JSON."""
-    rows: list[Any] = []
+def _head_and_lines(data: bytes) -> tuple[dict[str, Any], bytes]:
+    """Each row is still JSON, and follows a line end."""
+    lines = b""
     try:
-        members = msgspec.json.decode(text, type=dict[str, msgspec.Raw])
+        members = msgspec.json.decode(data, type=dict[str, msgspec.Raw])
     except msgspec.DecodeError:  # more than one document, so one a line
-        first_line, *rows = lines_of(text)
+        first_line = next(FIRST_LINE.finditer(data))[0]
         members = msgspec.json.decode(first_line, type=dict[str, msgspec.Raw])
+        lines = data[len(first_line) :]
     if "rows" in members:
-        rows = msgspec.json.decode(members.pop("rows"), type=list[msgspec.Raw]) + rows
-    return {name: json.loads(bytes(member)) for name, member in members.items()}, rows
+        rows = msgspec.json.decode(members.pop("rows"), type=list[msgspec.Raw])
+        lines = ROW_END.join([b"", *rows]).translate(ON_ITS_OWN_LINE) + lines
+    return {name: json.loads(bytes(member)) for name, member in members.items()}, lines
 
 
 def _is_regular(head: dict[str, Any]) -> bool:
@@ -54,13 +71,64 @@ def _is_regular(head: dict[str, Any]) -> bool:
     return all(isinstance(column, dict) and isinstance(column.get("name"), str) for column in columns)
 
 
-def _columns(rows: list[Any], are_numbers: list[bool]) -> list[Packed]:
-    """Raises ValueError at a row of another width, and at a value of another type."""
-    cell_types = tuple(float | None if is_number else str | None for is_number in are_numbers)
-    decode_row = msgspec.json.Decoder(tuple[cell_types]).decode  # type: ignore[valid-type]
-    record = pa.struct([("", pa.float64() if is_number else pa.large_string()) for is_number in are_numbers])
-    step = max(1, CELLS_AT_A_TIME // len(are_numbers))
-    blocks = [
-        pa.array(list(map(decode_row, rows[start : start + step])), record) for start in range(0, len(rows), step)
-    ]
-    return [Packed.of(column.combine_chunks()) for column in pa.chunked_array(blocks).flatten()]
+def _columns(lines: bytes, are_numbers: list[bool]) -> Iterator[Packed]:
+    """Raises ValueError if there is no row, at a row of another width, and at a value of another type."""
+    for position, column in enumerate(_cut(lines, len(are_numbers))):
+        pieces = column.dictionary.to_pylist()
+        if position == 0:
+            pieces = list(map(_after_bracket, pieces))
+        if position == len(are_numbers) - 1:
+            pieces = list(map(_before_bracket, pieces))
+        values = Packed.of(_decoded(pieces, are_numbers[position]))  # 1 and 1.0 are one value
+        yield Packed(values.distinct, values.codes.take(column.indices.to_numpy()))
+
+
+def _cut(lines: bytes, width: int) -> Iterator[pa.DictionaryArray]:
+    """Each column as it is written, with its quotes."""
+    names = list(map(str, range(width)))
+    table = csv.read_csv(
+        _without_commas_in_texts(lines),
+        csv.ReadOptions(column_names=names),
+        csv.ParseOptions(quote_char=False),
+        csv.ConvertOptions(column_types=dict.fromkeys(names, pa.dictionary(pa.int32(), pa.binary()))),
+    )
+    if not table.num_rows:
+        raise ValueError("There is no row")
+    return (column.combine_chunks() for column in table.columns)
+
+
+def _without_commas_in_texts(lines: bytes) -> pa.Buffer:
+    if COMMA_IN_TEXT in lines:
+        raise ValueError("This is not JSON")
+    if b"\\" in lines:  # so that every quote that is left opens or closes a text
+        lines = lines.replace(rb"\\", rb"\u005c").replace(rb"\"", rb"\u0022")
+    buffer = pa.allocate_buffer(len(lines))
+    codes = np.frombuffer(buffer, np.uint8)
+    codes[:] = np.frombuffer(lines, np.uint8)
+    start = 0
+    while start < len(lines):
+        end = lines.find(b"\n", start + BYTES_AT_A_TIME) + 1 or len(lines)
+        block = codes[start:end]
+        block[between(block == ord('"')) & (block == ord(","))] = ord(COMMA_IN_TEXT)
+        start = end
+    return buffer
+
+
+def _after_bracket(piece: bytes) -> bytes:
+    before, bracket, value = piece.partition(b"[")
+    if not bracket or before.strip(SPACE):
+        raise ValueError("A row is not a list")
+    return value
+
+
+def _before_bracket(piece: bytes) -> bytes:
+    value, bracket, after = piece.rpartition(b"]")
+    if not bracket or after.strip(SPACE):
+        raise ValueError("A row is not a list")
+    return value
+
+
+def _decoded(pieces: list[bytes], are_numbers: bool) -> pa.Array:
+    decode = msgspec.json.Decoder(float | None if are_numbers else str | None).decode
+    values = [decode(piece.replace(COMMA_IN_TEXT, b",")) for piece in pieces]
+    return pa.array(values, pa.float64() if are_numbers else pa.large_string())

@@ -93,7 +93,7 @@ def test_a_packed_dataset_outlives_its_file_and_acts_as_any_other(tmp_path):
 @pytest.mark.parametrize("label", ["Regular", float("nan")], ids=["the quick way", "the general way"])
 @pytest.mark.parametrize("is_one_document", [False, True])
 def test_json_numbers_and_texts(tmp_path, monkeypatch, label, is_one_document):
-    monkeypatch.setattr(json_rows, "CELLS_AT_A_TIME", 6)
+    monkeypatch.setattr(json_rows, "BYTES_AT_A_TIME", 6)
     columns = [{"name": kind, "dataType": kind} for kind in ("integer", "decimal", "string")]
     rows = [[2**70 + 1, "1,234.5", "a\u2028b "], [None, ".", None], [-3, "1.10", '"],['], [-3, "1.10", "é"]]
     head = {"datasetJSONVersion": "1.1", "label": label, "columns": columns}
@@ -107,6 +107,50 @@ def test_json_numbers_and_texts(tmp_path, monkeypatch, label, is_one_document):
         [-3, 1.1, '"],['],
         [-3, 1.1, "é"],
     ]
+
+
+def random_json_lines(chance):
+    """Whether each column holds numbers, and the rows."""
+    are_numbers = [chance.random() < 0.4 for _ in range(chance.randint(1, 4))]
+
+    def cell(is_number):
+        text = "".join(chance.choices('a1 ,"\\[]\n\x1fé', k=chance.randint(0, 4)))
+        return chance.choice([None, 1, 1.0, -2.5e-7] if is_number else [None, text, text])
+
+    rows = [list(map(cell, are_numbers)) for _ in range(chance.randint(1, 5))]
+    return are_numbers, [json.dumps(row, separators=(chance.choice([",", " , "]), ":")) for row in rows]
+
+
+def read_quickly(are_numbers, lines, line_end="\n"):
+    head = {"columns": [{"name": "A", "dataType": "float" if is_number else "string"} for is_number in are_numbers]}
+    regular = json_rows.read_regular(line_end.join([json.dumps(head), *lines]))
+    if regular is None:
+        return None
+    columns = [column.distinct.take(column.codes).to_pylist() for column in regular[1]]
+    return [list(row) for row in zip(*columns, strict=True)]
+
+
+def test_the_quick_way_reads_what_python_reads_and_takes_no_damaged_row(monkeypatch):
+    monkeypatch.setattr(json_rows, "BYTES_AT_A_TIME", 20)
+    chance = random.Random(1)
+    for _ in range(400):
+        are_numbers, lines = random_json_lines(chance)
+        assert read_quickly(are_numbers, lines, chance.choice(["\n", "\r\n", "\r"])) == list(map(json.loads, lines))
+        text = "\n".join(lines)
+        place = chance.randrange(len(text))
+        slip = chance.choice(["", *',"\\[]\n\x1f\ufeff1'])
+        damaged = json_rows.lines_of(text[:place] + slip + text[place + chance.randint(0, 1) :])
+        if rows := read_quickly(are_numbers, damaged):
+            assert rows == list(map(json.loads, damaged))
+
+
+def test_a_long_indented_document_is_read_the_quick_way():
+    rows = [[f"Text, {number // 7}" + " " * 200, number % 300] for number in range(12_000)]  # several of Arrow's blocks
+    columns = [{"name": "C", "dataType": "string"}, {"name": "N", "dataType": "integer"}]
+    _, (texts, numbers) = json_rows.read_regular(json.dumps({"columns": columns, "rows": rows}, indent=1))
+    assert texts.distinct.take(texts.codes).to_pylist() == [text for text, _ in rows]
+    assert texts.first_rows().tolist() == list(range(0, 12_000, 7))
+    assert numbers.distinct.take(numbers.codes).to_pylist() == [number for _, number in rows]
 
 
 @pytest.mark.parametrize(
