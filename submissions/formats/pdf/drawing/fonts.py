@@ -38,6 +38,7 @@ class Fonts:
         self._codes: dict[tuple[str, bool], int] = {}
         self._lacking: set[str] = set()
         self.wrap = lru_cache(maxsize=4096)(self._wrap)  # every page repeats its headings
+        self.at = lru_cache(maxsize=1024, typed=True)(self.at)  # type: ignore[method-assign]
         # And every listing its subjects and dates.
         self.width = lru_cache(maxsize=1 << 15)(self.width)  # type: ignore[method-assign]
 

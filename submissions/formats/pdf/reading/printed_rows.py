@@ -11,7 +11,9 @@ from dataclasses import dataclass, field
 import numpy as np
 import pikepdf
 
+from submissions.formats.marks import between
 from submissions.formats.pdf.drawing.embedded import EMBEDDED
+from submissions.formats.pdf.drawing.fonts import Fonts
 from submissions.formats.pdf.drawing.grid import Grid
 
 TABLE = re.compile(r"/Rows<</Tag (\d+)/Panel (\d+)(?:/Keys (\d+))?>>BDC ")
@@ -76,9 +78,15 @@ def _rejoined(start: str, rest: str, keys: int) -> str:
 def _shown(operators: str) -> str:
     """What stands in brackets, and the tabs and line ends between."""
     codes = np.frombuffer(operators.encode(), dtype=np.uint8)
-    is_inside = np.logical_xor.accumulate((codes == ord("(")) | (codes == ord(")")))
-    kept = codes[is_inside | (codes == ord("\t")) | (codes == ord("\n"))]
-    text = kept.tobytes().translate(None, b"( ").decode()
+    is_opening = codes == ord("(")
+    is_text = between(is_opening | (codes == ord(")"))) & ~is_opening & (codes != ord(" "))
+    kept = codes.compress(is_text | (codes == ord("\t")) | (codes == ord("\n")))
+    return _unescaped(kept.tobytes().decode())
+
+
+def _unescaped(text: str) -> str:
+    if "\\" not in text:
+        return text
     for code in sorted(set(OCTAL.findall(text)), key=lambda code: code == "134"):  # the backslash's own comes last
         text = text.replace(f"\\{code}", bytes([int(code, 8)]).decode("cp1252"))
     return text
@@ -103,22 +111,22 @@ class ExpectedRows:
 
     def __init__(self, grid: Grid):
         self._panels = [
-            [
-                (
-                    column.codes,
-                    np.array([squeezed(grid.fonts.printable(v)) + "\t" for v in column.values], dtype=object),
-                )
-                for column in panel.columns
-            ]
-            for panel in grid.panels
+            [(column.codes, _as_read(column.values, grid.fonts)) for column in panel.columns] for panel in grid.panels
         ]
 
     def of(self, rows: np.ndarray) -> list[list[str]]:
         """The rows of each panel."""
         return [
-            list(map("".join, zip(*(texts[codes[rows]].tolist() for codes, texts in panel), strict=True)))
+            list(map("".join, zip(*(texts.take(codes.take(rows)).tolist() for codes, texts in panel), strict=True)))
             for panel in self._panels
         ]
+
+
+def _as_read(values: list[str], fonts: Fonts) -> np.ndarray:
+    together = "".join(values)
+    if together.isascii() and together.isprintable():  # as in most columns
+        return np.array([value.replace(" ", "") + "\t" for value in values], dtype=object)
+    return np.array([squeezed(fonts.printable(value)) + "\t" for value in values], dtype=object)
 
 
 def squeezed(text: str) -> str:
