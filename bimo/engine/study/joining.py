@@ -25,11 +25,18 @@ class Joined(NamedTuple):
 
 
 def subject_ids(dataset: Dataset) -> pd.Series:
+    ids, codes = distinct_ids(dataset)
+    return pd.Series(ids.array.take(codes), index=dataset.index, name=ids.name, copy=False)
+
+
+def distinct_ids(dataset: Dataset) -> tuple[pd.Series, np.ndarray]:
+    """The subjects' ids, and each record's place among them."""
     if not dataset.has("USUBJID"):
         raise Refusal(
             "data.no-usubjid", f"{dataset.name} has no USUBJID.", dataset.at(), "Add it: it ties each record to a site."
         )
-    return dataset.variable("USUBJID").text().str.strip()
+    variable, codes = dataset.distinct("USUBJID")
+    return variable.text().str.strip(), codes
 
 
 def is_supp(dataset: Dataset) -> bool:

@@ -1,18 +1,19 @@
 """A study's datasets, with each subject's other variables within reach of every record."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from bimo.engine.study.joining import Joined, first_rows, is_supp, qualifier, taken
+from bimo.engine.study.joining import Joined, distinct_ids, first_rows, is_supp, qualifier, taken
 from bimo.engine.study.joining import subject_ids as subject_ids
 from bimo.engine.study.parts import Share, Traced, parts_of, stacked
 from submissions.engine.findings import Findings, Record, Refusal
 from submissions.formats.datasets.library import Library
 from submissions.formats.datasets.model import Dataset, Type, Variable, no_such_variable
+from submissions.formats.datasets.packed import in_use
 
 SUBJECTS = "SUBJECTS"
 STANDARD_NAMES = [
@@ -126,7 +127,8 @@ class Records:
     @cached_property
     def subject(self) -> np.ndarray:
         """Each record's row in SUBJECTS, or -1."""
-        return np.asarray(pd.Index(self.study.subjects.frame["USUBJID"]).get_indexer(self.ids))
+        ids, codes = distinct_ids(self.dataset)
+        return np.asarray(pd.Index(self.study.subjects.frame["USUBJID"]).get_indexer(ids)).take(codes)
 
     def in_files(self, rows: np.ndarray | pd.Series | pd.Index) -> list[Record]:
         """Where these records stand in the user's files. `rows` is a mask, or positions."""
@@ -202,6 +204,14 @@ class Records:
             raise no_such_variable(owner.name, bare_name, owner.names())
         return found
 
+    def distinct(self, name: str, rows: np.ndarray | None = None) -> tuple[Variable, np.ndarray]:
+        """As `Dataset.distinct`, for all records or those at `rows`. A long dataset's variable is not spelled out."""
+        variable, codes = self.dataset.distinct(name) if self.dataset.has(name) else self.variable(name).distinct()
+        if rows is None:
+            return variable, codes
+        used, codes = in_use(codes.take(rows), len(variable.values))
+        return replace(variable, values=pd.Series(variable.values.array.take(used))), codes
+
     def _find(self, name: str) -> Variable | None:
         source, bare_name = _split_name(name)
         if source not in ("", self.name):
@@ -235,8 +245,9 @@ class Records:
                 raise Refusal(
                     "spec.not-one-per-subject", message, remedy="Use a variable of ADSL, DM or a SUPP-- dataset."
                 )
-            self._rows_in[other] = first_rows(other.ids, self.ids)
-        return taken(other.dataset.variable(name), self._rows_in[other], self.ids.index)
+            ids, codes = distinct_ids(self.dataset)
+            self._rows_in[other] = first_rows(other.ids, ids).take(codes)
+        return taken(other.dataset.variable(name), self._rows_in[other], self.dataset.index)
 
 
 def _split_name(name: str) -> tuple[str, str]:

@@ -53,15 +53,24 @@ class Variable:
 
     def coded(self) -> tuple[np.ndarray, list[str]]:
         """Each record's index into the list of distinct values as printed."""
-        codes, distinct = pd.factorize(self.values, use_na_sentinel=False)
+        distinct, codes = self.distinct()
+        return codes, distinct.shown()
+
+    def shown(self) -> list[str]:
+        """Each value as printed."""
         sas_format = SasFormat.of(self.sas_format)
         # A sequence number ties records across datasets, whatever format each of them gives it.
         if self.type == Type.NUMBER and sas_format.has_leading_zeros and not self.name.endswith("SEQ"):
-            return codes, [
+            return [
                 sas_format.with_leading_zeros(value) if np.isfinite(value) else number_text(value)
-                for value in distinct.tolist()
+                for value in self.values.tolist()
             ]
-        return codes, [shown(value, self.type) for value in distinct.tolist()]
+        return [shown(value, self.type) for value in self.values.tolist()]
+
+    def distinct(self) -> tuple["Variable", np.ndarray]:
+        """The variable with each of its values once, and each record's place among them."""
+        codes, distinct = pd.factorize(self.values, use_na_sentinel=False)
+        return replace(self, values=pd.Series(distinct)), codes
 
     def text(self) -> pd.Series:
         if self.type == Type.TEXT:
@@ -134,10 +143,24 @@ class Dataset:
         return name.upper().removeprefix(f"{self.name}.") in self.types
 
     def variable(self, name: str) -> Variable:
+        key = self._key(name)
+        return self._holding(key, self.values(key))
+
+    def distinct(self, name: str) -> tuple[Variable, np.ndarray]:
+        """The variable with only the values that its records have, and each record's place among them.
+
+        A value may be there twice, as where the file has it with and without trailing blanks.
+        """
+        return self.variable(name).distinct()
+
+    def _key(self, name: str) -> str:
         key = name.upper().removeprefix(f"{self.name}.")
         if key not in self.types:
             raise no_such_variable(self.name, key, self.types)
-        return Variable(key, self.labels.get(key, ""), self.types[key], self.values(key), self.sas_formats.get(key, ""))
+        return key
+
+    def _holding(self, key: str, values: pd.Series) -> Variable:
+        return Variable(key, self.labels.get(key, ""), self.types[key], values, self.sas_formats.get(key, ""))
 
     def at(self, variable: str = "") -> Location:
         return Location(self.file, variable=variable)

@@ -84,12 +84,29 @@ class PackedDataset(Dataset):
             self._spelled_out[name] = values.copy(deep=False)
         return values
 
+    def distinct(self, name: str) -> tuple[Variable, np.ndarray]:
+        if not self._packed:
+            return super().distinct(name)
+        key = self._key(name)
+        distinct, codes = self._packed[key]
+        return self._holding(key, pd.Series(distinct)), codes
+
     def only(self, kept: np.ndarray) -> Dataset:
         if not self._packed:
             return super().only(kept)
         dataset = replace(self, frame=_without_columns(int(kept.sum())))
-        dataset._packed = {name: (distinct, codes[kept]) for name, (distinct, codes) in self._packed.items()}
+        for name, (distinct, codes) in self._packed.items():
+            used, new_codes = in_use(codes[kept], len(distinct))
+            dataset._packed[name] = distinct.take(used), new_codes
         return dataset
+
+
+def in_use(codes: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """The places, among so many values, that these codes lead to; and the codes among those values alone."""
+    used = np.flatnonzero(np.bincount(codes, minlength=count))
+    renumbered = np.zeros(count, codes.dtype)
+    renumbered[used] = np.arange(len(used))
+    return used, renumbered.take(codes)
 
 
 def _without_columns(records: int) -> pd.DataFrame:

@@ -50,7 +50,7 @@ class _Variables:
     def has_values(self, name: str) -> bool:
         if name not in self._has_values:
             try:
-                self._has_values[name] = not len(self.records) or not self.records.variable(name).missing.all()
+                self._has_values[name] = not len(self.records) or not self.records.distinct(name)[0].missing.all()
             except Refusal as refusal:  # a broken SUPP-- must not stop its parent's listing
                 self.records.study.findings.add(refusal.finding)
                 return False

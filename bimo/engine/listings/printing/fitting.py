@@ -1,9 +1,7 @@
 """Keeping a wide listing on one page's width."""
 
-import pandas as pd
-
 from bimo.engine.listings.values.cells import Filled
-from bimo.engine.listings.values.texts import for_each_row
+from bimo.engine.listings.values.texts import factorized, for_each_row
 from bimo.engine.spec.rules import shipped
 from submissions.formats.pdf.drawing.fonts import Fonts
 from submissions.formats.pdf.drawing.grid import Column, Grid
@@ -32,5 +30,5 @@ def _one_over_other(upper: str, lower: str) -> str:
 
 
 def _coded(column: Filled) -> Column:
-    codes, values = pd.factorize(column.cells)
+    codes, values = factorized(column.cells)
     return Column(column.heading, codes, values.tolist(), column.is_number)

@@ -16,9 +16,10 @@ from bimo.engine.listings.printing.fitting import fitted
 from bimo.engine.listings.printing.sorting import sorted_records
 from bimo.engine.listings.values.alike import BRACKETS, what_differs
 from bimo.engine.listings.values.cells import Filled, fill, mark_not_occurred
-from bimo.engine.listings.values.texts import Texts
+from bimo.engine.listings.values.texts import Texts, factorized
 from bimo.engine.listings.values.worked_out import DIFFERENCE, Sources
 from bimo.engine.spec.rules import blamed_on, selected
+from bimo.engine.study.joining import distinct_ids
 from bimo.engine.study.model import UNKNOWN_SITE, Study
 from bimo.engine.study.records import Records
 from submissions.engine.findings import Refusal, counted
@@ -56,14 +57,15 @@ def prepare(planned: Planned, study: Study, sites: list[str], room: int, fonts: 
     step = "Dataset"  # the spec's cell that a refusal is blamed on
     try:
         records = study.data[row["Dataset"]]
-        site_of = sites_of(records, study)
+        site_of, site_ids = factorized(sites_of(records, study))
         step = "Where"
         mask = selected(records, row["Where"], row.at(step), f"listing {planned.number}", planned.is_default)
         step = "Population"
         members = population(study, row["Population"], row.at(step))
         inside = mask if members is None else mask & (members[records.subject] | (records.subject < 0))
         outside = int((mask & ~inside).sum())
-        chosen = np.flatnonzero(inside & pd.Series(site_of).isin(sites).to_numpy())
+        is_wanted = pd.Index(site_ids, dtype=object).isin(sites)
+        chosen = np.flatnonzero(inside & is_wanted[site_of])
         step = "Sort"
         chosen = sorted_records(records, chosen, row["Sort"])
         step = "Columns"
@@ -79,8 +81,9 @@ def prepare(planned: Planned, study: Study, sites: list[str], room: int, fonts: 
             f"population, {row['Population']}."
         )
         findings.note("listing.outside-population", message, row.at("Population"))
-    by_site = {str(site): rows for site, rows in pd.Series(chosen).groupby(site_of[chosen]).indices.items()}
-    source_counts = Counter(site_of[inside].tolist())
+    rows_by_code = pd.Series(chosen).groupby(site_of[chosen]).indices
+    by_site = {str(site_ids[code]): rows for code, rows in rows_by_code.items()}
+    source_counts = Counter(site_ids[site_of[inside]].tolist())
     return Listing(planned, records, fitted(columns, room, fonts), by_site, source_counts, texts.footnotes)
 
 
@@ -96,7 +99,8 @@ def sites_of(records: Records, study: Study) -> np.ndarray:
 def _columns(planned: Planned, texts: Texts) -> list[Filled]:
     records, sources = texts.records, Sources(texts)
     wanted = parse_columns(planned.row["Columns"]) or _every_variable(records)
-    subjects = Filled(wanted.pop("USUBJID", "") or "Subject", records.ids.iloc[texts.chosen].to_numpy(dtype=object))
+    ids, codes = distinct_ids(records.dataset)
+    subjects = Filled(wanted.pop("USUBJID", "") or "Subject", ids.to_numpy(dtype=object)[codes[texts.chosen]])
     columns = [subjects, *(fill(Wanted.of(expression, label), sources) for expression, label in wanted.items())]
     mark_not_occurred(columns, texts)
     checks = ColumnChecks(planned, columns, sources)

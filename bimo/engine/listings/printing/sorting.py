@@ -52,16 +52,19 @@ def _placed_by_visit(
 
 def _order(records: Records, chosen: np.ndarray, names: list[str]) -> np.ndarray:
     """Each record's place among the values of the first of the variables that it has."""
-    variable, *others = map(records.variable, names)
-    values = variable.values.iloc[chosen]
+    variable, places = records.distinct(names[0], chosen)
+    others = list(map(records.variable, names[1:]))
     if any(other.type != variable.type or other.type == Type.TEXT for other in others):
         texts = Texts(records, chosen)  # dates of any type sort rightly as ISO 8601 text
         return np.asarray(pd.factorize(first_filled([texts.of(name) for name in names]), sort=True)[0])
-    for other in others:
-        values = values.fillna(other.values)
-    codes, distinct = pd.factorize(values, sort=True)  # a missing number gets -1
+    if others:
+        values = variable.values.iloc[places].set_axis(chosen)
+        for other in others:
+            values = values.fillna(other.values)
+        return np.asarray(pd.factorize(values, sort=True)[0])
+    codes, distinct = pd.factorize(variable.values, sort=True)  # a missing number gets -1
     if variable.name in ("USUBJID", "SUBJID") and variable.type == Type.TEXT and len(codes):
         ids = distinct.tolist()
         in_natural_order = sorted(range(len(ids)), key=lambda code: natural(ids[code]))  # S2 before S10
         codes = np.argsort(in_natural_order)[codes]
-    return np.asarray(codes)
+    return np.asarray(codes[places])

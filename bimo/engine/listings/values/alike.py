@@ -9,7 +9,7 @@ import numpy as np
 
 from bimo.engine.listings.values.cells import Filled
 from bimo.engine.listings.values.dates import explain_marks, is_date, with_marks
-from bimo.engine.listings.values.texts import Texts, for_each_row, groups_of, joined
+from bimo.engine.listings.values.texts import Texts, factorized, for_each_row, groups_of, joined
 from bimo.engine.listings.values.worked_out import WORKED_OUT
 from bimo.engine.spec.rules import shipped
 from submissions.engine.findings import Refusal
@@ -96,10 +96,11 @@ def _values(texts: Texts, name: str) -> np.ndarray:
 
 
 def _as_read(cells: np.ndarray) -> np.ndarray:
-    """A reader cannot tell one space from two, or from a line's end."""
-    text = "|".join(set(cells.tolist()))
+    """Equal for cells that read alike. A reader cannot tell one space from two, or from a line's end."""
+    codes, distinct = factorized(cells)
+    text = "|".join(distinct.tolist())
     is_spaced = "  " in text or not text.isprintable()
-    return for_each_row(lambda cell: " ".join(cell.split()), cells) if is_spaced else cells
+    return for_each_row(lambda cell: " ".join(cell.split()), distinct)[codes] if is_spaced else codes
 
 
 def _rank(name: str, texts: Texts) -> _Rank:

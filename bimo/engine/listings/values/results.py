@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from bimo.engine.listings.values.texts import Texts, first_filled, for_each_row
+from bimo.engine.listings.values.texts import Texts, factorized, first_filled, for_each_row
 from bimo.engine.listings.values.units import split_unit
 from submissions.engine.text import plain
 
@@ -190,7 +190,7 @@ class Results:
 
 
 def _numbers(cells: np.ndarray) -> np.ndarray:
-    codes, distinct = pd.factorize(cells)
+    codes, distinct = factorized(cells)
     return np.asarray(pd.to_numeric(distinct, errors="coerce"), dtype=float)[codes]
 
 

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -62,21 +61,23 @@ class Texts:
         self.names = Names(records)
         self.blank = np.full(len(chosen), "", dtype=object)
         self.footnotes: dict[str, np.ndarray] = {}  # each with the rows that it explains
-        self._variables: dict[str, Variable] = {}
+        self._variables: dict[str, tuple[Variable, np.ndarray]] = {}
         self._texts: dict[str, np.ndarray] = {}
 
     def variable(self, name: str) -> Variable:
+        """For its type and label. It has the distinct values only."""
+        return self._distinct(name)[0]
+
+    def _distinct(self, name: str) -> tuple[Variable, np.ndarray]:
         if name not in self._variables:
-            whole = self.records.variable(name)
-            self._variables[name] = replace(whole, values=whole.values.iloc[self.chosen])
+            self._variables[name] = self.records.distinct(name, self.chosen)
         return self._variables[name]
 
     def of(self, name: str) -> np.ndarray:
         if name not in self._texts:
-            variable = self.variable(name)
-            codes, values = variable.coded()
+            variable, codes = self._distinct(name)
             printed = _rounded if variable.type == Type.NUMBER else str.strip
-            self._texts[name] = np.array([printed(value) for value in values], dtype=object)[codes]
+            self._texts[name] = np.array(list(map(printed, variable.shown())), dtype=object).take(codes)
         return self._texts[name]
 
     def first(self, *patterns: str) -> np.ndarray:
@@ -95,22 +96,38 @@ def first_filled(choices: list[np.ndarray]) -> np.ndarray:
     return cells
 
 
+def factorized(cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """As `pd.factorize`. Most equal cells are one object, so they are told by address before any text is read."""
+    if cells.dtype != object:
+        codes, distinct = pd.factorize(cells)
+        return codes, distinct
+    objects, _ = pd.factorize(np.frombuffer(cells.tobytes(), np.intp))
+    codes, distinct = pd.factorize(cells[_first_rows(objects)])
+    return codes.take(objects), distinct
+
+
+def _first_rows(groups: np.ndarray) -> np.ndarray:
+    """Of groups that are numbered in order of appearance."""
+    return np.flatnonzero(np.diff(np.maximum.accumulate(groups), prepend=-1))
+
+
 def groups_of(columns: Iterable[np.ndarray]) -> np.ndarray:
     """A number for each row, from 0 in order of appearance, shared by the rows that agree in every column."""
     remaining = iter(columns)
-    groups, found = pd.factorize(next(remaining))
+    groups, found = factorized(next(remaining))
     for column in remaining:
         if len(found) == len(groups):  # every row stands alone already
             break
-        codes, distinct = pd.factorize(column)
-        groups, found = pd.factorize(groups * len(distinct) + codes)
+        codes, distinct = factorized(column)
+        if len(distinct) > 1:
+            groups, found = pd.factorize(groups * len(distinct) + codes)
     return np.asarray(groups)
 
 
 def for_each_row(compose: Callable[..., object], *columns: np.ndarray) -> np.ndarray:
     """`compose` of each row's cells. It is called once for each distinct row."""
     groups = groups_of(columns)
-    firsts = np.unique(groups, return_index=True)[1]
+    firsts = _first_rows(groups)
     rows = zip(*(column[firsts].tolist() for column in columns), strict=True)
     return np.array([compose(*row) for row in rows], dtype=object)[groups]
 
