@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from enum import StrEnum
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -184,8 +184,17 @@ def as_stored(variable: Variable) -> ExtensionArray | np.ndarray:
     values = variable.values
     if variable.type != Type.TEXT:
         return values.to_numpy(dtype=np.float64, na_value=np.nan)
-    texts = pa.array(values.array if values.dtype == STR else values.astype(STR).array)
-    return pd.array(pc.utf8_rtrim_whitespace(texts.fill_null("")), dtype=STR)
+    texts = arrow_texts(values)
+    whole = texts.fill_null("") if texts.null_count else texts
+    return pd.arrays.ArrowStringArray(pc.utf8_rtrim_whitespace(whole), dtype=STR)
+
+
+def arrow_texts(values: pd.Series) -> pa.ChunkedArray:
+    return (values if values.dtype == STR else values.astype(STR)).array.__arrow_array__()
+
+
+def text_series(texts: pa.Array | pa.ChunkedArray, index: pd.Index | None = None, name: Any = None) -> pd.Series:
+    return pd.Series(pd.arrays.ArrowStringArray(texts, dtype=STR), index=index, name=name, copy=False)
 
 
 def no_such_variable(dataset: str, name: str, names: Iterable[str]) -> Refusal:

@@ -13,7 +13,7 @@ from submissions.formats.datasets.recognition import is_dataset as is_dataset
 
 # In order of preference: what FDA receives comes first, and what has no types comes last.
 READERS = {
-    "XPT": Unloaded("submissions.formats.datasets.sas:read_xport"),
+    "XPT": Unloaded("submissions.formats.datasets.xport_plain:read_transport"),
     "Dataset-JSON": Unloaded("submissions.formats.datasets.dataset_json:read_dataset_json"),
     "sas7bdat": Unloaded("submissions.formats.datasets.sas:read_sas7bdat"),
     "Parquet": Unloaded("submissions.formats.datasets.parquet:read_parquet"),

@@ -28,7 +28,10 @@ FAULTS = (pyreadstat.ReadstatError, pyreadstat.PyreadstatError)
 
 
 def read_xport(source: Source, findings: Findings, encoding: str) -> Dataset:
-    columns = stored_columns(source, check_whole(source))
+    return read_any_xport(source, stored_columns(source, check_whole(source)), findings, encoding)
+
+
+def read_any_xport(source: Source, columns: list[Packed], findings: Findings, encoding: str) -> Dataset:
     return _read(partial(_xport_contents, source, columns), source, findings, encoding)
 
 

@@ -1,25 +1,24 @@
 """Writing SAS transport files as FDA takes them: version 5, ASCII, nothing cut."""
 
-import re
 from collections.abc import Iterator
 from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-import pyreadstat
 
-from submissions.engine.findings import Findings, Location, Refusal
-from submissions.engine.runs import Source
+from submissions.engine.aide import NO_AIDE, Aide
+from submissions.engine.findings import Location, Refusal
 from submissions.formats.datasets.model import Dataset, Type
-from submissions.formats.datasets.sas import read_xport
+from submissions.formats.datasets.xport_columns import FRACTION_BITS
+from submissions.formats.datasets.xport_layout import NAME as NAME
+from submissions.formats.datasets.xport_layout import Header, StoredVariable, header_bytes, padding
+from submissions.formats.datasets.xport_proof import RECORDS_AT_ONCE, prove
 
-NAME = re.compile(r"[A-Z_][A-Z0-9_]{0,7}")
 LABEL_LENGTH = 40
 VALUE_LENGTH = 200
-SAS_FORMATS = {Type.DATE: "DATE9.", Type.DATETIME: "DATETIME20.", Type.TIME: "TIME8."}
-STAMP_OFFSETS = (144, 160, 464, 480)  # created and modified, of the library and of its member
-MONTHS = ["JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC"]
+NUMBER_LENGTH = 8
+SAS_FORMATS = {Type.DATE: ("DATE", 9), Type.DATETIME: ("DATETIME", 20), Type.TIME: ("TIME", 8)}
 
 
 class Fault(NamedTuple):
@@ -35,7 +34,7 @@ def faults(dataset: Dataset) -> Iterator[Fault]:
         yield from _naming_faults(name, dataset.labels.get(name, ""))
     for name, kind in dataset.types.items():
         if kind == Type.TEXT:
-            distinct = dataset.values(name).unique().tolist()
+            distinct = _distinct(dataset, name)
             if not all(map(str.isascii, distinct)):
                 yield Fault("xpt.not-ascii", name, f"{name} has values that are not ASCII.")
             if any(len(value.encode()) > VALUE_LENGTH for value in distinct):
@@ -49,47 +48,70 @@ def _naming_faults(name: str, label: str) -> Iterator[Fault]:
         yield Fault("xpt.label", name, f"The label of {name} is not ASCII of at most {LABEL_LENGTH} characters.")
 
 
-def write_xport(dataset: Dataset, path: Path, stamp: datetime) -> dict[str, int]:
+def write_xport(dataset: Dataset, path: Path, stamp: datetime, aide: Aide = NO_AIDE) -> dict[str, int]:
     """Write the file, prove that it reads back the same, and return each variable's length in it."""
-    if fault := next(faults(dataset), None):  # the library would cut or write these without a word
+    if fault := next(faults(dataset), None):
         at = Location(path.name, variable=fault.variable)
         raise Refusal(fault.code, fault.message, at, "Correct it in the spec or layout.")
+    header = _header(dataset)
     path.parent.mkdir(parents=True, exist_ok=True)
-    pyreadstat.write_xport(
-        dataset.frame,
-        str(path),
-        file_label=dataset.label,
-        column_labels=[dataset.labels.get(name, "") for name in dataset.frame.columns],
-        table_name=dataset.name,
-        file_format_version=5,
-        variable_format={name: SAS_FORMATS[kind] for name, kind in dataset.types.items() if kind in SAS_FORMATS},
-    )
-    with path.open("r+b") as file:  # the library stamps the clock's time, which would make equal builds differ
-        for offset in STAMP_OFFSETS:
-            file.seek(offset)
-            file.write(f"{stamp:%d}{MONTHS[stamp.month - 1]}{stamp.year % 100:02}:{stamp:%H:%M:%S}".encode())
-    read_back(dataset, path)
-    return dict(pyreadstat.read_xport(str(path), metadataonly=True)[1].variable_storage_width)
+    with path.open("wb") as file:
+        file.write(header_bytes(header, stamp))
+        for _, columns in _runs_of_records(dataset):
+            stored = [_stored(header.variables[name], values) for name, values in columns.items()]
+            file.write(np.hstack(stored).tobytes())
+        file.write(padding(file.tell()))
+    _start_proof(dataset, header, path, aide)
+    return {name: variable.length for name, variable in header.variables.items()}
 
 
 def read_back(dataset: Dataset, path: Path) -> None:
-    stored = read_xport(Source.of(path), Findings(), "")
-    if list(stored.types.items()) != list(dataset.types.items()) or len(stored) != len(dataset):
-        raise _differs(path, "")
+    _start_proof(dataset, _header(dataset), path, NO_AIDE)
+
+
+def _start_proof(dataset: Dataset, header: Header, path: Path, aide: Aide) -> None:
+    for start, columns in _runs_of_records(dataset):
+        aide.start(prove, path, header, start, columns)
+
+
+def _header(dataset: Dataset) -> Header:
+    variables = {}
     for name, kind in dataset.types.items():
-        meant, found = dataset.values(name).to_numpy(), stored.values(name).to_numpy()
+        label = dataset.labels.get(name, "")
         if kind == Type.TEXT:
-            same = (meant == found).all()
-        else:  # IBM floats keep up to three bits fewer than IEEE's
-            same = np.allclose(meant, found, rtol=1e-14, atol=0, equal_nan=True)
-        if not same or stored.labels[name] != dataset.labels.get(name, ""):
-            raise _differs(path, name)
+            longest = max(map(len, _distinct(dataset, name)), default=0)
+            variables[name] = StoredVariable(name, label, True, max(longest, 1))
+        else:
+            variables[name] = StoredVariable(name, label, False, NUMBER_LENGTH, *SAS_FORMATS.get(kind, ("", 0)))
+    return Header(dataset.name, dataset.label, variables)
 
 
-def _differs(path: Path, variable: str) -> Refusal:
-    return Refusal(
-        "xpt.read-back",
-        "The file does not read back as it was written, so it is not offered.",
-        Location(path.name, variable=variable),
-        "Check that the disk has room and build again. If it happens again, report it.",
-    )
+def _distinct(dataset: Dataset, name: str) -> list[str]:
+    return list(dataset.values(name).array.unique().tolist())
+
+
+def _runs_of_records(dataset: Dataset) -> Iterator[tuple[int, dict[str, np.ndarray]]]:
+    """Each with the place of its first. The last is never a full one, and may be empty."""
+    columns = {name: dataset.values(name).array for name in dataset.types}
+    for start in range(0, len(dataset) + 1, RECORDS_AT_ONCE):
+        yield start, {name: np.asarray(values[start : start + RECORDS_AT_ONCE]) for name, values in columns.items()}
+
+
+def _stored(variable: StoredVariable, values: np.ndarray) -> np.ndarray:
+    """A row of bytes for each value."""
+    if variable.is_text:
+        stored = "".join([text.ljust(variable.length) for text in values.tolist()]).encode()
+    else:
+        stored = _ibm_floats(values).tobytes()
+    return np.frombuffer(stored, np.uint8).reshape(-1, variable.length)
+
+
+def _ibm_floats(numbers: np.ndarray) -> np.ndarray:
+    """A sign, a power of 16 and a fraction. One that is out of their range fails the read-back."""
+    fraction, power_of_2 = np.frexp(np.abs(np.nan_to_num(numbers)))
+    power = -(-power_of_2 // 4)  # rounded up, so that the fraction stays below 1
+    digits = np.ldexp(fraction, FRACTION_BITS + power_of_2 - 4 * power).astype(np.uint64)
+    first = np.where(numbers < 0, 0x80, 0) + np.clip(power + 64, 0, 0x7F)
+    first = np.select([np.isnan(numbers), numbers == 0], [ord("."), 0], first)
+    digits[np.isinf(numbers)] = 2**FRACTION_BITS - 1  # ReadStat takes the largest number for infinity
+    return ((first.astype(np.uint64) << FRACTION_BITS) | digits).astype(">u8")

@@ -1,31 +1,19 @@
 """What a transport file says of itself before its first record."""
 
-from dataclasses import dataclass
-
-import pyreadstat
-
 from submissions.engine.runs import Source
 from submissions.formats.datasets.xport_cards import broken
-
-
-@dataclass(frozen=True)
-class StoredVariable:
-    name: str
-    label: str
-    is_text: bool
-    length: int  # bytes
-
-
-@dataclass(frozen=True)
-class Header:
-    """Names are in capitals. Labels have a letter for each byte, since the file states no encoding."""
-
-    name: str
-    label: str
-    variables: dict[str, StoredVariable]  # in the file's order
+from submissions.formats.datasets.xport_layout import Header as Header
+from submissions.formats.datasets.xport_layout import StoredVariable as StoredVariable
+from submissions.formats.datasets.xport_layout import plain_header
 
 
 def read_header(source: Source) -> Header:
+    return plain_header(source.path) or _header_by_library(source)
+
+
+def _header_by_library(source: Source) -> Header:
+    import pyreadstat  # which takes a while to load
+
     try:
         _, meta = pyreadstat.read_xport(str(source.path), metadataonly=True, encoding="latin1")
     except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, ValueError) as error:
