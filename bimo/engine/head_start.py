@@ -11,9 +11,13 @@ from submissions.formats.spreadsheets.reader import read_ahead
 
 # What the aide's later calls need, in the order in which they come.
 WRITERS = (
-    "submissions.formats.pdf.report",
+    "bimo.engine.documents.summary_files",
+    "submissions.formats.pdf.joining.binder",
+    "submissions.formats.pdf.joining.drawn_file",
+    "bimo.engine.listings.printing.bound_apart",
     "submissions.formats.spreadsheets.bulk_sheet",
-    "submissions.checks.files",
+    "submissions.checks.whole_pdf",
+    "pyreadstat",
     "submissions.formats.word_file",
 )
 

@@ -3,18 +3,16 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path, PurePosixPath
+from typing import TYPE_CHECKING
 
-import pikepdf
-import pypdfium2
-
-from submissions.checks.pdf_pages import Verdicts, check_pages
-from submissions.checks.pdf_structure import check_structure
 from submissions.checks.rules import LIMITS, Report
 from submissions.checks.text_widths import TextWidths, check_widths
 from submissions.engine.findings import Findings
 from submissions.engine.runs import Output, Progress, Source, Use, part_of, quiet
 from submissions.formats.archives import read_bytes
-from submissions.formats.pdf.reading.opening import damaged, open_pdf
+
+if TYPE_CHECKING:
+    from submissions.checks.pdf_pages import Verdicts
 
 PAGES_IN_A_BUILD = 16  # whose text is examined, in a file that Module5 drew
 NAME = re.compile(r"([a-z0-9-]+/)*[a-z0-9-]+\.[a-z0-9]+")  # takes m5/a-1.pdf; leaves A_1.pdf and a.b.pdf
@@ -57,7 +55,9 @@ def check_and_identify(
 
                 study_ids[source.name] = check_transport(source, report, widths, of_file)
             elif suffix == ".pdf" or head.startswith(b"%PDF-"):
-                _check_pdf(source, in_place, most_pages, report, of_file)
+                from submissions.checks.whole_pdf import check_pdf  # and so do the PDF libraries
+
+                check_pdf(source, in_place, most_pages, report, of_file)
     check_widths(widths)
     return study_ids
 
@@ -76,28 +76,12 @@ def check_name(path: str, report: Report) -> None:
         report.broken("name.path-length")
 
 
-def _check_pdf(
-    source: Source,
-    in_place: bool,
-    most_pages: int | None,
-    report: Report,
-    progress: Progress = quiet,
-    copied: Verdicts | None = None,
-) -> None:
-    try:
-        with open_pdf(source) as pdf:
-            check_structure(pdf, source.path.parent if in_place else None, report)
-        check_pages(source.path, most_pages, report, progress, copied)
-    except (pikepdf.PdfError, pypdfium2.PdfiumError, TypeError, ValueError) as error:
-        raise damaged(source) from error
-
-
 def check_outputs(
     outputs: Iterable[Output],
     out: Path,
     findings: Findings,
     most_pages: int = PAGES_IN_A_BUILD,
-    copied: Mapping[Path, Verdicts] | None = None,
+    copied: Mapping[Path, "Verdicts"] | None = None,
 ) -> None:
     """Those of a build's outputs that go to FDA. Only pages that Module5 drew are sampled, `most_pages` to a file.
 
@@ -111,10 +95,12 @@ def check_outputs(
         if output.path.suffix != ".pdf":
             others.append(source)
             continue
+        from submissions.checks.whole_pdf import check_pdf  # the PDF libraries take a while to load
+
         report = Report(source.location, findings)
         check_name(source.name, report)
         theirs = (copied or {}).get(output.path)
         most = most_pages if output.is_drawn or theirs else None
         with findings.carry_on():
-            _check_pdf(source, False, most, report, copied=theirs)
+            check_pdf(source, False, most, report, copied=theirs)
     check_files(others, findings)

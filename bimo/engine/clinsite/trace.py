@@ -43,7 +43,7 @@ def write_trace(sections: list[Section], dataset: Dataset, out: Path, aide: Aide
         "Rules": _rules_sheet(sections),
         "Records": [COLUMNS, *evidence.to_numpy().tolist()],
         "Datasets": _datasets_sheet(sections),
-        "Classes": [classes.HEADINGS, *classed],
+        "Classes": [classes.HEADINGS, *map(list, classed)],
     }
     aide.start(write_workbook, out / "traceability.xlsx", sheets)
     (out / TABLE).parent.mkdir(exist_ok=True)

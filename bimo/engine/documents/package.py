@@ -112,7 +112,7 @@ class FromData:
                 remedy="Check ARM's rule, or keep the sites with screen failures only.",
             )
         dataset = clinsite_dataset(rows, self.layout, self.findings)
-        lengths = write_xport(dataset, folder / FILE, stamp)
+        lengths = write_xport(dataset, folder / FILE, stamp, self.aide)
         written = [Output(folder / FILE, "Site-level dataset", Use.MAIN)]
         guide = ""
         if self.options.guide:

@@ -7,6 +7,7 @@ from bimo.engine.listings.checking.qc import check_listings
 from bimo.engine.listings.choosing.footnotes import read_footnotes
 from bimo.engine.listings.choosing.plan import Planned
 from bimo.engine.listings.printing.binding import Place, bind, chosen_sites, listings_bundle
+from bimo.engine.listings.printing.bound_apart import bound_by
 from bimo.engine.listings.printing.pages import SitePages
 from bimo.engine.listings.printing.sites import Sites
 from bimo.engine.options import Options
@@ -46,11 +47,15 @@ def write_listings(
         else:
             entries, read_back = to_draw.by_listing(helpers, drawing)
         give_back_memory()
-        outputs = []
-        for output, spans in bind(bundle, entries, place, options, part_of(progress, 0.45, 0.9)):
-            progress("Reading every row back", 0.9)
-            read_back.read(output.path, spans, helpers)
-            outputs.append(output)
+        if aide.has_helper and not helpers and bundle.fonts.is_arial_alone:
+            progress("Joining pages", 0.45)
+            outputs = bound_by(aide, bundle, entries, place, options, read_back)
+        else:
+            outputs = []
+            for output, spans in bind(bundle, entries, place, options, part_of(progress, 0.45, 0.9)):
+                progress("Reading every row back", 0.9)
+                read_back.read(output.path, spans, helpers)
+                outputs.append(output)
     bundle.fonts.report(study.findings)
     grid, sheets = check_listings(study, tallies, read_back.listings, list(entries), read_back.printed)
     return outputs + grid.write(sheets, place.out, place.name, place.suffix, aide)

@@ -1,33 +1,16 @@
-"""Bookmarks, the places that they lead to, and writing them into a PDF."""
+"""The places that bookmarks lead to, and writing them into a PDF."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 from typing import cast
 
 import pikepdf
 from pikepdf import Dictionary, Name
 
+from submissions.formats.pdf.bookmarks import Bookmark as Bookmark
+from submissions.formats.pdf.bookmarks import walk as walk
+
 XYZ, ROTATE, BOXES = Name.XYZ, Name.Rotate, (Name.CropBox, Name.MediaBox)
 CORNERS = {0: (0, 3), 90: (0, 1), 180: (2, 1), 270: (2, 3)}  # of a page's box, the one that is shown top left
-
-
-@dataclass
-class Bookmark:
-    title: str
-    page: int  # from 0; negative for one that leads nowhere
-    children: list["Bookmark"] = field(default_factory=list)
-    is_open: bool = field(default=False, compare=False)
-    top: float | None = field(default=None, compare=False)  # how far up the page, if not its head
-
-    def moved(self, pages: int) -> "Bookmark":
-        children = [child.moved(pages) for child in self.children]
-        return Bookmark(self.title, self.page + pages, children, self.is_open, self.top)
-
-
-def walk(bookmarks: Sequence[Bookmark], level: int = 0) -> Iterator[tuple[int, Bookmark]]:
-    for bookmark in bookmarks:
-        yield level, bookmark
-        yield from walk(bookmark.children, level + 1)
 
 
 def shown_box(page: pikepdf.Object) -> list[float]:

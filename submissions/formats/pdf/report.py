@@ -5,13 +5,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
-import pikepdf
 
 from submissions.formats.pdf.drawing.grid import Column, Grid
 from submissions.formats.pdf.drawing.tables import Block, Footnote, Heading, draw_section
 from submissions.formats.pdf.joining.bundle import Bundle, Entry
 from submissions.formats.pdf.reading.printed_rows import ExpectedRows, Rows, printed_rows
-from submissions.formats.pdf.reading.read_back import failed_read_back
 
 
 @dataclass(frozen=True)
@@ -26,6 +24,10 @@ class ReportTable:
 
 
 def write_report(tables: Sequence[ReportTable], bundle: Bundle, corner: Sequence[str], path: Path) -> None:
+    import pikepdf  # a build that hands its tables to another process does without the PDF libraries
+
+    from submissions.formats.pdf.reading.read_back import failed_read_back
+
     entries = []
     expected: Rows = {}
     for tag, table in enumerate(tables):

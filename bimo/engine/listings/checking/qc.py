@@ -76,7 +76,8 @@ def check_listings(
                 counts.append(count)
             cells[site][number] = GridCell(str(row.rows_printed), _severity(row, count))
     grid = SiteGrid(study.id, _summary(printed, rows, counts), titles, cells)
-    return grid, {"Rows": [ROWS, *rows], "Counts": [COUNTS, *counts]}
+    # As bare tuples, since the process that writes them would load this module, and pandas, for their classes.
+    return grid, {"Rows": [ROWS, *(row[:] for row in rows)], "Counts": [COUNTS, *(row[:] for row in counts)]}
 
 
 def _check_rows(study: Study, listing: Listing, dataset: str, site: str, printed: Printed) -> _RowCheck:

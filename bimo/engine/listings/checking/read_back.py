@@ -12,7 +12,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-import pikepdf
 
 from submissions.engine.sharing import Helpers
 from submissions.formats.pdf.drawing.grid import Grid
@@ -85,6 +84,8 @@ def _parts(spans: dict[str, range]) -> list[dict[str, range]]:
 
 
 def _read_sites(path: Path, spans: dict[str, range]) -> dict[tuple[str, int], _Found]:
+    import pikepdf  # a build whose aide binds the listings does without it
+
     found = {}
     with pikepdf.open(path, inherit_page_attributes=False) as pdf:
         pages = pdf.Root.Pages.Kids  # the binder's tree is flat, and `pdf.pages` would load every page

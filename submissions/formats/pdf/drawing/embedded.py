@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
-import pikepdf
-
 if TYPE_CHECKING:
+    import pikepdf
+
     from submissions.formats.pdf.drawing.faces import Face
 
 EMBEDDED = "/Embedded"  # how the names of those fonts begin in a page's resources
@@ -41,7 +41,7 @@ class EmbeddedFonts:
         self._fonts.append(_Font(f"{EMBEDDED}{len(self._fonts) or ''}", face))
         return self._fonts[-1]
 
-    def add_to(self, fonts: pikepdf.Object, pdf: pikepdf.Pdf) -> None:
+    def add_to(self, fonts: "pikepdf.Object", pdf: "pikepdf.Pdf") -> None:
         descriptors: dict[Face, pikepdf.Object] = {}
         for font in self._fonts:
             from submissions.formats.pdf.drawing.faces import embed  # most text does without the font library

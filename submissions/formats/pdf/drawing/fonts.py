@@ -4,16 +4,17 @@ import re
 import unicodedata
 from functools import lru_cache
 from itertools import groupby
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import pikepdf
-from pikepdf import Dictionary, Name
 from reportlab.pdfbase.pdfmetrics import getFont
 
 from submissions.engine.findings import Findings
 from submissions.formats.pdf.drawing.embedded import EmbeddedFonts
 from submissions.formats.pdf.drawing.words import BREAKS as BREAKS
 from submissions.formats.pdf.drawing.words import at_joints, at_punctuation
+
+if TYPE_CHECKING:
+    import pikepdf
 
 SIZE = 9
 FIXED_PITCH, SERIF, NOT_SYMBOLIC, ITALIC = 1, 2, 32, 64  # of a font's flags
@@ -50,6 +51,11 @@ class Fonts:
         Fonts.__init__(self)
         self._widths, self._font_names, self._codes, self._lacking = state
         self._is_copy = True
+
+    @property
+    def is_arial_alone(self) -> bool:
+        """Whether Arial has every letter met so far."""
+        return not self._codes and not self._lacking
 
     def printable(self, text: str, bold: bool = False) -> str:
         """The text as it will stand on the page. A character in no font is spelled out, as [U+3042]."""
@@ -122,7 +128,9 @@ class Fonts:
     def at(self, x: float, y: float, line: str, bold: bool = False, size: float = SIZE) -> str:
         return f"BT{choose(bold, size)}{x:.2f} {y:.2f} Td{self.show(line, bold, size)} ET\n"
 
-    def resources(self, pdf: pikepdf.Pdf) -> pikepdf.Object:
+    def resources(self, pdf: "pikepdf.Pdf") -> "pikepdf.Object":
+        from pikepdf import Dictionary  # drawing does without it
+
         fonts = Dictionary(Regular=arial(pdf, False), Bold=arial(pdf, True))
         self._embedded.add_to(fonts, pdf)
         return pdf.make_indirect(Dictionary(Font=fonts))
@@ -149,16 +157,20 @@ def choose(bold: bool = False, size: float = SIZE) -> str:
     return f"/{'Bold' if bold else 'Regular'} {size} Tf "
 
 
-def arial(pdf: pikepdf.Pdf, bold: bool) -> pikepdf.Object:
+def arial(pdf: "pikepdf.Pdf", bold: bool) -> "pikepdf.Object":
     return standard_font(pdf, "/Arial-BoldMT" if bold else "/ArialMT", WIDTHS[bold], bold)
 
 
-def courier(pdf: pikepdf.Pdf) -> pikepdf.Object:
+def courier(pdf: "pikepdf.Pdf") -> "pikepdf.Object":
     return standard_font(pdf, "/CourierNewPSMT", [600] * 256, False)
 
 
-def standard_font(pdf: pikepdf.Pdf, name: str, widths: list[int], bold: bool, italic: bool = False) -> pikepdf.Object:
+def standard_font(
+    pdf: "pikepdf.Pdf", name: str, widths: list[int], bold: bool, italic: bool = False
+) -> "pikepdf.Object":
     """One of FDA's standard fonts, which need not be embedded."""
+    from pikepdf import Dictionary, Name
+
     is_fixed_pitch = len(set(widths)) == 1
     # A reader that lacks the font chooses another by these.
     flags = NOT_SYMBOLIC | FIXED_PITCH * is_fixed_pitch | SERIF * ("Times" in name) | ITALIC * italic

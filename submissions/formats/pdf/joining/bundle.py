@@ -3,18 +3,19 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, cast
 
 from submissions.engine.findings import Findings
 from submissions.engine.runs import Progress, Source, quiet
 from submissions.engine.text import plain, tidy
+from submissions.formats.pdf.bookmarks import Bookmark
 from submissions.formats.pdf.drawing.fonts import Fonts
 from submissions.formats.pdf.drawing.paper import DrawnPage, Paper
 from submissions.formats.pdf.joining import contents
-from submissions.formats.pdf.joining.binder import Binder
-from submissions.formats.pdf.joining.drawn_file import DrawnFile
-from submissions.formats.pdf.joining.finish import finish
-from submissions.formats.pdf.outline import Bookmark
+
+if TYPE_CHECKING:
+    from submissions.formats.pdf.joining.binder import Binder
+    from submissions.formats.pdf.joining.drawn_file import DrawnFile
 
 CONTENTS_FROM = 5  # pages
 LEVELS = 4
@@ -77,6 +78,11 @@ class Bundle:
     numbers_ready_pages: bool = False
 
     def write(self, entries: Sequence[Entry], path: Path, progress: Progress = quiet) -> None:
+        # The PDF libraries take a while to load, and whoever only draws the pages does without them.
+        from submissions.formats.pdf.joining.binder import Binder
+        from submissions.formats.pdf.joining.drawn_file import DrawnFile
+        from submissions.formats.pdf.joining.finish import finish
+
         lines = _contents_lines(entries)
         listing = contents.Contents([(line.level, line.title) for line in lines], self.heading, self.paper, self.fonts)
         binding = DrawnFile if entries and not _has_ready_pdf(entries) else Binder
@@ -99,13 +105,13 @@ class Bundle:
         else:
             finish(binder.close(), bookmarks, path, tidy(self.heading[0]), binder.links)
 
-    def _add(self, entry: Entry, level: int, binder: Binder | DrawnFile) -> list[Bookmark]:
+    def _add(self, entry: Entry, level: int, binder: "Binder | DrawnFile") -> list[Bookmark]:
         first = len(binder.pages)
         ours = [Bookmark(tidy(title), first + page) for title, page in _titles(entry)]
         for drawn in entry.pages:
             binder.fill(binder.add_page(), drawn)
         if entry.file:
-            assert isinstance(binder, Binder)
+            binder = cast("Binder", binder)
             _nest(binder.add_file(entry.file, max(LEVELS - level, 1), self.findings), ours)
             if self.numbers_ready_pages:
                 binder.number_pages(entry.file, first, self.findings)

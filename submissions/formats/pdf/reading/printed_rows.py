@@ -7,14 +7,17 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pikepdf
 
 from submissions.formats.marks import between
 from submissions.formats.pdf.drawing.embedded import EMBEDDED
 from submissions.formats.pdf.drawing.fonts import Fonts
 from submissions.formats.pdf.drawing.grid import Grid
+
+if TYPE_CHECKING:
+    import pikepdf
 
 TABLE = re.compile(r"/Rows<</Tag (\d+)/Panel (\d+)(?:/Keys (\d+))?>>BDC ")
 EMBEDDED_RUN = re.compile(rf"({EMBEDDED}\d*) [\d.]+ Tf<([0-9a-f]*)>")
@@ -30,7 +33,7 @@ class _Run:
     bodies: list[str] = field(default_factory=list)
 
 
-def printed_rows(pages: Iterable[pikepdf.Page]) -> Rows:
+def printed_rows(pages: Iterable["pikepdf.Page"]) -> Rows:
     rows: Rows = defaultdict(list)
     for table, runs in _runs(pages).items():
         found = rows[table]
@@ -42,13 +45,15 @@ def printed_rows(pages: Iterable[pikepdf.Page]) -> Rows:
     return rows
 
 
-def _runs(pages: Iterable[pikepdf.Page]) -> dict[tuple[int, int], list[_Run]]:
+def _runs(pages: Iterable["pikepdf.Page"]) -> dict[tuple[int, int], list[_Run]]:
     """By tag and panel."""
+    from pikepdf import Array  # what rows must read as is known without it
+
     runs: dict[tuple[int, int], list[_Run]] = defaultdict(list)
     letters: dict[str, dict[str, str]] = {}
     for page in pages:
         content = page.obj["/Contents"]
-        operators = (content[0] if isinstance(content, pikepdf.Array) else content).read_bytes().decode("latin-1")
+        operators = (content[0] if isinstance(content, Array) else content).read_bytes().decode("latin-1")
         for tag, panel, keys, body in _tables(operators):
             if "<" in body:
                 letters = letters or _letters(page)
@@ -92,12 +97,12 @@ def _unescaped(text: str) -> str:
     return text
 
 
-def _letters(page: pikepdf.Page) -> dict[str, dict[str, str]]:
+def _letters(page: "pikepdf.Page") -> dict[str, dict[str, str]]:
     """By the font's name, and then by code."""
     return {name: _letters_of(font) for name, font in page.obj.Resources.Font.items() if name.startswith(EMBEDDED)}
 
 
-def _letters_of(font: pikepdf.Object) -> dict[str, str]:
+def _letters_of(font: "pikepdf.Object") -> dict[str, str]:
     table = font.ToUnicode.read_bytes().decode()
     return {code: bytes.fromhex(text).decode("utf-16-be") for code, text in re.findall(r"<(\w{4})> <(\w+)>", table)}
 
