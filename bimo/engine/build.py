@@ -85,7 +85,7 @@ class _Run:
         bundling = self._start_bundling(ready_made or [])
         if "pandas" not in sys.modules:  # or there would be little loading for an aide to share
             self.aide = self.helpers.enter_context(Aide())
-            given = with_head_start(given, self.options.encoding, self.aide)
+            given = with_head_start(given, self.options, self.aide)
         # pandas takes a while to load, and bundling does without it.
         from bimo.engine.documents.package import FromData, expected_of
 
@@ -152,7 +152,8 @@ class _Run:
             from submissions.formats.datasets.memory import give_back_memory  # bundling does without Arrow
 
             give_back_memory()  # checking a long PDF needs as much again
-        checks = FileChecks(self.outputs, self.out, self.aide)
+        checks = self.from_data.checks if self.from_data else FileChecks(self.out, self.aide)
+        checks.begin(self.outputs)
         if self.from_data and self.options.only != "listings":
             progress("Writing clinsite and define.xml", 0)
             self.outputs = self.from_data.with_site_level(self.outputs, partial(self._bundled, progress))

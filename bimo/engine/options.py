@@ -8,6 +8,7 @@ from typing import Any
 
 from submissions.engine.runs import File, Source
 from submissions.formats.archives import as_list
+from submissions.formats.datasets.ahead import Begun
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,7 @@ class StudyInput:
     details: dict[str, str] = field(default_factory=dict)  # constants such as IND, beneath the spec's
     fdf_columns: dict[str, str] = field(default_factory=dict)  # FDF field: its heading in the workbook
     corrections: list[dict[str, Any]] = field(default_factory=list)  # made to the FDF in the browser
+    begun: Begun = field(default_factory=dict)  # datasets that the build's aide is reading
 
     @property
     def label(self) -> str:

@@ -14,7 +14,7 @@ from importlib import import_module
 from typing import Any, Generic, Self, TypeVar
 
 from submissions.engine.runs import collect_rarely
-from submissions.engine.sharing import SWITCH_INTERVAL, Helper, cores
+from submissions.engine.sharing import SWITCH_INTERVAL, Helper, Work, cores
 
 Value = TypeVar("Value")
 
@@ -83,6 +83,12 @@ class Aide:
         else:
             outcome.set_result(function(*arguments))
         return Pending(self, outcome)
+
+    def join_in(self, work: Work) -> None:
+        """As one of `Helpers`, once the calls before are made. Those after wait until the work has ended."""
+        if self._helper:
+            self._asking.submit(self._helper.feed, work)
+            self._asking.submit(self._helper.ask, pickle.dumps(operator.call))
 
     def finish(self) -> None:
         """Waits for every call."""

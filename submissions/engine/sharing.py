@@ -13,7 +13,7 @@ import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from pkgutil import resolve_name
-from typing import Any, Generic, Self, TypeVar, cast
+from typing import Any, Generic, Protocol, Self, TypeVar, cast
 
 from submissions.engine.operating_system import start_child
 from submissions.engine.processes import kill_tree
@@ -44,13 +44,20 @@ def shared_out(
 
 
 class Helpers:
-    """At most so many processes, which start at once and serve several kinds of work in turn."""
+    """At most so many processes, which start at once and serve several kinds of work in turn.
 
-    def __init__(self, most: int):
-        self._started = [Helper() for _ in range(min(most, cores() - 1, MOST_HELPERS))]
+    One of them may be `borrowed`, such as a build's aide. That one is neither started nor stopped here.
+    """
+
+    def __init__(self, most: int, borrowed: "Joiner | None" = None):
+        count = min(most, cores() - 1, MOST_HELPERS)
+        self._all: list[Joiner] = [borrowed] if borrowed and count > 0 else []
+        self._started = [Helper() for _ in range(count - len(self._all))]
+        self._all += self._started
+        self._shared: list[Work] = []
 
     def __len__(self) -> int:
-        return len(self._started)
+        return len(self._all)
 
     def __enter__(self) -> Self:
         self._switch_interval = sys.getswitchinterval()
@@ -60,6 +67,8 @@ class Helpers:
 
     def __exit__(self, *_: object) -> None:
         sys.setswitchinterval(self._switch_interval)
+        for work in self._shared:
+            work.end()
         for helper in self._started:
             helper.stop()
 
@@ -70,8 +79,9 @@ class Helpers:
 
         While more than `most_waiting` are not taken, this process does one in place of making another.
         """
-        work = _Work(function)
-        for helper in self._started:
+        work = Work(function)
+        self._shared.append(work)
+        for helper in self._all:
             helper.join_in(work)
         try:
             for task in tasks:
@@ -92,7 +102,7 @@ class Errand(Helpers, Generic[Value]):
 
     def __init__(self, function: Callable[..., Value], is_worth_a_helper: bool = True):
         super().__init__(1 if is_worth_a_helper else 0)
-        self._work = _Work(function)
+        self._work = Work(function)
         for helper in self._started:
             helper.join_in(self._work)
 
@@ -116,7 +126,7 @@ class Unloaded:
         return resolve_name, (self.name,)
 
 
-class _Work:
+class Work:
     """The tasks of one function, on their way to the helpers and back."""
 
     def __init__(self, function: Callable[..., Any]):
@@ -149,17 +159,22 @@ class _Work:
             self.waiting.put(None)
 
 
+class Joiner(Protocol):
+    def join_in(self, work: Work) -> None:
+        """Takes its share of the tasks, until the work has ended."""
+
+
 class Helper:
     def __init__(self) -> None:
         found_here = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
         command = [sys.executable, "-P", "-m", __name__]
         self.process = start_child(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, env=found_here)
-        self.feeders: list[tuple[threading.Thread, _Work]] = []
+        self.feeders: list[tuple[threading.Thread, Work]] = []
         self.turn = threading.Lock()  # it may still be loading the function of work that is over
         self.has_failed = False
 
-    def join_in(self, work: _Work) -> None:
-        feeder = threading.Thread(target=self._feed, args=[work], daemon=True)
+    def join_in(self, work: Work) -> None:
+        feeder = threading.Thread(target=self.feed, args=[work], daemon=True)
         self.feeders.append((feeder, work))
         feeder.start()
 
@@ -169,7 +184,7 @@ class Helper:
         self.process.stdin.flush()
         return pickle.load(self.process.stdout)
 
-    def _feed(self, work: _Work) -> None:
+    def feed(self, work: Work) -> None:
         task = None
         with self.turn:
             if self.has_failed:  # half an answer might be taken for the next
@@ -180,6 +195,7 @@ class Helper:
                     work.answers.put((task[0], [self.ask(pickle.dumps(task[1]))]))
             except Exception:  # whatever went wrong, the task must not be waited for
                 self.has_failed = True
+                self.process.kill()
                 if task:
                     work.answers.put((task[0], []))
 

@@ -5,7 +5,9 @@ import os
 import pytest
 
 from submissions.engine import aide as aide_module
+from submissions.engine import sharing
 from submissions.engine.aide import Aide
+from tests.engine.test_sharing import meet
 
 
 def enter(log, word, dies_unless_in=None):
@@ -44,3 +46,27 @@ def test_on_one_core_a_call_is_made_at_once(tmp_path, monkeypatch):
     with Aide() as aide:
         aide.start(enter, tmp_path / "log", "a")
         assert (tmp_path / "log").read_text("utf-8") == "a"
+
+
+@pytest.mark.parametrize("fails_in_helper", [False, True])
+def test_an_aide_joins_in_shared_work_and_then_goes_on_with_its_calls(tmp_path, monkeypatch, fails_in_helper):
+    monkeypatch.setattr(sharing, "cores", lambda: 2)
+    here = os.getpid()
+    tasks = [(key, (tmp_path, here, fails_in_helper)) for key in "abcd"]
+    with Aide() as aide:
+        before = aide.start(os.getpid)
+        with sharing.Helpers(1, aide) as helpers:
+            results = dict(helpers.share(meet, tasks, most_waiting=4))
+        after = aide.start(os.getpid).result()
+    assert sorted(results) == list("abcd") and before.result() != here
+    assert after == (here if fails_in_helper else before.result())
+    assert set(results.values()) == {here, after}
+
+
+def test_an_aide_is_not_left_waiting_for_work_that_was_given_up(monkeypatch):
+    monkeypatch.setattr(sharing, "cores", lambda: 2)
+    with Aide() as aide:
+        with sharing.Helpers(1, aide) as helpers:
+            results = helpers.share(abs, [(number, (-number,)) for number in range(9)], most_waiting=0)
+            next(results)
+        assert aide.start(os.getpid).result() != os.getpid()

@@ -1,26 +1,41 @@
-"""FDA's rules for files, held against the package. The aide checks the studies' PDFs while clinsite is written."""
+"""FDA's rules for files, held against the package. The aide checks the studies' PDFs while the build goes on."""
 
 from pathlib import Path
 
-from submissions.engine.aide import Aide
+from submissions.engine.aide import Aide, Pending
 from submissions.engine.findings import Findings
 from submissions.engine.runs import Output
 
+BESIDE_A_STUDY = 60_000_000  # bytes of PDF
+
 
 class FileChecks:
-    def __init__(self, written: list[Output], out: Path, aide: Aide):
-        self._out, self._begun = out, _pdfs(written)
-        self._of_begun = aide.start(_findings_about, self._begun, out)
-        self._aide = aide
+    def __init__(self, out: Path, aide: Aide):
+        self._out, self._aide = out, aide
+        self._begun: set[Path] = set()
+        self._of_begun: list[Pending[Findings]] = []
+
+    def begin(self, written: list[Output]) -> None:
+        self._of_begun.append(self._start(written))
+
+    def begin_early(self, written: list[Output]) -> None:
+        """While the study is still in memory, so only with an aide and if the files are not long."""
+        if self._aide.has_helper and sum(pdf.path.stat().st_size for pdf in _pdfs(written)) < BESIDE_A_STUDY:
+            self.begin(written)
+
+    def _start(self, outputs: list[Output]) -> Pending[Findings]:
+        new = [output for output in _pdfs(outputs) if output.path not in self._begun]
+        self._begun.update(output.path for output in new)
+        return self._aide.start(_findings_about, new, self._out)
 
     def finish(self, outputs: list[Output], findings: Findings) -> None:
         """`outputs` are all of the build's, those begun with among them."""
-        later_pdfs = [output for output in _pdfs(outputs) if output not in self._begun]
-        of_later = self._aide.start(_findings_about, later_pdfs, self._out)
+        of_later = self._start(outputs)
         # A transport file is checked with pandas, which only this process has.
         of_others = _findings_about([output for output in outputs if output.path.suffix != ".pdf"], self._out)
-        for found in of_later.result(), self._of_begun.result(), of_others:
-            findings.take_over(found)
+        for of_pdfs in of_later, *self._of_begun:
+            findings.take_over(of_pdfs.result())
+        findings.take_over(of_others)
 
 
 def _pdfs(outputs: list[Output]) -> list[Output]:

@@ -10,6 +10,7 @@ from bimo.engine.clinsite.define import write_define
 from bimo.engine.clinsite.second_opinions.checks import ask_second_opinions
 from bimo.engine.clinsite.section import Section, derive_section
 from bimo.engine.clinsite.trace import write_trace
+from bimo.engine.documents.checking import FileChecks
 from bimo.engine.documents.guide import FINISHED, write_draft_guide
 from bimo.engine.documents.summaries import start_summaries
 from bimo.engine.listings.build import write_listings
@@ -42,6 +43,7 @@ class FromData:
     def __init__(self, out: Path, options: Options, findings: Findings, aide: Aide = NO_AIDE):
         self.out, self.options, self.findings, self.aide = out, options, findings, aide
         self.layout = read_layout(options.layout, findings)
+        self.checks = FileChecks(out, aide)
         self.sections: list[Section] = []
         self.listings: list[list[SpecRow]] = []
 
@@ -87,6 +89,7 @@ class FromData:
             study.findings.take_over(of_fonts)
         if draws_listings:
             outputs += write_listings(study, plan, sites, tallies, options, place, part_of(progress, 0.3, 1), self.aide)
+            self.checks.begin_early(outputs)
         elif wants_listings and ready_made is not None and not is_being_bundled:
             from bimo.engine.listings.bundling.ready_made import bundle_ready_made  # drawn listings do without it
 

@@ -37,7 +37,8 @@ def write_listings(
     bundle = listings_bundle(study.id, [study.sponsor, study.title], options, study.findings)
     if not options.is_trial:  # a full build also prints the records whose site is unknown
         chosen = [*chosen, UNKNOWN_SITE]
-    with Helpers(min(_records_in(study, chosen) // WORTH_A_PROCESS, MOST_HELPERS)) as helpers:
+    worth_having = min(_records_in(study, chosen) // WORTH_A_PROCESS, MOST_HELPERS)
+    with Helpers(worth_having, aide if aide.has_helper else None) as helpers:
         investigators = _investigator_names(study, sites)
         notes = read_footnotes(study, [planned.number for planned in plan])
         pages = {site: SitePages(site, investigators.get(site, ""), study.corner, bundle, notes) for site in chosen}

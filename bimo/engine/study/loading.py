@@ -30,7 +30,7 @@ def load_studies(given: StudyInput, layout: Layout, encoding: str, scratch: Path
     """One, unless the data holds several. Then each has findings of its own, and `findings` has those of the files."""
     spec = read_spec(given.spec_files, findings, encoding)
     files = gather(given.data, scratch)
-    library = Library(filter(is_dataset, files), findings, encoding)
+    library = Library(filter(is_dataset, files), findings, encoding, given.begun)
     _report_unread(files, library)
     studies = studies_in(library, spec, layout, given.label, given.details)
     check_clinsite_sheet(studies[0])

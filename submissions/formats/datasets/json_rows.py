@@ -2,19 +2,19 @@
 
 Arrow cuts the rows at their commas, and each distinct piece of a column is then decoded as JSON, once.
 A row whose pieces are all JSON values, between its brackets, is itself JSON and holds just those.
+An aide may do this, so it does without pandas.
 """
 
 import json
 import re
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import msgspec
 import numpy as np
 import pyarrow as pa
 from pyarrow import csv
 
-from submissions.formats.datasets.packed import Packed
 from submissions.formats.marks import between
 
 WRITTEN_AS_NUMBERS = ("integer", "float", "double")  # a decimal is written as text
@@ -26,8 +26,18 @@ COMMA_IN_TEXT, ROW_END = b"\x1f", b"\x1e"
 ON_ITS_OWN_LINE = bytes.maketrans(b"\r\n" + ROW_END, b"  \n")
 
 
-def read_regular(text: str) -> tuple[dict[str, Any], list[Packed]] | None:
-    """The head and the columns. None for any other file, be it damaged or only unusual: this judges none."""
+class Column(NamedTuple):
+    values: list[Any]  # one for each way in which a value is written, in the order in which they first occur
+    codes: np.ndarray  # each record's place among them
+
+
+class Regular(NamedTuple):
+    head: dict[str, Any]
+    columns: list[Column]
+
+
+def read_regular(text: str) -> Regular | None:
+    """None for any other file, be it damaged or only unusual: this judges none."""
     try:
         head, lines = _head_and_lines(text.encode())
         if not _is_regular(head):
@@ -36,7 +46,7 @@ def read_regular(text: str) -> tuple[dict[str, Any], list[Packed]] | None:
         columns = list(_columns(lines, are_numbers))
     except (ValueError, RecursionError):
         return None
-    return (head, columns) if is_stated_count(head, len(columns[0].codes)) else None
+    return Regular(head, columns) if is_stated_count(head, len(columns[0].codes)) else None
 
 
 def is_stated_count(head: dict[str, Any], count: int) -> bool:
@@ -71,7 +81,7 @@ def _is_regular(head: dict[str, Any]) -> bool:
     return all(isinstance(column, dict) and isinstance(column.get("name"), str) for column in columns)
 
 
-def _columns(lines: bytes, are_numbers: list[bool]) -> Iterator[Packed]:
+def _columns(lines: bytes, are_numbers: list[bool]) -> Iterator[Column]:
     """Raises ValueError if there is no row, at a row of another width, and at a value of another type."""
     for position, column in enumerate(_cut(lines, len(are_numbers))):
         pieces = column.dictionary.to_pylist()
@@ -79,8 +89,8 @@ def _columns(lines: bytes, are_numbers: list[bool]) -> Iterator[Packed]:
             pieces = list(map(_after_bracket, pieces))
         if position == len(are_numbers) - 1:
             pieces = list(map(_before_bracket, pieces))
-        values = Packed.of(_decoded(pieces, are_numbers[position]))  # 1 and 1.0 are one value
-        yield Packed(values.distinct, values.codes.take(column.indices.to_numpy()))
+        codes = np.from_dlpack(column.indices)  # Arrow's `to_numpy` would load pandas
+        yield Column(_decoded(pieces, are_numbers[position]), codes.astype(np.min_scalar_type(len(pieces))))
 
 
 def _cut(lines: bytes, width: int) -> Iterator[pa.DictionaryArray]:
@@ -88,7 +98,7 @@ def _cut(lines: bytes, width: int) -> Iterator[pa.DictionaryArray]:
     names = list(map(str, range(width)))
     table = csv.read_csv(
         _without_commas_in_texts(lines),
-        csv.ReadOptions(column_names=names),
+        csv.ReadOptions(column_names=names, use_threads=False),
         csv.ParseOptions(quote_char=False),
         csv.ConvertOptions(column_types=dict.fromkeys(names, pa.dictionary(pa.int32(), pa.binary()))),
     )
@@ -128,7 +138,6 @@ def _before_bracket(piece: bytes) -> bytes:
     return value
 
 
-def _decoded(pieces: list[bytes], are_numbers: bool) -> pa.Array:
+def _decoded(pieces: list[bytes], are_numbers: bool) -> list[Any]:
     decode = msgspec.json.Decoder(float | None if are_numbers else str | None).decode
-    values = [decode(piece.replace(COMMA_IN_TEXT, b",")) for piece in pieces]
-    return pa.array(values, pa.float64() if are_numbers else pa.large_string())
+    return [decode(piece.replace(COMMA_IN_TEXT, b",")) for piece in pieces]

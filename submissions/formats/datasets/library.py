@@ -9,6 +9,7 @@ from typing import NamedTuple
 from submissions.engine.findings import Findings, Refusal
 from submissions.engine.runs import Source
 from submissions.engine.text import did_you_mean
+from submissions.formats.datasets.ahead import Begun
 from submissions.formats.datasets.model import Dataset
 from submissions.formats.datasets.reader import READERS, dataset_name, format_of, read_dataset
 
@@ -22,9 +23,10 @@ class Size(NamedTuple):
 
 
 class Library:
-    def __init__(self, sources: Iterable[Source], findings: Findings, encoding: str = ""):
+    def __init__(self, sources: Iterable[Source], findings: Findings, encoding: str = "", begun: Begun | None = None):
         self.findings = findings
         self.encoding = encoding
+        self._begun = {} if begun is None else begun  # each is taken out when it is used
         self._read: dict[str, Dataset | Refusal] = {}
         self._sources: dict[str, list[Source]] = defaultdict(list)
         for source in sources:
@@ -94,7 +96,8 @@ class Library:
             else:
                 message = f"{name} comes in more than one file. This one was used, and not"
                 self.findings.note("data.two-formats", message, used.location, items=[other.name])
-        dataset = read_dataset(used, self.findings, self.encoding)
+        ahead = self._begun.pop(used.path).result() if used.path in self._begun else None
+        dataset = read_dataset(used, self.findings, self.encoding, ahead)
         dataset.name = name
         self.row_counts[name] = Size(used.name, len(dataset), len(dataset.types))
         return dataset

@@ -37,8 +37,14 @@ class Packed:
 
     def first_rows(self) -> np.ndarray:
         """Where each distinct value first occurs."""
-        highest_so_far = np.maximum.accumulate(self.codes)
-        return np.searchsorted(highest_so_far, np.arange(len(self.distinct), dtype=self.codes.dtype))
+        return first_rows_of(self.codes)
+
+
+def first_rows_of(codes: np.ndarray) -> np.ndarray:
+    """Where each code first occurs, if they are given out in that order."""
+    highest_so_far = np.maximum.accumulate(codes)
+    count = int(highest_so_far[-1]) + 1 if len(codes) else 0
+    return np.searchsorted(highest_so_far, np.arange(count, dtype=codes.dtype))
 
 
 class PackedDataset(Dataset):

@@ -1,5 +1,7 @@
 """The one way in for datasets. A file's content decides its format; its name only breaks ties."""
 
+from typing import TYPE_CHECKING
+
 from submissions.engine.findings import Findings, Refusal
 from submissions.engine.runs import Source
 from submissions.engine.sharing import Unloaded
@@ -11,6 +13,9 @@ from submissions.formats.datasets.recognition import dataset_name as dataset_nam
 from submissions.formats.datasets.recognition import format_of as format_of
 from submissions.formats.datasets.recognition import is_dataset as is_dataset
 
+if TYPE_CHECKING:
+    from submissions.formats.datasets.json_text import ReadAhead
+
 # In order of preference: what FDA receives comes first, and what has no types comes last.
 READERS = {
     "XPT": Unloaded("submissions.formats.datasets.xport_plain:read_transport"),
@@ -19,9 +24,10 @@ READERS = {
     "Parquet": Unloaded("submissions.formats.datasets.parquet:read_parquet"),
     "CSV": Unloaded("submissions.formats.datasets.csv_dataset:read_csv"),
 }
+FINISH_READING = Unloaded("submissions.formats.datasets.dataset_json:finish_reading")
 
 
-def read_dataset(source: Source, findings: Findings, encoding: str = "") -> Dataset:
+def read_dataset(source: Source, findings: Findings, encoding: str = "", ahead: "ReadAhead | None" = None) -> Dataset:
     head = read_bytes(source, 80)
     reader = READERS.get(format_of(source))
     if reader is None:
@@ -32,7 +38,7 @@ def read_dataset(source: Source, findings: Findings, encoding: str = "") -> Data
             source.location,
             "Export it as XPT (with the XPORT engine), sas7bdat, Dataset-JSON, Parquet or CSV.",
         )
-    dataset: Dataset = reader(source, findings, encoding)
+    dataset: Dataset = FINISH_READING(ahead, source, findings) if ahead else reader(source, findings, encoding)
     dataset.name = dataset_name(source)
     settle_dates(dataset, findings)
     return dataset

@@ -19,7 +19,7 @@ SPEC = {"Footnotes": [["Listing", "Site", "Subject", "Text"], ["f.1", "10", "", 
 
 def leave_all_to_a_helper(monkeypatch):
     """Returns a list, which gains each task that the helper fails in."""
-    fell_back, as_usual = [], sharing._Work.next_result
+    fell_back, as_usual = [], sharing.Work.next_result
 
     def next_result(work):
         if not work.function.__module__.startswith("bimo.engine.listings."):
@@ -31,7 +31,7 @@ def leave_all_to_a_helper(monkeypatch):
         return key, result[0] if result else work.function(*arguments)
 
     monkeypatch.setattr(sharing, "cores", lambda: 2)
-    monkeypatch.setattr(sharing._Work, "next_result", next_result)
+    monkeypatch.setattr(sharing.Work, "next_result", next_result)
     monkeypatch.setattr(listings_build, "WORTH_A_PROCESS", 1)
     monkeypatch.setattr(read_back, "LEAST_PAGES", 1)
     return fell_back

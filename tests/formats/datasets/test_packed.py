@@ -12,7 +12,7 @@ import pytest
 
 from submissions.engine.findings import Findings, Refusal
 from submissions.formats.datasets import json_rows, xport_columns
-from submissions.formats.datasets.packed import PackedDataset
+from submissions.formats.datasets.packed import PackedDataset, first_rows_of
 from tests.formats.datasets.test_datasets import HEAD, NDJSON, ROWS, SHOWN, read, shown
 
 
@@ -90,6 +90,14 @@ def test_a_packed_dataset_outlives_its_file_and_acts_as_any_other(tmp_path):
     assert shown(dataset)["SITEID"] == ["7", "7"]
 
 
+def test_the_distinct_values_of_some_records_are_only_theirs(tmp_path):
+    random_transport_file(tmp_path / "a.xpt", 0)
+    some = read(tmp_path / "a.xpt").only(np.arange(900) % 9 == 4)
+    expected = pyreadstat.read_xport(str(tmp_path / "a.xpt"))[0]["C"][4::9].tolist()
+    variable, codes = some.distinct("c")
+    assert variable.values[codes].tolist() == expected and sorted(variable.values) == sorted(set(expected))
+
+
 @pytest.mark.parametrize("label", ["Regular", float("nan")], ids=["the quick way", "the general way"])
 @pytest.mark.parametrize("is_one_document", [False, True])
 def test_json_numbers_and_texts(tmp_path, monkeypatch, label, is_one_document):
@@ -126,7 +134,7 @@ def read_quickly(are_numbers, lines, line_end="\n"):
     regular = json_rows.read_regular(line_end.join([json.dumps(head), *lines]))
     if regular is None:
         return None
-    columns = [column.distinct.take(column.codes).to_pylist() for column in regular[1]]
+    columns = [[values[code] for code in codes] for values, codes in regular.columns]
     return [list(row) for row in zip(*columns, strict=True)]
 
 
@@ -148,9 +156,9 @@ def test_a_long_indented_document_is_read_the_quick_way():
     rows = [[f"Text, {number // 7}" + " " * 200, number % 300] for number in range(12_000)]  # several of Arrow's blocks
     columns = [{"name": "C", "dataType": "string"}, {"name": "N", "dataType": "integer"}]
     _, (texts, numbers) = json_rows.read_regular(json.dumps({"columns": columns, "rows": rows}, indent=1))
-    assert texts.distinct.take(texts.codes).to_pylist() == [text for text, _ in rows]
-    assert texts.first_rows().tolist() == list(range(0, 12_000, 7))
-    assert numbers.distinct.take(numbers.codes).to_pylist() == [number for _, number in rows]
+    assert [texts.values[code] for code in texts.codes] == [text for text, _ in rows]
+    assert first_rows_of(texts.codes).tolist() == list(range(0, 12_000, 7))
+    assert [numbers.values[code] for code in numbers.codes] == [number for _, number in rows]
 
 
 @pytest.mark.parametrize(

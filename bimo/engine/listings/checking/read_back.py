@@ -4,6 +4,7 @@ Rows are compared by their digest, so a listing's cells need not be kept. Helper
 """
 
 import hashlib
+import math
 import sys
 from collections import Counter
 from collections.abc import Iterable
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 
 MOST_PARTS = 12  # in which a file is read; each opens it anew, and then lets go of its pages
 LEAST_PAGES = 500  # of a part
+LIGHT_PAGES = 4_000  # a part of so many takes little memory
 
 
 @dataclass(frozen=True)
@@ -49,9 +51,10 @@ class ReadBack:
         self.printed: dict[tuple[str, int], Printed] = {}  # by site and the listing's position
 
     def read(self, path: Path, spans: dict[str, range], helpers: Helpers | None = None) -> None:
-        tasks = [(number, (path, part)) for number, part in enumerate(_parts(spans))]
+        helpers = helpers or Helpers(0)
+        tasks = [(number, (path, part)) for number, part in enumerate(_parts(spans, 1 + len(helpers)))]
         found: dict[tuple[str, int], _Found] = {}
-        for _, in_part in (helpers or Helpers(0)).share(_read_sites, tasks, len(tasks)):
+        for _, in_part in helpers.share(_read_sites, tasks, len(tasks)):
             found |= in_part
         no_rows = _digest({})
         for site in spans:
@@ -74,12 +77,15 @@ def _digest(panels: dict[int, list[str]]) -> bytes:
     return hashlib.sha256(" ".join(texts).encode()).digest()
 
 
-def _parts(spans: dict[str, range]) -> list[dict[str, range]]:
+def _parts(spans: dict[str, range], processes: int) -> list[dict[str, range]]:
     """Runs of whole sites, of about equal length."""
-    length = max(sum(map(len, spans.values())) // MOST_PARTS, LEAST_PAGES)
+    pages = sum(map(len, spans.values()))
+    two_for_each = min(math.ceil(pages / (2 * processes)), LIGHT_PAGES)
+    length = max(two_for_each, pages // MOST_PARTS, LEAST_PAGES)
+    first = min((span.start for span in spans.values()), default=0)
     parts: dict[int, dict[str, range]] = {}
     for site, span in spans.items():
-        parts.setdefault(span.start // length, {})[site] = span
+        parts.setdefault((span.start - first) // length, {})[site] = span
     return list(parts.values())
 
 

@@ -11,6 +11,7 @@ from bimo.engine.study.records import Records
 from submissions.engine.findings import Refusal
 from submissions.engine.text import number_text
 from submissions.formats.datasets.model import Type, Variable
+from submissions.formats.datasets.packed import first_rows_of
 
 DOMAIN_VARIABLE = re.compile(r"(?P<domain>[A-Z]{2})(TESTCD|TEST|ORRES|ORRESU|STRESC|STRESN|TERM|DECOD|OCCUR)")
 
@@ -102,13 +103,8 @@ def factorized(cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         codes, distinct = pd.factorize(cells)
         return codes, distinct
     objects, _ = pd.factorize(np.frombuffer(cells.tobytes(), np.intp))
-    codes, distinct = pd.factorize(cells[_first_rows(objects)])
+    codes, distinct = pd.factorize(cells[first_rows_of(objects)])
     return codes.take(objects), distinct
-
-
-def _first_rows(groups: np.ndarray) -> np.ndarray:
-    """Of groups that are numbered in order of appearance."""
-    return np.flatnonzero(np.diff(np.maximum.accumulate(groups), prepend=-1))
 
 
 def groups_of(columns: Iterable[np.ndarray]) -> np.ndarray:
@@ -127,7 +123,7 @@ def groups_of(columns: Iterable[np.ndarray]) -> np.ndarray:
 def for_each_row(compose: Callable[..., object], *columns: np.ndarray) -> np.ndarray:
     """`compose` of each row's cells. It is called once for each distinct row."""
     groups = groups_of(columns)
-    firsts = _first_rows(groups)
+    firsts = first_rows_of(groups)
     rows = zip(*(column[firsts].tolist() for column in columns), strict=True)
     return np.array([compose(*row) for row in rows], dtype=object)[groups]
 
