@@ -1,7 +1,7 @@
 """Reading the PDFs that go into a bundle: every page once, on all cores, and not again while a file stays the same."""
 
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,22 +13,26 @@ from submissions import checks, engine
 from submissions.checks.pdf_pages import Verdict, verdict_on
 from submissions.engine import limits
 from submissions.engine.findings import Refusal
-from submissions.engine.remembered import Remembered, edition_of, key_of
+from submissions.engine.remembered import Remembered, edition_of, forget_unused_files, key_of
 from submissions.engine.runs import Progress, Source, quiet
 from submissions.engine.sharing import shared_out
+from submissions.formats import pdf
 from submissions.formats.archives import reading
-from submissions.formats.pdf import reading as pdf_reading
-from submissions.formats.pdf.reading.pages import Pages, sound_pages
+from submissions.formats.pdf.joining.batches import Batch, InBatch, join_batch
+from submissions.formats.pdf.reading.pages import Copy, Pages, sound_pages
+from submissions.formats.pdf.reading.pictures import opened
 
-CODE = tuple(Path(package.__path__[0]) for package in (checks, engine, pdf_reading))
+CODE = tuple(Path(package.__path__[0]) for package in (checks, engine, pdf))
 WORTH_A_PROCESS = 150  # small files, which take about as long as starting one
 SMALL_FILE = 20_000  # bytes
-AT_A_TIME = 25  # small files, in one task
+AT_A_TIME = 50  # small files, in one batch
+LARGE = 10  # times the work of a small file
 
 
 class Reading(NamedTuple):
     verdicts: list[Verdict]  # on each page
     answer: Any  # to the kind's own question
+    in_batch: InBatch | None = None
 
 
 class Question(NamedTuple):
@@ -42,7 +46,7 @@ class GivenPdfs:
     """A hint is what the answer depends on beside the content, such as the file's name. It is plain data."""
 
     def __init__(self, question: Question, cache: Path):
-        self.question, self.remembered = question, Remembered(cache)
+        self.question, self.cache, self.remembered = question, cache, Remembered(cache)
         parsers = f"{pypdfium2.PDFIUM_INFO} {pikepdf.__libqpdf_version__}"
         self.edition = edition_of(*CODE, question.code) + f"{parsers} {limits.in_force()}".encode()
 
@@ -60,6 +64,7 @@ class GivenPdfs:
                 results[source] = _restored(saved[key])
         fresh = self._read_anew({source: hint for source, hint in hints.items() if source not in results}, progress)
         self.remembered.keep({keys[source]: read for source, read in fresh.items() if isinstance(read, Reading)})
+        forget_unused_files(self.cache)
         return results | fresh
 
     def keep(self, source: Source, hint: Any, reading: Reading) -> None:
@@ -72,25 +77,29 @@ class GivenPdfs:
 
     def _read_anew(self, hints: dict[Source, Any], progress: Progress) -> dict[Source, Reading | Refusal]:
         work = {source: 1 + source.path.stat().st_size / SMALL_FILE for source in hints}
-        tasks = {number: ([(file, hints[file]) for file in files],) for number, files in enumerate(_batches(work))}
+        tasks = {number: ({file: hints[file] for file in files},) for number, files in enumerate(_batches(work))}
         helpers = int(sum(work.values()) // WORTH_A_PROCESS)
         results: dict[Source, Reading | Refusal] = {}
-        for _, batch in shared_out(partial(_read_batch, self.question), tasks, helpers):
+        for _, batch in shared_out(partial(_read_batch, self.question, self.cache), tasks, helpers):
             results |= batch
             progress("Reading the pages", len(results) / len(hints))
         return results
 
 
 def _restored(saved: Any) -> Reading:
-    verdicts, answer = saved
-    return Reading([Verdict(tuple(broken), number) for broken, number in verdicts], answer)
+    verdicts, answer, in_batch = saved
+    restored = [Verdict(tuple(broken), number) for broken, number in verdicts]
+    return Reading(restored, answer, in_batch and InBatch.restored(in_batch))
 
 
 def _batches(work: dict[Source, float]) -> list[list[Source]]:
-    """The largest files first."""
-    batches: list[list[Source]] = []
+    """A large file is alone, and the largest come first. The others keep their order, which is much the bundle's."""
+    large = sorted((source for source in work if work[source] > LARGE), key=lambda source: -work[source])
+    batches = [[source] for source in large]
     room = 0.0
-    for source in sorted(work, key=lambda source: -work[source]):
+    for source in work:
+        if work[source] > LARGE:
+            continue
         if room <= 0:
             batches.append([])
             room = AT_A_TIME
@@ -99,13 +108,29 @@ def _batches(work: dict[Source, float]) -> list[list[Source]]:
     return batches
 
 
-def _read_batch(question: Question, files: Sequence[tuple[Source, Any]]) -> dict[Source, Reading | Refusal]:
+def _read_batch(question: Question, cache: Path, hints: dict[Source, Any]) -> dict[Source, Reading | Refusal]:
+    batch = join_batch(hints, cache) if len(hints) > 1 else None
     results: dict[Source, Reading | Refusal] = {}
-    for source, hint in files:
-        try:
-            with sound_pages(source) as pages:
-                verdicts = [verdict_on(page) for page in pages.walk()]
-                results[source] = Reading(verdicts, question.ask(pages, hint))
-        except Refusal as refusal:
-            results[source] = refusal
+    with ExitStack() as stack:
+        copies = _copies(batch, stack) if batch else {}
+        for source, hint in hints.items():
+            try:
+                with sound_pages(source, copies.get(source)) as pages:
+                    verdicts = [verdict_on(page) for page in pages.walk()]
+                    in_batch = batch.members.get(source) if batch else None
+                    results[source] = Reading(verdicts, question.ask(pages, hint), in_batch)
+            except Refusal as refusal:
+                results[source] = refusal
     return results
+
+
+def _copies(batch: Batch, stack: ExitStack) -> dict[Source, Copy]:
+    """None of them unless both parsers count the batch's pages alike."""
+    with suppress(pypdfium2.PdfiumError):
+        document = stack.enter_context(opened(batch.for_reading))
+        if len(document) == sum(place.pages for place in batch.members.values()):
+            return {
+                source: Copy(document, range(place.first, place.first + place.pages))
+                for source, place in batch.members.items()
+            }
+    return {}

@@ -4,6 +4,7 @@ import hashlib
 import json
 import sqlite3
 import time
+import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
 from functools import cache
@@ -12,12 +13,14 @@ from typing import Any, BinaryIO
 
 from platformdirs import user_cache_path
 
-from submissions.engine.operating_system import remove_file
+from submissions.engine.operating_system import remove_file, replace_file
 from submissions.engine.runs import File, Source
 
 FILE = "readings.sqlite3"
 DAY = 86_400
 DAYS_KEPT = 30
+DAYS_FILES_KEPT = 7  # they are much larger
+KEPT_FILE = ".kept"
 WAIT = 2  # seconds, for another build that is writing
 
 
@@ -38,6 +41,37 @@ def key_of(file: BinaryIO, edition: bytes, *circumstances: object) -> str:
     while block := file.read(1 << 16):  # hashlib's own way clears a quarter of a megabyte for each file
         digest.update(block)
     return digest.hexdigest()
+
+
+def keep_file(folder: Path, content: bytes) -> str:
+    """Returns the digest by which it is fetched."""
+    digest = hashlib.sha256(content).hexdigest()
+    unfinished = folder / f"{uuid.uuid4().hex}{KEPT_FILE}"  # another build may have the same file open
+    with suppress(OSError):
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        try:
+            unfinished.write_bytes(content)
+            replace_file(unfinished, folder / f"{digest}{KEPT_FILE}")
+        finally:
+            remove_file(unfinished)
+    return digest
+
+
+def fetch_file(folder: Path, digest: str) -> Path | None:
+    """None unless it is just as it was kept."""
+    path = folder / f"{digest}{KEPT_FILE}"
+    with suppress(OSError):
+        if hashlib.sha256(path.read_bytes()).hexdigest() == digest:
+            path.touch()
+            return path
+    return None
+
+
+def forget_unused_files(folder: Path) -> None:
+    with suppress(OSError):
+        for path in folder.glob(f"*{KEPT_FILE}"):
+            if time.time() - path.stat().st_mtime > DAYS_FILES_KEPT * DAY:
+                remove_file(path)
 
 
 class Remembered:

@@ -17,6 +17,7 @@ from submissions.engine.titles import Title
 from submissions.formats.archives import gather
 from submissions.formats.pdf.drawing.fonts import Fonts
 from submissions.formats.pdf.drawing.paper import Paper
+from submissions.formats.pdf.joining.batches import Batched
 from submissions.formats.pdf.joining.bundle import Bundle, Entry, entries_of
 from submissions.formats.pdf.joining.volumes import write_volumes
 from submissions.formats.spreadsheets.writer import Rows, write_workbook
@@ -134,7 +135,9 @@ def _write(
         for output in plan
         if output.source and output.status == READY
     }
-    bundle = _empty_bundle(options, findings)
+    by_pdf = {converted[source].pdf: reading for source, reading in readings.items()}
+    in_batches = {pdf: reading.in_batch for pdf, reading in by_pdf.items() if reading.in_batch}
+    bundle = _empty_bundle(options, findings, Batched(cache_folder(options.cache), in_batches))
     volumes = write_volumes(bundle, _grouped(entries), folder / "tlf.pdf", options.max_mb, progress, splits_groups=True)
     bundle.fonts.report(findings)
     for output, entry in entries.items():
@@ -145,8 +148,8 @@ def _write(
     if len(volumes) == 1:
         titles = ["Combined TLFs"]
     outputs = [Output(path, title, Use.MAIN) for path, title in zip(volumes, titles, strict=True)]
-    by_pdf = {converted[source].pdf: reading.verdicts for source, reading in readings.items()}
-    verdicts = {path: verdicts_in(held, by_pdf) for path, held in volumes.items()}
+    of_files = {pdf: reading.verdicts for pdf, reading in by_pdf.items()}
+    verdicts = {path: verdicts_in(held, of_files) for path, held in volumes.items()}
     if options.page_numbers:  # which changes every page
         verdicts = {path: dict.fromkeys(pages) for path, pages in verdicts.items()}
     return _Written(outputs, verdicts, {path.name: _spans(held, entries) for path, held in volumes.items()})
@@ -174,8 +177,8 @@ def _grouped(entries: dict[Planned, Entry]) -> list[Entry]:
     return tops
 
 
-def _empty_bundle(options: Options, findings: Findings) -> Bundle:
+def _empty_bundle(options: Options, findings: Findings, batched: Batched) -> Bundle:
     heading = ": ".join(filter(None, [options.study, options.title])) or "Outputs"
     cover = [options.study, options.title, f"{options.date.day} {options.date:%B %Y}"] if options.cover else []
     paper = Paper(options.paper, landscape=False)
-    return Bundle([heading], paper, Fonts(), options.study, findings, cover, options.page_numbers)
+    return Bundle([heading], paper, Fonts(), options.study, findings, cover, options.page_numbers, batched)

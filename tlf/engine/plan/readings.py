@@ -8,6 +8,7 @@ from submissions.checks.pdf_pages import Verdict
 from submissions.engine.findings import Refusal
 from submissions.engine.runs import Progress, Source
 from submissions.engine.titles import Title
+from submissions.formats.pdf.joining.batches import InBatch
 from submissions.formats.pdf.reading.pages import Pages
 from tlf.engine.plan.inputs import stem_of
 from tlf.engine.plan.own_titles import completed_by_name
@@ -18,6 +19,7 @@ class PdfReading(NamedTuple):
     title: Title
     outputs: list[NumberedOutput]
     verdicts: list[Verdict]
+    in_batch: InBatch | None
 
 
 Readings = dict[Source, PdfReading | Refusal]
@@ -51,7 +53,7 @@ def _titles(pages: Pages, hint: Title | str) -> dict[str, Any]:
 
 def _restored(read: Reading) -> PdfReading:
     outputs = [NumberedOutput(_title(fields), page) for fields, page in read.answer["outputs"]]
-    return PdfReading(_title(read.answer["first"]), outputs, read.verdicts)
+    return PdfReading(_title(read.answer["first"]), outputs, read.verdicts, read.in_batch)
 
 
 def _title(fields: dict[str, Any]) -> Title:

@@ -21,6 +21,7 @@ from submissions.engine.text import natural, tidy
 from submissions.engine.titles import read_title
 from submissions.formats.archives import read_bytes
 from submissions.formats.decoding import decode
+from submissions.formats.pdf.joining.batches import Batched
 from submissions.formats.pdf.joining.bundle import Entry
 
 
@@ -37,7 +38,8 @@ def bundle_ready_made(
     files = files_by_site(_ending_in(".pdf", sources), options.file_pattern, expected.sites, findings)
     sites = chosen_sites(sorted({*files, *expected.sites}, key=natural), options, findings, place.is_pooled)
     reports = {_without_extension(report): report for report in _ending_in(".rpt", sources)}
-    readings = read_listings(files, sites, cache_folder(options.cache), findings, part_of(progress, 0, 0.5))
+    cache = cache_folder(options.cache)
+    readings = read_listings(files, sites, cache, findings, part_of(progress, 0, 0.5))
 
     def entry(site: str, number: str, file: Source) -> Entry:
         title = titles.get(number) or _title_in(file, readings[file].answer, reports, site, findings)
@@ -50,7 +52,8 @@ def bundle_ready_made(
         entries[site] = Entry(f"Site {site}", children=listings)
     if not entries and not options.is_trial:
         raise Refusal("listing.no-files", "None of the listing files can be read.", remedy="Save or copy them again.")
-    bundle = listings_bundle(expected.study, expected.subtitles, options, findings)
+    batched = Batched(cache, {file: reading.in_batch for file, reading in readings.items() if reading.in_batch})
+    bundle = replace(listings_bundle(expected.study, expected.subtitles, options, findings), batched=batched)
     by_file = {file: reading.verdicts for file, reading in readings.items()}
     outputs = []
     for output, spans in bind(bundle, entries, place, options, part_of(progress, 0.5, 1)) if entries else ():

@@ -1,7 +1,7 @@
 """The one merger: drawn pages and other people's PDFs go into one file, their links intact."""
 
 from functools import cached_property
-from typing import Any, NamedTuple
+from pathlib import Path
 
 import pikepdf
 from pikepdf import Dictionary, Name
@@ -10,44 +10,34 @@ from submissions.engine.findings import Findings, Location
 from submissions.engine.runs import Source
 from submissions.formats.pdf.drawing.fonts import Fonts, arial
 from submissions.formats.pdf.drawing.paper import DrawnPage, Paper
+from submissions.formats.pdf.joining.batches import Batched, OpenBatches
 from submissions.formats.pdf.joining.footer import Footer
+from submissions.formats.pdf.joining.loose_pages import (
+    InwardLink,
+    LoosePages,
+    has_parts_outside_pages,
+    loose_pages,
+    make_page_tree,
+    untie,
+)
 from submissions.formats.pdf.joining.page_numbers import free_spots, stamp
 from submissions.formats.pdf.joining.shared_fonts import SharedFonts
 from submissions.formats.pdf.outline import Bookmark, destination
-from submissions.formats.pdf.reading.links import Destinations, Target, annotations
+from submissions.formats.pdf.reading.links import annotations, as_tree
 from submissions.formats.pdf.reading.opening import open_pdf
-
-OUTSIDE_PAGES = Name.AcroForm, Name.OCProperties
-TIES = Name.Type, Name.Parent, Name.B, Name.StructParents  # without these, a page is copied alone, like any dictionary
-
-
-class _InwardLink(NamedTuple):
-    page: int
-    position: int  # among the page's annotations
-    target: Target
-
-
-def _take_off_links(places: Destinations) -> list[_InwardLink]:
-    """The links to pages of the same file lose their destinations."""
-    links = []
-    for number, page in enumerate(places.pages):
-        for position, annotation in enumerate(annotations(page)):
-            if annotation.get("/Subtype") != Name.Link:
-                continue
-            if target := places.target(annotation):
-                links.append(_InwardLink(number, position, target))
-                del annotation["/Dest" if "/Dest" in annotation else "/A"]
-    return links
 
 
 class Binder:
-    def __init__(self, paper: Paper, fonts: Fonts, footer: str, pdf: pikepdf.Pdf | None = None):
+    def __init__(
+        self, paper: Paper, fonts: Fonts, footer: str, pdf: pikepdf.Pdf | None = None, batched: Batched | None = None
+    ):
         self.paper, self.fonts = paper, fonts
         self.pdf = pikepdf.new() if pdf is None else pdf
         self.pages: list[pikepdf.Object] = []
         self.links: dict[int, list[int]] = {}  # for the read-back: the pages that each page's links must lead to
         self._resources = self.pdf.make_indirect(Dictionary())
         self._shared_fonts = SharedFonts(self.pdf)
+        self._batches = OpenBatches(batched or Batched(Path(), {}))
         self._box = pikepdf.Array([0, 0, paper.width, paper.height])
         self._footer = Footer(footer, paper, fonts)
 
@@ -77,26 +67,26 @@ class Binder:
     def add_file(self, source: Source, levels: int, findings: Findings) -> list[Bookmark]:
         """Returns its own bookmarks, at most `levels` deep, with the pages that they now have."""
         first = len(self.pages)
-        with open_pdf(source) as theirs:
-            places = Destinations(theirs)
-            bookmarks = places.bookmarks(levels)
-            # Two files may use one destination name, so links are taken off and put back by page.
-            links = _take_off_links(places)
-            self._copy(theirs, places.pages)
-        for page in self._put_back_links(links, first):
+        if loose := self._batches.take(source):
+            self._copy(loose)
+        else:
+            with open_pdf(source) as theirs:
+                loose = loose_pages(theirs)
+                self._copy(loose)
+        for page in self._put_back_links(loose.inventory.links, first):
             message = "Links that led nowhere in the source are left out, on its pages"
             remedy = "Mend them in the source."
             findings.warning("pdf.source-link", message, Location(source.name), remedy, [str(page + 1)])
-        return [bookmark.moved(first) for bookmark in bookmarks]
+        return [bookmark.moved(first) for bookmark in as_tree(loose.inventory.marks, levels)]
 
-    def _put_back_links(self, links: list[_InwardLink], first: int) -> list[int]:
+    def _put_back_links(self, links: list[InwardLink], first: int) -> list[int]:
         """Those that lead nowhere are removed. Returns their pages in the source."""
         broken = []
         for link in links:
             copy = annotations(self.pages[first + link.page])[link.position]
-            if link.target.page >= 0:
-                copy.Dest = destination(self.pages[first + link.target.page], link.target.top)
-                self.links.setdefault(first + link.page, []).append(first + link.target.page)
+            if link.target >= 0:
+                copy.Dest = destination(self.pages[first + link.target], link.top)
+                self.links.setdefault(first + link.page, []).append(first + link.target)
             else:
                 broken.append((link.page, copy))
         for number, copy in broken:  # only now, since removing one moves the others
@@ -116,17 +106,14 @@ class Binder:
     def _arial(self) -> pikepdf.Object:
         return arial(self.pdf, False)
 
-    def _copy(self, theirs: pikepdf.Pdf, pages: list[Any]) -> None:
-        if any(key in theirs.Root for key in OUTSIDE_PAGES):
-            self.pdf.add_pages_from(theirs, outlines="ignore")
+    def _copy(self, loose: LoosePages) -> None:
+        if has_parts_outside_pages(loose.pdf):
+            self.pdf.add_pages_from(loose.pdf, outlines="ignore")
             self.pages += [page.obj for page in self.pdf.pages]
             del self.pdf.pages[:]
-            return
-        for page in pages:
-            for key in TIES:
-                if key in page:
-                    del page[key]
-        self.pages += self._shared_fonts.copy_pages(theirs, pages)
+        else:
+            untie(loose.pages)
+            self.pages += self._shared_fonts.copy_pages(loose.pdf, loose.pages, loose.inventory.fonts)
 
     def put_in_front(self, count: int) -> None:
         """In place of `close`, for a PDF that had pages already."""
@@ -137,10 +124,7 @@ class Binder:
     def close(self) -> pikepdf.Pdf:
         # Only now is it known which glyphs the pages need.
         self._resources.Font = self.fonts.resources(self.pdf).Font
-        # The page tree is made in one go: appending to it takes longer with every page.
-        tree = self.pdf.Root.Pages
-        for page in self.pages:
-            page.Type, page.Parent = Name.Page, tree
-        tree.Kids, tree.Count = pikepdf.Array(self.pages), len(self.pages)
+        self._batches.close()
+        make_page_tree(self.pdf, self.pages)
         self.pages.clear()
         return self.pdf

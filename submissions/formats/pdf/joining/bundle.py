@@ -14,6 +14,7 @@ from submissions.formats.pdf.drawing.paper import DrawnPage, Paper
 from submissions.formats.pdf.joining import contents
 
 if TYPE_CHECKING:
+    from submissions.formats.pdf.joining.batches import Batched
     from submissions.formats.pdf.joining.binder import Binder
     from submissions.formats.pdf.joining.drawn_file import DrawnFile
 
@@ -76,6 +77,7 @@ class Bundle:
     findings: Findings = field(default_factory=Findings)
     cover: Sequence[str] = ()
     numbers_ready_pages: bool = False
+    batched: "Batched | None" = None
 
     def write(self, entries: Sequence[Entry], path: Path, progress: Progress = quiet) -> None:
         # The PDF libraries take a while to load, and whoever only draws the pages does without them.
@@ -85,8 +87,11 @@ class Bundle:
 
         lines = _contents_lines(entries)
         listing = contents.Contents([(line.level, line.title) for line in lines], self.heading, self.paper, self.fonts)
-        binding = DrawnFile if entries and not _has_ready_pdf(entries) else Binder
-        binder: Binder | DrawnFile = binding(self.paper, self.fonts, self.footer)
+        binder: Binder | DrawnFile
+        if entries and not _has_ready_pdf(entries):
+            binder = DrawnFile(self.paper, self.fonts, self.footer)
+        else:
+            binder = Binder(self.paper, self.fonts, self.footer, batched=self.batched)
         if self.cover:
             binder.fill(binder.add_page(), contents.draw_cover(self.cover, self.paper, self.fonts))
         contents_pages, bookmarks = [], []

@@ -20,13 +20,14 @@ class _Endless(Exception):
 class SharedFonts:
     def __init__(self, pdf: pikepdf.Pdf):
         self.pdf = pdf
-        self._copies: dict[bytes, pikepdf.Object] = {}
+        self._copies: dict[str, pikepdf.Object] = {}
         self._programs: dict[bytes, pikepdf.Object] = {}
 
-    def copy_pages(self, theirs: pikepdf.Pdf, pages: Sequence[pikepdf.Object]) -> list[pikepdf.Object]:
+    def copy_pages(
+        self, theirs: pikepdf.Pdf, pages: Sequence[pikepdf.Object], digests: Sequence[str]
+    ) -> list[pikepdf.Object]:
         """Their pages lose their fonts in the process."""
-        digests: dict[tuple[int, int], bytes] = {}
-        shared = [self._copy_of_fonts(page, theirs, digests) for page in pages]
+        shared = [self._copy_of_fonts(page, theirs, digest) for page, digest in zip(pages, digests, strict=True)]
         for page, fonts in zip(pages, shared, strict=True):
             if fonts is not None and FONT in page[RESOURCES]:  # pages may share their resources
                 del page[RESOURCES][FONT]
@@ -36,18 +37,11 @@ class SharedFonts:
                 copy[RESOURCES][FONT] = fonts
         return copies
 
-    def _copy_of_fonts(
-        self, page: pikepdf.Object, theirs: pikepdf.Pdf, digests: dict[tuple[int, int], bytes]
-    ) -> pikepdf.Object | None:
-        resources = page.get(RESOURCES)
-        fonts = resources.get(FONT) if isinstance(resources, Dictionary) else None
-        if not isinstance(fonts, Dictionary):
-            return None
-        try:
-            digest = _digest(fonts, theirs, digests, 0)
-        except _Endless:
+    def _copy_of_fonts(self, page: pikepdf.Object, theirs: pikepdf.Pdf, digest: str) -> pikepdf.Object | None:
+        if not digest:
             return None
         if digest not in self._copies:
+            fonts = page[RESOURCES][FONT]
             self._copies[digest] = self.pdf.copy_foreign(fonts if fonts.is_indirect else theirs.make_indirect(fonts))
             self._share_programs(self._copies[digest])
         return self._copies[digest]
@@ -60,6 +54,30 @@ class SharedFonts:
                     descriptor[key] = self._programs.setdefault(
                         hashlib.sha256(program.read_raw_bytes()).digest(), program
                     )
+
+
+def font_digests(pdf: pikepdf.Pdf, pages: Sequence[pikepdf.Object]) -> list[str]:
+    """One for each page's fonts. It is blank where they cannot be shared."""
+    known: dict[tuple[int, int], bytes] = {}
+    return [_digest_of_fonts(page, pdf, known) for page in pages]
+
+
+def _digest_of_fonts(page: pikepdf.Object, pdf: pikepdf.Pdf, known: dict[tuple[int, int], bytes]) -> str:
+    resources = page.get(RESOURCES)
+    fonts = resources.get(FONT) if isinstance(resources, Dictionary) else None
+    try:
+        return _digest(fonts, pdf, known, 0).hex() if isinstance(fonts, Dictionary) else ""
+    except _Endless:
+        return ""
+
+
+def use_first_alike(pages: Sequence[pikepdf.Object], digests: Sequence[str]) -> None:
+    """Of pages that are in one file already."""
+    first: dict[str, pikepdf.Object] = {}
+    for page, digest in zip(pages, digests, strict=True):
+        if digest:
+            resources = page[RESOURCES]
+            resources[FONT] = first.setdefault(digest, resources[FONT])
 
 
 def _descriptors(fonts: pikepdf.Object) -> Iterator[pikepdf.Object]:

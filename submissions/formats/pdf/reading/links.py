@@ -23,6 +23,15 @@ class Target(NamedTuple):
     inherits_zoom: bool = True
 
 
+class Mark(NamedTuple):
+    """A bookmark in a flat list."""
+
+    level: int
+    title: str
+    page: int
+    top: float | None
+
+
 def annotations(page: pikepdf.Object) -> list[pikepdf.Object]:
     found = page[ANNOTS] if ANNOTS in page else None  # noqa: SIM401 - `get` is slow to miss
     return [item for item in found if isinstance(item, Dictionary)] if isinstance(found, Array) else []
@@ -97,16 +106,26 @@ class Destinations:
                     if key in item:
                         waiting.append((depth, item[key]))
 
-    def bookmarks(self, levels: int = DEEPEST) -> list[Bookmark]:
-        """Those below `levels` move up. One with no page of its own takes its first child's."""
-        root = Bookmark("", 0)
-        trail = [root]
+    def marks(self) -> list[Mark]:
+        marks = []
         for level, item in self.outline_items():
             target = self.target(item) or Target(-1)
-            del trail[min(level, levels - 1) + 1 :]
-            trail.append(Bookmark(tidy(str(item.get(TITLE, "")).replace("\x00", "")), target.page, top=target.top))
-            trail[-2].children.append(trail[-1])
-        return _with_pages(root.children)
+            marks.append(Mark(level, tidy(str(item.get(TITLE, "")).replace("\x00", "")), target.page, target.top))
+        return marks
+
+    def bookmarks(self, levels: int = DEEPEST) -> list[Bookmark]:
+        return as_tree(self.marks(), levels)
+
+
+def as_tree(marks: list[Mark], levels: int) -> list[Bookmark]:
+    """Those below `levels` move up. One with no page of its own takes its first child's."""
+    root = Bookmark("", 0)
+    trail = [root]
+    for mark in marks:
+        del trail[min(mark.level, levels - 1) + 1 :]
+        trail.append(Bookmark(mark.title, mark.page, top=mark.top))
+        trail[-2].children.append(trail[-1])
+    return _with_pages(root.children)
 
 
 def _with_pages(bookmarks: list[Bookmark]) -> list[Bookmark]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 import pypdfium2
 
@@ -16,10 +17,16 @@ KEPT_OPEN = 4  # the first pages, where titles are looked for
 AT_ONCE = 1000  # pages: PDFium keeps what it has read until the file is closed
 
 
+class Copy(NamedTuple):
+    """A file's pages in another PDF that is open."""
+
+    document: pypdfium2.PdfDocument
+    pages: range
+
+
 class ReadPage:
-    def __init__(self, document: pypdfium2.PdfDocument, number: int):
-        self.number = number
-        self.page = document[number]
+    def __init__(self, page: pypdfium2.PdfPage, number: int):
+        self.page, self.number = page, number
         self.text = self.page.get_textpage()
         self.written = str(self.text.get_text_range())  # with PDFium's own line ends
 
@@ -41,11 +48,11 @@ class ReadPage:
 
 
 class Pages(ExitStack):
-    """An open PDF. Raises PdfiumError if it, or a page, cannot be read."""
+    """An open PDF, whose pages are read in the `copy` if it has one. Raises PdfiumError if one cannot be read."""
 
-    def __init__(self, path: Path):
+    def __init__(self, path: Path, copy: Copy | None = None):
         super().__init__()
-        self.path = path
+        self.path, self._copy = path, copy
         self._written: dict[int, str] = {}
         self._open()
 
@@ -72,7 +79,8 @@ class Pages(ExitStack):
             self.close()
             self._open()
         self._loaded += 1
-        page = ReadPage(self.document, number)
+        loaded = self._copy.document[self._copy.pages[number]] if self._copy else self.document[number]
+        page = ReadPage(loaded, number)
         if number < KEPT_OPEN:
             self._first[number] = page
             self.callback(page.close)
@@ -93,14 +101,18 @@ class Pages(ExitStack):
 
 
 @contextmanager
-def sound_pages(source: Source) -> Iterator[Pages]:
+def sound_pages(source: Source, copy: Copy | None = None) -> Iterator[Pages]:
     """Refuses a file that only one of the two parsers can read: it would fail a bundle's read-back, naming no file."""
-    with open_pdf(source) as pdf:
-        count = len(pdf.pages)
+    count = len(copy.pages) if copy else _count_pages(source)
     try:
-        with Pages(source.path) as pages:
+        with Pages(source.path, copy) as pages:
             if len(pages) != count:
                 raise damaged(source)
             yield pages
     except pypdfium2.PdfiumError as error:
         raise damaged(source) from error
+
+
+def _count_pages(source: Source) -> int:
+    with open_pdf(source) as pdf:
+        return len(pdf.pages)

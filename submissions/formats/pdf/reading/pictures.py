@@ -13,7 +13,7 @@ TALLEST = 4000  # pixels
 
 
 @contextmanager
-def opened(path: Path) -> Iterator[pypdfium2.PdfDocument]:
+def opened(path: Path | bytes) -> Iterator[pypdfium2.PdfDocument]:
     with _lock, closing(pypdfium2.PdfDocument(path)) as document:
         yield document
 
