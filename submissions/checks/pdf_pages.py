@@ -10,7 +10,7 @@ from pypdfium2 import raw
 
 from submissions.checks.rules import LIMITS, Report
 from submissions.engine.runs import Progress, Source, quiet
-from submissions.formats.pdf.reading.lines import Line, Upright
+from submissions.formats.pdf.reading.lines import PrintedLines
 from submissions.formats.pdf.reading.opening import damaged
 from submissions.formats.pdf.reading.pages import Pages, ReadPage
 
@@ -74,42 +74,44 @@ def verdicts_on(source: Source) -> list[Verdict]:
 
 
 def verdict_on(read: ReadPage) -> Verdict:
-    page, text = read.page, read.text
-    if not read.lines:
+    page, text, printed = read.page, read.text, read.printed
+    if not printed.texts:
         return Verdict(("pdf.not-searchable",))
     broken = []
-    if not _is_mostly_of_legal_size(read.lines):
+    if not _is_mostly_of_legal_size(printed):
         broken.append("pdf.type-size")
-    if any(text.get_text_bounded(*margin).strip() for margin in _margins(page, read.upright)):
+    if any(text.get_text_bounded(*margin).strip() for margin in _margins(page)):
         broken.append("pdf.margins")
     if not all(_is_blue(text, area) for area in _link_areas(page)):
         broken.append("pdf.link-color")
-    return Verdict(tuple(broken), _printed_number(read.lines, read.upright))
+    return Verdict(tuple(broken), _printed_number(printed))
 
 
-def _is_mostly_of_legal_size(lines: list[Line]) -> bool:
+def _is_mostly_of_legal_size(printed: PrintedLines) -> bool:
     smallest, largest = LIMITS["smallest_type"] - 0.1, LIMITS["largest_type"] + 0.1
-    letters = sum(len(line.text) for line in lines)
-    legal = sum(len(line.text) for line in lines if smallest <= line.size <= largest)
-    return legal >= letters / 2
+    lines = zip(printed.texts, printed.types, strict=True)
+    legal = [text for text, (size, _) in lines if smallest <= size <= largest]
+    return sum(map(len, legal)) >= sum(map(len, printed.texts)) / 2
 
 
-def _printed_number(lines: list[Line], upright: Upright) -> int | None:
-    lowest = max(lines, key=lambda line: line.top)
-    printed = LONE_NUMBER.fullmatch(lowest.text)
-    if printed and lowest.top > upright.height - FOOT:
-        return int(printed[1])
+def _printed_number(printed: PrintedLines) -> int | None:
+    if not any(map(LONE_NUMBER.fullmatch, printed.texts)):
+        return None  # with no need of the lines' places
+    lowest = max(printed.lines, key=lambda line: line.top)
+    number = LONE_NUMBER.fullmatch(lowest.text)
+    if number and lowest.top > printed.upright.height - FOOT:
+        return int(number[1])
     return None
 
 
-def _margins(page: pypdfium2.PdfPage, upright: Upright) -> list[tuple[float, float, float, float]]:
+def _margins(page: pypdfium2.PdfPage) -> list[tuple[float, float, float, float]]:
     """The four strips that must be empty, before the page is turned."""
     sides = ["left", "top", "right", "bottom"]
     bound_as_shown = "top" if page.get_width() > page.get_height() else "left"
     bound = sides[(sides.index(bound_as_shown) - page.get_rotation() // 90) % 4]
     margin = dict.fromkeys(sides, LIMITS["margin"] - SLACK)
     margin[bound] = LIMITS["binding_margin"] - SLACK
-    left, bottom, right, top = upright.box
+    left, bottom, right, top = page.get_bbox()
     return [
         (left, bottom, left + margin["left"], top),
         (left, top - margin["top"], right, top),

@@ -11,6 +11,7 @@ from tlf.engine.plan.numbers import with_kind, without_kind
 
 TABLE_ROWS_SEARCHED = 2  # a page header may look like a table
 ROWS_BELOW_NUMBER = 9  # SAS has ten title lines
+FEWEST_CLOSE_COLUMNS = 4  # of a table whose gaps are narrow
 WORD = re.compile(r"[A-Za-z]{4}")
 VALUE = re.compile(r"[\d\s.,()%+-]*\d[\s)%]*")  # as “12 (3.1%)” is
 
@@ -31,18 +32,26 @@ class HeadLine(NamedTuple):
 def head_lines(rows: Iterable[Row], stem: str) -> list[HeadLine]:
     """Down to the table. On a page that has none, such as one of running text, to some rows below its number."""
     lines: list[HeadLine] = []
-    of_table, last = 0, MOST_ROWS
+    of_table = 0
+    number_at = None
+    in_close_columns = 0  # the last rows, below the number
     for row in islice(rows, MOST_ROWS):
         line = _line(row, stem)
         of_table += line.is_of_table
-        if of_table > TABLE_ROWS_SEARCHED:
+        in_close_columns = in_close_columns + 1 if number_at and _has_close_columns(row) else 0
+        if max(of_table, in_close_columns) > TABLE_ROWS_SEARCHED:
             break
         lines.append(line)
         if any(_is_sure_number(cell.text) for cell in line.cells):
-            last = len(lines) + ROWS_BELOW_NUMBER
-        if len(lines) == last:
+            number_at, in_close_columns = len(lines), 0
+        if number_at and len(lines) == number_at + ROWS_BELOW_NUMBER:
             break
     return lines
+
+
+def _has_close_columns(row: Row) -> bool:
+    """Takes `01-001  Headache  2024-01-31  MILD`. Leaves `Table 1.  Summary of Age`."""
+    return sum(cell.columns for cell in row) >= FEWEST_CLOSE_COLUMNS
 
 
 def _is_sure_number(text: str) -> bool:

@@ -21,19 +21,20 @@ class Cell(NamedTuple):
     text: str
     side: str = ""  # where that is known
     is_full: bool = False
+    columns: int = 1  # if narrow gaps part it
 
 
 Row = list[Cell]
 
 
-def placed(text: str, start: float, end: float, can_wrap: bool = False) -> Cell:
+def placed(text: str, start: float, end: float, can_wrap: bool = False, columns: int = 1) -> Cell:
     """`start` and `end` are shares of the page's width."""
     is_full = end - start > FULL
     if is_full:
-        return Cell(text, is_full=can_wrap)
+        return Cell(text, is_full=can_wrap, columns=columns)
     if abs((start + end) / 2 - 0.5) < OFF_CENTRE:
-        return Cell(text, CENTRE)
-    return Cell(text, RIGHT if start > 0.5 else LEFT)
+        return Cell(text, CENTRE, columns=columns)
+    return Cell(text, RIGHT if start > 0.5 else LEFT, columns=columns)
 
 
 def rows_of_text(lines: list[str]) -> list[Row]:

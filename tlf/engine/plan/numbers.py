@@ -1,6 +1,7 @@
 """The ways in which an output's number is printed."""
 
 import re
+from functools import lru_cache
 
 from submissions.engine.titles import DATE, KINDS, NUMBERED, Title
 from tlf.engine.plan.agreement import number_key
@@ -21,6 +22,7 @@ NUMBER_LOST = re.compile(r"(?P<kind>Table|Figure|Listing) ?[:.] (?P<title>\D.*)"
 REPORT_SECTIONS = re.compile(r"1[456]\D")  # of a study report, that hold outputs
 
 
+@lru_cache  # each cell of a head is asked about several times
 def with_kind(text: str) -> Title | None:
     """Takes `Table 2: totals` and `Table 2 Totals`. Leaves the sentence `Table 2 has the totals`."""
     found = NUMBERED.match(text)

@@ -1,27 +1,22 @@
 """A PDF page's lines as rows of cells, from where their words stand."""
 
-import ctypes
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from pypdfium2 import raw
-
 from submissions.engine.titles import without_stamp
-from submissions.formats.pdf.reading.lines import LETTER_OR_DIGIT, Line, Upright
+from submissions.formats.pdf.reading.lines import Line, Upright
 from submissions.formats.pdf.reading.pages import Pages, ReadPage
 from tlf.engine.plan.heads import MOST_ROWS, Row, placed
 
 WORD = re.compile(r"\S+")
 GAP = 2.2  # of the type's size: four spaces of a fixed font
+NARROW_GAP = 1.2  # likewise, two spaces: what SAS leaves between the columns of a listing
 LEADING = 1.5  # of the type's size: the most between two lines of a paragraph
 
 
-class _Span(NamedTuple):
-    start: float  # as shares of the page's width
-    end: float
-    text: str
+_Word = tuple[float, float, str]  # where it starts and ends, as shares of the page's width
 
 
 class _Found(NamedTuple):
@@ -34,17 +29,11 @@ class PageHead:
     """Measuring words is slow, so only the lines that are asked for are measured."""
 
     def __init__(self, page: ReadPage):
-        self.text, self.upright = page.text, page.upright
-        written, index = [], 0
-        for text in page.written.split("\r\n"):
-            if LETTER_OR_DIGIT.search(text):
-                written.append((text, index))
-            index += len(text) + len("\r\n")
-        found = [_Found(line, *place) for line, place in zip(page.lines, written, strict=True)]
+        printed = page.printed
+        self.letters, self.upright = printed.letters, printed.upright
+        found = map(_Found, printed.lines, printed.written, printed.offsets)
         self.levels = _levels(sorted(found, key=lambda it: it.line.top))
-        self._last = page.text.count_chars() - 1
-        self._box = [ctypes.c_double() for _ in range(4)]  # left, right, bottom and top: PDFium writes into them
-        self._to_box = [ctypes.pointer(edge) for edge in self._box]
+        self._origin, self._scale = _across(self.upright)
 
     def rows(self, start: int = 0, count: int = MOST_ROWS) -> Iterator[Row]:
         """From this level down."""
@@ -60,30 +49,37 @@ class PageHead:
 
     def _row(self, place: int) -> Row:
         level = self.levels[place]
-        gap = GAP * level[0].line.size / _width(self.upright)
-        spans: list[_Span] = []
-        for word in sorted(word for found in level for word in self._words(found)):
-            if spans and spans[-1].text.endswith(word.text) and word.start < spans[-1].end - gap / 20:
-                continue  # drawn twice, to look bold
-            if spans and word.start - spans[-1].end < gap:
-                spans[-1] = _Span(spans[-1].start, max(word.end, spans[-1].end), f"{spans[-1].text} {word.text}")
-            else:
-                spans.append(word)
-        return [placed(span.text, span.start, span.end, self._can_wrap(place)) for span in spans]
+        words = sorted([word for found in level for word in self._words(found)])
+        size, can_wrap = level[0].line.size / _width(self.upright), self._can_wrap(place)
+        return [placed(text, start, end, can_wrap, columns) for (start, end, text), columns in _together(words, size)]
 
-    def _words(self, found: _Found) -> list[_Span]:
-        handle, last, box = self.text.raw, self._last, self._to_box
-        low, high = self._box[2:] if self.upright.quarter % 2 else self._box[:2]
-        origin, scale = _across(self.upright)
-        words = []
-        for word in WORD.finditer(without_stamp(found.written[:1000])):
-            raw.FPDFText_GetCharBox(handle, min(found.offset + word.start(), last), *box)
-            edges = [low.value, high.value]
-            raw.FPDFText_GetCharBox(handle, min(found.offset + word.end() - 1, last), *box)
-            edges += low.value, high.value
-            start, end = sorted([(min(edges) - origin) * scale, (max(edges) - origin) * scale])
-            words.append(_Span(start, end, word[0].replace("\ufffe", "-")))
-        return words
+    def _words(self, found: _Found) -> list[_Word]:
+        texts, first_and_last = [], []
+        for word in WORD.finditer(without_stamp(found.written[:1000]).replace("\ufffe", "-")):
+            texts.append(word[0])
+            first_and_last += found.offset + word.start(), found.offset + word.end() - 1
+        origin, scale = self._origin, self._scale
+        edges = [(edge - origin) * scale for edge in self.letters.edges(first_and_last, self.upright.quarter % 2 == 1)]
+        by_word = [edges[n::4] for n in range(4)]  # two of its first letter, and two of its last
+        return list(zip(map(min, *by_word), map(max, *by_word), texts, strict=True))
+
+
+def _together(words: list[_Word], size: float) -> Iterator[tuple[_Word, int]]:
+    """Those that are less than a gap apart become one. With it comes how many columns narrow gaps would make of it."""
+    if not words:
+        return
+    gap, narrow_gap = GAP * size, NARROW_GAP * size
+    (start, end, text), columns = words[0], 1
+    for next_start, next_end, next_text in words[1:]:
+        if next_start < end - gap / 20 and text.endswith(next_text):
+            continue  # drawn twice, to look bold
+        if next_start - end < gap:
+            columns += next_start - end > narrow_gap
+            end, text = max(next_end, end), f"{text} {next_text}"
+        else:
+            yield (start, end, text), columns
+            start, end, text, columns = next_start, next_end, next_text, 1
+    yield (start, end, text), columns
 
 
 @contextmanager

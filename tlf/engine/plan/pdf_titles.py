@@ -87,8 +87,8 @@ def _bookmarked_outputs(document: pypdfium2.PdfDocument) -> list[NumberedOutput]
     outputs = []
     for bookmark in document.get_toc(max_depth=40):
         title, place = read_title([bookmark.get_title()]), bookmark.get_dest()
-        if title.number and place and place.get_index() is not None:
-            outputs.append(NumberedOutput(title, place.get_index()))
+        if title.number and place and (page := place.get_index()) is not None:
+            outputs.append(NumberedOutput(title, page))
     return outputs
 
 

@@ -18,7 +18,8 @@ import pypdfium2
 from pypdfium2 import raw
 
 from submissions.engine.text import tidy
-from submissions.formats.pdf.reading.lines import BOLD, BOLD_WEIGHT, LETTER_OR_DIGIT, Line, Upright
+from submissions.formats.pdf.reading.letters import BOLD, BOLD_WEIGHT
+from submissions.formats.pdf.reading.lines import LETTER_OR_DIGIT, Line, Upright
 
 HYPHEN = "\ufffe"  # PDFium's mark for one that ends a line, which it joins to the next
 STRETCH = re.compile(r"\S(?:[^\r\n]*\S)?")

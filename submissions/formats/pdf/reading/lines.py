@@ -1,21 +1,16 @@
 """A page's text as lines, each with its place and its type."""
 
-import ctypes
-import math
 import re
 from collections import Counter
 from contextlib import closing
 from dataclasses import dataclass
-from functools import lru_cache
-from typing import NamedTuple
+from functools import cached_property
 
 import pypdfium2
-from pypdfium2 import raw
 
 from submissions.engine.text import tidy
+from submissions.formats.pdf.reading.letters import Letters
 
-BOLD = re.compile(rb"bold|black|heavy|demi", re.I)
-BOLD_WEIGHT = 690
 LETTER_OR_DIGIT = re.compile(r"[^\W_]")
 
 
@@ -47,61 +42,48 @@ class Upright:
 
 def lines_of(document: pypdfium2.PdfDocument, number: int) -> tuple[list[Line], Upright]:
     with closing(document[number]) as page, closing(page.get_textpage()) as text:
-        return lines_on(page, text)
+        printed = PrintedLines(page, text, text.get_text_range())
+        return printed.lines, printed.upright
 
 
-class _Drawn(NamedTuple):
-    """A line, as its first letter is drawn."""
+class PrintedLines:
+    """Those with a letter or digit, in the order in which they were drawn. Each is measured by the first of them.
 
-    text: str
-    x: float
-    y: float
-    size: float
-    bold: bool
-    quarter: int
+    Their places are looked up only if they are asked for, which must be while the page is open.
+    """
 
+    def __init__(self, page: pypdfium2.PdfPage, text: pypdfium2.PdfTextPage, written: str):
+        self.page, self.letters = page, Letters(text)
+        self.written: list[str] = []  # with their own spaces
+        self.offsets: list[int] = []  # in the page's text
+        self._first_letters: list[int] = []
+        offset = 0
+        for line in written.split("\r\n"):
+            if letter := LETTER_OR_DIGIT.search(line):
+                self.written.append(line)
+                self.offsets.append(offset)
+                self._first_letters.append(offset + letter.start())
+            offset += len(line) + len("\r\n")
+        self.texts = [tidy(line.replace("\ufffe", "-")) for line in self.written]
+        self.types = self.letters.types(self._first_letters)
 
-def lines_on(
-    page: pypdfium2.PdfPage, text: pypdfium2.PdfTextPage, written: str | None = None
-) -> tuple[list[Line], Upright]:
-    """In the order in which they were drawn. `written` is the page's text, if the caller has it."""
-    drawn = _drawn_lines(text, text.get_text_range() if written is None else written)
-    box = page.get_bbox()  # `get_cropbox` misses a box that the page inherits
-    upright = Upright(box, _reading_turn(drawn, page.get_rotation() // 90))
-    lines = [Line(line.text, upright.down(line.x, line.y) - line.size, line.size, line.bold) for line in drawn]
-    return lines, upright
+    @cached_property
+    def upright(self) -> Upright:
+        turn = _reading_turn([quarter for _, quarter in self.types], self.page.get_rotation() // 90)
+        return Upright(self.page.get_bbox(), turn)  # `get_cropbox` misses a box that the page inherits
 
-
-def _drawn_lines(text: pypdfium2.PdfTextPage, written: str) -> list[_Drawn]:
-    handle, last = text.raw, text.count_chars() - 1
-    # PDFium writes its answers into these.
-    matrix, font_name = raw.FS_MATRIX(), ctypes.create_string_buffer(128)
-    x, y = ctypes.c_double(), ctypes.c_double()
-    to_matrix, to_x, to_y = ctypes.pointer(matrix), ctypes.pointer(x), ctypes.pointer(y)
-    drawn = []
-    position = 0
-    for line in written.split("\r\n"):
-        if letter := LETTER_OR_DIGIT.search(line):
-            index = min(position + letter.start(), last)
-            raw.FPDFText_GetMatrix(handle, index, to_matrix)
-            raw.FPDFText_GetFontInfo(handle, index, font_name, len(font_name), None)
-            raw.FPDFText_GetCharOrigin(handle, index, to_x, to_y)
-            size = raw.FPDFText_GetFontSize(handle, index) * math.hypot(matrix.c, matrix.d)
-            bold = _is_named_bold(font_name.value) or raw.FPDFText_GetFontWeight(handle, index) >= BOLD_WEIGHT
-            quarter = round(math.atan2(matrix.b, matrix.a) / (math.pi / 2)) % 4
-            words = tidy(line.replace("\ufffe", "-"))
-            drawn.append(_Drawn(words, x.value, y.value, round(abs(size), 1), bold, quarter))
-        position += len(line) + len("\r\n")
-    return drawn
+    @cached_property
+    def lines(self) -> list[Line]:
+        down = self.upright.down
+        origins, are_bold = self.letters.origins(self._first_letters), self.letters.are_bold(self._first_letters)
+        return [
+            Line(text, down(x, y) - size, size, is_bold)
+            for text, (size, _), (x, y), is_bold in zip(self.texts, self.types, origins, are_bold, strict=True)
+        ]
 
 
-@lru_cache
-def _is_named_bold(font_name: bytes) -> bool:
-    return bool(BOLD.search(font_name))
-
-
-def _reading_turn(lines: list[_Drawn], shown_turn: int) -> int:
+def _reading_turn(quarters: list[int], shown_turn: int) -> int:
     """That in which the page is shown, unless over four times as many lines run another way."""
-    votes = Counter(line.quarter for line in lines)
+    votes = Counter(quarters)
     votes[shown_turn] *= 4
     return max([shown_turn, *votes], key=votes.__getitem__)

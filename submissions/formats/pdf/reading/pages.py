@@ -9,7 +9,7 @@ from typing import NamedTuple
 import pypdfium2
 
 from submissions.engine.runs import Source
-from submissions.formats.pdf.reading.lines import Line, Upright, lines_on
+from submissions.formats.pdf.reading.lines import PrintedLines
 from submissions.formats.pdf.reading.opening import damaged, open_pdf
 from submissions.formats.pdf.reading.pictures import opened
 
@@ -31,16 +31,8 @@ class ReadPage:
         self.written = str(self.text.get_text_range())  # with PDFium's own line ends
 
     @cached_property
-    def _measured(self) -> tuple[list[Line], Upright]:
-        return lines_on(self.page, self.text, self.written)
-
-    @property
-    def lines(self) -> list[Line]:
-        return self._measured[0]
-
-    @property
-    def upright(self) -> Upright:
-        return self._measured[1]
+    def printed(self) -> PrintedLines:
+        return PrintedLines(self.page, self.text, self.written)
 
     def close(self) -> None:
         self.text.close()
