@@ -117,7 +117,7 @@ def _read_batch(question: Question, cache: Path, hints: dict[Source, Any]) -> di
             try:
                 with sound_pages(source, copies.get(source)) as pages:
                     verdicts = [verdict_on(page) for page in pages.walk()]
-                    in_batch = batch.members.get(source) if batch else None
+                    in_batch = batch.members[source] if batch and source in copies else None
                     results[source] = Reading(verdicts, question.ask(pages, hint), in_batch)
             except Refusal as refusal:
                 results[source] = refusal

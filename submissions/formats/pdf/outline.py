@@ -28,7 +28,7 @@ def shown_box(page: pikepdf.Object) -> list[float]:
 def destination(page: pikepdf.Object, top: float | None = None) -> pikepdf.Array:
     """The head of the page, at whatever zoom the reader has chosen."""
     if top is None:
-        box, turn = shown_box(page), page.get(ROTATE, 0)
+        box, turn = shown_box(page), page[ROTATE] if ROTATE in page else 0  # noqa: SIM401 - `get` is slow to miss
         x, y = CORNERS.get(turn % 360 if isinstance(turn, int) else 0, CORNERS[0])
         return pikepdf.Array([page, XYZ, round(box[x]), round(box[y]), None])
     return pikepdf.Array([page, XYZ, None, top, None])

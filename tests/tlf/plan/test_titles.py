@@ -252,3 +252,25 @@ def test_the_sheet_settles_a_guess(tmp_path):
 def test_a_head_with_no_table_ends_nine_rows_below_its_number(tmp_path, lines_between, population):
     lines = ["Listing 1 Narratives", *["The subject recovered."] * lines_between, "Safety Population"]
     assert title_of(write_pdf(tmp_path / "a.pdf", "\n".join(lines))).population == population
+
+
+ROW = "01-001  Headache  2024-01-31  MILD"
+
+
+@pytest.mark.parametrize(
+    ("lines", "population"),
+    [
+        (["Listing 1 Events", *[ROW] * 3], ""),
+        (["Listing 1 Events", *[ROW] * 2], "Safety Population"),
+        (["Listing 1 Events", *[" ".join(ROW.split())] * 3], "Safety Population"),
+        ([*[ROW] * 3, "Listing 1 Events"], "Safety Population"),
+    ],
+)
+def test_a_head_ends_at_a_table_whose_columns_are_two_spaces_apart(tmp_path, lines, population):
+    canvas = Canvas(str(tmp_path / "a.pdf"))
+    canvas.setFont("Courier", 9)
+    for place, line in enumerate([*lines, "Safety Population"]):
+        canvas.drawString(72, 700 - 20 * place, line)
+    canvas.save()
+    title = title_of(tmp_path / "a.pdf")
+    assert (title.label, title.population) == ("Listing 1", population)

@@ -54,7 +54,8 @@ class PageHead:
         return [placed(text, start, end, can_wrap, columns) for (start, end, text), columns in _together(words, size)]
 
     def _words(self, found: _Found) -> list[_Word]:
-        texts, first_and_last = [], []
+        texts = []
+        first_and_last: list[int] = []
         for word in WORD.finditer(without_stamp(found.written[:1000]).replace("\ufffe", "-")):
             texts.append(word[0])
             first_and_last += found.offset + word.start(), found.offset + word.end() - 1

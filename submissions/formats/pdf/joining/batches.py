@@ -52,7 +52,7 @@ class Batch(NamedTuple):
 
 def join_batch(sources: Iterable[Source], cache: Path) -> Batch | None:
     """Of those that can be joined. The others, or all where there is no batch, are to be taken one by one."""
-    with closing(pikepdf.new()) as pdf, suppress(pikepdf.PdfError, RuntimeError, ValueError):
+    with closing(pikepdf.new()) as pdf, suppress(Exception):  # whatever is wrong, it shows again in the file alone
         pages: list[pikepdf.Object] = []
         held = {}
         for source in sources:

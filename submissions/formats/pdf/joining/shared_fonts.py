@@ -24,9 +24,10 @@ class SharedFonts:
         self._programs: dict[bytes, pikepdf.Object] = {}
 
     def copy_pages(
-        self, theirs: pikepdf.Pdf, pages: Sequence[pikepdf.Object], digests: Sequence[str]
+        self, theirs: pikepdf.Pdf, pages: Sequence[pikepdf.Object], digests: Sequence[str] = ()
     ) -> list[pikepdf.Object]:
-        """Their pages lose their fonts in the process."""
+        """Their pages lose their fonts in the process. `digests` are those of `font_digests`, if they are at hand."""
+        digests = digests or font_digests(theirs, pages)
         shared = [self._copy_of_fonts(page, theirs, digest) for page, digest in zip(pages, digests, strict=True)]
         for page, fonts in zip(pages, shared, strict=True):
             if fonts is not None and FONT in page[RESOURCES]:  # pages may share their resources

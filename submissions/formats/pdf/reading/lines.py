@@ -42,8 +42,12 @@ class Upright:
 
 def lines_of(document: pypdfium2.PdfDocument, number: int) -> tuple[list[Line], Upright]:
     with closing(document[number]) as page, closing(page.get_textpage()) as text:
-        printed = PrintedLines(page, text, text.get_text_range())
-        return printed.lines, printed.upright
+        return lines_on(page, text)
+
+
+def lines_on(page: pypdfium2.PdfPage, text: pypdfium2.PdfTextPage) -> tuple[list[Line], Upright]:
+    printed = PrintedLines(page, text, text.get_text_range())
+    return printed.lines, printed.upright
 
 
 class PrintedLines:
