@@ -4,11 +4,15 @@ import random
 import re
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from bimo.engine.listings.choosing.columns import parse_columns
+from bimo.engine.listings.printing.fitting import fitted
+from bimo.engine.listings.values.cells import Filled
 from bimo.engine.listings.values.units import split_unit
 from bimo.engine.spec.sheets import SHEETS
+from submissions.formats.pdf.drawing.fonts import Fonts
 from tests.bimo.studies import build, build_small, investigator, small_study, subject
 from tests.helpers import page_texts, read_xlsx
 
@@ -217,6 +221,14 @@ def test_a_wide_table_stacks_its_terms_before_it_is_split(tmp_path):
     more = {"AESEV": "MODERATE", "AESER": "N", "AEREL": "PROBABLE", "AEACN": "INTERRUPTED", "AEOUT": "RECOVERING"}
     text = listed(tmp_path, ae=of_s1(record | more)).listing("101", "f.1")
     assert text.count(long) == 2 and "Columns, part" not in text
+
+
+@pytest.mark.parametrize(("outcome", "is_stacked"), [("NOT RECOVERED/NOT RESOLVED", True), ("FATAL", False)])
+def test_dates_are_stacked_where_they_would_cramp_another_column(outcome, is_stacked):
+    record = {"Subject": "01-701-1015", "Start": "2014-01-03", "End": "2014-01-11", "Outcome": outcome}
+    columns = [Filled(heading, np.array([cell] * 20, dtype=object)) for heading, cell in record.items()]
+    grid = fitted(columns, 230, Fonts())
+    assert (len(grid.columns), grid.lines.max()) == ((3, 2) if is_stacked else (4, 1))
 
 
 @pytest.mark.parametrize("option", "ab")

@@ -1,5 +1,7 @@
 """Keeping a wide listing on one page's width."""
 
+from collections.abc import Iterator
+
 from bimo.engine.listings.values.cells import Filled
 from bimo.engine.listings.values.texts import factorized, for_each_row
 from bimo.engine.spec.rules import shipped
@@ -8,14 +10,25 @@ from submissions.formats.pdf.drawing.grid import Column, Grid
 
 
 def fitted(columns: list[Filled], room: int, fonts: Fonts) -> Grid:
-    """Where the columns do not fit side by side, pairs such as Start and End are stacked, if that makes them fit."""
-    side_by_side = grid = Grid([_coded(column) for column in columns], room, fonts)
-    for upper, lower in shipped("listings.toml")["fitting"]["pairs"]:
+    """Where the columns do not fit side by side, or only cramped, pairs are stacked, if that mends it."""
+    side_by_side = Grid([_coded(column) for column in columns], room, fonts)
+    pairs = shipped("listings.toml")["fitting"]
+    if len(side_by_side.panels) > 1:
+        grids = _stacked_in_turn(columns, pairs["pairs"], room, fonts)
+        return next((grid for grid in grids if len(grid.panels) == 1), side_by_side)
+    if side_by_side.is_cramped:
+        grids = _stacked_in_turn(columns, pairs["short_pairs"], room, fonts)
+        return next((grid for grid in grids if len(grid.panels) == 1 and not grid.is_cramped), side_by_side)
+    return side_by_side
+
+
+def _stacked_in_turn(columns: list[Filled], pairs: list[list[str]], room: int, fonts: Fonts) -> Iterator[Grid]:
+    """Each with one more pair stacked."""
+    for upper, lower in pairs:
         headings = [column.heading for column in columns]
-        if len(grid.panels) > 1 and upper in headings[1:] and lower in headings[1:]:
+        if upper in headings[1:] and lower in headings[1:]:
             columns = _stacked(columns, headings.index(upper, 1), headings.index(lower, 1))
-            grid = Grid([_coded(column) for column in columns], room, fonts)
-    return grid if len(grid.panels) == 1 else side_by_side
+            yield Grid([_coded(column) for column in columns], room, fonts)
 
 
 def _stacked(columns: list[Filled], upper: int, lower: int) -> list[Filled]:

@@ -61,6 +61,7 @@ class Panel:
         self.text_widths = share(needs, room, gap)
         self.widths = [width + gap for width in self.text_widths[:-1]] + self.text_widths[-1:]
         self.room = sum(self.widths)
+        self.is_cramped = any(map(Needs.is_cramped, needs, self.text_widths))
         # Numbers end where the column's content ends, not against their neighbour.
         self._edges = [min(wanted.most, width) for wanted, width in zip(needs, self.text_widths, strict=True)]
         self.headings = [
@@ -163,6 +164,7 @@ class Grid:
             self.keys += 1
             groups = _group([*measured[:keys], _measure(numbers, fonts, True)], measured[keys:], room)
         self.panels = [Panel(group, room, fonts) for group in groups]
+        self.is_cramped = any(panel.is_cramped for panel in self.panels)
 
     @cached_property
     def lines(self) -> np.ndarray:

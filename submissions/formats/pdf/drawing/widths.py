@@ -40,6 +40,12 @@ class Needs:
         """The width at which all but freak words stay whole."""
         return max([self.least, *(width for width in self.whole if width <= LONGEST_WORD)])
 
+    def is_cramped(self, width: int) -> bool:
+        """Whether compounds are parted at this width, and its cells take over two lines on average."""
+        if width >= self.ample:
+            return False
+        return bool(np.ceil(self.widths / width) @ self.counts > 2 * self.counts.sum())
+
     def crowding(self, width: int) -> float:
         """Squared, since a row is as tall as its tallest cell."""
         return float(np.maximum(self.widths / width, 1) ** 2 @ self.counts)
@@ -158,7 +164,9 @@ def _save_lines(columns: Sequence[Needs], widths: list[int], room: int) -> None:
     gains = {position: gain(position) for position, needs in enumerate(columns) if widths[position] < needs.most}
     while gains and (spare := room - sum(widths)) > 0:
         best = max(gains, key=lambda position: (gains[position], -widths[position]))
-        widths[best] += min(STEP, spare, columns[best].most - widths[best])
+        lacking = columns[best].most - widths[best]
+        step = lacking if lacking < 2 * STEP else STEP  # to stop a point or two short would cost a whole line
+        widths[best] += min(step, spare)
         if widths[best] < columns[best].most:
             gains[best] = gain(best)
         else:
