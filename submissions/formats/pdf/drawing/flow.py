@@ -138,7 +138,7 @@ class Flow:
             done += count
 
     def _link(self, panel: Panel, rows: np.ndarray, lines: np.ndarray) -> None:
-        if not any(column.links for column in panel.columns):
+        if not panel.has_links:
             return
         y = self.y
         for row, count in zip(rows.tolist(), lines.tolist(), strict=True):
@@ -161,16 +161,14 @@ class Flow:
 
     def _headings(self, panel: Panel) -> None:
         left, right = self.paper.left, self.paper.right
-        self.draw(
-            f"BT{choose(bold=True)}{LEADING} TL {left} {self.y - ASCENT - PADDING:.2f} Td {panel.heading_cells} ET\n"
-        )
+        self.draw(f"{_text_from(left, self.y - ASCENT - PADDING, bold=True)} {panel.heading_cells} ET\n")
         self.draw(rule(left, right, self.y) + rule(left, right, self.y - panel.heading_height + 1))
         self.y -= panel.heading_height
 
     def _rows(self, block: Block, panel: int, text: str, rows: np.ndarray, lines: np.ndarray, more: str = "") -> None:
         assert block.grid is not None
         left, right = self.paper.left, self.paper.right
-        start = f"BT{choose()}{LEADING} TL {left} {self.y - ASCENT - 1.5:.2f} Td"
+        start = _text_from(left, self.y - ASCENT - 1.5)
         self.draw(f"{start}/Rows<</Tag {block.tag}/Panel {panel}{more}>>BDC {text}EMC ET\n")
         first = block.grid.columns[0]
         keys = first.codes[rows].tolist()
@@ -184,6 +182,11 @@ class Flow:
         self.pages[-1].keys.update([first.values[key] for key in set(keys)])
         self.draw(rule(left, right, y))
         self.y = y - BETWEEN_TABLES
+
+
+@lru_cache(maxsize=4096)
+def _text_from(left: int, y: float, bold: bool = False) -> str:
+    return f"BT{choose(bold)}{LEADING} TL {left} {y:.2f} Td"
 
 
 @lru_cache(maxsize=4096)

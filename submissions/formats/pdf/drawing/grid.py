@@ -56,6 +56,7 @@ class Panel:
     def __init__(self, measured: list[_Measured], room: int, fonts: Fonts):
         self.fonts = fonts
         self.columns = [item.column for item in measured]
+        self.has_links = any(column.links for column in self.columns)
         needs = [item.needs for item in measured]
         gap = gap_between(needs, room)
         self.text_widths = share(needs, room, gap)
@@ -138,7 +139,9 @@ class Panel:
     def rows(self, rows: np.ndarray, lines: np.ndarray) -> str:
         pieces = self._cells.operators.take(self._cells.places.take(rows, axis=0)).ravel().tolist()
         step = len(self.columns) + 1
-        pieces[step - 1 :: step] = [_row_end(self.room, count) for count in lines.tolist()]
+        counts = lines.tolist()
+        ends = {count: self.row_end(count) for count in set(counts)}
+        pieces[step - 1 :: step] = map(ends.__getitem__, counts)
         return "".join(pieces)
 
     def wrapped(self, row: int) -> list[list[str]]:

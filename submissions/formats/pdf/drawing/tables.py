@@ -67,20 +67,22 @@ def draw_section(
     flow.paragraphs([note.text for note in after_table])
 
     keys_printed = set().union(*(page.keys for page in flow.pages))
+    feet: dict[tuple[str, ...], str] = {}  # most pages have the same
     pages = []
     for number, page in enumerate(flow.pages, 1):
         count = f"Page {number} of {len(flow.pages)}"
         corner = fonts.at(paper.right - fonts.width(count), paper.top - ASCENT, count)
-        notes = [note for note in at_foot if note.key in page.keys or note.key not in keys_printed]
-        foot = _foot(notes, paper, fonts)
-        drawn = DrawnPage.of("".join([corner, head, *page.operators, foot]))
+        notes = tuple([note.text for note in at_foot if note.key in page.keys or note.key not in keys_printed])
+        if notes not in feet:
+            feet[notes] = _foot(notes, paper, fonts)
+        drawn = DrawnPage.of("".join([corner, head, *page.operators, feet[notes]]))
         drawn.links = page.links
         pages.append(drawn)
     return pages
 
 
-def _foot(notes: list[Footnote], paper: Paper, fonts: Fonts) -> str:
-    lines = _wrapped([note.text for note in notes], paper.room, fonts)
+def _foot(notes: Sequence[str], paper: Paper, fonts: Fonts) -> str:
+    lines = _wrapped(notes, paper.room, fonts)
     last = len(lines) - 1
     return "".join(fonts.at(paper.left, paper.bottom + (last - n) * LEADING, line) for n, line in enumerate(lines))
 

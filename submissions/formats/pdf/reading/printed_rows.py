@@ -21,7 +21,8 @@ if TYPE_CHECKING:
 
 TABLE = re.compile(r"/Rows<</Tag (\d+)/Panel (\d+)(?:/Keys (\d+))?>>BDC ")
 EMBEDDED_RUN = re.compile(rf"({EMBEDDED}\d*) [\d.]+ Tf<([0-9a-f]*)>")
-OCTAL = re.compile(r"\\([0-7]{3})")
+BACKSLASH = r"\134"
+OCTAL = re.compile(r"\\(?!134)([0-7]{3})")
 Rows = dict[tuple[int, int], list[str]]  # by tag and panel
 
 
@@ -90,11 +91,11 @@ def _shown(operators: str) -> str:
 
 
 def _unescaped(text: str) -> str:
-    if "\\" not in text:
-        return text
-    for code in sorted(set(OCTAL.findall(text)), key=lambda code: code == "134"):  # the backslash's own comes last
-        text = text.replace(f"\\{code}", bytes([int(code, 8)]).decode("cp1252"))
-    return text
+    start = 0
+    while escape := OCTAL.search(text, start):
+        text = text.replace(escape[0], bytes([int(escape[1], 8)]).decode("cp1252"))
+        start = escape.start()
+    return text.replace(BACKSLASH, "\\")  # last, or it would begin an escape
 
 
 def _letters(page: "pikepdf.Page") -> dict[str, dict[str, str]]:
