@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from bimo.engine.documents.checking import FileChecks
 from bimo.engine.head_start import with_head_start
+from bimo.engine.listings.bundling.meanwhile import Bundling
 from bimo.engine.options import Options, StudyInput
 from bimo.engine.spec.workbook import read_spec
 from submissions.engine.aide import NO_AIDE, Aide
@@ -24,7 +25,6 @@ from submissions.formats.archives import gather, write_zip
 
 if TYPE_CHECKING:
     from bimo.engine.documents.package import FromData
-    from bimo.engine.listings.bundling.meanwhile import Bundling
     from bimo.engine.listings.printing.binding import Place
     from bimo.engine.study.model import Study
 
@@ -82,7 +82,7 @@ class _Run:
         if ready_made is not None and not given.data:
             self._bundle_without_data(given, ready_made, findings, progress)
             return
-        bundling = self._start_bundling(ready_made or [])
+        bundling = self._start_bundling(ready_made or [], scratch)
         if "pandas" not in sys.modules:  # or there would be little loading for an aide to share
             self.aide = self.helpers.enter_context(Aide())
             given = with_head_start(given, self.options, self.aide)
@@ -95,8 +95,8 @@ class _Run:
         for done, study in enumerate(studies):
             share = part_of(progress, done / len(studies), (done + 1) / len(studies))
             place = self._place(study.id)
-            if bundling is not None and ready_made and not self.is_pooled:
-                bundling.begin(ready_made, expected_of(study), self.options, place, study.findings)
+            if bundling is not None and not self.is_pooled:
+                bundling.begin(expected_of(study), place, study.findings)
                 self.bundling = bundling
             outputs = self.from_data.study_outputs(study, given, place, ready_made, share, self.bundling is not None)
             prefix = f"{study.id}: " if self.is_pooled else ""
@@ -110,12 +110,11 @@ class _Run:
             self.study_findings.append(_StudyFindings("", of_files))
         self.study_findings += [_StudyFindings(study.id, study.findings) for study in studies]
 
-    def _start_bundling(self, ready_made: list[Source]) -> "Bundling | None":
-        if len(ready_made) < WORTH_A_PROCESS or self.options.only or self.is_pooled:
+    def _start_bundling(self, ready_made: list[Source], scratch: Path) -> Bundling | None:
+        """It has an aide of its own, or the build's other calls would wait behind it."""
+        if len(ready_made) < WORTH_A_PROCESS or self.options.only == "clinsite" or self.is_pooled:
             return None
-        from bimo.engine.listings.bundling.meanwhile import Bundling  # which drawn listings do without
-
-        return self.helpers.enter_context(Bundling())
+        return Bundling(ready_made, self.options, scratch, self.helpers.enter_context(Aide()))
 
     def _bundle_without_data(
         self, given: StudyInput, ready_made: list[Source], findings: Findings, progress: Progress
@@ -157,6 +156,8 @@ class _Run:
         if self.from_data and self.options.only != "listings":
             progress("Writing clinsite and define.xml", 0)
             self.outputs = self.from_data.with_site_level(self.outputs, partial(self._bundled, progress))
+        else:
+            self.outputs = [*self._bundled(progress), *self.outputs]
         progress("Checking the outputs", 0.4)
         checks.finish(self.outputs, self.findings)
         if not self.options.is_trial:  # which leaves nothing that could pass for the package

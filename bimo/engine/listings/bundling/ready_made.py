@@ -8,7 +8,7 @@ from pathlib import PurePosixPath
 from bimo.engine.listings.bundling.expected import Expected as Expected
 from bimo.engine.listings.bundling.inventory import Files as Files
 from bimo.engine.listings.bundling.inventory import files_by_site, grid_of_files
-from bimo.engine.listings.bundling.readings import read_listings
+from bimo.engine.listings.bundling.readings import Read, read_listings
 from bimo.engine.listings.choosing.numbers import numbered_rows
 from bimo.engine.listings.printing.binding import Place, bind, chosen_sites, listings_bundle
 from bimo.engine.options import Options
@@ -32,14 +32,15 @@ def bundle_ready_made(
     place: Place,
     findings: Findings,
     progress: Progress,
+    already_read: Read | None = None,
 ) -> list[Output]:
     """The bundle comes back checked, since only here is it known which pages have been read."""
     titles = {row["Number"]: row["Title"] for row in numbered_rows(expected.tables, findings)}
-    files = files_by_site(_ending_in(".pdf", sources), options.file_pattern, expected.sites, findings)
+    files = files_by_site(ending_in(".pdf", sources), options.file_pattern, expected.sites, findings)
     sites = chosen_sites(sorted({*files, *expected.sites}, key=natural), options, findings, place.is_pooled)
-    reports = {_without_extension(report): report for report in _ending_in(".rpt", sources)}
+    reports = {_without_extension(report): report for report in ending_in(".rpt", sources)}
     cache = cache_folder(options.cache)
-    readings = read_listings(files, sites, cache, findings, part_of(progress, 0, 0.5))
+    readings = read_listings(files, sites, already_read or {}, cache, findings, part_of(progress, 0, 0.5))
 
     def entry(site: str, number: str, file: Source) -> Entry:
         title = titles.get(number) or _title_in(file, readings[file].answer, reports, site, findings)
@@ -65,7 +66,7 @@ def bundle_ready_made(
     return outputs + grid.write({}, place.out, place.name, place.suffix)
 
 
-def _ending_in(extension: str, sources: Sequence[Source]) -> list[Source]:
+def ending_in(extension: str, sources: Sequence[Source]) -> list[Source]:
     return [source for source in sources if source.name.lower().endswith(extension)]
 
 
