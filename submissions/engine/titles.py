@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from itertools import islice, pairwise
+from itertools import chain, islice, pairwise
 
 from submissions.engine.text import tidy
 
@@ -73,6 +73,7 @@ POPULATION = re.compile(
     r"\)?(?: \(N ?= ?\w+\))?",
     re.I,
 )
+POPULATION_WORDS = "population", "set", "subjects", "patients", "participants"  # it always has one
 RUNS_ON = re.compile(r"(\b(and|at|by|for|from|in|of|or|the|to|with)|[,:–-])$")
 LINES_SEARCHED = 14
 MOST_TITLE_LINES = 4
@@ -100,13 +101,15 @@ def read_title(lines: Iterable[str], are_all_titles: bool = False) -> Title:
     head = list(islice(cleaned, LINES_SEARCHED))
     populations = _populations(head)
     population = next(iter(populations.values()), "")
-    candidates = [line for line in head if not FURNITURE.match(line) and line not in populations]
-    for position, line in enumerate(candidates):
+    candidates = (line for line in head if not FURNITURE.match(line) and line not in populations)
+    unnumbered = []
+    for line in candidates:
         if numbered := NUMBERED.match(line):
-            text = _joined([numbered["title"], *candidates[position + 1 :]], are_all_titles)
+            text = _joined(chain([numbered["title"]], candidates), are_all_titles)
             return Title(KINDS[numbered["kind"].lower()], numbered["number"], text or population, population)
-    phrases = [line for line in candidates if " " in line]
-    return Title(text=next(iter(phrases or candidates), ""), population=population)
+        unnumbered.append(line)
+    phrases = [line for line in unnumbered if " " in line]
+    return Title(text=next(iter(phrases or unnumbered), ""), population=population)
 
 
 def without_stamps(line: str) -> str:
@@ -120,24 +123,30 @@ def without_stamp(line: str) -> str:
     return STAMP.sub("", line) if "day, " in line else line
 
 
-def _joined(lines: list[str], are_all_titles: bool) -> str:
+def _joined(lines: Iterable[str], are_all_titles: bool) -> str:
     """The first line, with those that carry it on."""
-    lines = [line for line in lines if line]
-    if are_all_titles or not lines:
-        return " ".join(lines)
-    title, *following = lines[:MOST_TITLE_LINES]
-    for line in following:
+    filled = filter(None, lines)
+    if are_all_titles:
+        return " ".join(filled)
+    title = next(filled, "")
+    for line in islice(filled, MOST_TITLE_LINES - 1):
         if not runs_on(title, line):
             break
         title = f"{title} {line}"
     return title
 
 
+def as_population(line: str) -> re.Match[str] | None:
+    """Few lines have one of its words, and a plain search says so much sooner than the pattern."""
+    lower = line.lower()
+    return POPULATION.fullmatch(line) if any(word in lower for word in POPULATION_WORDS) else None
+
+
 def _populations(head: list[str]) -> dict[str, str]:
     """By their lines. Of two that follow a bare number, the first is a title, such as "Study Population"."""
     matches = {}
     for line in head:
-        population = POPULATION.fullmatch(line)
+        population = as_population(line)
         if population and not NUMBERED.match(line):
             matches[line] = population
     for line, following in pairwise(head):

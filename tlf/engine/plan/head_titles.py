@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import islice, tee
 from typing import NamedTuple
 
-from submissions.engine.titles import POPULATION, Title, runs_on
+from submissions.engine.titles import Title, as_population, runs_on
 from tlf.engine.plan.head_lines import HeadLine, head_lines
 from tlf.engine.plan.heads import LEFT, MOST_ROWS, RIGHT, Cell, Row
 from tlf.engine.plan.numbers import with_kind, without_kind
@@ -182,7 +182,7 @@ def _population_cells(block: Row) -> Row:
 
 
 def _population(text: str) -> str:
-    found = None if with_kind(text) else POPULATION.fullmatch(text)
+    found = None if with_kind(text) else as_population(text)
     return (found["named"] or found["alone"]) if found else ""
 
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import pypdfium2
 
 from submissions.engine.runs import Source
+from submissions.formats.archives import read_bytes
 from submissions.formats.pdf.reading.lines import PrintedLines
 from submissions.formats.pdf.reading.opening import damaged, open_pdf
 from submissions.formats.pdf.reading.pictures import opened
@@ -49,7 +50,8 @@ class Pages(ExitStack):
         self._open()
 
     def _open(self) -> None:
-        self.document = self.enter_context(opened(self.path))
+        # One that has a copy is small, and opens sooner from memory.
+        self.document = self.enter_context(opened(read_bytes(Source.of(self.path)) if self._copy else self.path))
         self._first: dict[int, ReadPage] = {}
         self._loaded = 0
 
