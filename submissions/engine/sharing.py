@@ -12,6 +12,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from itertools import islice
 from pkgutil import resolve_name
 from typing import Any, Generic, Protocol, Self, TypeVar, cast
 
@@ -73,18 +74,28 @@ class Helpers:
             helper.stop()
 
     def share(
-        self, function: Callable[..., Value], tasks: Iterable[tuple[Key, tuple[Any, ...]]], most_waiting: int
+        self,
+        function: Callable[..., Value],
+        tasks: Iterable[tuple[Key, tuple[Any, ...]]],
+        most_waiting: int,
+        first: Callable[[], None] | None = None,
     ) -> Iterator[tuple[Key, Value]]:
         """As `shared_out`. The tasks may be made while the helpers work, and are let go of when they are done.
 
         While more than `most_waiting` are not taken, this process does one in place of making another.
+        It calls `first` once that many are waiting for the helpers, and before it does any or gives any result.
         """
         work = Work(function)
         self._shared.append(work)
         for helper in self._all:
             helper.join_in(work)
         try:
-            for task in tasks:
+            remaining = iter(tasks)
+            if first:
+                for task in islice(remaining, most_waiting):
+                    work.add(task)
+                first()
+            for task in remaining:
                 work.add(task)
                 while work.waiting.qsize() > most_waiting or not work.answers.empty():
                     yield work.next_result()

@@ -1,5 +1,9 @@
 """A study's listings, from its data to the checked PDF."""
 
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
 from bimo.engine.clinsite.counts import Tally
 from bimo.engine.fdf.join import site_values
 from bimo.engine.fdf.sites import Site
@@ -53,9 +57,11 @@ def write_listings(
             outputs = bound_by(aide, bundle, entries, place, options, read_back)
         else:
             outputs = []
-            for output, spans in bind(bundle, entries, place, options, part_of(progress, 0.45, 0.9)):
+            of_files: dict[Path, Callable[[], None]] = {}  # the read-backs of their pages, bookmarks and links
+            putting_off = replace(bundle, read_backs=of_files)
+            for output, spans in bind(putting_off, entries, place, options, part_of(progress, 0.45, 0.9)):
                 progress("Reading every row back", 0.9)
-                read_back.read(output.path, spans, helpers)
+                read_back.read(output.path, spans, helpers, of_files.pop(output.path))
                 outputs.append(output)
     bundle.fonts.report(study.findings)
     grid, sheets = check_listings(study, tallies, read_back.listings, list(entries), read_back.printed)

@@ -8,7 +8,9 @@ from bimo.engine.documents import package
 from bimo.engine.listings import build as listings_build
 from bimo.engine.listings.checking import read_back
 from submissions.engine import sharing
+from submissions.engine.findings import Refusal
 from submissions.formats.datasets import memory
+from submissions.formats.pdf.joining import drawn_file
 from tests.bimo.studies import build_small, subject
 from tests.helpers import page_texts, read_xlsx
 
@@ -64,3 +66,16 @@ def test_a_large_study_is_let_go_of_before_its_files_are_checked(tmp_path, monke
     )
     build_small(tmp_path, {"only": "listings"}, adsl=ADSL, adae=ADAE)
     assert set(alive) == {None}
+
+
+def test_a_file_that_does_not_read_back_is_refused_before_its_rows_are_read(tmp_path, monkeypatch):
+    write = drawn_file.write_linearized
+
+    def write_half(path, *objects):
+        write(path, *objects)
+        path.write_bytes(path.read_bytes()[:900])
+
+    monkeypatch.setattr(drawn_file, "write_linearized", write_half)
+    with pytest.raises(Refusal) as refusal:
+        build_small(tmp_path, {"only": "listings"}, adsl=ADSL, adae=ADAE)
+    assert refusal.value.finding.code == "pdf.read-back"

@@ -7,7 +7,7 @@ import hashlib
 import math
 import sys
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -50,11 +50,18 @@ class ReadBack:
         }
         self.printed: dict[tuple[str, int], Printed] = {}  # by site and the listing's position
 
-    def read(self, path: Path, spans: dict[str, range], helpers: Helpers | None = None) -> None:
+    def read(
+        self,
+        path: Path,
+        spans: dict[str, range],
+        helpers: Helpers | None = None,
+        first: Callable[[], None] | None = None,
+    ) -> None:
+        """This process calls `first` while the helpers begin."""
         helpers = helpers or Helpers(0)
         tasks = [(number, (path, part)) for number, part in enumerate(_parts(spans, 1 + len(helpers)))]
         found: dict[tuple[str, int], _Found] = {}
-        for _, in_part in helpers.share(_read_sites, tasks, len(tasks)):
+        for _, in_part in helpers.share(_read_sites, tasks, len(tasks), first):
             found |= in_part
         no_rows = _digest({})
         for site in spans:
@@ -80,8 +87,8 @@ def _digest(panels: dict[int, list[str]]) -> bytes:
 def _parts(spans: dict[str, range], processes: int) -> list[dict[str, range]]:
     """Runs of whole sites, of about equal length."""
     pages = sum(map(len, spans.values()))
-    two_for_each = min(math.ceil(pages / (2 * processes)), LIGHT_PAGES)
-    length = max(two_for_each, pages // MOST_PARTS, LEAST_PAGES)
+    a_few_for_each = min(math.ceil(pages / (3 * processes)), LIGHT_PAGES)
+    length = max(a_few_for_each, pages // MOST_PARTS, LEAST_PAGES)
     first = min((span.start for span in spans.values()), default=0)
     parts: dict[int, dict[str, range]] = {}
     for site, span in spans.items():

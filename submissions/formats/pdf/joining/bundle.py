@@ -1,6 +1,6 @@
 """Sections and ready PDFs as one bookmarked file, behind its contents list."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, cast
@@ -78,6 +78,8 @@ class Bundle:
     cover: Sequence[str] = ()
     numbers_ready_pages: bool = False
     batched: "Batched | None" = None
+    # If given, each drawn file's read-back is left here, for a caller who makes it beside other work.
+    read_backs: dict[Path, Callable[[], None]] | None = None
 
     def write(self, entries: Sequence[Entry], path: Path, progress: Progress = quiet) -> None:
         # The PDF libraries take a while to load, and whoever only draws the pages does without them.
@@ -105,10 +107,14 @@ class Bundle:
         for index, drawn in zip(contents_pages, listing.draw(targets), strict=False):
             binder.fill(index, drawn)
         progress("Saving and reading back", 0.5)
-        if isinstance(binder, DrawnFile):
-            binder.finish(bookmarks, path, tidy(self.heading[0]))
+        title = tidy(self.heading[0])
+        if isinstance(binder, Binder):
+            finish(binder.close(), bookmarks, path, title, binder.links)
+        elif self.read_backs is None:
+            read_back = binder.save(bookmarks, path, title)
+            read_back()
         else:
-            finish(binder.close(), bookmarks, path, tidy(self.heading[0]), binder.links)
+            self.read_backs[path] = binder.save(bookmarks, path, title)
 
     def _add(self, entry: Entry, level: int, binder: "Binder | DrawnFile") -> list[Bookmark]:
         first = len(binder.pages)

@@ -1,7 +1,8 @@
 """A PDF of drawn pages alone, written without the PDF library, which needs several kilobytes for each page."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
@@ -36,11 +37,11 @@ class DrawnFile:
         if drawn.links:
             self.links[index] = [target for _, target in drawn.links if isinstance(target, int)]
 
-    def finish(self, bookmarks: Sequence[Bookmark], path: Path, title: str) -> None:
-        """Save the PDF, with its bookmarks closed, and read it back."""
+    def save(self, bookmarks: Sequence[Bookmark], path: Path, title: str) -> Callable[[], None]:
+        """With its bookmarks closed. Returns its read-back, which is still to be made."""
         path.parent.mkdir(parents=True, exist_ok=True)
         write_linearized(path, *self._objects(bookmarks, title))
-        read_back(path, len(self.pages), bookmarks, self.links)
+        return partial(read_back, path, len(self.pages), bookmarks, self.links)
 
     def _objects(self, bookmarks: Sequence[Bookmark], title: str) -> tuple[Numbers, Objects]:
         with pikepdf.new() as scratch:
