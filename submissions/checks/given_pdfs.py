@@ -12,10 +12,11 @@ import pypdfium2
 from submissions import checks, engine
 from submissions.checks.pdf_pages import Verdict, verdict_on
 from submissions.engine import limits
+from submissions.engine.aide import NO_AIDE, Aide
 from submissions.engine.findings import Refusal
 from submissions.engine.remembered import Remembered, edition_of, forget_unused_files, key_of
 from submissions.engine.runs import Progress, Source, quiet
-from submissions.engine.sharing import shared_out
+from submissions.engine.sharing import Helpers
 from submissions.formats import pdf
 from submissions.formats.archives import reading
 from submissions.formats.pdf.joining.batches import Batch, InBatch, join_batch
@@ -45,8 +46,9 @@ class Question(NamedTuple):
 class GivenPdfs:
     """A hint is what the answer depends on beside the content, such as the file's name. It is plain data."""
 
-    def __init__(self, question: Question, cache: Path):
-        self.question, self.cache, self.remembered = question, cache, Remembered(cache)
+    def __init__(self, question: Question, cache: Path, aide: Aide = NO_AIDE):
+        self.question, self.cache, self.aide = question, cache, aide
+        self.remembered = Remembered(cache)
         parsers = f"{pypdfium2.PDFIUM_INFO} {pikepdf.__libqpdf_version__}"
         self.edition = edition_of(*CODE, question.code) + f"{parsers} {limits.in_force()}".encode()
 
@@ -77,12 +79,13 @@ class GivenPdfs:
 
     def _read_anew(self, hints: dict[Source, Any], progress: Progress) -> dict[Source, Reading | Refusal]:
         work = {source: 1 + source.path.stat().st_size / SMALL_FILE for source in hints}
-        tasks = {number: ({file: hints[file] for file in files},) for number, files in enumerate(_batches(work))}
-        helpers = int(sum(work.values()) // WORTH_A_PROCESS)
+        tasks = [(number, ({file: hints[file] for file in files},)) for number, files in enumerate(_batches(work))]
+        worth_having = min(int(sum(work.values()) // WORTH_A_PROCESS), len(tasks) - 1)
         results: dict[Source, Reading | Refusal] = {}
-        for _, batch in shared_out(partial(_read_batch, self.question, self.cache), tasks, helpers):
-            results |= batch
-            progress("Reading the pages", len(results) / len(hints))
+        with Helpers(worth_having, self.aide if self.aide.has_helper else None) as helpers:
+            for _, batch in helpers.share(partial(_read_batch, self.question, self.cache), tasks, len(tasks)):
+                results |= batch
+                progress("Reading the pages", len(results) / len(hints))
         return results
 
 

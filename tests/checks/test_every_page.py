@@ -1,6 +1,7 @@
 """A build reports on users' pages just what `module5 check` does, whatever has been remembered."""
 
 import random
+import shutil
 import sqlite3
 from contextlib import closing
 
@@ -12,11 +13,12 @@ from acrf.engine.options import Options as AcrfOptions
 from bimo.engine.build import build_bimo
 from bimo.engine.options import Options as BimoOptions
 from bimo.engine.options import StudyInput
-from submissions.checks import given_pdfs
+from submissions.checks import bundles, given_pdfs
 from submissions.checks.files import check_files
 from submissions.engine import remembered
-from submissions.engine.findings import Findings
+from submissions.engine.findings import Findings, Refusal
 from submissions.engine.runs import Source, Use
+from submissions.formats.pdf.joining import finish
 from submissions.formats.pdf.reading import pages as pdf_pages
 from tests.bimo.studies import build_small, subject
 from tests.helpers import write_csv
@@ -95,6 +97,21 @@ def test_a_bundle_has_the_findings_of_the_check_with_and_without_the_cache(tmp_p
         result = build(tmp_path, **options)
         assert on_pages(result.findings) == as_checked(result, tmp_path / "out")
         assert sum(map(len, on_pages(result.findings).values())) > 10
+
+
+@pytest.mark.parametrize("build", [tlf, bimo])
+def test_an_aide_changes_no_finding_and_hides_no_failed_read_back(tmp_path, monkeypatch, build):
+    write_listings(tmp_path / "in")
+    alone = build(tmp_path).findings
+    shutil.rmtree(tmp_path / "cache")
+    monkeypatch.setattr(bundles, "WORTH_AN_AIDE", 1)
+    monkeypatch.setattr(given_pdfs, "WORTH_A_PROCESS", 1)
+    monkeypatch.setattr(given_pdfs, "AT_A_TIME", 2)
+    assert build(tmp_path).findings == alone
+    monkeypatch.setattr(finish, "write_outline", lambda *_: None)
+    with pytest.raises(Refusal, match="its bookmarks differ"):
+        build(tmp_path)
+    assert not list((tmp_path / "out").rglob("*.pdf"))
 
 
 def test_an_annotated_crf_is_checked_on_every_page(tmp_path):

@@ -2,14 +2,16 @@
 
 import os
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
+from submissions.checks.bundles import aide_for, prove_bundles
 from submissions.checks.copied_pages import verdicts_in
-from submissions.checks.files import check_outputs
 from submissions.checks.pdf_pages import Verdicts
+from submissions.engine.aide import Aide
 from submissions.engine.findings import Findings, Refusal
 from submissions.engine.remembered import cache_folder
 from submissions.engine.runs import File, Output, Progress, Result, Source, Use, part_of, quiet
@@ -38,6 +40,7 @@ class _Written(NamedTuple):
     outputs: list[Output]
     verdicts: dict[Path, Verdicts]  # on the pages of each that came from the outputs
     spans: dict[str, dict[str, range]]  # by the name of each: the pages of the files in it
+    read_backs: dict[Path, Callable[[], None]]  # which are still to be made
 
 
 def build_tlf(
@@ -46,28 +49,39 @@ def build_tlf(
     """Write tlf.pdf and toc.xlsx under `out`, from folders, ZIPs or files. Raises Refusal if it cannot."""
     folder, options, findings = Source.of(out).path, options or Options(), Findings()
     with findings.kept_on_refusal(), tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        listed, sources = _listed_and_found(gather(outputs, Path(scratch)), options, findings)
-        pdfs = [source for source in sources if format_of(source) == "PDF"]
-        share = 0.05 + 0.65 * len(pdfs) / max(len(sources), 1)
-        ready = read_ready(pdfs, cache_folder(options.cache), part_of(progress, 0, share))
-        titles = {source: _title_of(source, ready, options) for source in sources}
-        plan = plan_by_titles(titles, listed, findings)
-        wanted = {output.source: titles[output.source] for output in plan if output.source and output.status == READY}
-        others = [source for source in wanted if source not in ready]
-        converted = convert_outputs(others, options, Path(scratch), findings, part_of(progress, share, 0.75))
-        converted |= {source: Converted(source) for source in wanted if source in ready}
-        readings = _readings(converted, wanted, ready, options, findings, part_of(progress, 0.75, 0.8))
-        plan = with_further_outputs(plan, readings, findings)
-        report_plan(plan, findings)
-        if not readings:
-            remedy = "Give RTF, PDF, Word, text or picture files, and see the other findings."
-            raise Refusal("tlf.no-outputs", "There is no output that can be bundled.", remedy=remedy)
-        written = _write(plan, converted, readings, options, folder, findings, part_of(progress, 0.8, 0.97))
-    write_workbook(folder / "toc.xlsx", {"Contents": _contents(plan, converted)})
-    check_outputs(written.outputs, folder, findings, copied=written.verdicts)
+        given = gather(outputs, Path(scratch))
+        with aide_for(len(given)) as aide:
+            plan, converted, readings = _prepared(given, options, Path(scratch), aide, findings, progress)
+            written = _write(plan, converted, readings, options, folder, findings, part_of(progress, 0.8, 0.97))
+            checked = prove_bundles(written.outputs, folder, written.verdicts, written.read_backs, aide)
+            write_workbook(folder / "toc.xlsx", {"Contents": _contents(plan, converted)})
+            findings.take_over(checked())
     report_page_sources(written.spans, findings)
     toc = Output(folder / "toc.xlsx", "The contents, to edit and give back", Use.WORKING)
     return Result([*written.outputs, toc], findings.all())
+
+
+def _prepared(
+    given: list[Source], options: Options, scratch: Path, aide: Aide, findings: Findings, progress: Progress
+) -> tuple[list[Planned], dict[Source, Converted], dict[Source, PdfReading]]:
+    """The plan, with each output as a PDF that has been read."""
+    listed, sources = _listed_and_found(given, options, findings)
+    pdfs = [source for source in sources if format_of(source) == "PDF"]
+    share = 0.05 + 0.65 * len(pdfs) / max(len(sources), 1)
+    ready = read_ready(pdfs, cache_folder(options.cache), part_of(progress, 0, share), aide)
+    titles = {source: _title_of(source, ready, options) for source in sources}
+    plan = plan_by_titles(titles, listed, findings)
+    wanted = {output.source: titles[output.source] for output in plan if output.source and output.status == READY}
+    others = [source for source in wanted if source not in ready]
+    converted = convert_outputs(others, options, scratch, findings, part_of(progress, share, 0.75))
+    converted |= {source: Converted(source) for source in wanted if source in ready}
+    readings = _readings(converted, wanted, ready, options, findings, part_of(progress, 0.75, 0.8))
+    plan = with_further_outputs(plan, readings, findings)
+    report_plan(plan, findings)
+    if not readings:
+        remedy = "Give RTF, PDF, Word, text or picture files, and see the other findings."
+        raise Refusal("tlf.no-outputs", "There is no output that can be bundled.", remedy=remedy)
+    return plan, converted, readings
 
 
 def read_plan(sources: list[Source], options: Options, findings: Findings, progress: Progress = quiet) -> list[Planned]:
@@ -137,7 +151,9 @@ def _write(
     }
     by_pdf = {converted[source].pdf: reading for source, reading in readings.items()}
     in_batches = {pdf: reading.in_batch for pdf, reading in by_pdf.items() if reading.in_batch}
-    bundle = _empty_bundle(options, findings, Batched(cache_folder(options.cache), in_batches))
+    read_backs: dict[Path, Callable[[], None]] = {}
+    batched = Batched(cache_folder(options.cache), in_batches)
+    bundle = replace(_empty_bundle(options, findings), batched=batched, read_backs=read_backs)
     volumes = write_volumes(bundle, _grouped(entries), folder / "tlf.pdf", options.max_mb, progress, splits_groups=True)
     bundle.fonts.report(findings)
     for output, entry in entries.items():
@@ -152,7 +168,8 @@ def _write(
     verdicts = {path: verdicts_in(held, of_files) for path, held in volumes.items()}
     if options.page_numbers:  # which changes every page
         verdicts = {path: dict.fromkeys(pages) for path, pages in verdicts.items()}
-    return _Written(outputs, verdicts, {path.name: _spans(held, entries) for path, held in volumes.items()})
+    spans = {path.name: _spans(held, entries) for path, held in volumes.items()}
+    return _Written(outputs, verdicts, spans, read_backs)
 
 
 def _spans(held: list[Entry], entries: dict[Planned, Entry]) -> dict[str, range]:
@@ -177,8 +194,8 @@ def _grouped(entries: dict[Planned, Entry]) -> list[Entry]:
     return tops
 
 
-def _empty_bundle(options: Options, findings: Findings, batched: Batched) -> Bundle:
+def _empty_bundle(options: Options, findings: Findings) -> Bundle:
     heading = ": ".join(filter(None, [options.study, options.title])) or "Outputs"
     cover = [options.study, options.title, f"{options.date.day} {options.date:%B %Y}"] if options.cover else []
     paper = Paper(options.paper, landscape=False)
-    return Bundle([heading], paper, Fonts(), options.study, findings, cover, options.page_numbers, batched)
+    return Bundle([heading], paper, Fonts(), options.study, findings, cover, options.page_numbers)

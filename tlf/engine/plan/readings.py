@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from submissions.checks.given_pdfs import GivenPdfs, Question, Reading
 from submissions.checks.pdf_pages import Verdict
+from submissions.engine.aide import NO_AIDE, Aide
 from submissions.engine.findings import Refusal
 from submissions.engine.runs import Progress, Source
 from submissions.engine.titles import Title
@@ -25,9 +26,9 @@ class PdfReading(NamedTuple):
 Readings = dict[Source, PdfReading | Refusal]
 
 
-def read_ready(pdfs: list[Source], cache: Path, progress: Progress) -> Readings:
+def read_ready(pdfs: list[Source], cache: Path, progress: Progress, aide: Aide) -> Readings:
     """Those that came as PDFs."""
-    return _read({pdf: stem_of(pdf.name) for pdf in pdfs}, cache, progress)
+    return _read({pdf: stem_of(pdf.name) for pdf in pdfs}, cache, progress, aide)
 
 
 def read_converted(titles: dict[Source, Title], cache: Path, progress: Progress) -> Readings:
@@ -40,8 +41,8 @@ def keep_converted(pages: Pages, verdicts: list[Verdict], title: Title, cache: P
     GivenPdfs(QUESTION, cache).keep(Source.of(pages.path), title, Reading(verdicts, _titles(pages, title)))
 
 
-def _read(hints: dict[Source, Any], cache: Path, progress: Progress) -> Readings:
-    readings = GivenPdfs(QUESTION, cache).read(hints, progress) if hints else {}
+def _read(hints: dict[Source, Any], cache: Path, progress: Progress, aide: Aide = NO_AIDE) -> Readings:
+    readings = GivenPdfs(QUESTION, cache, aide).read(hints, progress) if hints else {}
     return {pdf: read if isinstance(read, Refusal) else _restored(read) for pdf, read in readings.items()}
 
 

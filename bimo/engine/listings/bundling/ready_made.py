@@ -1,9 +1,9 @@
 """Bundling listings that the team has made itself, one PDF for each site and listing."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from pathlib import PurePosixPath
+from pathlib import Path, PurePosixPath
 
 from bimo.engine.listings.bundling.expected import Expected as Expected
 from bimo.engine.listings.bundling.inventory import Files as Files
@@ -12,8 +12,9 @@ from bimo.engine.listings.bundling.readings import Read, read_listings
 from bimo.engine.listings.choosing.numbers import numbered_rows
 from bimo.engine.listings.printing.binding import Place, bind, chosen_sites, listings_bundle
 from bimo.engine.options import Options
+from submissions.checks.bundles import aide_for, prove_bundles
 from submissions.checks.copied_pages import verdicts_in
-from submissions.checks.files import check_outputs
+from submissions.checks.given_pdfs import Reading
 from submissions.engine.findings import Findings, Refusal
 from submissions.engine.remembered import cache_folder
 from submissions.engine.runs import Output, Progress, Source, part_of
@@ -22,7 +23,7 @@ from submissions.engine.titles import read_title
 from submissions.formats.archives import read_bytes
 from submissions.formats.decoding import decode
 from submissions.formats.pdf.joining.batches import Batched
-from submissions.formats.pdf.joining.bundle import Entry
+from submissions.formats.pdf.joining.bundle import Bundle, Entry
 
 
 def bundle_ready_made(
@@ -53,17 +54,33 @@ def bundle_ready_made(
         entries[site] = Entry(f"Site {site}", children=listings)
     if not entries and not options.is_trial:
         raise Refusal("listing.no-files", "None of the listing files can be read.", remedy="Save or copy them again.")
-    batched = Batched(cache, {file: reading.in_batch for file, reading in readings.items() if reading.in_batch})
-    bundle = replace(listings_bundle(expected.study, expected.subtitles, options, findings), batched=batched)
-    by_file = {file: reading.verdicts for file, reading in readings.items()}
-    outputs = []
-    for output, spans in bind(bundle, entries, place, options, part_of(progress, 0.5, 1)) if entries else ():
-        copied = verdicts_in([entries[site] for site in spans], by_file)
-        check_outputs([output], place.out, findings, copied={output.path: copied})
-        outputs.append(replace(output, is_checked=True))
+    bundle = listings_bundle(expected.study, expected.subtitles, options, findings)
+    outputs = _bound(bundle, entries, readings, place, options, part_of(progress, 0.5, 1)) if entries else []
     bundle.fonts.report(findings)
     grid = grid_of_files(expected.study, files, sites, expected.sites, titles, findings)
     return outputs + grid.write({}, place.out, place.name, place.suffix)
+
+
+def _bound(
+    bundle: Bundle,
+    entries: dict[str, Entry],
+    readings: dict[Source, Reading],
+    place: Place,
+    options: Options,
+    progress: Progress,
+) -> list[Output]:
+    in_batches = {file: reading.in_batch for file, reading in readings.items() if reading.in_batch}
+    by_file = {file: reading.verdicts for file, reading in readings.items()}
+    read_backs: dict[Path, Callable[[], None]] = {}
+    bundle = replace(bundle, batched=Batched(cache_folder(options.cache), in_batches), read_backs=read_backs)
+    outputs = []
+    with aide_for(len(readings)) as aide:
+        for output, spans in bind(bundle, entries, place, options, progress):
+            copied = {output.path: verdicts_in([entries[site] for site in spans], by_file)}
+            checked = prove_bundles([output], place.out, copied, read_backs, aide)
+            bundle.findings.take_over(checked())
+            outputs.append(replace(output, is_checked=True))
+    return outputs
 
 
 def ending_in(extension: str, sources: Sequence[Source]) -> list[Source]:

@@ -78,14 +78,14 @@ class Bundle:
     cover: Sequence[str] = ()
     numbers_ready_pages: bool = False
     batched: "Batched | None" = None
-    # If given, each drawn file's read-back is left here, for a caller who makes it beside other work.
+    # If given, each file's read-back is left here, for a caller who makes it beside other work.
     read_backs: dict[Path, Callable[[], None]] | None = None
 
     def write(self, entries: Sequence[Entry], path: Path, progress: Progress = quiet) -> None:
         # The PDF libraries take a while to load, and whoever only draws the pages does without them.
         from submissions.formats.pdf.joining.binder import Binder
         from submissions.formats.pdf.joining.drawn_file import DrawnFile
-        from submissions.formats.pdf.joining.finish import finish
+        from submissions.formats.pdf.joining.finish import save
 
         lines = _contents_lines(entries)
         listing = contents.Contents([(line.level, line.title) for line in lines], self.heading, self.paper, self.fonts)
@@ -109,12 +109,13 @@ class Bundle:
         progress("Saving and reading back", 0.5)
         title = tidy(self.heading[0])
         if isinstance(binder, Binder):
-            finish(binder.close(), bookmarks, path, title, binder.links)
-        elif self.read_backs is None:
+            read_back = save(binder.close(), bookmarks, path, title, binder.links)
+        else:
             read_back = binder.save(bookmarks, path, title)
+        if self.read_backs is None:
             read_back()
         else:
-            self.read_backs[path] = binder.save(bookmarks, path, title)
+            self.read_backs[path] = read_back
 
     def _add(self, entry: Entry, level: int, binder: "Binder | DrawnFile") -> list[Bookmark]:
         first = len(binder.pages)

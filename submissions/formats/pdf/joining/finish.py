@@ -1,6 +1,7 @@
 """The last step for every PDF: bookmarks, opening view, fast web view, and reading it back."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 
 import pikepdf
@@ -14,6 +15,14 @@ def finish(
     pdf: pikepdf.Pdf, bookmarks: Sequence[Bookmark], path: Path, title: str = "", links: Links | None = None
 ) -> None:
     """Save the PDF and close it."""
+    read_it_back = save(pdf, bookmarks, path, title, links)
+    read_it_back()
+
+
+def save(
+    pdf: pikepdf.Pdf, bookmarks: Sequence[Bookmark], path: Path, title: str, links: Links | None
+) -> Callable[[], None]:
+    """Returns its read-back, which is still to be made."""
     write_outline(pdf, bookmarks)
     pdf.Root.PageMode = Name.UseOutlines
     for key in ("/PageLayout", "/OpenAction"):  # the reader's own layout and zoom apply
@@ -33,4 +42,4 @@ def finish(
         fix_metadata_version=False,
     )
     pdf.close()
-    read_back(path, pages, bookmarks, links)
+    return partial(read_back, path, pages, bookmarks, links)
