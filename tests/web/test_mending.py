@@ -160,8 +160,9 @@ def test_a_file_is_followed_when_it_is_replaced_or_removed(client, study, upload
     now = study.files.get(name="adae.csv", state="current")
     assert links(client, build, "data.fatal-not-serious")["See adae.csv, changed since"] == now.get_absolute_url()
     client.post(now.get_absolute_url(), {"action": "remove"})
-    [(action, url)] = links(client, build, "data.fatal-not-serious").items()
-    assert action == "Upload adae.csv again" and opened(client, url)
+    left = links(client, build, "data.fatal-not-serious")
+    assert list(left) == ["See this record in ADAE, as it was", "Upload adae.csv again"]
+    assert all(opened(client, url) for url in left.values())
 
 
 def test_someone_who_cannot_mend_it_is_told_who_can(client, user, study, upload, press_build, member):

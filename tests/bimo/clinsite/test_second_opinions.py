@@ -193,7 +193,8 @@ def test_an_event_that_meets_a_criterion_for_seriousness_is_named(tmp_path):
 
 
 def test_the_records_of_a_split_domain_are_traced_to_their_files(tmp_path):
-    built = build_small(tmp_path, ONLY, adsl=ADSL, ae1=[event(1, 1)], ae2=[event(1, 2), event(2, 1, AESHOSP="Y")])
+    second = [event(1, 2, AESHOSP="N"), event(2, 1, AESHOSP="Y")]
+    built = build_small(tmp_path, ONLY, adsl=ADSL, ae1=[event(1, 1)], ae2=second)
     assert meant(built, "count.seriousness-differs") == ["ae2.csv 2"]
 
 
