@@ -78,7 +78,7 @@ class _Run:
         findings = Findings()
         self.study_findings.append(_StudyFindings(given.label, findings))
         progress("Reading the data", 0)
-        ready_made = gather(given.listing_files, scratch) if given.listing_files else None
+        ready_made = gather(given.listing_files, scratch, findings) if given.listing_files else None
         if ready_made is not None and not given.data:
             self._bundle_without_data(given, ready_made, findings, progress)
             return

@@ -34,10 +34,10 @@ def build_progtoc(
     findings = Findings()
     with findings.kept_on_refusal(), tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as name:
         scratch = Path(name)
-        given = gather(programs, scratch)
-        library_files = gather(options.macros, scratch)
+        given = gather(programs, scratch, findings)
+        library_files = gather(options.macros, scratch, findings)
         study_programs, library = _programs_and_library(given, library_files, options, findings)
-        logs = _logs_among([*given, *gather(options.logs, scratch)])
+        logs = _logs_among([*given, *gather(options.logs, scratch, findings)])
         pair(study_programs, logs, options.pairs, findings)
         macros = Macros(study_programs, library, has_library=bool(library_files))
         includes = Includes([*study_programs, *library])
@@ -54,7 +54,7 @@ def build_progtoc(
             program.setups = setups_of(program, includes)
             included += program.setups
         macros.add_included(included)
-        datasets = gather(options.datasets, scratch) if options.datasets else None
+        datasets = gather(options.datasets, scratch, findings) if options.datasets else None
         report_times(study_programs, [*given, *(datasets or ())], findings)
         progress("Writing the table", 0.8)
         outputs = _write(study_programs, macros, datasets, options, folder, findings)

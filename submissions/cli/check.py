@@ -28,7 +28,7 @@ def check(path: Path, out: Path | None) -> None:
     sources = []
     is_package = False
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch, findings.carry_on():
-        sources = _files_to_check(path, out, Path(scratch))
+        sources = _files_to_check(path, out, Path(scratch), findings)
         is_package = _check(path, sources, out, findings)
     found = [on_command_line(finding) for finding in findings.all()]
     if out:
@@ -43,12 +43,13 @@ def check(path: Path, out: Path | None) -> None:
     sys.exit(BUILT_WITH_ERRORS if has_errors else BUILT)
 
 
-def _files_to_check(path: Path, out: Path | None, scratch: Path) -> list[Source]:
+def _files_to_check(path: Path, out: Path | None, scratch: Path, findings: Findings) -> list[Source]:
     from submissions.checks.package.report import PAGE, WORKBOOK
-    from submissions.formats.archives import files_in
+    from submissions.formats.archives import files_in, present
 
     earlier_reports = {(out / name).resolve() for name in (FINDINGS, PAGE, WORKBOOK)} if out else set()
-    sources = [source for source in files_in(path, scratch) if source.path.resolve() not in earlier_reports]
+    found = present(files_in(path, scratch, with_dead_links=True), findings)
+    sources = [source for source in found if source.path.resolve() not in earlier_reports]
     if not sources:
         raise Refusal("input.empty", "There are no files in it.", Location(str(path)), "Check the path.")
     return sources

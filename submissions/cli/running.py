@@ -117,7 +117,7 @@ def without_out(folder: Path, out: Path, *patterns: str) -> list[runs.File]:
         return [folder]
     written = {path.resolve() for pattern in patterns for path in out.glob(pattern)}
     names = {path.name for path in written}  # since resolving thousands of paths takes a while
-    sources = files_in(folder, out)
+    sources = files_in(folder, out, with_dead_links=True)
     return [source for source in sources if source.path.name not in names or source.path.resolve() not in written]
 
 

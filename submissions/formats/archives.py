@@ -14,7 +14,7 @@ from pathlib import Path, PurePosixPath
 from typing import BinaryIO
 
 from submissions.engine import limits
-from submissions.engine.findings import Location, Refusal
+from submissions.engine.findings import Findings, Location, Refusal
 from submissions.engine.operating_system import is_link
 from submissions.engine.runs import File, Progress, Source, quiet
 from submissions.engine.text import natural
@@ -106,20 +106,20 @@ def relative_name(name: str) -> str:
     return "/".join(part for part in name.split("/") if part.strip(".") and not part.endswith(":")) or "file"
 
 
-def files_in(path: Path, scratch: Path) -> list[Source]:
+def files_in(path: Path, scratch: Path, with_dead_links: bool = False) -> list[Source]:
     """Every file of a folder (in depth) or a ZIP, or else the one file named."""
     if not path.exists():
         raise _missing(Location(str(path)))
     if path.is_file():
         return unpack(Source.of(path), scratch) if is_archive(Source.of(path)) else [Source.of(path)]
-    return sorted(_walk(path, "", set()), key=lambda file: natural(file.name))
+    return sorted(_walk(path, "", set(), with_dead_links), key=lambda file: natural(file.name))
 
 
 def _missing(at: Location) -> Refusal:
     return Refusal("input.missing", "There is no such file or folder.", at, "Check the path.")
 
 
-def _walk(folder: Path, within: str, seen: set[Path]) -> Iterator[Source]:
+def _walk(folder: Path, within: str, seen: set[Path], with_dead_links: bool) -> Iterator[Source]:
     """A link to a folder is followed, unless that folder is, or holds, one that has been read."""
     seen.add(folder.resolve())
     for entry in sorted(os.scandir(folder), key=lambda entry: (is_link(entry), entry.name)):
@@ -127,14 +127,14 @@ def _walk(folder: Path, within: str, seen: set[Path]) -> Iterator[Source]:
         if is_litter(entry.name):
             continue
         if is_link(entry) and not path.exists():
-            message = f"The link leads to {path.readlink()}, which is not there."
-            raise Refusal("input.missing", message, Location(within + entry.name), "Mend the link, or remove it.")
-        if entry.is_file():
+            if with_dead_links:
+                yield Source(path, within + entry.name)
+        elif entry.is_file():
             yield Source(path, within + entry.name, modified=entry.stat().st_mtime)
         elif entry.is_dir():
             leads_back = is_link(entry) and any(read.is_relative_to(path.resolve()) for read in seen)
             if not leads_back:
-                yield from _walk(path, f"{within}{entry.name}/", seen)
+                yield from _walk(path, f"{within}{entry.name}/", seen, with_dead_links)
 
 
 def empty_folders_in(path: Path) -> list[str]:
@@ -160,17 +160,26 @@ def _empty_in_zip(path: Path) -> set[str]:
     return folders - filled
 
 
-def gather(given: File | Sequence[File], scratch: Path) -> list[Source]:
+def gather(given: File | Sequence[File], scratch: Path, findings: Findings | None = None) -> list[Source]:
     """The files of any mix of folders, ZIPs and single files."""
     found = []
     for file in as_list(given):
         if isinstance(file, Source):
-            if not file.path.exists():
-                raise _missing(file.location)
             found.append(file)
         else:
-            found += files_in(Path(file), Path(tempfile.mkdtemp(dir=scratch)))
-    return found
+            found += files_in(Path(file), Path(tempfile.mkdtemp(dir=scratch)), with_dead_links=True)
+    return present(found, findings or Findings())
+
+
+def present(sources: list[Source], findings: Findings) -> list[Source]:
+    """A link that leads nowhere is left out, and named. A file that has gone since it was listed is refused."""
+    gone = dict.fromkeys(source for source in sources if not source.path.exists())
+    for source in gone:
+        if not source.path.is_symlink():
+            raise _missing(source.location)
+        remedy = "Mend them, or remove them."
+        findings.warning("input.dead-link", "Links that lead nowhere are left out", remedy=remedy, items=[source.name])
+    return [source for source in sources if source not in gone] if gone else sources
 
 
 def as_list(given: File | Sequence[File]) -> list[File]:

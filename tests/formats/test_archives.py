@@ -52,13 +52,3 @@ def test_linked_folders_are_read_once(tmp_path):
     for link, target in {"sdtm": "elsewhere", "again": "study/adam", "adam/up": "."}.items():
         (tmp_path / "study" / link).symlink_to(tmp_path / target)
     assert [file.name for file in files_in(tmp_path / "study", tmp_path)] == ["adam/adsl.csv", "sdtm/dm.csv"]
-
-
-@pytest.mark.posix
-def test_a_link_that_leads_nowhere_is_named(tmp_path):
-    (tmp_path / "adam").mkdir()
-    (tmp_path / "adam/.#notes").symlink_to("an editor's lock")
-    assert files_in(tmp_path, tmp_path) == []
-    (tmp_path / "adam/adae.xpt").symlink_to("/unmounted/adae.xpt")
-    with pytest.raises(Refusal, match=r"adam/adae\.xpt: The link leads to /unmounted/adae\.xpt, which is not there"):
-        files_in(tmp_path, tmp_path)

@@ -49,7 +49,7 @@ def build_tlf(
     """Write tlf.pdf and toc.xlsx under `out`, from folders, ZIPs or files. Raises Refusal if it cannot."""
     folder, options, findings = Source.of(out).path, options or Options(), Findings()
     with findings.kept_on_refusal(), tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        given = gather(outputs, Path(scratch))
+        given = gather(outputs, Path(scratch), findings)
         with aide_for(len(given)) as aide:
             plan, converted, readings = _prepared(given, options, Path(scratch), aide, findings, progress)
             written = _write(plan, converted, readings, options, folder, findings, part_of(progress, 0.8, 0.97))

@@ -29,7 +29,7 @@ OTHER_DATA = (".xlsx", ".xlsm", ".xls", ".ods", ".rds", ".rda", ".rdata", ".sav"
 def load_studies(given: StudyInput, layout: Layout, encoding: str, scratch: Path, findings: Findings) -> list[Study]:
     """One, unless the data holds several. Then each has findings of its own, and `findings` has those of the files."""
     spec = read_spec(given.spec_files, findings, encoding)
-    files = gather(given.data, scratch)
+    files = gather(given.data, scratch, findings)
     library = Library(filter(is_dataset, files), findings, encoding, given.begun)
     _report_unread(files, library)
     studies = studies_in(library, spec, layout, given.label, given.details)

@@ -42,7 +42,7 @@ def loose_pages(pdf: pikepdf.Pdf) -> LoosePages:
     """Two files may use one destination name, so links are taken off, to be put back by page."""
     places = Destinations(pdf)
     inventory = Inventory(places.marks(), _take_off_links(places), font_digests(pdf, places.pages))
-    return LoosePages(pdf, places.pages, inventory)
+    return LoosePages(pdf, list(places.pages), inventory)
 
 
 def _take_off_links(places: Destinations) -> list[InwardLink]:
