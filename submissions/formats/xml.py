@@ -2,8 +2,6 @@
 
 from typing import Any
 
-from lxml import etree
-
 from submissions.engine.findings import Location, Refusal
 from submissions.formats.decoding import marked_encoding
 
@@ -16,6 +14,8 @@ def head_of(data: bytes) -> str:
 
 def parse_xml(data: bytes, at: Location, keeps_namespaces: bool = False) -> Any:
     """The root element. Tags and attributes lose their namespaces, which differ by edition."""
+    from lxml import etree  # telling a file's kind does without it
+
     parser = etree.XMLParser(resolve_entities=False, no_network=True, load_dtd=False, remove_comments=True)
     if marked_encoding(data) in ("", "utf-8-sig"):
         data = data.removeprefix(b"\xef\xbb\xbf").lstrip()
@@ -32,7 +32,7 @@ def parse_xml(data: bytes, at: Location, keeps_namespaces: bool = False) -> Any:
 
 
 def _drop_namespaces(root: Any) -> None:
-    for element in root.iter(etree.Element):
+    for element in root.iter("*"):
         element.tag = element.tag.rpartition("}")[2]
         for name in [name for name in element.attrib if "}" in name]:
             element.set(name.rpartition("}")[2], element.attrib.pop(name))

@@ -106,6 +106,8 @@ def parse_amount(text: str) -> Amount | None:
 
 
 def _one_amount(text: str) -> Amount | None:
+    if re.fullmatch(r"\$?\d[\d,.]*", text):  # as most are; the phrases take a while to compile
+        return _dollars(text)
     if says(text, "nothing") or re.fullmatch(r"\$\s*-", text.strip()):  # Excel's accounting format for 0
         return ZERO
     if says(text, "unknown", "empty"):

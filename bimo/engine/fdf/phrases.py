@@ -21,7 +21,7 @@ def words_of(text: str) -> str:
 def says(text: str, *lists: str) -> bool:
     """Whether the whole text is a phrase of one of these lists."""
     words = words_of(text)
-    return len(words) <= LONGEST_PHRASE and any(_pattern(name).fullmatch(words) for name in lists)
+    return len(words) <= LONGEST_PHRASE and any(_is_phrase_of(name, words) for name in lists)
 
 
 def mentions(text: str, name: str) -> re.Match[str] | None:
@@ -40,11 +40,24 @@ def clauses(text: str) -> list[str]:
     return [part.strip() for part in parts if part.strip()]
 
 
+def _is_phrase_of(name: str, words: str) -> bool:
+    """One by one, so that the long phrases are compiled only if no earlier one fits."""
+    return any(_phrase(phrase).fullmatch(words) for phrase in TABLE["phrases"][name])
+
+
+@cache
+def _phrase(phrase: str) -> re.Pattern[str]:
+    return re.compile(_filled(phrase))
+
+
 @cache
 def _pattern(name: str) -> re.Pattern[str]:
     return re.compile(rf"(?<!\w){_expanded(name)}(?!\w)")
 
 
 def _expanded(name: str) -> str:
-    either = "|".join(TABLE["phrases"][name])
-    return "(?:" + re.sub(r"\{([a-z_]+)\}", lambda slot: _expanded(slot[1]), either) + ")"
+    return f"(?:{_filled('|'.join(TABLE['phrases'][name]))})"
+
+
+def _filled(phrase: str) -> str:
+    return re.sub(r"\{([a-z_]+)\}", lambda slot: _expanded(slot[1]), phrase)

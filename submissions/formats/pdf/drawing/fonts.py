@@ -6,9 +6,8 @@ from functools import lru_cache
 from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
-from reportlab.pdfbase.pdfmetrics import getFont
-
 from submissions.engine.findings import Findings
+from submissions.formats.pdf.drawing import arial_widths
 from submissions.formats.pdf.drawing.embedded import EmbeddedFonts
 from submissions.formats.pdf.drawing.words import BREAKS as BREAKS
 from submissions.formats.pdf.drawing.words import at_joints, at_punctuation
@@ -20,8 +19,7 @@ SIZE = 9
 FIXED_PITCH, SERIF, NOT_SYMBOLIC, ITALIC = 1, 2, 32, 64  # of a font's flags
 _WINDOWS_1252 = {code: bytes([code]).decode("cp1252", "ignore") for code in range(32, 256)}
 STANDARD = {char: code for code, char in _WINDOWS_1252.items() if char and char not in "\x7f\xa0\xad"}
-# Helvetica's widths are Arial's.
-WIDTHS: dict[bool, list[int]] = {False: getFont("Helvetica").widths, True: getFont("Helvetica-Bold").widths}
+WIDTHS: dict[bool, list[int]] = {False: arial_widths.REGULAR, True: arial_widths.BOLD}
 # With these escaped, nothing in a user's text can look like an operator to the read-back.
 ESCAPES = {ord(char): f"\\{code:03o}" for char, code in STANDARD.items() if code > 126 or char in "()\\<"}
 ESCAPED_ASCII = re.compile(r"[()\\<]")

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from submissions.formats.pdf.drawing.fonts import Fonts
-from submissions.formats.pdf.drawing.words import IDEOGRAPH, at_joints, at_punctuation
+from submissions.formats.pdf.drawing.words import at_joints, at_punctuation, has_ideograph
 
 GAP = 7
 NARROWEST_GAP = 4
@@ -63,7 +63,7 @@ def needs_of(heading: str, values: Sequence[str], codes: np.ndarray, fonts: Font
     whole = {
         math.ceil(width)
         for word, width in [*words.items(), *bold_words.items()]
-        if width > least and not IDEOGRAPH.search(word)
+        if width > least and not has_ideograph(word)
     }
     most = math.ceil(max(least, *whole, *widths, min(heading_width, 130)))
     counts = np.append(len(codes) / ROWS_PER_HEADING, np.bincount(codes, minlength=len(values)))
@@ -84,7 +84,7 @@ def _least(words: dict[str, float], fonts: Fonts, bold: bool) -> int:
     for word in sorted(words, key=words.__getitem__, reverse=True):
         if words[word] <= least:
             break
-        if IDEOGRAPH.search(word):
+        if has_ideograph(word):
             least = max(least, min(words[word], NARROWEST_IDEOGRAPHS))
         least = max(least, *(_unbreakable_width(part, fonts, bold) for part in at_joints(word)))
     return math.ceil(least)
