@@ -53,6 +53,6 @@ def site_plots(
 
 
 def define_as_html(path: Path) -> bytes:
-    from bimo.engine.clinsite.define import as_html
+    from bimo.engine.clinsite.define_schema import as_html
 
     return as_html(path).replace(b"</head>", FOR_NARROW_SCREENS + b"</head>", 1)

@@ -1,6 +1,6 @@
 """Building the BIMO package.
 
-What loads pandas or a PDF library is imported where it is used, so that the helpers can start first.
+What loads pandas or another library is imported where it is used, so that the helpers can start first.
 """
 
 import sys
@@ -13,10 +13,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from bimo.engine.documents.checking import FileChecks
-from bimo.engine.head_start import with_head_start
 from bimo.engine.listings.bundling.meanwhile import Bundling
 from bimo.engine.options import Options, StudyInput
-from bimo.engine.spec.workbook import read_spec
 from submissions.engine.aide import NO_AIDE, Aide
 from submissions.engine.findings import Finding, Findings, Refusal, by_severity
 from submissions.engine.runs import File, Output, Progress, Result, Source, Use, part_of, quiet
@@ -85,6 +83,8 @@ class _Run:
         bundling = self._start_bundling(ready_made or [], scratch)
         if "pandas" not in sys.modules:  # or there would be little loading for an aide to share
             self.aide = self.helpers.enter_context(Aide())
+            from bimo.engine.head_start import with_head_start
+
             given = with_head_start(given, self.options, self.aide)
         # pandas takes a while to load, and bundling does without it.
         from bimo.engine.documents.package import FromData, expected_of
@@ -120,6 +120,7 @@ class _Run:
         self, given: StudyInput, ready_made: list[Source], findings: Findings, progress: Progress
     ) -> None:
         from bimo.engine.listings.bundling.ready_made import Expected, bundle_ready_made
+        from bimo.engine.spec.workbook import read_spec
 
         spec = read_spec(given.spec_files, findings, self.options.encoding)
         expected = Expected(given.label, [], [], spec["Listings"])
@@ -155,7 +156,8 @@ class _Run:
         checks.begin(self.outputs)
         if self.from_data and self.options.only != "listings":
             progress("Writing clinsite and define.xml", 0)
-            self.outputs = self.from_data.with_site_level(self.outputs, partial(self._bundled, progress))
+            awaited = partial(self._bundled, progress) if self.bundling is not None else None
+            self.outputs = self.from_data.with_site_level(self.outputs, awaited)
         else:
             self.outputs = [*self._bundled(progress), *self.outputs]
         progress("Checking the outputs", 0.4)

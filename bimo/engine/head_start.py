@@ -7,6 +7,7 @@ from bimo.engine.options import Options, StudyInput
 from submissions.engine.aide import Aide
 from submissions.engine.findings import Refusal
 from submissions.engine.runs import File, Source
+from submissions.engine.sharing import Unloaded
 from submissions.formats.archives import as_list, files_in
 from submissions.formats.conditions.grammar import saved_parser, use_saved_parser
 from submissions.formats.datasets.ahead import Begun, begin_reading
@@ -21,9 +22,10 @@ WRITERS = (
     "bimo.engine.listings.printing.bound_apart",
     "submissions.formats.spreadsheets.bulk_sheet",
     "submissions.checks.whole_pdf",
+    "submissions.checks.transport",
     "pyreadstat",
-    "submissions.formats.word_file",
 )
+FOR_CLINSITE = ("bimo.engine.clinsite.define_xml:load_schema", "submissions.formats.word_file:open_ahead")
 LISTED = ("AD", "LB", "VS", "EG", "QS")  # how the names begin of the long datasets that listings are chosen from
 
 
@@ -36,6 +38,9 @@ def with_head_start(given: StudyInput, options: Options, aide: Aide) -> StudyInp
     draws_listings = options.only != "clinsite" and not given.listing_files
     begun = _begin_datasets(given, options.encoding, aide) if draws_listings else {}
     aide.load(*WRITERS)
+    if options.only != "listings":
+        for preparation in FOR_CLINSITE:
+            aide.start(Unloaded(preparation))
     import_module("bimo.engine.documents.package")
     use_saved_parser(parser.result())
     return replace(workbooks.result(), begun=begun)

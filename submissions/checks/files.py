@@ -51,7 +51,7 @@ def check_and_identify(
             suffix = PurePosixPath(source.name).suffix.lower()
             head = read_bytes(source, 1024)
             if suffix == ".xpt" or head.startswith(b"HEADER RECORD*******LIB"):
-                from submissions.checks.transport import check_transport  # pandas takes a while to load
+                from submissions.checks.transport import check_transport  # NumPy takes a while to load
 
                 study_ids[source.name] = check_transport(source, report, widths, of_file)
             elif suffix == ".pdf" or head.startswith(b"%PDF-"):

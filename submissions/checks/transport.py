@@ -6,9 +6,11 @@ from submissions.checks.rules import Report
 from submissions.checks.text_widths import TextWidths, check_widths
 from submissions.engine.findings import Findings, Refusal
 from submissions.engine.runs import Progress, Source, quiet
+from submissions.engine.text import tidy
 from submissions.formats.archives import read_bytes
-from submissions.formats.datasets.reader import format_of, read_dataset
-from submissions.formats.datasets.xport import VALUE_LENGTH, faults
+from submissions.formats.datasets.recognition import format_of
+from submissions.formats.datasets.xport_header import Header
+from submissions.formats.datasets.xport_limits import VALUE_LENGTH, naming_faults
 from submissions.formats.datasets.xport_survey import Survey, survey
 
 VERSION_5 = b"HEADER RECORD*******LIBRARY"
@@ -32,10 +34,9 @@ def check_transport(
         report.broken("xpt.members")
         return []
 
-    if found.heading.name != PurePosixPath(source.name).stem.upper():
-        report.broken("xpt.dataset-name", found.heading.name or "no name")
-    for fault in faults(found.heading):
-        report.broken(fault.code, fault.variable)
+    if found.header.name != PurePosixPath(source.name).stem.upper():
+        report.broken("xpt.dataset-name", found.header.name or "no name")
+    _check_names(found.header, report)
     for name, text in found.texts.items():
         if not text.is_ascii:
             report.broken("xpt.not-ascii", name)
@@ -49,9 +50,18 @@ def check_transport(
     return found.study_ids
 
 
+def _check_names(header: Header, report: Report) -> None:
+    of_variables = [(tidy(name), tidy(variable.label)) for name, variable in header.variables.items()]
+    for name, label in (header.name, header.label), *of_variables:
+        for fault in naming_faults(name, label):
+            report.broken(fault.code, fault.variable)
+
+
 def _refuse_other_formats(source: Source) -> None:
     file_format = format_of(source)
     if not file_format:
+        from submissions.formats.datasets.reader import read_dataset  # pandas takes a while to load
+
         read_dataset(source, Findings())  # which refuses it, and says what it is
     if file_format != "XPT":
         message = "This is not a SAS transport file."
@@ -62,7 +72,7 @@ def _text_widths(found: Survey, report: Report) -> TextWidths:
     return TextWidths(
         report,
         study=min(found.study_ids, default=""),
-        dataset=found.heading.name,
+        dataset=found.header.name,
         stored={name: text.stored for name, text in found.texts.items()},
         longest={name: text.longest for name, text in found.texts.items()},
     )

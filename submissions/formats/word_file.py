@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import docx
+from docx.document import Document
 from docx.enum.text import WD_COLOR_INDEX
 from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
@@ -23,6 +24,7 @@ from submissions.formats.archives import zip_entry
 from submissions.formats.word import Draft, Paragraph, Placeholder
 
 TEXT_WIDTH = 6.5  # inches
+_opened_ahead: list[Document] = []
 
 
 def write_docx(draft: Draft, path: Path) -> None:
@@ -35,19 +37,29 @@ def write_docx(draft: Draft, path: Path) -> None:
     file.save(path)
 
 
+def open_ahead() -> None:
+    """For a process that has time now, and a draft to write later."""
+    _opened_ahead.append(_blank_document())
+
+
+def _blank_document() -> Document:
+    document = docx.Document()
+    for name in ("Normal", "Title", "Heading 1", "Heading 2"):
+        font = document.styles[name].font
+        font.name, font.color.rgb = "Arial", RGBColor(0, 0, 0)
+        fonts = document.styles[name].element.rPr.rFonts
+        for theme in [key for key in fonts.attrib if key.endswith("heme")]:  # a theme's font would win over ours
+            del fonts.attrib[theme]
+    document.styles["Normal"].font.size = Pt(10)
+    page = document.sections[0]
+    page.left_margin = page.right_margin = Inches(1)
+    return document
+
+
 class _File:
     def __init__(self, title: str, stamp: datetime):
-        self.document = docx.Document()
+        self.document = _opened_ahead.pop() if _opened_ahead else _blank_document()
         self._style_id = cache(lambda name: self.document.styles[name].style_id)
-        for name in ("Normal", "Title", "Heading 1", "Heading 2"):
-            font = self.document.styles[name].font
-            font.name, font.color.rgb = "Arial", RGBColor(0, 0, 0)
-            fonts = self.document.styles[name].element.rPr.rFonts
-            for theme in [key for key in fonts.attrib if key.endswith("heme")]:  # a theme's font would win over ours
-                del fonts.attrib[theme]
-        self.document.styles["Normal"].font.size = Pt(10)
-        page = self.document.sections[0]
-        page.left_margin = page.right_margin = Inches(1)
         properties = self.document.core_properties
         properties.author, properties.comments, properties.title = "", "", title
         properties.created = properties.modified = stamp

@@ -6,9 +6,8 @@ from pathlib import Path
 
 from lxml import etree
 
+from bimo.engine.clinsite.define_items import STYLESHEET
 from submissions.engine.findings import Location, Refusal
-
-STYLESHEET = "define2-1.xsl"
 
 
 @cache
@@ -20,12 +19,12 @@ def cdisc_file(name: str) -> Path:
 
 
 @cache
-def _schema() -> etree.XMLSchema:
+def define_schema() -> etree.XMLSchema:
     return etree.XMLSchema(file=str(cdisc_file("define2-1-0.xsd")))
 
 
 def validate(path: Path) -> None:
-    schema = _schema()
+    schema = define_schema()
     if not schema.validate(etree.parse(str(path))):
         fault = schema.error_log[0]
         message = f"define.xml does not pass the Define-XML 2.1 schema, so it is not offered: {fault.message}"

@@ -31,11 +31,10 @@ class FileChecks:
     def finish(self, outputs: list[Output], findings: Findings) -> None:
         """`outputs` are all of the build's, those begun with among them."""
         of_later = self._start(outputs)
-        # A transport file is checked with pandas, which only this process has.
-        of_others = _findings_about([output for output in outputs if output.path.suffix != ".pdf"], self._out)
-        for of_pdfs in of_later, *self._of_begun:
-            findings.take_over(of_pdfs.result())
-        findings.take_over(of_others)
+        others = [output for output in outputs if output.path.suffix != ".pdf"]
+        of_others = self._aide.start(_findings_about, others, self._out)
+        for pending in of_later, *self._of_begun, of_others:
+            findings.take_over(pending.result())
 
 
 def _pdfs(outputs: list[Output]) -> list[Output]:

@@ -29,6 +29,7 @@ from bimo.engine.study.model import Study
 from submissions.engine.aide import NO_AIDE, Aide
 from submissions.engine.findings import Findings, Refusal
 from submissions.engine.runs import Output, Progress, Source, Use, part_of
+from submissions.formats.datasets.model import Dataset
 from submissions.formats.datasets.xport import write_xport
 from submissions.formats.pdf.drawing.paper import Paper
 from submissions.formats.spreadsheets.writer import write_workbook
@@ -44,6 +45,8 @@ class FromData:
         self.out, self.options, self.findings, self.aide = out, options, findings, aide
         self.layout = read_layout(options.layout, findings)
         self.checks = FileChecks(out, aide)
+        self.stamp = datetime.combine(options.date, time())
+        self._clinsite: tuple[Dataset, list[Output]] | None = None  # where it is written before the listings
         self.sections: list[Section] = []
         self.listings: list[list[SpecRow]] = []
 
@@ -79,6 +82,8 @@ class FromData:
             self.sections.append(section)
             summaries = start_summaries(section, Paper(options.paper), place.folder, self.aide)
             used["Endpoints"] = [endpoint.row for endpoint in section.endpoints]
+            if self.aide.has_helper and section.rows and not place.is_pooled:  # no other rows will come
+                self._clinsite = self._write_clinsite()
         if draws_listings:
             progress("Choosing the listings", 0.15)
             plan = plan_listings(study)
@@ -103,10 +108,18 @@ class FromData:
         self.aide.start(write_workbook, path, spec_sheets(used))
         return [*outputs, Output(path, "The spec as used, with its defaults", Use.WORKING)]
 
-    def with_site_level(self, outputs: list[Output], awaited: Callable[[], list[Output]] = list) -> list[Output]:
+    def with_site_level(self, outputs: list[Output], awaited: Callable[[], list[Output]] | None = None) -> list[Output]:
         """`awaited` gives the outputs that another process has been writing, which only the guide needs."""
+        dataset, written = self._clinsite or self._write_clinsite()
+        # The trace is made while another process works: on the awaited outputs, or else on the guide.
+        trace = write_trace(self.sections, dataset, self.out, self.aide) if awaited else []
+        outputs = [*written, *(awaited() if awaited else []), *outputs]
+        draft = write_draft_guide(self.sections, self.listings, outputs, self.out, self.stamp, self.aide)
+        trace = trace or write_trace(self.sections, dataset, self.out, self.aide)
+        return [*outputs, *trace, draft]
+
+    def _write_clinsite(self) -> tuple[Dataset, list[Output]]:
         folder = self.out / PACKAGE / "site-level"
-        stamp = datetime.combine(self.options.date, time())
         rows = [row for section in self.sections for row in section.rows]
         if not rows:
             raise Refusal(
@@ -115,7 +128,7 @@ class FromData:
                 remedy="Check ARM's rule, or keep the sites with screen failures only.",
             )
         dataset = clinsite_dataset(rows, self.layout, self.findings)
-        lengths = write_xport(dataset, folder / FILE, stamp, self.aide)
+        lengths = write_xport(dataset, folder / FILE, self.stamp, self.aide)
         written = [Output(folder / FILE, "Site-level dataset", Use.MAIN)]
         guide = ""
         if self.options.guide:
@@ -125,10 +138,8 @@ class FromData:
                 copy_pdf(Source.of(self.options.guide), folder / FINISHED)
                 written.append(Output(folder / FINISHED, "Reviewer's guide"))
                 guide = FINISHED
-        written += write_define(self.sections, dataset, lengths, folder, stamp, guide, self.aide)
-        trace = write_trace(self.sections, dataset, self.out, self.aide)
-        outputs = [*written, *awaited(), *outputs, *trace]
-        return [*outputs, write_draft_guide(self.sections, self.listings, outputs, self.out, stamp, self.aide)]
+        written += write_define(self.sections, dataset, lengths, folder, self.stamp, guide, self.aide)
+        return dataset, written
 
 
 def expected_of(study: Study) -> Expected:

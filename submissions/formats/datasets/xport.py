@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from datetime import datetime
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,25 +12,21 @@ from submissions.formats.datasets.model import Dataset, Type
 from submissions.formats.datasets.xport_columns import FRACTION_BITS
 from submissions.formats.datasets.xport_layout import NAME as NAME
 from submissions.formats.datasets.xport_layout import Header, StoredVariable, header_bytes, padding
+from submissions.formats.datasets.xport_limits import LABEL_LENGTH as LABEL_LENGTH
+from submissions.formats.datasets.xport_limits import VALUE_LENGTH as VALUE_LENGTH
+from submissions.formats.datasets.xport_limits import Fault as Fault
+from submissions.formats.datasets.xport_limits import naming_faults
 from submissions.formats.datasets.xport_proof import RECORDS_AT_ONCE, prove
 
-LABEL_LENGTH = 40
-VALUE_LENGTH = 200
 NUMBER_LENGTH = 8
 SAS_FORMATS = {Type.DATE: ("DATE", 9), Type.DATETIME: ("DATETIME", 20), Type.TIME: ("TIME", 8)}
 
 
-class Fault(NamedTuple):
-    code: str
-    variable: str
-    message: str
-
-
 def faults(dataset: Dataset) -> Iterator[Fault]:
     """Each way in which the dataset breaks version 5's rules."""
-    yield from _naming_faults(dataset.name, dataset.label)
+    yield from naming_faults(dataset.name, dataset.label)
     for name in dataset.types:
-        yield from _naming_faults(name, dataset.labels.get(name, ""))
+        yield from naming_faults(name, dataset.labels.get(name, ""))
     for name, kind in dataset.types.items():
         if kind == Type.TEXT:
             distinct = _distinct(dataset, name)
@@ -39,13 +34,6 @@ def faults(dataset: Dataset) -> Iterator[Fault]:
                 yield Fault("xpt.not-ascii", name, f"{name} has values that are not ASCII.")
             if any(len(value.encode()) > VALUE_LENGTH for value in distinct):
                 yield Fault("xpt.value-length", name, f"{name} has values of more than {VALUE_LENGTH} bytes.")
-
-
-def _naming_faults(name: str, label: str) -> Iterator[Fault]:
-    if not NAME.fullmatch(name):
-        yield Fault("xpt.name", name, f"{name} is not a SAS name of at most 8 characters.")
-    if len(label) > LABEL_LENGTH or not label.isascii():
-        yield Fault("xpt.label", name, f"The label of {name} is not ASCII of at most {LABEL_LENGTH} characters.")
 
 
 def write_xport(dataset: Dataset, path: Path, stamp: datetime, aide: Aide = NO_AIDE) -> dict[str, int]:

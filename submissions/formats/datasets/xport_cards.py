@@ -4,8 +4,11 @@ The file is a run of 80-byte cards: headers, then a description of each variable
 """
 
 import struct
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import BinaryIO
+
+import numpy as np
 
 from submissions.engine import limits
 from submissions.engine.findings import Refusal
@@ -61,6 +64,17 @@ def find_records(source: Source) -> Records:
     if count < stated < 10**12:
         raise broken(source, f"it holds {count:,} of its {stated:,} records")
     return Records(header_at + CARD, count, lengths, stated)
+
+
+def record_blocks(source: Source, records: Records, size: int) -> Iterator[np.ndarray]:
+    """Each has a row of bytes for a record."""
+    length = sum(records.lengths)
+    step = max(1, size // length)
+    with source.path.open("rb") as file:
+        file.seek(records.start)
+        for done in range(0, records.count, step):
+            block = file.read(min(step, records.count - done) * length)
+            yield np.frombuffer(block, np.uint8).reshape(-1, length)
 
 
 def _read_at(file: BinaryIO, start: int, size: int) -> bytes:

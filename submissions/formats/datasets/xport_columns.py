@@ -1,6 +1,5 @@
 """A transport file's records, read in blocks into packed columns. The library makes an object of each value."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from itertools import accumulate
 
@@ -10,22 +9,11 @@ import pyarrow.compute as pc
 
 from submissions.engine.runs import Source
 from submissions.formats.datasets.packed import Packed
-from submissions.formats.datasets.xport_cards import BLOCK, CARD, Records
+from submissions.formats.datasets.xport_cards import BLOCK, CARD, Records, record_blocks
 
 NUMBER_LENGTHS = range(3, 9)
 MISSING_MARKS = np.isin(np.arange(256), list(b"._ABCDEFGHIJKLMNOPQRSTUVWXYZ"))  # by a number's first byte
 FRACTION_BITS = 56  # IEEE's floats have 53
-
-
-def record_blocks(source: Source, records: Records, size: int) -> Iterator[np.ndarray]:
-    """Each has a row of bytes for a record."""
-    length = sum(records.lengths)
-    step = max(1, size // length)
-    with source.path.open("rb") as file:
-        file.seek(records.start)
-        for done in range(0, records.count, step):
-            block = file.read(min(step, records.count - done) * length)
-            yield np.frombuffer(block, np.uint8).reshape(-1, length)
 
 
 def stored_columns(source: Source, records: Records) -> list[Packed]:

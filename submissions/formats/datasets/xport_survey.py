@@ -4,14 +4,11 @@ from dataclasses import dataclass
 from itertools import accumulate
 
 import numpy as np
-import pandas as pd
 
 from submissions.engine.runs import Progress, Source, quiet
 from submissions.engine.text import number_text
-from submissions.formats.datasets.model import Dataset, Type, Variable
-from submissions.formats.datasets.xport_cards import BLOCK, broken, find_records
-from submissions.formats.datasets.xport_columns import record_blocks
-from submissions.formats.datasets.xport_header import read_header
+from submissions.formats.datasets.xport_cards import BLOCK, broken, find_records, record_blocks
+from submissions.formats.datasets.xport_header import Header, read_header
 
 BLANK = ord(" ")
 NOT_ASCII = 0x80  # as a bit of a byte
@@ -29,19 +26,20 @@ class TextUse:
 
 @dataclass(frozen=True)
 class Survey:
-    heading: Dataset  # names and labels, with no records
+    header: Header
     texts: dict[str, TextUse]
     study_ids: list[str]  # sorted; a blank only if there is no other
 
 
 def survey(source: Source, progress: Progress = quiet) -> Survey:
     records = find_records(source)
-    heading = _heading(source)
-    if len(heading.types) != len(records.lengths):
+    header = read_header(source)
+    if len(header.variables) != len(records.lengths):
         raise broken(source, "two of its variables have one name")
     ends = accumulate(records.lengths)
     places = {
-        name: slice(end - length, end) for name, length, end in zip(heading.types, records.lengths, ends, strict=True)
+        name: slice(end - length, end)
+        for name, length, end in zip(header.variables, records.lengths, ends, strict=True)
     }
 
     bits = np.zeros(sum(records.lengths), np.uint8)  # for each byte of a record, those that any record sets
@@ -54,19 +52,9 @@ def survey(source: Source, progress: Progress = quiet) -> Survey:
         if "STUDYID" in places and len(stored_ids) < MOST_STUDY_IDS:
             stored_ids |= _distinct(block[:, places["STUDYID"]])
 
-    texts = {name: _use(bits[places[name]]) for name, kind in heading.types.items() if kind == Type.TEXT}
+    texts = {name: _use(bits[places[name]]) for name, variable in header.variables.items() if variable.is_text}
     study_ids = {_text(value) if "STUDYID" in texts else _number(value) for value in stored_ids}
-    return Survey(heading, texts, sorted(study_ids - {""} or study_ids)[:MOST_STUDY_IDS])
-
-
-def _heading(source: Source) -> Dataset:
-    header = read_header(source)
-    variables = []
-    for stored in header.variables.values():
-        kind = Type.TEXT if stored.is_text else Type.NUMBER
-        no_values = pd.Series(dtype="str" if stored.is_text else "float")
-        variables.append(Variable(stored.name, stored.label, kind, no_values))
-    return Dataset.of(variables, source.name, header.name, header.label)
+    return Survey(header, texts, sorted(study_ids - {""} or study_ids)[:MOST_STUDY_IDS])
 
 
 def _distinct(values: np.ndarray) -> set[bytes]:

@@ -4,7 +4,7 @@ import docx
 import pytest
 from lxml import etree
 
-from bimo.engine.clinsite.define import validate
+from bimo.engine.clinsite.define_schema import validate
 from bimo.engine.options import StudyInput
 from submissions.engine.findings import Refusal
 from tests.bimo.studies import build, build_small, investigator, small_study, subject
