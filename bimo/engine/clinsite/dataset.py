@@ -9,7 +9,7 @@ from bimo.engine.clinsite.rows import Row
 from bimo.engine.spec.layouts import Layout, LayoutVariable
 from submissions.engine.findings import Findings, Location
 from submissions.engine.text import number_text, tidy, to_ascii
-from submissions.formats.datasets.model import Dataset, Type, Variable
+from submissions.formats.datasets.model import STR, Dataset, Type, Variable
 from submissions.formats.datasets.xport import VALUE_LENGTH
 
 FILE = "clinsite.xpt"
@@ -23,7 +23,7 @@ def clinsite_dataset(rows: list[Row], layout: Layout, findings: Findings) -> Dat
     for variable in layout.variables:
         values = [row.get(variable.meaning) for row in rows]
         if variable.type == Type.TEXT:
-            series = pd.Series([_text(value, variable.name, findings) for value in values], dtype="str")
+            series = pd.Series([_text(value, variable.name, findings) for value in values], dtype=STR)
         else:
             series = pd.Series([_number(value, variable, findings) for value in values], dtype="float64")
         variables.append(Variable(variable.name, variable.label, variable.type, series))

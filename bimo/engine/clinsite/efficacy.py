@@ -30,8 +30,9 @@ def results_of(endpoint: Endpoint, study: Study, population: str) -> pd.DataFram
     results = endpoint.results
     if results is None:
         return pd.DataFrame({"subject": [], "value": [], "is_doubled": []})
-    members = study.subjects[population].to_numpy()[results["subject"]]
-    return results[members & (results["value"].notna() | results["is_doubled"])]
+    members = study.subjects[population].to_numpy()[results["subject"].to_numpy()]
+    has_result = pd.notna(results["value"].to_numpy()) | results["is_doubled"].to_numpy()
+    return results[members & has_result]
 
 
 def proportion_formula(study: Study) -> str:
@@ -129,7 +130,7 @@ def _results(summaries: _Summaries, group: Group, control: str, study: Study) ->
 def _summaries(endpoint: Endpoint, study: Study, population: str, formula: str) -> dict[Group, Summary]:
     """A group has none where one of its subjects has several records."""
     results = results_of(endpoint, study, population)
-    values = results["value"].mask(results["is_doubled"].astype(bool))
+    values = np.where(results["is_doubled"].to_numpy(dtype=bool), np.nan, results["value"].to_numpy()).tolist()
     by_group: dict[Group, list[float]] = {}
     for group, value in zip(groups_of(study, results["subject"]), values, strict=True):
         by_group.setdefault(group, []).append(value)

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from operator import itemgetter
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,16 +13,17 @@ from bimo.engine.clinsite import classes
 from bimo.engine.clinsite.efficacy import POPULATIONS, results_of
 from bimo.engine.clinsite.endpoints import Endpoint
 from bimo.engine.clinsite.page_files import CLASSES, EVIDENCE, KEYS, TABLE
-from bimo.engine.clinsite.rows import GROUP
+from bimo.engine.clinsite.rows import GROUP, groups_of
 from bimo.engine.clinsite.section import Section
 from bimo.engine.study.model import Study
 from bimo.engine.study.records import SUBJECTS, Records
 from submissions.engine.aide import NO_AIDE, Aide
 from submissions.engine.runs import Output, Use
-from submissions.formats.datasets.model import Dataset
+from submissions.formats.datasets.model import STR, Dataset
 from submissions.formats.spreadsheets.writer import write_workbook
 
 COLUMNS = [*KEYS, "Variable", "USUBJID", "Dataset", "Record", "Values"]
+IN_ORDER = itemgetter(*map(COLUMNS.index, ["STUDYID", *GROUP, "Variable", "ENDPOINT", "USUBJID"]))
 
 
 class _Source(NamedTuple):
@@ -41,7 +43,7 @@ def write_trace(sections: list[Section], dataset: Dataset, out: Path, aide: Aide
     sheets: dict[str, Any] = {
         "Clinsite": [list(dataset.types), *values],
         "Rules": _rules_sheet(sections),
-        "Records": [COLUMNS, *evidence.to_numpy().tolist()],
+        "Records": [COLUMNS, *evidence],
         "Datasets": _datasets_sheet(sections),
         "Classes": [classes.HEADINGS, *map(list, classed)],
     }
@@ -49,7 +51,7 @@ def write_trace(sections: list[Section], dataset: Dataset, out: Path, aide: Aide
     (out / TABLE).parent.mkdir(exist_ok=True)
     (out / TABLE).write_text(json.dumps(_table_for_pages(sections, values)), encoding="utf-8", newline="\n")
     (out / CLASSES).write_text(json.dumps([row._asdict() for row in classed]), encoding="utf-8", newline="\n")
-    evidence.to_parquet(out / EVIDENCE, index=False)
+    _as_frame(evidence).to_parquet(out / EVIDENCE, index=False)
     return [
         Output(out / "traceability.xlsx", "The rule and the records behind each number", Use.WORKING),
         Output(out / TABLE, "clinsite", Use.PAGE),
@@ -58,11 +60,15 @@ def write_trace(sections: list[Section], dataset: Dataset, out: Path, aide: Aide
     ]
 
 
-def _evidence(sections: list[Section]) -> pd.DataFrame:
+def _evidence(sections: list[Section]) -> list[list[Any]]:
     """A row for each record that is counted, or that gives a result."""
-    parts = [_evidence_of(source, section.study) for section in sections for source in _sources(section)]
-    evidence = pd.concat(parts) if parts else pd.DataFrame(columns=COLUMNS)
-    return evidence.sort_values(["STUDYID", *GROUP, "Variable", "ENDPOINT", "USUBJID"], kind="stable")
+    return sorted((row for section in sections for row in _evidence_of(section)), key=IN_ORDER)
+
+
+def _as_frame(evidence: list[list[Any]]) -> pd.DataFrame:
+    types = dict.fromkeys(COLUMNS, STR) | {"Record": float}
+    columns = {name: [row[place] for row in evidence] for place, name in enumerate(COLUMNS)}
+    return pd.DataFrame({name: pd.Series(values, dtype=types[name]) for name, values in columns.items()})
 
 
 def _sources(section: Section) -> Iterator[_Source]:
@@ -90,26 +96,27 @@ def _sources_of_endpoint(endpoint: Endpoint, study: Study) -> Iterator[_Source]:
                 yield _Source(variable, endpoint.name, endpoint.records, rows, endpoint.details(rows))
 
 
-def _evidence_of(source: _Source, study: Study) -> pd.DataFrame:
+def _evidence_of(section: Section) -> Iterator[list[Any]]:
+    """Rows of COLUMNS."""
+    study = section.study
+    ids, groups = study.subjects["USUBJID"].tolist(), groups_of(study, study.subjects.index)
+    for source in _sources(section):
+        variable, subjects = study.layout.name_of(source.variable), source.records.subject[source.rows].tolist()
+        for subject, origin, details in zip(subjects, _origins(source), source.details.tolist(), strict=True):
+            yield [study.id, *groups[subject], source.endpoint, variable, ids[subject], *origin, details]
+
+
+def _origins(source: _Source) -> list[tuple[str, float]]:
+    """Each record's dataset and number."""
     records, rows = source.records, source.rows
-    subjects = records.subject[rows]
-    columns: dict[str, Any] = {name: study.subjects[name].array.take(subjects) for name in ["USUBJID", *GROUP]}
-    columns["STUDYID"] = study.id
-    columns["ENDPOINT"] = source.endpoint
-    columns["Variable"] = study.layout.name_of(source.variable)
-    columns["Values"] = source.details.to_numpy()
     if records.name == SUBJECTS:  # no file of the user's, so it has no record numbers
-        columns["Dataset"] = ", ".join(dataset.name for dataset in study.data.subject_level)
-        columns["Record"] = np.nan
-    else:
-        columns["Dataset"] = records.origin.names[rows]
-        columns["Record"] = records.origin.numbers[rows].astype(float)
-    return pd.DataFrame({name: columns[name] for name in COLUMNS})
+        return [(", ".join(dataset.name for dataset in records.study.subject_level), np.nan)] * len(rows)
+    return list(zip(records.origin.names[rows], records.origin.numbers[rows].astype(float).tolist(), strict=True))
 
 
 def _values(dataset: Dataset) -> list[list[Any]]:
     """By row, with None for a missing number."""
-    rows = dataset.frame.to_numpy(dtype=object).tolist()
+    rows = zip(*(values.tolist() for _, values in dataset.frame.items()), strict=True)
     return [[None if pd.isna(value) else value for value in row] for row in rows]
 
 

@@ -15,7 +15,7 @@ from bimo.engine.study.phrases import shipped as shipped
 from bimo.engine.study.records import Records, StudyData
 from bimo.engine.study.statuses import discontinued_condition
 from submissions.engine.findings import NOWHERE, Findings, Location, Refusal
-from submissions.formats.conditions.selection import select
+from submissions.formats.conditions.selection import mask_of, select
 
 SUBJECT_COUNTS = ("SAFPOP", "EFFPOP", "SCREEN", "DISCSTUD", "DISCTRT", "DEATH")
 EVENT_COUNTS = ("NSAE", "SAE", "IMPDEV", "NOIMPDEV", "PROTVIOL")
@@ -74,9 +74,9 @@ def _applies(note: Note, if_any: str, records: Records) -> bool:
     if not _has_variables(note, records):
         return False
     if note.variable and not note.where:
-        return not records.variable(note.variable).missing.all()
+        return not records.variable(note.variable).is_empty
     if if_any and len(records):
-        return bool(select(records, if_any).mask.any())
+        return bool(mask_of(records, if_any).any())
     return True
 
 
@@ -107,7 +107,7 @@ def blamed_on(at: Location, findings: Findings) -> Iterator[None]:
 def selected(records: Records, where: str, at: Location, purpose: str, may_be_none: bool = False) -> np.ndarray:
     """The records that the condition selects, with a warning where it may not say what was meant."""
     findings = records.study.findings
-    selection = select(records, where)
+    selection = select(records, where, tells_absent=not may_be_none)
     at = at if at.file else records.dataset.at()
     if selection.respelled:
         message = f"Values match exactly, so the condition for {purpose} passes over"

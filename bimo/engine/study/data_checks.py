@@ -12,7 +12,7 @@ from bimo.engine.study.dm_checks import CORRECT, compare_adsl_with_dm
 from bimo.engine.study.identifiers import match_ids
 from bimo.engine.study.model import Study
 from bimo.engine.study.records import SUBJECTS, Records
-from submissions.formats.conditions.selection import select
+from submissions.formats.conditions.selection import mask_of
 from submissions.formats.datasets.texts import is_among, mapped
 
 SUBJECT_FLAGS = ("SAFFL", "ITTFL", "FASFL", "EFFFL", "PPROTFL", "RANDFL", "DISCONFL", "DTHFL")
@@ -83,13 +83,10 @@ def _check_sites(records: Records, study: Study) -> None:
     rule = study.rule("SITEID")
     if not records.dataset.has("SITEID") or (rule and rule.note.variable != "SITEID"):
         return
-    by_record = pd.DataFrame(
-        {
-            "id": records.ids,
-            "written": records.dataset.variable("SITEID").text().str.strip(),
-            "site": study.of_subjects("SITEID", records, ""),
-        }
-    )
+    stated, sites = records.variable("SITEID").stripped, study.of_subjects("SITEID", records, "")
+    if np.array_equal(stated, sites):  # as nearly always
+        return
+    by_record = pd.DataFrame({"id": records.ids, "written": stated, "site": sites})
     pairs = by_record.drop_duplicates()
     pairs = pairs[(pairs["written"] != "") & (pairs["site"] != "")]
     spellings = match_ids(pairs["written"].unique(), study.sites)
@@ -166,7 +163,7 @@ def _check_deaths(events: Records, study: Study) -> None:
     tests = [test for name, test in FATAL_IF.items() if events.dataset.has(name)]
     if not tests:
         return
-    is_fatal = select(events, " or ".join(tests)).mask
+    is_fatal = mask_of(events, " or ".join(tests))
     if events.dataset.has("AESER"):
         _check_fatal_is_serious(events, is_fatal, study)
     if study.data[SUBJECTS].has("DTHFL"):

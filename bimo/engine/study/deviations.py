@@ -32,6 +32,10 @@ class Grading:
 
 
 def gradings_of(deviations: Records) -> list[Grading]:
+    return deviations.kept(_gradings_in)
+
+
+def _gradings_in(deviations: Records) -> list[Grading]:
     found = []
     for name in [*deviations.dataset.types, *deviations.qualifiers]:
         try:
@@ -50,9 +54,9 @@ def _in_words(variable: Variable) -> Grading | None:
     """A category with any grade in it; another variable only if it holds mostly grades, which DVTERM does not."""
     if variable.type != Type.TEXT:
         return None
-    written = variable.values.str.strip()
-    if all(importance_of(value) == Importance.UNKNOWN for value in written.unique().tolist()):
+    if all(importance_of(value.strip()) == Importance.UNKNOWN for value in variable.values.array.unique().tolist()):
         return None
+    written = variable.stripped
     classes = mapped(written, importance_of)
     graded = int((classes != Importance.UNKNOWN).sum())
     needed = 0 if variable.name in CATEGORIES else (written != "").sum() / 2
@@ -64,7 +68,7 @@ def _as_flag(variable: Variable) -> Grading | None:
     meaning_of_yes = _meaning_of_yes(variable)
     if meaning_of_yes == Importance.UNKNOWN:
         return None
-    written = variable.text().str.strip()
+    written = variable.stripped
     answers = {value: ANSWERS.get(value.lower()) for value in written.unique()}
     if all(answer is None for answer in answers.values()):
         return None

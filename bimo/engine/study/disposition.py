@@ -50,6 +50,10 @@ def part_of_study(text: str) -> str:
 
 def disposition_events(ds: Records) -> pd.DataFrame:
     """DS's disposition events in the order in which they happened, by record: subject, outcome, phase and scope."""
+    return ds.kept(_events_in)
+
+
+def _events_in(ds: Records) -> pd.DataFrame:
     term = ds.text_of("DSDECOD", "DSTERM")
     category = mapped(ds.text_of("DSCAT"), words_of)
     subcategory = mapped(ds.text_of("DSSCAT"), part_of_study)

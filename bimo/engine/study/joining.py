@@ -36,7 +36,7 @@ def distinct_ids(dataset: Dataset) -> tuple[pd.Series, np.ndarray]:
             "data.no-usubjid", f"{dataset.name} has no USUBJID.", dataset.at(), "Add it: it ties each record to a site."
         )
     variable, codes = dataset.distinct("USUBJID")
-    return variable.text().str.strip(), codes
+    return variable.stripped, codes
 
 
 def is_supp(dataset: Dataset) -> bool:
@@ -54,7 +54,7 @@ def first_rows(keys: pd.Series, wanted: pd.Series) -> np.ndarray:
 def taken(variable: Variable, rows: np.ndarray, index: pd.Index) -> Joined:
     """The variable's values at these rows; missing at -1."""
     missing = "" if variable.type == Type.TEXT else np.nan
-    values = pd.Series(variable.values.array.take(rows, allow_fill=True, fill_value=missing), index=index)
+    values = pd.Series(variable.values.array.take(rows, allow_fill=True, fill_value=missing), index=index, copy=False)
     return Joined(replace(variable, values=values), rows >= 0)
 
 

@@ -46,7 +46,7 @@ def _meaning(variable: str, text: str) -> str | bool:
 class Study:
     def __init__(self, data: StudyData, spec: Spec, layout: Layout, name: str, details: dict[str, str]):
         self.data, self.spec, self.layout, self.findings = data, spec, layout, data.findings
-        data.derivations = [GRADES, ENDS, SEQUENCE]
+        data.add_derivations(GRADES, ENDS, SEQUENCE)
         self.siblings: list[Study] = []  # the other studies that the same datasets hold
         self._details = details
         self._rows = {meaning_of(row["Variable Name"]): row for row in spec["Clinsite"]}
@@ -168,16 +168,19 @@ class Study:
         with blamed_on(rule.at, self.findings):
             records = self.data[rule.note.dataset]
             values = self._values(rule, records)
-            pairs = pd.DataFrame({"subject": records.subject[values.index], "value": values}).drop_duplicates()
-            pairs = pairs[(pairs["subject"] >= 0) & (pairs["value"] != "")]
-            twice = pairs["subject"][pairs["subject"].duplicated()]
-            if len(twice):
+            first: dict[int, str] = {}
+            twice = []
+            pairs = zip(records.subject[values.index].tolist(), values.tolist(), strict=True)
+            for subject, value in dict.fromkeys(pairs):
+                if subject >= 0 and value and first.setdefault(subject, value) != value:
+                    twice.append(subject)
+            if twice:
                 message = f"{variable} has more than one value, of which the first is used, for"
                 ids = self.data.subjects.frame["USUBJID"].iloc[twice]
                 self.findings.error(
                     "clinsite.several-values", message, records.dataset.at(rule.note.variable), "Correct the data.", ids
                 )
-            return pairs.drop_duplicates("subject").set_index("subject")["value"].reindex(blank.index).fillna("")
+            return pd.Series([first.get(subject, "") for subject in blank.index], dtype="str")
         return blank
 
     def _study_id(self, name: str) -> str:
@@ -204,7 +207,7 @@ class Study:
 
     def _sites_in_dm(self, known: pd.Series) -> pd.Series:
         """Each subject's site in DM, spelled as the known sites are."""
-        in_dm = self.data[SUBJECTS].variable("DM.SITEID").text().str.strip()
+        in_dm = self.data[SUBJECTS].variable("DM.SITEID").stripped
         spellings = match_ids(in_dm.unique(), known.unique())
         changed = [f"{written} as {site}" for written, site in sorted(spellings.items()) if written != site]
         if changed:

@@ -62,7 +62,7 @@ def stacked(name: str, parts: list[Dataset]) -> Traced:
 def _stacked_variable(name: str, parts: list[Dataset]) -> Variable:
     """Text, where the parts that have values disagree on its type."""
     present = [part.variable(name) for part in parts if part.has(name)]
-    filled = [variable for variable in present if not variable.missing.all()] or present
+    filled = [variable for variable in present if not variable.is_empty] or present
     types = {variable.type for variable in filled}
     kind = types.pop() if len(types) == 1 else Type.TEXT
     values = pd.concat([_values_in(part, name, kind) for part in parts])
@@ -70,7 +70,7 @@ def _stacked_variable(name: str, parts: list[Dataset]) -> Variable:
 
 
 def _values_in(part: Dataset, name: str, kind: Type) -> pd.Series:
-    if not part.has(name) or part.variable(name).missing.all():
+    if not part.has(name) or part.variable(name).is_empty:
         return pd.Series("" if kind == Type.TEXT else np.nan, index=part.index)
     variable = part.variable(name)
     return variable.text() if kind == Type.TEXT else variable.values
@@ -93,7 +93,7 @@ class Share:
             owners = written.map({value: spellings.get(plain(value)) for value in written.unique()}).astype(object)
         if not dataset.has("USUBJID"):
             return np.asarray(owners.fillna(self.study) == self.study)
-        by_subject = dataset.variable("USUBJID").text().str.strip().map(self.study_of_subject).astype(object)
+        by_subject = dataset.variable("USUBJID").stripped.map(self.study_of_subject).astype(object)
         return np.asarray(owners.fillna(by_subject).fillna(self.studies[0]) == self.study)
 
 
@@ -113,11 +113,11 @@ def shares_of(library: Library) -> list[Share]:
 
 def _commonest_spellings(dataset: Dataset) -> dict[str, str]:
     """Each STUDYID as it is most often written, by its plain form."""
-    commonest_first = dataset.variable("STUDYID").text().str.strip().value_counts().index
+    commonest_first = dataset.variable("STUDYID").stripped.value_counts().index
     return {plain(study): study for study in reversed(commonest_first) if plain(study)}
 
 
 def _studies_by_subject(dataset: Dataset, spellings: dict[str, str]) -> dict[str, str]:
-    subjects = dataset.variable("USUBJID").text().str.strip()
-    studies = map(plain, dataset.variable("STUDYID").text().str.strip())
+    subjects = dataset.variable("USUBJID").stripped
+    studies = map(plain, dataset.variable("STUDYID").stripped)
     return {subject: spellings[study] for subject, study in zip(subjects, studies, strict=True) if study in spellings}

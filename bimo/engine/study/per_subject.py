@@ -5,6 +5,7 @@ import pandas as pd
 
 from bimo.engine.study.phrases import says
 from bimo.engine.study.records import SUBJECTS, Records, StudyData
+from submissions.formats.datasets.texts import first_filled
 
 
 class PerSubject:
@@ -19,7 +20,7 @@ class PerSubject:
 
     def first(self, *names: str) -> pd.Series:
         """The first value among these subject-level variables."""
-        columns = [self.subjects.variable(name).text().str.strip() for name in names if self.has(name)]
+        columns = [self.subjects.variable(name).stripped for name in names if self.has(name)]
         if not columns:
             return self.blank
         return columns[0] if len(columns) == 1 else otherwise(*columns)
@@ -67,7 +68,4 @@ def joined(*parts: pd.Series) -> pd.Series:
 
 def otherwise(*parts: pd.Series) -> pd.Series:
     """Each subject's first text."""
-    values = parts[0].to_numpy(dtype=object)
-    for part in parts[1:]:  # in NumPy, since pandas spends far longer on each call than on the values
-        values = np.where(values != "", values, part.to_numpy(dtype=object))
-    return pd.Series(values, index=parts[0].index, dtype="str")
+    return first_filled(list(parts))

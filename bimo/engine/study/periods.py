@@ -16,8 +16,10 @@ def adsl_variables(data: StudyData, pattern: str) -> list[str]:
     """Those with values."""
     if "ADSL" not in data:
         return []
-    adsl = data["ADSL"].dataset
-    return sorted(name for name in adsl.types if re.fullmatch(pattern, name) and not adsl.variable(name).missing.all())
+    adsl = data["ADSL"]
+    return sorted(
+        name for name in adsl.dataset.types if re.fullmatch(pattern, name) and not adsl.variable(name).is_empty
+    )
 
 
 def has_periods(data: StudyData) -> bool:
@@ -26,7 +28,7 @@ def has_periods(data: StudyData) -> bool:
 
 def sequence(records: Records, names: list[str]) -> pd.Series:
     """The periods' treatments in order, as `Drug / Placebo`."""
-    periods = [records.variable(name).text().str.strip().tolist() for name in names]
+    periods = [records.variable(name).stripped.tolist() for name in names]
     joined = [" / ".join(filter(None, treatments)) for treatments in zip(*periods, strict=True)]
     return pd.Series(joined or [""] * len(records), dtype="str")
 

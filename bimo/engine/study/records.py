@@ -1,8 +1,10 @@
 """A study's datasets, with each subject's other variables within reach of every record."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any, TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -12,14 +14,18 @@ from bimo.engine.study.joining import subject_ids as subject_ids
 from bimo.engine.study.parts import Share, Traced, parts_of, stacked
 from submissions.engine.findings import Findings, Record, Refusal
 from submissions.formats.datasets.library import Library
-from submissions.formats.datasets.model import Dataset, Type, Variable, no_such_variable
+from submissions.formats.datasets.model import STR, Dataset, Type, Variable, no_such_variable
 from submissions.formats.datasets.packed import in_use
+from submissions.formats.datasets.texts import first_filled
 
 SUBJECTS = "SUBJECTS"
 STANDARD_NAMES = [
     "ADSL", "ADAE", "ADDV", "ADCM", "ADLB", "ADVS", "ADEG",
     "DM", "AE", "DS", "DV", "EX", "IE", "CM", "LB", "VS", "EG", "TS",
 ]  # fmt: skip
+SHORT = 5_000  # records; up to here pandas takes longer to begin a step than to do it, so results are kept
+
+Found = TypeVar("Found")
 
 
 @dataclass(frozen=True)
@@ -103,8 +109,19 @@ class StudyData:
         return traced.only(self.share.holds(traced.dataset)) if self.share else traced
 
     def add_to_subjects(self, name: str, label: str, values: pd.Series | np.ndarray) -> None:
-        self.subjects.frame[name] = pd.Series(values, dtype="str").fillna("")
+        column = pd.Series(values, dtype=STR)
+        self.subjects.frame[name] = column.fillna("") if column.hasnans else column
         self.subjects.types[name], self.subjects.labels[name] = Type.TEXT, label
+        self._forget({name})
+
+    def add_derivations(self, *derivations: Derivation) -> None:
+        self.derivations += derivations
+        self._forget({name for derivation in derivations for name in derivation.names})
+
+    def _forget(self, names: set[str]) -> None:
+        """These may now stand for other variables."""
+        for records in self._records.values():
+            records.forget(names)
 
 
 class Records:
@@ -116,19 +133,42 @@ class Records:
         self.origin = origin or Traced.of(dataset)
         self._derived: dict[Derivation, dict[str, Variable]] = {}
         self._rows_in: dict[Records, np.ndarray] = {}  # for each of our records, its subject's row in the other
+        self._results: dict[tuple[Any, ...], Any] = {}
+        self._keys_by_variable: dict[str, list[tuple[Any, ...]]] = defaultdict(list)
 
     def __len__(self) -> int:
         return len(self.dataset)
 
     @cached_property
+    def distinct_ids(self) -> tuple[pd.Series, np.ndarray]:
+        return distinct_ids(self.dataset)
+
+    @cached_property
     def ids(self) -> pd.Series:
-        return subject_ids(self.dataset)
+        ids, codes = self.distinct_ids
+        return pd.Series(ids.array.take(codes), index=self.dataset.index, copy=False)
 
     @cached_property
     def subject(self) -> np.ndarray:
         """Each record's row in SUBJECTS, or -1."""
-        ids, codes = distinct_ids(self.dataset)
+        ids, codes = self.distinct_ids
         return np.asarray(pd.Index(self.study.subjects.frame["USUBJID"]).get_indexer(ids)).take(codes)
+
+    def kept(self, work: Callable[..., Found], *names: str) -> Found:
+        """`work(self, *names)`, done only once if the records are few. It is shared, so leave it unchanged."""
+        key = (work, *names)
+        if key not in self._results:
+            if len(self) > SHORT:
+                return work(self, *names)
+            self._results[key] = work(self, *names)
+            for name in names:
+                self._keys_by_variable[_split_name(name)[1]].append(key)
+        return cast(Found, self._results[key])
+
+    def forget(self, names: set[str]) -> None:
+        for name in names:
+            for key in self._keys_by_variable.pop(name, []):
+                self._results.pop(key, None)
 
     def in_files(self, rows: np.ndarray | pd.Series | pd.Index) -> list[Record]:
         """Where these records stand in the user's files. `rows` is a mask, or positions."""
@@ -138,7 +178,7 @@ class Records:
 
     def has(self, name: str) -> bool:
         try:
-            return self._find(name) is not None
+            return self.kept(Records._find, name) is not None
         except Refusal as refusal:
             if refusal.finding.code.startswith("spec.unknown"):
                 return False
@@ -164,13 +204,11 @@ class Records:
 
     def text_of(self, *names: str) -> pd.Series:
         """Each record's first value among these variables of the dataset's own. Blank where it has none."""
-        columns = [self.dataset.variable(name).text().str.strip() for name in names if self.dataset.has(name)]
-        if not columns:
-            return pd.Series("", index=self.dataset.index, dtype="str")
-        values = columns[0].rename(None)
-        for column in columns[1:]:
-            values = values.where(values != "", column)
-        return values
+        return self.kept(Records._text_of, *filter(self.dataset.has, names))
+
+    def _text_of(self, *names: str) -> pd.Series:
+        columns = [self.variable(name).stripped for name in names]
+        return first_filled(columns) if columns else pd.Series("", index=self.dataset.index, dtype=STR)
 
     @property
     def qualifiers(self) -> list[str]:
@@ -197,7 +235,7 @@ class Records:
 
     def variable(self, name: str) -> Variable:
         """`AGE` is looked for here and then among the neighbours; `DM.AGE` in DM alone."""
-        found = self._find(name)
+        found = self.kept(Records._find, name)
         if found is None:
             source, bare_name = _split_name(name)
             owner = self.study[source] if source else self
@@ -206,11 +244,16 @@ class Records:
 
     def distinct(self, name: str, rows: np.ndarray | None = None) -> tuple[Variable, np.ndarray]:
         """As `Dataset.distinct`, for all records or those at `rows`. A long dataset's variable is not spelled out."""
-        variable, codes = self.dataset.distinct(name) if self.dataset.has(name) else self.variable(name).distinct()
+        variable, codes = self.kept(Records._distinct, name)
         if rows is None:
             return variable, codes
         used, codes = in_use(codes.take(rows), len(variable.values))
-        return replace(variable, values=pd.Series(variable.values.array.take(used))), codes
+        if len(used) < len(variable.values):
+            variable = replace(variable, values=pd.Series(variable.values.array.take(used), copy=False))
+        return variable, codes
+
+    def _distinct(self, name: str) -> tuple[Variable, np.ndarray]:
+        return self.dataset.distinct(name) if self.dataset.has(name) else self.variable(name).distinct()
 
     def _find(self, name: str) -> Variable | None:
         source, bare_name = _split_name(name)
@@ -245,9 +288,9 @@ class Records:
                 raise Refusal(
                     "spec.not-one-per-subject", message, remedy="Use a variable of ADSL, DM or a SUPP-- dataset."
                 )
-            ids, codes = distinct_ids(self.dataset)
+            ids, codes = self.distinct_ids
             self._rows_in[other] = first_rows(other.ids, ids).take(codes)
-        return taken(other.dataset.variable(name), self._rows_in[other], self.dataset.index)
+        return taken(other.variable(name), self._rows_in[other], self.dataset.index)
 
 
 def _split_name(name: str) -> tuple[str, str]:

@@ -28,7 +28,7 @@ from submissions.formats.conditions.values import (
     text_of,
     truth_of,
 )
-from submissions.formats.datasets.model import Type, Variable, from_iso, from_moments
+from submissions.formats.datasets.model import STR, Type, Variable, from_iso, from_moments, shown
 
 COMPARISONS = {
     **dict.fromkeys(["=", "==", "eq"], operator.eq),
@@ -58,7 +58,8 @@ class Selection:
     respelled: list[str]  # values present that differ from one asked for only in case or spacing
 
 
-def select(records: Records, condition: str) -> Selection:
+def select(records: Records, condition: str, tells_absent: bool = True) -> Selection:
+    """Telling what is absent means searching for the nearest values, which is wasted where nobody will read it."""
     if not condition.strip():
         return Selection(np.ones(len(records), dtype=bool), [], [])
     evaluator = _Evaluator(records)
@@ -66,11 +67,12 @@ def select(records: Records, condition: str) -> Selection:
         value = evaluator.transform(parse(condition))
     except VisitError as error:
         raise error.orig_exc from None
-    return Selection(truth_of(value).to_numpy(dtype=bool, copy=True), evaluator.absent, evaluator.respelled)
+    absent = [_never(*sought) for sought in evaluator.absent] if tells_absent else []
+    return Selection(truth_of(value).to_numpy(dtype=bool, copy=True), absent, evaluator.respelled)
 
 
-def _printed(values: pd.Series, kind: Type) -> list[str]:
-    return list(Variable("", "", kind, values).text().tolist())
+def mask_of(records: Records, condition: str) -> np.ndarray:
+    return select(records, condition, tells_absent=False).mask
 
 
 def _other_spellings(asked: str, present: list[str]) -> list[str]:
@@ -95,11 +97,11 @@ class _Evaluator(Transformer[Token, Value]):
     def __init__(self, records: Records):
         super().__init__()
         self.records = records
-        self.absent: list[str] = []
+        self.absent: list[tuple[Value, str, list[str]]] = []  # a variable, the value asked for, and those present
         self.respelled: list[str] = []
 
     def _constant(self, value: str | float, kind: Type) -> Value:
-        dtype = "str" if kind == Type.TEXT else "float64"
+        dtype = STR if kind == Type.TEXT else "float64"
         return Value(pd.Series(value, index=pd.RangeIndex(len(self.records)), dtype=dtype), kind, literal=value)
 
     def variable(self, name: Token) -> Value:
@@ -160,14 +162,16 @@ class _Evaluator(Transformer[Token, Value]):
     def _look_for(self, variable: Value, wanted: Value) -> None:
         """Note a value that is asked for and is not there, or is there in another spelling."""
         is_variable_and_constant = variable.name and wanted.literal is not None
-        if not is_variable_and_constant or wanted.missing.all() or variable.is_text != wanted.is_text:
+        if not is_variable_and_constant or not len(self.records) or variable.is_text != wanted.is_text:
             return
-        present = _printed(pd.Series(variable.values.dropna().unique()), variable.type)
-        asked = _printed(wanted.values.iloc[:1], wanted.type)[0].rstrip()
+        asked = shown(wanted.literal, wanted.type).rstrip()
+        if not asked:
+            return
+        present = [shown(value, variable.type) for value in variable.values.array.unique().tolist() if pd.notna(value)]
         if variable.is_text:
             self.respelled += [f'{variable}="{value}"' for value in _other_spellings(asked, present)]
         if asked not in present:
-            self.absent.append(_never(variable, asked, present))
+            self.absent.append((variable, asked, present))
 
     def compare(self, *chain: Any) -> Value:
         tests = (self._compare(chain[n], chain[n + 1], chain[n + 2]) for n in range(0, len(chain) - 2, 2))

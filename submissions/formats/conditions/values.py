@@ -36,7 +36,10 @@ class Value:
 
 
 def truth_of(value: Value) -> pd.Series:
-    return ~value.missing if value.is_text else value.values.fillna(0) != 0
+    if value.is_text:
+        return ~value.missing
+    numbers = value.values.to_numpy()
+    return pd.Series((numbers != 0) & ~np.isnan(numbers), copy=False)
 
 
 def as_test(value: Value) -> pd.Series:
@@ -51,7 +54,8 @@ def as_test(value: Value) -> pd.Series:
 
 
 def flag(truth: pd.Series, negated: Token | None = None) -> Value:
-    return Value((~truth if negated else truth).astype("float64"), Type.NUMBER)
+    holds = truth.to_numpy(dtype=bool) != bool(negated)
+    return Value(pd.Series(holds.astype(float), copy=False), Type.NUMBER)
 
 
 def _mismatch(message: str, remedy: str) -> Refusal:

@@ -3,6 +3,7 @@
 import re
 from datetime import datetime
 
+import numpy as np
 import pandas as pd
 
 from submissions.engine.findings import Findings, Location
@@ -108,7 +109,9 @@ def _are_dates(values: pd.Series) -> bool:
 
 def _are_datetimes(values: pd.Series) -> bool:
     """Most lie ten years or more from 1960, which no date, time of day or 20240131 does."""
-    return bool(values.between(EARLIEST * DAY, LATEST * DAY).all() and values.abs().median() > 3653 * DAY)
+    seconds = values.to_numpy()
+    is_in_range = seconds.min() >= EARLIEST * DAY and seconds.max() <= LATEST * DAY
+    return bool(is_in_range and np.median(np.abs(seconds)) > 3653 * DAY)
 
 
 def _says_date(variable: Variable) -> bool:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from enum import StrEnum
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -51,32 +52,46 @@ class Variable:
     def missing(self) -> pd.Series:
         return self.values.str.strip() == "" if self.type == Type.TEXT else self.values.isna()
 
+    @cached_property
+    def is_empty(self) -> bool:
+        """Whether every value is missing."""
+        if self.type != Type.TEXT:
+            return bool(pd.isna(self.values.array).all())
+        return pc.utf8_trim_whitespace(arrow_texts(self.values).unique()).unique().to_pylist() in ([], [""])
+
+    @cached_property
+    def stripped(self) -> pd.Series:
+        """The values as printed, without blanks around them. It is shared, so leave it unchanged."""
+        return text_series(pc.utf8_trim_whitespace(arrow_texts(self.text())), self.values.index)
+
     def coded(self) -> tuple[np.ndarray, list[str]]:
         """Each record's index into the list of distinct values as printed."""
-        distinct, codes = self.distinct()
-        return codes, distinct.shown()
+        codes, distinct = self.values.array.factorize(use_na_sentinel=False)
+        return codes, self._as_printed(distinct.tolist())
 
     def shown(self) -> list[str]:
         """Each value as printed."""
+        return self._as_printed(self.values.tolist())
+
+    def _as_printed(self, values: list[Any]) -> list[str]:
         sas_format = SasFormat.of(self.sas_format)
         # A sequence number ties records across datasets, whatever format each of them gives it.
         if self.type == Type.NUMBER and sas_format.has_leading_zeros and not self.name.endswith("SEQ"):
             return [
-                sas_format.with_leading_zeros(value) if np.isfinite(value) else number_text(value)
-                for value in self.values.tolist()
+                sas_format.with_leading_zeros(value) if np.isfinite(value) else number_text(value) for value in values
             ]
-        return [shown(value, self.type) for value in self.values.tolist()]
+        return [shown(value, self.type) for value in values]
 
     def distinct(self) -> tuple["Variable", np.ndarray]:
         """The variable with each of its values once, and each record's place among them."""
-        codes, distinct = pd.factorize(self.values, use_na_sentinel=False)
-        return replace(self, values=pd.Series(distinct)), codes
+        codes, distinct = self.values.array.factorize(use_na_sentinel=False)
+        return replace(self, values=pd.Series(distinct, copy=False)), codes
 
     def text(self) -> pd.Series:
         if self.type == Type.TEXT:
             return self.values
         codes, distinct = self.coded()
-        return pd.Series(pd.array(distinct, dtype=STR).take(codes), index=self.values.index, copy=False)
+        return text_series(pa.array(distinct, pa.large_string()).take(codes), self.values.index)
 
 
 def shown(value: str | float, kind: Type) -> str:

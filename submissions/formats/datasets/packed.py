@@ -95,7 +95,7 @@ class PackedDataset(Dataset):
             return super().distinct(name)
         key = self._key(name)
         distinct, codes = self._packed[key]
-        return self._holding(key, pd.Series(distinct)), codes
+        return self._holding(key, pd.Series(distinct, copy=False)), codes
 
     def only(self, kept: np.ndarray) -> Dataset:
         if not self._packed:

@@ -1,4 +1,4 @@
-"""Work on a column of text that pandas does value by value in Python, done once for each distinct value."""
+"""Work on columns of text, done in Arrow: pandas does it value by value, or takes longer to begin than to do it."""
 
 from collections.abc import Callable
 
@@ -6,23 +6,29 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from submissions.formats.datasets.model import STR
+from submissions.formats.datasets.model import arrow_texts, text_series
+
+BLANK = pa.scalar("", pa.large_string())
 
 
 def mapped(values: pd.Series, function: Callable[[str], str]) -> pd.Series:
     """As `Series.map`."""
-    texts = _texts(values)
+    texts = arrow_texts(values)
     distinct = texts.unique()
     results = pa.array([str(function(text)) for text in distinct.to_pylist()], pa.large_string())
-    column = pd.arrays.ArrowStringArray(results.take(pc.index_in(texts, distinct)), dtype=STR)
-    return pd.Series(column, index=values.index, name=values.name, copy=False)
+    return text_series(results.take(pc.index_in(texts, distinct)), values.index, values.name)
 
 
 def is_among(values: pd.Series, others: pd.Series) -> pd.Series:
     """As `Series.isin`."""
-    found = pc.is_in(_texts(values), _texts(others).unique())
+    found = pc.is_in(arrow_texts(values), arrow_texts(others).unique())
     return pd.Series(found.to_numpy(zero_copy_only=False), index=values.index, name=values.name)
 
 
-def _texts(values: pd.Series) -> pa.Array | pa.ChunkedArray:
-    return pa.array(values.array if values.dtype == STR else values.astype(STR).array)
+def first_filled(columns: list[pd.Series]) -> pd.Series:
+    """Each record's first text that is not blank."""
+    texts = arrow_texts(columns[0])
+    for column in columns[1:]:
+        is_blank = pc.equal(texts, BLANK)
+        texts = pc.if_else(is_blank, arrow_texts(column), texts)
+    return text_series(texts, columns[0].index)

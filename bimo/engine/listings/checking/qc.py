@@ -15,7 +15,7 @@ from bimo.engine.study.model import Study
 from bimo.engine.study.phrases import Importance
 from bimo.engine.study.records import Records
 from submissions.engine.findings import Location, counted
-from submissions.formats.conditions.selection import select
+from submissions.formats.conditions.selection import mask_of
 from submissions.formats.pdf.reading.printed_rows import squeezed
 from submissions.formats.spreadsheets.writer import Rows
 
@@ -177,7 +177,7 @@ def _named_in_a_warning(records: Records, tally: Tally, listing: Listing, study:
     named = did_not_occur(records)
     if tally.rule.variable in ("IMPDEV", "NOIMPDEV") and (classes := records.derived(GRADE_CLASS)):
         named = named | (classes.values == Importance.UNKNOWN).to_numpy()
-    is_listed = select(records, listing.planned.row["Where"]).mask & study.of_subjects("SAFPOP", records, False)
+    is_listed = mask_of(records, listing.planned.row["Where"]) & study.of_subjects("SAFPOP", records, False)
     return np.flatnonzero(named & is_listed)
 
 
@@ -187,5 +187,5 @@ def _fatal_left_out(tally: Tally, study: Study) -> np.ndarray:
     tests = [test for name, test in [("AESDTH", 'AESDTH="Y"'), ("AEOUT", 'AEOUT="FATAL"')] if records.dataset.has(name)]
     if tally.rule.variable != "SAE" or not tests or not records.dataset.has("AESER"):
         return tally.rows[:0]
-    fatal = select(records, f'AESER="Y" and ({" or ".join(tests)})').mask & study.of_subjects("SAFPOP", records, False)
+    fatal = mask_of(records, f'AESER="Y" and ({" or ".join(tests)})') & study.of_subjects("SAFPOP", records, False)
     return np.setdiff1d(np.flatnonzero(fatal), np.concatenate([tally.rows, tally.repeats]))

@@ -25,6 +25,8 @@ class DefaultLayouts:
 
     def cells(self, template: Template, dataset: str) -> dict[str, str]:
         """Columns and Sort. Nothing for a dataset that is absent or broken, which its listing reports."""
+        if not dataset:
+            return {}
         try:
             records = self._data[dataset]
         except Refusal:
@@ -50,7 +52,7 @@ class _Variables:
     def has_values(self, name: str) -> bool:
         if name not in self._has_values:
             try:
-                self._has_values[name] = not len(self.records) or not self.records.distinct(name)[0].missing.all()
+                self._has_values[name] = not len(self.records) or not self.records.distinct(name)[0].is_empty
             except Refusal as refusal:  # a broken SUPP-- must not stop its parent's listing
                 self.records.study.findings.add(refusal.finding)
                 return False

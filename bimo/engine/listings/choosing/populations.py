@@ -9,7 +9,7 @@ from bimo.engine.study.model import Study
 from bimo.engine.study.records import SUBJECTS
 from submissions.engine.findings import Location
 from submissions.engine.text import plain
-from submissions.formats.conditions.selection import select
+from submissions.formats.conditions.selection import mask_of
 
 # Each name, and the flags that can define it, best first.
 POPULATIONS = {
@@ -28,16 +28,16 @@ def population(study: Study, text: str, at: Location) -> np.ndarray | None:
     """A flag for each subject, or None for everyone."""
     subjects = study.data[SUBJECTS]
     if re.search(r"[=<>]", text):
-        return select(subjects, text).mask
+        return mask_of(subjects, text)
     if re.fullmatch(r"\w+FL", text, re.I):
-        return select(subjects, f'{text}="Y"').mask
+        return mask_of(subjects, f'{text}="Y"')
     name = plain(re.sub(r"\b(all|population|analysis|set|subjects|patients|participants)\b", "", text, flags=re.I))
     flags = next((flags for names, flags in POPULATIONS.items() if re.fullmatch(names, name)), None)
     if flags == []:
         return None
     for flag in flags or []:
-        if subjects.has(flag) and not subjects.variable(flag).missing.all():
-            return _randomized(study, text, at) if flag == "RANDOMIZED" else select(subjects, f'{flag}="Y"').mask
+        if subjects.has(flag) and not subjects.variable(flag).is_empty:
+            return _randomized(study, text, at) if flag == "RANDOMIZED" else mask_of(subjects, f'{flag}="Y"')
     study.findings.warning(
         "listing.population-unknown",
         f"No flag in the data defines the population “{text}”, so it is printed as a label and leaves nobody out.",

@@ -19,7 +19,6 @@ from bimo.engine.listings.values.cells import Filled, fill, mark_not_occurred
 from bimo.engine.listings.values.texts import Texts, factorized
 from bimo.engine.listings.values.worked_out import DIFFERENCE, Sources
 from bimo.engine.spec.rules import blamed_on, selected
-from bimo.engine.study.joining import distinct_ids
 from bimo.engine.study.model import UNKNOWN_SITE, Study
 from bimo.engine.study.records import Records
 from submissions.engine.findings import Refusal, counted
@@ -81,10 +80,15 @@ def prepare(planned: Planned, study: Study, sites: list[str], room: int, fonts: 
             f"population, {row['Population']}."
         )
         findings.note("listing.outside-population", message, row.at("Population"))
-    rows_by_code = pd.Series(chosen).groupby(site_of[chosen]).indices
-    by_site = {str(site_ids[code]): rows for code, rows in rows_by_code.items()}
+    by_site = {str(site_ids[code]): rows for code, rows in _rows_by_code(site_of[chosen]).items()}
     source_counts = Counter(site_ids[site_of[inside]].tolist())
     return Listing(planned, records, fitted(columns, room, fonts), by_site, source_counts, texts.footnotes)
+
+
+def _rows_by_code(codes: np.ndarray) -> dict[int, np.ndarray]:
+    in_order = np.argsort(codes, kind="stable")
+    runs = np.split(in_order, np.cumsum(np.bincount(codes))[:-1])
+    return {code: rows for code, rows in enumerate(runs) if len(rows)}
 
 
 def sites_of(records: Records, study: Study) -> np.ndarray:
@@ -99,7 +103,7 @@ def sites_of(records: Records, study: Study) -> np.ndarray:
 def _columns(planned: Planned, texts: Texts) -> list[Filled]:
     records, sources = texts.records, Sources(texts)
     wanted = parse_columns(planned.row["Columns"]) or _every_variable(records)
-    ids, codes = distinct_ids(records.dataset)
+    ids, codes = records.distinct_ids
     subjects = Filled(wanted.pop("USUBJID", "") or "Subject", ids.to_numpy(dtype=object)[codes[texts.chosen]])
     columns = [subjects, *(fill(Wanted.of(expression, label), sources) for expression, label in wanted.items())]
     mark_not_occurred(columns, texts)

@@ -151,7 +151,7 @@ def link_to_sdtm(data: StudyData) -> None:
         analysis, sdtm = tuple(_analysis_names(data, domain)), tuple(sdtm_names(data, domain))
         collected = Derivation(analysis, tuple(domain + ending for ending in AS_COLLECTED), _as_collected, _explain)
         if analysis and sdtm and collected not in data.derivations:
-            data.derivations += [collected, Derivation(sdtm, (IN_ADAM,), _in_adam, _explain)]
+            data.add_derivations(collected, Derivation(sdtm, (IN_ADAM,), _in_adam, _explain))
 
 
 def lacking_in_adam(data: StudyData, name: str) -> list[str]:

@@ -14,6 +14,7 @@ from submissions.formats.datasets.model import Type, Variable
 from submissions.formats.datasets.packed import first_rows_of
 
 DOMAIN_VARIABLE = re.compile(r"(?P<domain>[A-Z]{2})(TESTCD|TEST|ORRES|ORRESU|STRESC|STRESN|TERM|DECOD|OCCUR)")
+FEW_CELLS = 300  # are gone through before pandas would have begun
 
 
 class Names:
@@ -102,6 +103,10 @@ def factorized(cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     if cells.dtype != object:
         codes, distinct = pd.factorize(cells)
         return codes, distinct
+    if len(cells) <= FEW_CELLS:
+        places: dict[object, int] = {}
+        codes = np.array([places.setdefault(cell, len(places)) for cell in cells.tolist()], np.intp)
+        return codes, np.fromiter(places, object)
     objects, _ = pd.factorize(np.frombuffer(cells.tobytes(), np.intp))
     codes, distinct = pd.factorize(cells[first_rows_of(objects)])
     return codes.take(objects), distinct
