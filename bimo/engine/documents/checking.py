@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from submissions.engine.aide import Aide, Pending
+from submissions.engine.aide import NO_AIDE, Aide, Pending
 from submissions.engine.findings import Findings
 from submissions.engine.runs import Output
 
-BESIDE_A_STUDY = 60_000_000  # bytes of PDF
+LONG = 60_000_000  # bytes of PDF. More is checked here, in the memory that the study has left
 
 
 class FileChecks:
@@ -19,14 +19,15 @@ class FileChecks:
         self._of_begun.append(self._start(written))
 
     def begin_early(self, written: list[Output]) -> None:
-        """While the study is still in memory, so only with an aide and if the files are not long."""
-        if self._aide.has_helper and sum(pdf.path.stat().st_size for pdf in _pdfs(written)) < BESIDE_A_STUDY:
+        """While the study is still in memory, so only if the aide takes them."""
+        if self._aide.has_helper and not _are_long(_pdfs(written)):
             self.begin(written)
 
     def _start(self, outputs: list[Output]) -> Pending[Findings]:
         new = [output for output in _pdfs(outputs) if output.path not in self._begun]
         self._begun.update(output.path for output in new)
-        return self._aide.start(_findings_about, new, self._out)
+        checker = NO_AIDE if _are_long(new) else self._aide
+        return checker.start(_findings_about, new, self._out)
 
     def finish(self, outputs: list[Output], findings: Findings) -> None:
         """`outputs` are all of the build's, those begun with among them."""
@@ -39,6 +40,10 @@ class FileChecks:
 
 def _pdfs(outputs: list[Output]) -> list[Output]:
     return [output for output in outputs if output.path.suffix == ".pdf"]
+
+
+def _are_long(pdfs: list[Output]) -> bool:
+    return sum(pdf.path.stat().st_size for pdf in pdfs) > LONG
 
 
 def _findings_about(outputs: list[Output], out: Path) -> Findings:
