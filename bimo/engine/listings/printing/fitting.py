@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from bimo.engine.listings.values.cells import Filled
 from bimo.engine.listings.values.texts import factorized, for_each_row
 from bimo.engine.spec.rules import shipped
@@ -44,4 +46,4 @@ def _one_over_other(upper: str, lower: str) -> str:
 
 def _coded(column: Filled) -> Column:
     codes, values = factorized(column.cells)
-    return Column(column.heading, codes, values.tolist(), column.is_number)
+    return Column(column.heading, codes.astype(np.int32), values.tolist(), column.is_number)

@@ -151,6 +151,11 @@ class Fonts:
             )
 
 
+def needs_no_escape(lines: list[str]) -> bool:
+    together = "".join(lines)
+    return together.isascii() and together.isprintable() and not ESCAPED_ASCII.search(together)
+
+
 def choose(bold: bool = False, size: float = SIZE) -> str:
     return f"/{'Bold' if bold else 'Regular'} {size} Tf "
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from submissions.formats.pdf.drawing.fonts import Fonts
+from submissions.formats.pdf.drawing.fonts import Fonts, needs_no_escape
 from submissions.formats.pdf.drawing.paper import BLUE, LEADING
 from submissions.formats.pdf.drawing.widths import GAP as GAP
 from submissions.formats.pdf.drawing.widths import LONGEST_KEY as LONGEST_KEY
@@ -96,8 +96,12 @@ class Panel:
         """The operators of each of a column's distinct values, and how many lines it takes."""
         column, room = self.columns[position], self.text_widths[position]
         operators, line_counts = [], np.ones(len(column.values), dtype=np.int32)
-        for code, (value, width) in enumerate(zip(column.values, self._value_widths[position].tolist(), strict=True)):
-            if width <= room and value.isascii() and value.isprintable() and not column.links:  # nearly all
+        widths = self._value_widths[position]
+        if not column.numeric and not column.links and (widths <= room).all() and needs_no_escape(column.values):
+            end = self._placed(position, "", 0)  # as in most columns, such as those of subjects and dates
+            return [f"({value})Tj{end}" if value else end for value in column.values], line_counts
+        for code, (value, width) in enumerate(zip(column.values, widths.tolist(), strict=True)):
+            if width <= room and value.isascii() and value.isprintable() and not column.links:
                 operators.append(self._placed(position, self.fonts.show(value), width))
             else:
                 lines = self.fonts.wrap(value, room)

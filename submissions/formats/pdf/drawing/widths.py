@@ -55,7 +55,11 @@ def needs_of(heading: str, values: Sequence[str], codes: np.ndarray, fonts: Font
     texts, widths = _as_printed(values, fonts)
     heading_words = fonts.printable(heading, bold=True).split()
     heading_width = fonts.width(" ".join(heading_words), bold=True)
-    words = {word: fonts.width(word) for word in set(" ".join(texts).split())}
+    all_words = " ".join(texts).split()
+    if all_words == texts:  # as subjects, dates and numbers are
+        words = dict(zip(texts, widths, strict=True))
+    else:
+        words = {word: fonts.width(word) for word in set(all_words)}
     bold_words = {word: fonts.width(word, bold=True) for word in heading_words}
     least = max(_least(words, fonts, False), _least(bold_words, fonts, True))
     if is_key:  # a subject's id is searched for whole

@@ -16,6 +16,7 @@ from submissions.formats.pdf.outline import Bookmark, walk
 from submissions.formats.pdf.reading.read_back import Links, read_back
 
 REFERENCE = re.compile(rb"(?<= )\d+(?= 0 R)")  # as the library writes one
+PAGE = b"/Type/Page/Parent %d 0 R/MediaBox%b/Resources %d 0 R/Contents[%d 0 R]"
 
 
 class DrawnFile:
@@ -26,6 +27,7 @@ class DrawnFile:
         self.pages: list[DrawnPage] = []
         self.links: Links = {}
         self._footer = Footer(footer, paper, fonts)
+        self._box = b"[0 0 %d %d]" % (paper.width, paper.height)
         self._blank = DrawnPage.of("")
 
     def add_page(self) -> int:
@@ -57,14 +59,14 @@ class DrawnFile:
     def _page(self, index: int, numbers: Numbers) -> list[bytes]:
         """The page, its content and its links."""
         drawn, number = self.pages[index], numbers.pages[index]
+        entries = PAGE % (numbers.tree, self._box, numbers.shared, number + 1)
+        content = numbered(number + 1, stream(b"/Filter/FlateDecode", self._footer.content_of(drawn, index)))
+        if not drawn.links:
+            return [numbered(number, b"<<%b>>" % entries), content]
         links = dict(enumerate(drawn.links, number + 2))
-        entries = f"/Type/Page/Parent {numbers.tree} 0 R/MediaBox[0 0 {self.paper.width} {self.paper.height}]"
-        entries += f"/Resources {numbers.shared} 0 R/Contents[{number + 1} 0 R]"
-        if links:
-            entries += f"/Annots[{' '.join(f'{link} 0 R' for link in links)}]"
         return [
-            numbered(number, f"<<{entries}>>".encode()),
-            numbered(number + 1, stream(b"/Filter/FlateDecode", self._footer.content_of(drawn, index))),
+            numbered(number, b"<<%b/Annots[%b]>>" % (entries, b" ".join(b"%d 0 R" % link for link in links))),
+            content,
             *(numbered(link, self._link(area, target, numbers)) for link, (area, target) in links.items()),
         ]
 
