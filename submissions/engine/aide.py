@@ -63,11 +63,14 @@ class Aide:
             sys.setswitchinterval(SWITCH_INTERVAL)
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, error: object, *_: object) -> None:
         sys.setswitchinterval(self._switch_interval)
-        if self._helper:
-            self._helper.stop(is_idle=not self._unfinished)
+        if self._helper and (error or self._unfinished):
+            self._helper.stop()
             self._asking.shutdown(cancel_futures=True)
+        elif self._helper:  # it has no file open, so its end need not be waited for
+            self._asking.submit(self._helper.stop, is_idle=True)
+            self._asking.shutdown(wait=False)
 
     def load(self, *modules: str) -> None:
         """Has the helper import what later calls will need."""

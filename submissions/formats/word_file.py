@@ -80,8 +80,12 @@ class _File:
         shares = widths or _shares_of_width(headings, rows)
         for column, share in zip(table.columns, shares, strict=True):
             column.width = Inches(TEXT_WIDTH * share / sum(shares))
-        _fill(_add_blank_row(table, is_heading=True), headings)
-        blank_row = _add_blank_row(table, is_heading=False)
+        heading_row = table.add_row()._tr
+        blank_row = deepcopy(heading_row)
+        heading_row.addnext(blank_row)
+        _add_runs(heading_row, table, is_heading=True)
+        _add_runs(blank_row, table, is_heading=False)
+        _fill(heading_row, headings)
         for texts in rows:  # copying a row is many times quicker than having python-docx make one
             row = deepcopy(blank_row)
             _fill(row, texts)
@@ -109,16 +113,14 @@ def _shares_of_width(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> 
     return shares
 
 
-def _add_blank_row(table: Table, is_heading: bool) -> Any:
-    row = table.add_row()
-    first, *others = row._tr.iter(qn("w:p"))
+def _add_runs(row: Any, table: Table, is_heading: bool) -> None:
+    first, *others = row.iter(qn("w:p"))
     run = Run(first.add_r(), table.part)
     run.bold = is_heading
     run.font.size = Pt(9)
     for paragraph in others:
         paragraph.append(deepcopy(run._r))
-    row._tr.get_or_add_trPr().append(OxmlElement("w:tblHeader" if is_heading else "w:cantSplit"))
-    return row._tr
+    row.get_or_add_trPr().append(OxmlElement("w:tblHeader" if is_heading else "w:cantSplit"))
 
 
 def _fill(row: Any, texts: Sequence[str]) -> None:
