@@ -9,6 +9,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cache
 from importlib.resources import files
+from typing import NamedTuple
 
 from submissions.engine.findings import Finding
 
@@ -16,8 +17,7 @@ CORE = "submissions"
 FILE = "remedies.toml"
 
 
-@dataclass(frozen=True)
-class Mend:
+class Mend(NamedTuple):
     """Where the findings of some codes are mended."""
 
     codes: tuple[str, ...]
@@ -35,8 +35,7 @@ class Wording:
     phrases: Mapping[str, str]
 
 
-@dataclass(frozen=True)
-class Declared:
+class Declared(NamedTuple):
     mends: tuple[Mend, ...]
     browser: Wording
     command_line: Wording

@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -76,8 +77,7 @@ def control_arm(study: Study) -> str:
     return ""
 
 
-@dataclass(frozen=True)
-class _Summaries:
+class _Summaries(NamedTuple):
     """One endpoint's results, in each population."""
 
     endpoint: Endpoint

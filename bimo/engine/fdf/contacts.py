@@ -1,7 +1,7 @@
 """Checking names, phone numbers, emails and addresses. Each check returns what is fit to submit."""
 
 import re
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from bimo.engine.fdf.entries import Cell, is_ditto
 from bimo.engine.fdf.phrases import says
@@ -44,8 +44,7 @@ def _is_name_like_a_placeholder(text: str, other_name: str) -> bool:
     return text.isalpha() and says(text, "also_a_name")
 
 
-@dataclass(frozen=True)
-class Checker:
+class Checker(NamedTuple):
     who: str  # the site, or the site and the person
     findings: Findings
 

@@ -1,7 +1,7 @@
 """Who was assigned to an arm, who was randomized, and who got something else than was planned."""
 
 import re
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -115,8 +115,7 @@ def _trial_summary(study: Study) -> dict[str, str]:
     return dict(zip(summary.text_of("TSPARMCD").str.upper(), summary.text_of("TSVAL"), strict=True))
 
 
-@dataclass(frozen=True)
-class Treatments:
+class Treatments(NamedTuple):
     assigned: pd.Series
     received: pd.Series
     differs: pd.Series

@@ -1,7 +1,7 @@
 """How important each protocol deviation is, wherever the study keeps its grades."""
 
 import re
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,8 +16,7 @@ CATEGORIES = ("DVCAT", "DVSCAT")
 GRADE, GRADE_CLASS = "GRADE", "GRADE_CLASS"
 
 
-@dataclass(frozen=True)
-class Grading:
+class Grading(NamedTuple):
     """One variable that grades deviations."""
 
     name: str

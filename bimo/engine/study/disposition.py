@@ -115,14 +115,23 @@ def treatment_ends(events: pd.DataFrame) -> pd.DataFrame | None:
     return events[unstated] if unstated.any() and (events["scope"] == Scope.STUDY).any() else None
 
 
+def ends_in(ds: Records) -> tuple[pd.DataFrame, pd.DataFrame | None]:
+    """Those of the study, and those of treatment."""
+    return ds.kept(_ends_in)
+
+
+def _ends_in(ds: Records) -> tuple[pd.DataFrame, pd.DataFrame | None]:
+    events = disposition_events(ds)
+    return study_ends(events), treatment_ends(events)
+
+
 def _derive(ds: Records) -> list[Variable]:
     def flag(name: str, label: str, ends: pd.DataFrame) -> Variable:
         rows = ends.index[ends["outcome"] == Outcome.DISCONTINUED]
         values = pd.Series("", index=pd.RangeIndex(len(ds)), dtype="str")
         return Variable(name, label, Type.TEXT, values.mask(values.index.isin(rows), "Y"))
 
-    events = disposition_events(ds)
-    of_study, of_treatment = study_ends(events), treatment_ends(events)
+    of_study, of_treatment = ends_in(ds)
     flags = [flag(LEAVES_STUDY, "Discontinues the Study", of_study)] if len(of_study) else []
     if of_treatment is not None:
         flags.append(flag(STOPS_TREATMENT, "Discontinues Treatment", of_treatment))

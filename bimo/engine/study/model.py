@@ -1,6 +1,7 @@
 """One study as the build sees it: its rules, and each subject's site, arm and cohort."""
 
 import re
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -136,7 +137,7 @@ class Study:
             return tidy(rule.note.constant)
         with blamed_on(rule.at, self.findings):
             values = self._values(rule, self.data[rule.note.dataset])
-            found = values[values != ""].value_counts().index.tolist()
+            found = [value for value, _ in Counter(filter(None, values.tolist())).most_common()]
             if len(found) > 1:
                 message = f"{variable} takes one value for a study. The first is used of"
                 at = rule.at if rule.at.file else self.data[rule.note.dataset].dataset.at(rule.note.variable)

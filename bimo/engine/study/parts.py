@@ -1,7 +1,8 @@
 """Datasets that come in parts, and datasets that hold several studies."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,8 +16,7 @@ COUNTED_DOMAINS = ("AE", "DV", "DS", "EX", "IE")
 NUMBERED = ("ADAE", "ADDV", *(f"SUPP{domain}" for domain in COUNTED_DOMAINS))
 
 
-@dataclass(frozen=True)
-class Traced:
+class Traced(NamedTuple):
     """A dataset, with the dataset and the record number that each of its records has in the user's files."""
 
     dataset: Dataset
@@ -76,8 +76,7 @@ def _values_in(part: Dataset, name: str, kind: Type) -> pd.Series:
     return variable.text() if kind == Type.TEXT else variable.values
 
 
-@dataclass(frozen=True)
-class Share:
+class Share(NamedTuple):
     """One study of several that the same datasets hold."""
 
     study: str

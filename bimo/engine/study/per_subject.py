@@ -40,8 +40,8 @@ class PerSubject:
         """The distinct values of the chosen records, joined. A record gives the first of `names` that it has."""
         if records is None:
             return self.blank
-        values = records.text_of(*names)
-        rows = (values != "").to_numpy()
+        values = records.text_of(*names).to_numpy(dtype=object)
+        rows = values != ""
         if chosen is not None:
             rows = rows & np.asarray(chosen)
         texts: dict[int, dict[str, None]] = {}
@@ -52,7 +52,9 @@ class PerSubject:
 
 def saying(values: pd.Series, outcome: str) -> pd.Series:
     """Where the value is a phrase for that outcome, such as death."""
-    return values.isin([value for value in values.unique() if value and says(value, "outcome", outcome)])
+    codes, distinct = values.array.factorize()
+    says_it = np.array([bool(value) and says(value, "outcome", outcome) for value in distinct.tolist()], dtype=bool)
+    return pd.Series(says_it[codes], index=values.index, copy=False)
 
 
 def fatal_events(events: Records) -> pd.Series:

@@ -2,9 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
-from typing import Any, TypeVar, cast
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -28,8 +28,7 @@ SHORT = 5_000  # records; up to here pandas takes longer to begin a step than to
 Found = TypeVar("Found")
 
 
-@dataclass(frozen=True)
-class Derivation:
+class Derivation(NamedTuple):
     """Variables that Module5 adds to a dataset when a rule or a listing asks for one."""
 
     datasets: tuple[str, ...]
@@ -61,6 +60,7 @@ class StudyData:
         if ids.empty:
             raise Refusal("data.no-subjects", "There are no subjects.", self.subject_level[0].at(), "Export it again.")
         self.subjects = Dataset.of([Variable("USUBJID", "Subject", Type.TEXT, ids)], "", SUBJECTS)
+        self.row_of_subject = {subject: row for row, subject in enumerate(self.subjects.values("USUBJID").tolist())}
 
     def __contains__(self, name: object) -> bool:
         if not isinstance(name, str):
@@ -152,7 +152,8 @@ class Records:
     def subject(self) -> np.ndarray:
         """Each record's row in SUBJECTS, or -1."""
         ids, codes = self.distinct_ids
-        return np.asarray(pd.Index(self.study.subjects.frame["USUBJID"]).get_indexer(ids)).take(codes)
+        rows = self.study.row_of_subject
+        return np.array([rows.get(subject, -1) for subject in ids.tolist()], np.intp).take(codes)
 
     def kept(self, work: Callable[..., Found], *names: str) -> Found:
         """`work(self, *names)`, done only once if the records are few. It is shared, so leave it unchanged."""

@@ -2,8 +2,8 @@
 
 import re
 import tomllib
-from dataclasses import dataclass
 from importlib.resources import files
+from typing import NamedTuple
 
 from submissions.engine.text import number_text
 
@@ -14,8 +14,7 @@ PARTS = re.compile(r"(?P<name>.*?)(?P<width>[0-9]{0,5})(?:\.(?P<decimals>[0-9]{0
 WIDEST_NUMBER = 32
 
 
-@dataclass(frozen=True)
-class SasFormat:
+class SasFormat(NamedTuple):
     name: str = ""
     width: int = 0
     decimals: int = 0

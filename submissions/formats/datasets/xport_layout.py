@@ -2,9 +2,9 @@
 
 import re
 import struct
-from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
+from typing import NamedTuple
 
 from submissions.formats.datasets.xport_cards import CARD, HEADER, VARIABLE_COUNT
 
@@ -18,8 +18,7 @@ DATASET_NAME = slice(5 * CARD + 8, 5 * CARD + 16)
 DATASET_LABEL = slice(6 * CARD + 32, 6 * CARD + 72)
 
 
-@dataclass(frozen=True)
-class StoredVariable:
+class StoredVariable(NamedTuple):
     name: str
     label: str
     is_text: bool
@@ -37,8 +36,7 @@ class StoredVariable:
         return f"{written}." if written else ""
 
 
-@dataclass(frozen=True)
-class Header:
+class Header(NamedTuple):
     """Names are in capitals. Labels have a letter for each byte, since the file states no encoding."""
 
     name: str

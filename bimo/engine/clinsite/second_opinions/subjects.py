@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 
 from bimo.engine.clinsite.counts import Tally
-from bimo.engine.study.disposition import Outcome, Phase, Scope, disposition_events, study_ends, treatment_ends
+from bimo.engine.study.disposition import Outcome, Phase, Scope, disposition_events, ends_in
 from bimo.engine.study.model import Study
 from bimo.engine.study.per_subject import PerSubject, fatal_events, joined, saying
 from bimo.engine.study.periods import END_OF_TREATMENT, adsl_variables
 from bimo.engine.study.statuses import DISCONTINUED, is_known_otherwise
 from submissions.engine.findings import counted
 from submissions.formats.datasets.model import Type, from_iso
-from submissions.formats.datasets.texts import is_among
+from submissions.formats.datasets.texts import is_among, mapped
 
 OF_A_DEATH = ("ADSL.DTHDT", "ADSL.DTHDTM", "ADSL.DTHDTC", "DM.DTHDTC", "DTHCAUS", "DTHCAUSE")
 # DCSREAS, DCT01RS and EOSSTT; not DCSREASP, which is free text.
@@ -42,8 +42,7 @@ def _with_reasons(study: Study, chosen: pd.Series, reasons: pd.Series) -> pd.Ser
 
 
 def _stated(values: PerSubject, name: str) -> pd.Series:
-    written = values.first(name)
-    return (f"{name}=" + written).where(written != "", "")
+    return mapped(values.first(name), lambda written: f"{name}={written}" if written else "")
 
 
 def _signs_of_death(study: Study, values: PerSubject) -> pd.Series:
@@ -149,10 +148,10 @@ def _check_discontinuations(study: Study, values: PerSubject, tallies: dict[str,
     if not ds:
         return
     events = disposition_events(ds)
-    of_study = study_ends(events)
+    of_study, of_treatment = ends_in(ds)
     if (events["phase"] == Phase.AFTER).any():  # someone who has only left treatment may still be in follow-up
         of_study = of_study[(of_study["phase"] == Phase.AFTER) | (of_study["scope"] == Scope.STUDY)]
-    ends_of = {"DISCSTUD": of_study[of_study["phase"] > Phase.BEFORE], "DISCTRT": treatment_ends(events)}
+    ends_of = {"DISCSTUD": of_study[of_study["phase"] > Phase.BEFORE], "DISCTRT": of_treatment}
     for variable, ends in ends_of.items():
         tally = tallies.get(variable)
         if tally and ends is not None and tally.records.name != "DS":

@@ -1,7 +1,7 @@
 """The grammar of a listing's Columns."""
 
 import re
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from submissions.engine.findings import Refusal
 from submissions.formats.conditions.grammar import straighten
@@ -16,8 +16,7 @@ COLUMN = re.compile(
 OR_ELSE, TOGETHER = "/", "+"
 
 
-@dataclass(frozen=True)
-class Wanted:
+class Wanted(NamedTuple):
     """`AESEV/ASEV+AETOXGR` has two parts that share the cell. Each prints the first of its names with a value."""
 
     parts: list[list[str]]

@@ -1,16 +1,14 @@
 """The templates of the default listings, from data/listings.toml, whose head explains each field."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from bimo.engine.spec.rules import shipped
 
 
-@dataclass(frozen=True)
-class Template:
+class Template(NamedTuple):
     topic: str
     title: str
     keywords: str

@@ -1,6 +1,7 @@
 """Drawing a site's pages: by listing (option A) or by subject (option B)."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,8 +17,7 @@ NO_SOURCE = "The study's data has no source for this listing."
 NO_INVESTIGATOR = "not named in the FDF or the data"
 
 
-@dataclass(frozen=True)
-class _SiteShare:
+class _SiteShare(NamedTuple):
     """What one site has of one listing, to be dealt out by subject."""
 
     listing: Listing

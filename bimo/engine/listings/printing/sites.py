@@ -1,7 +1,7 @@
 """Every site's pages, from the list of tables."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from bimo.engine.listings.checking.read_back import ReadBack
@@ -22,8 +22,7 @@ class DrawnSites(NamedTuple):
     read_back: ReadBack  # it has the listings without their grids, and knows what their rows must read as
 
 
-@dataclass(frozen=True)
-class Sites:
+class Sites(NamedTuple):
     study: Study
     plan: list[Planned]
     pages: dict[str, SitePages]  # by site

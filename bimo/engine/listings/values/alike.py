@@ -1,7 +1,6 @@
 """Records that would print alike, and what tells them apart."""
 
 import re
-from dataclasses import dataclass
 from itertools import chain
 from typing import NamedTuple
 
@@ -25,8 +24,7 @@ class _Rank(NamedTuple):
     position: int = 0  # among the patterns of its kind
 
 
-@dataclass(frozen=True)
-class Differences:
+class Differences(NamedTuple):
     cells: np.ndarray  # what to print for each row; blank where it needs nothing
     names: list[str]  # the variables that this takes
     identical: np.ndarray  # the rows that no variable tells from another

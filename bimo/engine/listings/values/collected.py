@@ -1,7 +1,7 @@
 """ADLB, ADVS and ADEG against their SDTM domains: the results as collected, and the records that ADaM lacks."""
 
-from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -55,8 +55,7 @@ class _Tests:
         return np.asarray(self.text("DTYPE") == "")
 
 
-@dataclass(frozen=True)
-class _Join:
+class _Join(NamedTuple):
     rows: np.ndarray  # for each ADaM record, the SDTM record of its subject and sequence number
     is_same_record: np.ndarray
     is_same_result: np.ndarray

@@ -16,8 +16,7 @@ ANALYSIS_FLAG = "(analysis) The flag is that of the analysis value, which is in 
 OTHER_UNIT = "A range or a change that the data gives only in another unit than the result's is not shown."
 
 
-@dataclass(frozen=True)
-class Variables:
+class Variables(NamedTuple):
     """The names of one family."""
 
     result: tuple[str, ...]

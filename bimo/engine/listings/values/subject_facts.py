@@ -1,6 +1,6 @@
 """Variables of SUBJECTS that answer an inspector's questions from wherever the study keeps the answer."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,7 +9,7 @@ from bimo.engine.listings.values.reasons import EXCLUSION_REASON as EXCLUSION_RE
 from bimo.engine.listings.values.reasons import NOT_RECORDED as NOT_RECORDED
 from bimo.engine.listings.values.reasons import Reasons
 from bimo.engine.study import arms
-from bimo.engine.study.disposition import Outcome, disposition_events, study_ends, treatment_ends
+from bimo.engine.study.disposition import Outcome, ends_in
 from bimo.engine.study.model import Study
 from bimo.engine.study.per_subject import PerSubject, fatal_events, joined, otherwise, saying
 from bimo.engine.study.periods import END_OF_TREATMENT, adsl_variables
@@ -18,8 +18,7 @@ from bimo.engine.study.statuses import discontinued
 POPULATION_FLAGS = ("SAFFL", "ITTFL", "MITTFL", "FASFL", "EFFFL", "PPROTFL", "PPSFL", "PPFL")
 
 
-@dataclass(frozen=True)
-class Ending:
+class Ending(NamedTuple):
     """When and why each subject discontinued."""
 
     date: pd.Series
@@ -84,9 +83,9 @@ def _endings(values: PerSubject) -> tuple[Ending, Ending]:
         values.first("EOTDT", "EOTDTM", "EOTDTC", "DCTDT"), values.first("DCTREAS"), values.first("DCTREASP")
     ).otherwise(_stopped_in_a_period(values))
     if ds := values.data.get("DS"):
-        events = disposition_events(ds)
-        left = left.otherwise(_in_ds(values, study_ends(events)))
-        if (ends := treatment_ends(events)) is not None:
+        of_study, ends = ends_in(ds)
+        left = left.otherwise(_in_ds(values, of_study))
+        if ends is not None:
             in_ds = _in_ds(values, ends)
             names_drugs = ds.text_of("DSSCAT")[ends.index].nunique() > 1
             stopped = _by_drug(values, ends).otherwise(stopped) if names_drugs else stopped.otherwise(in_ds)

@@ -1,8 +1,8 @@
 """The LISTED columns, which are worked out for each record from whichever variables it has."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -71,8 +71,7 @@ class Sources:
         return for_each_row(_ongoing, first("--ENRF"), first("--ENRTPT"), first("--ONGO"))
 
 
-@dataclass(frozen=True)
-class WorkedOut:
+class WorkedOut(NamedTuple):
     label: str
     cells: Callable[[Sources], np.ndarray]
     needs: tuple[str, ...] = ()  # a default listing has the column if its dataset has any of these

@@ -1,7 +1,7 @@
 """The linked table of contents at the front of a bundle."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from submissions.formats.pdf.drawing.fonts import Fonts
 from submissions.formats.pdf.drawing.paper import BLUE, DrawnPage, Paper, Rectangle, rule
@@ -13,8 +13,7 @@ ABOVE_HEADING = 4
 NUMBER_ROOM = 48
 
 
-@dataclass(frozen=True)
-class _Placed:
+class _Placed(NamedTuple):
     page: int
     y: float
     level: int
