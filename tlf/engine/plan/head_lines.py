@@ -12,6 +12,8 @@ from tlf.engine.plan.numbers import with_kind, without_kind
 TABLE_ROWS_SEARCHED = 2  # a page header may look like a table
 ROWS_BELOW_NUMBER = 9  # SAS has ten title lines
 FEWEST_CLOSE_COLUMNS = 4  # of a table whose gaps are narrow
+FEWEST_GAPS_IN_LINE = 2
+IN_LINE = 0.003  # of the page's width: under half a letter
 WORD = re.compile(r"[A-Za-z]{4}")
 VALUE = re.compile(r"[\d\s.,()%+-]*\d[\s)%]*")  # as “12 (3.1%)” is
 
@@ -35,13 +37,15 @@ def head_lines(rows: Iterable[Row], stem: str) -> list[HeadLine]:
     of_table = 0
     number_at = None
     in_close_columns = 0  # the last rows, below the number
+    above: Row = []
     for row in islice(rows, MOST_ROWS):
         line = _line(row, stem)
         of_table += line.is_of_table
         in_close_columns = in_close_columns + 1 if number_at and _has_close_columns(row) else 0
-        if max(of_table, in_close_columns) > TABLE_ROWS_SEARCHED:
+        if of_table > TABLE_ROWS_SEARCHED or (in_close_columns > TABLE_ROWS_SEARCHED and _lines_up(row, above)):
             break
         lines.append(line)
+        above = row
         if any(_is_sure_number(cell.text) for cell in line.cells):
             number_at, in_close_columns = len(lines), 0
         if number_at and len(lines) == number_at + ROWS_BELOW_NUMBER:
@@ -51,7 +55,14 @@ def head_lines(rows: Iterable[Row], stem: str) -> list[HeadLine]:
 
 def _has_close_columns(row: Row) -> bool:
     """Takes `01-001  Headache  2024-01-31  MILD`. Leaves `Table 1.  Summary of Age`."""
-    return sum(cell.columns for cell in row) >= FEWEST_CLOSE_COLUMNS
+    return sum(1 + len(cell.gaps) for cell in row) >= FEWEST_CLOSE_COLUMNS
+
+
+def _lines_up(row: Row, above: Row) -> bool:
+    """Titles and by-lines have narrow gaps too, but not one under another."""
+    gaps, gaps_above = ([gap for cell in cells for gap in cell.gaps] for cells in (row, above))
+    in_line = [gap for gap in gaps if any(abs(gap - other) < IN_LINE for other in gaps_above)]
+    return len(in_line) >= FEWEST_GAPS_IN_LINE
 
 
 def _is_sure_number(text: str) -> bool:

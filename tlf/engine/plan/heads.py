@@ -21,20 +21,20 @@ class Cell(NamedTuple):
     text: str
     side: str = ""  # where that is known
     is_full: bool = False
-    columns: int = 1  # if narrow gaps part it
+    gaps: tuple[float, ...] = ()  # where its narrow gaps end, as shares of the page's width
 
 
 Row = list[Cell]
 
 
-def placed(text: str, start: float, end: float, can_wrap: bool = False, columns: int = 1) -> Cell:
+def placed(text: str, start: float, end: float, can_wrap: bool = False, gaps: tuple[float, ...] = ()) -> Cell:
     """`start` and `end` are shares of the page's width."""
     is_full = end - start > FULL
     if is_full:
-        return Cell(text, is_full=can_wrap, columns=columns)
+        return Cell(text, is_full=can_wrap, gaps=gaps)
     if abs((start + end) / 2 - 0.5) < OFF_CENTRE:
-        return Cell(text, CENTRE, columns=columns)
-    return Cell(text, RIGHT if start > 0.5 else LEFT, columns=columns)
+        return Cell(text, CENTRE, gaps=gaps)
+    return Cell(text, RIGHT if start > 0.5 else LEFT, gaps=gaps)
 
 
 def rows_of_text(lines: list[str]) -> list[Row]:

@@ -51,7 +51,7 @@ class PageHead:
         level = self.levels[place]
         words = sorted([word for found in level for word in self._words(found)])
         size, can_wrap = level[0].line.size / _width(self.upright), self._can_wrap(place)
-        return [placed(text, start, end, can_wrap, columns) for (start, end, text), columns in _together(words, size)]
+        return [placed(text, start, end, can_wrap, gaps) for (start, end, text), gaps in _together(words, size)]
 
     def _words(self, found: _Found) -> list[_Word]:
         texts = []
@@ -65,22 +65,24 @@ class PageHead:
         return list(zip(map(min, *by_word), map(max, *by_word), texts, strict=True))
 
 
-def _together(words: list[_Word], size: float) -> Iterator[tuple[_Word, int]]:
-    """Those that are less than a gap apart become one. With it comes how many columns narrow gaps would make of it."""
+def _together(words: list[_Word], size: float) -> Iterator[tuple[_Word, tuple[float, ...]]]:
+    """Those that are less than a gap apart become one. With it comes where its narrow gaps end."""
     if not words:
         return
     gap, narrow_gap = GAP * size, NARROW_GAP * size
-    (start, end, text), columns = words[0], 1
+    start, end, text = words[0]
+    gaps: tuple[float, ...] = ()
     for next_start, next_end, next_text in words[1:]:
         if next_start < end - gap / 20 and text.endswith(next_text):
             continue  # drawn twice, to look bold
         if next_start - end < gap:
-            columns += next_start - end > narrow_gap
+            if next_start - end > narrow_gap:
+                gaps += (next_start,)
             end, text = max(next_end, end), f"{text} {next_text}"
         else:
-            yield (start, end, text), columns
-            start, end, text, columns = next_start, next_end, next_text, 1
-    yield (start, end, text), columns
+            yield (start, end, text), gaps
+            start, end, text, gaps = next_start, next_end, next_text, ()
+    yield (start, end, text), gaps
 
 
 @contextmanager
