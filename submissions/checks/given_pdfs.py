@@ -55,6 +55,7 @@ class GivenPdfs:
     def read(self, hints: dict[Source, Any], progress: Progress = quiet) -> dict[Source, Reading | Refusal]:
         results: dict[Source, Reading | Refusal] = {}
         keys = {}
+        states = {source: _state_of(source) for source in hints}
         for source, hint in hints.items():
             try:
                 keys[source] = self._key(source, hint)
@@ -65,7 +66,9 @@ class GivenPdfs:
             with suppress(KeyError, TypeError, ValueError):
                 results[source] = _restored(saved[key])
         fresh = self._read_anew({source: hint for source, hint in hints.items() if source not in results}, progress)
-        self.remembered.keep({keys[source]: read for source, read in fresh.items() if isinstance(read, Reading)})
+        # One that was written meanwhile would leave its new pages under the key of its old ones.
+        unchanged = {source: read for source, read in fresh.items() if _state_of(source) == states[source]}
+        self.remembered.keep({keys[source]: read for source, read in unchanged.items() if isinstance(read, Reading)})
         forget_unused_files(self.cache)
         return results | fresh
 
@@ -87,6 +90,14 @@ class GivenPdfs:
                 results |= batch
                 progress("Reading the pages", len(results) / len(hints))
         return results
+
+
+def _state_of(source: Source) -> tuple[int, ...] | None:
+    """Changes when the file is written or replaced."""
+    with suppress(OSError):
+        status = source.path.stat()
+        return status.st_size, status.st_mtime_ns, status.st_ctime_ns
+    return None
 
 
 def _restored(saved: Any) -> Reading:

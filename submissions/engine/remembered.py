@@ -5,6 +5,7 @@ import json
 import sqlite3
 import time
 import uuid
+import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
 from functools import cache
@@ -21,6 +22,7 @@ DAY = 86_400
 DAYS_KEPT = 30
 DAYS_FILES_KEPT = 7  # they are much larger
 KEPT_FILE = ".kept"
+CHECKSUM_LENGTH = 8
 WAIT = 2  # seconds, for another build that is writing
 
 
@@ -86,8 +88,8 @@ class Remembered:
             wanted = json.dumps(list(keys))
             of_wanted = "key IN (SELECT value FROM json_each(?))"
             for key, result in database.execute(f"SELECT key, result FROM results WHERE {of_wanted}", [wanted]):
-                with suppress(ValueError):
-                    found[key] = json.loads(result)
+                with suppress(TypeError, ValueError):
+                    found[key] = _checked(key, result)
             today = _today()
             database.execute(f"UPDATE results SET used = ? WHERE used < ? AND {of_wanted}", [today, today, wanted])
         return found
@@ -98,7 +100,7 @@ class Remembered:
         today = _today()
         with self._database() as database:
             database.execute("DELETE FROM results WHERE used < ?", [today - DAYS_KEPT])
-            rows = ((key, json.dumps(result), today) for key, result in results.items())
+            rows = ((key, _with_checksum(key, json.dumps(result)), today) for key, result in results.items())
             database.executemany("REPLACE INTO results VALUES (?, ?, ?)", rows)
 
     @contextmanager
@@ -117,6 +119,18 @@ class Remembered:
             with suppress(OSError):
                 remove_file(self.path)
         return _with_table(sqlite3.connect(":memory:"))
+
+
+def _with_checksum(key: str, text: str) -> str:
+    """SQLite does not notice a changed digit, which could put one file's pages in the place of another's."""
+    return f"{zlib.crc32(f'{key}{text}'.encode()):08x}{text}"
+
+
+def _checked(key: str, stored: str) -> Any:
+    text = stored[CHECKSUM_LENGTH:]
+    if stored != _with_checksum(key, text):
+        raise ValueError("The result is not as it was kept.")
+    return json.loads(text)
 
 
 def _with_table(database: sqlite3.Connection) -> sqlite3.Connection:

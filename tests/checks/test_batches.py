@@ -3,6 +3,8 @@
 import os
 import random
 import shutil
+import sqlite3
+from contextlib import closing
 
 import pikepdf
 import pytest
@@ -120,6 +122,19 @@ def test_a_file_that_is_listed_twice_has_its_pages_twice(tmp_path):
     assert outcome(tlf(tmp_path, **options)) == one_by_one(tmp_path, tlf, options)
 
 
+def test_a_damaged_file_is_refused_among_others_as_it_is_alone(tmp_path):
+    write_three(tmp_path)
+    path = tmp_path / "in/2.pdf"
+    with pikepdf.open(path) as pdf:
+        number, _ = pdf.pages[0].obj.objgen
+    content = path.read_bytes()
+    place = content.index(b"\n%d 0 obj" % number) + 1
+    path.write_bytes(content.replace(b"%010d 00000 n" % place, b"%010d 00000 n" % (place + 30)))
+    result = tlf(tmp_path)
+    assert [finding.location.file for finding in result.findings if finding.code == "pdf.damaged"] == ["2.pdf"]
+    assert outcome(result) == one_by_one(tmp_path, tlf, {})
+
+
 def swap_in_another(batch):
     write_pages(batch, "Table 9 Another study", ["", "", ""])
 
@@ -131,6 +146,31 @@ def test_a_lost_or_changed_batch_costs_only_time(tmp_path, spoil):
     [batch] = (tmp_path / "cache").glob("*.kept")
     spoil(batch)
     assert outcome(tlf(tmp_path)) == first
+
+
+def test_a_changed_digit_in_the_cache_swaps_no_pages(tmp_path):
+    write_three(tmp_path)
+    first = outcome(tlf(tmp_path))
+    with closing(sqlite3.connect(tmp_path / "cache" / remembered.FILE)) as database, database:
+        change = "UPDATE results SET result = replace(result, :place, :wrong) WHERE instr(result, :place)"
+        assert database.execute(change, {"place": '", 0, [', "wrong": '", 2, ['}).rowcount == 1
+    assert outcome(tlf(tmp_path)) == first
+
+
+def test_a_file_written_during_a_build_leaves_no_stale_pages(tmp_path, monkeypatch):
+    write_three(tmp_path)
+    path = tmp_path / "in/2.pdf"
+    original = path.read_bytes()
+
+    def join_after_a_rerun(*arguments):
+        write_pages(path, "Table 2 Rerun by mistake", [""])
+        return batches.join_batch(*arguments)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(given_pdfs, "join_batch", join_after_a_rerun)
+        tlf(tmp_path)
+    path.write_bytes(original)
+    assert outcome(tlf(tmp_path)) == one_by_one(tmp_path, tlf, {})
 
 
 def test_a_cache_that_cannot_be_written_costs_only_time(tmp_path):

@@ -57,11 +57,14 @@ def join_batch(sources: Iterable[Source], cache: Path) -> Batch | None:
         held = {}
         for source in sources:
             with suppress(Refusal), open_pdf(source) as theirs:
-                if not has_parts_outside_pages(theirs):
-                    loose = loose_pages(theirs)
-                    untie(loose.pages)
+                if has_parts_outside_pages(theirs):
+                    continue
+                loose = loose_pages(theirs)
+                untie(loose.pages)
+                copies = [pdf.copy_foreign(page) for page in loose.pages]
+                if not theirs.get_warnings():  # a repaired copy would hide the file's damage from the other parser
                     held[source] = len(pages), loose.inventory
-                    pages += [pdf.copy_foreign(page) for page in loose.pages]
+                    pages += copies
         if len(held) < 2:
             return None
         make_page_tree(pdf, pages)
