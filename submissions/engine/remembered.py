@@ -23,6 +23,7 @@ DAYS_KEPT = 30
 DAYS_FILES_KEPT = 7  # they are much larger
 KEPT_FILE = ".kept"
 CHECKSUM_LENGTH = 8
+FAILURES = sqlite3.Error, UnicodeDecodeError  # the second, where SQLite's message quotes damaged bytes
 WAIT = 2  # seconds, for another build that is writing
 
 
@@ -106,7 +107,7 @@ class Remembered:
     @contextmanager
     def _database(self) -> Iterator[sqlite3.Connection]:
         """A failure ends the block quietly. Where the file cannot be used, an empty database stands in."""
-        with suppress(sqlite3.Error), closing(self._connect()) as database, database:
+        with suppress(*FAILURES), closing(self._connect()) as database, database:
             yield database
 
     def _connect(self) -> sqlite3.Connection:
@@ -115,7 +116,7 @@ class Remembered:
             return _with_table(sqlite3.connect(self.path, timeout=WAIT))
         except (OSError, sqlite3.OperationalError):  # no room, no permission, or busy
             pass
-        except sqlite3.DatabaseError:  # damaged, so the next build starts it anew
+        except (sqlite3.DatabaseError, UnicodeDecodeError):  # damaged, so the next build starts it anew
             with suppress(OSError):
                 remove_file(self.path)
         return _with_table(sqlite3.connect(":memory:"))
@@ -137,7 +138,7 @@ def _with_table(database: sqlite3.Connection) -> sqlite3.Connection:
     try:
         database.execute("CREATE TABLE IF NOT EXISTS results (key TEXT PRIMARY KEY, result TEXT, used INTEGER)")
         database.execute("CREATE INDEX IF NOT EXISTS by_use ON results (used)")
-    except sqlite3.Error:
+    except FAILURES:
         database.close()
         raise
     return database

@@ -206,12 +206,16 @@ def garble(path):
         database.execute("UPDATE results SET result = iif(rowid % 2, '[[', '[1, 2]')")
 
 
+def garble_schema(path):
+    path.write_bytes(path.read_bytes().replace(b"PRIMARY KEY", b"PRIMARY K\xbdY"))
+
+
 def block(path):
     path.unlink()
     path.mkdir()
 
 
-@pytest.mark.parametrize("spoil", [overwrite, garble, block])
+@pytest.mark.parametrize("spoil", [overwrite, garble, garble_schema, block])
 def test_a_spoiled_cache_costs_only_time(tmp_path, spoil):
     write_listings(tmp_path / "in")
     first = tlf(tmp_path).findings
