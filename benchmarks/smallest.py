@@ -2,27 +2,38 @@
 
 python -m benchmarks.smallest OTHER_CHECKOUT [--pairs 7]
 
-It is nearly all fixed cost. Both sides call the command itself, since the other may lack a kind that is installed.
+It is nearly all fixed cost. Both sides run the whole `module5 bimo`, with the same libraries.
 """
 
 import argparse
 import compileall
 import os
-import sys
+import re
 import tempfile
+import tomllib
 from pathlib import Path
 
 from benchmarks.measure import MODULE5, in_turns, run
 
 THIS_CHECKOUT = Path(__file__).parents[1]
-BIMO = [sys.executable, "-c", "from bimo.cli import command; command()"]
 
 
-def build(checkout, study):
+def as_installed(checkout, folder):
+    """Its environment, in which its own kinds stand in front of those that are installed."""
+    compileall.compile_dir(checkout, quiet=2, rx=re.compile(r"[/\\](\.venv|tests)[/\\]"))
+    project = tomllib.loads((checkout / "pyproject.toml").read_text())["project"]
+    kinds = [f"{name} = {package}\n" for name, package in project["entry-points"]["module5.kinds"].items()]
+    record = folder / "module5-0.dist-info"
+    record.mkdir(parents=True)
+    (record / "METADATA").write_text("Name: module5\nVersion: 0\n")
+    (record / "entry_points.txt").write_text("".join(["[module5.kinds]\n", *kinds]))
+    return os.environ | {"PYTHONPATH": os.pathsep.join([str(checkout), str(folder)])}
+
+
+def build(environment, study):
     files = [study / "data", "--spec", study / "bimo-spec.xlsx", "--fdf", study / "fdf.xlsx"]
-    environment = os.environ | {"PYTHONPATH": str(checkout), "OPENBLAS_NUM_THREADS": "1"}  # as `module5` sets it
     with tempfile.TemporaryDirectory() as out:
-        return run(*BIMO, *files, "--out", out, cwd=study, env=environment)
+        return run(*MODULE5, "bimo", *files, "--out", out, cwd=study, env=environment)
 
 
 def main():
@@ -30,13 +41,12 @@ def main():
     parser.add_argument("other_checkout", type=Path)
     parser.add_argument("--pairs", type=int, default=7)
     given = parser.parse_args()
-    other = given.other_checkout.resolve()
-    for package in "submissions", "bimo":
-        compileall.compile_dir(other / package, quiet=1)
     with tempfile.TemporaryDirectory() as folder:
-        study = Path(folder)
+        study = Path(folder, "study")
+        this = as_installed(THIS_CHECKOUT, Path(folder, "this"))
+        other = as_installed(given.other_checkout.resolve(), Path(folder, "other"))
         run(*MODULE5, "example", study, "--sites", 1, "--subjects", 1)
-        ours, theirs, ratio = in_turns(given.pairs, lambda: build(THIS_CHECKOUT, study), lambda: build(other, study))
+        ours, theirs, ratio = in_turns(given.pairs, lambda: build(this, study), lambda: build(other, study))
     print(f"This checkout: {ours}. The other: {theirs}.")
     print(f"The other checkout's time over this one's: {ratio}")
 

@@ -1,5 +1,5 @@
 """`python -m submissions` is the `module5` command."""
 
-from submissions.cli.main import main
+from submissions.cli.program import run
 
-main(prog_name="module5")
+run()

@@ -13,7 +13,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from bimo.engine.documents.checking import FileChecks
-from bimo.engine.listings.bundling.meanwhile import Bundling
 from bimo.engine.options import Options, StudyInput
 from submissions.engine.aide import NO_AIDE, Aide
 from submissions.engine.findings import Finding, Findings, Refusal, by_severity
@@ -23,6 +22,7 @@ from submissions.formats.archives import gather, write_zip
 
 if TYPE_CHECKING:
     from bimo.engine.documents.package import FromData
+    from bimo.engine.listings.bundling.meanwhile import Bundling
     from bimo.engine.listings.printing.binding import Place
     from bimo.engine.study.model import Study
 
@@ -110,10 +110,12 @@ class _Run:
             self.study_findings.append(_StudyFindings("", of_files))
         self.study_findings += [_StudyFindings(study.id, study.findings) for study in studies]
 
-    def _start_bundling(self, ready_made: list[Source], scratch: Path) -> Bundling | None:
+    def _start_bundling(self, ready_made: list[Source], scratch: Path) -> "Bundling | None":
         """It has an aide of its own, or the build's other calls would wait behind it."""
         if len(ready_made) < WORTH_A_PROCESS or self.options.only == "clinsite" or self.is_pooled:
             return None
+        from bimo.engine.listings.bundling.meanwhile import Bundling  # which drawn listings do without
+
         return Bundling(ready_made, self.options, scratch, self.helpers.enter_context(Aide()))
 
     def _bundle_without_data(

@@ -54,6 +54,14 @@ date_option = click.option(
 )
 
 
+class BuildEnded(SystemExit):
+    """Every file has been written and closed."""
+
+    def __init__(self, status: int):
+        super().__init__(status)
+        self.status = status
+
+
 def run_and_exit(out: Path, build: Callable[[Path, runs.Progress], Result], kind: str = "") -> NoReturn:
     """Build in a folder of its own, so that a refusal leaves no deliverable behind."""
     runs.collect_rarely()
@@ -76,7 +84,7 @@ def run_and_exit(out: Path, build: Callable[[Path, runs.Progress], Result], kind
     _list_outputs(result.outputs)
     summarize(result.findings, out / "findings.json", "Refused, and nothing was built" if status == REFUSED else "Done")
     gc.freeze()  # or Python would search all that it has loaded for cycles as it ends
-    sys.exit(status)
+    raise BuildEnded(status)
 
 
 def _new_folder_in(out: Path) -> Path:

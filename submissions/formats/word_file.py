@@ -12,6 +12,7 @@ from typing import Any
 
 import docx
 from docx.document import Document
+from docx.enum.style import WD_STYLE_TYPE
 from docx.enum.text import WD_COLOR_INDEX
 from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
@@ -24,6 +25,7 @@ from submissions.formats.archives import zip_entry
 from submissions.formats.word import Draft, Paragraph, Placeholder
 
 TEXT_WIDTH = 6.5  # inches
+TABLE_STYLE = "Table Grid"
 _opened_ahead: list[Document] = []
 
 
@@ -51,9 +53,20 @@ def _blank_document() -> Document:
         for theme in [key for key in fonts.attrib if key.endswith("heme")]:  # a theme's font would win over ours
             del fonts.attrib[theme]
     document.styles["Normal"].font.size = Pt(10)
+    _lighten(document)
     page = document.sections[0]
     page.left_margin = page.right_margin = Inches(1)
     return document
+
+
+def _lighten(document: Document) -> None:
+    """Nearly all of python-docx's template is table styles, twice over. Word has them itself."""
+    for style in list(document.styles):
+        if style.type == WD_STYLE_TYPE.TABLE and style.name not in ("Normal Table", TABLE_STYLE):
+            style.delete()
+    parts = document.part.rels
+    for key in [key for key, part in parts.items() if part.reltype.endswith("/stylesWithEffects")]:
+        del parts[key]
 
 
 class _File:
@@ -75,7 +88,7 @@ class _File:
 
     def add_table(self, headings: Sequence[str], rows: Sequence[Sequence[str]], widths: Sequence[float]) -> None:
         table = self.document.add_table(0, len(headings))
-        table._tbl.tblStyle_val = self._style_id("Table Grid")
+        table._tbl.tblStyle_val = self._style_id(TABLE_STYLE)
         table.autofit = False
         shares = widths or _shares_of_width(headings, rows)
         for column, share in zip(table.columns, shares, strict=True):

@@ -36,6 +36,8 @@ FORMATS = [(Type(kind), names) for kind, names in NAMES.items()]
 
 def type_of_format(sas_format: str | None) -> Type:
     """By the whole name: TIME8. is a time, and a user's TIMEPT. is not."""
+    if not sas_format:
+        return Type.NUMBER
     name = SasFormat.of(sas_format).name
     return next((kind for kind, names in FORMATS if re.fullmatch(names, name)), Type.NUMBER)
 
