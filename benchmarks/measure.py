@@ -34,19 +34,19 @@ def compile_sources():
         compileall.compile_dir(Path(__file__).parents[1] / package, quiet=1)
 
 
-def run(*command, statuses=(0,), **options):
+def run(*command, statuses=(0,), with_memory=True, **options):
     compile_sources()
     began = time.perf_counter()
     process = subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, **options)
     ended = threading.Event()
     with ThreadPoolExecutor(1) as pool:
-        peak = pool.submit(peak_memory, psutil.Process(process.pid), ended)
+        peak = pool.submit(peak_memory, psutil.Process(process.pid), ended) if with_memory else None
         process.wait()
         seconds = time.perf_counter() - began
         ended.set()
     if process.returncode not in statuses:
         raise SystemExit(f"status {process.returncode} from {' '.join(map(str, command[:12]))}")
-    return Measured(seconds, peak.result() / 1e6)
+    return Measured(seconds, peak.result() / 1e6 if peak else 0)
 
 
 def peak_memory(process, ended):

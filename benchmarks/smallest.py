@@ -3,6 +3,7 @@
 python -m benchmarks.smallest OTHER_CHECKOUT [--pairs 7]
 
 It is nearly all fixed cost. Both sides run the whole `module5 bimo`, with the same libraries.
+Memory is sampled in a run of its own, since that takes time from the side that uses both cores.
 """
 
 import argparse
@@ -30,10 +31,10 @@ def as_installed(checkout, folder):
     return os.environ | {"PYTHONPATH": os.pathsep.join([str(checkout), str(folder)])}
 
 
-def build(environment, study):
+def build(environment, study, with_memory=False):
     files = [study / "data", "--spec", study / "bimo-spec.xlsx", "--fdf", study / "fdf.xlsx"]
     with tempfile.TemporaryDirectory() as out:
-        return run(*MODULE5, "bimo", *files, "--out", out, cwd=study, env=environment)
+        return run(*MODULE5, "bimo", *files, "--out", out, with_memory=with_memory, cwd=study, env=environment)
 
 
 def main():
@@ -46,8 +47,10 @@ def main():
         this = as_installed(THIS_CHECKOUT, Path(folder, "this"))
         other = as_installed(given.other_checkout.resolve(), Path(folder, "other"))
         run(*MODULE5, "example", study, "--sites", 1, "--subjects", 1)
+        memory = [build(side, study, with_memory=True).megabytes for side in (this, other)]
         ours, theirs, ratio = in_turns(given.pairs, lambda: build(this, study), lambda: build(other, study))
-    print(f"This checkout: {ours}. The other: {theirs}.")
+    print(f"This checkout: {ours.seconds:.2f} s, {memory[0]:.0f} MB.")
+    print(f"The other: {theirs.seconds:.2f} s, {memory[1]:.0f} MB.")
     print(f"The other checkout's time over this one's: {ratio}")
 
 

@@ -1,47 +1,41 @@
 """The `module5` command. Subcommands import what they need when they run, so that --help is quick."""
 
 import os
-from pathlib import Path
+from functools import cached_property
+from typing import Any
 
 import click
 
-from submissions.cli import check, compare, service, upkeep
 from submissions.engine.operating_system import print_any_character
-from submissions.example.designs import DESIGNS
-from submissions.kinds.packages import kind_module, kinds_with
+from submissions.kinds.packages import is_kind_with_command, kind_module, kinds_with
 
 
-@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+class _Commands(click.Group):
+    """A kind's command is loaded alone where it is asked for by the kind's name."""
+
+    def __init__(self, **settings: Any):
+        super().__init__(**settings)
+        del self.commands  # click's empty one
+
+    @cached_property
+    def commands(self) -> dict[str, click.Command]:  # type: ignore[override]
+        from submissions.cli import check, compare, example, service, upkeep
+
+        of_kinds = [kind_module(name, "cli").command for name in kinds_with("cli")]
+        ours = [example.example, *service.COMMANDS, check.check, compare.compare, *upkeep.COMMANDS]
+        return {command.name: command for command in [*ours, *of_kinds]}
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if is_kind_with_command(cmd_name):
+            command: click.Command = kind_module(cmd_name, "cli").command
+            if command.name == cmd_name:
+                return command
+        return super().get_command(ctx, cmd_name)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
 @click.version_option(package_name="module5")
 def main() -> None:
     """Build and check the deliverables of an FDA submission's Module 5."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # NumPy's idle threads would spin, and nothing here needs them
     print_any_character()
-
-
-@main.command()
-@click.argument("folder", metavar="DIR", type=click.Path(file_okay=False, path_type=Path))
-@click.option("--sites", default=12, type=click.IntRange(1, 9000), show_default=True)
-@click.option("--subjects", type=click.IntRange(1), help="Subjects screened in all.  [default: 15 a site]")
-@click.option("--seed", default=5, type=click.IntRange(0), show_default=True)
-@click.option("--design", default="parallel", type=click.Choice(list(DESIGNS)), show_default=True)
-def example(folder: Path, sites: int, subjects: int | None, seed: int, design: str = "parallel") -> None:
-    """Write a synthetic study's input files."""
-    from submissions.example.files import write_example
-
-    if subjects is not None and subjects < sites:
-        raise click.BadParameter(
-            "Each site needs a subject: give at least as many as --sites.", param_hint="--subjects"
-        )
-    write_example(folder, sites, subjects, seed, design)
-    click.echo(f"Wrote the synthetic study to {folder}.")
-
-
-for command in [
-    *service.COMMANDS,
-    check.check,
-    compare.compare,
-    *upkeep.COMMANDS,
-    *(kind_module(name, "cli").command for name in kinds_with("cli")),
-]:
-    main.add_command(command)

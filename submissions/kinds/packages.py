@@ -7,13 +7,15 @@ earlier build of it. The package itself has the `TITLE`.
 
 from functools import cache
 from importlib import import_module
-from importlib.metadata import entry_points
 from importlib.util import find_spec
+from pathlib import Path
 from types import ModuleType
 
 
 @cache
 def kind_names() -> list[str]:
+    from importlib.metadata import entry_points  # which takes a while to load, and to search
+
     return [point.value for point in sorted(entry_points(group="module5.kinds"), key=lambda point: point.name)]
 
 
@@ -24,6 +26,13 @@ def kind_title(kind: str) -> str:
 
 def kinds_with(module: str) -> list[str]:
     return [kind for kind in kind_names() if find_spec(f"{kind}.{module}")]
+
+
+def is_kind_with_command(name: str) -> bool:
+    """By the modules of the package of that name, without importing it or searching the entry points."""
+    package = find_spec(name) if name.isidentifier() and not name.startswith("_") else None
+    folders = package.submodule_search_locations if package else None
+    return any(all(Path(folder, f"{part}.py").is_file() for part in ("kind", "job", "cli")) for folder in folders or ())
 
 
 def kind_module(kind: str, module: str) -> ModuleType:

@@ -88,6 +88,7 @@ class FromData:
             progress("Choosing the listings", 0.15)
             plan = plan_listings(study)
             used["Listings"] = [planned.row for planned in plan]
+        spec = self._write_spec(used, place)
         if summaries:
             written, of_fonts = summaries.result()
             outputs += written
@@ -103,10 +104,13 @@ class FromData:
         if "SAFPOP" in study.subjects:  # the counts were made
             ask_second_opinions(study, tallies)
             check_data(study)
+        return [*outputs, spec]
+
+    def _write_spec(self, used: dict[str, list[SpecRow]], place: Place) -> Output:
         self.listings.append(used["Listings"])
         path = self.out / f"bimo-spec{place.suffix}.xlsx"
         self.aide.start(write_workbook, path, spec_sheets(used))
-        return [*outputs, Output(path, "The spec as used, with its defaults", Use.WORKING)]
+        return Output(path, "The spec as used, with its defaults", Use.WORKING)
 
     def with_site_level(self, outputs: list[Output], awaited: Callable[[], list[Output]] | None = None) -> list[Output]:
         """`awaited` gives the outputs that another process has been writing, which only the guide needs."""

@@ -1,6 +1,7 @@
 """Country codes and the names of states."""
 
 import json
+import re
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -36,18 +37,18 @@ MEXICAN = {
 }  # fmt: skip
 
 
-def _iso(part: str) -> list[dict[str, str]]:
-    """From pycountry's file. Importing it and making its objects takes several times as long."""
+def _iso(part: str) -> bytes:
+    """pycountry's file. Importing it and making its objects takes several times as long."""
     spec = find_spec("pycountry")
     assert spec and spec.origin
-    return list(json.loads((Path(spec.origin).parent / "databases" / f"iso{part}.json").read_bytes())[part])
+    return (Path(spec.origin).parent / "databases" / f"iso{part}.json").read_bytes()
 
 
 @cache
 def _countries() -> dict[str, str]:
     names = {
         country[field]: country["alpha_3"]
-        for country in _iso("3166-1")
+        for country in json.loads(_iso("3166-1"))["3166-1"]
         for field in ("alpha_2", "alpha_3", "name", "official_name", "common_name")
         if field in country
     }
@@ -60,7 +61,7 @@ def _codes() -> dict[str, str]:
 
 
 def country_code(text: str) -> str:
-    return _codes().get(plain(to_ascii(text)), "")
+    return _countries().get(text) or _codes().get(plain(to_ascii(text)), "")
 
 
 def has_states(country: str) -> bool:
@@ -76,16 +77,12 @@ def nearest_countries(text: str) -> list[str]:
 
 
 @cache
-def _subdivisions() -> dict[str, str]:
-    """Names by code, such as US-TX."""
-    return {subdivision["code"]: subdivision["name"] for subdivision in _iso("3166-2")}
-
-
-@cache
 def _states(country: str) -> dict[str, str]:
-    """Each name by its code."""
+    """Each name by its code. Of the five thousand subdivisions, only the country's are parsed."""
     prefix = f"{ABBREVIATING[country]}-"
-    return {code.removeprefix(prefix): name for code, name in _subdivisions().items() if code.startswith(prefix)}
+    entries = re.findall(rb'"code":\s*"%b[^}]*}' % prefix.encode(), _iso("3166-2"))  # the code comes first in each
+    states = [json.loads(b"{" + entry) for entry in entries]
+    return {state["code"].removeprefix(prefix): state["name"] for state in states}
 
 
 def is_unknown_state(text: str, country: str) -> bool:
