@@ -10,6 +10,7 @@ import argparse
 import compileall
 import os
 import re
+import sys
 import tempfile
 import tomllib
 from pathlib import Path
@@ -20,7 +21,7 @@ THIS_CHECKOUT = Path(__file__).parents[1]
 
 
 def as_installed(checkout, folder):
-    """Its environment, in which its own kinds stand in front of those that are installed."""
+    """Its `module5` script, and an environment in which its kinds stand in front of those that are installed."""
     compileall.compile_dir(checkout, quiet=2, rx=re.compile(r"[/\\](\.venv|tests)[/\\]"))
     project = tomllib.loads((checkout / "pyproject.toml").read_text())["project"]
     kinds = [f"{name} = {package}\n" for name, package in project["entry-points"]["module5.kinds"].items()]
@@ -28,13 +29,16 @@ def as_installed(checkout, folder):
     record.mkdir(parents=True)
     (record / "METADATA").write_text("Name: module5\nVersion: 0\n")
     (record / "entry_points.txt").write_text("".join(["[module5.kinds]\n", *kinds]))
-    return os.environ | {"PYTHONPATH": os.pathsep.join([str(checkout), str(folder)])}
+    module, function = project["scripts"]["module5"].split(":")
+    script = [sys.executable, "-c", f"from {module} import {function}; {function}()"]
+    return script, os.environ | {"PYTHONPATH": os.pathsep.join([str(checkout), str(folder)])}
 
 
-def build(environment, study, with_memory=False):
+def build(installed, study, with_memory=False):
+    script, environment = installed
     files = [study / "data", "--spec", study / "bimo-spec.xlsx", "--fdf", study / "fdf.xlsx"]
     with tempfile.TemporaryDirectory() as out:
-        return run(*MODULE5, "bimo", *files, "--out", out, with_memory=with_memory, cwd=study, env=environment)
+        return run(*script, "bimo", *files, "--out", out, with_memory=with_memory, cwd=study, env=environment)
 
 
 def main():

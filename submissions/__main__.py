@@ -1,5 +1,5 @@
 """`python -m submissions` is the `module5` command."""
 
-from submissions.cli.program import run
+from submissions.cli.main import main
 
-run()
+main(prog_name="module5")

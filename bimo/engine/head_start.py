@@ -37,7 +37,8 @@ def with_head_start(given: StudyInput, options: Options, aide: Aide) -> StudyInp
     parser = aide.start(saved_parser)
     draws_listings = options.only != "clinsite" and not given.listing_files
     begun = _begin_datasets(given, options.encoding, aide) if draws_listings else {}
-    aide.load(*WRITERS)
+    if draws_listings or options.only != "listings":  # or it has only the spec to write
+        aide.load(*WRITERS)
     if options.only != "listings":
         for preparation in FOR_CLINSITE:
             aide.start(Unloaded(preparation))

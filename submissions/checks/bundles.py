@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from submissions.checks.files import check_outputs
+from submissions.checks.files import findings_about
 from submissions.checks.pdf_pages import Verdicts
 from submissions.engine.aide import Aide
 from submissions.engine.findings import Findings
@@ -28,13 +28,7 @@ def prove_bundles(
     aide: Aide,
 ) -> Callable[[], Findings]:
     """Raises Refusal if one does not read back. What it returns waits for the findings of the file rules."""
-    checked = aide.start(_findings_about, outputs, out, copied)
+    checked = aide.start(findings_about, outputs, out, copied)
     for output in outputs:
         read_backs[output.path]()
     return checked.result
-
-
-def _findings_about(outputs: Sequence[Output], out: Path, copied: Mapping[Path, Verdicts]) -> Findings:
-    findings = Findings()
-    check_outputs(outputs, out, findings, copied=copied)
-    return findings

@@ -104,3 +104,10 @@ def check_outputs(
         with findings.carry_on():
             check_pdf(source, False, most, report, copied=theirs)
     check_files(others, findings)
+
+
+def findings_about(outputs: Iterable[Output], out: Path, copied: Mapping[Path, "Verdicts"] | None = None) -> Findings:
+    """As `check_outputs`, for another process to return."""
+    findings = Findings()
+    check_outputs(outputs, out, findings, copied=copied)
+    return findings

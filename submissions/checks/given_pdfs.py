@@ -69,7 +69,8 @@ class GivenPdfs:
         # One that was written meanwhile would leave its new pages under the key of its old ones.
         unchanged = {source: read for source, read in fresh.items() if _state_of(source) == states[source]}
         self.remembered.keep({keys[source]: read for source, read in unchanged.items() if isinstance(read, Reading)})
-        forget_unused_files(self.cache)
+        places = (read.in_batch for read in results.values() if isinstance(read, Reading))
+        forget_unused_files(self.cache, {place.batch for place in places if place})
         return results | fresh
 
     def keep(self, source: Source, hint: Any, reading: Reading) -> None:

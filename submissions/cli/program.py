@@ -1,4 +1,4 @@
-"""The `module5` program, as against the command, which another program may call."""
+"""The installed `module5` script. A program that calls `main`, or runs `-m submissions`, gets Python's usual exit."""
 
 import os
 import sys

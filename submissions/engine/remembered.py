@@ -6,7 +6,7 @@ import sqlite3
 import time
 import uuid
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
 from functools import cache
 from pathlib import Path
@@ -70,10 +70,11 @@ def fetch_file(folder: Path, digest: str) -> Path | None:
     return None
 
 
-def forget_unused_files(folder: Path) -> None:
+def forget_unused_files(folder: Path, wanted: Container[str] = ()) -> None:
+    """`wanted` are the digests of those that are about to be fetched."""
     with suppress(OSError):
         for path in folder.glob(f"*{KEPT_FILE}"):
-            if time.time() - path.stat().st_mtime > DAYS_FILES_KEPT * DAY:
+            if path.stem not in wanted and time.time() - path.stat().st_mtime > DAYS_FILES_KEPT * DAY:
                 remove_file(path)
 
 

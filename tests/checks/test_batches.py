@@ -182,9 +182,9 @@ def test_a_cache_that_cannot_be_written_costs_only_time(tmp_path):
 
 
 def test_files_unused_for_a_week_are_forgotten(tmp_path):
-    old, used = (remembered.keep_file(tmp_path, content) for content in (b"old", b"used"))
+    old, used, wanted = (remembered.keep_file(tmp_path, content) for content in (b"old", b"used", b"wanted"))
     for path in tmp_path.iterdir():
         os.utime(path, (0, path.stat().st_mtime - 8 * remembered.DAY))
     remembered.fetch_file(tmp_path, used)
-    remembered.forget_unused_files(tmp_path)
-    assert remembered.fetch_file(tmp_path, used) and not remembered.fetch_file(tmp_path, old)
+    remembered.forget_unused_files(tmp_path, {wanted})
+    assert [bool(remembered.fetch_file(tmp_path, digest)) for digest in (old, used, wanted)] == [False, True, True]

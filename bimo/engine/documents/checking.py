@@ -5,7 +5,9 @@ from pathlib import Path
 from submissions.engine.aide import NO_AIDE, Aide, Pending
 from submissions.engine.findings import Findings
 from submissions.engine.runs import Output
+from submissions.engine.sharing import Unloaded
 
+FINDINGS_ABOUT = Unloaded("submissions.checks.files:findings_about")
 LONG = 60_000_000  # bytes of PDF. More is checked here, in the memory that the study has left
 
 
@@ -27,13 +29,13 @@ class FileChecks:
         new = [output for output in _pdfs(outputs) if output.path not in self._begun]
         self._begun.update(output.path for output in new)
         checker = NO_AIDE if _are_long(new) else self._aide
-        return checker.start(_findings_about, new, self._out)
+        return checker.start(FINDINGS_ABOUT, new, self._out)
 
     def finish(self, outputs: list[Output], findings: Findings) -> None:
         """`outputs` are all of the build's, those begun with among them."""
         of_later = self._start(outputs)
         others = [output for output in outputs if output.path.suffix != ".pdf"]
-        of_others = self._aide.start(_findings_about, others, self._out)
+        of_others = self._aide.start(FINDINGS_ABOUT, others, self._out)
         for pending in of_later, *self._of_begun, of_others:
             findings.take_over(pending.result())
 
@@ -44,11 +46,3 @@ def _pdfs(outputs: list[Output]) -> list[Output]:
 
 def _are_long(pdfs: list[Output]) -> bool:
     return sum(pdf.path.stat().st_size for pdf in pdfs) > LONG
-
-
-def _findings_about(outputs: list[Output], out: Path) -> Findings:
-    from submissions.checks.files import check_outputs  # the aide starts before it is loaded
-
-    findings = Findings()
-    check_outputs(outputs, out, findings)
-    return findings
