@@ -1,8 +1,10 @@
 """Which studies' FDFs await their regulatory lead, from what is stored already."""
 
 from collections.abc import Iterator, Mapping
+from hashlib import sha256
 from typing import Any, NamedTuple
 
+from django.core.cache.backends.locmem import LocMemCache
 from django.db.models import Count, Exists, F, OuterRef, QuerySet, Subquery
 from django.urls import reverse
 
@@ -15,9 +17,11 @@ from submissions.inputs import current_files
 from submissions.kinds.declarations import Chore
 from submissions.kinds.recognition import DATASET
 from submissions.models import CorrectionVersion, Deliverable, Finding, Precheck, StoredFile, Study
+from submissions.readers.pool import read_apart, warm_lane
 
 State = StoredFile.State
 THE_FDF = "financial disclosure form (FDF)"
+_answers = LocMemCache("fdf-errors", {"TIMEOUT": None})
 
 
 class _Awaited(NamedTuple):
@@ -30,7 +34,15 @@ def fdf_errors(study: Study) -> list[str]:
     in_use = current_files(study, uses.FDF.key)
     if not in_use:
         return []
-    return study_now(study).read(errors_in, Fdf.of(in_use[-1]), frozen_details(study)["corrections"])
+    now = study_now(study)
+    question = (now, Fdf.of(in_use[-1]), frozen_details(study)["corrections"])
+    # A ready-made listing or a guide changes the build's inputs, but not this question.
+    key = "fdf-errors-" + sha256(repr(question).encode()).hexdigest()
+    errors: list[str] | None = _answers.get(key)
+    if errors is None:
+        errors = read_apart(errors_in, *question, key=now.key, lane=warm_lane())
+        _answers.set(key, errors)
+    return errors
 
 
 def fdf_chores(led: QuerySet[Study]) -> Iterator[Chore]:

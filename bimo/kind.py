@@ -25,7 +25,7 @@ def needs(files: Sequence[StoredFile]) -> list[Need]:
         Need("Adverse events", bool(names & {"ADAE", "AE"})),
         Need("Deviations", bool(names & {"ADDV", "DV"})),
         Need("Financial disclosure form (FDF)", uses.FDF.key in present),
-        Need("A spec with an endpoint", any(map(uses.has_endpoints, files))),
+        Need("A spec with an endpoint", any(map(uses.has_endpoints, files)), if_lacking="add one under Spec"),
     ]
 
 

@@ -20,6 +20,7 @@ class Need:
     is_met: bool
     is_required: bool = False
     is_unreadable: bool = False
+    if_lacking: str = "not uploaded"
 
 
 @dataclass(frozen=True)

@@ -42,6 +42,10 @@ class Lane:
         self._changed = threading.Condition()
         self._is_watched = False
 
+    def has_idle_reader(self) -> bool:
+        with self._changed:
+            return any(not reader.is_busy for reader in self.readers)
+
     @contextmanager
     def reader(self, key: str, at: Location) -> Iterator[Reader]:
         reader = self._wait_for_reader(key, at)
@@ -155,6 +159,11 @@ def read_apart(
     if answer.error:
         raise answer.error
     return answer.result
+
+
+def warm_lane() -> Lane:
+    """For quick work that may follow an upload, whose reader has the large libraries loaded already."""
+    return FOR_SLOW_WORK if FOR_SLOW_WORK.has_idle_reader() and not FOR_PAGES.readers else FOR_PAGES
 
 
 def trouble() -> str:

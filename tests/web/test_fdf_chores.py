@@ -3,8 +3,9 @@
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
-from bimo.fdf_chores import fdf_chores
+from bimo.fdf_chores import fdf_chores, fdf_errors
 from submissions.models import Study
+from submissions.readers import pool
 from submissions.studies.creation import create_study
 from tests.web.test_bimo_pages import ADSL
 from tests.web.test_next_steps import step
@@ -50,6 +51,16 @@ def test_the_lead_is_told_of_errors_before_any_build(client, study, upload, memb
     assert step(member("pat", "programmer")) == (correct, ["Build all"])
     upload(("adsl.csv", SUBJECTS))  # and the server stops before it has checked
     assert told() == ""
+
+
+def test_the_check_starts_no_reader_and_is_not_repeated_in_vain(study, upload, monkeypatch):
+    monkeypatch.setattr(pool, "FOR_PAGES", pool.Lane("PREVIEW_SECONDS", most_callers=1, patience=2))
+    upload(("adsl.csv", SUBJECTS), ("fdf.csv", (HEAD + "0101,Sub-Investigator,Ng,Bo,plenty,,\n").encode()))
+    [error] = fdf_errors(study)
+    assert "plenty" in error and not pool.FOR_PAGES.readers
+    monkeypatch.setattr(pool.FOR_PAGES, "most_callers", 0)
+    monkeypatch.setattr(pool.FOR_SLOW_WORK, "most_callers", 0)
+    assert fdf_errors(study) == [error]
 
 
 def test_one_query_serves_every_study(user, upload, django_assert_num_queries):
