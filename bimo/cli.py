@@ -88,6 +88,7 @@ def command(
             for datasets, workbook, disclosure, listings in paired
         ]
         options = {name: value for name, value in chosen.items() if value is not None}
+        options["for_pages"] = False  # the command keeps no such files
         options["sites"] = sites.replace(",", " ").split()
         return build_bimo(studies, folder, Options(date=(date or datetime.now()).date(), **options), progress)
 

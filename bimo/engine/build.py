@@ -168,6 +168,8 @@ class _Run:
             progress("Packing", 0.8)
             self._pack()
         self.aide.finish()
+        if self.bundling is not None:
+            self.bundling.finish()
 
     def _pack(self) -> None:
         package = self.out / "bimo-package.zip"

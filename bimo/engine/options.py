@@ -51,6 +51,7 @@ class Options:
     encoding: str = ""
     date: Date = field(default_factory=Date.today)
     cache: File | None = None  # where readings of ready-made listings are kept; by default the user's cache folder
+    for_pages: bool = True  # whether the trace is also written for the pages that explain a build
 
     @property
     def is_trial(self) -> bool:

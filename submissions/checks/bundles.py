@@ -1,12 +1,14 @@
 """Proving bundles of users' PDFs. An aide holds them to the file rules while this process reads them back."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 from submissions.checks.files import findings_about
 from submissions.checks.pdf_pages import Verdicts
-from submissions.engine.aide import Aide
+from submissions.engine.aide import Aide, Pending
 from submissions.engine.findings import Findings
 from submissions.engine.runs import Output
 
@@ -20,15 +22,20 @@ def aide_for(files: int) -> Iterator[Aide]:
         yield aide
 
 
-def prove_bundles(
-    outputs: Sequence[Output],
-    out: Path,
-    copied: Mapping[Path, Verdicts],
-    read_backs: Mapping[Path, Callable[[], None]],
-    aide: Aide,
-) -> Callable[[], Findings]:
-    """Raises Refusal if one does not read back. What it returns waits for the findings of the file rules."""
-    checked = aide.start(findings_about, outputs, out, copied)
-    for output in outputs:
-        read_backs[output.path]()
-    return checked.result
+class Unproven(NamedTuple):
+    """Bundles that have been saved, and are neither read back nor checked."""
+
+    outputs: list[Output]
+    copied: dict[Path, Verdicts]  # on the pages of each that came from users' files
+    read_backs: dict[Path, Callable[[], None]]
+
+    def prove(self, out: Path, aide: Aide) -> Pending[Findings]:
+        """Raises Refusal if one does not read back. What is pending are the findings of the file rules."""
+        checked = aide.start(findings_about, self.outputs, out, self.copied)
+        for output in self.outputs:
+            self.read_backs[output.path]()
+        return checked
+
+    def as_checked(self) -> list[Output]:
+        """For a build that checks its other outputs later."""
+        return [replace(output, is_checked=True) for output in self.outputs]

@@ -8,9 +8,8 @@ from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
-from submissions.checks.bundles import aide_for, prove_bundles
+from submissions.checks.bundles import Unproven, aide_for
 from submissions.checks.copied_pages import verdicts_in
-from submissions.checks.pdf_pages import Verdicts
 from submissions.engine.aide import Aide
 from submissions.engine.findings import Findings, Refusal
 from submissions.engine.remembered import cache_folder
@@ -37,10 +36,8 @@ from tlf.engine.plan.titles_sheet import Listed
 
 
 class _Written(NamedTuple):
-    outputs: list[Output]
-    verdicts: dict[Path, Verdicts]  # on the pages of each that came from the outputs
+    bundles: Unproven
     spans: dict[str, dict[str, range]]  # by the name of each: the pages of the files in it
-    read_backs: dict[Path, Callable[[], None]]  # which are still to be made
 
 
 def build_tlf(
@@ -53,12 +50,12 @@ def build_tlf(
         with aide_for(len(given)) as aide:
             plan, converted, readings = _prepared(given, options, Path(scratch), aide, findings, progress)
             written = _write(plan, converted, readings, options, folder, findings, part_of(progress, 0.8, 0.97))
-            checked = prove_bundles(written.outputs, folder, written.verdicts, written.read_backs, aide)
+            checked = written.bundles.prove(folder, aide)
             write_workbook(folder / "toc.xlsx", {"Contents": _contents(plan, converted)})
-            findings.take_over(checked())
+            findings.take_over(checked.result())
     report_page_sources(written.spans, findings)
     toc = Output(folder / "toc.xlsx", "The contents, to edit and give back", Use.WORKING)
-    return Result([*written.outputs, toc], findings.all())
+    return Result([*written.bundles.outputs, toc], findings.all())
 
 
 def _prepared(
@@ -169,7 +166,7 @@ def _write(
     if options.page_numbers:  # which changes every page
         verdicts = {path: dict.fromkeys(pages) for path, pages in verdicts.items()}
     spans = {path.name: _spans(held, entries) for path, held in volumes.items()}
-    return _Written(outputs, verdicts, spans, read_backs)
+    return _Written(Unproven(outputs, verdicts, read_backs), spans)
 
 
 def _spans(held: list[Entry], entries: dict[Planned, Entry]) -> dict[str, range]:

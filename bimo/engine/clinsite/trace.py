@@ -36,7 +36,9 @@ class _Source(NamedTuple):
     details: pd.Series
 
 
-def write_trace(sections: list[Section], dataset: Dataset, out: Path, aide: Aide = NO_AIDE) -> list[Output]:
+def write_trace(
+    sections: list[Section], dataset: Dataset, out: Path, aide: Aide = NO_AIDE, for_pages: bool = True
+) -> list[Output]:
     evidence = _evidence(sections)
     values = _values(dataset)
     classed = [row for section in sections for row in classes.classes_of(section)]
@@ -48,12 +50,15 @@ def write_trace(sections: list[Section], dataset: Dataset, out: Path, aide: Aide
         "Classes": [classes.HEADINGS, *map(list, classed)],
     }
     aide.start(write_workbook, out / "traceability.xlsx", sheets)
+    workbook = Output(out / "traceability.xlsx", "The rule and the records behind each number", Use.WORKING)
+    if not for_pages:
+        return [workbook]
     (out / TABLE).parent.mkdir(exist_ok=True)
     (out / TABLE).write_text(json.dumps(_table_for_pages(sections, values)), encoding="utf-8", newline="\n")
     (out / CLASSES).write_text(json.dumps([row._asdict() for row in classed]), encoding="utf-8", newline="\n")
     _as_frame(evidence).to_parquet(out / EVIDENCE, index=False)
     return [
-        Output(out / "traceability.xlsx", "The rule and the records behind each number", Use.WORKING),
+        workbook,
         Output(out / TABLE, "clinsite", Use.PAGE),
         Output(out / EVIDENCE, "Records behind clinsite", Use.PAGE),
         Output(out / CLASSES, "Which value went to which class", Use.PAGE),

@@ -116,11 +116,14 @@ class FromData:
         """`awaited` gives the outputs that another process has been writing, which only the guide needs."""
         dataset, written = self._clinsite or self._write_clinsite()
         # The trace is made while another process works: on the awaited outputs, or else on the guide.
-        trace = write_trace(self.sections, dataset, self.out, self.aide) if awaited else []
+        trace = self._write_trace(dataset) if awaited else []
         outputs = [*written, *(awaited() if awaited else []), *outputs]
         draft = write_draft_guide(self.sections, self.listings, outputs, self.out, self.stamp, self.aide)
-        trace = trace or write_trace(self.sections, dataset, self.out, self.aide)
+        trace = trace or self._write_trace(dataset)
         return [*outputs, *trace, draft]
+
+    def _write_trace(self, dataset: Dataset) -> list[Output]:
+        return write_trace(self.sections, dataset, self.out, self.aide, self.options.for_pages)
 
     def _write_clinsite(self) -> tuple[Dataset, list[Output]]:
         folder = self.out / PACKAGE / "site-level"

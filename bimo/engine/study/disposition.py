@@ -50,7 +50,7 @@ def part_of_study(text: str) -> str:
 
 def disposition_events(ds: Records) -> pd.DataFrame:
     """DS's disposition events in the order in which they happened, by record: subject, outcome, phase and scope."""
-    return ds.kept(_events_in)
+    return ds.kept(_events_in, is_small=True)
 
 
 def _events_in(ds: Records) -> pd.DataFrame:
@@ -117,7 +117,7 @@ def treatment_ends(events: pd.DataFrame) -> pd.DataFrame | None:
 
 def ends_in(ds: Records) -> tuple[pd.DataFrame, pd.DataFrame | None]:
     """Those of the study, and those of treatment."""
-    return ds.kept(_ends_in)
+    return ds.kept(_ends_in, is_small=True)
 
 
 def _ends_in(ds: Records) -> tuple[pd.DataFrame, pd.DataFrame | None]:

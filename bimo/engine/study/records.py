@@ -155,11 +155,11 @@ class Records:
         rows = self.study.row_of_subject
         return np.array([rows.get(subject, -1) for subject in ids.tolist()], np.intp).take(codes)
 
-    def kept(self, work: Callable[..., Found], *names: str) -> Found:
-        """`work(self, *names)`, done only once if the records are few. It is shared, so leave it unchanged."""
+    def kept(self, work: Callable[..., Found], *names: str, is_small: bool = False) -> Found:
+        """`work(self, *names)`, done only once if it or the records are small. It is shared: leave it unchanged."""
         key = (work, *names)
         if key not in self._results:
-            if len(self) > SHORT:
+            if len(self) > SHORT and not is_small:
                 return work(self, *names)
             self._results[key] = work(self, *names)
             for name in names:

@@ -1,9 +1,9 @@
 """Bundling listings that the team has made itself, one PDF for each site and listing."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path, PurePosixPath
+from pathlib import PurePosixPath
 
 from bimo.engine.listings.bundling.expected import Expected as Expected
 from bimo.engine.listings.bundling.inventory import Files as Files
@@ -12,7 +12,7 @@ from bimo.engine.listings.bundling.readings import Read, read_listings
 from bimo.engine.listings.choosing.numbers import numbered_rows
 from bimo.engine.listings.printing.binding import Place, bind, chosen_sites, listings_bundle
 from bimo.engine.options import Options
-from submissions.checks.bundles import aide_for, prove_bundles
+from submissions.checks.bundles import Unproven, aide_for
 from submissions.checks.copied_pages import verdicts_in
 from submissions.checks.given_pdfs import Reading
 from submissions.engine.findings import Findings, Refusal
@@ -33,15 +33,30 @@ def bundle_ready_made(
     place: Place,
     findings: Findings,
     progress: Progress,
-    already_read: Read | None = None,
 ) -> list[Output]:
     """The bundle comes back checked, since only here is it known which pages have been read."""
+    with aide_for(len(sources)) as aide:
+        bundles, reports = join_ready_made(sources, expected, options, place, findings, progress, {})
+        findings.take_over(bundles.prove(place.out, aide).result())
+    return bundles.as_checked() + reports
+
+
+def join_ready_made(
+    sources: Sequence[Source],
+    expected: Expected,
+    options: Options,
+    place: Place,
+    findings: Findings,
+    progress: Progress,
+    already_read: Read,
+) -> tuple[Unproven, list[Output]]:
+    """The bundles, and the reports on them."""
     titles = {row["Number"]: row["Title"] for row in numbered_rows(expected.tables, findings)}
     files = files_by_site(ending_in(".pdf", sources), options.file_pattern, expected.sites, findings)
     sites = chosen_sites(sorted({*files, *expected.sites}, key=natural), options, findings, place.is_pooled)
     reports = {_without_extension(report): report for report in ending_in(".rpt", sources)}
     cache = cache_folder(options.cache)
-    readings = read_listings(files, sites, already_read or {}, cache, findings, part_of(progress, 0, 0.5))
+    readings = read_listings(files, sites, already_read, cache, findings, part_of(progress, 0, 0.5))
 
     def entry(site: str, number: str, file: Source) -> Entry:
         title = titles.get(number) or _title_in(file, readings[file].answer, reports, site, findings)
@@ -55,10 +70,10 @@ def bundle_ready_made(
     if not entries and not options.is_trial:
         raise Refusal("listing.no-files", "None of the listing files can be read.", remedy="Save or copy them again.")
     bundle = listings_bundle(expected.study, expected.subtitles, options, findings)
-    outputs = _bound(bundle, entries, readings, place, options, part_of(progress, 0.5, 1)) if entries else []
+    bundles = _bound(bundle, entries, readings, place, options, part_of(progress, 0.5, 1))
     bundle.fonts.report(findings)
     grid = grid_of_files(expected.study, files, sites, expected.sites, titles, findings)
-    return outputs + grid.write({}, place.out, place.name, place.suffix)
+    return bundles, grid.write({}, place.out, place.name, place.suffix)
 
 
 def _bound(
@@ -68,19 +83,15 @@ def _bound(
     place: Place,
     options: Options,
     progress: Progress,
-) -> list[Output]:
+) -> Unproven:
     in_batches = {file: reading.in_batch for file, reading in readings.items() if reading.in_batch}
     by_file = {file: reading.verdicts for file, reading in readings.items()}
-    read_backs: dict[Path, Callable[[], None]] = {}
-    bundle = replace(bundle, batched=Batched(cache_folder(options.cache), in_batches), read_backs=read_backs)
-    outputs = []
-    with aide_for(len(readings)) as aide:
-        for output, spans in bind(bundle, entries, place, options, progress):
-            copied = {output.path: verdicts_in([entries[site] for site in spans], by_file)}
-            checked = prove_bundles([output], place.out, copied, read_backs, aide)
-            bundle.findings.take_over(checked())
-            outputs.append(replace(output, is_checked=True))
-    return outputs
+    bundles = Unproven([], {}, {})
+    bundle = replace(bundle, batched=Batched(cache_folder(options.cache), in_batches), read_backs=bundles.read_backs)
+    for output, spans in bind(bundle, entries, place, options, progress) if entries else ():
+        bundles.outputs.append(output)
+        bundles.copied[output.path] = verdicts_in([entries[site] for site in spans], by_file)
+    return bundles
 
 
 def ending_in(extension: str, sources: Sequence[Source]) -> list[Source]:

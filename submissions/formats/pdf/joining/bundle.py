@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, cast
 
@@ -147,5 +148,9 @@ def _nest(theirs: list[Bookmark], ours: list[Bookmark]) -> None:
 
 def _repeats(theirs: str, ours: str) -> bool:
     """All of our title, or just its number, or just its words."""
-    parts = [ours, *ours.split(": ", 1)]
-    return theirs in parts or plain(theirs) in map(plain, parts)
+    return theirs == ours or plain(theirs) in _plain_parts(ours)
+
+
+@lru_cache  # each site has the same listings
+def _plain_parts(title: str) -> list[str]:
+    return [plain(part) for part in [title, *title.split(": ", 1)]]
