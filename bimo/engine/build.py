@@ -96,6 +96,7 @@ class _Run:
             share = part_of(progress, done / len(studies), (done + 1) / len(studies))
             place = self._place(study.id)
             if bundling is not None and not self.is_pooled:
+                share("Reading the listings", 0)
                 bundling.begin(expected_of(study), place, study.findings)
                 self.bundling = bundling
             outputs = self.from_data.study_outputs(study, given, place, ready_made, share, self.bundling is not None)

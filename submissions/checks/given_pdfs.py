@@ -1,10 +1,10 @@
 """Reading the PDFs that go into a bundle: every page once, on all cores, and not again while a file stays the same."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import ExitStack, suppress
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import pikepdf
 import pypdfium2
@@ -20,9 +20,11 @@ from submissions.engine.sharing import Helpers
 from submissions.formats import pdf
 from submissions.formats.archives import reading
 from submissions.formats.pdf.joining.batches import Batch, InBatch, join_batch
+from submissions.formats.pdf.reading.opening import damaged
 from submissions.formats.pdf.reading.pages import Copy, Pages, sound_pages
 from submissions.formats.pdf.reading.pictures import opened
 
+Value = TypeVar("Value")
 CODE = tuple(Path(package.__path__[0]) for package in (checks, engine, pdf))
 WORTH_A_PROCESS = 150  # small files, which take about as long as starting one
 SMALL_FILE = 20_000  # bytes
@@ -124,19 +126,29 @@ def _batches(work: dict[Source, float]) -> list[list[Source]]:
 
 
 def _read_batch(question: Question, cache: Path, hints: dict[Source, Any]) -> dict[Source, Reading | Refusal]:
+    """Each step is taken for all the files before the next, which keeps its code in the processor's cache."""
     batch = join_batch(hints, cache) if len(hints) > 1 else None
-    results: dict[Source, Reading | Refusal] = {}
+    refused: dict[Source, Reading | Refusal] = {}
+
+    def for_all(sources: Iterable[Source], step: Callable[[Source], Value]) -> dict[Source, Value]:
+        done = {}
+        for source in sources:
+            try:
+                done[source] = step(source)
+            except Refusal as refusal:
+                refused[source] = refusal
+            except pypdfium2.PdfiumError:
+                refused[source] = damaged(source)
+        return done
+
     with ExitStack() as stack:
         copies = _copies(batch, stack) if batch else {}
-        for source, hint in hints.items():
-            try:
-                with sound_pages(source, copies.get(source)) as pages:
-                    verdicts = [verdict_on(page) for page in pages.walk()]
-                    in_batch = batch.members[source] if batch and source in copies else None
-                    results[source] = Reading(verdicts, question.ask(pages, hint), in_batch)
-            except Refusal as refusal:
-                results[source] = refusal
-    return results
+        pages = for_all(hints, lambda source: stack.enter_context(sound_pages(source, copies.get(source))))
+        loaded = for_all(pages, lambda source: pages[source].load_first())
+        verdicts = for_all(loaded, lambda source: [verdict_on(page) for page in pages[source].walk()])
+        answers = for_all(verdicts, lambda source: question.ask(pages[source], hints[source]))
+    places = batch.members if batch and copies else {}
+    return refused | {source: Reading(verdicts[source], answers[source], places.get(source)) for source in answers}
 
 
 def _copies(batch: Batch, stack: ExitStack) -> dict[Source, Copy]:

@@ -13,7 +13,6 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import Any, Generic, Self, TypeVar
 
-from submissions.engine.runs import collect_rarely
 from submissions.engine.sharing import SWITCH_INTERVAL, Helper, Work, cores
 
 Value = TypeVar("Value")
@@ -51,7 +50,6 @@ class Aide:
         if self._helper:
             self._asking = ThreadPoolExecutor(1)
             self._asking.submit(self._helper.ask, pickle.dumps(operator.call))
-            self.start(collect_rarely)
 
     @property
     def has_helper(self) -> bool:

@@ -18,6 +18,7 @@ from typing import Any, Generic, Protocol, Self, TypeVar, cast
 
 from submissions.engine.operating_system import start_child
 from submissions.engine.processes import kill_tree
+from submissions.engine.runs import collect_rarely
 
 Key = TypeVar("Key")
 Value = TypeVar("Value")
@@ -226,6 +227,7 @@ def _help() -> None:
     """A question is a function, or the arguments for the last one."""
     questions, answers = sys.stdin.buffer, sys.stdout.buffer
     sys.stdout = sys.stderr
+    collect_rarely()
     while True:
         question = pickle.load(questions)  # ends with an error when the parent has gone
         if callable(question):

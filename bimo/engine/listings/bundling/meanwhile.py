@@ -26,12 +26,14 @@ class Bundling:
     def __init__(self, sources: list[Source], options: Options, scratch: Path, aide: Aide):
         self._options, self._aide = options, aide
         self._handed_on = scratch / "readings.pickle"  # from the aide's first call to its second
-        aide.start(_read, sources, options, self._handed_on)
+        self._reading = aide.start(_read, sources, options, self._handed_on)
         aide.load("submissions.checks.whole_pdf")
 
     def begin(self, expected: "Expected", place: "Place", findings: Findings) -> None:
+        """Waits until the files are read. That takes every core, whereas joining them leaves one for clinsite."""
         self._findings, self._out = findings, place.out
         self._joined = self._aide.start(_joined, self._handed_on, expected, self._options, place)
+        self._reading.result()
 
     def outputs(self) -> list[Output]:
         """Waits for them, and reads them back. The aide goes on to check them."""

@@ -80,6 +80,11 @@ class Pages(ExitStack):
             self.callback(page.close)
         return page
 
+    def load_first(self) -> None:
+        """Those that stay open. Do so before anything else."""
+        for number in range(min(len(self), KEPT_OPEN)):
+            self._load(number)
+
     def walk(self) -> Iterator[ReadPage]:
         for number in range(len(self)):
             with self.page(number) as page:
