@@ -80,7 +80,7 @@ class _Run:
         if ready_made is not None and not given.data:
             self._bundle_without_data(given, ready_made, findings, progress)
             return
-        bundling = self._start_bundling(ready_made or [], scratch)
+        bundling = self._start_bundling(ready_made or [])
         if "pandas" not in sys.modules:  # or there would be little loading for an aide to share
             self.aide = self.helpers.enter_context(Aide())
             from bimo.engine.head_start import with_head_start
@@ -111,13 +111,13 @@ class _Run:
             self.study_findings.append(_StudyFindings("", of_files))
         self.study_findings += [_StudyFindings(study.id, study.findings) for study in studies]
 
-    def _start_bundling(self, ready_made: list[Source], scratch: Path) -> "Bundling | None":
+    def _start_bundling(self, ready_made: list[Source]) -> "Bundling | None":
         """It has an aide of its own, or the build's other calls would wait behind it."""
         if len(ready_made) < WORTH_A_PROCESS or self.options.only == "clinsite" or self.is_pooled:
             return None
         from bimo.engine.listings.bundling.meanwhile import Bundling  # which drawn listings do without
 
-        return Bundling(ready_made, self.options, scratch, self.helpers.enter_context(Aide()))
+        return Bundling(ready_made, self.options, self.out, self.helpers.enter_context(Aide()))
 
     def _bundle_without_data(
         self, given: StudyInput, ready_made: list[Source], findings: Findings, progress: Progress
