@@ -117,7 +117,7 @@ class _Run:
             return None
         from bimo.engine.listings.bundling.meanwhile import Bundling  # which drawn listings do without
 
-        return Bundling(ready_made, self.options, self.out, self.helpers.enter_context(Aide()))
+        return Bundling(ready_made, self.options, self.helpers.enter_context(Aide()))
 
     def _bundle_without_data(
         self, given: StudyInput, ready_made: list[Source], findings: Findings, progress: Progress

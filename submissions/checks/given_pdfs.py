@@ -1,6 +1,5 @@
 """Reading the PDFs that go into a bundle: every page once, on all cores, and not again while a file stays the same."""
 
-import os
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack, suppress
 from functools import partial
@@ -57,10 +56,11 @@ class GivenPdfs:
 
     def read(self, hints: dict[Source, Any], progress: Progress = quiet) -> dict[Source, Reading | Refusal]:
         results: dict[Source, Reading | Refusal] = {}
-        keys, states = {}, {}
+        keys = {}
+        states = {source: _state_of(source) for source in hints}
         for source, hint in hints.items():
             try:
-                keys[source], states[source] = self._key_and_state(source, hint)
+                keys[source] = self._key(source, hint)
             except Refusal as refusal:
                 results[source] = refusal
         saved = self.remembered.fetch(keys.values())
@@ -69,7 +69,7 @@ class GivenPdfs:
                 results[source] = _restored(saved[key])
         fresh = self._read_anew({source: hint for source, hint in hints.items() if source not in results}, progress)
         # One that was written meanwhile would leave its new pages under the key of its old ones.
-        unchanged = {source: read for source, read in fresh.items() if _state_of(source.path) == states[source]}
+        unchanged = {source: read for source, read in fresh.items() if _state_of(source) == states[source]}
         self.remembered.keep({keys[source]: read for source, read in unchanged.items() if isinstance(read, Reading)})
         places = (read.in_batch for read in results.values() if isinstance(read, Reading))
         forget_unused_files(self.cache, {place.batch for place in places if place})
@@ -77,13 +77,11 @@ class GivenPdfs:
 
     def keep(self, source: Source, hint: Any, reading: Reading) -> None:
         """For a caller who has walked its pages for another purpose."""
-        key, _ = self._key_and_state(source, hint)
-        self.remembered.keep({key: reading})
+        self.remembered.keep({self._key(source, hint): reading})
 
-    def _key_and_state(self, source: Source, hint: Any) -> tuple[str, object]:
+    def _key(self, source: Source, hint: Any) -> str:
         with reading(source) as file:
-            state = _state_of(file.fileno())
-            return key_of(file, self.edition, hint), state
+            return key_of(file, self.edition, hint)
 
     def _read_anew(self, hints: dict[Source, Any], progress: Progress) -> dict[Source, Reading | Refusal]:
         work = {source: 1 + source.path.stat().st_size / SMALL_FILE for source in hints}
@@ -97,10 +95,10 @@ class GivenPdfs:
         return results
 
 
-def _state_of(file: Path | int) -> tuple[int, ...] | None:
+def _state_of(source: Source) -> tuple[int, ...] | None:
     """Changes when the file is written or replaced."""
     with suppress(OSError):
-        status = os.stat(file)
+        status = source.path.stat()
         return status.st_size, status.st_mtime_ns, status.st_ctime_ns
     return None
 

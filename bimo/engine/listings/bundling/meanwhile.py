@@ -4,8 +4,8 @@ The PDF libraries are imported where they are used, so that the other process ca
 """
 
 from importlib import import_module
-from pathlib import Path
 from typing import TYPE_CHECKING
+from uuid import UUID, uuid4
 
 from bimo.engine.options import Options
 from submissions.engine.aide import Aide
@@ -19,22 +19,22 @@ if TYPE_CHECKING:
     from bimo.engine.listings.printing.binding import Place
     from submissions.checks.bundles import Unproven
 
-_read_ahead: dict[Path, "Read"] = {}  # in the aide, from its first call to its second; by the build's folder
+_read_ahead: dict[UUID, "Read"] = {}  # in the aide, from its first call to its second; by the build
 
 
 class Bundling:
     """The files are read at once, since that takes nothing from the study's data."""
 
-    def __init__(self, sources: list[Source], options: Options, out: Path, aide: Aide):
-        self._sources, self._options, self._out, self._aide = sources, options, out, aide
+    def __init__(self, sources: list[Source], options: Options, aide: Aide):
+        self._sources, self._options, self._aide, self._build = sources, options, aide, uuid4()
         reads_ahead = aide.has_helper and not options.is_trial  # a trial reads only its own sites' files
-        self._reading = aide.start(_read, sources, options, out) if reads_ahead else None
+        self._reading = aide.start(_read, sources, options, self._build) if reads_ahead else None
         aide.load("submissions.checks.whole_pdf")
 
     def begin(self, expected: "Expected", place: "Place", findings: Findings) -> None:
         """Waits until the files are read. That takes every core, whereas joining them leaves one for clinsite."""
-        self._findings = findings
-        self._joined = self._aide.start(_joined, self._sources, expected, self._options, place)
+        self._findings, self._out = findings, place.out
+        self._joined = self._aide.start(_joined, self._sources, expected, self._options, place, self._build)
         if self._reading:
             self._reading.result()
 
@@ -50,17 +50,17 @@ class Bundling:
         self._findings.take_over(self._checked.result())
 
 
-def _read(sources: list[Source], options: Options, out: Path) -> None:
+def _read(sources: list[Source], options: Options, build: UUID) -> None:
     from bimo.engine.listings.bundling.readings import read_pdfs
     from bimo.engine.listings.bundling.ready_made import ending_in
 
-    _read_ahead[out] = read_pdfs(ending_in(".pdf", sources), cache_folder(options.cache))
+    _read_ahead[build] = read_pdfs(ending_in(".pdf", sources), cache_folder(options.cache))
 
 
 def _joined(
-    sources: list[Source], expected: "Expected", options: Options, place: "Place"
+    sources: list[Source], expected: "Expected", options: Options, place: "Place", build: UUID
 ) -> tuple["Unproven", list[Output], Findings]:
     from bimo.engine.listings.bundling.ready_made import join_ready_made
 
-    read, findings = _read_ahead.pop(place.out, {}), Findings()
+    read, findings = _read_ahead.pop(build, {}), Findings()
     return *join_ready_made(sources, expected, options, place, findings, quiet, read), findings
