@@ -37,9 +37,8 @@ def check_adverse_events(reference, path):
         start, end = (str(day) if pd.notna(day) else "" for day in (event.ASTDT, event.AENDT))
         imputed = f"*{event.ASTDTF}" if event.ASTDTF else ""
         is_before = pd.notna(event.ASTDT) and not event.ASTDTF and event.ASTDT < event.TRTSDT
-        cells = (
-            f"{'BEFORE FIRST DOSE:' if is_before else ''}{event.TRTA}{event.AETERM}{event.AEDECOD}{start}{imputed}{end}"
-        )
+        dates = f"{start}{imputed}/{end}" if start or end else ""
+        cells = f"{'BEFORE FIRST DOSE:' if is_before else ''}{event.TRTA}{event.AETERM}{event.AEDECOD}{dates}"
         source[f"Site {event.SITEID}", event.USUBJID, cells.replace(" ", "")] += 1
     printed = Counter()
     for (site, *listing), pages in sections(path).items():
