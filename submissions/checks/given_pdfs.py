@@ -71,8 +71,7 @@ class GivenPdfs:
         # One that was written meanwhile would leave its new pages under the key of its old ones.
         unchanged = {source: read for source, read in fresh.items() if _state_of(source) == states[source]}
         self.remembered.keep({keys[source]: read for source, read in unchanged.items() if isinstance(read, Reading)})
-        places = (read.in_batch for read in results.values() if isinstance(read, Reading))
-        forget_unused_files(self.cache, {place.batch for place in places if place})
+        forget_unused_files(self.cache, _batches_of(results.values()))
         return results | fresh
 
     def keep(self, source: Source, hint: Any, reading: Reading) -> None:
@@ -93,6 +92,10 @@ class GivenPdfs:
                 results |= batch
                 progress("Reading the pages", len(results) / len(hints))
         return results
+
+
+def _batches_of(readings: Iterable[Reading | Refusal]) -> set[str]:
+    return {read.in_batch.batch for read in readings if isinstance(read, Reading) and read.in_batch}
 
 
 def _state_of(source: Source) -> tuple[int, ...] | None:

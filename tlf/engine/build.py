@@ -157,16 +157,18 @@ def _write(
         output.page = entry.span.start + 1
         for part, page in output.further:
             part.page = output.page + page
-    titles = [f"Combined TLFs, volume {number}" for number in range(1, len(volumes) + 1)]
-    if len(volumes) == 1:
-        titles = ["Combined TLFs"]
-    outputs = [Output(path, title, Use.MAIN) for path, title in zip(volumes, titles, strict=True)]
     of_files = {pdf: reading.verdicts for pdf, reading in by_pdf.items()}
     verdicts = {path: verdicts_in(held, of_files) for path, held in volumes.items()}
     if options.page_numbers:  # which changes every page
         verdicts = {path: dict.fromkeys(pages) for path, pages in verdicts.items()}
     spans = {path.name: _spans(held, entries) for path, held in volumes.items()}
-    return _Written(Unproven(outputs, verdicts, read_backs), spans)
+    return _Written(Unproven(_as_outputs(list(volumes)), verdicts, read_backs), spans)
+
+
+def _as_outputs(volumes: list[Path]) -> list[Output]:
+    if len(volumes) == 1:
+        return [Output(volumes[0], "Combined TLFs", Use.MAIN)]
+    return [Output(path, f"Combined TLFs, volume {number}", Use.MAIN) for number, path in enumerate(volumes, 1)]
 
 
 def _spans(held: list[Entry], entries: dict[Planned, Entry]) -> dict[str, range]:

@@ -79,11 +79,9 @@ class FromData:
         if wants_clinsite:
             progress("Deriving clinsite", 0.1)
             section = derive_section(study, tallies, sites, options.screen_failures)
-            self.sections.append(section)
             summaries = start_summaries(section, Paper(options.paper), place.folder, self.aide)
             used["Endpoints"] = [endpoint.row for endpoint in section.endpoints]
-            if self.aide.has_helper and section.rows and not place.is_pooled:  # no other rows will come
-                self._clinsite = self._write_clinsite()
+            self._add(section, place)
         if draws_listings:
             progress("Choosing the listings", 0.15)
             plan = plan_listings(study)
@@ -105,6 +103,11 @@ class FromData:
             ask_second_opinions(study, tallies)
             check_data(study)
         return [*outputs, spec]
+
+    def _add(self, section: Section, place: Place) -> None:
+        self.sections.append(section)
+        if self.aide.has_helper and section.rows and not place.is_pooled:  # no other rows will come
+            self._clinsite = self._write_clinsite()
 
     def _write_spec(self, used: dict[str, list[SpecRow]], place: Place) -> Output:
         self.listings.append(used["Listings"])
