@@ -71,7 +71,7 @@ def _header(dataset: Dataset) -> Header:
             variables[name] = StoredVariable(name, label, True, max(longest, 1))
         else:
             variables[name] = StoredVariable(name, label, False, NUMBER_LENGTH, *SAS_FORMATS.get(kind, ("", 0)))
-    return Header(dataset.name, dataset.label, variables)
+    return Header(dataset.name, dataset.label.rstrip(" "), variables)
 
 
 def _distinct(dataset: Dataset, name: str) -> list[str]:

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from datetime import datetime
 
 import pandas as pd
@@ -40,3 +41,8 @@ def test_the_read_back_sees_a_changed_value(tmp_path):
     write_xport(dataset(), tmp_path / "sites.xpt", STAMP)
     with pytest.raises(Refusal, match="variable TERM"):
         read_back(dataset(value="abd"), tmp_path / "sites.xpt")
+
+
+def test_a_datasets_label_may_end_in_a_blank(tmp_path):
+    write_xport(replace(dataset(), label="Sites "), tmp_path / "sites.xpt", STAMP)
+    assert pyreadstat.read_xport(str(tmp_path / "sites.xpt"))[1].file_label == "Sites"
