@@ -46,7 +46,7 @@ class StudyNow:
         """All the data as one study. Raises Refusal until it has subjects."""
         from bimo.engine.spec.layouts import read_layout
         from bimo.engine.study.model import Study
-        from bimo.engine.study.records import StudyData
+        from bimo.engine.study.study_data import StudyData
 
         layout = read_layout(self.layout, Findings())
         with self._library(findings) as library:

@@ -12,8 +12,9 @@ import numpy as np
 from bimo.engine.spec.programming_notes import Note, parse_note
 from bimo.engine.study.periods import has_periods
 from bimo.engine.study.phrases import shipped as shipped
-from bimo.engine.study.records import Records, StudyData
+from bimo.engine.study.records import Records
 from bimo.engine.study.statuses import discontinued_condition
+from bimo.engine.study.study_data import StudyData
 from submissions.engine.findings import NOWHERE, Findings, Location, Refusal
 from submissions.formats.conditions.selection import mask_of, select
 

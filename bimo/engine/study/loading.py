@@ -13,9 +13,10 @@ from bimo.engine.spec.programming_notes import parse_note
 from bimo.engine.spec.sheets import Spec, SpecRow
 from bimo.engine.spec.workbook import read_spec
 from bimo.engine.study.identifiers import match_ids
+from bimo.engine.study.joining import subject_ids
 from bimo.engine.study.model import Study
 from bimo.engine.study.parts import Share, shares_of
-from bimo.engine.study.records import STANDARD_NAMES, StudyData, subject_ids
+from bimo.engine.study.study_data import STANDARD_NAMES, StudyData
 from submissions.engine.findings import Findings, Refusal
 from submissions.engine.runs import Source
 from submissions.formats.archives import gather

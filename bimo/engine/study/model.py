@@ -16,7 +16,8 @@ from bimo.engine.study.disposition import ENDS
 from bimo.engine.study.identifiers import match_ids
 from bimo.engine.study.periods import SEQUENCE
 from bimo.engine.study.phrases import ANSWERS, ArmClass, arm_class
-from bimo.engine.study.records import SUBJECTS, Records, StudyData
+from bimo.engine.study.records import SUBJECTS, Records
+from bimo.engine.study.study_data import StudyData
 from submissions.checks.applications import application_number
 from submissions.engine.findings import Location, Refusal, listed
 from submissions.engine.text import natural, tidy

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from bimo.engine.study.phrases import says
-from bimo.engine.study.records import SUBJECTS, Records, StudyData
+from bimo.engine.study.records import SUBJECTS, Records
+from bimo.engine.study.study_data import StudyData
 from submissions.formats.datasets.texts import first_filled
 
 

@@ -4,7 +4,8 @@ import re
 
 import pandas as pd
 
-from bimo.engine.study.records import Derivation, Records, StudyData
+from bimo.engine.study.records import Derivation, Records
+from bimo.engine.study.study_data import StudyData
 from submissions.formats.datasets.model import Type, Variable
 
 PLANNED, ACTUAL = r"TRT\d\dP", r"TRT\d\dA"

@@ -4,7 +4,7 @@ import pandas as pd
 
 from bimo.engine.study.periods import adsl_variables
 from bimo.engine.study.phrases import says
-from bimo.engine.study.records import StudyData
+from bimo.engine.study.study_data import StudyData
 
 DISCONTINUED = "DISCONTINUED"
 

@@ -8,7 +8,8 @@ from bimo.engine.listings.choosing.templates import Template
 from bimo.engine.listings.values.texts import Names
 from bimo.engine.listings.values.worked_out import DIFFERENCE, WORKED_OUT
 from bimo.engine.spec.rules import shipped
-from bimo.engine.study.records import SUBJECTS, Records, StudyData
+from bimo.engine.study.records import SUBJECTS, Records
+from bimo.engine.study.study_data import StudyData
 from submissions.engine.findings import Refusal
 from submissions.engine.text import natural
 from submissions.formats.datasets.model import Type

@@ -9,7 +9,8 @@ import pandas as pd
 from bimo.engine.listings.values.results import ROUNDING
 from bimo.engine.listings.values.texts import first_filled, for_each_row
 from bimo.engine.listings.values.units import split_unit
-from bimo.engine.study.records import Derivation, Records, StudyData
+from bimo.engine.study.records import Derivation, Records
+from bimo.engine.study.study_data import StudyData
 from submissions.engine.text import plain
 from submissions.formats.datasets.model import Type, Variable
 
