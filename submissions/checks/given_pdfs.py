@@ -87,7 +87,7 @@ class GivenPdfs:
         tasks = [(number, ({file: hints[file] for file in files},)) for number, files in enumerate(_batches(work))]
         worth_having = min(int(sum(work.values()) // WORTH_A_PROCESS), len(tasks) - 1)
         results: dict[Source, Reading | Refusal] = {}
-        with Helpers(worth_having, self.aide if self.aide.has_helper else None) as helpers:
+        with Helpers(worth_having, self.aide) as helpers:
             for _, batch in helpers.share(partial(_read_batch, self.question, self.cache), tasks, len(tasks)):
                 results |= batch
                 progress("Reading the pages", len(results) / len(hints))

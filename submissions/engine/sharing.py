@@ -53,7 +53,7 @@ class Helpers:
 
     def __init__(self, most: int, borrowed: "Joiner | None" = None):
         count = min(most, cores() - 1, MOST_HELPERS)
-        self._all: list[Joiner] = [borrowed] if borrowed and count > 0 else []
+        self._all: list[Joiner | Helper] = [borrowed] if borrowed and borrowed.has_helper and count > 0 else []
         self._started = [Helper() for _ in range(count - len(self._all))]
         self._all += self._started
         self._shared: list[Work] = []
@@ -172,6 +172,10 @@ class Work:
 
 
 class Joiner(Protocol):
+    @property
+    def has_helper(self) -> bool:
+        """Without one it takes no task."""
+
     def join_in(self, work: Work) -> None:
         """Takes its share of the tasks, until the work has ended."""
 

@@ -147,7 +147,7 @@ def _write(
         if output.source and output.status == READY
     }
     by_pdf = {converted[source].pdf: reading for source, reading in readings.items()}
-    in_batches = {pdf: reading.in_batch for pdf, reading in by_pdf.items() if reading.in_batch}
+    in_batches = {pdf: reading.in_batch for pdf, reading in by_pdf.items()}
     read_backs: dict[Path, Callable[[], None]] = {}
     batched = Batched(cache_folder(options.cache), in_batches)
     bundle = replace(_empty_bundle(options, findings), batched=batched, read_backs=read_backs)

@@ -42,7 +42,7 @@ def write_listings(
     if not options.is_trial:  # a full build also prints the records whose site is unknown
         chosen = [*chosen, UNKNOWN_SITE]
     worth_having = min(_records_in(study, chosen) // WORTH_A_PROCESS, MOST_HELPERS)
-    with Helpers(worth_having, aide if aide.has_helper else None) as helpers:
+    with Helpers(worth_having, aide) as helpers:
         investigators = _investigator_names(study, sites)
         notes = read_footnotes(study, [planned.number for planned in plan])
         pages = {site: SitePages(site, investigators.get(site, ""), study.corner, bundle, notes) for site in chosen}

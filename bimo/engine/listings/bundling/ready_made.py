@@ -84,7 +84,7 @@ def _bound(
     options: Options,
     progress: Progress,
 ) -> Unproven:
-    in_batches = {file: reading.in_batch for file, reading in readings.items() if reading.in_batch}
+    in_batches = {file: reading.in_batch for file, reading in readings.items()}
     by_file = {file: reading.verdicts for file, reading in readings.items()}
     bundles = Unproven([], {}, {})
     bundle = replace(bundle, batched=Batched(cache_folder(options.cache), in_batches), read_backs=bundles.read_backs)

@@ -96,7 +96,7 @@ class Batched(NamedTuple):
     """The files of a bundle that are in batches."""
 
     cache: Path
-    places: Mapping[Source, InBatch]
+    places: Mapping[Source, InBatch | None]  # None for a file that is in none
 
 
 class OpenBatches:
